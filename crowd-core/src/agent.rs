@@ -1,0 +1,110 @@
+//! A view of one person.
+
+use std::fmt;
+
+use crate::{AgentData, AgentId, Goal, Local, Point, Purpose, Route, Status, Stream, Vec2, World};
+
+/// One person, as it is now.
+#[derive(Clone, Copy)]
+pub struct Agent<'a> {
+    world: &'a World,
+    row: usize,
+}
+
+impl<'a> Agent<'a> {
+    #[inline]
+    pub(crate) fn new(world: &'a World, row: usize) -> Self {
+        Self { world, row }
+    }
+
+    /// The world that it is in.
+    #[inline]
+    pub fn world(&self) -> &'a World {
+        self.world
+    }
+
+    /// Its row in the [columns](crate::Agents), until the simulation next changes.
+    #[inline]
+    pub fn row(&self) -> usize {
+        self.row
+    }
+
+    /// Its id.
+    #[inline]
+    pub fn id(&self) -> AgentId {
+        self.world.agents.roster.id(self.world.agents.columns.slot[self.row])
+    }
+
+    /// Its centre, in local coordinates.
+    #[inline]
+    pub fn position(&self) -> Local {
+        self.world.agents.columns.position(self.row)
+    }
+
+    /// Its centre, in the plan's coordinates.
+    #[inline]
+    pub fn point(&self) -> Point {
+        self.world.plan().to_point(self.position())
+    }
+
+    /// Its velocity over the last step, in m/s.
+    #[inline]
+    pub fn velocity(&self) -> Vec2 {
+        self.world.agents.columns.velocity(self.row)
+    }
+
+    /// Its body's radius, in metres.
+    #[inline]
+    pub fn radius(&self) -> f32 {
+        self.world.agents.radii()[self.row]
+    }
+
+    /// The speed at which it would like to walk, in m/s.
+    #[inline]
+    pub fn speed(&self) -> f32 {
+        self.world.agents.speeds()[self.row]
+    }
+
+    /// What it wants.
+    pub fn goal(&self) -> Goal {
+        self.world.agents.record(self.row).goal
+    }
+
+    /// How it is getting on.
+    #[inline]
+    pub fn status(&self) -> Status {
+        self.world.agents.columns.state[self.row].status
+    }
+
+    /// The route to its goal, if that is an exit or a place.
+    pub fn route(&self) -> Option<&'a dyn Route> {
+        let entry = self.world.routes.get(self.world.agents.columns.state[self.row].route)?;
+        Some(&*entry.route)
+    }
+
+    /// Its value of a type that was [attached](crate::Simulation::attach).
+    #[inline]
+    pub fn data<T: AgentData>(&self) -> Option<&'a T> {
+        self.world.agents.data().map(|column| &column[self.row])
+    }
+
+    /// The others whose centres are within `radius` metres, with no wall in between.
+    #[inline]
+    pub fn neighbours(&self, radius: f32) -> impl Iterator<Item = Agent<'a>> + use<'a> {
+        let row = self.row;
+        self.world.in_sight(self.position(), radius).filter(move |other| other.row != row)
+    }
+
+    /// Its own random stream, which is the same at every step. For fresh numbers each step, add
+    /// [`World::steps`] as a [key](Stream::key).
+    #[inline]
+    pub fn random(&self, purpose: Purpose) -> Stream {
+        self.world.random(purpose).key(self.id().number())
+    }
+}
+
+impl fmt::Debug for Agent<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "person {} at {}, {:?}", self.id(), self.point(), self.status())
+    }
+}

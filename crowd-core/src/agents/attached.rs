@@ -1,0 +1,81 @@
+//! Columns of users' own types.
+
+use std::any::Any;
+use std::fmt;
+
+/// A type that can be kept for each person. Newcomers get its default value.
+///
+/// A simulation has one column for each type, so wrap plain numbers in a type of your own.
+pub trait AgentData: Clone + Default + Send + Sync + 'static {}
+
+impl<T: Clone + Default + Send + Sync + 'static> AgentData for T {}
+
+trait AnyColumn: Any + Send + Sync {
+    fn push_default(&mut self);
+    fn swap_remove(&mut self, row: usize);
+    fn reorder(&mut self, order: &[u32]);
+}
+
+struct Column<T> {
+    values: Vec<T>,
+    spare: Vec<T>,
+}
+
+impl<T: AgentData> AnyColumn for Column<T> {
+    fn push_default(&mut self) {
+        self.values.push(T::default());
+    }
+
+    fn swap_remove(&mut self, row: usize) {
+        self.values.swap_remove(row);
+    }
+
+    fn reorder(&mut self, order: &[u32]) {
+        self.spare.resize_with(order.len(), T::default);
+        for (value, &row) in self.spare.iter_mut().zip(order) {
+            std::mem::swap(value, &mut self.values[row as usize]);
+        }
+        std::mem::swap(&mut self.values, &mut self.spare);
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Attached(Vec<Box<dyn AnyColumn>>);
+
+impl Attached {
+    #[inline]
+    pub(crate) fn get<T: AgentData>(&self) -> Option<&[T]> {
+        let column =
+            self.0.iter().find_map(|column| (&**column as &dyn Any).downcast_ref::<Column<T>>());
+        column.map(|column| column.values.as_slice())
+    }
+
+    /// The column of `T`, which is added with `len` rows if it is new.
+    pub(crate) fn get_or_add<T: AgentData>(&mut self, len: usize) -> &mut Vec<T> {
+        if self.get::<T>().is_none() {
+            self.0.push(Box::new(Column { values: vec![T::default(); len], spare: Vec::new() }));
+        }
+        let mut columns = self.0.iter_mut();
+        let column =
+            columns.find_map(|column| (&mut **column as &mut dyn Any).downcast_mut::<Column<T>>());
+        &mut column.expect("the column was added above").values
+    }
+
+    pub(super) fn push_default(&mut self) {
+        self.0.iter_mut().for_each(|column| column.push_default());
+    }
+
+    pub(super) fn swap_remove(&mut self, row: usize) {
+        self.0.iter_mut().for_each(|column| column.swap_remove(row));
+    }
+
+    pub(super) fn reorder(&mut self, order: &[u32]) {
+        self.0.iter_mut().for_each(|column| column.reorder(order));
+    }
+}
+
+impl fmt::Debug for Attached {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} attached columns", self.0.len())
+    }
+}

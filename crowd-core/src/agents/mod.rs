@@ -1,0 +1,202 @@
+//! People as columns in spatial order, and the search for neighbours.
+
+mod attached;
+mod columns;
+mod roster;
+mod sort;
+mod strips;
+
+use std::ops::Range;
+
+pub use attached::AgentData;
+use attached::Attached;
+use columns::Row;
+pub(crate) use columns::{BATCH, Columns, State, TASK_BATCHES};
+pub use roster::AgentId;
+use roster::{Record, Roster};
+use sort::Sorter;
+pub use strips::Strips;
+
+use crate::{Bounds, Local};
+
+/// Everybody who is present, as columns with a row for each person.
+///
+/// Rows are reordered at every step, so keep an [`AgentId`] and never a row.
+#[derive(Debug)]
+pub struct Agents {
+    pub(crate) columns: Columns,
+    attached: Attached,
+    pub(crate) roster: Roster,
+    strips: Strips,
+    reach: f32,
+    sorter: Sorter,
+    /// Whether somebody within the strips has been moved or removed since the last sort.
+    disturbed: bool,
+}
+
+impl Agents {
+    pub(crate) fn new(bounds: Bounds) -> Self {
+        Self {
+            columns: Columns::default(),
+            attached: Attached::default(),
+            roster: Roster::default(),
+            strips: Strips::new(bounds, 0.0),
+            reach: 0.0,
+            sorter: Sorter::default(),
+            disturbed: false,
+        }
+    }
+
+    /// How many are present.
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.columns.len()
+    }
+
+    /// Whether nobody is present.
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// The x of each [`Local`] position, in metres.
+    #[inline]
+    pub fn x(&self) -> &[f32] {
+        &self.columns.x
+    }
+
+    /// The y of each [`Local`] position, in metres.
+    #[inline]
+    pub fn y(&self) -> &[f32] {
+        &self.columns.y
+    }
+
+    /// The x of each velocity, in m/s.
+    #[inline]
+    pub fn vx(&self) -> &[f32] {
+        &self.columns.vx
+    }
+
+    /// The y of each velocity, in m/s.
+    #[inline]
+    pub fn vy(&self) -> &[f32] {
+        &self.columns.vy
+    }
+
+    /// Each body's radius, in metres.
+    #[inline]
+    pub fn radii(&self) -> &[f32] {
+        &self.columns.radius
+    }
+
+    /// The speed at which each would like to walk, in m/s.
+    #[inline]
+    pub fn speeds(&self) -> &[f32] {
+        &self.columns.speed
+    }
+
+    /// The column of a type that was [attached](crate::Simulation::attach).
+    #[inline]
+    pub fn data<T: AgentData>(&self) -> Option<&[T]> {
+        self.attached.get()
+    }
+
+    /// The person's row, if it is present.
+    pub fn row(&self, id: AgentId) -> Option<usize> {
+        self.roster.row(id, &self.columns.slot)
+    }
+
+    /// The rows whose centres are within `radius` metres of `at`, walls or no walls.
+    ///
+    /// After the host has moved or removed somebody, this looks at every row until the next step.
+    #[inline]
+    pub fn within(&self, at: Local, radius: f32) -> impl Iterator<Item = usize> {
+        let reach = radius * 1.0001 + 0.001;
+        let strips = self.strips.of(at.y - reach)..self.strips.of(at.y + reach) + 1;
+        let (strips, loose) = if self.disturbed { (0..0, 0) } else { (strips, self.strips.end()) };
+        let window = move |strip| {
+            let Range { start, end } = self.strips.rows(strip);
+            let first = start + self.x()[start..end].partition_point(|&x| x < at.x - reach);
+            (first..end).take_while(move |&row| self.x()[row] <= at.x + reach)
+        };
+        let rows = strips.flat_map(window).chain(loose..self.len());
+        rows.filter(move |&row| {
+            (self.columns.position(row) - at).length_squared() <= radius * radius.abs()
+        })
+    }
+
+    /// The column of `T`, which is added if it is new.
+    pub(crate) fn attach<T: AgentData>(&mut self) -> &mut Vec<T> {
+        self.attached.get_or_add(self.columns.len())
+    }
+
+    /// A box around some consecutive rows, which must be in order.
+    pub(crate) fn bounds(&self, rows: Range<usize>) -> Bounds {
+        let strip = self.strips.of(self.y()[rows.start]);
+        if self.strips.rows(strip).end < rows.end {
+            return Bounds::around(rows.map(|row| self.columns.position(row)));
+        }
+        let (bottom, top) = self.strips.extent(strip);
+        Bounds {
+            min: Local::new(self.x()[rows.start], bottom),
+            max: Local::new(self.x()[rows.end - 1], top),
+        }
+    }
+
+    pub(crate) fn strips(&self) -> &Strips {
+        &self.strips
+    }
+
+    pub(crate) fn record(&self, row: usize) -> &Record {
+        self.roster.record(self.columns.slot[row])
+    }
+
+    pub(crate) fn record_mut(&mut self, row: usize) -> &mut Record {
+        self.roster.record_mut(self.columns.slot[row])
+    }
+
+    pub(crate) fn reserve(&mut self, more: usize) {
+        self.columns.reserve(more);
+        self.roster.reserve(more);
+    }
+
+    /// Adds a person who stands still, and returns its row.
+    pub(crate) fn push(&mut self, Local { x, y }: Local, radius: f32, speed: f32) -> usize {
+        let row = self.len();
+        let (slot, state) = (self.roster.enrol(row), State::default());
+        self.columns.push(Row { x, y, vx: 0.0, vy: 0.0, radius, speed, slot, state });
+        self.attached.push_default();
+        row
+    }
+
+    /// Removes a row, whose place the last row takes.
+    pub(crate) fn swap_remove(&mut self, row: usize) {
+        self.roster.release(self.columns.slot[row]);
+        self.columns.swap_remove(row);
+        self.attached.swap_remove(row);
+        if let Some(&slot) = self.columns.slot.get(row) {
+            self.roster.set_row(slot, row);
+        }
+        self.disturb();
+    }
+
+    /// Notes that positions have changed.
+    pub(crate) fn disturb(&mut self) {
+        self.disturbed = true;
+    }
+
+    /// Restores the spatial order, in strips for `reach`, unless it holds already.
+    pub(crate) fn settle(&mut self, spare: &mut Columns, bounds: Bounds, reach: f32) {
+        if reach != self.reach {
+            (self.strips, self.reach) = (Strips::new(bounds, reach), reach);
+        }
+        if !self.disturbed && self.strips.end() == self.len() {
+            return;
+        }
+        let order = self.sorter.sort(&self.columns, &mut self.strips);
+        spare.gather(&self.columns, order);
+        std::mem::swap(&mut self.columns, spare);
+        self.attached.reorder(order);
+        self.roster.forget_rows();
+        self.disturbed = false;
+    }
+}

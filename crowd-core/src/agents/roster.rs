@@ -1,0 +1,115 @@
+//! Ids, and what is kept for each person outside the hot columns.
+
+use std::fmt;
+use std::sync::OnceLock;
+use std::sync::atomic::AtomicU32;
+use std::sync::atomic::Ordering::Relaxed;
+
+use crate::Goal;
+
+/// Names one person for as long as it is present. It never comes to name another.
+///
+/// Ids are ordered by [`number`](Self::number), and are displayed as it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct AgentId {
+    number: u64,
+    slot: u32,
+}
+
+impl AgentId {
+    /// 1 for the simulation's first person, 2 for its second, and so on.
+    #[inline]
+    pub fn number(self) -> u64 {
+        self.number
+    }
+}
+
+impl fmt::Display for AgentId {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.number.fmt(f)
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Record {
+    /// The generation of the slot; 0 while it is free.
+    number: u64,
+    pub(crate) goal: Goal,
+    /// The time until which the person is delayed.
+    pub(crate) wakes_at: f64,
+}
+
+/// A record for each slot. Slots stay put while rows are reordered.
+#[derive(Debug, Default)]
+pub(crate) struct Roster {
+    records: Vec<Record>,
+    free: Vec<u32>,
+    issued: u64,
+    /// Each slot's row. It is filled in on first use after a sort, so a step does not pay for it.
+    rows: Vec<AtomicU32>,
+    rows_known: OnceLock<()>,
+}
+
+impl Roster {
+    pub(super) fn reserve(&mut self, more: usize) {
+        self.records.reserve(more);
+        self.rows.reserve(more);
+        self.free.reserve(more);
+    }
+
+    /// How many ids have been given out.
+    pub(crate) fn issued(&self) -> u64 {
+        self.issued
+    }
+
+    /// Takes a slot for the person in `row`.
+    pub(super) fn enrol(&mut self, row: usize) -> u32 {
+        self.issued += 1;
+        let record = Record { number: self.issued, goal: Goal::Stand, wakes_at: 0.0 };
+        let slot = self.free.pop().unwrap_or_else(|| {
+            self.records.push(record);
+            self.rows.push(AtomicU32::default());
+            self.free.reserve(self.records.len());
+            self.records.len() as u32 - 1
+        });
+        self.records[slot as usize] = record;
+        self.set_row(slot, row);
+        slot
+    }
+
+    pub(super) fn release(&mut self, slot: u32) {
+        self.records[slot as usize].number = 0;
+        self.free.push(slot);
+    }
+
+    #[inline]
+    pub(crate) fn id(&self, slot: u32) -> AgentId {
+        AgentId { number: self.records[slot as usize].number, slot }
+    }
+
+    #[inline]
+    pub(crate) fn record(&self, slot: u32) -> &Record {
+        &self.records[slot as usize]
+    }
+
+    pub(crate) fn record_mut(&mut self, slot: u32) -> &mut Record {
+        &mut self.records[slot as usize]
+    }
+
+    /// The person's row, given the column of slots.
+    pub(super) fn row(&self, id: AgentId, slots: &[u32]) -> Option<usize> {
+        self.records.get(id.slot as usize).filter(|record| record.number == id.number)?;
+        self.rows_known.get_or_init(|| {
+            slots.iter().enumerate().for_each(|(row, &slot)| self.set_row(slot, row));
+        });
+        Some(self.rows[id.slot as usize].load(Relaxed) as usize)
+    }
+
+    pub(super) fn set_row(&self, slot: u32, row: usize) {
+        self.rows[slot as usize].store(row as u32, Relaxed);
+    }
+
+    pub(super) fn forget_rows(&mut self) {
+        self.rows_known.take();
+    }
+}

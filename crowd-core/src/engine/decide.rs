@@ -1,0 +1,76 @@
+//! Runs a behaviour over the whole crowd.
+
+use rayon::prelude::*;
+
+use crate::agents::{BATCH, TASK_BATCHES};
+use crate::parts::Order;
+use crate::{Agent, Behaviour, Event, EventKind, Orders, World};
+
+/// A [`Behaviour`] with its type of memory hidden.
+pub(crate) trait Decider: Send {
+    fn attach(&self, world: &mut World);
+    fn run(&mut self, world: &mut World, events: &mut Vec<Event>);
+}
+
+pub(crate) fn decider<B: Behaviour>(behaviour: B) -> Box<dyn Decider> {
+    Box::new(Running { behaviour, memories: Vec::new(), queues: Vec::new() })
+}
+
+struct Running<B: Behaviour> {
+    behaviour: B,
+    /// The next memories, so that neighbours read the present ones.
+    memories: Vec<B::Memory>,
+    /// Each batch's orders.
+    queues: Vec<Vec<(u32, Order)>>,
+}
+
+impl<B: Behaviour> Running<B> {
+    fn decide(&mut self, world: &World) {
+        let present = world.agents.data::<B::Memory>().unwrap_or_default();
+        self.memories.resize_with(present.len(), B::Memory::default);
+        let batches = present.len().div_ceil(BATCH).max(self.queues.len());
+        self.queues.resize_with(batches, || Vec::with_capacity(BATCH));
+        let behaviour = &self.behaviour;
+        (self.memories.par_chunks_mut(BATCH), &mut self.queues)
+            .into_par_iter()
+            .enumerate()
+            .with_min_len(TASK_BATCHES)
+            .for_each(|(batch, (memories, queue))| {
+                for (row, memory) in (batch * BATCH..).zip(memories) {
+                    memory.clone_from(&present[row]);
+                    behaviour.decide(
+                        Agent::new(world, row),
+                        memory,
+                        &mut Orders { row: row as u32, queue },
+                    );
+                }
+            });
+    }
+}
+
+impl<B: Behaviour> Decider for Running<B> {
+    fn attach(&self, world: &mut World) {
+        world.agents.attach::<B::Memory>();
+    }
+
+    fn run(&mut self, world: &mut World, events: &mut Vec<Event>) {
+        self.behaviour.begin_step(world);
+        self.decide(world);
+        std::mem::swap(world.agents.attach(), &mut self.memories);
+        for (row, order) in self.queues.iter_mut().flat_map(|queue| queue.drain(..)) {
+            if world.obey(row as usize, order).is_err() {
+                let what = match order {
+                    Order::Goal(_) => "goal",
+                    Order::Speed(_) => "speed",
+                    Order::Delay(_) => "delay",
+                };
+                let agent = Agent::new(world, row as usize).id();
+                events.push(Event {
+                    time: world.time(),
+                    agent,
+                    kind: EventKind::OrderRefused(what),
+                });
+            }
+        }
+    }
+}

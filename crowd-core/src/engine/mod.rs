@@ -1,0 +1,176 @@
+//! One step of the whole crowd.
+
+mod decide;
+mod walk;
+
+use std::fmt;
+
+pub(crate) use decide::{Decider, decider};
+pub(crate) use walk::VELOCITY_LIMIT;
+
+use crate::agents::{BATCH, Columns, TASK_BATCHES};
+use crate::population::{Body, Spring};
+use crate::{
+    Agent, Event, EventKind, Local, Movement, Observer, Result, Segment, Status, World, check_range,
+};
+
+/// A simulation without its [`Clock`](crate::Clock), which drives it.
+pub struct Engine {
+    pub(crate) world: World,
+    pub(crate) springs: Vec<Spring>,
+    pub(crate) observers: Vec<Box<dyn Observer>>,
+    pub(crate) events: Vec<Event>,
+    movement: Box<dyn Movement>,
+    deciders: Vec<Box<dyn Decider>>,
+    /// The columns that a step writes while it reads the world's.
+    next: Columns,
+    /// For each batch, whether somebody in it reaches its goal.
+    arrivals: Vec<bool>,
+    entering: Vec<(Local, Body)>,
+}
+
+impl Engine {
+    pub(crate) fn new(
+        mut world: World,
+        movement: Box<dyn Movement>,
+        deciders: Vec<Box<dyn Decider>>,
+        springs: Vec<Spring>,
+    ) -> Self {
+        deciders.iter().for_each(|decider| decider.attach(&mut world));
+        let mut engine = Self {
+            world,
+            springs,
+            observers: Vec::new(),
+            events: Vec::with_capacity(BATCH),
+            movement,
+            deciders,
+            next: Columns::default(),
+            arrivals: Vec::new(),
+            entering: Vec::new(),
+        };
+        engine.admit_entrants(0.0, 0.0);
+        engine.enter();
+        engine.settle();
+        engine
+    }
+
+    /// The present state.
+    pub fn world(&self) -> &World {
+        &self.world
+    }
+
+    /// Moves everybody on to `time`: in one step, or in equal parts if the movement needs that.
+    ///
+    /// A step runs the due delays and sources, the behaviours, directions, movement, the wall
+    /// guard, departures and entries, and then the observers.
+    ///
+    /// # Errors
+    /// Unless `time` is from a microsecond to an hour after the present.
+    pub fn advance_to(&mut self, time: f64) -> Result<()> {
+        let start = self.world.time;
+        let span = check_range("the step", time - start, 1e-6..=3600.0, "s")?;
+        let parts = ((span / self.movement.longest_dt().max(1e-6) - 1e-6).ceil() as u64).max(1);
+        for part in 1..=parts {
+            let seen = self.events.len();
+            let end = if part == parts { time } else { start + span * part as f64 / parts as f64 };
+            let dt = (span / parts as f64) as f32;
+            if self.world.agents.len() < 2 * BATCH * TASK_BATCHES {
+                self.step(end, dt);
+            } else {
+                // Enter the pool once a step, since waking it costs more than a small phase does.
+                rayon::scope(|_| self.step(end, dt));
+            }
+            for observer in &mut self.observers {
+                observer.observe(&self.world, &self.events[seen..]);
+            }
+        }
+        Ok(())
+    }
+
+    fn step(&mut self, end: f64, dt: f32) {
+        self.settle();
+        self.world.wake_due();
+        self.admit_entrants(end, dt);
+        for decider in &mut self.deciders {
+            decider.run(&mut self.world, &mut self.events);
+        }
+        self.movement.begin_step(&self.world, dt);
+        walk::walk(&self.world, &*self.movement, dt, &mut self.next, &mut self.arrivals);
+        self.commit(end);
+        self.arrive();
+        self.enter();
+        self.settle();
+    }
+
+    fn settle(&mut self) {
+        // `max` and `min` also take care of a NaN.
+        let reach = self.movement.reach(self.world.largest_radius()).max(0.0);
+        self.world.settle(&mut self.next, reach.min(1e4));
+    }
+
+    /// Finds room for the sources' people while the neighbour index is whole.
+    fn admit_entrants(&mut self, time: f64, dt: f32) {
+        for spring in &mut self.springs {
+            spring.release(&mut self.world, time, dt, &mut self.entering);
+        }
+        let queues = self.springs.iter().map(|spring| spring.queued(time));
+        self.world.counts.queued = queues.fold(0, u64::saturating_add);
+    }
+
+    /// Makes the next state the present one. `next` is left with the old positions.
+    fn commit(&mut self, time: f64) {
+        let (world, next) = (&mut self.world, &mut self.next);
+        let present = &mut world.agents.columns;
+        std::mem::swap(&mut present.x, &mut next.x);
+        std::mem::swap(&mut present.y, &mut next.y);
+        std::mem::swap(&mut present.vx, &mut next.vx);
+        std::mem::swap(&mut present.vy, &mut next.vy);
+        std::mem::swap(&mut present.state, &mut next.state);
+        world.counts.agent_steps += next.len() as u64;
+        world.counts.decisions += next.len() as u64;
+        world.agents.disturb();
+        (world.time, world.steps) = (time, world.steps + 1);
+    }
+
+    fn arrive(&mut self) {
+        let (world, len) = (&mut self.world, self.next.len());
+        // Last row first, so that a removal moves only a row that has been dealt with.
+        let batches = (0..self.arrivals.len()).rev().filter(|&batch| self.arrivals[batch]);
+        for row in batches.flat_map(|batch| (batch * BATCH..len.min((batch + 1) * BATCH)).rev()) {
+            if !std::mem::take(&mut world.agents.columns.state[row].arriving) {
+                continue;
+            }
+            let (agent, state) = (Agent::new(world, row), world.agents.columns.state[row]);
+            let step = Segment::new(self.next.position(row), agent.position());
+            let reached =
+                world.places().iter().find(|place| walk::reaches(world, state, step, place));
+            let Some((place, is_exit)) = reached.map(|place| (place.id, place.is_exit)) else {
+                continue;
+            };
+            let kind = if is_exit { EventKind::Exited(place) } else { EventKind::Arrived(place) };
+            self.events.push(Event { time: world.time, agent: agent.id(), kind });
+            if is_exit {
+                world.leave(row, place);
+            } else {
+                world.agents.columns.state[row].status = Status::Arrived;
+            }
+        }
+    }
+
+    fn enter(&mut self) {
+        for (at, body) in self.entering.drain(..) {
+            let agent = self.world.spawn(at, body);
+            self.events.push(Event { time: self.world.time, agent, kind: EventKind::Entered });
+        }
+    }
+}
+
+impl fmt::Debug for Engine {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (time, counts) = (self.world.time(), self.world.counts());
+        f.debug_struct("Engine")
+            .field("time", &time)
+            .field("counts", &counts)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,176 @@
+//! Takes each batch through directions, movement, the wall guard and arrival, while it is in cache.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use crate::agents::{BATCH, Columns, State, TASK_BATCHES};
+use crate::place::ELBOW_ROOM;
+use crate::{
+    Batch, Bounds, Goal, Local, Movement, Moves, Place, Plan, Segment, Status, Vec2, World,
+};
+
+/// No person's velocity is kept above this, in m/s, so that no sum of them overflows.
+pub(crate) const VELOCITY_LIMIT: f32 = 1000.0;
+
+/// Writes everybody's next position, velocity and state to `next`, and notes for each batch
+/// whether somebody in it reaches its goal.
+pub(super) fn walk(
+    world: &World,
+    movement: &dyn Movement,
+    dt: f32,
+    next: &mut Columns,
+    arrivals: &mut Vec<bool>,
+) {
+    let present = &world.agents.columns;
+    next.resize(present.len());
+    arrivals.resize(present.len().div_ceil(BATCH), false);
+    let [x, y, vx, vy] = [&mut next.x, &mut next.y, &mut next.vx, &mut next.vy]
+        .map(|column| column.par_chunks_mut(BATCH));
+    (x, y, vx, vy, next.state.par_chunks_mut(BATCH), arrivals)
+        .into_par_iter()
+        .enumerate()
+        .with_min_len(TASK_BATCHES)
+        .with_max_len(4 * TASK_BATCHES)
+        .for_each(|(batch, (x, y, vx, vy, states, arrival))| {
+            let rows = batch * BATCH..batch * BATCH + states.len();
+            states.copy_from_slice(&present.state[rows.clone()]);
+            let headings = &mut [Vec2::ZERO; BATCH][..states.len()];
+            find_headings(world, rows.clone(), states, headings);
+
+            let (from_x, from_y) = (&present.x[rows.clone()], &present.y[rows.clone()]);
+            x.copy_from_slice(from_x);
+            y.copy_from_slice(from_y);
+            vx.fill(0.0);
+            vy.fill(0.0);
+            let free_radii = &mut [0.0; BATCH][..states.len()];
+            let around = find_free_radii(world, rows.clone(), free_radii);
+            let batch = Batch { world, first_row: rows.start, headings, free_radii, dt };
+            let mut moves = Moves { from_x, from_y, x, y, vx, vy, dt };
+            movement.move_batch(batch, &mut moves);
+            let longest_step = guard(batch, states, &mut moves);
+            *arrival = mark_arrivals(world, around.grown(longest_step), states, &moves);
+        });
+}
+
+fn find_headings(world: &World, rows: Range<usize>, states: &mut [State], headings: &mut [Vec2]) {
+    let agents = world.agents();
+    let directions = &mut [None; BATCH];
+    let mut first = 0;
+    for run in states.chunk_by_mut(|a, b| a.route == b.route) {
+        let (indices, run_rows) =
+            (first..first + run.len(), rows.start + first..rows.start + first + run.len());
+        first = indices.end;
+        let headings = &mut headings[indices.clone()];
+        let Some(entry) = world.routes.get(run[0].route) else {
+            for ((state, heading), row) in run.iter().zip(headings).zip(run_rows) {
+                if state.status == Status::Walking
+                    && let Goal::Along(direction) = agents.record(row).goal
+                {
+                    *heading = direction;
+                }
+            }
+            continue;
+        };
+        let directions = &mut directions[indices];
+        entry.route.directions(&agents.x()[run_rows.clone()], &agents.y()[run_rows], directions);
+        for ((state, heading), direction) in run.iter_mut().zip(headings).zip(&*directions) {
+            if state.status == Status::Delayed {
+                continue;
+            }
+            *heading = direction.unwrap_or_default();
+            if state.status != Status::Arrived {
+                state.status = if direction.is_some() { Status::Walking } else { Status::NoRoute };
+            }
+        }
+    }
+}
+
+/// Returns a box around the rows.
+fn find_free_radii(world: &World, rows: Range<usize>, radii: &mut [f32]) -> Bounds {
+    const RUN: usize = 32;
+    let (plan, agents) = (world.plan(), world.agents());
+    let corners = radii.chunks_mut(RUN).zip(rows.step_by(RUN)).flat_map(|(radii, first)| {
+        let bounds = agents.bounds(first..first + radii.len());
+        if plan.is_open_ground(bounds) {
+            radii.fill(Plan::OPEN_GROUND);
+        } else {
+            for (radius, row) in radii.iter_mut().zip(first..) {
+                *radius = plan.free_radius(agents.columns.position(row));
+            }
+        }
+        [bounds.min, bounds.max]
+    });
+    Bounds::around(corners)
+}
+
+fn step_of(moves: &Moves<'_>, index: usize) -> Segment {
+    Segment::new(
+        Local::new(moves.from_x[index], moves.from_y[index]),
+        Local::new(moves.x[index], moves.y[index]),
+    )
+}
+
+/// Returns a length that no step exceeds.
+fn guard(batch: Batch<'_>, states: &[State], moves: &mut Moves<'_>) -> f32 {
+    let len = states.len();
+    let (from_x, from_y, free) =
+        (&moves.from_x[..len], &moves.from_y[..len], &batch.free_radii[..len]);
+    let (x, y, vx, vy) = (&moves.x[..len], &moves.y[..len], &moves.vx[..len], &moves.vy[..len]);
+    // Most steps need nothing, and a loop with no branch finds that out quickest.
+    let doubtful = &mut [false; BATCH][..len];
+    for index in 0..len {
+        let step = Vec2::new(x[index] - from_x[index], y[index] - from_y[index]);
+        let is_plain = Plan::is_safe(step, free[index]) & is_sane(Vec2::new(vx[index], vy[index]));
+        doubtful[index] = !is_plain | (states[index].status == Status::Manual);
+    }
+    let mut longest = Plan::OPEN_GROUND;
+    if !doubtful.iter().fold(false, |any, &one| any | one) {
+        return longest;
+    }
+    for index in (0..len).filter(|&index| doubtful[index]) {
+        let Segment { start: from, end: wanted } = step_of(moves, index);
+        if states[index].status == Status::Manual {
+            moves.jump(index, from, batch.walker(index).velocity());
+            continue;
+        }
+        let to = batch.world.plan().guard(from, wanted);
+        longest = longest.max(from.distance(to));
+        if to != wanted || !is_sane(Vec2::new(moves.vx[index], moves.vy[index])) {
+            moves.jump(index, to, ((to - from) / moves.dt).capped(VELOCITY_LIMIT));
+        }
+    }
+    longest
+}
+
+#[inline]
+fn is_sane(velocity: Vec2) -> bool {
+    velocity.length_squared() <= VELOCITY_LIMIT * VELOCITY_LIMIT
+}
+
+/// All steps lie within `swept`.
+fn mark_arrivals(world: &World, swept: Bounds, states: &mut [State], moves: &Moves<'_>) -> bool {
+    let mut any = false;
+    for place in world.places() {
+        // Routes round radii up, by less than the elbow room.
+        let near = place.region().bounds().grown(world.largest_radius() + 2.0 * ELBOW_ROOM);
+        if !near.overlaps(swept) {
+            continue;
+        }
+        for (index, state) in states.iter_mut().enumerate() {
+            let step = step_of(moves, index);
+            if near.overlaps(step.bounds()) && reaches(world, *state, step, place) {
+                (state.arriving, any) = (true, true);
+            }
+        }
+    }
+    any
+}
+
+/// Whether `step` takes somebody in `state` to `place`, and that ends its route.
+pub(super) fn reaches(world: &World, state: State, step: Segment, place: &Place) -> bool {
+    matches!(state.status, Status::Walking | Status::NoRoute)
+        && world.routes.get(state.route).is_some_and(|entry| {
+            entry.ends_at(place) && place.target.is_reached(world.plan(), step, entry.radius)
+        })
+}

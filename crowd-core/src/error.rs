@@ -1,0 +1,156 @@
+//! What can be refused, and why.
+
+use std::fmt;
+use std::ops::RangeInclusive;
+
+use crate::{AgentId, Point};
+
+/// The result of a call that can be refused.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Why a call was refused. A refused call changes nothing.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each message shows what its fields hold")]
+pub enum Error {
+    /// A number is out of its range, or is not a number.
+    #[error("{name} is {value}, but must be {expected}")]
+    #[non_exhaustive]
+    Parameter { name: &'static str, value: f64, expected: String },
+
+    /// A polygon's outline, or one of its holes, crosses itself.
+    #[error("the polygon crosses itself at {at}")]
+    #[non_exhaustive]
+    SelfCrossing { at: Point },
+
+    /// A polygon's outline, or one of its holes, encloses nothing.
+    #[error("the polygon that starts at {at} has no area")]
+    #[non_exhaustive]
+    NoArea { at: Point },
+
+    /// A plan has nowhere to walk.
+    #[error("the plan has no walkable ground")]
+    EmptyPlan,
+
+    /// A plan is past one of the limits listed on [`Plan`](crate::Plan).
+    #[error("the plan is too large: {cause}")]
+    #[non_exhaustive]
+    PlanTooLarge { cause: String },
+
+    /// An area has no walkable ground in it.
+    #[error("the area from {min} to {max} is off the plan: it covers no walkable ground")]
+    #[non_exhaustive]
+    OffPlan { min: Point, max: Point },
+
+    /// A person would stand inside a wall or outside the plan.
+    #[error("{at} is inside a wall or off the plan")]
+    #[non_exhaustive]
+    InsideWall { at: Point },
+
+    /// An area is too small for the people who are to stand in it.
+    #[error("count is {count}, but the area has room for only about {room} people")]
+    #[non_exhaustive]
+    NoRoom { count: usize, room: usize },
+
+    /// No exit or place has this name or id.
+    #[error("there is no exit or place {name:?}")]
+    #[non_exhaustive]
+    UnknownPlace { name: String },
+
+    /// A place that is not an exit was used as one.
+    #[error("{name:?} is a place, not an exit")]
+    #[non_exhaustive]
+    NotAnExit { name: String },
+
+    /// Two exits or places have one name.
+    #[error("the name {name:?} is taken by another exit or place")]
+    #[non_exhaustive]
+    DuplicatePlace { name: String },
+
+    /// The person has left, or belongs to another simulation.
+    #[error("person {id} is not in the simulation")]
+    #[non_exhaustive]
+    UnknownAgent { id: AgentId },
+
+    /// People have no way to their goal. Reported by [`Simulation::audit`](crate::Simulation::audit).
+    #[error("there is no route from {from} to {goal}")]
+    #[non_exhaustive]
+    NoRoute { from: Point, goal: String },
+
+    /// Nobody has a way to an exit. Reported by [`Simulation::audit`](crate::Simulation::audit).
+    #[error("it is unreachable: no route leads there from where anybody starts")]
+    Unreachable,
+
+    /// Everything that is wrong with a simulation's set-up.
+    #[error("{}", .0.iter().map(Problem::to_string).collect::<Vec<_>>().join("\n"))]
+    Setup(Vec<Problem>),
+
+    /// A navigator, movement or clock failed for a reason of its own.
+    #[error(transparent)]
+    Part(Box<dyn std::error::Error + Send + Sync>),
+}
+
+impl Error {
+    /// Wraps a part's own error or message.
+    pub fn part(cause: impl Into<Box<dyn std::error::Error + Send + Sync>>) -> Self {
+        Self::Part(cause.into())
+    }
+}
+
+/// Passes `value` through if it lies in `range`.
+///
+/// # Errors
+/// [`Error::Parameter`], which names the parameter, its range and its unit. NaN is in no range.
+pub fn check_range<T>(
+    name: &'static str,
+    value: T,
+    range: RangeInclusive<T>,
+    unit: &str,
+) -> Result<T>
+where
+    T: Copy + PartialOrd + fmt::Display,
+{
+    if range.contains(&value) {
+        return Ok(value);
+    }
+    let expected = format!("from {} to {} {unit}", range.start(), range.end());
+    // By way of text, so that an `f32` of 0.1 does not become 0.10000000149.
+    let value = value.to_string().parse().unwrap_or(f64::NAN);
+    Err(Error::Parameter { name, value, expected: expected.trim_end().to_owned() })
+}
+
+/// A fault in one item of a simulation's set-up.
+#[derive(Debug, thiserror::Error)]
+#[error("{subject}: {error}")]
+#[non_exhaustive]
+pub struct Problem {
+    /// The item at fault.
+    pub subject: Subject,
+    /// What is wrong with it.
+    pub error: Error,
+}
+
+/// An item of a simulation's set-up. Indices count from 0 in the order of adding.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Subject {
+    /// The navigator, movement or clock.
+    Model,
+    /// An exit or place, by index and name.
+    Place(usize, String),
+    /// A group.
+    Group(usize),
+    /// A source.
+    Source(usize),
+}
+
+impl fmt::Display for Subject {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Model => write!(f, "model"),
+            Self::Place(_, name) => write!(f, "{name:?}"),
+            Self::Group(index) => write!(f, "group {}", index + 1),
+            Self::Source(index) => write!(f, "source {}", index + 1),
+        }
+    }
+}

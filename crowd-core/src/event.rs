@@ -1,0 +1,32 @@
+//! What happened during a step.
+
+use crate::{AgentId, PlaceId};
+
+/// Something that happened to one person.
+///
+/// Within a step, refused orders come first, then arrivals and exits from the top of the plan
+/// down, and then entries in the order of their sources.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Event {
+    /// The simulated time, in seconds.
+    pub time: f64,
+    /// Who it happened to.
+    pub agent: AgentId,
+    /// What happened.
+    pub kind: EventKind,
+}
+
+/// What an [`Event`] reports.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum EventKind {
+    /// The person came in from a source.
+    Entered,
+    /// The person reached the place that is its goal.
+    Arrived(PlaceId),
+    /// The person left by this exit. Its id is stale from now on.
+    Exited(PlaceId),
+    /// A behaviour gave a bad `"goal"`, `"speed"` or `"delay"`. The order was ignored.
+    OrderRefused(&'static str),
+}

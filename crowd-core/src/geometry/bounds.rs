@@ -1,0 +1,61 @@
+//! Upright boxes in local coordinates.
+
+use super::{Local, Vec2};
+
+/// An upright box in local coordinates, its edges included.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Bounds {
+    /// The bottom left corner.
+    pub min: Local,
+    /// The top right corner.
+    pub max: Local,
+}
+
+impl Bounds {
+    /// The smallest box that holds all of `positions`. With none, it overlaps nothing.
+    #[inline]
+    pub fn around(positions: impl IntoIterator<Item = Local>) -> Self {
+        let (mut min, mut max) = (Local::new(f32::MAX, f32::MAX), Local::new(f32::MIN, f32::MIN));
+        for at in positions {
+            min = Local::new(min.x.min(at.x), min.y.min(at.y));
+            max = Local::new(max.x.max(at.x), max.y.max(at.y));
+        }
+        Self { min, max }
+    }
+
+    /// Width and height, in metres.
+    #[inline]
+    pub fn size(self) -> Vec2 {
+        self.max - self.min
+    }
+
+    /// Larger by `margin` metres on every side.
+    #[inline]
+    pub fn grown(self, margin: f32) -> Self {
+        let margin = Vec2::new(margin, margin);
+        Self { min: self.min - margin, max: self.max + margin }
+    }
+
+    /// Whether `at` is in the box.
+    #[inline]
+    pub fn contains(self, at: Local) -> bool {
+        self.overlaps(Self { min: at, max: at })
+    }
+
+    /// Whether the boxes share a point.
+    #[inline]
+    pub fn overlaps(self, other: Self) -> bool {
+        (self.min.x <= other.max.x)
+            & (other.min.x <= self.max.x)
+            & (self.min.y <= other.max.y)
+            & (other.min.y <= self.max.y)
+    }
+
+    /// The part that is also in `other`.
+    pub(crate) fn clipped(self, other: Self) -> Self {
+        Self {
+            min: Local::new(self.min.x.max(other.min.x), self.min.y.max(other.min.y)),
+            max: Local::new(self.max.x.min(other.max.x), self.max.y.min(other.max.y)),
+        }
+    }
+}

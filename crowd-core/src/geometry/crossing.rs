@@ -1,0 +1,78 @@
+//! Finds where a ring crosses itself.
+
+use i_overlay::core::fill_rule::FillRule;
+use i_overlay::float::simplify::SimplifyShape;
+
+use super::Point;
+use super::polygon::signed_area;
+
+type Axis = fn(Point) -> f64;
+
+/// A point where `ring` crosses itself. A ring that only touches itself is sound.
+pub(super) fn self_crossing(ring: &[Point]) -> Option<Point> {
+    let edge = |index: usize| (ring[index], ring[(index + 1) % ring.len()]);
+    let extent = |index: usize, axis: Axis| {
+        let (a, b) = edge(index);
+        (axis(a).min(axis(b)), axis(a).max(axis(b)))
+    };
+    // Sweep along the axis on which the edges overlap least.
+    let (x, y): (Axis, Axis) = (|at| at.x, |at| at.y);
+    let overlap = |axis: Axis| {
+        let extents = || (0..ring.len()).map(|index| extent(index, axis));
+        let (low, high) =
+            extents().fold((f64::MAX, f64::MIN), |all, one| (all.0.min(one.0), all.1.max(one.1)));
+        extents().map(|(from, to)| to - from).sum::<f64>() / (high - low)
+    };
+    let axis = if overlap(x) <= overlap(y) { x } else { y };
+    let mut edges: Vec<_> = (0..ring.len()).map(|index| (extent(index, axis), index)).collect();
+    edges.sort_by(|a, b| a.0.0.total_cmp(&b.0.0));
+
+    let mut touch = None;
+    for (rank, &((_, reach), first)) in edges.iter().enumerate() {
+        for &(_, second) in edges[rank + 1..].iter().take_while(|other| other.0.0 <= reach) {
+            let apart = first.abs_diff(second);
+            if apart == 1 || apart == ring.len() - 1 {
+                continue;
+            }
+            match meeting(edge(first), edge(second)) {
+                Some(Meeting::Crossing(at)) => return Some(at),
+                Some(Meeting::Touch(at)) => touch = touch.or(Some(at)),
+                None => {}
+            }
+        }
+    }
+    touch.filter(|_| !winds_once(ring))
+}
+
+enum Meeting {
+    Crossing(Point),
+    Touch(Point),
+}
+
+fn meeting((a, b): (Point, Point), (c, d): (Point, Point)) -> Option<Meeting> {
+    let side = |p: Point, q: Point, at: Point| {
+        let distance = ((q.x - p.x) * (at.y - p.y) - (q.y - p.y) * (at.x - p.x)) / p.distance(q);
+        if distance.abs() < 1e-7 { 0.0 } else { distance }
+    };
+    let (at_a, at_b) = (side(c, d, a), side(c, d, b));
+    if at_a * at_b > 0.0 || at_a == at_b {
+        return None;
+    }
+    let share = at_a / (at_a - at_b);
+    let at = Point::new(a.x + share * (b.x - a.x), a.y + share * (b.y - a.y));
+    match side(a, b, c) * side(a, b, d) {
+        other if other > 0.0 => None,
+        other if other < 0.0 && at_a * at_b < 0.0 => Some(Meeting::Crossing(at)),
+        _ => Some(Meeting::Touch(at)),
+    }
+}
+
+/// A ring that crosses itself at a corner winds backwards, or twice, round part of its inside.
+fn winds_once(ring: &[Point]) -> bool {
+    let shifted: Vec<_> = ring.iter().map(|at| [at.x - ring[0].x, at.y - ring[0].y]).collect();
+    let area =
+        |ring: Vec<[f64; 2]>| signed_area(&Vec::from_iter(ring.into_iter().map(Point::from)));
+    let covered: f64 =
+        shifted.simplify_shape(FillRule::NonZero).into_iter().flatten().map(area).sum();
+    (covered.abs() - signed_area(ring).abs()).abs() <= 1e-5 * covered.abs()
+}

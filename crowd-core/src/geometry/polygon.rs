@@ -1,0 +1,104 @@
+//! Checked polygons in the plan's coordinates.
+
+use super::Point;
+use super::crossing::self_crossing;
+use crate::{Error, Result, check_range};
+
+const COORDINATE_LIMIT: f64 = 1e9;
+const CORNER_LIMIT: usize = 100_000;
+
+/// An outline with any number of holes, in the plan's coordinates.
+///
+/// Rings may run either way round, and may repeat points. A ring has at most 100,000 corners.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Polygon {
+    outline: Vec<Point>,
+    holes: Vec<Vec<Point>>,
+}
+
+impl Polygon {
+    /// The polygon with these corners.
+    ///
+    /// # Errors
+    /// If a coordinate is NaN or past ±10⁹, or the ring has no area or crosses itself.
+    pub fn new(corners: impl IntoIterator<Item = impl Into<Point>>) -> Result<Self> {
+        Ok(Self { outline: checked_ring(corners)?, holes: Vec::new() })
+    }
+
+    /// The upright rectangle between two corners.
+    ///
+    /// # Errors
+    /// If a coordinate is NaN or past ±10⁹, or a greatest value is not above its least.
+    pub fn rectangle(x_min: f64, y_min: f64, x_max: f64, y_max: f64) -> Result<Self> {
+        for (name, value, least) in [("x_max", x_max, x_min), ("y_max", y_max, y_min)] {
+            if value <= least {
+                return Err(Error::Parameter { name, value, expected: format!("above {least}") });
+            }
+        }
+        Self::new([[x_min, y_min], [x_max, y_min], [x_max, y_max], [x_min, y_max]])
+    }
+
+    /// Cuts a hole. Holes may overlap each other and the outline.
+    ///
+    /// # Errors
+    /// As for [`new`](Self::new).
+    pub fn with_hole(
+        mut self,
+        corners: impl IntoIterator<Item = impl Into<Point>>,
+    ) -> Result<Self> {
+        self.holes.push(checked_ring(corners)?);
+        Ok(self)
+    }
+
+    /// The outline's corners, anticlockwise. The first is not repeated at the end.
+    pub fn outline(&self) -> &[Point] {
+        &self.outline
+    }
+
+    /// Each hole's corners, anticlockwise.
+    pub fn holes(&self) -> impl Iterator<Item = &[Point]> {
+        self.holes.iter().map(Vec::as_slice)
+    }
+
+    /// The bottom left and top right corners of the box around `polygons`.
+    pub(crate) fn extent(polygons: &[Self]) -> (Point, Point) {
+        let corners = polygons.iter().flat_map(|polygon| &polygon.outline);
+        let nothing = (Point::new(f64::MAX, f64::MAX), Point::new(f64::MIN, f64::MIN));
+        corners.fold(nothing, |(min, max), at| {
+            (
+                Point::new(min.x.min(at.x), min.y.min(at.y)),
+                Point::new(max.x.max(at.x), max.y.max(at.y)),
+            )
+        })
+    }
+}
+
+fn checked_ring(corners: impl IntoIterator<Item = impl Into<Point>>) -> Result<Vec<Point>> {
+    let mut ring: Vec<Point> = corners.into_iter().map(Into::into).collect();
+    for value in ring.iter().flat_map(|at| [at.x, at.y]) {
+        check_range("a coordinate", value, -COORDINATE_LIMIT..=COORDINATE_LIMIT, "m")?;
+    }
+    ring.dedup();
+    if ring.len() > 1 && ring.first() == ring.last() {
+        ring.pop();
+    }
+    check_range("the number of a ring's corners", ring.len(), 3..=CORNER_LIMIT, "")?;
+    if let Some(at) = self_crossing(&ring) {
+        return Err(Error::SelfCrossing { at });
+    }
+    let area = signed_area(&ring);
+    if area.abs() < 1e-12 {
+        return Err(Error::NoArea { at: ring[0] });
+    }
+    if area < 0.0 {
+        ring.reverse();
+    }
+    Ok(ring)
+}
+
+/// Positive for an anticlockwise ring.
+pub(super) fn signed_area(ring: &[Point]) -> f64 {
+    let from_first = |at: Point| (at.x - ring[0].x, at.y - ring[0].y);
+    let triangles = ring.windows(2).map(|pair| (from_first(pair[0]), from_first(pair[1])));
+    triangles.map(|(a, b)| a.0 * b.1 - a.1 * b.0).sum::<f64>() / 2.0
+}

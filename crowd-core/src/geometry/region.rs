@@ -1,0 +1,89 @@
+//! Areas in local coordinates.
+
+use i_overlay::core::fill_rule::FillRule;
+use i_overlay::core::overlay_rule::OverlayRule;
+use i_overlay::float::simplify::SimplifyShape;
+use i_overlay::float::single::SingleFloatOverlay;
+
+use super::{Bounds, Local, Point, Polygon, Segment, Vec2};
+
+/// An area in local coordinates. Make one with [`Plan::region`](crate::Plan::region).
+#[derive(Clone, Debug)]
+pub struct Region {
+    /// Ring after ring, with the inside on the left.
+    edges: Vec<Segment>,
+    bounds: Bounds,
+}
+
+type Ring = Vec<[f64; 2]>;
+
+impl Region {
+    /// The union of `polygons`, as closed rings with the inside on the left.
+    pub(crate) fn rings(polygons: &[Polygon], origin: Point) -> Vec<Vec<Local>> {
+        let shift = |ring: &[Point]| -> Ring {
+            ring.iter().map(|at| [at.x - origin.x, at.y - origin.y]).collect()
+        };
+        let mut rings: Vec<Ring> = Vec::new();
+        for polygon in polygons {
+            let outline = shift(polygon.outline());
+            let holes: Vec<Ring> = polygon.holes().map(shift).collect();
+            if holes.is_empty() {
+                rings.push(outline);
+            } else {
+                let cut = outline.overlay(&holes, OverlayRule::Difference, FillRule::NonZero);
+                rings.extend(cut.into_iter().flatten());
+            }
+        }
+        if polygons.len() > 1 {
+            rings = rings.simplify_shape(FillRule::NonZero).into_iter().flatten().collect();
+        }
+        let narrow = |ring: Ring| {
+            let mut ring: Vec<_> =
+                ring.iter().map(|&[x, y]| Local::new(x as f32, y as f32)).collect();
+            ring.extend(ring.first().copied());
+            ring.dedup();
+            ring
+        };
+        rings.into_iter().map(narrow).filter(|ring| ring.len() > 3).collect()
+    }
+
+    pub(crate) fn new(polygon: &Polygon, origin: Point) -> Self {
+        let rings = Self::rings(std::slice::from_ref(polygon), origin);
+        let pairs = rings.iter().flat_map(|ring| ring.windows(2));
+        let edges = pairs.map(|pair| Segment::new(pair[0], pair[1])).collect();
+        Self { edges, bounds: Bounds::around(rings.into_iter().flatten()) }
+    }
+
+    /// The box around it.
+    #[inline]
+    pub fn bounds(&self) -> Bounds {
+        self.bounds
+    }
+
+    /// Its edges, each with the inside on its left.
+    pub fn edges(&self) -> &[Segment] {
+        &self.edges
+    }
+
+    /// Whether `at` is inside.
+    pub fn contains(&self, at: Local) -> bool {
+        let to_the_right = |edge: &&Segment| edge.x_at(at.y).is_some_and(|x| x > at.x);
+        self.bounds.contains(at) && self.edges.iter().filter(to_the_right).count() % 2 == 1
+    }
+
+    /// The shortest vector from `at` to the region: zero inside it.
+    pub fn offset_from(&self, at: Local) -> Vec2 {
+        if self.contains(at) {
+            return Vec2::ZERO;
+        }
+        let offsets = self.edges.iter().map(|edge| -edge.offset_to(at));
+        let shortest = offsets.min_by(|a, b| a.length_squared().total_cmp(&b.length_squared()));
+        shortest.unwrap_or(Vec2::new(f32::MAX, 0.0))
+    }
+
+    /// Whether any of `path` is in the region.
+    pub fn meets(&self, path: Segment) -> bool {
+        self.bounds.overlaps(path.bounds())
+            && (self.contains(path.end) || self.edges.iter().any(|edge| edge.meets(path)))
+    }
+}

@@ -1,0 +1,39 @@
+//! What a person wants, and how it is getting on.
+
+use crate::{PlaceId, Vec2};
+
+/// What a person wants.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub enum Goal {
+    /// To leave by the open exit that is nearest on foot.
+    #[default]
+    NearestExit,
+    /// To leave by this exit and no other, or to walk to this place and stand there.
+    /// While the exit is closed, the nearest open one serves.
+    To(PlaceId),
+    /// To walk in this direction, with no route. Its length does not matter.
+    Along(Vec2),
+    /// To stand. Others can still push the person aside.
+    Stand,
+    /// Nothing: only the host moves this person, and the others avoid it.
+    Manual,
+}
+
+/// How a person is getting on with its goal.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Status {
+    /// On its way.
+    Walking,
+    /// Standing until its delay is over.
+    Delayed,
+    /// Waiting, because no way that its body fits through leads to its goal.
+    NoRoute,
+    /// It has reached the place that is its goal.
+    Arrived,
+    /// Its goal is [`Goal::Stand`].
+    Standing,
+    /// Its goal is [`Goal::Manual`].
+    Manual,
+}

@@ -1,0 +1,76 @@
+//! Dense grids of values laid over the ground.
+
+use ndarray::{Array2, ArrayView2, ArrayViewMut2};
+
+use crate::{Point, Result, check_range};
+
+/// A value for each square cell of a rectangle of ground.
+///
+/// The array is indexed `[row, column]`. Row 0 is at the bottom, since y points up.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Grid<T> {
+    values: Array2<T>,
+    corner: Point,
+    cell_size: f64,
+}
+
+pub(crate) fn check_cell_size(cell_size: f64) -> Result<f64> {
+    check_range("cell_size", cell_size, 0.005..=10.0, "m")
+}
+
+impl<T> Grid<T> {
+    /// Lays `values` on the ground with their bottom left corner at `corner`.
+    ///
+    /// # Errors
+    /// If `cell_size` is not from 0.005 to 10 m, or `corner` is NaN or past ±10⁹.
+    pub fn new(values: Array2<T>, corner: impl Into<Point>, cell_size: f64) -> Result<Self> {
+        let corner = corner.into();
+        for value in [corner.x, corner.y] {
+            check_range("a coordinate", value, -1e9..=1e9, "m")?;
+        }
+        Ok(Self::unchecked(values, corner, check_cell_size(cell_size)?))
+    }
+
+    pub(crate) fn unchecked(values: Array2<T>, corner: Point, cell_size: f64) -> Self {
+        Self { values, corner, cell_size }
+    }
+
+    /// The bottom left corner.
+    pub fn corner(&self) -> Point {
+        self.corner
+    }
+
+    /// A cell's side, in metres.
+    pub fn cell_size(&self) -> f64 {
+        self.cell_size
+    }
+
+    /// The middle of a cell.
+    pub fn centre(&self, row: usize, column: usize) -> Point {
+        let along = |from: f64, index: usize| from + (index as f64 + 0.5) * self.cell_size;
+        Point::new(along(self.corner.x, column), along(self.corner.y, row))
+    }
+
+    /// The value of the cell that holds `at`, if the grid covers it.
+    pub fn at(&self, at: impl Into<Point>) -> Option<&T> {
+        let at = at.into();
+        let column = (at.x - self.corner.x) / self.cell_size;
+        let row = (at.y - self.corner.y) / self.cell_size;
+        (column >= 0.0 && row >= 0.0).then(|| self.values.get([row as usize, column as usize]))?
+    }
+
+    /// Borrows the values.
+    pub fn view(&self) -> ArrayView2<'_, T> {
+        self.values.view()
+    }
+
+    /// Borrows the values to change them.
+    pub fn view_mut(&mut self) -> ArrayViewMut2<'_, T> {
+        self.values.view_mut()
+    }
+
+    /// Gives the values back.
+    pub fn into_array(self) -> Array2<T> {
+        self.values
+    }
+}

@@ -1,0 +1,100 @@
+//! The engine of the `crowd` simulator: floor plans, people, and the traits that models plug into.
+//!
+//! A [`Simulation`] is assembled from parts, each of which answers one question:
+//!
+//! | question | trait |
+//! | --- | --- |
+//! | What do I want? | [`Behaviour`] |
+//! | Which way is it? | [`Navigator`] |
+//! | How do I step? | [`Movement`] |
+//! | When do I decide? | [`Clock`] |
+//! | Who is watching? | [`Observer`] |
+//!
+//! This crate names no model: `crowd-fields` has ready ones. Here are the smallest that work.
+//!
+//! ```
+//! use std::sync::Arc;
+//! use crowd_core::*;
+//!
+//! struct Beeline;
+//! struct Towards(Destination);
+//!
+//! impl Navigator for Beeline {
+//!     fn route(&self, destination: &Destination) -> Arc<dyn Route> {
+//!         Arc::new(Towards(destination.clone()))
+//!     }
+//! }
+//!
+//! impl Route for Towards {
+//!     fn direction(&self, at: Local) -> Option<Vec2> {
+//!         Some(self.0.offset_from(at).unit())
+//!     }
+//!     fn distance(&self, at: Local) -> Option<f32> {
+//!         Some(self.0.offset_from(at).length())
+//!     }
+//! }
+//!
+//! struct Ghost;
+//!
+//! impl Movement for Ghost {
+//!     fn velocity(&self, walker: Walker<'_>) -> Vec2 {
+//!         walker.desired_velocity()
+//!     }
+//! }
+//!
+//! let plan = Plan::new([Polygon::rectangle(0.0, 0.0, 20.0, 10.0)?])?;
+//! let mut simulation = Simulation::builder(plan, Beeline, Ghost)
+//!     .exit("east", Polygon::rectangle(19.0, 4.0, 20.0, 6.0)?)
+//!     .group(Group::anywhere(50))
+//!     .build()?;
+//! simulation.run_until(60.0)?;
+//! assert_eq!(simulation.world().counts().exited, 50);
+//! # Ok::<(), Error>(())
+//! ```
+//!
+//! Whatever the parts do, nobody passes through a wall, nobody is lost, no position becomes NaN,
+//! and one seed gives one result on any number of threads.
+//!
+//! Units are metres and seconds, with y up. The host gives positions as [`Point`]s, in the plan's
+//! own coordinates. Parts compute with [`Local`] ones.
+
+mod agent;
+mod agents;
+mod audit;
+mod builder;
+mod engine;
+mod error;
+mod event;
+mod geometry;
+mod goal;
+mod grid;
+mod parts;
+mod place;
+mod plan;
+mod population;
+mod random;
+mod routes;
+mod simulation;
+mod world;
+
+pub use agent::Agent;
+pub use agents::{AgentData, AgentId, Agents, Strips};
+pub use builder::Builder;
+pub use engine::Engine;
+pub use error::{Error, Problem, Result, Subject, check_range};
+pub use event::{Event, EventKind};
+pub use geometry::{Bounds, Local, Point, Polygon, Region, Segment, Vec2};
+pub use goal::{Goal, Status};
+pub use grid::Grid;
+/// The version of ndarray that [`Grid`] takes and lends.
+pub use ndarray;
+pub use parts::{
+    Batch, Behaviour, Clock, Destination, FixedClock, Movement, Moves, Navigator, Observer, Orders,
+    Route, Walker,
+};
+pub use place::{Place, PlaceId};
+pub use plan::{Cell, Plan, Raster, Side, Wall};
+pub use population::{Group, Profile, Source, Value};
+pub use random::{Purpose, Stream};
+pub use simulation::Simulation;
+pub use world::{Counts, World};

@@ -1,0 +1,77 @@
+//! What do I want?
+
+use crate::{Agent, AgentData, Goal, World};
+
+/// Decides what each person wants.
+///
+/// It is asked about everybody at the start of every step, on many threads. All see the same
+/// frozen world, and their orders are carried out afterwards. Behaviours run in the order in which
+/// they were added, and each sees the outcome of those before it.
+///
+/// ```
+/// use crowd_core::{Agent, Behaviour, Orders};
+///
+/// /// People break into a run when somebody near them runs.
+/// struct Panic;
+///
+/// #[derive(Clone, Default)]
+/// struct Running(bool);
+///
+/// impl Behaviour for Panic {
+///     type Memory = Running;
+///
+///     fn decide(&self, agent: Agent<'_>, running: &mut Running, orders: &mut Orders<'_>) {
+///         let runs = |other: Agent<'_>| other.data::<Running>().is_some_and(|running| running.0);
+///         if !running.0 && agent.neighbours(2.0).any(runs) {
+///             running.0 = true;
+///             orders.set_speed(3.0);
+///         }
+///     }
+/// }
+/// ```
+pub trait Behaviour: Send + Sync + 'static {
+    /// What each person remembers between steps, or `()`. It is an
+    /// [attached](crate::Simulation::attach) column, so the host and other parts can read it.
+    type Memory: AgentData;
+
+    /// Decides for one person.
+    fn decide(&self, agent: Agent<'_>, memory: &mut Self::Memory, orders: &mut Orders<'_>);
+
+    /// Called once a step before anybody decides, to update state that all share.
+    fn begin_step(&mut self, world: &World) {
+        let _ = world;
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Order {
+    Goal(Goal),
+    Speed(f32),
+    Delay(f64),
+}
+
+/// Takes a [`Behaviour`]'s orders for one person.
+///
+/// A bad order is ignored, and reported as [`EventKind::OrderRefused`](crate::EventKind).
+#[derive(Debug)]
+pub struct Orders<'a> {
+    pub(crate) row: u32,
+    pub(crate) queue: &'a mut Vec<(u32, Order)>,
+}
+
+impl Orders<'_> {
+    /// Gives the person a new goal.
+    pub fn set_goal(&mut self, goal: Goal) {
+        self.queue.push((self.row, Order::Goal(goal)));
+    }
+
+    /// Sets the speed at which it would like to walk, from 0 to 20 m/s.
+    pub fn set_speed(&mut self, speed: f32) {
+        self.queue.push((self.row, Order::Speed(speed)));
+    }
+
+    /// Makes it stand for this many seconds from now. 0 ends a delay.
+    pub fn delay(&mut self, seconds: f64) {
+        self.queue.push((self.row, Order::Delay(seconds)));
+    }
+}

@@ -1,0 +1,53 @@
+//! When do I decide?
+
+use crate::{Engine, Movement, Result, check_range};
+
+/// Drives the engine through time.
+pub trait Clock: Send + 'static {
+    /// Advances the engine by what this clock takes for one step.
+    ///
+    /// # Errors
+    /// If the clock cannot go on.
+    fn advance(&mut self, engine: &mut Engine) -> Result<()>;
+
+    /// Called once, before the first step.
+    ///
+    /// # Errors
+    /// If a parameter is out of range, or the clock cannot run this movement.
+    fn prepare(&mut self, movement: &dyn Movement) -> Result<()> {
+        let _ = movement;
+        Ok(())
+    }
+}
+
+/// Everybody decides together, at a fixed interval. The default takes the movement's
+/// [`preferred_dt`](Movement::preferred_dt).
+#[derive(Clone, Debug, Default)]
+pub struct FixedClock {
+    chosen: Option<f64>,
+    dt: f64,
+    ticks: u64,
+}
+
+impl FixedClock {
+    /// Steps of `dt` seconds, from 0.0001 to 10. A step that is longer than the movement can take
+    /// is made in equal parts.
+    pub fn new(dt: f64) -> Self {
+        Self { chosen: Some(dt), ..Self::default() }
+    }
+}
+
+impl Clock for FixedClock {
+    fn advance(&mut self, engine: &mut Engine) -> Result<()> {
+        // A product, because a running sum would drift.
+        engine.advance_to((self.ticks + 1) as f64 * self.dt)?;
+        self.ticks += 1;
+        Ok(())
+    }
+
+    fn prepare(&mut self, movement: &dyn Movement) -> Result<()> {
+        self.dt =
+            check_range("dt", self.chosen.unwrap_or(movement.preferred_dt()), 1e-4..=10.0, "s")?;
+        Ok(())
+    }
+}

@@ -1,0 +1,56 @@
+//! The wall guard: no step crosses a wall.
+
+use super::{Plan, Wall};
+use crate::{Local, Segment, Vec2};
+
+/// A step never takes a centre nearer than this to a wall, in metres. It is well above the
+/// rounding of local coordinates on the largest plan.
+const SKIN: f32 = 0.005;
+
+/// Enough to slide along one wall into a corner, and stop there.
+const SLIDES: usize = 4;
+
+impl Plan {
+    /// Where a step from `from` towards `to` ends. It slides along walls and never crosses one.
+    ///
+    /// The engine passes every move through this. `from` must be on walkable ground.
+    #[inline]
+    pub fn guard(&self, from: Local, to: Local) -> Local {
+        if Self::is_safe(to - from, self.free_radius(from)) { to } else { self.slide(from, to) }
+    }
+
+    /// Whether a step stays clear of walls that are `free_radius` away. False for a NaN.
+    #[inline]
+    pub(crate) fn is_safe(step: Vec2, free_radius: f32) -> bool {
+        let room = free_radius - SKIN;
+        step.length_squared() < room * room.abs()
+    }
+
+    fn slide(&self, from: Local, mut to: Local) -> Local {
+        let (length, longest) = (from.distance(to), self.bounds().size().length());
+        if !length.is_finite() {
+            return from;
+        }
+        if length > longest {
+            to = from + (to - from).capped(longest);
+        }
+        for _ in 0..SLIDES {
+            let Some(wall) = self.obstruction(Segment::new(from, to)) else { return to };
+            let offset = wall.offset_to(from);
+            let (normal, spare) = (offset.unit(), offset.length() - 1.5 * SKIN);
+            to = to + normal * (-(to - from).dot(normal) - spare).max(0.0);
+        }
+        from
+    }
+
+    /// The nearest wall that `path` crosses or comes too near.
+    fn obstruction(&self, path: Segment) -> Option<Segment> {
+        let reach = path.span().length() + 2.0 * SKIN;
+        let walls = self.0.walls.along(path, SKIN).map(Wall::segment);
+        let in_the_way =
+            walls.map(|wall| (wall.distance(path.start), wall)).filter(|&(distance, wall)| {
+                distance <= reach && (wall.meets(path) || wall.gap(path) < distance.min(SKIN))
+            });
+        in_the_way.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, wall)| wall)
+    }
+}

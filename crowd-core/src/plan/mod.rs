@@ -1,0 +1,321 @@
+//! The floor plan: its true walls, and a raster of it.
+
+mod guard;
+mod outline;
+mod raster;
+mod rasterise;
+mod walls;
+
+use std::fmt;
+use std::sync::Arc;
+
+pub use raster::{Cell, Raster, Side};
+pub use walls::Wall;
+use walls::WallIndex;
+
+use crate::grid::check_cell_size;
+use crate::{Bounds, Error, Grid, Local, Point, Polygon, Region, Result, Segment};
+
+const SIDE_LIMIT: f64 = 8000.0;
+const SIDE_CELL_LIMIT: usize = 100_000;
+const CELL_LIMIT: usize = 150_000_000;
+const WALL_LIMIT: usize = 20_000_000;
+
+/// Where people can walk. Clones share their storage.
+///
+/// A plan is at most 8,000 m and 100,000 cells across, and has at most 150 million cells of
+/// walkable ground and 20 million walls.
+///
+/// ```
+/// use crowd_core::{Plan, Polygon};
+///
+/// let pillar = [[4.0, 2.0], [5.0, 2.0], [5.0, 3.0], [4.0, 3.0]];
+/// let plan = Plan::new([Polygon::rectangle(0.0, 0.0, 10.0, 5.0)?.with_hole(pillar)?])?;
+/// assert!(plan.contains(plan.to_local([1.0, 1.0])));
+/// assert!(!plan.contains(plan.to_local([4.5, 2.5])));
+/// # Ok::<(), crowd_core::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Plan(Arc<Shared>);
+
+struct Shared {
+    origin: Point,
+    bounds: Bounds,
+    area: f64,
+    walls: WallIndex,
+    raster: Raster,
+}
+
+/// A plan's extent and resolution.
+struct Frame {
+    min: Point,
+    max: Point,
+    cell_size: f64,
+}
+
+impl Frame {
+    fn new(min: Point, max: Point, cell_size: f64) -> Result<Self> {
+        let frame = Self { min, max, cell_size };
+        if (max.x - min.x).max(max.y - min.y) > SIDE_LIMIT {
+            return Err(frame.too_large(&format!("{SIDE_LIMIT} m across"), ""));
+        }
+        let (columns, rows) = frame.cells();
+        if columns.max(rows) > SIDE_CELL_LIMIT {
+            let limit = format!("{SIDE_CELL_LIMIT} cells of {cell_size} m across");
+            return Err(frame.too_large(&limit, ", or else choose a larger cell_size"));
+        }
+        Ok(frame)
+    }
+
+    /// The middle, where `f32` offsets are smallest. Whole metres keep round numbers round.
+    fn origin(&self) -> Point {
+        Point::new(self.min.x.midpoint(self.max.x).round(), self.min.y.midpoint(self.max.y).round())
+    }
+
+    fn bounds(&self) -> Bounds {
+        Bounds::around([self.min, self.max].map(|at| at.offset_from(self.origin())))
+    }
+
+    fn cells(&self) -> (usize, usize) {
+        let count = |length: f64| ((length / self.cell_size - 1e-6).ceil() as usize).max(1);
+        (count(self.max.x - self.min.x), count(self.max.y - self.min.y))
+    }
+
+    fn too_many_cells(&self) -> Error {
+        let limit = format!("{} million cells of {} m", CELL_LIMIT / 1_000_000, self.cell_size);
+        self.too_large(&limit, ", or else choose a larger cell_size")
+    }
+
+    fn too_large(&self, limit: &str, remedy: &str) -> Error {
+        let (width, height) = (self.max.x - self.min.x, self.max.y - self.min.y);
+        Error::PlanTooLarge {
+            cause: format!(
+                "it measures {width:.0} m by {height:.0} m, and the limit is {limit}; \
+                 if it is drawn in millimetres, convert it to metres{remedy}"
+            ),
+        }
+    }
+}
+
+impl Plan {
+    /// The side of a raster cell unless another is chosen, in metres.
+    pub const DEFAULT_CELL_SIZE: f64 = 0.1;
+
+    /// The union of `ground`, whose parts may touch or overlap.
+    ///
+    /// # Errors
+    /// If there is no ground, or the plan is past a limit.
+    pub fn new(ground: impl IntoIterator<Item = Polygon>) -> Result<Self> {
+        Self::with_cell_size(ground, Self::DEFAULT_CELL_SIZE)
+    }
+
+    /// As [`new`](Self::new), with raster cells of `cell_size` metres, from 0.005 to 10.
+    ///
+    /// # Errors
+    /// As for `new`, and if `cell_size` is out of range.
+    pub fn with_cell_size(
+        ground: impl IntoIterator<Item = Polygon>,
+        cell_size: f64,
+    ) -> Result<Self> {
+        let ground: Vec<_> = ground.into_iter().collect();
+        if ground.is_empty() {
+            return Err(Error::EmptyPlan);
+        }
+        let (min, max) = Polygon::extent(&ground);
+        let frame = Frame::new(min, max, check_cell_size(cell_size)?)?;
+        Self::from_walls(outline::of_polygons(&ground, frame.origin()), &frame, false)
+    }
+
+    /// The ground of the cells that are `true`. Walls run along cells' edges, and the plan's
+    /// raster has the same cells.
+    ///
+    /// # Errors
+    /// If no cell is open, or the plan is past a limit.
+    pub fn from_cells(open: &Grid<bool>) -> Result<Self> {
+        let (min, size) = (open.corner(), open.cell_size());
+        let corner =
+            |x: isize, y: isize| Point::new(min.x + x as f64 * size, min.y + y as f64 * size);
+        let (rows, columns) = open.view().dim();
+        let frame = Frame::new(min, corner(columns as isize, rows as isize), size)?;
+        let origin = frame.origin();
+        let walls = outline::of_cells(open.view(), |x, y| corner(x, y).offset_from(origin));
+        Self::from_walls(walls.take(WALL_LIMIT + 1).collect(), &frame, true)
+    }
+
+    fn from_walls(walls: Vec<Wall>, frame: &Frame, exact: bool) -> Result<Self> {
+        if walls.len() > WALL_LIMIT {
+            return Err(Error::PlanTooLarge { cause: format!("it has over {WALL_LIMIT} walls") });
+        }
+        let area =
+            walls.iter().map(|wall| wall.segment().side(Local::default())).sum::<f64>() / 2.0;
+        if area / (frame.cell_size * frame.cell_size) > CELL_LIMIT as f64 {
+            return Err(frame.too_many_cells());
+        }
+        let mut raster = rasterise::lay_out(&walls, frame, exact)?;
+        let walls = WallIndex::new(walls, frame.bounds());
+        rasterise::survey(&mut raster, &walls);
+        Ok(Self(Arc::new(Shared {
+            origin: frame.origin(),
+            bounds: frame.bounds(),
+            area,
+            walls,
+            raster,
+        })))
+    }
+
+    /// The point that [`Local`] positions are measured from, near the plan's middle.
+    pub fn origin(&self) -> Point {
+        self.0.origin
+    }
+
+    /// A point of the plan as a local position.
+    pub fn to_local(&self, at: impl Into<Point>) -> Local {
+        at.into().offset_from(self.0.origin)
+    }
+
+    /// A local position as a point of the plan.
+    #[inline]
+    pub fn to_point(&self, at: Local) -> Point {
+        Point::new(self.0.origin.x + f64::from(at.x), self.0.origin.y + f64::from(at.y))
+    }
+
+    /// A polygon in local coordinates.
+    pub fn region(&self, polygon: &Polygon) -> Region {
+        Region::new(polygon, self.0.origin)
+    }
+
+    /// The box around the plan.
+    pub fn bounds(&self) -> Bounds {
+        self.0.bounds
+    }
+
+    /// The walkable area, in square metres.
+    pub fn area(&self) -> f64 {
+        self.0.area
+    }
+
+    /// The plan as cells.
+    #[inline]
+    pub fn raster(&self) -> &Raster {
+        &self.0.raster
+    }
+
+    /// Every wall.
+    pub fn walls(&self) -> &[Wall] {
+        self.0.walls.all()
+    }
+
+    /// The walls within `radius` metres of `at`, each once. It is quickest up to 2 m.
+    #[inline]
+    pub fn walls_near(&self, at: Local, radius: f32) -> impl Iterator<Item = &Wall> {
+        self.0.walls.near(at, radius)
+    }
+
+    /// A quick lower bound, of at most 2 m, on the distance from `at` to the nearest wall.
+    #[inline]
+    pub fn free_radius(&self, at: Local) -> f32 {
+        self.0.walls.free_radius(at)
+    }
+
+    /// The greatest [`free_radius`](Self::free_radius).
+    pub(crate) const OPEN_GROUND: f32 = walls::RANGE;
+
+    /// True only if everywhere in `bounds` has the greatest free radius.
+    #[inline]
+    pub(crate) fn is_open_ground(&self, bounds: Bounds) -> bool {
+        self.0.walls.is_clear(bounds)
+    }
+
+    /// Whether `at` is on walkable ground. Within a millimetre of a wall, either answer may come.
+    pub fn contains(&self, at: Local) -> bool {
+        let raster = self.raster();
+        match raster.cell_at(at) {
+            Some(cell) if !raster.is_cut(cell) => raster.is_open(cell),
+            None if self.free_radius(at) > 1.5 * raster.cell_size() => false,
+            _ => self.bounds().contains(at) && self.0.walls.enclose(at),
+        }
+    }
+
+    /// Whether a disc of `radius` metres at `at` is wholly on walkable ground.
+    pub fn fits(&self, at: Local, radius: f32) -> bool {
+        (self.free_radius(at) > radius || self.walls_near(at, radius).next().is_none())
+            && self.contains(at)
+    }
+
+    /// Whether no wall lies between two positions.
+    #[inline]
+    pub fn sees(&self, from: Local, to: Local) -> bool {
+        let path = Segment::new(from, to);
+        self.holds(path) && !self.0.walls.along(path, 0.0).any(|wall| wall.segment().meets(path))
+    }
+
+    /// Whether a disc of `radius` metres, up to 1, can move along `path` without touching a wall.
+    pub fn passes(&self, path: Segment, radius: f32) -> bool {
+        let mut walls = self.0.walls.along(path, radius.clamp(0.0, 1.0));
+        self.holds(path) && walls.all(|wall| wall.segment().gap(path) > radius.max(0.0))
+    }
+
+    #[inline]
+    fn holds(&self, path: Segment) -> bool {
+        self.0.bounds.contains(path.start) && self.0.bounds.contains(path.end)
+    }
+
+    /// The open cell that stands for `at`: its own, or next to a wall the nearest one in sight.
+    pub fn cell_for(&self, at: Local) -> Option<Cell> {
+        let raster = self.raster();
+        if let Some(cell) = raster.cell_at(at).filter(|&cell| !raster.is_cut(cell)) {
+            return raster.is_open(cell).then_some(cell);
+        }
+        let around = raster.open_cells_in(Bounds::around([at]).grown(2.0 * raster.cell_size()));
+        let mut nearest = (f32::INFINITY, None);
+        for cell in around {
+            let distance = at.distance(raster.centre(cell));
+            if distance < nearest.0 && self.sees(at, raster.centre(cell)) {
+                nearest = (distance, Some(cell));
+            }
+        }
+        nearest.1
+    }
+
+    /// `at` as a local position, if a person can stand there.
+    pub(crate) fn admit(&self, at: Point) -> Result<Local> {
+        for value in [at.x, at.y] {
+            crate::check_range("a coordinate", value, -1e9..=1e9, "m")?;
+        }
+        let local = self.to_local(at);
+        if self.fits(local, 0.001) { Ok(local) } else { Err(Error::InsideWall { at }) }
+    }
+
+    /// `area` in local coordinates, if it covers any walkable ground.
+    pub(crate) fn admit_area(&self, area: &Polygon) -> Result<Region> {
+        let region = self.region(area);
+        // Where two areas overlap, the overlap lies just inside an edge of one of them.
+        let just_inside = |edge: Segment, within: Bounds| {
+            let (inward, length) = (edge.span().unit().left() * 0.002, edge.span().length());
+            let samples = if edge.enters(within) { (length / 0.05).min(2e5) as u32 + 1 } else { 0 };
+            (0..samples).map(move |index| {
+                edge.start + edge.span() * ((index as f32 + 0.5) / samples as f32) + inward
+            })
+        };
+        let raster = self.raster();
+        let covered =
+            raster.open_cells_in(region.bounds()).any(|cell| region.contains(raster.centre(cell)))
+                || region
+                    .edges()
+                    .iter()
+                    .flat_map(|&edge| just_inside(edge, self.bounds()))
+                    .any(|at| self.contains(at));
+        let (min, max) = Polygon::extent(std::slice::from_ref(area));
+        if covered { Ok(region) } else { Err(Error::OffPlan { min, max }) }
+    }
+}
+
+impl fmt::Debug for Plan {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Plan")
+            .field("origin", &self.origin())
+            .field("bounds", &self.bounds())
+            .field("walls", &self.walls().len())
+            .finish_non_exhaustive()
+    }
+}

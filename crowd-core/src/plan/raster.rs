@@ -1,0 +1,276 @@
+//! The plan as square cells, stored only near walkable ground.
+
+use ndarray::Array2;
+
+use crate::{Bounds, Grid, Local, Point, Vec2};
+
+/// Cells along a tile's side.
+pub(super) const TILE: usize = 16;
+pub(super) const TILE_CELLS: usize = TILE * TILE;
+pub(super) const NO_TILE: u32 = u32::MAX;
+
+/// A cell's flags: a bit for each [`Side`] that can be crossed, then these.
+pub(super) const OPEN: u8 = 1 << 4;
+pub(super) const CUT: u8 = 1 << 5;
+
+/// A cell of a [`Raster`]. It means nothing to another raster.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Cell(u32);
+
+impl Cell {
+    /// The cell with this [`index`](Self::index).
+    #[inline]
+    pub const fn from_index(index: usize) -> Self {
+        Self(index as u32)
+    }
+
+    /// A number below [`Raster::len`], for keeping a value for each cell in a slice.
+    #[inline]
+    pub const fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// One of a cell's four sides.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Side {
+    /// Towards greater x.
+    East,
+    /// Towards greater y.
+    North,
+    /// Towards smaller x.
+    West,
+    /// Towards smaller y.
+    South,
+}
+
+impl Side {
+    /// All four, anticlockwise from the east.
+    pub const ALL: [Self; 4] = [Self::East, Self::North, Self::West, Self::South];
+
+    /// Its bit in [`Raster::links`].
+    #[inline]
+    pub const fn bit(self) -> u8 {
+        1 << self as u8
+    }
+
+    /// The unit vector that points through it.
+    #[inline]
+    pub const fn direction(self) -> Vec2 {
+        match self {
+            Self::East => Vec2::new(1.0, 0.0),
+            Self::North => Vec2::new(0.0, 1.0),
+            Self::West => Vec2::new(-1.0, 0.0),
+            Self::South => Vec2::new(0.0, -1.0),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Tile {
+    pub(super) column: u32,
+    pub(super) row: u32,
+    /// The first cell of the tile on each side. A missing tile is this one.
+    pub(super) beside: [u32; 4],
+}
+
+/// The plan as square cells, for navigators and fields.
+///
+/// Cells are stored in tiles of 16 × 16, and only tiles with walkable ground exist. A wall thinner
+/// than a cell is kept as broken [`links`](Self::links).
+///
+/// Methods that take a [`Cell`] panic if its index is not below [`len`](Self::len).
+#[derive(Debug)]
+pub struct Raster {
+    pub(super) plan_corner: Point,
+    pub(super) plan_cell_size: f64,
+    pub(super) corner: Local,
+    pub(super) cell_size: f32,
+    pub(super) per_metre: f32,
+    pub(super) columns: usize,
+    pub(super) rows: usize,
+    pub(super) tile_columns: usize,
+    /// For each tile of the bounding box, its place in `tiles`.
+    pub(super) directory: Vec<u32>,
+    pub(super) tiles: Vec<Tile>,
+    pub(super) flags: Vec<u8>,
+    /// In tenths of a millimetre.
+    pub(super) clearances: Vec<u16>,
+    pub(super) exact: bool,
+}
+
+impl Raster {
+    /// The greatest [`clearance`](Self::clearance) that is told apart, in metres.
+    pub const CLEARANCE_LIMIT: f32 = 2.0;
+
+    /// Each run of this many [indices](Cell::index), from 0 on, is one square tile.
+    pub const TILE_CELLS: usize = TILE_CELLS;
+
+    /// A cell's side, in metres.
+    #[inline]
+    pub fn cell_size(&self) -> f32 {
+        self.cell_size
+    }
+
+    /// The number of stored cells, closed ones included.
+    #[inline]
+    #[allow(clippy::len_without_is_empty, reason = "a plan is never empty")]
+    pub fn len(&self) -> usize {
+        self.flags.len()
+    }
+
+    /// Whether every wall runs along cells' edges, as on a plan that was made from cells.
+    pub fn is_exact(&self) -> bool {
+        self.exact
+    }
+
+    /// The stored cell that holds `at`. It may be closed, or a wall may part `at` from its centre:
+    /// [`Plan::cell_for`](crate::Plan::cell_for) allows for both.
+    #[inline]
+    pub fn cell_at(&self, at: Local) -> Option<Cell> {
+        // Adding this leaves the nearest whole number in the low bits. That is quicker than a cast,
+        // and makes a negative number or a NaN a large index.
+        const ROUNDER: f32 = 12_582_912.0;
+        let index =
+            |cells: f32| (cells - 0.5 + ROUNDER).to_bits().wrapping_sub(ROUNDER.to_bits()) as usize;
+        let cells = (at - self.corner) * self.per_metre;
+        self.cell(index(cells.x), index(cells.y))
+    }
+
+    /// The stored cell in this column and row, counted from the bottom left.
+    #[inline]
+    pub fn cell(&self, column: usize, row: usize) -> Option<Cell> {
+        if column >= self.columns || row >= self.rows {
+            return None;
+        }
+        let tile = self.directory[row / TILE * self.tile_columns + column / TILE];
+        let within = row % TILE * TILE + column % TILE;
+        (tile != NO_TILE).then(|| Cell::from_index(tile as usize * TILE_CELLS + within))
+    }
+
+    /// A cell's column and row.
+    #[inline]
+    pub fn coordinates(&self, cell: Cell) -> (usize, usize) {
+        let (tile, within) = (self.tiles[cell.index() / TILE_CELLS], cell.index() % TILE_CELLS);
+        (tile.column as usize * TILE + within % TILE, tile.row as usize * TILE + within / TILE)
+    }
+
+    /// The middle of a cell.
+    #[inline]
+    pub fn centre(&self, cell: Cell) -> Local {
+        let (column, row) = self.coordinates(cell);
+        self.centre_of(column, row)
+    }
+
+    #[inline]
+    pub(super) fn centre_of(&self, column: usize, row: usize) -> Local {
+        let cells = Vec2::new(column as u32 as f32 + 0.5, row as u32 as f32 + 0.5);
+        self.corner + cells * self.cell_size
+    }
+
+    /// Whether the cell's centre is on walkable ground.
+    #[inline]
+    pub fn is_open(&self, cell: Cell) -> bool {
+        self.flags[cell.index()] & OPEN != 0
+    }
+
+    /// Whether a wall runs through the cell.
+    #[inline]
+    pub fn is_cut(&self, cell: Cell) -> bool {
+        self.flags[cell.index()] & CUT != 0
+    }
+
+    /// The [`Side::bit`] of each side through which the next cell's centre can be seen.
+    #[inline]
+    pub fn links(&self, cell: Cell) -> u8 {
+        self.flags[cell.index()] & 0b1111
+    }
+
+    /// The distance from an open cell's centre to the nearest wall, in metres, up to
+    /// [`CLEARANCE_LIMIT`](Self::CLEARANCE_LIMIT). It is 0 for a closed cell.
+    #[inline]
+    pub fn clearance(&self, cell: Cell) -> f32 {
+        f32::from(self.clearances[cell.index()]) * 1e-4
+    }
+
+    /// The next cell through a linked side. Through another side it is some stored cell, so that
+    /// a loop can read first and mask afterwards.
+    #[inline(always)]
+    pub fn beside(&self, cell: Cell, side: Side) -> Cell {
+        const LAST: u32 = TILE as u32 - 1;
+        const ROW: u32 = TILE as u32;
+        let (column, row) = (cell.0 % ROW, cell.0 / ROW % ROW);
+        let across =
+            |within: u32| self.tiles[cell.index() / TILE_CELLS].beside[side as usize] + within;
+        Cell(match side {
+            Side::East if column < LAST => cell.0 + 1,
+            Side::East => across(row * ROW),
+            Side::North if row < LAST => cell.0 + ROW,
+            Side::North => across(column),
+            Side::West if column > 0 => cell.0 - 1,
+            Side::West => across(row * ROW + LAST),
+            Side::South if row > 0 => cell.0 - ROW,
+            Side::South => across(LAST * ROW + column),
+        })
+    }
+
+    /// Every open cell.
+    pub fn open_cells(&self) -> impl Iterator<Item = Cell> {
+        (0..self.len()).map(Cell::from_index).filter(|&cell| self.is_open(cell))
+    }
+
+    /// The open cells that overlap `bounds`.
+    pub fn open_cells_in(&self, bounds: Bounds) -> impl Iterator<Item = Cell> {
+        let (columns, rows) = self.span(bounds);
+        let cells = self.tiles_in(bounds).flat_map(move |tile| {
+            let clip = |range: &std::ops::Range<usize>, first: u32| {
+                let first = first as usize * TILE;
+                range.start.max(first)..range.end.min(first + TILE)
+            };
+            let columns = clip(&columns, tile.column);
+            clip(&rows, tile.row).flat_map(move |row| {
+                columns.clone().filter_map(move |column| self.cell(column, row))
+            })
+        });
+        cells.filter(|&cell| self.is_open(cell))
+    }
+
+    /// The stored tiles' boxes, where they overlap `bounds`.
+    pub(crate) fn patches_in(&self, bounds: Bounds) -> impl Iterator<Item = Bounds> {
+        self.tiles_in(bounds).map(move |tile| self.bounds_of(tile).clipped(bounds))
+    }
+
+    pub(super) fn bounds_of(&self, tile: Tile) -> Bounds {
+        let side = self.cell_size * TILE as f32;
+        let min = self.corner + Vec2::new(tile.column as f32, tile.row as f32) * side;
+        Bounds { min, max: min + Vec2::new(side, side) }
+    }
+
+    fn tiles_in(&self, bounds: Bounds) -> impl Iterator<Item = Tile> {
+        let (columns, rows) = self.span(bounds);
+        let tiles = |cells: &std::ops::Range<usize>| cells.start / TILE..cells.end.div_ceil(TILE);
+        let (columns, rows) = (tiles(&columns), tiles(&rows));
+        let places = rows.flat_map(move |row| columns.clone().map(move |column| (column, row)));
+        places.filter_map(|(column, row)| {
+            self.tiles.get(self.directory[row * self.tile_columns + column] as usize).copied()
+        })
+    }
+
+    /// The columns and rows that `bounds` overlaps.
+    pub(super) fn span(&self, bounds: Bounds) -> (std::ops::Range<usize>, std::ops::Range<usize>) {
+        let [from, to] = [bounds.min, bounds.max].map(|at| (at - self.corner) * self.per_metre);
+        let range =
+            |from: f32, to: f32, len: usize| from as u32 as usize..((to + 1.0) as usize).min(len);
+        (range(from.x, to.x, self.columns), range(from.y, to.y, self.rows))
+    }
+
+    /// A dense grid over the plan's bounding box: `value` of each open cell, and `closed` elsewhere.
+    pub fn to_grid<T: Clone>(&self, closed: T, mut value: impl FnMut(Cell) -> T) -> Grid<T> {
+        let mut values = Array2::from_elem((self.rows, self.columns), closed);
+        for cell in self.open_cells() {
+            let (column, row) = self.coordinates(cell);
+            values[[row, column]] = value(cell);
+        }
+        Grid::unchecked(values, self.plan_corner, self.plan_cell_size)
+    }
+}

@@ -1,0 +1,180 @@
+//! Builds the raster from the walls.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::raster::{CUT, NO_TILE, OPEN, TILE, TILE_CELLS, Tile};
+use super::walls::WallIndex;
+use super::{CELL_LIMIT, Cell, Frame, Raster, Side, Wall};
+use crate::{Bounds, Error, Result, Segment};
+
+/// A wall this near a cell's edge runs along it, and a centre this near a wall is in it. Metres.
+const HAIR: f32 = 0.001;
+
+/// A run of open cells in one row.
+struct Run {
+    row: usize,
+    columns: Range<usize>,
+}
+
+/// The raster's tiles and open cells. This is quick, and refuses a plan with too many cells.
+pub(super) fn lay_out(walls: &[Wall], frame: &Frame, exact: bool) -> Result<Raster> {
+    let (columns, rows) = frame.cells();
+    let cell_size = frame.cell_size as f32;
+    let tile_columns = columns.div_ceil(TILE);
+    let mut raster = Raster {
+        plan_corner: frame.min,
+        plan_cell_size: frame.cell_size,
+        corner: frame.bounds().min,
+        cell_size,
+        per_metre: 1.0 / cell_size,
+        columns,
+        rows,
+        tile_columns,
+        directory: vec![NO_TILE; tile_columns * rows.div_ceil(TILE)],
+        tiles: Vec::new(),
+        flags: Vec::new(),
+        clearances: Vec::new(),
+        exact,
+    };
+    let runs = open_runs(walls, &raster);
+    if runs.is_empty() {
+        return Err(Error::EmptyPlan);
+    }
+    add_tiles(&mut raster, &runs);
+    if raster.tiles.len() * TILE_CELLS > CELL_LIMIT {
+        return Err(frame.too_many_cells());
+    }
+    let mut flags = vec![0; raster.tiles.len() * TILE_CELLS];
+    for Run { row, columns } in runs {
+        for cell in columns.filter_map(|column| raster.cell(column, row)) {
+            flags[cell.index()] = OPEN;
+        }
+    }
+    raster.flags = flags;
+    Ok(raster)
+}
+
+fn open_runs(walls: &[Wall], raster: &Raster) -> Vec<Run> {
+    let mut crossings = vec![Vec::new(); raster.rows];
+    for segment in walls.iter().map(Wall::segment) {
+        for row in raster.span(segment.bounds()).1 {
+            crossings[row].extend(segment.x_at(raster.centre_of(0, row).y));
+        }
+    }
+    let first_after =
+        |x: f32| (((x - raster.corner.x) * raster.per_metre + 0.5) as usize).min(raster.columns);
+    let mut runs = Vec::new();
+    for (row, mut xs) in crossings.into_iter().enumerate() {
+        xs.sort_unstable_by(f32::total_cmp);
+        let spans = xs.chunks_exact(2).map(|pair| first_after(pair[0])..first_after(pair[1]));
+        runs.extend(spans.filter(|span| !span.is_empty()).map(|columns| Run { row, columns }));
+    }
+    runs
+}
+
+fn add_tiles(raster: &mut Raster, runs: &[Run]) {
+    let width = raster.tile_columns;
+    for Run { row, columns } in runs {
+        raster.directory[row / TILE * width..][columns.start / TILE..columns.end.div_ceil(TILE)]
+            .fill(0);
+    }
+    for (place, entry) in raster.directory.iter_mut().enumerate().filter(|entry| *entry.1 == 0) {
+        *entry = raster.tiles.len() as u32;
+        let (column, row) = ((place % width) as u32, (place / width) as u32);
+        raster.tiles.push(Tile { column, row, beside: [0; 4] });
+    }
+    for index in 0..raster.tiles.len() {
+        let (column, row) = raster.coordinates(Cell::from_index(index * TILE_CELLS));
+        let origins = [
+            (column + TILE, row),
+            (column, row + TILE),
+            (column.wrapping_sub(TILE), row),
+            (column, row.wrapping_sub(TILE)),
+        ];
+        raster.tiles[index].beside = origins.map(|(column, row)| {
+            raster.cell(column, row).map_or(index * TILE_CELLS, Cell::index) as u32
+        });
+    }
+}
+
+/// Fills in each cell's clearance, whether a wall cuts it, and its links.
+pub(super) fn survey(raster: &mut Raster, walls: &WallIndex) {
+    let mut flags = std::mem::take(&mut raster.flags);
+    let mut clearances = vec![0; flags.len()];
+    (&raster.tiles, flags.par_chunks_mut(TILE_CELLS), clearances.par_chunks_mut(TILE_CELLS))
+        .into_par_iter()
+        .for_each(|(&tile, flags, clearances)| {
+            measure_tile(raster, walls, tile, flags, clearances)
+        });
+    (raster.flags, raster.clearances) = (flags, clearances);
+    let linked = (0..raster.len())
+        .into_par_iter()
+        .with_min_len(TILE_CELLS)
+        .map(|index| raster.flags[index] | links(raster, walls, Cell::from_index(index)));
+    raster.flags = linked.collect();
+}
+
+fn measure_tile(
+    raster: &Raster,
+    walls: &WallIndex,
+    tile: Tile,
+    flags: &mut [u8],
+    clearances: &mut [u16],
+) {
+    let limit = Raster::CLEARANCE_LIMIT;
+    let bounds = raster.bounds_of(tile);
+    let half = bounds.size() * 0.5;
+    let (left, bottom) = (tile.column as usize * TILE, tile.row as usize * TILE);
+    let mut squared = [[limit * limit; TILE]; TILE];
+    for segment in walls.near(bounds.min + half, half.length() + limit).map(Wall::segment) {
+        let (_, rows) = raster.span(segment.bounds().grown(limit));
+        for row in rows.start.max(bottom)..rows.end.min(bottom + TILE) {
+            for (column, least) in squared[row - bottom].iter_mut().enumerate() {
+                let offset = segment.offset_to(raster.centre_of(left + column, row));
+                *least = least.min(offset.length_squared());
+            }
+        }
+        if raster.exact || !segment.enters(bounds) {
+            continue;
+        }
+        for (within, flags) in flags.iter_mut().enumerate() {
+            let centre = raster.centre_of(left + within % TILE, bottom + within / TILE);
+            if segment.enters(Bounds::around([centre]).grown(0.5 * raster.cell_size - HAIR)) {
+                *flags |= CUT;
+            }
+        }
+    }
+    for ((flags, stored), squared) in flags.iter_mut().zip(clearances).zip(squared.as_flattened()) {
+        let clearance = squared.sqrt();
+        if clearance < HAIR {
+            *flags &= !OPEN;
+        }
+        *stored = if *flags & OPEN == 0 { 0 } else { (clearance * 1e4 + 0.5) as u16 };
+    }
+}
+
+fn links(raster: &Raster, walls: &WallIndex, cell: Cell) -> u8 {
+    if !raster.is_open(cell) {
+        return 0;
+    }
+    if raster.clearance(cell) > raster.cell_size + HAIR {
+        return 0b1111;
+    }
+    let (column, row) = raster.coordinates(cell);
+    let next = [
+        (column + 1, row),
+        (column, row + 1),
+        (column.wrapping_sub(1), row),
+        (column, row.wrapping_sub(1)),
+    ];
+    let in_sight = |other: Cell| {
+        let path = Segment::new(raster.centre(cell.min(other)), raster.centre(cell.max(other)));
+        raster.exact || !walls.along(path, 0.0).any(|wall| wall.segment().meets(path))
+    };
+    let linked = Side::ALL.into_iter().zip(next).filter(|&(_, (column, row))| {
+        raster.cell(column, row).is_some_and(|other| raster.is_open(other) && in_sight(other))
+    });
+    linked.map(|(side, _)| side.bit()).sum()
+}

@@ -1,0 +1,112 @@
+//! The part of a plan where a group or source puts people.
+
+use crate::routes::RouteId;
+use crate::{Bounds, Error, Local, Polygon, Region, Result, Stream, Vec2, World};
+
+/// Walkable ground in an area, as patches to draw positions from.
+#[derive(Debug)]
+pub(crate) struct Ground {
+    region: Option<Region>,
+    patches: Vec<Bounds>,
+    /// Running sums of the patches' areas.
+    totals: Vec<f64>,
+}
+
+impl Ground {
+    /// The ground in `area`, or on the whole plan.
+    pub(crate) fn new(world: &World, area: Option<&Polygon>) -> Result<Self> {
+        let plan = world.plan();
+        let region = area.map(|area| plan.admit_area(area)).transpose()?;
+        let bounds = region.as_ref().map_or(plan.bounds(), Region::bounds);
+        let crossed = |patch: &Bounds| {
+            region.as_ref().is_none_or(|region| {
+                region.contains(patch.min) || region.edges().iter().any(|edge| edge.enters(*patch))
+            })
+        };
+        let patches: Vec<_> = plan.raster().patches_in(bounds).filter(crossed).collect();
+        if patches.is_empty() {
+            return Err(Error::NoRoom { count: 1, room: 0 });
+        }
+        let mut ground = Self { region, patches, totals: Vec::new() };
+        ground.add_up();
+        Ok(ground)
+    }
+
+    fn add_up(&mut self) {
+        let areas =
+            self.patches.iter().map(|patch| f64::from(patch.size().x * patch.size().y).max(0.0));
+        let totals = areas.scan(0.0, |total, area| {
+            *total += area;
+            Some(*total)
+        });
+        self.totals = totals.collect();
+    }
+
+    /// The centres of the patch's open cells that are in the area.
+    fn centres(&self, world: &World, patch: Bounds) -> impl Iterator<Item = Local> {
+        let raster = world.plan().raster();
+        let centres = raster.open_cells_in(patch).map(|cell| raster.centre(cell));
+        centres.filter(|&at| self.holds(at))
+    }
+
+    /// Whether `route` leads on from anywhere in the patch.
+    fn has_way(&self, world: &World, patch: Bounds, route: RouteId) -> bool {
+        let middle = Some(patch.min + patch.size() * 0.5).filter(|&at| self.holds(at));
+        middle.into_iter().chain(self.centres(world, patch)).any(|at| world.leads_on(route, at))
+    }
+
+    /// Whether `route` leads on from anywhere on the ground.
+    pub(crate) fn is_served_by(&self, world: &World, route: RouteId) -> bool {
+        self.patches.iter().any(|&patch| self.has_way(world, patch, route))
+    }
+
+    /// Drops the patches where none of `routes` leads on, unless that is all of them. Returns the
+    /// routes that lead on from nowhere.
+    pub(crate) fn keep_reachable(&mut self, world: &World, routes: &[RouteId]) -> Vec<RouteId> {
+        let (useful, hopeless): (Vec<_>, Vec<_>) =
+            routes.iter().partition(|&&route| self.is_served_by(world, route));
+        if !useful.is_empty() {
+            let reachable =
+                |patch: &Bounds| useful.iter().any(|&route| self.has_way(world, *patch, route));
+            self.patches = self.patches.iter().copied().filter(reachable).collect();
+            self.add_up();
+        }
+        hopeless
+    }
+
+    /// Positions spread over the ground, at most one for each patch.
+    pub(crate) fn samples(&self, world: &World, radius: f32) -> impl Iterator<Item = Local> {
+        self.patches.iter().filter_map(move |&patch| {
+            let middle = patch.min + patch.size() * 0.5;
+            [middle]
+                .into_iter()
+                .chain(self.centres(world, patch))
+                .find(|&at| self.fits(world, at, radius))
+        })
+    }
+
+    /// An upper bound on the area, in square metres.
+    pub(crate) fn area(&self) -> f64 {
+        self.totals.last().copied().unwrap_or(0.0)
+    }
+
+    pub(crate) fn patches(&self) -> &[Bounds] {
+        &self.patches
+    }
+
+    /// A position that is uniform over the patches. It may not [`fit`](Self::fits).
+    pub(crate) fn draw(&self, stream: &mut Stream) -> Local {
+        let patch = self.patches[stream.weighted(&self.totals)];
+        let size = patch.size();
+        patch.min + Vec2::new(size.x * stream.uniform() as f32, size.y * stream.uniform() as f32)
+    }
+
+    fn holds(&self, at: Local) -> bool {
+        self.region.as_ref().is_none_or(|region| region.contains(at))
+    }
+
+    /// Whether `at` is in the area, and a body there is clear of the walls.
+    pub(crate) fn fits(&self, world: &World, at: Local, radius: f32) -> bool {
+        self.holds(at) && world.plan().fits(at, radius - 1e-3)
+    }
+}

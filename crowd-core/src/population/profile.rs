@@ -1,0 +1,155 @@
+//! What kind of person a group, a source or the host adds.
+
+use super::value::{DELAY, RADIUS, SPEED, Spread};
+use crate::{Error, Goal, Purpose, Result, Value, World, check_range};
+
+/// A kind of person: its speed, size, delay and goal.
+///
+/// ```
+/// use crowd_core::{Profile, Value};
+///
+/// let late_commuter = Profile::new().exit("east").delay(Value::Uniform { min: 0.0, max: 30.0 });
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Profile {
+    speed: Value,
+    radius: Value,
+    delay: Value,
+    aim: Aim,
+}
+
+#[derive(Clone, Debug)]
+enum Aim {
+    Goal(Goal),
+    Named(Vec<(String, f64)>),
+}
+
+impl Default for Profile {
+    fn default() -> Self {
+        Self {
+            speed: Value::Normal { mean: 1.34, sd: 0.26 },
+            radius: Value::Fixed(0.2),
+            delay: Value::Fixed(0.0),
+            aim: Aim::Goal(Goal::NearestExit),
+        }
+    }
+}
+
+impl Profile {
+    /// An adult who sets off at once for the nearest exit.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The free walking speed, from 0 to 20 m/s. Default: normal with mean 1.34 and sd 0.26, after
+    /// Weidmann.
+    pub fn speed(self, speed: impl Into<Value>) -> Self {
+        Self { speed: speed.into(), ..self }
+    }
+
+    /// The body's radius, from 0.05 to 1 m. Default: 0.2.
+    pub fn radius(self, radius: impl Into<Value>) -> Self {
+        Self { radius: radius.into(), ..self }
+    }
+
+    /// How long the person stands before it sets off, in seconds. Default: 0.
+    pub fn delay(self, delay: impl Into<Value>) -> Self {
+        Self { delay: delay.into(), ..self }
+    }
+
+    /// What the person wants. Default: the nearest exit.
+    pub fn goal(self, goal: Goal) -> Self {
+        Self { aim: Aim::Goal(goal), ..self }
+    }
+
+    /// Heads for the exit, or other place, with this name.
+    pub fn exit(self, name: impl Into<String>) -> Self {
+        self.exits([(name, 1.0)])
+    }
+
+    /// Heads for one of these exits, drawn by weight. The weights need not sum to 1.
+    pub fn exits(self, weights: impl IntoIterator<Item = (impl Into<String>, f64)>) -> Self {
+        let weights = weights.into_iter().map(|(name, weight)| (name.into(), weight));
+        Self { aim: Aim::Named(weights.collect()), ..self }
+    }
+
+    /// The checked profile, or everything that is wrong with it.
+    pub(crate) fn admit(&self, world: &World) -> Result<Kind, Vec<Error>> {
+        match (
+            SPEED.admit(self.speed),
+            RADIUS.admit(self.radius),
+            DELAY.admit(self.delay),
+            self.goals(world),
+        ) {
+            (Ok(speed), Ok(radius), Ok(delay), Ok((goals, totals))) => {
+                Ok(Kind { speed, radius, delay, goals, totals })
+            }
+            (speed, radius, delay, goals) => {
+                Err([speed.err(), radius.err(), delay.err(), goals.err()]
+                    .into_iter()
+                    .flatten()
+                    .collect())
+            }
+        }
+    }
+
+    /// The possible goals, and the running sums of their weights.
+    fn goals(&self, world: &World) -> Result<(Vec<Goal>, Vec<f64>)> {
+        let weights = match &self.aim {
+            Aim::Goal(goal) => return Ok((vec![world.admit_goal(*goal)?], vec![1.0])),
+            Aim::Named(weights) => weights,
+        };
+        let (mut goals, mut totals, mut total) = (Vec::new(), Vec::new(), 0.0);
+        for (name, weight) in weights {
+            let place =
+                world.place(name).ok_or_else(|| Error::UnknownPlace { name: name.clone() })?;
+            if check_range("exits", *weight, 0.0..=1e9, "as a weight")? > 0.0 {
+                total += weight;
+                goals.push(Goal::To(place.id()));
+                totals.push(total);
+            }
+        }
+        if goals.is_empty() {
+            return Err(Error::Parameter {
+                name: "exits",
+                value: 0.0,
+                expected: "above 0 in sum".into(),
+            });
+        }
+        Ok((goals, totals))
+    }
+}
+
+/// A checked [`Profile`].
+#[derive(Debug)]
+pub(crate) struct Kind {
+    speed: Spread,
+    pub(crate) radius: Spread,
+    delay: Spread,
+    pub(crate) goals: Vec<Goal>,
+    totals: Vec<f64>,
+}
+
+/// One person's draws from a profile.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Body {
+    pub(crate) speed: f32,
+    pub(crate) radius: f32,
+    pub(crate) delay: f64,
+    pub(crate) goal: Goal,
+}
+
+impl Kind {
+    /// Each quantity has its own stream, so changing one leaves the others' draws alone.
+    pub(crate) fn draw(&self, world: &World, purpose: Purpose, keys: [u64; 2]) -> Body {
+        let person = world.random(purpose).key(keys[0]).key(keys[1]);
+        let stream = |quantity| person.clone().key(quantity);
+        Body {
+            speed: self.speed.draw(stream(0)) as f32,
+            radius: self.radius.draw(stream(1)) as f32,
+            delay: self.delay.draw(stream(2)),
+            goal: self.goals[stream(3).weighted(&self.totals)],
+        }
+    }
+}

@@ -1,0 +1,143 @@
+//! People who arrive during the run.
+
+use super::{AGENT_LIMIT, Body, Ground, Kind};
+use crate::routes::RouteId;
+use crate::world::INSTANT;
+use crate::{Error, Local, Polygon, Profile, Purpose, Result, World, check_range};
+
+const DRAWS: Purpose = Purpose::new("crowd-core/source");
+const POSITIONS: Purpose = Purpose::new("crowd-core/source positions");
+
+/// Random tries in each step for the person at the head of the queue.
+const TRIES: usize = 32;
+
+/// An area where people arrive at even intervals, the first of them at its start.
+///
+/// Somebody for whom there is no room waits its turn outside, even past the source's stop.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Source {
+    area: Polygon,
+    per_minute: f64,
+    start: f64,
+    stop: f64,
+    profile: Profile,
+}
+
+impl Source {
+    /// From 0 to a million people a minute, with their centres in `area`.
+    pub fn new(area: Polygon, per_minute: f64) -> Self {
+        Self { area, per_minute, start: 0.0, stop: f64::INFINITY, profile: Profile::default() }
+    }
+
+    /// When the first person is due, in seconds. Default: 0.
+    pub fn start(self, start: f64) -> Self {
+        Self { start, ..self }
+    }
+
+    /// The time from which nobody more falls due, in seconds. Default: never.
+    pub fn stop(self, stop: f64) -> Self {
+        Self { stop, ..self }
+    }
+
+    /// The kind of person. Default: [`Profile::new`].
+    pub fn profile(self, profile: Profile) -> Self {
+        Self { profile, ..self }
+    }
+
+    /// The running source, or everything that is wrong with it.
+    pub(crate) fn admit(&self, world: &World, index: usize) -> Result<Spring, Vec<Error>> {
+        let numbers = [
+            check_range("per_minute", self.per_minute, 0.0..=1e6, ""),
+            check_range("start", self.start, 0.0..=1e9, "s"),
+            check_range("stop", self.stop, self.start.max(0.0)..=f64::INFINITY, "s"),
+        ];
+        let mut errors: Vec<_> = numbers.into_iter().filter_map(Result::err).collect();
+        let ground = Ground::new(world, Some(&self.area)).map_err(|error| errors.push(error));
+        let kind = self.profile.admit(world).map_err(|more| errors.extend(more));
+        let (Ok(ground), Ok(kind), true) = (ground, kind, errors.is_empty()) else {
+            return Err(errors);
+        };
+        if ground.samples(world, kind.radius.most as f32).next().is_none() {
+            return Err(vec![Error::NoRoom { count: 1, room: 0 }]);
+        }
+        let per_second = self.per_minute / 60.0;
+        // Casting saturates, and takes the NaN of an endless source of nobody as 0.
+        let total = ((self.stop - self.start) * per_second - 1e-6).ceil() as u64;
+        Ok(Spring {
+            index: index as u64,
+            ground,
+            kind,
+            per_second,
+            start: self.start,
+            total,
+            entered: 0,
+        })
+    }
+}
+
+/// A checked, running [`Source`].
+#[derive(Debug)]
+pub(crate) struct Spring {
+    index: u64,
+    pub(crate) ground: Ground,
+    pub(crate) kind: Kind,
+    per_second: f64,
+    start: f64,
+    total: u64,
+    entered: u64,
+}
+
+impl Spring {
+    pub(crate) fn is_dry(&self) -> bool {
+        self.entered == self.total
+    }
+
+    /// How many are due by `time` and have not entered.
+    pub(crate) fn queued(&self, time: f64) -> u64 {
+        let running = time + INSTANT - self.start;
+        let due =
+            if running < 0.0 { 0 } else { ((running * self.per_second) as u64).saturating_add(1) };
+        due.min(self.total) - self.entered
+    }
+
+    /// Finds room for those who are due by `time`, where it will be free `dt` seconds from now.
+    pub(crate) fn release(
+        &mut self,
+        world: &mut World,
+        time: f64,
+        dt: f32,
+        entering: &mut Vec<(Local, Body)>,
+    ) {
+        while self.queued(time) > 0 && world.agents.len() + entering.len() < AGENT_LIMIT {
+            let body = self.kind.draw(world, DRAWS, [self.index, self.entered]);
+            let route = world.route_for(body.goal, body.radius);
+            let Some(at) = self.find_room(world, body.radius, route, dt, entering) else { return };
+            entering.push((at, body));
+            self.entered += 1;
+        }
+    }
+
+    fn find_room(
+        &self,
+        world: &World,
+        radius: f32,
+        route: RouteId,
+        dt: f32,
+        entering: &[(Local, Body)],
+    ) -> Option<Local> {
+        let mut stream =
+            world.random(POSITIONS).key(self.index).key(self.entered).key(world.steps());
+        let is_free = |at: Local| {
+            let mut near = world.in_sight(at, radius + world.largest_radius() + 5.0 * dt);
+            near.all(|other| {
+                at.distance(other.position() + other.velocity() * dt) >= radius + other.radius()
+            }) && entering.iter().all(|(other, body)| at.distance(*other) >= radius + body.radius)
+        };
+        let tries = (0..TRIES).map(|_| self.ground.draw(&mut stream));
+        let mut free = tries.filter(|&at| self.ground.fits(world, at, radius) && is_free(at));
+        let first = free.next()?;
+        let with_a_way = [first].into_iter().chain(free).find(|&at| world.leads_on(route, at));
+        with_a_way.or_else(|| (!self.ground.is_served_by(world, route)).then_some(first))
+    }
+}

@@ -1,0 +1,89 @@
+//! Quantities that differ from person to person.
+
+use crate::{Result, Stream, check_range};
+
+/// A number, or the distribution that each person draws it from.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Value {
+    /// The same for everybody.
+    Fixed(f64),
+    /// Normal, cut off at three standard deviations and at the ends of the quantity's range.
+    Normal {
+        /// The mean before cutting.
+        mean: f64,
+        /// The standard deviation before cutting.
+        sd: f64,
+    },
+    /// Uniform between two values.
+    Uniform {
+        /// The least.
+        min: f64,
+        /// The greatest.
+        max: f64,
+    },
+}
+
+impl From<f64> for Value {
+    fn from(value: f64) -> Self {
+        Self::Fixed(value)
+    }
+}
+
+/// A quantity's name and range.
+pub(crate) struct Quantity {
+    name: &'static str,
+    least: f64,
+    most: f64,
+    unit: &'static str,
+}
+
+pub(crate) const SPEED: Quantity = Quantity { name: "speed", least: 0.0, most: 20.0, unit: "m/s" };
+pub(crate) const RADIUS: Quantity = Quantity { name: "radius", least: 0.05, most: 1.0, unit: "m" };
+pub(crate) const DELAY: Quantity = Quantity { name: "delay", least: 0.0, most: 1e9, unit: "s" };
+
+impl Quantity {
+    pub(crate) fn check(&self, value: f64) -> Result<f64> {
+        check_range(self.name, value, self.least..=self.most, self.unit)
+    }
+
+    pub(super) fn admit(&self, value: Value) -> Result<Spread> {
+        let (least, most) = match value {
+            Value::Fixed(value) => (self.check(value)?, value),
+            Value::Normal { mean, sd } => {
+                self.check(mean)?;
+                let unit = format!("{} as its sd", self.unit);
+                check_range(self.name, sd, 0.0..=self.most - self.least, &unit)?;
+                ((mean - 3.0 * sd).max(self.least), (mean + 3.0 * sd).min(self.most))
+            }
+            Value::Uniform { min, max } => {
+                let unit = format!("{} as its max", self.unit);
+                (self.check(min)?, check_range(self.name, max, min..=self.most, &unit)?)
+            }
+        };
+        Ok(Spread { value, least, most })
+    }
+}
+
+/// A checked [`Value`], and the range that its draws fall in.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Spread {
+    value: Value,
+    pub(crate) least: f64,
+    pub(crate) most: f64,
+}
+
+impl Spread {
+    pub(super) fn draw(&self, mut stream: Stream) -> f64 {
+        match self.value {
+            Value::Fixed(value) => value,
+            Value::Uniform { min, max } => min + (max - min) * stream.uniform(),
+            Value::Normal { mean, sd } => loop {
+                let drawn = mean + sd * stream.normal();
+                if (self.least..=self.most).contains(&drawn) {
+                    return drawn;
+                }
+            },
+        }
+    }
+}

@@ -1,0 +1,213 @@
+//! The host's handle on a running crowd.
+
+use std::any::Any;
+use std::fmt;
+
+use crate::engine::VELOCITY_LIMIT;
+use crate::parts::Order;
+use crate::population::AGENT_LIMIT;
+use crate::world::INSTANT;
+use crate::{
+    Agent, AgentData, AgentId, Clock, Engine, Error, Event, Goal, Observer, PlaceId, Point,
+    Polygon, Profile, Purpose, Result, Status, Vec2, World, check_range,
+};
+
+const HOST_DRAWS: Purpose = Purpose::new("crowd-core/host");
+
+/// A crowd on a plan, with the parts that move it. Start with [`builder`](Self::builder).
+///
+/// The host owns the loop: it calls [`step`](Self::step), reads the [`world`](Self::world), and may
+/// change anybody in between. Work runs in the rayon pool that the call is made in.
+pub struct Simulation {
+    pub(crate) engine: Engine,
+    clock: Box<dyn Clock>,
+    pub(crate) group_sizes: Vec<usize>,
+}
+
+/// Running it.
+impl Simulation {
+    pub(crate) fn new(engine: Engine, clock: Box<dyn Clock>, group_sizes: Vec<usize>) -> Self {
+        Self { engine, clock, group_sizes }
+    }
+
+    /// The present state.
+    pub fn world(&self) -> &World {
+        &self.engine.world
+    }
+
+    /// Advances by one step of the clock.
+    ///
+    /// # Errors
+    /// If the clock fails. [`FixedClock`](crate::FixedClock) does not.
+    pub fn step(&mut self) -> Result<()> {
+        self.engine.events.clear();
+        self.clock.advance(&mut self.engine)
+    }
+
+    /// Steps until the run [is finished](Self::is_finished) or `time` is reached, in seconds.
+    ///
+    /// # Errors
+    /// If `time` is negative or NaN, or the clock fails.
+    pub fn run_until(&mut self, time: f64) -> Result<()> {
+        check_range("the time to run until", time, 0.0..=f64::INFINITY, "s")?;
+        while !self.is_finished() && self.world().time() + INSTANT < time {
+            self.step()?;
+        }
+        Ok(())
+    }
+
+    /// Whether nobody is present and nobody is still to come.
+    pub fn is_finished(&self) -> bool {
+        self.world().agents().is_empty() && self.engine.springs.iter().all(|spring| spring.is_dry())
+    }
+
+    /// Takes the events of the last step. The next step drops any that are left.
+    pub fn drain_events(&mut self) -> impl ExactSizeIterator<Item = Event> {
+        self.engine.events.drain(..)
+    }
+
+    /// Adds an observer, and shows it the present state.
+    pub fn add_observer(&mut self, mut observer: impl Observer) {
+        observer.observe(&self.engine.world, &self.engine.events);
+        self.engine.observers.push(Box::new(observer));
+    }
+
+    /// The first observer of this type.
+    pub fn observer<T: Observer>(&self) -> Option<&T> {
+        self.engine.observers.iter().find_map(|observer| (&**observer as &dyn Any).downcast_ref())
+    }
+
+    /// Removes the first observer of this type, and gives it back.
+    pub fn take_observer<T: Observer>(&mut self) -> Option<T> {
+        let observers = &mut self.engine.observers;
+        let index = observers.iter().position(|observer| (&**observer as &dyn Any).is::<T>())?;
+        let observer: Box<dyn Any> = observers.remove(index);
+        observer.downcast().ok().map(|observer| *observer)
+    }
+}
+
+/// Changing it between steps. A method that takes an id refuses a stale one with
+/// [`Error::UnknownAgent`].
+impl Simulation {
+    /// Adds a person, who may overlap others.
+    ///
+    /// # Errors
+    /// If `at` is in a wall or off the plan, the profile is bad, or 50 million are present.
+    pub fn add(&mut self, at: impl Into<Point>, profile: &Profile) -> Result<AgentId> {
+        let world = &mut self.engine.world;
+        let at = world.plan().admit(at.into())?;
+        let kind = profile.admit(world).map_err(|mut errors| errors.swap_remove(0))?;
+        check_range("the number of people", world.agents().len() + 1, 0..=AGENT_LIMIT, "")?;
+        let body = kind.draw(world, HOST_DRAWS, [world.counts().spawned, 0]);
+        Ok(world.spawn(at, body))
+    }
+
+    /// Removes a person, who then counts as removed and not as exited.
+    ///
+    /// # Errors
+    /// If the id is stale.
+    pub fn remove(&mut self, id: AgentId) -> Result<()> {
+        let row = self.row(id)?;
+        self.engine.world.agents.swap_remove(row);
+        self.engine.world.counts.removed += 1;
+        Ok(())
+    }
+
+    /// Puts a person at `at`, whatever lies in between. To make walls stop an avatar, pass its
+    /// move through [`Plan::guard`](crate::Plan::guard) first.
+    ///
+    /// # Errors
+    /// If the id is stale, or `at` is in a wall or off the plan.
+    pub fn set_position(&mut self, id: AgentId, at: impl Into<Point>) -> Result<()> {
+        let row = self.row(id)?;
+        let world = &mut self.engine.world;
+        let at = world.plan().admit(at.into())?;
+        (world.agents.columns.x[row], world.agents.columns.y[row]) = (at.x, at.y);
+        world.agents.disturb();
+        if Agent::new(world, row).status() != Status::Arrived {
+            world.pursue_goal(row);
+        }
+        Ok(())
+    }
+
+    /// Sets a person's velocity, in m/s. With [`Goal::Manual`] it only tells others what to expect.
+    ///
+    /// # Errors
+    /// If the id is stale, or the velocity is NaN or above 1,000 m/s.
+    pub fn set_velocity(&mut self, id: AgentId, velocity: impl Into<Vec2>) -> Result<()> {
+        let (row, velocity) = (self.row(id)?, velocity.into());
+        check_range("velocity", velocity.length(), 0.0..=VELOCITY_LIMIT, "m/s")?;
+        let columns = &mut self.engine.world.agents.columns;
+        (columns.vx[row], columns.vy[row]) = (velocity.x, velocity.y);
+        Ok(())
+    }
+
+    /// Gives a person a new goal. The first to head for a place waits for its route to be built.
+    ///
+    /// # Errors
+    /// If the id is stale, the place is unknown, or the direction is NaN.
+    pub fn set_goal(&mut self, id: AgentId, goal: Goal) -> Result<()> {
+        self.order(id, Order::Goal(goal))
+    }
+
+    /// Sets the speed at which a person would like to walk.
+    ///
+    /// # Errors
+    /// If the id is stale, or `speed` is not from 0 to 20 m/s.
+    pub fn set_speed(&mut self, id: AgentId, speed: f32) -> Result<()> {
+        self.order(id, Order::Speed(speed))
+    }
+
+    /// Makes a person stand for this many seconds from now. 0 ends a delay.
+    ///
+    /// # Errors
+    /// If the id is stale, or `seconds` is not from 0 to 10⁹.
+    pub fn delay(&mut self, id: AgentId, seconds: f64) -> Result<()> {
+        self.order(id, Order::Delay(seconds))
+    }
+
+    /// Adds a place that people can be sent to with [`Goal::To`].
+    ///
+    /// # Errors
+    /// If the name is taken, the area is off the plan, or there are 1,500 exits and places already.
+    pub fn add_place(&mut self, name: &str, area: &Polygon) -> Result<PlaceId> {
+        self.engine.world.add_place(name, area, false, true)
+    }
+
+    /// Opens or closes an exit. Everybody knows at once.
+    ///
+    /// # Errors
+    /// If `exit` is not one of this simulation's exits.
+    pub fn set_exit_open(&mut self, exit: PlaceId, open: bool) -> Result<()> {
+        self.engine.world.set_exit_open(exit, open)
+    }
+
+    /// Keeps a `T` for each person from now on, and borrows the column, in the order of the rows.
+    pub fn attach<T: AgentData>(&mut self) -> &mut [T] {
+        self.engine.world.agents.attach::<T>()
+    }
+
+    /// Borrows one person's `T`, which is [attached](Self::attach) if it is new.
+    ///
+    /// # Errors
+    /// If the id is stale.
+    pub fn data_mut<T: AgentData>(&mut self, id: AgentId) -> Result<&mut T> {
+        let row = self.row(id)?;
+        Ok(&mut self.attach()[row])
+    }
+
+    fn row(&self, id: AgentId) -> Result<usize> {
+        self.world().agents().row(id).ok_or(Error::UnknownAgent { id })
+    }
+
+    fn order(&mut self, id: AgentId, order: Order) -> Result<()> {
+        let row = self.row(id)?;
+        self.engine.world.obey(row, order)
+    }
+}
+
+impl fmt::Debug for Simulation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Simulation").field("engine", &self.engine).finish_non_exhaustive()
+    }
+}

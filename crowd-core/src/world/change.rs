@@ -1,0 +1,159 @@
+//! The changes that the engine makes to the world. Each checks first, and then cannot fail.
+
+use std::cmp::Reverse;
+use std::sync::Arc;
+
+use super::World;
+use crate::agents::Columns;
+use crate::parts::Order;
+use crate::place::Target;
+use crate::population::{Body, DELAY, SPEED};
+use crate::random::absorb;
+use crate::routes::{PLACE_LIMIT, RouteId};
+use crate::{
+    Agent, AgentId, Error, Goal, Local, Place, PlaceId, Polygon, Result, Status, check_range,
+};
+
+/// Times this close count as equal, since a step's time is a rounded product.
+pub(crate) const INSTANT: f64 = 1e-9;
+
+impl World {
+    pub(crate) fn add_place(
+        &mut self,
+        name: &str,
+        area: &Polygon,
+        is_exit: bool,
+        is_open: bool,
+    ) -> Result<PlaceId> {
+        if self.place(name).is_some() {
+            return Err(Error::DuplicatePlace { name: name.to_owned() });
+        }
+        check_range("the number of exits and places", self.places.len() + 1, 1..=PLACE_LIMIT, "")?;
+        let target = Arc::new(Target::new(&self.plan, area)?);
+        let id = PlaceId(self.places.len() as u32);
+        self.places.push(Place { id, name: name.to_owned(), target, is_exit, is_open, exited: 0 });
+        Ok(id)
+    }
+
+    pub(crate) fn set_exit_open(&mut self, id: PlaceId, open: bool) -> Result<()> {
+        let exit = self.places.get_mut(id.index()).ok_or_else(|| unknown(id))?;
+        if !exit.is_exit {
+            return Err(Error::NotAnExit { name: exit.name.clone() });
+        }
+        if std::mem::replace(&mut exit.is_open, open) != open {
+            self.routes.refresh_nearest(&self.plan, &self.places);
+            for row in 0..self.agents.len() {
+                if self.agents.columns.state[row].status != Status::Arrived {
+                    self.pursue_goal(row);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// `goal` as it is stored, if it makes sense here.
+    pub(crate) fn admit_goal(&self, goal: Goal) -> Result<Goal> {
+        match goal {
+            Goal::To(id) if id.index() >= self.places.len() => Err(unknown(id)),
+            Goal::Along(direction) => {
+                check_range("a direction's length", direction.length(), 0.0..=1e9, "")?;
+                Ok(Goal::Along(direction.unit()))
+            }
+            _ => Ok(goal),
+        }
+    }
+
+    /// Builds the route for an admitted goal if it is new.
+    pub(crate) fn route_for(&mut self, goal: Goal, radius: f32) -> RouteId {
+        let place = match goal {
+            Goal::NearestExit => None,
+            Goal::To(place) => Some(place),
+            Goal::Along(_) | Goal::Stand | Goal::Manual => return RouteId::NONE,
+        };
+        self.routes.find(&self.plan, &self.places, place, radius)
+    }
+
+    /// Whether a route leads anywhere from `at`. True for a goal that needs no route.
+    pub(crate) fn leads_on(&self, route: RouteId, at: Local) -> bool {
+        self.routes.get(route).is_none_or(|entry| entry.route.direction(at).is_some())
+    }
+
+    pub(crate) fn spawn(&mut self, at: Local, body: Body) -> AgentId {
+        let row = self.agents.push(at, body.radius, body.speed);
+        self.largest_radius = self.largest_radius.max(body.radius);
+        self.agents.record_mut(row).goal = body.goal;
+        self.delay(row, body.delay);
+        Agent::new(self, row).id()
+    }
+
+    pub(crate) fn obey(&mut self, row: usize, order: Order) -> Result<()> {
+        match order {
+            Order::Goal(goal) => {
+                let goal = self.admit_goal(goal)?;
+                if std::mem::replace(&mut self.agents.record_mut(row).goal, goal) != goal {
+                    self.pursue_goal(row);
+                }
+            }
+            Order::Speed(speed) => {
+                self.agents.columns.speed[row] = SPEED.check(speed.into())? as f32
+            }
+            Order::Delay(seconds) => self.delay(row, DELAY.check(seconds)?),
+        }
+        Ok(())
+    }
+
+    fn delay(&mut self, row: usize, seconds: f64) {
+        let wakes_at = self.time + seconds;
+        self.agents.record_mut(row).wakes_at = wakes_at;
+        if seconds > 0.0 {
+            self.alarms.push(Reverse((wakes_at.to_bits(), Agent::new(self, row).id())));
+        }
+        self.pursue_goal(row);
+    }
+
+    /// Sets the row's route and status afresh from its goal.
+    pub(crate) fn pursue_goal(&mut self, row: usize) {
+        let record = *self.agents.record(row);
+        let route = self.route_for(record.goal, self.agents.radii()[row]);
+        let status = match record.goal {
+            Goal::Manual => Status::Manual,
+            _ if record.wakes_at > self.time + INSTANT => Status::Delayed,
+            Goal::Stand => Status::Standing,
+            _ if self.leads_on(route, self.agents.columns.position(row)) => Status::Walking,
+            _ => Status::NoRoute,
+        };
+        let state = &mut self.agents.columns.state[row];
+        (state.route, state.status) = (route, status);
+    }
+
+    /// Ends the delays that are over.
+    pub(crate) fn wake_due(&mut self) {
+        while let Some(&Reverse((time, id))) = self.alarms.peek()
+            && f64::from_bits(time) <= self.time + INSTANT
+        {
+            self.alarms.pop();
+            if let Some(row) = self.agents.row(id)
+                && self.agents.columns.state[row].status == Status::Delayed
+            {
+                self.pursue_goal(row);
+            }
+        }
+    }
+
+    pub(crate) fn leave(&mut self, row: usize, exit: PlaceId) {
+        let words = [Agent::new(self, row).id().number(), exit.index() as u64, self.time.to_bits()];
+        self.exit_hash = self.exit_hash.wrapping_add(words.into_iter().fold(0, absorb));
+        self.last_exit_time = Some(self.time);
+        self.places[exit.index()].exited += 1;
+        self.counts.exited += 1;
+        self.agents.swap_remove(row);
+    }
+
+    pub(crate) fn settle(&mut self, spare: &mut Columns, reach: f32) {
+        self.agents.settle(spare, self.plan.bounds(), reach);
+    }
+}
+
+fn unknown(id: PlaceId) -> Error {
+    Error::UnknownPlace { name: format!("#{}", id.index()) }
+}

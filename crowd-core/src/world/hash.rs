@@ -1,0 +1,46 @@
+//! A fingerprint of the world.
+
+use super::World;
+use crate::random::absorb;
+use crate::{Agent, Goal};
+
+impl World {
+    /// A hash of the time, everybody's state, and who left where and when. Equal runs have equal
+    /// hashes. Attached columns are not covered.
+    pub fn state_hash(&self) -> u64 {
+        let people = self.people().map(|agent| self.hash_of(agent)).fold(0, u64::wrapping_add);
+        let counts = self.counts();
+        let words = [
+            self.time.to_bits(),
+            people,
+            self.exit_hash,
+            counts.spawned,
+            counts.removed,
+            counts.queued,
+        ];
+        let doors = self.places.iter().map(|place| u64::from(place.is_open));
+        words.into_iter().chain(doors).fold(0, absorb)
+    }
+
+    fn hash_of(&self, agent: Agent<'_>) -> u64 {
+        let pair = |[a, b]: [f32; 2]| u64::from(a.to_bits()) << 32 | u64::from(b.to_bits());
+        let (goal, detail) = match agent.goal() {
+            Goal::NearestExit => (0, 0),
+            Goal::To(place) => (1, place.index() as u64),
+            Goal::Along(direction) => (2, pair(direction.into())),
+            Goal::Stand => (3, 0),
+            Goal::Manual => (4, 0),
+        };
+        let words = [
+            agent.id().number(),
+            pair(agent.position().into()),
+            pair(agent.velocity().into()),
+            pair([agent.radius(), agent.speed()]),
+            goal,
+            detail,
+            agent.status() as u64,
+            self.agents.record(agent.row()).wakes_at.to_bits(),
+        ];
+        words.into_iter().fold(0, absorb)
+    }
+}

@@ -1,0 +1,147 @@
+//! The state of a simulation, as its parts and its host read it.
+
+mod change;
+mod hash;
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+pub(crate) use change::INSTANT;
+
+use crate::routes::Routes;
+use crate::{Agent, AgentId, Agents, Local, Navigator, Place, Plan, Purpose, Stream};
+
+/// How many people have come and gone. Always, `spawned = exited + present + removed`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Counts {
+    /// Everybody who has ever been present.
+    pub spawned: u64,
+    /// Those who left by an exit.
+    pub exited: u64,
+    /// Those who are present.
+    pub present: u64,
+    /// Those whom the host removed.
+    pub removed: u64,
+    /// Those who are due at a source and wait for room. They are not spawned yet.
+    pub queued: u64,
+    /// Position updates so far.
+    pub agent_steps: u64,
+    /// Movement decisions so far.
+    pub decisions: u64,
+}
+
+/// The plan, the people on it and the time. Parts read it, and only the engine changes it.
+#[derive(Debug)]
+pub struct World {
+    plan: Plan,
+    pub(crate) agents: Agents,
+    pub(crate) places: Vec<Place>,
+    pub(crate) routes: Routes,
+    seed: u64,
+    pub(crate) time: f64,
+    pub(crate) steps: u64,
+    pub(crate) counts: Counts,
+    largest_radius: f32,
+    /// When delays end, as the bits of times, which sort as the times do.
+    alarms: BinaryHeap<Reverse<(u64, AgentId)>>,
+    last_exit_time: Option<f64>,
+    exit_hash: u64,
+}
+
+impl World {
+    pub(crate) fn new(plan: Plan, navigator: Box<dyn Navigator>, seed: u64) -> Self {
+        Self {
+            agents: Agents::new(plan.bounds()),
+            plan,
+            places: Vec::new(),
+            routes: Routes::new(navigator),
+            seed,
+            time: 0.0,
+            steps: 0,
+            counts: Counts::default(),
+            largest_radius: 0.0,
+            alarms: BinaryHeap::new(),
+            last_exit_time: None,
+            exit_hash: 0,
+        }
+    }
+
+    /// The floor plan.
+    #[inline]
+    pub fn plan(&self) -> &Plan {
+        &self.plan
+    }
+
+    /// The simulated time, in seconds.
+    #[inline]
+    pub fn time(&self) -> f64 {
+        self.time
+    }
+
+    /// How many times the crowd has moved.
+    #[inline]
+    pub fn steps(&self) -> u64 {
+        self.steps
+    }
+
+    /// Everybody who is present, as columns.
+    #[inline]
+    pub fn agents(&self) -> &Agents {
+        &self.agents
+    }
+
+    /// Everybody who is present, one by one, in the order of the rows.
+    pub fn people(&self) -> impl ExactSizeIterator<Item = Agent<'_>> {
+        (0..self.agents.len()).map(|row| Agent::new(self, row))
+    }
+
+    /// One person, if it is still present.
+    pub fn agent(&self, id: AgentId) -> Option<Agent<'_>> {
+        self.agents.row(id).map(|row| Agent::new(self, row))
+    }
+
+    /// The people whose centres are within `radius` metres of `at`, with no wall in between.
+    #[inline]
+    pub fn in_sight(&self, at: Local, radius: f32) -> impl Iterator<Item = Agent<'_>> {
+        let in_the_open = self.plan.free_radius(at) > radius;
+        let near = self.agents.within(at, radius).map(|row| Agent::new(self, row));
+        near.filter(move |other| in_the_open || self.plan.sees(at, other.position()))
+    }
+
+    /// The radius of the largest body that has been present, in metres.
+    #[inline]
+    pub fn largest_radius(&self) -> f32 {
+        self.largest_radius
+    }
+
+    /// The exits and other places, in the order in which they were added.
+    pub fn places(&self) -> &[Place] {
+        &self.places
+    }
+
+    /// The exit or place with this name.
+    pub fn place(&self, name: &str) -> Option<&Place> {
+        self.places.iter().find(|place| place.name == name)
+    }
+
+    /// How many have come and gone.
+    pub fn counts(&self) -> Counts {
+        Counts {
+            spawned: self.agents.roster.issued(),
+            present: self.agents.len() as u64,
+            ..self.counts
+        }
+    }
+
+    /// When somebody last left by an exit, in seconds.
+    pub fn last_exit_time(&self) -> Option<f64> {
+        self.last_exit_time
+    }
+
+    /// The random stream for a purpose, under this simulation's seed.
+    #[inline]
+    pub fn random(&self, purpose: Purpose) -> Stream {
+        Stream::new(self.seed, purpose)
+    }
+}

@@ -1,0 +1,140 @@
+//! The paper's smoothed navigation field.
+//!
+//! The paper floods backwards from every cell, at a cost of the square of the iterations. But the
+//! k-th front of that flood is an arc of the square ring k cells away, so it is enough to follow
+//! the arc's two ends. How far a flood gets before an obstacle is worked out once for all cells.
+
+use std::sync::Arc;
+
+use crowd_core::{Cell, Destination, Navigator, Result, Route, Vec2, check_range};
+
+use super::NavigationField;
+use super::wavefront::Flood;
+use super::waves::{WAYS, along, open_ways, resultant, ways};
+
+/// A [`Wavefront`](super::Wavefront) whose vectors are smoothed by a flow back towards the goal.
+///
+/// Each cell points along the sum of the vectors to the cells of its backflow, each divided by the
+/// iteration that reached it. The backflow stops at its limit, or when it meets an obstacle.
+#[derive(Clone, Copy, Debug)]
+#[must_use]
+pub struct Backflow {
+    iterations: u16,
+}
+
+impl Default for Backflow {
+    fn default() -> Self {
+        Self { iterations: 200 }
+    }
+}
+
+impl Backflow {
+    /// With a limit from 1 to 10,000 iterations of a cell each. Default: 200. It should be near the
+    /// width of the largest open space, and the time to build a field grows with it.
+    ///
+    /// # Errors
+    /// If `iterations` is out of range.
+    pub fn new(iterations: u32) -> Result<Self> {
+        Ok(Self { iterations: check_range("iterations", iterations, 1..=10_000, "")? as u16 })
+    }
+
+    /// The field that leads to `destination`.
+    pub fn field(&self, destination: &Destination) -> NavigationField {
+        let flood = Flood::new(destination);
+        let arcs = Arcs::new(&flood, self.iterations);
+        flood.field(|cell| {
+            arcs.direction(cell).unwrap_or_else(|| resultant(flood.waves.parents[cell.index()]))
+        })
+    }
+}
+
+impl Navigator for Backflow {
+    fn route(&self, destination: &Destination) -> Arc<dyn Route> {
+        Arc::new(self.field(destination))
+    }
+}
+
+/// The step that one end of an arc takes from a cell.
+#[derive(Clone, Copy)]
+struct End {
+    next: Cell,
+    offset: (i8, i8),
+}
+
+struct Arcs {
+    /// How many iterations each cell's backflow runs.
+    iterations: Vec<u16>,
+    /// Each cell's most clockwise and most anticlockwise parent.
+    ends: Vec<[End; 2]>,
+}
+
+impl Arcs {
+    fn new(flood: &Flood<'_>, limit: u16) -> Self {
+        let raster = flood.destination.plan().raster();
+        let nowhere = End { next: Cell::from_index(0), offset: (0, 0) };
+        let mut arcs =
+            Self { iterations: vec![0; raster.len()], ends: vec![[nowhere; 2]; raster.len()] };
+        for &cell in &flood.waves.order {
+            let parents = flood.waves.parents[cell.index()];
+            let (firsts, lasts) =
+                (parents & !parents.rotate_left(1), parents & !parents.rotate_right(1));
+            // On a ridge the parents lie two ways and the flow would split, so it stops short.
+            if firsts.count_ones() != 1 {
+                continue;
+            }
+            arcs.ends[cell.index()] = [firsts, lasts].map(|mask| {
+                let way = mask.trailing_zeros() as usize;
+                End {
+                    next: along(raster, cell, way),
+                    offset: (WAYS[way].0 as i8, WAYS[way].1 as i8),
+                }
+            });
+            let is_clear = open_ways(raster, |cell| flood.passage.links(cell), cell) == u8::MAX;
+            let beyond =
+                ways(parents).map(|way| arcs.iterations[along(raster, cell, way).index()]).min();
+            arcs.iterations[cell.index()] = limit.min(1 + beyond.filter(|_| is_clear).unwrap_or(0));
+        }
+        arcs
+    }
+
+    /// `None` where the backflow ends at once.
+    fn direction(&self, cell: Cell) -> Option<Vec2> {
+        let iterations = Some(self.iterations[cell.index()]).filter(|&count| count > 1)?;
+        let (mut cells, mut offsets, mut sum) = ([cell; 2], [(0, 0); 2], Vec2::ZERO);
+        for ring in 1..=i32::from(iterations) {
+            for side in 0..2 {
+                let End { next, offset: (x, y) } = self.ends[cells[side].index()][side];
+                (cells[side], offsets[side]) =
+                    (next, (offsets[side].0 + i32::from(x), offsets[side].1 + i32::from(y)));
+            }
+            let (x, y) = arc_sum(ring, offsets[0], offsets[1]);
+            sum += Vec2::new(x as f32, y as f32) / ring as f32;
+        }
+        Some(sum)
+    }
+}
+
+/// The sum of the offsets on a square ring, anticlockwise from `from` to `to`, both included.
+#[inline]
+fn arc_sum(ring: i32, mut from: (i32, i32), to: (i32, i32)) -> (i32, i32) {
+    let run = |a: (i32, i32), b: (i32, i32)| {
+        let count = (a.0 - b.0).abs() + (a.1 - b.1).abs() + 1;
+        (count * (a.0 + b.0) / 2, count * (a.1 + b.1) / 2)
+    };
+    let mut sum = (0, 0);
+    for _ in 0..4 {
+        if from.0 == to.0 && from.0.abs() == ring || from.1 == to.1 && from.1.abs() == ring {
+            break;
+        }
+        let corner = match from {
+            (x, y) if x == ring && y < ring => (ring, ring),
+            (x, y) if y == ring && x > -ring => (-ring, ring),
+            (x, y) if x == -ring && y > -ring => (-ring, -ring),
+            _ => (ring, -ring),
+        };
+        let side = run(from, corner);
+        (sum, from) = ((sum.0 + side.0 - corner.0, sum.1 + side.1 - corner.1), corner);
+    }
+    let last = run(from, to);
+    (sum.0 + last.0, sum.1 + last.1)
+}

@@ -1,0 +1,113 @@
+//! The paper's collision field: a push away from obstacles.
+
+use std::fmt;
+
+use crowd_core::{Cell, Local, Plan, Result, Vec2, check_range};
+
+use super::waves::{Waves, open_ways, resultant};
+
+/// The parameters of a [`CollisionField`].
+///
+/// The force is greatest in the cells next to an obstacle, and decays exponentially, wave by wave,
+/// to the least at the influence distance.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Collision {
+    influence_distance: f32,
+    least_force: f32,
+    greatest_force: f32,
+}
+
+/// 0.8 m, from 100 N down to 5 N: a nudge beside the 200 N with which people drive themselves.
+impl Default for Collision {
+    fn default() -> Self {
+        Self { influence_distance: 0.8, least_force: 5.0, greatest_force: 100.0 }
+    }
+}
+
+impl Collision {
+    /// `influence_distance` is from 0.01 to 10 m. The forces are from 0.001 to 100,000 N.
+    ///
+    /// # Errors
+    /// If one is out of range, or the greatest force is below the least.
+    pub fn new(influence_distance: f32, least_force: f32, greatest_force: f32) -> Result<Self> {
+        Ok(Self {
+            influence_distance: check_range(
+                "influence_distance",
+                influence_distance,
+                0.01..=10.0,
+                "m",
+            )?,
+            least_force: check_range("least_force", least_force, 0.001..=1e5, "N")?,
+            greatest_force: check_range("greatest_force", greatest_force, least_force..=1e5, "N")?,
+        })
+    }
+
+    /// The field on `plan`. The influence distance is rounded to whole cells, at least one.
+    pub fn field(&self, plan: &Plan) -> CollisionField {
+        let raster = plan.raster();
+        let links = |cell| raster.links(cell);
+        let blocked = |cell| !open_ways(raster, links, cell);
+        let near_walls =
+            raster.open_cells().filter(|&cell| raster.clearance(cell) < 1.5 * raster.cell_size());
+        let last = ((self.influence_distance / raster.cell_size()).round() as u32).max(1) - 1;
+        let waves =
+            Waves::spread(raster, links, near_walls.filter(|&cell| blocked(cell) != 0), last);
+
+        let decay = libm::logf(self.least_force / self.greatest_force) / last.max(1) as f32;
+        let strengths =
+            (0..=last).map(|wave| self.greatest_force * libm::expf(decay * wave as f32)).collect();
+        let mut cells = vec![(0, 0); raster.len()];
+        for &cell in &waves.order {
+            let wave = waves.numbers[cell.index()];
+            cells[cell.index()] =
+                (wave as u16, if wave == 0 { blocked(cell) } else { waves.parents[cell.index()] });
+        }
+        CollisionField {
+            plan: plan.clone(),
+            reach: 1.5 * (last + 2) as f32 * raster.cell_size(),
+            strengths,
+            directions: (0..=u8::MAX).map(|mask| -resultant(mask).unit()).collect(),
+            cells,
+        }
+    }
+}
+
+/// A push away from the nearest obstacles, for each cell of a plan.
+pub struct CollisionField {
+    plan: Plan,
+    /// Farther than this from any wall there is no force.
+    reach: f32,
+    /// By wave.
+    strengths: Vec<f32>,
+    /// By mask of ways.
+    directions: Vec<Vec2>,
+    /// Each cell's wave, and the ways that it points away from.
+    cells: Vec<(u16, u8)>,
+}
+
+impl CollisionField {
+    /// The force on a person at `at`, in newtons. It is zero off the plan.
+    #[inline]
+    pub fn force(&self, at: Local) -> Vec2 {
+        if self.plan.free_radius(at) > self.reach {
+            return Vec2::ZERO;
+        }
+        self.plan.cell_for(at).map_or(Vec2::ZERO, |cell| self.force_in(cell))
+    }
+
+    #[inline]
+    pub(crate) fn reach(&self) -> f32 {
+        self.reach
+    }
+
+    fn force_in(&self, cell: Cell) -> Vec2 {
+        let (wave, ways) = self.cells[cell.index()];
+        self.directions[usize::from(ways)] * self.strengths[usize::from(wave)]
+    }
+}
+
+impl fmt::Debug for CollisionField {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("CollisionField").field("strengths", &self.strengths).finish_non_exhaustive()
+    }
+}

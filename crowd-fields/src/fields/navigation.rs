@@ -1,0 +1,171 @@
+//! The stored form of every navigation field, and its look-up.
+
+use std::fmt;
+
+use crowd_core::{Cell, Destination, Local, Raster, Route, Vec2};
+use rayon::prelude::*;
+
+use super::fringe;
+use super::passage::Passage;
+
+/// A direction in two bytes, good to a degree. Rounding may zero a component but never flips one.
+///
+/// The lowest bit marks a cell that needs a closer look than reading its arrow.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Arrow(u16);
+
+impl Arrow {
+    pub(super) const NONE: Self = Self(0);
+    /// In sight of the destination: head straight for it.
+    pub(super) const GOAL: Self = Self(Self::CLOSER_LOOK);
+    const CLOSER_LOOK: u16 = 1;
+
+    #[inline]
+    pub(super) fn new(direction: Vec2) -> Self {
+        let scaled = direction * (1.0 / direction.x.abs().max(direction.y.abs()));
+        let rounded = |value: f32| (value + 0.5f32.copysign(value)) as i8;
+        Self(u16::from_be_bytes([
+            rounded(scaled.x * 126.0) as u8,
+            (rounded(scaled.y * 63.0) << 1) as u8,
+        ]))
+    }
+
+    /// Not of length 1.
+    #[inline]
+    pub(super) fn vector(self) -> Vec2 {
+        Vec2::new(f32::from(self.0 as i16 >> 8), f32::from((self.0 & !Self::CLOSER_LOOK) as i8))
+    }
+
+    /// The middle one of a tile's arrows, if all leave by the same sides and are within two degrees
+    /// of it. Otherwise `NONE`.
+    fn common(arrows: &[Self]) -> Self {
+        const TANGENT: f32 = 0.035;
+        let middle = arrows[(arrows.len() + arrows.len().isqrt()) / 2];
+        let sides = |Vec2 { x, y }| (x > 0.0, x < 0.0, y > 0.0, y < 0.0);
+        let agrees = |arrow: &Self| {
+            let (own, common) = (arrow.vector(), middle.vector());
+            arrow.is_plain()
+                && sides(own) == sides(common)
+                && own.cross(common).abs() <= TANGENT * own.dot(common)
+        };
+        if arrows.iter().all(|arrow| *arrow == middle && arrow.is_plain() || agrees(arrow)) {
+            middle
+        } else {
+            Self::NONE
+        }
+    }
+
+    #[inline]
+    fn is_plain(self) -> bool {
+        (self.0 & Self::CLOSER_LOOK == 0) & (self != Self::NONE)
+    }
+}
+
+/// The way to one destination from every cell of a plan, in 6 bytes a cell.
+///
+/// Following it arrives from anywhere that has a way: each cell's vector leads only into cells that
+/// are nearer the end. Where a body does not fit, it leads to the nearest cell where it does.
+pub struct NavigationField {
+    destination: Destination,
+    arrows: Vec<Arrow>,
+    /// For each tile, the one arrow that serves all its cells, or `NONE`. In open ground this
+    /// spares the look-up its cache miss.
+    tile_arrows: Vec<Arrow>,
+    distances: Vec<f32>,
+}
+
+impl NavigationField {
+    /// Completes a field that covers the passage's roomy cells.
+    pub(super) fn new(
+        destination: &Destination,
+        passage: &Passage,
+        mut arrows: Vec<Arrow>,
+        mut distances: Vec<f32>,
+    ) -> Self {
+        let raster = destination.plan().raster();
+        fringe::extend(raster, passage, &mut arrows, &mut distances);
+        if !raster.is_exact() {
+            arrows.par_iter_mut().enumerate().with_min_len(4096).for_each(|(index, arrow)| {
+                arrow.0 |=
+                    u16::from(raster.is_cut(Cell::from_index(index)) & (*arrow != Arrow::NONE));
+            });
+        }
+        let tile_arrows = arrows.par_chunks(Raster::TILE_CELLS).map(Arrow::common).collect();
+        Self { destination: destination.clone(), arrows, tile_arrows, distances }
+    }
+
+    /// Where to read a cell's arrow. It chooses without a branch, and reads nothing big.
+    #[inline]
+    fn arrow_of(&self, cell: Option<Cell>) -> &Arrow {
+        let Some(index) = cell.map(Cell::index) else { return &Arrow::NONE };
+        let common = &self.tile_arrows[index / Raster::TILE_CELLS];
+        std::hint::select_unpredictable(*common == Arrow::NONE, &self.arrows[index], common)
+    }
+
+    #[inline]
+    fn follow(&self, arrow: Arrow, at: Local) -> Option<Vec2> {
+        let vector = arrow.vector();
+        if arrow.is_plain() { Some(vector * (1.0 / vector.length())) } else { self.look_closer(at) }
+    }
+
+    #[cold]
+    fn look_closer(&self, at: Local) -> Option<Vec2> {
+        let (plan, raster) = (self.destination.plan(), self.destination.plan().raster());
+        let cell = plan.cell_for(at)?;
+        match self.arrows[cell.index()] {
+            Arrow::NONE => None,
+            _ if raster.cell_at(at) != Some(cell) => Some((raster.centre(cell) - at).unit()),
+            Arrow::GOAL => Some(self.destination.offset_from(at).unit()),
+            arrow => Some(arrow.vector().unit()),
+        }
+    }
+}
+
+impl Route for NavigationField {
+    fn direction(&self, at: Local) -> Option<Vec2> {
+        let cell = self.destination.plan().raster().cell_at(at);
+        self.follow(*self.arrow_of(cell), at)
+    }
+
+    fn distance(&self, at: Local) -> Option<f32> {
+        let distance = self.distances[self.destination.plan().cell_for(at)?.index()];
+        distance.is_finite().then_some(distance)
+    }
+
+    fn directions(&self, x: &[f32], y: &[f32], directions: &mut [Option<Vec2>]) {
+        const CHUNK: usize = 64;
+        if x.len() < 8 {
+            let positions = x.iter().zip(y).map(|(&x, &y)| Local::new(x, y));
+            return directions
+                .iter_mut()
+                .zip(positions)
+                .for_each(|(direction, at)| *direction = self.direction(at));
+        }
+        let raster = self.destination.plan().raster();
+        for ((directions, x), y) in
+            directions.chunks_mut(CHUNK).zip(x.chunks(CHUNK)).zip(y.chunks(CHUNK))
+        {
+            let positions = || x.iter().zip(y).map(|(&x, &y)| Local::new(x, y));
+            let mut places = [&Arrow::NONE; CHUNK];
+            for (place, at) in places.iter_mut().zip(positions()) {
+                *place = self.arrow_of(raster.cell_at(at));
+            }
+            // These reads often miss the cache. In a loop of their own, the misses overlap.
+            let arrows = places.map(|place| *place);
+            for (direction, arrow) in directions.iter_mut().zip(&arrows) {
+                *direction = Some(arrow.vector() * (1.0 / arrow.vector().length()));
+            }
+            for ((direction, arrow), at) in directions.iter_mut().zip(&arrows).zip(positions()) {
+                if !arrow.is_plain() {
+                    *direction = self.look_closer(at);
+                }
+            }
+        }
+    }
+}
+
+impl fmt::Debug for NavigationField {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("NavigationField").field("cells", &self.arrows.len()).finish_non_exhaustive()
+    }
+}

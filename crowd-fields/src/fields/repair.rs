@@ -1,0 +1,81 @@
+//! Mends arrows that point into a wall, cancel out on a ridge, or lead round in a circle.
+//!
+//! A walker leaves a cell through one of the one or two sides that its arrow points through. A cell
+//! is sound when all of those lead to sound cells, so a walk over sound cells must end at the goal.
+
+use crowd_core::{Cell, Raster, Side};
+
+use super::navigation::Arrow;
+use super::passage::{LINKS, Passage, sides};
+use super::waves::{Waves, resultant};
+
+pub(super) fn make_arrive(raster: &Raster, passage: &Passage, waves: &Waves, arrows: &mut [Arrow]) {
+    let mut repair = Repair {
+        raster,
+        passage,
+        waves,
+        arrows,
+        sound: vec![false; raster.len()],
+        stack: Vec::new(),
+    };
+    for wave in waves.order.chunk_by(|a, b| waves.numbers[a.index()] == waves.numbers[b.index()]) {
+        wave.iter().for_each(|&cell| repair.spread_from(cell));
+        // A cell whose parents are all diagonal has a sound side only after the first round.
+        for &cell in wave.iter().chain(wave) {
+            repair.force(cell);
+        }
+    }
+}
+
+struct Repair<'a> {
+    raster: &'a Raster,
+    passage: &'a Passage,
+    waves: &'a Waves,
+    arrows: &'a mut [Arrow],
+    sound: Vec<bool>,
+    stack: Vec<Cell>,
+}
+
+impl Repair<'_> {
+    fn sound_sides(&self, cell: Cell) -> u8 {
+        let linked = sides(self.passage.links(cell));
+        linked
+            .filter(|&side| self.sound[self.raster.beside(cell, side).index()])
+            .map(Side::bit)
+            .sum()
+    }
+
+    /// Marks `cell` if it is sound, and then the cells of its wave that were waiting for it.
+    fn spread_from(&mut self, cell: Cell) {
+        let wave = self.waves.numbers[cell.index()];
+        self.stack.push(cell);
+        while let Some(cell) = self.stack.pop() {
+            if self.sound[cell.index()] || self.waves.numbers[cell.index()] != wave {
+                continue;
+            }
+            let vector = self.arrows[cell.index()].vector();
+            let exits: u8 =
+                sides(LINKS).filter(|side| side.direction().dot(vector) > 0.0).map(Side::bit).sum();
+            if wave == 0 || exits != 0 && exits & !self.sound_sides(cell) == 0 {
+                self.sound[cell.index()] = true;
+                self.stack.extend(
+                    sides(self.passage.links(cell)).map(|side| self.raster.beside(cell, side)),
+                );
+            }
+        }
+    }
+
+    /// Turns an unsound cell to the sound side that is nearest to what it wanted.
+    fn force(&mut self, cell: Cell) {
+        if self.sound[cell.index()] {
+            return;
+        }
+        let wanted =
+            self.arrows[cell.index()].vector() + resultant(self.waves.parents[cell.index()]);
+        let fit = |side: &Side| side.direction().dot(wanted);
+        if let Some(side) = sides(self.sound_sides(cell)).max_by(|a, b| fit(a).total_cmp(&fit(b))) {
+            self.arrows[cell.index()] = Arrow::new(side.direction());
+            self.spread_from(cell);
+        }
+    }
+}

@@ -1,0 +1,226 @@
+//! What SIMD kernels share: eight people side by side, and the rows that are near any of them.
+//!
+//! Each lane sums its own person's neighbours in the order of the rows, with exactly
+//! rounded operations only. So every instruction set gives the same bits.
+
+use std::ops::Range;
+
+use crowd_core::{Agents, Batch, Vec2};
+use fearless_simd::prelude::*;
+use fearless_simd::{f32x8, i32x8, mask32x8};
+
+pub(super) const LANES: usize = 8;
+
+/// Eight values from `first` on. Past the column's end they are zero.
+#[inline(always)]
+pub(super) fn load<S: Simd>(simd: S, column: &[f32], first: usize) -> f32x8<S> {
+    #[cold]
+    fn padded(column: &[f32], first: usize) -> [f32; LANES] {
+        std::array::from_fn(|lane| column.get(first + lane).copied().unwrap_or(0.0))
+    }
+    match column.get(first..first + LANES) {
+        Some(values) => f32x8::from_slice(simd, values),
+        None => f32x8::load_array(simd, padded(column, first)),
+    }
+}
+
+/// The lanes whose bits are set.
+#[inline(always)]
+pub(super) fn lanes_of(mut bits: u8) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let lane = (bits != 0).then(|| bits.trailing_zeros() as usize);
+        bits &= bits.wrapping_sub(1);
+        lane
+    })
+}
+
+/// 2^x for x from −80 to 80, with a relative error below 10⁻⁵.
+#[inline(always)]
+pub(super) fn exp2<S: Simd>(x: f32x8<S>) -> f32x8<S> {
+    // Adding this leaves the nearest whole number in the low bits.
+    const ROUNDER: f32 = 12_582_912.0;
+    let shifted = x + ROUNDER;
+    let fraction = x - (shifted - ROUNDER);
+    let low = fraction.mul_add_precise(0.693_121_8, 0.999_999_3);
+    let high = fraction
+        .mul_add_precise(0.009_570_102, 0.055_917_86)
+        .mul_add_precise(fraction, 0.240_247_45);
+    let power = high.mul_add_precise(fraction * fraction, low);
+    f32x8::from_bits(power.to_bits() + (shifted.to_bits() << 23))
+}
+
+/// A vector in each lane.
+#[derive(Clone, Copy)]
+pub(super) struct Vectors<S: Simd> {
+    pub(super) x: f32x8<S>,
+    pub(super) y: f32x8<S>,
+}
+
+impl<S: Simd> Vectors<S> {
+    #[inline(always)]
+    pub(super) fn splat(simd: S, x: f32, y: f32) -> Self {
+        Self { x: f32x8::splat(simd, x), y: f32x8::splat(simd, y) }
+    }
+
+    /// The first eight of `vectors`, and then zeros.
+    #[inline(always)]
+    pub(super) fn from_slice(simd: S, vectors: &[Vec2]) -> Self {
+        let padded = || std::array::from_fn(|lane| vectors.get(lane).copied().unwrap_or_default());
+        let vectors: [Vec2; LANES] = vectors.first_chunk().copied().unwrap_or_else(padded);
+        Self {
+            x: f32x8::from_fn(simd, |lane| vectors[lane].x),
+            y: f32x8::from_fn(simd, |lane| vectors[lane].y),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn lane(&self, lane: usize) -> Vec2 {
+        Vec2::new(self.x[lane], self.y[lane])
+    }
+
+    #[inline(always)]
+    pub(super) fn set_lane(&mut self, lane: usize, vector: Vec2) {
+        (self.x[lane], self.y[lane]) = (vector.x, vector.y);
+    }
+
+    #[inline(always)]
+    pub(super) fn dot(self, other: Self) -> f32x8<S> {
+        self.x.mul_add_precise(other.x, self.y * other.y)
+    }
+
+    #[inline(always)]
+    pub(super) fn cross(self, other: Self) -> f32x8<S> {
+        self.x.mul_sub_precise(other.y, self.y * other.x)
+    }
+
+    #[inline(always)]
+    pub(super) fn left(self) -> Self {
+        Self { x: -self.y, y: self.x }
+    }
+
+    #[inline(always)]
+    pub(super) fn minus(self, other: Self) -> Self {
+        Self { x: self.x - other.x, y: self.y - other.y }
+    }
+
+    #[inline(always)]
+    pub(super) fn times(self, factor: impl SimdInto<f32x8<S>, S>) -> Self {
+        let factor = factor.simd_into(self.x.simd);
+        Self { x: self.x * factor, y: self.y * factor }
+    }
+
+    /// `self` + `other` × `factor`.
+    #[inline(always)]
+    pub(super) fn plus(self, other: Self, factor: impl SimdInto<f32x8<S>, S>) -> Self {
+        let factor = factor.simd_into(self.x.simd);
+        Self {
+            x: other.x.mul_add_precise(factor, self.x),
+            y: other.y.mul_add_precise(factor, self.y),
+        }
+    }
+}
+
+/// Up to eight consecutive rows of one strip, a person in each lane.
+pub(super) struct Pack<S: Simd> {
+    pub(super) rows: Range<usize>,
+    /// Spare lanes lie far off the plan, where they have no neighbours.
+    pub(super) position: Vectors<S>,
+    /// The rows within reach along x, in the three strips around.
+    pub(super) windows: [Range<usize>; 3],
+}
+
+impl<S: Simd> Pack<S> {
+    /// One of the world's columns, for these people.
+    #[inline(always)]
+    pub(super) fn load(&self, column: &[f32]) -> f32x8<S> {
+        load(self.position.x.simd, column, self.rows.start)
+    }
+}
+
+/// Cuts a batch into packs. Rows are ordered by x, so within a strip the windows only slide on.
+pub(super) struct Packs<'a> {
+    batch: Batch<'a>,
+    reach: f32,
+    /// The batch's rows that are left in the present strip.
+    rows: Range<usize>,
+    windows: [Range<usize>; 3],
+    strip_ends: [usize; 3],
+}
+
+impl<'a> Packs<'a> {
+    pub(super) fn new(batch: Batch<'a>, reach: f32) -> Self {
+        let first = batch.rows().start;
+        Self {
+            batch,
+            reach: reach + 0.001,
+            rows: first..first,
+            windows: Default::default(),
+            strip_ends: [0; 3],
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn next<S: Simd>(&mut self, simd: S) -> Option<Pack<S>> {
+        const FAR: f32 = 1e6;
+        let agents = self.batch.world().agents();
+        if self.rows.is_empty() {
+            self.enter_strip(agents)?;
+        }
+        let rows = self.rows.start..self.rows.end.min(self.rows.start + LANES);
+        self.rows.start = rows.end;
+        let (left, right) =
+            (agents.x()[rows.start] - self.reach, agents.x()[rows.end - 1] + self.reach);
+        for (window, &end) in self.windows.iter_mut().zip(&self.strip_ends) {
+            window.start = first_from(simd, agents.x(), window.start..end, left);
+            window.end = first_from(simd, agents.x(), window.end.max(window.start)..end, right);
+        }
+        let used: mask32x8<S> =
+            i32x8::load_array(simd, [0, 1, 2, 3, 4, 5, 6, 7]).simd_lt(rows.len() as i32);
+        let x = used.select(load(simd, agents.x(), rows.start), f32x8::splat(simd, FAR));
+        let position = Vectors { x, y: load(simd, agents.y(), rows.start) };
+        Some(Pack { rows, position, windows: self.windows.clone() })
+    }
+
+    fn enter_strip(&mut self, agents: &Agents) -> Option<()> {
+        let (strips, row) = (self.batch.strips(), self.rows.end);
+        let strip = strips.of(*agents.y()[..self.batch.rows().end].get(row)?);
+        self.rows = row..strips.rows(strip).end.min(self.batch.rows().end);
+        for side in 0..3 {
+            let rows = strips.rows(strip + side - 1);
+            let first = rows.start
+                + agents.x()[rows.clone()].partition_point(|&x| x < agents.x()[row] - self.reach);
+            (self.windows[side], self.strip_ends[side]) = (first..first, rows.end);
+        }
+        Some(())
+    }
+}
+
+/// The first of `rows` whose x is at least `least`, or their end.
+#[inline(always)]
+fn first_from<S: Simd>(simd: S, x: &[f32], rows: Range<usize>, least: f32) -> usize {
+    let mut first = rows.start;
+    loop {
+        let low = load(simd, x, first).simd_lt(least).to_bitmask();
+        let high = load(simd, x, first + LANES).simd_lt(least).to_bitmask();
+        let passed = (low | high << LANES).trailing_ones() as usize;
+        first = rows.end.min(first + passed);
+        if passed < 2 * LANES || first == rows.end {
+            return first;
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use fearless_simd::{Level, dispatch};
+
+    use super::*;
+
+    #[test]
+    fn exp2_is_within_its_stated_error() {
+        for x in (-8000..=8000).map(|hundredths| hundredths as f32 * 0.009_97) {
+            let ours = dispatch!(Level::new(), simd => exp2(f32x8::splat(simd, x))[0]);
+            assert!((f64::from(ours) / f64::from(x).exp2() - 1.0).abs() < 1e-5, "at {x}");
+        }
+    }
+}

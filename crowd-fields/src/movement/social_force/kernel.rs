@@ -1,0 +1,127 @@
+//! The social force step, for eight people at a time.
+
+use crowd_core::{Batch, Movement, Moves};
+use fearless_simd::f32x8;
+use fearless_simd::prelude::*;
+
+use super::pairs::{Forces, Pairs};
+use super::{HURRY, JOSTLE, Load, STUCK, SocialForce, plain};
+use crate::movement::lanes::{LANES, Packs, Vectors, lanes_of, load};
+use crate::movement::shadows::Shadows;
+
+/// A person in each lane.
+pub(super) struct Bodies<S: Simd> {
+    pub(super) position: Vectors<S>,
+    pub(super) velocity: Vectors<S>,
+    pub(super) heading: Vectors<S>,
+    pub(super) radius: f32x8<S>,
+    speed: f32x8<S>,
+}
+
+/// A [`Load`] in each lane.
+pub(super) struct Loads<S: Simd> {
+    pub(super) push: Vectors<S>,
+    pub(super) drag: Vectors<S>,
+    pub(super) grip: f32x8<S>,
+}
+
+impl<S: Simd> Loads<S> {
+    #[inline(always)]
+    fn change(&mut self, lane: usize, change: impl FnOnce(&mut Load)) {
+        let mut load =
+            Load { push: self.push.lane(lane), drag: self.drag.lane(lane), grip: self.grip[lane] };
+        change(&mut load);
+        self.push.set_lane(lane, load.push);
+        self.drag.set_lane(lane, load.drag);
+        self.grip[lane] = load.grip;
+    }
+}
+
+#[inline(always)]
+pub(super) fn move_batch<S: Simd>(
+    simd: S,
+    model: &SocialForce,
+    batch: Batch<'_>,
+    moves: &mut Moves<'_>,
+) {
+    let (world, agents) = (batch.world(), batch.world().agents());
+    let reach = model.reach(world.largest_radius());
+    let watched = reach.max(model.wall_reach(world.largest_radius()));
+    let (mut packs, mut shadows, mut pairs) =
+        (Packs::new(batch, reach), Shadows::new(), Pairs::new(simd));
+    while let Some(pack) = packs.next(simd) {
+        let (first, len) = (pack.rows.start - batch.rows().start, pack.rows.len());
+        let (walker, used) = (|lane: usize| batch.walker(first + lane), u8::MAX >> (LANES - len));
+        let bodies = Bodies {
+            position: pack.position,
+            velocity: Vectors { x: pack.load(agents.vx()), y: pack.load(agents.vy()) },
+            heading: Vectors::from_slice(simd, &batch.headings()[first..]),
+            radius: pack.load(agents.radii()),
+            speed: pack.load(agents.speeds()) * model.parameters.navigation_weight,
+        };
+        let near_walls =
+            load(simd, batch.free_radii(), first).simd_le(watched).to_bitmask() as u8 & used;
+        let mut hemmed_in = 0;
+        shadows.clear();
+        for lane in lanes_of(near_walls) {
+            hemmed_in |=
+                u8::from(!shadows.collect(world.plan(), lane, walker(lane).position(), reach))
+                    << lane;
+        }
+
+        let mut forces = Forces::new(model, agents, &bodies, reach);
+        forces.add_all(pack.windows, &mut pairs, &shadows);
+        let mut loads = forces.loads();
+        for lane in lanes_of(hemmed_in) {
+            loads.change(lane, |load| *load = plain::load(model, walker(lane)));
+        }
+        for lane in lanes_of(forces.coincident() & used) {
+            loads.change(lane, |load| load.push += model.parting_force(walker(lane)));
+        }
+        for lane in lanes_of(near_walls) {
+            loads.change(lane, |load| model.add_walls(walker(lane), load));
+        }
+
+        let stuck = stuck(model, &bodies, &loads);
+        let mut fidget = Vectors::splat(simd, 0.0, 0.0);
+        for lane in lanes_of(stuck.simd_gt(0.0).to_bitmask() as u8 & used) {
+            fidget.set_lane(lane, model.fidget(walker(lane)) * stuck[lane]);
+        }
+        loads.push = loads.push.plus(fidget, 1.0);
+        let Vectors { x, y } = integrate(model, &bodies, &loads, batch.dt());
+        if len == LANES {
+            moves.walk_many(first, x.as_array(), y.as_array());
+        } else {
+            moves.walk_many(first, &x.as_array()[..len], &y.as_array()[..len]);
+        }
+    }
+}
+
+/// As [`plain::stuck`].
+#[inline(always)]
+fn stuck<S: Simd>(model: &SocialForce, bodies: &Bodies<S>, loads: &Loads<S>) -> f32x8<S> {
+    let constants = &model.parameters;
+    let slowness = (STUCK * bodies.speed - bodies.velocity.dot(bodies.heading)) * (1.0 / STUCK);
+    let hindrance = loads.push.dot(bodies.heading)
+        * (-2.0 * constants.relaxation_time / constants.mass)
+        - bodies.speed;
+    let within = |value: f32x8<S>| value.min(bodies.speed).max(0.0);
+    within(slowness) * within(hindrance) / (bodies.speed * bodies.speed).max(1e-12)
+}
+
+/// As [`plain::integrate`].
+#[inline(always)]
+fn integrate<S: Simd>(
+    model: &SocialForce,
+    bodies: &Bodies<S>,
+    loads: &Loads<S>,
+    dt: f32,
+) -> Vectors<S> {
+    let (mass, relaxation_time) = (model.parameters.mass, model.parameters.relaxation_time);
+    let firmest = 0.5 * mass / dt;
+    let force = loads.push.plus(loads.drag, firmest / loads.grip.max(firmest));
+    let lack = bodies.heading.times(bodies.speed).minus(bodies.velocity);
+    let next = bodies.velocity.plus(lack, dt / relaxation_time).plus(force, dt / mass);
+    let fastest = (bodies.speed * HURRY).max(JOSTLE);
+    next.times(fastest / next.dot(next).sqrt().max(fastest))
+}

@@ -1,0 +1,203 @@
+//! The social force model: the forces on one person, and the step that they give.
+
+mod kernel;
+mod pairs;
+mod parameters;
+mod plain;
+
+use crowd_core::{Batch, Movement, Moves, Plan, Purpose, Result, Vec2, Walker};
+use fearless_simd::{Level, dispatch};
+pub use parameters::SocialForceParameters;
+
+use crate::fields::CollisionField;
+
+/// Social forces below this are dropped, in newtons.
+const NEGLIGIBLE_FORCE: f32 = 0.01;
+/// The exponent of the social force stops growing here, so that large bodies give no infinity.
+const EXPONENT_LIMIT: f32 = 20.0;
+/// Centres nearer than this have no direction between them, in metres.
+const SAME_POINT: f32 = 1e-4;
+/// Somebody this far to the right of the line ahead is still passed on the right, in metres.
+const KEEP_RIGHT: f32 = 0.02;
+/// Somebody can be stuck only below this share of its speed.
+const STUCK: f32 = 0.25;
+/// Nobody moves faster than this multiple of its speed (Helbing and Molnár 1995), or else than
+/// [`JOSTLE`].
+const HURRY: f32 = 1.3;
+/// The speed to which even a slow person can be pushed, in m/s.
+const JOSTLE: f32 = 1.0;
+/// How long a person who is stuck pushes one way, in seconds.
+const FIDGET_SPELL: f64 = 0.5;
+
+const PARTING: Purpose = Purpose::new("crowd-fields/parting");
+const FIDGETING: Purpose = Purpose::new("crowd-fields/fidgeting");
+
+/// Pedestrians who are driven along their route, and pushed by each other and by walls.
+///
+/// The forces are those of Helbing, Farkas and Vicsek (2000), with the perceptive steering and the
+/// weighted fields of Karmakharm, Richmond and Romano (2010).
+///
+/// ```
+/// use crowd_fields::movement::{SocialForce, SocialForceParameters};
+///
+/// let mut parameters = SocialForceParameters::default();
+/// parameters.relaxation_time = 0.3;
+/// let eager = SocialForce::new(parameters)?;
+/// # Ok::<(), crowd_core::Error>(())
+/// ```
+#[derive(Debug)]
+pub struct SocialForce {
+    parameters: SocialForceParameters,
+    /// The gap between bodies at which their social force is negligible.
+    cut_off: f32,
+    /// The cosine of half the angle of view.
+    view_cosine: f32,
+    collision: Option<CollisionField>,
+    level: Level,
+}
+
+/// What other people and walls do to one person.
+#[derive(Clone, Copy, Debug, Default)]
+struct Load {
+    /// Social, body and steering forces.
+    push: Vec2,
+    /// Sliding friction.
+    drag: Vec2,
+    /// The sum of κ g over all contacts, in kg/s.
+    grip: f32,
+}
+
+impl Default for SocialForce {
+    fn default() -> Self {
+        Self::unchecked(SocialForceParameters::default())
+    }
+}
+
+impl SocialForce {
+    /// The model with these constants.
+    ///
+    /// # Errors
+    /// If one is out of its range.
+    pub fn new(parameters: SocialForceParameters) -> Result<Self> {
+        parameters.check()?;
+        Ok(Self::unchecked(parameters))
+    }
+
+    fn unchecked(parameters: SocialForceParameters) -> Self {
+        Self {
+            parameters,
+            cut_off: parameters.repulsion_range
+                * libm::logf(parameters.repulsion / NEGLIGIBLE_FORCE).max(0.0),
+            view_cosine: libm::cosf(0.5 * parameters.view_angle.to_radians()).max(0.0),
+            collision: None,
+            level: Level::new(),
+        }
+    }
+
+    /// Its constants.
+    pub fn parameters(&self) -> &SocialForceParameters {
+        &self.parameters
+    }
+
+    /// The social force across a gap of −`overlap`.
+    fn repulsion(&self, overlap: f32) -> f32 {
+        self.parameters.repulsion
+            * libm::expf((overlap / self.parameters.repulsion_range).min(EXPONENT_LIMIT))
+    }
+
+    /// Parts two people at the same point, in opposite random directions.
+    fn parting_force(&self, walker: Walker<'_>) -> Vec2 {
+        let (id, at) = (walker.id(), walker.position());
+        let others = walker.neighbours(2.0 * SAME_POINT);
+        let others = others
+            .filter(|other| (other.position() - at).length_squared() < SAME_POINT * SAME_POINT);
+        let force = |other: crowd_core::Agent<'_>| {
+            let overlap = walker.radius() + other.radius();
+            let strength = self.repulsion(overlap) + self.parameters.stiffness * overlap;
+            let (first, second) = (id.min(other.id()), id.max(other.id()));
+            let mut stream =
+                walker.world().random(PARTING).key(first.number()).key(second.number());
+            stream.direction() * if id == first { strength } else { -strength }
+        };
+        others.map(force).sum()
+    }
+
+    /// How far from a body's centre a wall can act on it.
+    #[inline]
+    fn wall_reach(&self, radius: f32) -> f32 {
+        (radius + self.cut_off).max(self.collision.as_ref().map_or(0.0, CollisionField::reach))
+    }
+
+    fn add_walls(&self, walker: Walker<'_>, load: &mut Load) {
+        let SocialForceParameters {
+            stiffness, friction, collision_weight, walls_hold_back, ..
+        } = self.parameters;
+        let (at, radius) = (walker.position(), walker.radius());
+        let mut repulsion =
+            self.collision.as_ref().map_or(Vec2::ZERO, |field| field.force(at) * collision_weight);
+        walker.world().plan().walls_near(at, radius + self.cut_off).for_each(|wall| {
+            let Some(offset) = wall.facing(at) else { return };
+            let (normal, overlap) = (offset.unit(), radius - offset.length());
+            repulsion += normal * self.repulsion(overlap);
+            if overlap > 0.0 {
+                load.push += normal * (stiffness * overlap);
+                load.drag -=
+                    normal.left() * (friction * overlap * walker.velocity().dot(normal.left()));
+                load.grip += friction * overlap;
+            }
+        });
+        if !walls_hold_back {
+            repulsion -= walker.heading() * repulsion.dot(walker.heading()).min(0.0);
+        }
+        load.push += repulsion;
+    }
+
+    /// The random force on somebody who is wholly stuck.
+    fn fidget(&self, walker: Walker<'_>) -> Vec2 {
+        let spell = (walker.world().time() / FIDGET_SPELL) as u64;
+        walker.random(FIDGETING).key(spell).direction() * self.parameters.fidget
+    }
+}
+
+impl Movement for SocialForce {
+    fn velocity(&self, walker: Walker<'_>) -> Vec2 {
+        let mut load = plain::load(self, walker);
+        load.push += self.parting_force(walker);
+        self.add_walls(walker, &mut load);
+        load.push += self.fidget(walker) * plain::stuck(self, walker, load);
+        plain::integrate(self, walker, load)
+    }
+
+    fn move_batch(&self, batch: Batch<'_>, moves: &mut Moves<'_>) {
+        dispatch!(self.level, simd => kernel::move_batch(simd, self, batch, moves));
+    }
+
+    fn reach(&self, largest_radius: f32) -> f32 {
+        let view = if self.parameters.steering > 0.0 { self.parameters.view_distance } else { 0.0 };
+        (2.0 * largest_radius + self.cut_off).max(view)
+    }
+
+    fn preferred_dt(&self) -> f64 {
+        self.longest_dt().min(0.01)
+    }
+
+    /// Three quarters of a radian of the oscillation between two bodies that touch.
+    fn longest_dt(&self) -> f64 {
+        let SocialForceParameters {
+            mass,
+            stiffness,
+            repulsion,
+            repulsion_range,
+            relaxation_time,
+            ..
+        } = self.parameters;
+        let frequency = (2.0 * (stiffness + repulsion / repulsion_range) / mass).sqrt();
+        f64::from((0.75 / frequency).min(0.25 * relaxation_time))
+    }
+
+    fn prepare(&mut self, plan: &Plan) -> Result<()> {
+        self.collision =
+            (self.parameters.collision_weight > 0.0).then(|| self.parameters.collision.field(plan));
+        Ok(())
+    }
+}

@@ -1,0 +1,100 @@
+//! The social force model's constants.
+
+use crowd_core::{Result, check_range};
+
+use crate::fields::Collision;
+
+/// The constants of [`SocialForce`](super::SocialForce), which checks them.
+///
+/// The first six defaults are from Helbing, Farkas and Vicsek (2000). The others are ours.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct SocialForceParameters {
+    /// m, a person's mass: 10 to 500 kg. Default: 80.
+    pub mass: f32,
+    /// τ, how soon a person takes up its desired velocity: 0.05 to 10 s. Default: 0.5.
+    pub relaxation_time: f32,
+    /// A, the social force between bodies that just touch: 0 to 100,000 N. Default: 2,000.
+    pub repulsion: f32,
+    /// B, the distance over which that force falls by a factor of e: 0.01 to 1 m. Default: 0.08.
+    pub repulsion_range: f32,
+    /// k, the body force for each metre of overlap: 0 to 10⁷ kg/s². Default: 120,000.
+    pub stiffness: f32,
+    /// κ, the sliding friction: 0 to 10⁷ kg/(m·s). Default: 240,000.
+    pub friction: f32,
+    /// The weight of the navigation force, m v₀ e / τ: 0 to 10. Default: 1.
+    pub navigation_weight: f32,
+    /// The weight of the collision field's force: 0 to 10. Default: 1.
+    pub collision_weight: f32,
+    /// The collision field.
+    pub collision: Collision,
+    /// How hard a person veers from somebody in view, for each m/s at which it closes on them:
+    /// 0 to 10,000 kg/s. Default: 150.
+    pub steering: f32,
+    /// How far a person looks: 0.1 to 10 m. Default: 1.35, about the social force's cut-off.
+    /// Looking farther costs time.
+    pub view_distance: f32,
+    /// The whole angle of its view: 0 to 180 degrees. Default: 90.
+    pub view_angle: f32,
+    /// The greatest random force with which a person who is stuck works itself loose:
+    /// 0 to 10,000 N. Default: 300.
+    pub fidget: f32,
+    /// Whether the walls' repulsion may act against a person's heading. If it may, the posts of a
+    /// door can stop a slow walker for good. Default: false.
+    pub walls_hold_back: bool,
+}
+
+impl Default for SocialForceParameters {
+    fn default() -> Self {
+        Self {
+            collision_weight: 1.0,
+            steering: 150.0,
+            fidget: 300.0,
+            walls_hold_back: false,
+            ..Self::helbing()
+        }
+    }
+}
+
+impl SocialForceParameters {
+    /// The model of Helbing, Farkas and Vicsek (2000) alone: no collision field, steering or
+    /// fidgeting, and walls that hold people back.
+    pub fn helbing() -> Self {
+        Self {
+            mass: 80.0,
+            relaxation_time: 0.5,
+            repulsion: 2000.0,
+            repulsion_range: 0.08,
+            stiffness: 1.2e5,
+            friction: 2.4e5,
+            navigation_weight: 1.0,
+            collision_weight: 0.0,
+            collision: Collision::default(),
+            steering: 0.0,
+            view_distance: 1.35,
+            view_angle: 90.0,
+            fidget: 0.0,
+            walls_hold_back: true,
+        }
+    }
+
+    pub(super) fn check(&self) -> Result<()> {
+        let ranges = [
+            ("mass", self.mass, 10.0..=500.0, "kg"),
+            ("relaxation_time", self.relaxation_time, 0.05..=10.0, "s"),
+            ("repulsion", self.repulsion, 0.0..=1e5, "N"),
+            ("repulsion_range", self.repulsion_range, 0.01..=1.0, "m"),
+            ("stiffness", self.stiffness, 0.0..=1e7, "kg/s²"),
+            ("friction", self.friction, 0.0..=1e7, "kg/(m·s)"),
+            ("navigation_weight", self.navigation_weight, 0.0..=10.0, ""),
+            ("collision_weight", self.collision_weight, 0.0..=10.0, ""),
+            ("steering", self.steering, 0.0..=1e4, "kg/s"),
+            ("view_distance", self.view_distance, 0.1..=10.0, "m"),
+            ("view_angle", self.view_angle, 0.0..=180.0, "degrees"),
+            ("fidget", self.fidget, 0.0..=1e4, "N"),
+        ];
+        ranges.into_iter().try_for_each(|(name, value, range, unit)| {
+            check_range(name, value, range, unit).map(drop)
+        })
+    }
+}

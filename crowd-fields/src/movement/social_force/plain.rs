@@ -1,0 +1,71 @@
+//! The social force step for one person, with sums in `f64`. The kernel is tested against this.
+
+use crowd_core::{Movement, Vec2, Walker};
+
+use super::{EXPONENT_LIMIT, HURRY, JOSTLE, KEEP_RIGHT, Load, SAME_POINT, STUCK, SocialForce};
+
+fn wide(vector: Vec2) -> (f64, f64) {
+    (vector.x.into(), vector.y.into())
+}
+
+/// The forces from other people.
+pub(super) fn load(model: &SocialForce, walker: Walker<'_>) -> Load {
+    let constants = &model.parameters;
+    let (ex, ey) = wide(walker.heading());
+    let (mut push, mut drag, mut grip) = ((0.0, 0.0), (0.0, 0.0), 0.0);
+    for other in walker.neighbours(model.reach(walker.world().largest_radius())) {
+        let offset = other.position() - walker.position();
+        if offset.length_squared() < SAME_POINT * SAME_POINT {
+            continue;
+        }
+        let ((x, y), (ux, uy)) = (wide(offset), wide(other.velocity() - walker.velocity()));
+        let distance = (x * x + y * y).sqrt();
+        let (nx, ny) = (-x / distance, -y / distance);
+        let overlap = f64::from(walker.radius() + other.radius()) - distance;
+        let contact = overlap.max(0.0);
+
+        // f = [A exp((r − d)/B) + k g] n + κ g (u·t) t
+        let exponent = (overlap / f64::from(constants.repulsion_range)).min(EXPONENT_LIMIT.into());
+        let normal = f64::from(constants.repulsion) * libm::exp(exponent)
+            + f64::from(constants.stiffness) * contact;
+        let sliding = f64::from(constants.friction) * contact * (uy * nx - ux * ny);
+        push = (push.0 + normal * nx, push.1 + normal * ny);
+        drag = (drag.0 - sliding * ny, drag.1 + sliding * nx);
+        grip += f64::from(constants.friction) * contact;
+
+        if x * ex + y * ey > f64::from(model.view_cosine) * distance {
+            let closing = (-(ux * ex + uy * ey)).max(0.0);
+            let nearness = (1.0 - distance / f64::from(constants.view_distance)).max(0.0);
+            let rightward = (f64::from(constants.steering) * closing * nearness)
+                .copysign(ex * y - ey * x + f64::from(KEEP_RIGHT));
+            push = (push.0 + rightward * ey, push.1 - rightward * ex);
+        }
+    }
+    let narrow = |(x, y): (f64, f64)| Vec2::new(x as f32, y as f32);
+    Load { push: narrow(push), drag: narrow(drag), grip: grip as f32 }
+}
+
+/// From 0 to 1: how far the person is both slow and held back by over half its driving force.
+pub(super) fn stuck(model: &SocialForce, walker: Walker<'_>, load: Load) -> f32 {
+    let constants = &model.parameters;
+    let speed = walker.speed() * constants.navigation_weight;
+    if speed < 1e-6 {
+        return 0.0;
+    }
+    let drive = constants.mass * speed / constants.relaxation_time;
+    let slowness = 1.0 - walker.velocity().dot(walker.heading()) / (STUCK * speed);
+    let hindrance = -2.0 * load.push.dot(walker.heading()) / drive - 1.0;
+    slowness.clamp(0.0, 1.0) * hindrance.clamp(0.0, 1.0)
+}
+
+/// The velocity after a step under `load`, by the semi-implicit Euler rule.
+pub(super) fn integrate(model: &SocialForce, walker: Walker<'_>, load: Load) -> Vec2 {
+    let (constants, dt) = (&model.parameters, walker.dt());
+    let speed = walker.speed() * constants.navigation_weight;
+    let drive = (walker.heading() * speed - walker.velocity())
+        * (constants.mass / constants.relaxation_time);
+    // Friction can stop the sliding within a step, but never reverse it.
+    let drag = load.drag * (constants.mass / (2.0 * dt * load.grip)).min(1.0);
+    let next = walker.velocity() + (drive + load.push + drag) * (dt / constants.mass);
+    next.capped((HURRY * speed).max(JOSTLE))
+}
