@@ -68,6 +68,12 @@ impl Destination {
         Self { plan: plan.clone(), targets, radius }
     }
 
+    /// The same destination on the [refined](Plan::refined) plan.
+    #[must_use]
+    pub fn refined(&self) -> Self {
+        Self { plan: self.plan.refined().clone(), ..self.clone() }
+    }
+
     /// The plan.
     #[inline]
     pub fn plan(&self) -> &Plan {

@@ -1,5 +1,6 @@
 //! The floor plan: its true walls, and a raster of it.
 
+mod frame;
 mod guard;
 mod outline;
 mod raster;
@@ -7,8 +8,9 @@ mod rasterise;
 mod walls;
 
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
+use frame::{CELL_LIMIT, Frame};
 pub use raster::{Cell, Raster, Side};
 pub use walls::Wall;
 use walls::WallIndex;
@@ -16,9 +18,7 @@ use walls::WallIndex;
 use crate::grid::check_cell_size;
 use crate::{Bounds, Error, Grid, Local, Point, Polygon, Region, Result, Segment};
 
-const SIDE_LIMIT: f64 = 8000.0;
-const SIDE_CELL_LIMIT: usize = 100_000;
-const CELL_LIMIT: usize = 150_000_000;
+const BODY_CELL_SIZE: f64 = 0.25;
 const WALL_LIMIT: usize = 20_000_000;
 
 /// Where people can walk. Clones share their storage.
@@ -39,62 +39,13 @@ const WALL_LIMIT: usize = 20_000_000;
 pub struct Plan(Arc<Shared>);
 
 struct Shared {
+    frame: Frame,
     origin: Point,
     bounds: Bounds,
     area: f64,
-    walls: WallIndex,
+    walls: Arc<WallIndex>,
     raster: Raster,
-}
-
-/// A plan's extent and resolution.
-struct Frame {
-    min: Point,
-    max: Point,
-    cell_size: f64,
-}
-
-impl Frame {
-    fn new(min: Point, max: Point, cell_size: f64) -> Result<Self> {
-        let frame = Self { min, max, cell_size };
-        if (max.x - min.x).max(max.y - min.y) > SIDE_LIMIT {
-            return Err(frame.too_large(&format!("{SIDE_LIMIT} m across"), ""));
-        }
-        let (columns, rows) = frame.cells();
-        if columns.max(rows) > SIDE_CELL_LIMIT {
-            let limit = format!("{SIDE_CELL_LIMIT} cells of {cell_size} m across");
-            return Err(frame.too_large(&limit, ", or else choose a larger cell_size"));
-        }
-        Ok(frame)
-    }
-
-    /// The middle, where `f32` offsets are smallest. Whole metres keep round numbers round.
-    fn origin(&self) -> Point {
-        Point::new(self.min.x.midpoint(self.max.x).round(), self.min.y.midpoint(self.max.y).round())
-    }
-
-    fn bounds(&self) -> Bounds {
-        Bounds::around([self.min, self.max].map(|at| at.offset_from(self.origin())))
-    }
-
-    fn cells(&self) -> (usize, usize) {
-        let count = |length: f64| ((length / self.cell_size - 1e-6).ceil() as usize).max(1);
-        (count(self.max.x - self.min.x), count(self.max.y - self.min.y))
-    }
-
-    fn too_many_cells(&self) -> Error {
-        let limit = format!("{} million cells of {} m", CELL_LIMIT / 1_000_000, self.cell_size);
-        self.too_large(&limit, ", or else choose a larger cell_size")
-    }
-
-    fn too_large(&self, limit: &str, remedy: &str) -> Error {
-        let (width, height) = (self.max.x - self.min.x, self.max.y - self.min.y);
-        Error::PlanTooLarge {
-            cause: format!(
-                "it measures {width:.0} m by {height:.0} m, and the limit is {limit}; \
-                 if it is drawn in millimetres, convert it to metres{remedy}"
-            ),
-        }
-    }
+    refined: OnceLock<Option<Plan>>,
 }
 
 impl Plan {
@@ -123,7 +74,7 @@ impl Plan {
         }
         let (min, max) = Polygon::extent(&ground);
         let frame = Frame::new(min, max, check_cell_size(cell_size)?)?;
-        Self::from_walls(outline::of_polygons(&ground, frame.origin()), &frame, false)
+        Self::from_walls(outline::of_polygons(&ground, frame.origin()), frame, false)
     }
 
     /// The ground of the cells that are `true`. Walls run along cells' edges, and the plan's
@@ -139,10 +90,10 @@ impl Plan {
         let frame = Frame::new(min, corner(columns as isize, rows as isize), size)?;
         let origin = frame.origin();
         let walls = outline::of_cells(open.view(), |x, y| corner(x, y).offset_from(origin));
-        Self::from_walls(walls.take(WALL_LIMIT + 1).collect(), &frame, true)
+        Self::from_walls(walls.take(WALL_LIMIT + 1).collect(), frame, true)
     }
 
-    fn from_walls(walls: Vec<Wall>, frame: &Frame, exact: bool) -> Result<Self> {
+    fn from_walls(walls: Vec<Wall>, frame: Frame, exact: bool) -> Result<Self> {
         if walls.len() > WALL_LIMIT {
             return Err(Error::PlanTooLarge { cause: format!("it has over {WALL_LIMIT} walls") });
         }
@@ -151,16 +102,39 @@ impl Plan {
         if area / (frame.cell_size * frame.cell_size) > CELL_LIMIT as f64 {
             return Err(frame.too_many_cells());
         }
-        let mut raster = rasterise::lay_out(&walls, frame, exact)?;
-        let walls = WallIndex::new(walls, frame.bounds());
+        let raster = rasterise::lay_out(&walls, &frame, exact)?;
+        let walls = Arc::new(WallIndex::new(walls, frame.bounds()));
+        Ok(Self::surveyed(frame, area, walls, raster))
+    }
+
+    fn surveyed(frame: Frame, area: f64, walls: Arc<WallIndex>, mut raster: Raster) -> Self {
         rasterise::survey(&mut raster, &walls);
-        Ok(Self(Arc::new(Shared {
-            origin: frame.origin(),
-            bounds: frame.bounds(),
-            area,
-            walls,
-            raster,
-        })))
+        let (origin, bounds, refined) = (frame.origin(), frame.bounds(), OnceLock::new());
+        Self(Arc::new(Shared { frame, origin, bounds, area, walls, raster, refined }))
+    }
+
+    /// The same ground, with cells fine enough to steer a body round a corner.
+    ///
+    /// On a plan that was made from cells over 0.25 m, each is split evenly, as far as the limits
+    /// allow. That raster is built on first use. Any other plan is its own refinement.
+    pub fn refined(&self) -> &Self {
+        let Shared { frame, area, walls, raster, refined, .. } = &*self.0;
+        if !raster.is_exact() || frame.cell_size <= BODY_CELL_SIZE {
+            return self;
+        }
+        if refined.get().is_none() {
+            // An odd number of parts keeps a cell's centre on the middle of each passage.
+            let parts = (3..=(frame.cell_size / BODY_CELL_SIZE).ceil() as u32 | 1).rev().step_by(2);
+            let split = |parts: u32| {
+                let frame =
+                    Frame::new(frame.min, frame.max, frame.cell_size / f64::from(parts)).ok()?;
+                let raster = rasterise::lay_out(walls.all(), &frame, true).ok()?;
+                Some(Self::surveyed(frame, *area, walls.clone(), raster))
+            };
+            // Not `get_or_init`: a thread that helps with the survey may be handed this same call.
+            _ = refined.set(parts.into_iter().find_map(split));
+        }
+        refined.get().and_then(Option::as_ref).unwrap_or(self)
     }
 
     /// The point that [`Local`] positions are measured from, near the plan's middle.
@@ -209,6 +183,19 @@ impl Plan {
     #[inline]
     pub fn walls_near(&self, at: Local, radius: f32) -> impl Iterator<Item = &Wall> {
         self.0.walls.near(at, radius)
+    }
+
+    /// For kernels that serve several people at once: a small box at `at`, and every wall within
+    /// `radius` of anywhere in that box, each once, among some farther ones.
+    ///
+    /// `None` if `radius` is over 2 m.
+    #[inline]
+    pub fn walls_around(
+        &self,
+        at: Local,
+        radius: f32,
+    ) -> Option<(Bounds, impl Iterator<Item = &Wall>)> {
+        (radius <= walls::RANGE).then(|| self.0.walls.around(at, radius))
     }
 
     /// A quick lower bound, of at most 2 m, on the distance from `at` to the nearest wall.

@@ -8,7 +8,6 @@ use crate::{Bounds, Local, Segment, Vec2};
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Wall {
     segment: Segment,
-    /// The direction of the wall before this one if their corner juts out, else zero.
     jutting_from: Vec2,
 }
 
@@ -23,6 +22,13 @@ impl Wall {
     #[inline]
     pub fn segment(&self) -> Segment {
         self.segment
+    }
+
+    /// The direction of the wall that ends at this one's start, if that corner juts out into the
+    /// walkable ground. Otherwise zero.
+    #[inline]
+    pub fn jutting_from(&self) -> Vec2 {
+        self.jutting_from
     }
 
     /// The shortest vector from the wall to `at`, if the wall is one that presses on a person there.
@@ -208,6 +214,14 @@ impl WallIndex {
     pub(super) fn candidates(&self, at: Local, radius: f32) -> impl Iterator<Item = &Wall> {
         let (column, row) = self.bucket_of(at);
         self.listed(column, row, radius + at.distance(self.centre(column, row)) + SLACK)
+    }
+
+    /// The bucket that holds `at`, and the candidates for anywhere in it.
+    #[inline]
+    pub(super) fn around(&self, at: Local, radius: f32) -> (Bounds, impl Iterator<Item = &Wall>) {
+        let (column, row) = self.bucket_of(at);
+        let bucket = Bounds::around([self.centre(column, row)]).grown(0.5 * self.side);
+        (bucket, self.listed(column, row, radius + self.half_diagonal()))
     }
 
     /// The walls within any `radius` of `at`, each once.

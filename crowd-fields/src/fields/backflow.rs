@@ -69,7 +69,7 @@ struct Arcs {
 }
 
 impl Arcs {
-    fn new(flood: &Flood<'_>, limit: u16) -> Self {
+    fn new(flood: &Flood, limit: u16) -> Self {
         let raster = flood.destination.plan().raster();
         let nowhere = End { next: Cell::from_index(0), offset: (0, 0) };
         let mut arcs =

@@ -44,6 +44,7 @@ impl Collision {
 
     /// The field on `plan`. The influence distance is rounded to whole cells, at least one.
     pub fn field(&self, plan: &Plan) -> CollisionField {
+        let plan = plan.refined();
         let raster = plan.raster();
         let links = |cell| raster.links(cell);
         let blocked = |cell| !open_ways(raster, links, cell);
@@ -89,9 +90,6 @@ impl CollisionField {
     /// The force on a person at `at`, in newtons. It is zero off the plan.
     #[inline]
     pub fn force(&self, at: Local) -> Vec2 {
-        if self.plan.free_radius(at) > self.reach {
-            return Vec2::ZERO;
-        }
         self.plan.cell_for(at).map_or(Vec2::ZERO, |cell| self.force_in(cell))
     }
 

@@ -67,6 +67,7 @@ impl Eikonal {
 
     /// The field that leads to `destination`.
     pub fn field(&self, destination: &Destination) -> NavigationField {
+        let destination = &destination.refined();
         let (plan, raster) = (destination.plan(), destination.plan().raster());
         let passage = Passage::new(destination, |cell| self.ground_cost(plan, cell).is_finite());
         let (comfortable, per_metre) =

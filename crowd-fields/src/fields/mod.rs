@@ -1,4 +1,5 @@
-//! Navigation and collision fields: a vector for each cell of the plan's raster.
+//! Navigation and collision fields: a vector for each cell of the
+//! [refined](crowd_core::Plan::refined) plan's raster.
 //!
 //! Each navigator builds a [`NavigationField`], which can also be had without a simulation:
 //!

@@ -35,15 +35,16 @@ impl Navigator for Wavefront {
 }
 
 /// A wavefront from a destination, through the cells that the body fits.
-pub(super) struct Flood<'a> {
-    pub(super) destination: &'a Destination,
+pub(super) struct Flood {
+    pub(super) destination: Destination,
     pub(super) passage: Passage,
     pub(super) waves: Waves,
 }
 
-impl<'a> Flood<'a> {
-    pub(super) fn new(destination: &'a Destination) -> Self {
-        let passage = Passage::new(destination, |_| true);
+impl Flood {
+    pub(super) fn new(destination: &Destination) -> Self {
+        let destination = destination.refined();
+        let passage = Passage::new(&destination, |_| true);
         let seeds =
             destination.cells().map(|(cell, _)| cell).filter(|&cell| passage.is_roomy(cell));
         let waves = Waves::spread(
@@ -70,6 +71,6 @@ impl<'a> Flood<'a> {
             })
             .unzip();
         repair::make_arrive(raster, &self.passage, &self.waves, &mut arrows);
-        NavigationField::new(self.destination, &self.passage, arrows, distances)
+        NavigationField::new(&self.destination, &self.passage, arrows, distances)
     }
 }

@@ -58,7 +58,8 @@ pub(super) struct Vectors<S: Simd> {
 
 impl<S: Simd> Vectors<S> {
     #[inline(always)]
-    pub(super) fn splat(simd: S, x: f32, y: f32) -> Self {
+    pub(super) fn splat(simd: S, vector: impl Into<[f32; 2]>) -> Self {
+        let [x, y] = vector.into();
         Self { x: f32x8::splat(simd, x), y: f32x8::splat(simd, y) }
     }
 
@@ -107,6 +108,17 @@ impl<S: Simd> Vectors<S> {
     pub(super) fn times(self, factor: impl SimdInto<f32x8<S>, S>) -> Self {
         let factor = factor.simd_into(self.x.simd);
         Self { x: self.x * factor, y: self.y * factor }
+    }
+
+    /// `self` in `lanes`, and `other` in the rest.
+    #[inline(always)]
+    pub(super) fn or(self, lanes: mask32x8<S>, other: Self) -> Self {
+        Self { x: lanes.select(self.x, other.x), y: lanes.select(self.y, other.y) }
+    }
+
+    #[inline(always)]
+    pub(super) fn capped(self, most: f32x8<S>) -> Self {
+        self.times(most / self.dot(self).sqrt().max(most).max(1e-12))
     }
 
     /// `self` + `other` × `factor`.

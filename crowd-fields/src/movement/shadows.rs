@@ -1,34 +1,32 @@
 //! Hides neighbours who are behind a wall, for eight people at once.
 
-use crowd_core::{Local, Plan};
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x8, mask32x8};
 
-use super::lanes::{LANES, Vectors};
+use super::lanes::Vectors;
 
 /// In each lane, one wall as the offsets of its ends from that lane's person.
 #[derive(Clone, Copy)]
-struct Layer {
-    start: [[f32; LANES]; 2],
-    end: [[f32; LANES]; 2],
+struct Layer<S: Simd> {
+    start: Vectors<S>,
+    end: Vectors<S>,
     /// The cross product of the two; infinite in a lane that has no wall.
-    spread: [f32; LANES],
+    spread: f32x8<S>,
 }
 
-const EMPTY: Layer =
-    Layer { start: [[0.0; LANES]; 2], end: [[0.0; LANES]; 2], spread: [f32::INFINITY; LANES] };
-
-/// The walls that face each person of a pack.
-pub(super) struct Shadows {
-    layers: [Layer; Self::CAPACITY],
+/// The walls whose fronts a pack's people see. A line of sight meets a front before any back.
+pub(super) struct Shadows<S: Simd> {
+    layers: [Layer<S>; CAPACITY],
     len: usize,
 }
 
-impl Shadows {
-    const CAPACITY: usize = 32;
+const CAPACITY: usize = 48;
 
-    pub(super) fn new() -> Self {
-        Self { layers: [EMPTY; Self::CAPACITY], len: 0 }
+impl<S: Simd> Shadows<S> {
+    #[inline(always)]
+    pub(super) fn new(simd: S) -> Self {
+        let none = Vectors::splat(simd, [0.0; 2]);
+        Self { layers: [Layer { start: none, end: none, spread: none.x }; CAPACITY], len: 0 }
     }
 
     #[inline(always)]
@@ -38,37 +36,38 @@ impl Shadows {
 
     #[inline(always)]
     pub(super) fn clear(&mut self) {
-        self.layers[..std::mem::take(&mut self.len)].fill(EMPTY);
+        self.len = 0;
     }
 
-    /// Collects the walls within `reach` of a lane's person. Returns false if they are too many.
-    pub(super) fn collect(&mut self, plan: &Plan, lane: usize, at: Local, reach: f32) -> bool {
-        let mut count = 0;
-        plan.walls_near(at, reach).for_each(|wall| {
-            let (start, end) = (wall.segment().start - at, wall.segment().end - at);
-            // A line of sight meets the front of a wall before it meets the back of any.
-            if start.cross(end) > 0.0 {
-                let layer = &mut self.layers[count % Self::CAPACITY];
-                (layer.start[0][lane], layer.start[1][lane]) = (start.x, start.y);
-                (layer.end[0][lane], layer.end[1][lane]) = (end.x, end.y);
-                layer.spread[lane] = start.cross(end);
-                count += 1;
-            }
-        });
-        self.len = self.len.max(count.min(Self::CAPACITY));
-        count <= Self::CAPACITY
-    }
-
-    /// The lanes in which the offset is not behind a wall.
+    /// Puts a wall in `lanes` of the layer at `depth`, which is at most one past the last.
+    /// Returns false if there is no room.
     #[inline(always)]
-    pub(super) fn in_sight<S: Simd>(&self, Vectors { x, y }: Vectors<S>) -> mask32x8<S> {
-        let lanes = |values| f32x8::load_array(x.simd, values);
-        let mut in_sight = mask32x8::splat(x.simd, true);
-        for Layer { start, end, spread } in &self.layers[..self.len] {
-            let past_start = y * lanes(start[0]) - x * lanes(start[1]);
-            let before_end = x * lanes(end[1]) - y * lanes(end[0]);
-            in_sight &= past_start.min(before_end).simd_lt(0.0)
-                | (past_start + before_end).simd_lt(lanes(*spread));
+    pub(super) fn put(
+        &mut self,
+        depth: usize,
+        lanes: mask32x8<S>,
+        start: Vectors<S>,
+        end: Vectors<S>,
+    ) -> bool {
+        let Some(layer) = self.layers.get_mut(depth) else { return false };
+        if depth == self.len {
+            layer.spread = f32x8::splat(start.x.simd, f32::INFINITY);
+            self.len += 1;
+        }
+        layer.start = start.or(lanes, layer.start);
+        layer.end = end.or(lanes, layer.end);
+        layer.spread = lanes.select(start.cross(end), layer.spread);
+        true
+    }
+
+    /// The lanes in which `offset` is not behind a wall.
+    #[inline(always)]
+    pub(super) fn in_sight(&self, offset: Vectors<S>) -> mask32x8<S> {
+        let mut in_sight = mask32x8::splat(offset.x.simd, true);
+        for &Layer { start, end, spread } in &self.layers[..self.len] {
+            let (past_start, before_end) = (start.cross(offset), offset.cross(end));
+            in_sight &=
+                past_start.min(before_end).simd_lt(0.0) | (past_start + before_end).simd_lt(spread);
         }
         in_sight
     }

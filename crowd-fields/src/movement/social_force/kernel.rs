@@ -5,6 +5,7 @@ use fearless_simd::f32x8;
 use fearless_simd::prelude::*;
 
 use super::pairs::{Forces, Pairs};
+use super::walls::WallForces;
 use super::{HURRY, JOSTLE, Load, STUCK, SocialForce, plain};
 use crate::movement::lanes::{LANES, Packs, Vectors, lanes_of, load};
 use crate::movement::shadows::Shadows;
@@ -15,7 +16,8 @@ pub(super) struct Bodies<S: Simd> {
     pub(super) velocity: Vectors<S>,
     pub(super) heading: Vectors<S>,
     pub(super) radius: f32x8<S>,
-    speed: f32x8<S>,
+    /// With the navigation force's weight.
+    pub(super) speed: f32x8<S>,
 }
 
 /// A [`Load`] in each lane.
@@ -27,10 +29,7 @@ pub(super) struct Loads<S: Simd> {
 
 impl<S: Simd> Loads<S> {
     #[inline(always)]
-    fn change(&mut self, lane: usize, change: impl FnOnce(&mut Load)) {
-        let mut load =
-            Load { push: self.push.lane(lane), drag: self.drag.lane(lane), grip: self.grip[lane] };
-        change(&mut load);
+    fn set_lane(&mut self, lane: usize, load: Load) {
         self.push.set_lane(lane, load.push);
         self.drag.set_lane(lane, load.drag);
         self.grip[lane] = load.grip;
@@ -48,7 +47,7 @@ pub(super) fn move_batch<S: Simd>(
     let reach = model.reach(world.largest_radius());
     let watched = reach.max(model.wall_reach(world.largest_radius()));
     let (mut packs, mut shadows, mut pairs) =
-        (Packs::new(batch, reach), Shadows::new(), Pairs::new(simd));
+        (Packs::new(batch, reach), Shadows::new(simd), Pairs::new(simd));
     while let Some(pack) = packs.next(simd) {
         let (first, len) = (pack.rows.start - batch.rows().start, pack.rows.len());
         let (walker, used) = (|lane: usize| batch.walker(first + lane), u8::MAX >> (LANES - len));
@@ -61,29 +60,26 @@ pub(super) fn move_batch<S: Simd>(
         };
         let near_walls =
             load(simd, batch.free_radii(), first).simd_le(watched).to_bitmask() as u8 & used;
-        let mut hemmed_in = 0;
+        let mut walls = WallForces::new(simd);
         shadows.clear();
-        for lane in lanes_of(near_walls) {
-            hemmed_in |=
-                u8::from(!shadows.collect(world.plan(), lane, walker(lane).position(), reach))
-                    << lane;
-        }
+        let hemmed_in =
+            walls.add_all(model, world.plan(), &bodies, near_walls, reach, &mut shadows);
 
         let mut forces = Forces::new(model, agents, &bodies, reach);
         forces.add_all(pack.windows, &mut pairs, &shadows);
         let mut loads = forces.loads();
-        for lane in lanes_of(hemmed_in) {
-            loads.change(lane, |load| *load = plain::load(model, walker(lane)));
-        }
         for lane in lanes_of(forces.coincident() & used) {
-            loads.change(lane, |load| load.push += model.parting_force(walker(lane)));
+            loads.push.set_lane(lane, loads.push.lane(lane) + model.parting_force(walker(lane)));
         }
-        for lane in lanes_of(near_walls) {
-            loads.change(lane, |load| model.add_walls(walker(lane), load));
+        if near_walls != 0 {
+            walls.add_to(&mut loads, model, &bodies);
+        }
+        for lane in lanes_of(hemmed_in) {
+            loads.set_lane(lane, plain::load(model, walker(lane)));
         }
 
         let stuck = stuck(model, &bodies, &loads);
-        let mut fidget = Vectors::splat(simd, 0.0, 0.0);
+        let mut fidget = Vectors::splat(simd, [0.0; 2]);
         for lane in lanes_of(stuck.simd_gt(0.0).to_bitmask() as u8 & used) {
             fidget.set_lane(lane, model.fidget(walker(lane)) * stuck[lane]);
         }
@@ -122,6 +118,5 @@ fn integrate<S: Simd>(
     let force = loads.push.plus(loads.drag, firmest / loads.grip.max(firmest));
     let lack = bodies.heading.times(bodies.speed).minus(bodies.velocity);
     let next = bodies.velocity.plus(lack, dt / relaxation_time).plus(force, dt / mass);
-    let fastest = (bodies.speed * HURRY).max(JOSTLE);
-    next.times(fastest / next.dot(next).sqrt().max(fastest))
+    next.capped((bodies.speed * HURRY).max(JOSTLE))
 }

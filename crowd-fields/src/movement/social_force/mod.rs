@@ -4,8 +4,9 @@ mod kernel;
 mod pairs;
 mod parameters;
 mod plain;
+mod walls;
 
-use crowd_core::{Batch, Movement, Moves, Plan, Purpose, Result, Vec2, Walker};
+use crowd_core::{Batch, Local, Movement, Moves, Plan, Purpose, Result, Vec2, Walker};
 use fearless_simd::{Level, dispatch};
 pub use parameters::SocialForceParameters;
 
@@ -26,6 +27,8 @@ const STUCK: f32 = 0.25;
 const HURRY: f32 = 1.3;
 /// The speed to which even a slow person can be pushed, in m/s.
 const JOSTLE: f32 = 1.0;
+/// The share of a person's driving force with which walls alone may push it aside.
+const WALL_SWAY: f32 = 0.5;
 /// How long a person who is stuck pushes one way, in seconds.
 const FIDGET_SPELL: f64 = 0.5;
 
@@ -128,28 +131,12 @@ impl SocialForce {
         (radius + self.cut_off).max(self.collision.as_ref().map_or(0.0, CollisionField::reach))
     }
 
-    fn add_walls(&self, walker: Walker<'_>, load: &mut Load) {
-        let SocialForceParameters {
-            stiffness, friction, collision_weight, walls_hold_back, ..
-        } = self.parameters;
-        let (at, radius) = (walker.position(), walker.radius());
-        let mut repulsion =
-            self.collision.as_ref().map_or(Vec2::ZERO, |field| field.force(at) * collision_weight);
-        walker.world().plan().walls_near(at, radius + self.cut_off).for_each(|wall| {
-            let Some(offset) = wall.facing(at) else { return };
-            let (normal, overlap) = (offset.unit(), radius - offset.length());
-            repulsion += normal * self.repulsion(overlap);
-            if overlap > 0.0 {
-                load.push += normal * (stiffness * overlap);
-                load.drag -=
-                    normal.left() * (friction * overlap * walker.velocity().dot(normal.left()));
-                load.grip += friction * overlap;
-            }
-        });
-        if !walls_hold_back {
-            repulsion -= walker.heading() * repulsion.dot(walker.heading()).min(0.0);
-        }
-        load.push += repulsion;
+    /// The collision field's weighted force.
+    #[inline]
+    fn collision_force(&self, at: Local) -> Vec2 {
+        self.collision
+            .as_ref()
+            .map_or(Vec2::ZERO, |field| field.force(at) * self.parameters.collision_weight)
     }
 
     /// The random force on somebody who is wholly stuck.
@@ -162,8 +149,6 @@ impl SocialForce {
 impl Movement for SocialForce {
     fn velocity(&self, walker: Walker<'_>) -> Vec2 {
         let mut load = plain::load(self, walker);
-        load.push += self.parting_force(walker);
-        self.add_walls(walker, &mut load);
         load.push += self.fidget(walker) * plain::stuck(self, walker, load);
         plain::integrate(self, walker, load)
     }

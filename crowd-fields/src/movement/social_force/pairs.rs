@@ -18,6 +18,12 @@ use crate::movement::shadows::Shadows;
 /// Neighbours that are worked on together.
 const CAPACITY: usize = 128;
 
+/// exp(`overlap` / B), where `per_metre` is log₂(e) / B.
+#[inline(always)]
+pub(super) fn growth<S: Simd>(overlap: f32x8<S>, per_metre: f32) -> f32x8<S> {
+    exp2((overlap * per_metre).min(EXPONENT_LIMIT * LOG2_E).max(-80.0))
+}
+
 /// One row, as each lane's person sees it.
 #[derive(Clone, Copy)]
 struct Pair<S: Simd> {
@@ -41,7 +47,7 @@ impl<S: Simd> Pairs<S> {
     #[inline(always)]
     pub(super) fn new(simd: S) -> Self {
         let pair =
-            Pair { towards: Vectors::splat(simd, 0.0, 0.0), distance: f32x8::splat(simd, 0.0) };
+            Pair { towards: Vectors::splat(simd, [0.0; 2]), distance: f32x8::splat(simd, 0.0) };
         Self {
             pairs: [pair; CAPACITY],
             rows: [0; CAPACITY],
@@ -75,7 +81,7 @@ impl<'a, S: Simd> Forces<'a, S> {
         bodies: &'a Bodies<S>,
         reach: f32,
     ) -> Self {
-        let none = Vectors::splat(bodies.radius.simd, 0.0, 0.0);
+        let none = Vectors::splat(bodies.radius.simd, [0.0; 2]);
         Self {
             model,
             agents,
@@ -96,7 +102,7 @@ impl<'a, S: Simd> Forces<'a, S> {
         &mut self,
         mut windows: [Range<usize>; 3],
         pairs: &mut Pairs<S>,
-        shadows: &Shadows,
+        shadows: &Shadows<S>,
     ) {
         while windows.iter().any(|window| !window.is_empty()) {
             for window in &mut windows {
@@ -114,7 +120,7 @@ impl<'a, S: Simd> Forces<'a, S> {
         let (xs, ys) = (&self.agents.x()[rows.clone()], &self.agents.y()[rows.clone()]);
         let (own, most, mut len) = (self.bodies.position, self.reach * self.reach, pairs.len);
         for ((&x, &y), row) in xs.iter().zip(ys).zip(rows) {
-            let towards = Vectors::splat(own.x.simd, x, y).minus(own);
+            let towards = Vectors::splat(own.x.simd, [x, y]).minus(own);
             let distance = towards.dot(towards);
             pairs.pairs[len % CAPACITY] = Pair { towards, distance };
             pairs.rows[len % CAPACITY] = row as u32;
@@ -125,7 +131,7 @@ impl<'a, S: Simd> Forces<'a, S> {
 
     /// Adds the forces of the pairs, and empties them.
     #[inline(always)]
-    fn add(&mut self, scratch: &mut Pairs<S>, shadows: &Shadows) {
+    fn add(&mut self, scratch: &mut Pairs<S>, shadows: &Shadows<S>) {
         let Pairs { pairs, rows, len, touching, in_view } = scratch;
         let found = &mut pairs[..std::mem::take(len)];
         if !shadows.is_empty() {
@@ -181,8 +187,7 @@ impl<'a, S: Simd> Forces<'a, S> {
         let (own_radius, mut social, mut touched) = (self.bodies.radius, self.social, 0);
         for (index, (&Pair { towards, distance }, &row)) in pairs.iter().zip(rows).enumerate() {
             let overlap = own_radius + radii[row as usize] - distance;
-            social = social
-                .plus(towards, exp2((overlap * per_metre).min(EXPONENT_LIMIT * LOG2_E).max(-80.0)));
+            social = social.plus(towards, growth(overlap, per_metre));
             touching[touched % CAPACITY] = index as u8;
             touched += usize::from(overlap.min(distance).simd_gt(0.0).any_true());
         }
@@ -197,7 +202,7 @@ impl<'a, S: Simd> Forces<'a, S> {
 
     #[inline(always)]
     fn relative_velocity(&self, row: usize) -> Vectors<S> {
-        Vectors::splat(self.contact.simd, self.agents.vx()[row], self.agents.vy()[row])
+        Vectors::splat(self.contact.simd, [self.agents.vx()[row], self.agents.vy()[row]])
             .minus(self.bodies.velocity)
     }
 

@@ -39,8 +39,9 @@ pub struct SocialForceParameters {
     /// The greatest random force with which a person who is stuck works itself loose:
     /// 0 to 10,000 N. Default: 300.
     pub fidget: f32,
-    /// Whether the walls' repulsion may act against a person's heading. If it may, the posts of a
-    /// door can stop a slow walker for good. Default: false.
+    /// Whether the walls' repulsion acts in full, so that the posts of a door can stop a slow walker
+    /// for good. If not, it never acts against a person's heading, and is at most half the driving
+    /// force plus the push from other people. Default: false.
     pub walls_hold_back: bool,
 }
 

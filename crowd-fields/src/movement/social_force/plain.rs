@@ -2,14 +2,23 @@
 
 use crowd_core::{Movement, Vec2, Walker};
 
-use super::{EXPONENT_LIMIT, HURRY, JOSTLE, KEEP_RIGHT, Load, SAME_POINT, STUCK, SocialForce};
+use super::{
+    EXPONENT_LIMIT, HURRY, JOSTLE, KEEP_RIGHT, Load, SAME_POINT, STUCK, SocialForce, WALL_SWAY,
+};
 
 fn wide(vector: Vec2) -> (f64, f64) {
     (vector.x.into(), vector.y.into())
 }
 
-/// The forces from other people.
+/// The forces from people and walls.
 pub(super) fn load(model: &SocialForce, walker: Walker<'_>) -> Load {
+    let mut load = of_people(model, walker);
+    load.push += model.parting_force(walker);
+    add_walls(model, walker, &mut load);
+    load
+}
+
+fn of_people(model: &SocialForce, walker: Walker<'_>) -> Load {
     let constants = &model.parameters;
     let (ex, ey) = wide(walker.heading());
     let (mut push, mut drag, mut grip) = ((0.0, 0.0), (0.0, 0.0), 0.0);
@@ -43,6 +52,28 @@ pub(super) fn load(model: &SocialForce, walker: Walker<'_>) -> Load {
     }
     let narrow = |(x, y): (f64, f64)| Vec2::new(x as f32, y as f32);
     Load { push: narrow(push), drag: narrow(drag), grip: grip as f32 }
+}
+
+fn add_walls(model: &SocialForce, walker: Walker<'_>, load: &mut Load) {
+    let constants = &model.parameters;
+    let (at, radius, heading) = (walker.position(), walker.radius(), walker.heading());
+    let (mut repulsion, mut body) = (model.collision_force(at), Vec2::ZERO);
+    let walls = walker.world().plan().walls_near(at, radius + model.cut_off);
+    for offset in walls.filter_map(|wall| wall.facing(at)) {
+        let (normal, overlap) = (offset.unit(), radius - offset.length());
+        let grip = constants.friction * overlap.max(0.0);
+        repulsion += normal * model.repulsion(overlap);
+        body += normal * (constants.stiffness * overlap.max(0.0));
+        load.drag -= normal.left() * (grip * walker.velocity().dot(normal.left()));
+        load.grip += grip;
+    }
+    if !constants.walls_hold_back {
+        let drive = constants.mass * walker.speed() * constants.navigation_weight
+            / constants.relaxation_time;
+        repulsion -= heading * repulsion.dot(heading).min(0.0);
+        repulsion = repulsion.capped(WALL_SWAY * drive + load.push.length());
+    }
+    load.push += repulsion + body;
 }
 
 /// From 0 to 1: how far the person is both slow and held back by over half its driving force.

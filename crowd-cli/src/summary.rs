@@ -1,0 +1,131 @@
+//! How a run ended: `summary.json`, and the same for people to read.
+
+use std::collections::BTreeMap;
+use std::fmt;
+use std::time::Duration;
+
+use crowd_core::{Agent, Simulation, Status};
+use serde::Serialize;
+
+use crate::people;
+
+const FORMAT: u32 = 1;
+/// How many of those left inside are listed in the file, and on the screen.
+const LISTED: usize = 1000;
+const SHOWN: usize = 5;
+
+#[derive(Serialize)]
+pub(crate) struct Summary {
+    format: u32,
+    seed: u64,
+    spawned: u64,
+    exited: u64,
+    remaining: u64,
+    /// No part of this version immobilises anybody.
+    immobilised: u64,
+    queued: u64,
+    exits: BTreeMap<String, u64>,
+    evacuation_time: Option<f64>,
+    simulated_time: f64,
+    agent_steps: u64,
+    decisions: u64,
+    setup_seconds: f64,
+    step_seconds: f64,
+    state_hash: String,
+    left_inside: Vec<LeftInside>,
+}
+
+#[derive(Serialize)]
+struct LeftInside {
+    id: u64,
+    x: f64,
+    y: f64,
+    status: &'static str,
+}
+
+/// Drops the last bits of a product of steps, so that 63.2 does not show as 63.199999999999996.
+fn rounded(value: f64, decimals: i32) -> f64 {
+    (value * 10f64.powi(decimals)).round() / 10f64.powi(decimals)
+}
+
+impl Summary {
+    pub(crate) fn new(
+        simulation: &Simulation,
+        seed: u64,
+        setup: Duration,
+        stepping: Duration,
+    ) -> Self {
+        let (world, counts) = (simulation.world(), simulation.world().counts());
+        let mut inside: Vec<_> = world.people().collect();
+        inside.sort_unstable_by_key(Agent::id);
+        let exits = world.places().iter().filter(|place| place.is_exit());
+        Self {
+            format: FORMAT,
+            seed,
+            spawned: counts.spawned,
+            exited: counts.exited,
+            remaining: counts.present,
+            immobilised: 0,
+            queued: counts.queued,
+            exits: exits.map(|exit| (exit.name().to_owned(), exit.exited())).collect(),
+            evacuation_time: simulation
+                .is_finished()
+                .then(|| rounded(world.last_exit_time().unwrap_or(0.0), 6)),
+            simulated_time: rounded(world.time(), 6),
+            agent_steps: counts.agent_steps,
+            decisions: counts.decisions,
+            setup_seconds: rounded(setup.as_secs_f64(), 6),
+            step_seconds: rounded(stepping.as_secs_f64(), 6),
+            state_hash: format!("{:016x}", world.state_hash()),
+            left_inside: inside.into_iter().take(LISTED).map(LeftInside::new).collect(),
+        }
+    }
+}
+
+impl LeftInside {
+    fn new(agent: Agent<'_>) -> Self {
+        let status = match agent.status() {
+            Status::Walking => "walking",
+            Status::Delayed => "delayed",
+            Status::NoRoute => "no route",
+            _ => "standing",
+        };
+        Self {
+            id: agent.id().number(),
+            x: rounded(agent.point().x, 4),
+            y: rounded(agent.point().y, 4),
+            status,
+        }
+    }
+}
+
+impl fmt::Display for Summary {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.evacuation_time {
+            Some(time) => writeln!(f, "{} left in {time:.1} s.", people(self.exited))?,
+            None => writeln!(
+                f,
+                "After {:.1} s, {} of {} had left.",
+                self.simulated_time,
+                self.exited,
+                people(self.spawned)
+            )?,
+        }
+        for (name, count) in &self.exits {
+            writeln!(f, "  {count:>7} by {name:?}")?;
+        }
+        if self.remaining > 0 {
+            writeln!(f, "{} still inside:", people(self.remaining))?;
+        }
+        for LeftInside { id, x, y, status } in self.left_inside.iter().take(SHOWN) {
+            writeln!(f, "  {id:>7} at ({x:.2}, {y:.2}), {status}")?;
+        }
+        if self.remaining > SHOWN as u64 {
+            writeln!(f, "  and {} more", self.remaining - SHOWN as u64)?;
+        }
+        if self.queued > 0 {
+            writeln!(f, "{} still waiting for room at a source.", people(self.queued))?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,123 @@
+//! Maps a plan to pixels, and paints on them.
+
+use crowd_core::{Bounds, Local, Plan, Segment, Vec2};
+use image::{ImageEncoder, RgbImage};
+
+use crate::{Error, Result};
+
+pub(super) type Colour = [f32; 3];
+
+const LONG_SIDE: f32 = 1600.0;
+const MARGIN: f32 = 12.0;
+
+/// Where a plan lies in a picture.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct View {
+    top_left: Local,
+    pub(super) pixels_per_metre: f32,
+    width: usize,
+    height: usize,
+}
+
+impl View {
+    pub(super) fn of(plan: &Plan) -> Self {
+        let size = plan.bounds().size();
+        let pixels_per_metre = (LONG_SIDE - 2.0 * MARGIN) / size.x.max(size.y).max(12.0);
+        let bounds = plan.bounds().grown(MARGIN / pixels_per_metre);
+        let pixels = bounds.size() * pixels_per_metre;
+        Self {
+            top_left: Local::new(bounds.min.x, bounds.max.y),
+            pixels_per_metre,
+            width: pixels.x.round() as usize,
+            height: pixels.y.round() as usize,
+        }
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.width * self.height
+    }
+
+    /// In pixels from the centre of the top left one.
+    fn to_pixels(self, at: Local) -> Vec2 {
+        let scaled = (at - self.top_left) * self.pixels_per_metre;
+        Vec2::new(scaled.x - 0.5, -scaled.y - 0.5)
+    }
+
+    /// The index and centre of each pixel in `bounds`.
+    pub(super) fn pixels_in(self, bounds: Bounds) -> impl Iterator<Item = (usize, Local)> {
+        let (from, to) = (self.to_pixels(bounds.min), self.to_pixels(bounds.max));
+        let columns = from.x as usize..((to.x + 2.0) as usize).min(self.width);
+        let rows = to.y as usize..((from.y + 2.0) as usize).min(self.height);
+        rows.flat_map(move |row| {
+            columns.clone().map(move |column| {
+                let offset =
+                    Vec2::new(column as f32 + 0.5, -(row as f32) - 0.5) / self.pixels_per_metre;
+                (row * self.width + column, self.top_left + offset)
+            })
+        })
+    }
+
+    /// Spreads a smooth line over the pixels. Their shares sum to its length in pixels.
+    pub(super) fn trace(self, line: Segment, mut add: impl FnMut(usize, f32)) {
+        let (start, end) = (self.to_pixels(line.start), self.to_pixels(line.end));
+        let length = (end - start).length();
+        let samples = (1.5 * length).min(1e4) as usize + 1;
+        for sample in 0..samples {
+            let at = start + (end - start) * ((sample as f32 + 0.5) / samples as f32);
+            let (column, row) = (at.x as usize, at.y as usize);
+            if at.x < 0.0 || at.y < 0.0 || column >= self.width - 1 || row >= self.height - 1 {
+                continue;
+            }
+            let (right, down, share) =
+                (at.x - column as f32, at.y - row as f32, length / samples as f32);
+            for (row, share) in [(row, share * (1.0 - down)), (row + 1, share * down)] {
+                add(row * self.width + column, share * (1.0 - right));
+                add(row * self.width + column + 1, share * right);
+            }
+        }
+    }
+}
+
+pub(super) struct Canvas {
+    view: View,
+    pixels: Vec<Colour>,
+}
+
+pub(super) fn mix(from: Colour, to: Colour, share: f32) -> Colour {
+    std::array::from_fn(|channel| {
+        from[channel] + (to[channel] - from[channel]) * share.clamp(0.0, 1.0)
+    })
+}
+
+impl Canvas {
+    pub(super) fn new(view: View, colour: Colour) -> Self {
+        Self { view, pixels: vec![colour; view.len()] }
+    }
+
+    pub(super) fn paint(&mut self, pixel: usize, colour: Colour, opacity: f32) {
+        self.pixels[pixel] = mix(self.pixels[pixel], colour, opacity);
+    }
+
+    pub(super) fn fill(&mut self, bounds: Bounds, colour: Colour, opacity: impl Fn(Local) -> f32) {
+        for (pixel, at) in self.view.pixels_in(bounds) {
+            self.paint(pixel, colour, opacity(at));
+        }
+    }
+
+    pub(super) fn stroke(&mut self, line: Segment, colour: Colour) {
+        self.view.trace(line, |pixel, share| self.paint(pixel, colour, 1.6 * share));
+    }
+
+    pub(super) fn to_png(&self) -> Result<Vec<u8>> {
+        let View { width, height, .. } = self.view;
+        let image = RgbImage::from_fn(width as u32, height as u32, |x, y| {
+            self.pixels[y as usize * width + x as usize].map(|channel| channel.round() as u8).into()
+        });
+        let mut png = Vec::new();
+        let encoder = image::codecs::png::PngEncoder::new(&mut png);
+        encoder
+            .write_image(&image, image.width(), image.height(), image::ExtendedColorType::Rgb8)
+            .map_err(Error::new)?;
+        Ok(png)
+    }
+}

@@ -1,0 +1,91 @@
+//! Trajectories as text that PedPy loads.
+
+use std::path::Path;
+
+use crowd_core::{Event, Observer, Point, World};
+
+use super::frames::Frames;
+use crate::file::Draft;
+use crate::{Error, Result};
+
+/// Streams everybody's position to a text file, in the plan's coordinates.
+///
+/// Rows are `id frame x y`, ordered by frame and then by id. The file appears at
+/// [`finish`](Self::finish).
+#[derive(Debug)]
+pub struct TrajectoryWriter {
+    /// The file, or the first error in writing it.
+    draft: Result<Draft>,
+    frames: Frames,
+    people: Vec<(u64, Point)>,
+    text: Vec<u8>,
+}
+
+impl TrajectoryWriter {
+    /// Starts a file with `fps` frames for each simulated second, from 0.001 to 1,000.
+    ///
+    /// # Errors
+    /// If `fps` is out of range, or the file cannot be written.
+    pub fn create(path: impl AsRef<Path>, fps: f64) -> Result<Self> {
+        let (frames, mut draft) = (Frames::new(fps)?, Draft::create(path.as_ref())?);
+        draft.write(format!("# framerate: {fps}\n# id frame x/m y/m\n").as_bytes())?;
+        Ok(Self { draft: Ok(draft), frames, people: Vec::new(), text: Vec::new() })
+    }
+
+    /// The error that stopped the writing, such as a full disk.
+    pub fn error(&self) -> Option<&Error> {
+        self.draft.as_ref().err()
+    }
+
+    /// Completes the file.
+    ///
+    /// # Errors
+    /// If any of it could not be written.
+    pub fn finish(self) -> Result<()> {
+        self.draft?.finish()
+    }
+}
+
+impl Observer for TrajectoryWriter {
+    fn observe(&mut self, world: &World, _: &[Event]) {
+        while let (Ok(draft), Some(frame)) = (&mut self.draft, self.frames.due(world)) {
+            let people = world
+                .people()
+                .map(|agent| (agent.id().number(), world.plan().to_point(frame.position(agent))));
+            self.people.extend(people);
+            self.people.sort_unstable_by_key(|&(id, _)| id);
+            self.text.clear();
+            for (id, at) in self.people.drain(..) {
+                push_digits(&mut self.text, id, 1, b' ');
+                push_digits(&mut self.text, frame.number, 1, b' ');
+                push_metres(&mut self.text, at.x, b' ');
+                push_metres(&mut self.text, at.y, b'\n');
+            }
+            if let Err(error) = draft.write(&self.text) {
+                self.draft = Err(error);
+            }
+        }
+    }
+}
+
+/// As `{:.4}`, which would take longer than the simulation does.
+fn push_metres(text: &mut Vec<u8>, metres: f64, end: u8) {
+    let units = (metres.abs() * 1e4 + 0.5) as u64;
+    if metres < 0.0 && units > 0 {
+        text.push(b'-');
+    }
+    push_digits(text, units / 10_000, 1, b'.');
+    push_digits(text, units % 10_000, 4, end);
+}
+
+fn push_digits(text: &mut Vec<u8>, mut number: u64, least: usize, end: u8) {
+    let mut digits = [b'0'; 20];
+    let mut first = digits.len();
+    while number > 0 {
+        first -= 1;
+        digits[first] += (number % 10) as u8;
+        number /= 10;
+    }
+    text.extend_from_slice(&digits[first.min(digits.len() - least)..]);
+    text.push(end);
+}
