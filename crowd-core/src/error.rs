@@ -52,6 +52,10 @@ pub enum Error {
     #[non_exhaustive]
     NoRoom { count: usize, room: usize },
 
+    /// No centre in an area is a body's radius away from the walls.
+    #[error("the area has no room for a body clear of the walls")]
+    TooTight,
+
     /// No exit or place has this name or id.
     #[error("there is no exit or place {name:?}")]
     #[non_exhaustive]

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::{Local, Plan, Polygon, Region, Result, Segment};
+use crate::{Cell, Local, Plan, Polygon, Region, Result, Segment};
 
 /// How much more than its radius a body needs to come near a wall, in metres.
 pub(crate) const ELBOW_ROOM: f32 = 0.05;
@@ -85,12 +85,19 @@ impl Target {
     }
 
     /// The distance from `at` to the area, if it is at most `most` and no wall is in between.
-    pub(crate) fn distance_within(&self, plan: &Plan, at: Local, most: f32) -> Option<f32> {
+    fn distance_within(&self, plan: &Plan, at: Local, most: f32) -> Option<f32> {
         let offset = self.region.offset_from(at);
         let distance = offset.length();
         // The area may end on a wall, so look at a point just short of it.
         let in_sight = || plan.sees(at, at + offset.capped((distance - 0.002).max(0.0)));
         (distance == 0.0 || distance <= most && in_sight()).then_some(distance)
+    }
+
+    pub(crate) fn cells_within(&self, plan: &Plan, most: f32) -> impl Iterator<Item = (Cell, f32)> {
+        let cells = plan.raster().open_cells_in(self.region.bounds().grown(most));
+        cells.filter_map(move |cell| {
+            Some((cell, self.distance_within(plan, plan.raster().centre(cell), most)?))
+        })
     }
 
     pub(crate) fn is_reached(&self, plan: &Plan, step: Segment, radius: f32) -> bool {

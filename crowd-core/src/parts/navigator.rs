@@ -88,14 +88,17 @@ impl Destination {
     /// The open cells where a route can end, each with the distance from its centre to the area.
     /// From these, following [`offset_from`](Self::offset_from) arrives. Cells may repeat.
     pub fn cells(&self) -> impl Iterator<Item = (Cell, f32)> {
-        let raster = self.plan.raster();
         self.targets.iter().flat_map(move |target| {
             let margin = target.margin(self.radius);
-            let most = if margin > 0.0 { margin + 0.71 * raster.cell_size() } else { 0.0 };
-            raster.open_cells_in(target.region.bounds().grown(most)).filter_map(move |cell| {
-                Some((cell, target.distance_within(&self.plan, raster.centre(cell), most)?))
-            })
+            let most =
+                if margin > 0.0 { margin + 0.71 * self.plan.raster().cell_size() } else { 0.0 };
+            target.cells_within(&self.plan, most)
         })
+    }
+
+    /// The open cells whose centres see an area within `distance` metres, each with that distance.
+    pub fn cells_within(&self, distance: f32) -> impl Iterator<Item = (Cell, f32)> {
+        self.targets.iter().flat_map(move |target| target.cells_within(&self.plan, distance))
     }
 
     /// The straight vector from `at` to the nearest area: zero inside one.

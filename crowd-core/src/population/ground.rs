@@ -25,7 +25,7 @@ impl Ground {
         };
         let patches: Vec<_> = plan.raster().patches_in(bounds).filter(crossed).collect();
         if patches.is_empty() {
-            return Err(Error::NoRoom { count: 1, room: 0 });
+            return Err(Error::TooTight);
         }
         let mut ground = Self { region, patches, totals: Vec::new() };
         ground.add_up();

@@ -59,7 +59,7 @@ impl Source {
             return Err(errors);
         };
         if ground.samples(world, kind.radius.most as f32).next().is_none() {
-            return Err(vec![Error::NoRoom { count: 1, room: 0 }]);
+            return Err(vec![Error::TooTight]);
         }
         let per_second = self.per_minute / 60.0;
         // Casting saturates, and takes the NaN of an endless source of nobody as 0.

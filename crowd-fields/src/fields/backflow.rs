@@ -14,8 +14,9 @@ use super::waves::{WAYS, along, open_ways, resultant, ways};
 
 /// A [`Wavefront`](super::Wavefront) whose vectors are smoothed by a flow back towards the goal.
 ///
-/// Each cell points along the sum of the vectors to the cells of its backflow, each divided by the
-/// iteration that reached it. The backflow stops at its limit, or when it meets an obstacle.
+/// Each cell points along the sum of the vectors to the cells of its backflow, with weights that
+/// fall in a straight line to nothing at the limit. The backflow stops at that limit, or when it
+/// meets an obstacle.
 #[derive(Clone, Copy, Debug)]
 #[must_use]
 pub struct Backflow {
@@ -62,6 +63,7 @@ struct End {
 }
 
 struct Arcs {
+    limit: u16,
     /// How many iterations each cell's backflow runs.
     iterations: Vec<u16>,
     /// Each cell's most clockwise and most anticlockwise parent.
@@ -72,8 +74,11 @@ impl Arcs {
     fn new(flood: &Flood, limit: u16) -> Self {
         let raster = flood.destination.plan().raster();
         let nowhere = End { next: Cell::from_index(0), offset: (0, 0) };
-        let mut arcs =
-            Self { iterations: vec![0; raster.len()], ends: vec![[nowhere; 2]; raster.len()] };
+        let mut arcs = Self {
+            limit,
+            iterations: vec![0; raster.len()],
+            ends: vec![[nowhere; 2]; raster.len()],
+        };
         for &cell in &flood.waves.order {
             let parents = flood.waves.parents[cell.index()];
             let (firsts, lasts) =
@@ -108,7 +113,7 @@ impl Arcs {
                     (next, (offsets[side].0 + i32::from(x), offsets[side].1 + i32::from(y)));
             }
             let (x, y) = arc_sum(ring, offsets[0], offsets[1]);
-            sum += Vec2::new(x as f32, y as f32) / ring as f32;
+            sum += Vec2::new(x as f32, y as f32) * (i32::from(self.limit) + 1 - ring) as f32;
         }
         Some(sum)
     }

@@ -78,8 +78,15 @@ impl Eikonal {
                 * self.ground_cost(plan, cell)
                 * (1.0 + self.wall_cost * squeeze * squeeze)
         };
-        let seeds: Vec<_> =
-            destination.cells().filter(|&(cell, _)| passage.is_roomy(cell)).collect();
+        // Marching is least exact near its start, so on open ground the first metre is measured.
+        let measured = destination.cells_within(if self.costs.is_none() { 1.0 } else { 0.0 });
+        let measured =
+            measured.filter(|&(cell, distance)| raster.clearance(cell) >= distance + comfortable);
+        let seeds: Vec<_> = destination
+            .cells()
+            .chain(measured)
+            .filter(|&(cell, _)| passage.is_roomy(cell))
+            .collect();
         let longest_step = raster.cell_size() * self.greatest_cost * (1.0 + self.wall_cost);
         let longest_step = seeds.iter().map(|seed| seed.1).fold(longest_step, f32::max);
 

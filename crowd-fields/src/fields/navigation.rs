@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crowd_core::{Cell, Destination, Local, Raster, Route, Vec2};
+use crowd_core::{Cell, Destination, Local, Raster, Route, Side, Vec2};
 use rayon::prelude::*;
 
 use super::fringe;
@@ -34,6 +34,25 @@ impl Arrow {
     #[inline]
     pub(super) fn vector(self) -> Vec2 {
         Vec2::new(f32::from(self.0 as i16 >> 8), f32::from((self.0 & !Self::CLOSER_LOOK) as i8))
+    }
+
+    fn main_side(self) -> Side {
+        match self.vector() {
+            Vec2 { x, y } if x.abs() >= y.abs() => {
+                if x > 0.0 {
+                    Side::East
+                } else {
+                    Side::West
+                }
+            }
+            Vec2 { y, .. } => {
+                if y > 0.0 {
+                    Side::North
+                } else {
+                    Side::South
+                }
+            }
+        }
     }
 
     /// The middle one of a tile's arrows, if all leave by the same sides and are within two degrees
@@ -84,12 +103,17 @@ impl NavigationField {
     ) -> Self {
         let raster = destination.plan().raster();
         fringe::extend(raster, passage, &mut arrows, &mut distances);
-        if !raster.is_exact() {
-            arrows.par_iter_mut().enumerate().with_min_len(4096).for_each(|(index, arrow)| {
-                arrow.0 |=
-                    u16::from(raster.is_cut(Cell::from_index(index)) & (*arrow != Arrow::NONE));
-            });
-        }
+        let marked = arrows.par_iter().enumerate().with_min_len(4096).map(|(index, &arrow)| {
+            let cell = Cell::from_index(index);
+            let touches_wall = raster.clearance(cell) < 0.75 * raster.cell_size();
+            Arrow(
+                arrow.0
+                    | u16::from(
+                        arrow != Arrow::NONE && (touches_wall || is_saddle(raster, &arrows, cell)),
+                    ),
+            )
+        });
+        let arrows: Vec<_> = marked.collect();
         let tile_arrows = arrows.par_chunks(Raster::TILE_CELLS).map(Arrow::common).collect();
         Self { destination: destination.clone(), arrows, tile_arrows, distances }
     }
@@ -108,17 +132,37 @@ impl NavigationField {
         if arrow.is_plain() { Some(vector * (1.0 / vector.length())) } else { self.look_closer(at) }
     }
 
+    /// On a saddle, or in a cell that touches a wall, an arrow fails from some positions. There the
+    /// way leads from centre to centre.
     #[cold]
     fn look_closer(&self, at: Local) -> Option<Vec2> {
         let (plan, raster) = (self.destination.plan(), self.destination.plan().raster());
         let cell = plan.cell_for(at)?;
-        match self.arrows[cell.index()] {
-            Arrow::NONE => None,
-            _ if raster.cell_at(at) != Some(cell) => Some((raster.centre(cell) - at).unit()),
-            Arrow::GOAL => Some(self.destination.offset_from(at).unit()),
-            arrow => Some(arrow.vector().unit()),
-        }
+        let onward = match self.arrows[cell.index()] {
+            Arrow::NONE => return None,
+            Arrow::GOAL => self.destination.offset_from(at),
+            arrow => raster.centre(raster.beside(cell, arrow.main_side())) - at,
+        };
+        // The destination may end on a wall, so look at a point just short of it.
+        let is_clear = onward == Vec2::ZERO || plan.sees(at, at + onward * 0.99);
+        Some(if is_clear { onward } else { raster.centre(cell) - at }.unit())
     }
+}
+
+/// Whether the cell and the one across its corner point at each other. A walker could hop between
+/// the two for good.
+#[inline]
+fn is_saddle(raster: &Raster, arrows: &[Arrow], cell: Cell) -> bool {
+    let Vec2 { x, y } = arrows[cell.index()].vector();
+    let beside =
+        if x > 0.0 { raster.beside(cell, Side::East) } else { raster.beside(cell, Side::West) };
+    let across = if y > 0.0 {
+        raster.beside(beside, Side::North)
+    } else {
+        raster.beside(beside, Side::South)
+    };
+    let other = arrows[across.index()].vector();
+    (x * other.x < 0.0) & (y * other.y < 0.0)
 }
 
 impl Route for NavigationField {

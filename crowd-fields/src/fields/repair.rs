@@ -20,6 +20,12 @@ pub(super) fn make_arrive(raster: &Raster, passage: &Passage, waves: &Waves, arr
     };
     for wave in waves.order.chunk_by(|a, b| waves.numbers[a.index()] == waves.numbers[b.index()]) {
         wave.iter().for_each(|&cell| repair.spread_from(cell));
+        // Turning a cell where arrows meet head on often makes the rest sound as they are.
+        for &cell in wave {
+            if repair.is_in_valley(cell) {
+                repair.force(cell);
+            }
+        }
         // A cell whose parents are all diagonal has a sound side only after the first round.
         for &cell in wave.iter().chain(wave) {
             repair.force(cell);
@@ -37,6 +43,20 @@ struct Repair<'a> {
 }
 
 impl Repair<'_> {
+    /// The sides that the cell's arrow points through.
+    fn exits(&self, cell: Cell) -> u8 {
+        let vector = self.arrows[cell.index()].vector();
+        sides(LINKS).filter(|side| side.direction().dot(vector) > 0.0).map(Side::bit).sum()
+    }
+
+    fn is_in_valley(&self, cell: Cell) -> bool {
+        let points_back = |side: Side| {
+            self.arrows[self.raster.beside(cell, side).index()].vector().dot(side.direction()) < 0.0
+        };
+        !self.sound[cell.index()]
+            && sides(self.exits(cell) & self.passage.links(cell)).any(points_back)
+    }
+
     fn sound_sides(&self, cell: Cell) -> u8 {
         let linked = sides(self.passage.links(cell));
         linked
@@ -53,9 +73,7 @@ impl Repair<'_> {
             if self.sound[cell.index()] || self.waves.numbers[cell.index()] != wave {
                 continue;
             }
-            let vector = self.arrows[cell.index()].vector();
-            let exits: u8 =
-                sides(LINKS).filter(|side| side.direction().dot(vector) > 0.0).map(Side::bit).sum();
+            let exits = self.exits(cell);
             if wave == 0 || exits != 0 && exits & !self.sound_sides(cell) == 0 {
                 self.sound[cell.index()] = true;
                 self.stack.extend(

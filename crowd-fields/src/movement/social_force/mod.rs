@@ -186,3 +186,27 @@ impl Movement for SocialForce {
         Ok(())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crowd_core::{Group, Polygon, Simulation};
+
+    use super::*;
+
+    #[test]
+    fn the_instruction_set_makes_no_difference() -> Result<()> {
+        let hash = |level: Level| -> Result<u64> {
+            let pillar = [[4.0, 4.0], [6.0, 3.0], [5.0, 6.0]];
+            let plan = Plan::new([Polygon::rectangle(0.0, 0.0, 10.0, 10.0)?.with_hole(pillar)?])?;
+            let movement = SocialForce { level, ..SocialForce::default() };
+            let mut simulation = Simulation::builder(plan, crate::Eikonal::default(), movement)
+                .exit("out", Polygon::rectangle(9.5, 4.5, 10.0, 5.5)?)
+                .group(Group::anywhere(450))
+                .build()?;
+            simulation.run_until(3.0)?;
+            Ok(simulation.world().state_hash())
+        };
+        assert_eq!(hash(Level::baseline())?, hash(Level::new())?);
+        Ok(())
+    }
+}

@@ -1,0 +1,9 @@
+//! The fields and the pedestrians, against plain versions and against the faults of their kind.
+
+mod backflow;
+mod collision;
+mod eikonal;
+mod forces;
+mod navigation;
+mod pedestrians;
+mod support;

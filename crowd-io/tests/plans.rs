@@ -1,0 +1,132 @@
+//! Reading plans: the right ground from sound files, and the place and cause from others.
+
+use crowd_core::Plan;
+use crowd_io::PlanReader;
+use image::{DynamicImage, ImageFormat, LumaA};
+use proptest::prelude::*;
+
+const ROOM: &str = "POLYGON (\n(0 0, 8 0, 8 5, 0 5, 0 0),\n(1 1, 2 1, 2 2, 1 2, 1 1))\n";
+const MAP: &str = "type octile\nheight 2\nwidth 3\nmap\n.@T\n..G\n";
+
+fn read(name: &str, bytes: impl AsRef<[u8]>) -> crowd_io::Result<Plan> {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join(name), bytes).unwrap();
+    PlanReader::new().read(folder.path().join(name))
+}
+
+fn refusal(name: &str, bytes: impl AsRef<[u8]>) -> (Option<usize>, String) {
+    let error = read(name, bytes).unwrap_err();
+    assert!(error.to_string().contains(name));
+    (error.line(), error.cause().to_string())
+}
+
+fn png(image: DynamicImage) -> Vec<u8> {
+    let mut bytes = std::io::Cursor::new(Vec::new());
+    image.write_to(&mut bytes, ImageFormat::Png).unwrap();
+    bytes.into_inner()
+}
+
+#[test]
+fn text_reads_the_same_however_it_was_saved() {
+    for (name, text, area) in [("room.wkt", ROOM, 39.0), ("ROOM.MAP", MAP, 4.0)] {
+        let marked = format!("\u{feff}{text}");
+        let forms = [
+            text.as_bytes().to_vec(),
+            marked.as_bytes().to_vec(),
+            marked.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+            marked.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+            text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+            text.replace('\n', "\r\n").into_bytes(),
+            text.replace('\n', "\r").into_bytes(),
+            text.replace('\n', " \n\n").to_lowercase().into_bytes(),
+        ];
+        for form in forms {
+            assert_eq!(read(name, form).unwrap().area(), area);
+        }
+    }
+}
+
+#[test]
+fn every_geometry_of_a_wkt_file_counts() {
+    let text = "GEOMETRYCOLLECTION (GEOMETRYCOLLECTION (MULTIPOLYGON (((0 0, 2 0, 2 2, 0 2, 0 0)))), POLYGON EMPTY)
+        POLYGON EMPTY
+        POLYGON Z ((1 1 7, 3 1 7, 3 3 7, 1 3 7, 1 1 7))";
+    assert_eq!(read("plan.wkt", text).unwrap().area(), 7.0);
+}
+
+#[test]
+fn bad_wkt_is_refused_with_its_line() {
+    let cases = [
+        (ROOM.replace("2 1, 2 2", "2 2, 2 1"), 3, "crosses itself at (1.5, 1.5)"),
+        (ROOM.replace("8 5", "8 NaN"), 2, "\"NaN\" is neither a finite number"),
+        (ROOM.replace("8 5", "8 1e999"), 2, "\"1e999\""),
+        (ROOM.replace("))", ")"), 1, "cut short"),
+        (ROOM.replace("))", ")))"), 3, "closes nothing"),
+        (ROOM.replace("8 5", "8"), 1, "malformed"),
+        (format!("{ROOM}LINESTRING (0 0, 1 1)"), 4, "\"LINESTRING\""),
+        ("GEOMETRYCOLLECTION (".repeat(100_000), 1, "nest over 32"),
+    ];
+    for (text, line, cause) in cases {
+        let refusal = refusal("plan.wkt", text);
+        assert!(refusal.0 == Some(line) && refusal.1.contains(cause), "{refusal:?}");
+    }
+    assert_eq!(refusal("plan.wkt", "").1, "the plan has no walkable ground");
+    assert_eq!(refusal("plan.wkt", b"\n\xe4").0, Some(2));
+    assert!(refusal("plan.svg", ROOM).1.contains(".wkt, .map or .png"));
+}
+
+#[test]
+fn a_maps_first_row_is_at_the_top() {
+    let plan = PlanReader::new().cell_size(2.0).moving_ai(MAP).unwrap();
+    let is_open = |x, y| plan.contains(plan.to_local([x, y]));
+    assert_eq!(
+        [is_open(1.0, 3.0), is_open(3.0, 3.0), is_open(5.0, 3.0), is_open(5.0, 1.0)],
+        [true, false, false, true]
+    );
+}
+
+#[test]
+fn a_bad_map_is_refused_with_its_line() {
+    let cases = [
+        (MAP.replace("..G", ".?G"), 6, "'?' in column 2"),
+        (MAP.replace(".@T", ".@"), 5, "has 2 cells, but the width is 3"),
+        (MAP.replace("height 2", "height 99999999999999"), 6, "has 2 rows"),
+        (MAP.replace("width 3", "width -3"), 3, "not a number"),
+        (MAP.replace("width 3\n", ""), 3, "needs both"),
+    ];
+    for (text, line, cause) in cases {
+        let refusal = refusal("plan.map", text);
+        assert!(refusal.0 == Some(line) && refusal.1.contains(cause), "{refusal:?}");
+    }
+}
+
+#[test]
+fn dark_pixels_are_walls_and_transparent_ones_are_ground() {
+    let pixels = [[127, 255], [128, 255], [0, 0], [0, 200]];
+    let image = DynamicImage::from(image::ImageBuffer::from_fn(2, 2, |x, y| {
+        LumaA::<u8>(pixels[(2 * y + x) as usize])
+    }));
+    for image in [image.to_rgba8().into(), image.to_rgba16().into(), image] {
+        let plan = read("plan.png", png(image)).unwrap();
+        let corners = [[0.05, 0.15], [0.15, 0.15], [0.05, 0.05], [0.15, 0.05]];
+        assert_eq!(corners.map(|at| plan.contains(plan.to_local(at))), [false, true, true, false]);
+    }
+    assert!(refusal("plan.png", "not an image").1.contains("not a sound PNG"));
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 600, rng_seed: proptest::test_runner::RngSeed::Fixed(2), failure_persistence: None, ..Default::default() })]
+
+    #[test]
+    fn a_damaged_file_is_read_or_refused_without_a_panic(kind in 0..3usize, edits: [(prop::sample::Index, u8, bool); 2]) {
+        let white = png(image::GrayImage::from_pixel(3, 3, [255].into()).into());
+        let (name, mut bytes) = [("a.wkt", ROOM.into()), ("a.map", MAP.into()), ("a.png", white)][kind].clone();
+        for (place, byte, is_likely) in edits {
+            *place.get_mut(&mut bytes) = if is_likely { b"0159(), .-\n@"[usize::from(byte) % 12] } else { byte };
+        }
+        match read(name, bytes) {
+            Ok(plan) => prop_assert!(plan.area() > 0.0),
+            Err(error) => prop_assert!(error.to_string().contains(name)),
+        }
+    }
+}

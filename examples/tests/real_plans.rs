@@ -1,0 +1,182 @@
+//! Crowds walk out of other people's plans, which are in the folder that `CROWD_DATA` names.
+//!
+//! Whether a position is in a wall is judged from the file, with none of the engine's geometry.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use crowd_core::*;
+use crowd_fields::*;
+use crowd_io::PlanReader;
+use wkt::Wkt;
+
+type IsGround = Box<dyn Fn(Point) -> bool>;
+
+fn data(name: &str) -> Option<PathBuf> {
+    let folder = std::env::var_os("CROWD_DATA");
+    if folder.is_none() {
+        // Not `eprintln!`, which the test harness would hide.
+        writeln!(std::io::stderr(), "skipped {name}: CROWD_DATA is not set").unwrap();
+    }
+    Some(PathBuf::from(folder?).join(name))
+}
+
+fn ground_of_wkt(geometry: &Wkt<f64>, at: Point) -> bool {
+    let in_polygon = |polygon: &wkt::types::Polygon| {
+        let edges = polygon.rings().iter().flat_map(|ring| ring.coords().windows(2));
+        let crosses = |edge: &&[wkt::types::Coord]| {
+            let (a, b) = (&edge[0], &edge[1]);
+            (a.y > at.y) != (b.y > at.y) && at.x < a.x + (at.y - a.y) / (b.y - a.y) * (b.x - a.x)
+        };
+        edges.filter(crosses).count() % 2 == 1
+    };
+    match geometry {
+        Wkt::Polygon(polygon) => in_polygon(polygon),
+        Wkt::MultiPolygon(several) => several.polygons().iter().any(in_polygon),
+        Wkt::GeometryCollection(parts) => {
+            parts.geometries().iter().any(|part| ground_of_wkt(part, at))
+        }
+        _ => unreachable!(),
+    }
+}
+
+fn ground_of(path: &Path, cell_size: f64) -> IsGround {
+    let text = || std::fs::read_to_string(path).unwrap();
+    let mut rows: Vec<Vec<bool>> = match path.extension().unwrap().to_str().unwrap() {
+        "wkt" => {
+            let geometry = text().parse().unwrap();
+            return Box::new(move |at| ground_of_wkt(&geometry, at));
+        }
+        "map" => text()
+            .lines()
+            .skip(4)
+            .map(|row| row.bytes().map(|cell| cell == b'.').collect())
+            .collect(),
+        _ => image::open(path)
+            .unwrap()
+            .into_luma8()
+            .rows()
+            .map(|row| row.map(|pixel| pixel[0] > 127).collect())
+            .collect(),
+    };
+    rows.reverse();
+    Box::new(move |at| {
+        at.x > 0.0 && at.y > 0.0 && rows[(at.y / cell_size) as usize][(at.x / cell_size) as usize]
+    })
+}
+
+fn empties(
+    name: &str,
+    cell_size: f64,
+    count: usize,
+    exits: &[[f64; 4]],
+    navigator: impl Navigator,
+) {
+    let Some(path) = data(name) else { return };
+    let (plan, is_ground) =
+        (PlanReader::new().cell_size(cell_size).read(&path).unwrap(), ground_of(&path, cell_size));
+    let mut builder =
+        Simulation::builder(plan, navigator, SocialForce::default()).group(Group::anywhere(count));
+    for &[x_min, y_min, x_max, y_max] in exits {
+        builder = builder
+            .exit(format!("{x_min}"), Polygon::rectangle(x_min, y_min, x_max, y_max).unwrap());
+    }
+    let mut simulation = builder.build().unwrap();
+    while !simulation.is_finished() {
+        for agent in simulation.world().people() {
+            assert!(is_ground(agent.point()), "{agent:?} is in a wall");
+            assert!(simulation.world().time() < 900.0, "{agent:?} is still inside");
+        }
+        simulation.step().unwrap();
+    }
+    assert_eq!(simulation.world().counts().exited, count as u64);
+}
+
+const UNIVERSITY_EXITS: [[f64; 4]; 2] = [[30.01, 8.27, 32.07, 8.44], [58.56, 26.8, 58.73, 28.85]];
+
+#[test]
+fn a_university_building() {
+    empties("plans/BUW.wkt", 0.1, 1000, &UNIVERSITY_EXITS, Eikonal::default());
+}
+
+#[test]
+fn a_university_building_by_the_papers_fields() {
+    empties("plans/BUW.wkt", 0.1, 300, &UNIVERSITY_EXITS, Wavefront::default());
+    empties("plans/BUW.wkt", 0.1, 300, &UNIVERSITY_EXITS, Backflow::default());
+}
+
+#[test]
+fn a_town_in_utm_coordinates() {
+    let exits = [
+        [395_280.0, 5_268_237.0, 395_287.0, 5_268_245.0],
+        [395_010.0, 5_268_331.0, 395_020.0, 5_268_338.0],
+    ];
+    empties("plans/Geometrie_verwinkelt_v1.wkt", 0.1, 1000, &exits, Eikonal::default());
+}
+
+#[test]
+fn a_site_478_metres_long() {
+    let exits = [
+        [715.0, 1958.0, 750.0, 1966.0],
+        [505.0, 1674.0, 520.0, 1684.0],
+        [760.0, 1678.0, 775.0, 1686.0],
+    ];
+    empties("plans/aknz_evac.wkt", 0.1, 1000, &exits, Eikonal::default());
+}
+
+#[test]
+fn two_bottlenecks() {
+    empties("plans/double_bottleneck.wkt", 0.1, 300, &[[23.0, 0.0, 24.0, 5.0]], Eikonal::default());
+}
+
+#[test]
+fn offices() {
+    empties("plans/office_rooms.wkt", 0.1, 150, &[[8.5, 3.05, 9.0, 4.95]], Eikonal::default());
+}
+
+#[test]
+fn a_city_map_with_unreachable_pockets() {
+    let exits = [[0.0, 250.0, 10.0, 256.0], [120.0, 120.0, 130.0, 130.0]];
+    empties("maps/Berlin_0_256.map", 1.0, 3000, &exits, Eikonal::default());
+}
+
+#[test]
+fn a_map_of_scattered_blocks_with_gaps_of_half_a_metre() {
+    empties(
+        "maps/random512-10-0.map",
+        0.5,
+        300,
+        &[[120.0, 120.0, 130.0, 130.0]],
+        Eikonal::default(),
+    );
+}
+
+#[test]
+fn a_hospital_whose_walls_are_outlines() {
+    empties(
+        "plans/hospital_section.png",
+        0.04,
+        600,
+        &[[42.5, 11.0, 43.4, 13.0]],
+        Eikonal::default(),
+    );
+}
+
+#[test]
+fn a_laboratory_in_one_bit_pixels() {
+    empties("plans/autolab.png", 0.025, 250, &[[10.3, 0.2, 13.0, 1.0]], Eikonal::default());
+}
+
+#[test]
+fn areas_equal_those_that_shapely_finds() {
+    let areas = [
+        ("BUW", 1377.5745),
+        ("Geometrie_verwinkelt_v1", 38746.6804),
+        ("aknz_evac", 13188.6455),
+        ("office_rooms", 69.62),
+    ];
+    for (name, area) in areas {
+        let Some(path) = data(&format!("plans/{name}.wkt")) else { return };
+        assert!((PlanReader::new().read(path).unwrap().area() / area - 1.0).abs() < 1e-5, "{name}");
+    }
+}
