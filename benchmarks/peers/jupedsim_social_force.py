@@ -1,6 +1,6 @@
 """Times JuPedSim's social force model on the scene that standard input describes.
 
-Prints agent-steps a second for each round. The scene is JSON, written by the Rust benchmark.
+The first line is JSON. Each later line asks for some steps, and is answered with agent-steps a second.
 """
 
 import json

@@ -1,0 +1,64 @@
+//! Measures the crowd crates beside their peers. Start it with `benchmarks/run`.
+//!
+//! Contenders take turns in short rounds, so that a busy machine slows them alike. Every figure is
+//! a median over the rounds.
+
+mod eikonal;
+mod python;
+mod scale;
+mod scenes;
+mod stepping;
+
+use std::time::Instant;
+
+type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error + Send + Sync>>;
+type Benchmark = (&'static str, fn() -> Result);
+
+/// `site` is first, since it reads the process's peak memory.
+const BENCHMARKS: [Benchmark; 7] = [
+    ("site", scale::site),
+    ("hall", stepping::hall),
+    ("jam", stepping::jam),
+    ("pillars", stepping::pillars),
+    ("million", scale::million),
+    ("placing", scale::placing),
+    ("eikonal", eikonal::against_scikit_fmm),
+];
+
+fn main() -> Result {
+    let wanted: Vec<String> = std::env::args().skip(1).collect();
+    let names = BENCHMARKS.map(|(name, _)| name);
+    if let Some(unknown) = wanted.iter().find(|name| !names.contains(&name.as_str())) {
+        return Err(format!("there is no benchmark {unknown}; choose from {names:?}").into());
+    }
+    for (name, benchmark) in BENCHMARKS {
+        if wanted.is_empty() || wanted.iter().any(|wanted| wanted == name) {
+            println!("\n== {name}");
+            benchmark()?;
+        }
+    }
+    Ok(())
+}
+
+/// What `work` gives, and the seconds that it took.
+fn timed<T>(work: impl FnOnce() -> T) -> (T, f64) {
+    let started = Instant::now();
+    (work(), started.elapsed().as_secs_f64())
+}
+
+fn pool(threads: usize) -> Result<rayon::ThreadPool> {
+    Ok(rayon::ThreadPoolBuilder::new().num_threads(threads).build()?)
+}
+
+/// Runs `round` this many times after one to warm up, and gives the median of each figure.
+fn medians<const N: usize>(
+    rounds: usize,
+    mut round: impl FnMut() -> Result<[f64; N]>,
+) -> Result<[f64; N]> {
+    round()?;
+    let mut figures = (0..rounds).map(|_| round()).collect::<Result<Vec<_>>>()?;
+    Ok(std::array::from_fn(|index| {
+        figures.sort_by(|a, b| a[index].total_cmp(&b[index]));
+        figures[rounds / 2][index]
+    }))
+}

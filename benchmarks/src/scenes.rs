@@ -1,0 +1,47 @@
+//! The scene that the stepping benchmarks share.
+
+use crowd_core::{Builder, Group, Plan, Polygon, Simulation};
+use crowd_fields::{Eikonal, SocialForce};
+
+use crate::{Result, timed};
+
+/// A square hall with an exit 10 m wide in its east wall, at the default cell size.
+pub struct Hall {
+    pub ground: Polygon,
+    pub exit: Polygon,
+    plan: Plan,
+}
+
+impl Hall {
+    /// Of this many square metres, with a pillar 1 m square at every `spacing` metres if given.
+    pub fn new(area: f64, spacing: Option<usize>) -> Result<Self> {
+        let side = area.sqrt();
+        let mut ground = Polygon::rectangle(0.0, 0.0, side, side)?;
+        let places =
+            || spacing.into_iter().flat_map(|spacing| (4..side as usize - 4).step_by(spacing));
+        for (x, y) in places().flat_map(|x| places().map(move |y| (x as f64, y as f64))) {
+            ground = ground.with_hole([[x, y], [x + 1.0, y], [x + 1.0, y + 1.0], [x, y + 1.0]])?;
+        }
+        let exit = Polygon::rectangle(side - 1.0, 0.5 * side - 5.0, side, 0.5 * side + 5.0)?;
+        Ok(Self { plan: Plan::new([ground.clone()])?, ground, exit })
+    }
+
+    /// The default parts, and nobody yet.
+    pub fn builder(&self) -> Builder {
+        Simulation::builder(self.plan.clone(), Eikonal::default(), SocialForce::default())
+            .exit("east", self.exit.clone())
+    }
+
+    pub fn filled(&self, count: usize) -> Result<Simulation> {
+        Ok(self.builder().group(Group::anywhere(count)).build()?)
+    }
+}
+
+/// Agent-steps a second over some whole steps.
+pub fn rate(simulation: &mut Simulation, pool: &rayon::ThreadPool, steps: usize) -> Result<f64> {
+    let before = simulation.world().counts().agent_steps;
+    let (outcome, seconds) =
+        timed(|| pool.install(|| (0..steps).try_for_each(|_| simulation.step())));
+    outcome?;
+    Ok((simulation.world().counts().agent_steps - before) as f64 / seconds)
+}
