@@ -86,12 +86,6 @@ impl Stream {
         Vec2::new(x as f32, y as f32) / squared.sqrt() as f32
     }
 
-    /// An index into `totals`, the running sums of some weights, drawn by weight.
-    pub(crate) fn weighted(&mut self, totals: &[f64]) -> usize {
-        let drawn = self.uniform() * totals.last().copied().unwrap_or(0.0);
-        totals.partition_point(|&total| total <= drawn).min(totals.len().saturating_sub(1))
-    }
-
     #[inline]
     fn in_disc(&mut self) -> (f64, f64, f64) {
         loop {

@@ -54,6 +54,12 @@ impl Side {
         1 << self as u8
     }
 
+    /// The side across the cell.
+    #[inline]
+    pub const fn opposite(self) -> Self {
+        Self::ALL[(self as usize + 2) % 4]
+    }
+
     /// The unit vector that points through it.
     #[inline]
     pub const fn direction(self) -> Vec2 {

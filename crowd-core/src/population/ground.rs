@@ -1,5 +1,6 @@
 //! The part of a plan where a group or source puts people.
 
+use super::by_weight;
 use crate::routes::RouteId;
 use crate::{Bounds, Error, Local, Polygon, Region, Result, Stream, Vec2, World};
 
@@ -96,7 +97,13 @@ impl Ground {
 
     /// A position that is uniform over the patches. It may not [`fit`](Self::fits).
     pub(crate) fn draw(&self, stream: &mut Stream) -> Local {
-        let patch = self.patches[stream.weighted(&self.totals)];
+        self.draw_in_slice(0, 1, stream)
+    }
+
+    /// As [`draw`](Self::draw), from one of `count` equal slices of the patches, bottom first.
+    pub(crate) fn draw_in_slice(&self, slice: usize, count: usize, stream: &mut Stream) -> Local {
+        let patch =
+            self.patches[by_weight(&self.totals, (slice as f64 + stream.uniform()) / count as f64)];
         let size = patch.size();
         patch.min + Vec2::new(size.x * stream.uniform() as f32, size.y * stream.uniform() as f32)
     }

@@ -19,3 +19,9 @@ pub(crate) use value::{DELAY, SPEED};
 
 /// The most people who can be present at once.
 pub(crate) const AGENT_LIMIT: usize = 50_000_000;
+
+/// The index at which `totals`, the running sums of some weights, pass this share of the whole.
+fn by_weight(totals: &[f64], share: f64) -> usize {
+    let drawn = share * totals.last().copied().unwrap_or(0.0);
+    totals.partition_point(|&total| total <= drawn).min(totals.len().saturating_sub(1))
+}

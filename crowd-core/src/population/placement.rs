@@ -107,16 +107,29 @@ impl Placement<'_> {
         if needs.len() > 20 && covered > 0.52 * self.ground.area() {
             return None;
         }
-        let mut tries = 0..TRIES * needs.len() + 2000;
-        let mut place = |&need: &Need| loop {
-            tries.next()?;
-            let at = self.ground.draw(&mut self.stream);
-            if self.suits(at, need) {
-                self.occupied.insert(at, need.0);
-                return Some(at);
+        let mut positions = vec![Local::default(); needs.len()];
+        let (mut waiting, mut tries): (Vec<_>, _) =
+            (needs.iter().copied().enumerate().collect(), TRIES * needs.len() + 2000);
+        // Each round gives everybody who still waits one try, in a sweep that stays in the cache.
+        while !waiting.is_empty() {
+            let count = waiting.len();
+            tries = tries.checked_sub(count)?;
+            for index in 0..count {
+                waiting.swap(index, index + self.stream.below(count - index));
             }
-        };
-        needs.iter().map(&mut place).collect()
+            let mut slices = 0..;
+            waiting.retain(|&(person, need)| {
+                let at =
+                    self.ground.draw_in_slice(slices.next().unwrap_or(0), count, &mut self.stream);
+                let suits = self.suits(at, need);
+                if suits {
+                    self.occupied.insert(at, need.0);
+                    positions[person] = at;
+                }
+                !suits
+            });
+        }
+        Some(positions)
     }
 
     fn on_honeycomb(&mut self, needs: &[Need]) -> Result<Vec<Local>> {

@@ -1,5 +1,6 @@
 //! What kind of person a group, a source or the host adds.
 
+use super::by_weight;
 use super::value::{DELAY, RADIUS, SPEED, Spread};
 use crate::{Error, Goal, Purpose, Result, Value, World, check_range};
 
@@ -149,7 +150,7 @@ impl Kind {
             speed: self.speed.draw(stream(0)) as f32,
             radius: self.radius.draw(stream(1)) as f32,
             delay: self.delay.draw(stream(2)),
-            goal: self.goals[stream(3).weighted(&self.totals)],
+            goal: self.goals[by_weight(&self.totals, stream(3).uniform())],
         }
     }
 }

@@ -2,7 +2,9 @@
 
 use std::fmt;
 
-use crowd_core::{Cell, Local, Plan, Result, Vec2, check_range};
+use crowd_core::{Batch, Cell, Local, Plan, Result, Vec2, check_range};
+
+use rayon::prelude::*;
 
 use super::waves::{Waves, open_ways, resultant};
 
@@ -57,18 +59,19 @@ impl Collision {
         let decay = libm::logf(self.least_force / self.greatest_force) / last.max(1) as f32;
         let strengths =
             (0..=last).map(|wave| self.greatest_force * libm::expf(decay * wave as f32)).collect();
-        let mut cells = vec![(0, 0); raster.len()];
-        for &cell in &waves.order {
-            let wave = waves.numbers[cell.index()];
-            cells[cell.index()] =
-                (wave as u16, if wave == 0 { blocked(cell) } else { waves.parents[cell.index()] });
-        }
+        let entries = waves.numbers.par_iter().zip(&waves.parents).enumerate().map(
+            |(index, (&wave, &parents))| {
+                let cell = Cell::from_index(index);
+                let ways = if wave == 0 { blocked(cell) } else { parents };
+                Entry { wave: wave.min(last) as u16, ways, is_cut: raster.is_cut(cell) }
+            },
+        );
         CollisionField {
             plan: plan.clone(),
             reach: 1.5 * (last + 2) as f32 * raster.cell_size(),
             strengths,
             directions: (0..=u8::MAX).map(|mask| -resultant(mask).unit()).collect(),
-            cells,
+            entries: entries.collect(),
         }
     }
 }
@@ -82,25 +85,53 @@ pub struct CollisionField {
     strengths: Vec<f32>,
     /// By mask of ways.
     directions: Vec<Vec2>,
-    /// Each cell's wave, and the ways that it points away from.
-    cells: Vec<(u16, u8)>,
+    entries: Vec<Entry>,
+}
+
+/// What is kept for each cell.
+#[derive(Clone, Copy, Default)]
+struct Entry {
+    wave: u16,
+    /// The ways that it points away from.
+    ways: u8,
+    is_cut: bool,
 }
 
 impl CollisionField {
     /// The force on a person at `at`, in newtons. It is zero off the plan.
-    #[inline]
     pub fn force(&self, at: Local) -> Vec2 {
-        self.plan.cell_for(at).map_or(Vec2::ZERO, |cell| self.force_in(cell))
+        self.plan.cell_for(at).map_or(Vec2::ZERO, |cell| self.force_of(self.entries[cell.index()]))
     }
 
-    #[inline]
+    /// Sets the force on those of a batch's people who may be within reach of a wall.
+    pub(crate) fn forces(&self, batch: Batch<'_>, forces: &mut [Vec2; Batch::CAPACITY]) {
+        const ELSEWHERE: &Entry = &Entry { wave: 0, ways: 0, is_cut: true };
+        let (mut near, mut len) = ([(0, ELSEWHERE); Batch::CAPACITY], 0);
+        for (index, _) in
+            batch.free_radii().iter().enumerate().filter(|(_, free)| **free <= self.reach)
+        {
+            let cell = self.plan.raster().cell_at(batch.walker(index).position());
+            near[len] = (index, cell.map_or(ELSEWHERE, |cell| &self.entries[cell.index()]));
+            len += 1;
+        }
+        // These reads often miss the cache. In a loop of their own, the misses overlap.
+        let mut entries = [Entry::default(); Batch::CAPACITY];
+        entries.iter_mut().zip(&near[..len]).for_each(|(entry, near)| *entry = *near.1);
+        for (&(index, _), entry) in near[..len].iter().zip(entries) {
+            forces[index] = if entry.is_cut {
+                self.force(batch.walker(index).position())
+            } else {
+                self.force_of(entry)
+            };
+        }
+    }
+
     pub(crate) fn reach(&self) -> f32 {
         self.reach
     }
 
-    fn force_in(&self, cell: Cell) -> Vec2 {
-        let (wave, ways) = self.cells[cell.index()];
-        self.directions[usize::from(ways)] * self.strengths[usize::from(wave)]
+    fn force_of(&self, entry: Entry) -> Vec2 {
+        self.directions[usize::from(entry.ways)] * self.strengths[usize::from(entry.wave)]
     }
 }
 

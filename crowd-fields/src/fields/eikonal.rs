@@ -3,10 +3,13 @@
 use std::sync::Arc;
 
 use crowd_core::{
-    Cell, Destination, Grid, Navigator, Plan, Result, Route, Side, Vec2, check_range,
+    Cell, Destination, Grid, Navigator, Plan, Raster, Result, Route, Side, Vec2, check_range,
 };
 
+use rayon::prelude::*;
+
 use super::NavigationField;
+use super::buckets::Buckets;
 use super::navigation::Arrow;
 use super::passage::{LINKS, Passage};
 
@@ -72,12 +75,21 @@ impl Eikonal {
         let passage = Passage::new(destination, |cell| self.ground_cost(plan, cell).is_finite());
         let (comfortable, per_metre) =
             (destination.radius() + self.wall_distance, 1.0 / self.wall_distance);
-        let crossing = |cell: Cell| {
-            let squeeze = ((comfortable - raster.clearance(cell)) * per_metre).clamp(0.0, 1.0);
-            raster.cell_size()
-                * self.ground_cost(plan, cell)
-                * (1.0 + self.wall_cost * squeeze * squeeze)
+        let wall_factor =
+            |squeeze: u8| 1.0 + self.wall_cost * f32::from(squeeze) * f32::from(squeeze) / 65_025.0;
+        let crossings: [f32; 256] =
+            std::array::from_fn(|squeeze| raster.cell_size() * wall_factor(squeeze as u8));
+        let crossing = |cell: Cell, squeeze: u8| {
+            crossings[usize::from(squeeze)] * self.ground_cost(plan, cell)
         };
+        let nodes = (0..raster.len()).into_par_iter().with_min_len(4096).map(Cell::from_index).map(
+            |cell| Node {
+                distance: f32::INFINITY,
+                arrow: Arrow::NONE,
+                state: passage.links(cell),
+                squeeze: ((comfortable - raster.clearance(cell)) * per_metre * 255.0) as u8,
+            },
+        );
         // Marching is least exact near its start, so on open ground the first metre is measured.
         let measured = destination.cells_within(if self.costs.is_none() { 1.0 } else { 0.0 });
         let measured =
@@ -90,30 +102,13 @@ impl Eikonal {
         let longest_step = raster.cell_size() * self.greatest_cost * (1.0 + self.wall_cost);
         let longest_step = seeds.iter().map(|seed| seed.1).fold(longest_step, f32::max);
 
-        let mut march = March {
-            states: passage.0.iter().map(|flags| flags & LINKS).collect(),
-            arrows: vec![Arrow::NONE; raster.len()],
-            distances: vec![f32::INFINITY; raster.len()],
-            queue: Buckets::new(raster.cell_size(), longest_step),
-        };
+        let mut march =
+            March { nodes: nodes.collect(), queue: Buckets::new(raster.cell_size(), longest_step) };
         seeds.into_iter().for_each(|(cell, distance)| march.seed(cell, distance));
-        while let Some(cell) = march.queue.pop() {
-            // A cell's links are those to unsettled cells, so a second visit finds none.
-            let links = march.states[cell.index()] & LINKS;
-            march.states[cell.index()] &= !LINKS;
-            let distance = march.distances[cell.index()];
-            let mut spread = |side: Side, back: Side| {
-                if links & side.bit() != 0 {
-                    let next = raster.beside(cell, side);
-                    march.reach(next, back, distance, crossing(next));
-                }
-            };
-            spread(Side::East, Side::West);
-            spread(Side::North, Side::South);
-            spread(Side::West, Side::East);
-            spread(Side::South, Side::North);
-        }
-        NavigationField::new(destination, &passage, march.arrows, march.distances)
+        march.run(raster, crossing);
+        let (arrows, distances) =
+            march.nodes.into_par_iter().map(|node| (node.arrow, node.distance)).unzip();
+        NavigationField::new(destination, &passage, arrows, distances)
     }
 
     #[inline]
@@ -133,20 +128,74 @@ impl Navigator for Eikonal {
 const REACHED_X: u8 = 1 << 4;
 const REACHED_Y: u8 = 1 << 5;
 
+/// All that marching reads of a cell, together so that it costs one cache miss.
+#[derive(Clone, Copy)]
+struct Node {
+    distance: f32,
+    arrow: Arrow,
+    state: u8,
+    /// How near a wall it is, from 0 to 255.
+    squeeze: u8,
+}
+
 struct March {
-    states: Vec<u8>,
-    arrows: Vec<Arrow>,
-    distances: Vec<f32>,
+    nodes: Vec<Node>,
     queue: Buckets,
 }
 
 impl March {
     fn seed(&mut self, cell: Cell, distance: f32) {
-        let index = cell.index();
-        self.states[index] |= REACHED_X | REACHED_Y;
-        (self.arrows[index], self.distances[index]) =
-            (Arrow::GOAL, distance.min(self.distances[index]));
+        let node = &mut self.nodes[cell.index()];
+        node.state |= REACHED_X | REACHED_Y;
+        (node.arrow, node.distance) = (Arrow::GOAL, distance.min(node.distance));
         self.queue.push(cell, distance);
+    }
+
+    /// `crossing` is the cost of crossing a cell, given its squeeze.
+    fn run(&mut self, raster: &Raster, crossing: impl Fn(Cell, u8) -> f32) {
+        let mut bucket = Vec::new();
+        while self.queue.take_next(&mut bucket) {
+            // Read what the bucket needs in a loop with no branch, so that the cache misses overlap.
+            let read = |cell: Cell, side| self.nodes[raster.beside(cell, side).index()].state;
+            std::hint::black_box(
+                bucket
+                    .iter()
+                    .fold(0, |all, &cell| all | read(cell, Side::North) | read(cell, Side::South)),
+            );
+            // A cell's links are those to unsettled cells, so a second visit finds none.
+            let mut kept = 0;
+            for index in 0..bucket.len() {
+                bucket[kept] = bucket[index];
+                kept += usize::from(self.nodes[bucket[index].index()].state & LINKS != 0);
+            }
+            for &cell in &bucket[..kept] {
+                let settled = self.nodes[cell.index()];
+                self.nodes[cell.index()].state &= !LINKS;
+                self.spread(raster, (cell, settled), Side::East, &crossing);
+                self.spread(raster, (cell, settled), Side::North, &crossing);
+                self.spread(raster, (cell, settled), Side::West, &crossing);
+                self.spread(raster, (cell, settled), Side::South, &crossing);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn spread(
+        &mut self,
+        raster: &Raster,
+        (cell, settled): (Cell, Node),
+        side: Side,
+        crossing: impl Fn(Cell, u8) -> f32,
+    ) {
+        if settled.state & side.bit() != 0 {
+            let next = raster.beside(cell, side);
+            self.reach(
+                next,
+                side.opposite(),
+                settled.distance,
+                crossing(next, self.nodes[next.index()].squeeze),
+            );
+        }
     }
 
     /// Updates `cell` from the settled cell on its side `from`, which is `behind` from the end.
@@ -155,18 +204,18 @@ impl March {
     /// own, so no neighbour is read.
     #[inline(always)]
     fn reach(&mut self, cell: Cell, from: Side, behind: f32, crossing: f32) {
-        let index = cell.index();
+        let node = &mut self.nodes[cell.index()];
         let axis = if matches!(from, Side::East | Side::West) { REACHED_X } else { REACHED_Y };
-        let state = self.states[index];
-        self.states[index] = state & !from.bit() | axis;
+        let state = node.state;
+        node.state = state & !from.bit() | axis;
         let (distance, arrow) = if state & (REACHED_X | REACHED_Y) == 0 {
             (behind + crossing, Arrow::new(from.direction()))
-        } else if state & axis == 0 && behind < self.distances[index] {
+        } else if state & axis == 0 && behind < node.distance {
             // The upwind quadratic: (T − first)² + (T − behind)² = crossing².
-            let first = self.distances[index] - crossing;
+            let first = node.distance - crossing;
             let lag = (behind - first).max(-crossing);
             let root = (2.0 * crossing * crossing - lag * lag).max(lag * lag).sqrt();
-            let earlier: Vec2 = self.arrows[index].vector() * (1.0 / 126.0);
+            let earlier: Vec2 = node.arrow.vector() * (1.0 / 126.0);
             (
                 first + 0.5 * (root + lag),
                 Arrow::new(earlier * (root + lag) + from.direction() * (root - lag)),
@@ -174,48 +223,7 @@ impl March {
         } else {
             return;
         };
-        (self.distances[index], self.arrows[index]) = (distance, arrow);
+        (node.distance, node.arrow) = (distance, arrow);
         self.queue.push(cell, distance);
-    }
-}
-
-/// A priority queue that orders cells only to within a bucket, in constant time (Yatziv, Bartesaghi
-/// and Sapiro 2006).
-struct Buckets {
-    ring: Vec<Vec<Cell>>,
-    per_metre: f32,
-    current: usize,
-    len: usize,
-}
-
-impl Buckets {
-    /// Cells taken out of order can turn an arrow by up to the inverse of this, in radians.
-    const PER_CELL: f32 = 64.0;
-
-    fn new(cell_size: f32, longest_step: f32) -> Self {
-        let per_metre = Self::PER_CELL / cell_size;
-        let size = ((longest_step * per_metre) as usize + 2).next_power_of_two();
-        Self { ring: vec![Vec::new(); size], per_metre, current: 0, len: 0 }
-    }
-
-    #[inline]
-    fn push(&mut self, cell: Cell, distance: f32) {
-        let last = self.ring.len() - 1;
-        let bucket =
-            ((distance * self.per_metre) as i64 as usize).clamp(self.current, self.current + last);
-        self.ring[bucket & last].push(cell);
-        self.len += 1;
-    }
-
-    #[inline]
-    fn pop(&mut self) -> Option<Cell> {
-        self.len = self.len.checked_sub(1)?;
-        let last = self.ring.len() - 1;
-        loop {
-            if let Some(cell) = self.ring[self.current & last].pop() {
-                return Some(cell);
-            }
-            self.current += 1;
-        }
     }
 }

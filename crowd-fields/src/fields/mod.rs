@@ -15,6 +15,7 @@
 //! ```
 
 mod backflow;
+mod buckets;
 mod collision;
 mod eikonal;
 mod fringe;

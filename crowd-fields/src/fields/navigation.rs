@@ -22,12 +22,10 @@ impl Arrow {
 
     #[inline]
     pub(super) fn new(direction: Vec2) -> Self {
-        let scaled = direction * (1.0 / direction.x.abs().max(direction.y.abs()));
-        let rounded = |value: f32| (value + 0.5f32.copysign(value)) as i8;
-        Self(u16::from_be_bytes([
-            rounded(scaled.x * 126.0) as u8,
-            (rounded(scaled.y * 63.0) << 1) as u8,
-        ]))
+        let scaled = direction * (1.0 / direction.x.abs().max(direction.y.abs()).max(1e-30));
+        // Adding this leaves the nearest whole number in the low bits, and is quicker than a cast.
+        let rounded = |value: f32| (value + 12_582_912.0).to_bits() as u8;
+        Self(u16::from_be_bytes([rounded(scaled.x * 126.0), rounded(scaled.y * 63.0) << 1]))
     }
 
     /// Not of length 1.

@@ -1,6 +1,6 @@
 //! The social force step, for eight people at a time.
 
-use crowd_core::{Batch, Movement, Moves};
+use crowd_core::{Batch, Movement, Moves, Vec2};
 use fearless_simd::f32x8;
 use fearless_simd::prelude::*;
 
@@ -48,6 +48,14 @@ pub(super) fn move_batch<S: Simd>(
     let watched = reach.max(model.wall_reach(world.largest_radius()));
     let (mut packs, mut shadows, mut pairs) =
         (Packs::new(batch, reach), Shadows::new(simd), Pairs::new(simd));
+    let collision = &mut [Vec2::ZERO; Batch::CAPACITY];
+    if let Some(field) = model
+        .collision
+        .as_ref()
+        .filter(|field| batch.free_radii().iter().any(|&free| free <= field.reach()))
+    {
+        field.forces(batch, collision);
+    }
     while let Some(pack) = packs.next(simd) {
         let (first, len) = (pack.rows.start - batch.rows().start, pack.rows.len());
         let (walker, used) = (|lane: usize| batch.walker(first + lane), u8::MAX >> (LANES - len));
@@ -60,7 +68,9 @@ pub(super) fn move_batch<S: Simd>(
         };
         let near_walls =
             load(simd, batch.free_radii(), first).simd_le(watched).to_bitmask() as u8 & used;
-        let mut walls = WallForces::new(simd);
+        let mut walls = WallForces::new(
+            Vectors::from_slice(simd, &collision[first..]).times(model.parameters.collision_weight),
+        );
         shadows.clear();
         let hemmed_in =
             walls.add_all(model, world.plan(), &bodies, near_walls, reach, &mut shadows);

@@ -6,7 +6,7 @@ mod parameters;
 mod plain;
 mod walls;
 
-use crowd_core::{Batch, Local, Movement, Moves, Plan, Purpose, Result, Vec2, Walker};
+use crowd_core::{Batch, Movement, Moves, Plan, Purpose, Result, Vec2, Walker};
 use fearless_simd::{Level, dispatch};
 pub use parameters::SocialForceParameters;
 
@@ -129,14 +129,6 @@ impl SocialForce {
     #[inline]
     fn wall_reach(&self, radius: f32) -> f32 {
         (radius + self.cut_off).max(self.collision.as_ref().map_or(0.0, CollisionField::reach))
-    }
-
-    /// The collision field's weighted force.
-    #[inline]
-    fn collision_force(&self, at: Local) -> Vec2 {
-        self.collision
-            .as_ref()
-            .map_or(Vec2::ZERO, |field| field.force(at) * self.parameters.collision_weight)
     }
 
     /// The random force on somebody who is wholly stuck.

@@ -57,7 +57,8 @@ fn of_people(model: &SocialForce, walker: Walker<'_>) -> Load {
 fn add_walls(model: &SocialForce, walker: Walker<'_>, load: &mut Load) {
     let constants = &model.parameters;
     let (at, radius, heading) = (walker.position(), walker.radius(), walker.heading());
-    let (mut repulsion, mut body) = (model.collision_force(at), Vec2::ZERO);
+    let collision = model.collision.as_ref().map_or(Vec2::ZERO, |field| field.force(at));
+    let (mut repulsion, mut body) = (collision * constants.collision_weight, Vec2::ZERO);
     let walls = walker.world().plan().walls_near(at, radius + model.cut_off);
     for offset in walls.filter_map(|wall| wall.facing(at)) {
         let (normal, overlap) = (offset.unit(), radius - offset.length());

@@ -22,9 +22,9 @@ pub(super) struct WallForces<S: Simd> {
 
 impl<S: Simd> WallForces<S> {
     #[inline(always)]
-    pub(super) fn new(simd: S) -> Self {
-        let none = Vectors::splat(simd, [0.0; 2]);
-        Self { repulsion: none, body: none, sliding: none, contact: none.x }
+    pub(super) fn new(collision: Vectors<S>) -> Self {
+        let none = Vectors::splat(collision.x.simd, [0.0; 2]);
+        Self { repulsion: collision, body: none, sliding: none, contact: none.x }
     }
 
     /// Adds the walls round the people in `lanes`, and casts their shadows as far as `reach`.
@@ -40,9 +40,6 @@ impl<S: Simd> WallForces<S> {
         shadows: &mut Shadows<S>,
     ) -> u8 {
         let (Vectors { x, y }, simd) = (bodies.position, self.contact.simd);
-        for lane in lanes_of(lanes) {
-            self.repulsion.set_lane(lane, model.collision_force(Local::new(x[lane], y[lane])));
-        }
         let mut failed = 0;
         while let Some(lane) = lanes_of(lanes).next() {
             let Some((near, walls)) = plan.walls_around(Local::new(x[lane], y[lane]), reach) else {
