@@ -3,11 +3,12 @@
 use std::path::Path;
 
 use crate::scenario::Scenario;
-use crate::{Failure, people};
+use crate::{Failure, complain, people};
 
 /// Returns a line about the scenario if it is sound.
 pub(crate) fn check(path: &Path) -> Result<String, Failure> {
     let scenario = Scenario::load(path, None, true)?;
+    scenario.notes.iter().for_each(|note| complain("note", note));
     if !scenario.warnings.is_empty() {
         return Err(Failure::BadInput(scenario.warnings));
     }

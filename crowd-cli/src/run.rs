@@ -11,6 +11,9 @@ use crate::scenario::Scenario;
 use crate::summary::Summary;
 use crate::{Failure, complain};
 
+const TRAJECTORIES: &str = "trajectories.txt";
+const TRACKS: &str = "tracks.png";
+
 #[derive(clap::Args)]
 pub(crate) struct Options {
     /// The scenario's TOML file
@@ -49,9 +52,10 @@ pub(crate) fn run(options: &Options) -> Result<String, Failure> {
 
 fn run_in_pool(options: &Options) -> Result<String, Failure> {
     let started = Instant::now();
-    let Scenario { mut simulation, seed, duration, warnings } =
+    let Scenario { mut simulation, seed, duration, warnings, notes } =
         Scenario::load(&options.scenario, options.seed, false)?;
     let setup = started.elapsed();
+    notes.iter().for_each(|note| complain("note", note));
     warnings.iter().for_each(|warning| complain("warning", warning));
 
     let out = &options.out;
@@ -61,6 +65,13 @@ fn run_in_pool(options: &Options) -> Result<String, Failure> {
         simulation.add_observer(
             Recorder::new(simulation.world(), out, options.fps).map_err(Failure::other)?,
         );
+    }
+    for stale in [TRAJECTORIES, TRACKS]
+        .map(|name| out.join(name))
+        .iter()
+        .filter(|path| options.fps == 0.0 && path.exists())
+    {
+        complain("note", &format!("{} is from an earlier run", stale.display()));
     }
     let stepping = step_until(&mut simulation, options.until.unwrap_or(duration).min(duration))?;
     if let Some(recorder) = simulation.take_observer::<Recorder>() {
@@ -128,7 +139,7 @@ struct Recorder {
 impl Recorder {
     fn new(world: &World, out: &Path, fps: f64) -> crowd_io::Result<Self> {
         Ok(Self {
-            trajectories: TrajectoryWriter::create(out.join("trajectories.txt"), fps)?,
+            trajectories: TrajectoryWriter::create(out.join(TRAJECTORIES), fps)?,
             // Fewer frames than this would cut the corners.
             tracks: Tracks::new(world.plan(), 5.0)?,
             spent: Duration::ZERO,
@@ -137,7 +148,7 @@ impl Recorder {
 
     fn finish(self, world: &World, out: &Path) -> crowd_io::Result<()> {
         self.trajectories.finish()?;
-        self.tracks.save(world, out.join("tracks.png"))
+        self.tracks.save(world, out.join(TRACKS))
     }
 }
 

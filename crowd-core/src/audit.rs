@@ -1,25 +1,27 @@
 //! Finds goals and exits that nobody can get to.
 
-use crate::{Error, Goal, Local, Problem, Simulation, Subject, World};
+use rayon::prelude::*;
 
+use crate::{Error, Goal, Local, Place, Problem, Simulation, Subject, World};
+
+/// Checks for the start of a run. Nothing that they find stops it.
 impl Simulation {
-    /// The groups and sources whose people have no route to their goal, and the open exits that
-    /// nobody has a route to. None of these stops a run.
-    ///
-    /// It is meant for the start of a run, and builds a route for every exit.
+    /// The groups that were put in only part of their area, because the rest is cut off. That may
+    /// be a courtyard, or a door that is too narrow.
+    pub fn remarks(&self) -> &[Problem] {
+        &self.remarks
+    }
+
+    /// The groups and sources whose people have no route to their goal.
     pub fn audit(&mut self) -> Vec<Problem> {
-        let (world, springs) = (&mut self.engine.world, &self.engine.springs);
+        let world = &mut self.engine.world;
         let mut problems = stranded_groups(world, &self.group_sizes);
-        let mut starts: Vec<Local> = world.people().map(|agent| agent.position()).collect();
-        let mut radius = world.agents().radii().iter().copied().fold(f32::MAX, f32::min);
-        for (index, spring) in springs.iter().enumerate() {
-            let (least, most) = (spring.kind.radius.least as f32, spring.kind.radius.most as f32);
-            radius = radius.min(least);
-            starts.extend(spring.ground.samples(world, most));
+        for (index, spring) in self.engine.springs.iter().enumerate() {
+            let radius = spring.kind.radius.most as f32;
             for &goal in &spring.kind.goals {
-                let route = world.route_for(goal, most);
+                let route = world.route_for(goal, radius);
                 if !spring.ground.is_served_by(world, route)
-                    && let Some(from) = spring.ground.samples(world, most).next()
+                    && let Some(from) = spring.ground.samples(world, radius).next()
                 {
                     problems.push(Problem {
                         subject: Subject::Source(index),
@@ -28,15 +30,31 @@ impl Simulation {
                 }
             }
         }
-        let exits = world.places().iter().filter(|place| place.is_exit && place.is_open);
-        for exit in exits.filter(|_| !starts.is_empty()) {
-            let route = world.routes.build(world.plan(), world.places(), Some(exit.id), radius);
-            if starts.iter().all(|&at| route.direction(at).is_none()) {
-                let subject = Subject::Place(exit.id.index(), exit.name.clone());
-                problems.push(Problem { subject, error: Error::Unreachable });
-            }
-        }
         problems
+    }
+
+    /// The open exits that nobody has a route to. It builds a route for every exit.
+    pub fn unreachable_exits(&self) -> Vec<Problem> {
+        let world = self.world();
+        let mut starts: Vec<Local> = world.people().map(|agent| agent.position()).collect();
+        let mut radius = world.agents().radii().iter().copied().fold(f32::MAX, f32::min);
+        for spring in &self.engine.springs {
+            radius = radius.min(spring.kind.radius.least as f32);
+            starts.extend(spring.ground.samples(world, spring.kind.radius.most as f32));
+        }
+        let exits = world
+            .places()
+            .par_iter()
+            .filter(|place| place.is_exit && place.is_open && !starts.is_empty());
+        let unreachable = exits.filter(|exit| {
+            let route = world.routes.build(world.plan(), world.places(), Some(exit.id), radius);
+            starts.iter().all(|&at| route.direction(at).is_none())
+        });
+        let problem = |exit: &Place| Problem {
+            subject: Subject::Place(exit.id.index(), exit.name.clone()),
+            error: Error::Unreachable,
+        };
+        unreachable.map(problem).collect()
     }
 }
 

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use crate::engine::{Decider, decider};
-use crate::population::populate;
+use crate::population::{Populated, populate};
 use crate::{
     Behaviour, Clock, Engine, Error, FixedClock, Group, Movement, Navigator, Plan, Polygon,
     Problem, Result, Simulation, Source, Subject, World,
@@ -75,7 +75,7 @@ impl Builder {
     }
 
     /// Adds an open exit. A person who is heading for it leaves when its centre enters `area`, or,
-    /// if the walls leave no room for that, when its body touches it.
+    /// if that has no room for a body, when its body touches it.
     pub fn exit(self, name: impl Into<String>, area: Polygon) -> Self {
         self.with_place(PlaceSpec { name: name.into(), area, is_exit: true, is_open: true })
     }
@@ -114,7 +114,9 @@ impl Builder {
     pub fn build(mut self) -> Result<Simulation> {
         let prepared = [
             self.navigator.prepare(&self.plan),
-            self.movement.prepare(&self.plan).and_then(|()| self.clock.prepare(&*self.movement)),
+            self.movement
+                .prepare(&self.plan)
+                .and_then(|()| self.clock.prepare(&self.plan, &*self.movement)),
         ];
         let of_model = |error| Problem { subject: Subject::Model, error };
         let navigator_works = prepared[0].is_ok();
@@ -130,7 +132,8 @@ impl Builder {
                 problems.push(Problem { subject: Subject::Place(index, name.clone()), error });
             }
         }
-        problems.extend(populate(&mut world, &self.groups));
+        let Populated { problems: more, remarks } = populate(&mut world, &self.groups);
+        problems.extend(more);
         let mut springs = Vec::new();
         for (index, source) in self.sources.iter().enumerate() {
             let of_source = |error| Problem { subject: Subject::Source(index), error };
@@ -150,6 +153,7 @@ impl Builder {
             Engine::new(world, self.movement, self.deciders, springs),
             self.clock,
             group_sizes,
+            remarks,
         ))
     }
 }

@@ -28,6 +28,18 @@ pub enum Error {
     #[non_exhaustive]
     NoArea { at: Point },
 
+    /// A hole lies outside its polygon.
+    #[error("the hole at {at} is outside its polygon; more ground needs a polygon of its own")]
+    #[non_exhaustive]
+    StrayHole { at: Point },
+
+    /// A plan is so small that no cell's centre is on it.
+    #[error(
+        "the plan measures only {width} m by {height} m; if it is in degrees, project it to metres"
+    )]
+    #[non_exhaustive]
+    PlanTooSmall { width: f32, height: f32 },
+
     /// A plan has nowhere to walk.
     #[error("the plan has no walkable ground")]
     EmptyPlan,
@@ -81,7 +93,16 @@ pub enum Error {
     #[non_exhaustive]
     NoRoute { from: Point, goal: String },
 
-    /// Nobody has a way to an exit. Reported by [`Simulation::audit`](crate::Simulation::audit).
+    /// A group was put in only part of its area. Reported by
+    /// [`Simulation::remarks`](crate::Simulation::remarks).
+    #[error(
+        "about {area:.0} m² of its area has no route for some or all of its people, and those were put elsewhere; see {at}"
+    )]
+    #[non_exhaustive]
+    CutOff { area: f64, at: Point },
+
+    /// Nobody has a way to an exit. Reported by
+    /// [`Simulation::unreachable_exits`](crate::Simulation::unreachable_exits).
     #[error("it is unreachable: no route leads there from where anybody starts")]
     Unreachable,
 

@@ -75,6 +75,7 @@ mod population;
 mod random;
 mod routes;
 mod simulation;
+mod target;
 mod world;
 
 pub use agent::Agent;

@@ -9,7 +9,7 @@ use crate::population::AGENT_LIMIT;
 use crate::world::INSTANT;
 use crate::{
     Agent, AgentData, AgentId, Clock, Engine, Error, Event, Goal, Observer, PlaceId, Point,
-    Polygon, Profile, Purpose, Result, Status, Vec2, World, check_range,
+    Polygon, Problem, Profile, Purpose, Result, Status, Vec2, World, check_range,
 };
 
 const HOST_DRAWS: Purpose = Purpose::new("crowd-core/host");
@@ -22,12 +22,18 @@ pub struct Simulation {
     pub(crate) engine: Engine,
     clock: Box<dyn Clock>,
     pub(crate) group_sizes: Vec<usize>,
+    pub(crate) remarks: Vec<Problem>,
 }
 
 /// Running it.
 impl Simulation {
-    pub(crate) fn new(engine: Engine, clock: Box<dyn Clock>, group_sizes: Vec<usize>) -> Self {
-        Self { engine, clock, group_sizes }
+    pub(crate) fn new(
+        engine: Engine,
+        clock: Box<dyn Clock>,
+        group_sizes: Vec<usize>,
+        remarks: Vec<Problem>,
+    ) -> Self {
+        Self { engine, clock, group_sizes, remarks }
     }
 
     /// The present state.

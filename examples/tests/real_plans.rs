@@ -16,7 +16,7 @@ fn data(name: &str) -> Option<PathBuf> {
     let folder = std::env::var_os("CROWD_DATA");
     if folder.is_none() {
         // Not `eprintln!`, which the test harness would hide.
-        writeln!(std::io::stderr(), "skipped {name}: CROWD_DATA is not set").unwrap();
+        _ = writeln!(std::io::stderr(), "skipped {name}: CROWD_DATA is not set");
     }
     Some(PathBuf::from(folder?).join(name))
 }

@@ -8,7 +8,7 @@ mod values;
 use std::path::Path;
 
 use blame::Origins;
-use crowd_core::{Error, Group, Plan, Polygon, Simulation, Source, Status, check_range};
+use crowd_core::{Error, Group, Plan, Polygon, Simulation, Source, check_range};
 use crowd_io::PlanReader;
 use document::{Document, Item, Table};
 use model::Model;
@@ -25,10 +25,12 @@ pub(crate) struct Scenario {
     pub(crate) duration: f64,
     /// Goals and exits that cannot be reached. They do not stop a run.
     pub(crate) warnings: Vec<String>,
+    /// What may well be meant, but is worth a look.
+    pub(crate) notes: Vec<String>,
 }
 
 impl Scenario {
-    /// `seed` replaces the file's. Unless `thorough`, routes are audited only if somebody has none.
+    /// `seed` replaces the file's. Unless `thorough`, exits are checked only if somebody has no route.
     pub(crate) fn load(path: &Path, seed: Option<u64>, thorough: bool) -> Result<Self, Failure> {
         let text = crowd_io::read_text(path)
             .map_err(|error| Failure::BadInput(vec![error.to_string()]))?;
@@ -83,19 +85,18 @@ impl Scenario {
             Err(Error::Setup(problems)) => return origins.blame(&problems),
             Err(error) => return root.item.fault(error),
         };
-        let is_sound = document.is_sound();
-        if thorough
-            || is_sound
-                && simulation.world().people().any(|agent| agent.status() == Status::NoRoute)
-        {
-            origins.blame::<()>(&simulation.audit());
+        if !document.is_sound() {
+            return None;
         }
-        is_sound.then(|| Self {
-            simulation,
-            seed,
-            duration: duration.unwrap_or(DEFAULT_DURATION),
-            warnings: document.take_faults(),
-        })
+        origins.blame::<()>(simulation.remarks());
+        let notes = document.take_faults();
+        let stranded = simulation.audit();
+        origins.blame::<()>(&stranded);
+        if thorough || !stranded.is_empty() {
+            origins.blame::<()>(&simulation.unreachable_exits());
+        }
+        let duration = duration.unwrap_or(DEFAULT_DURATION);
+        Some(Self { simulation, seed, duration, warnings: document.take_faults(), notes })
     }
 }
 

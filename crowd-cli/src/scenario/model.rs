@@ -65,9 +65,13 @@ impl Model {
 fn with_collision(item: Item<'_>) -> Option<SocialForce> {
     const KEYS: [&str; 3] = ["influence_distance", "least_force", "greatest_force"];
     let table = item.table(&KEYS)?;
-    let [distance, least, greatest] = KEYS.map(|key| table.require(key)?.number());
     let mut parameters = SocialForceParameters::default();
-    parameters.collision =
-        item.check(Collision::new(distance? as f32, least? as f32, greatest? as f32))?;
+    let given =
+        |index: usize| table.get(KEYS[index]).and_then(Item::number).map(|number| number as f32);
+    parameters.collision = item.check(Collision::new(
+        given(0).unwrap_or(parameters.collision.influence_distance()),
+        given(1).unwrap_or(parameters.collision.least_force()),
+        given(2).unwrap_or(parameters.collision.greatest_force()),
+    ))?;
     item.check(SocialForce::new(parameters))
 }

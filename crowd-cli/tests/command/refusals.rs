@@ -136,6 +136,24 @@ fn an_unreachable_exit_fails_the_check_and_only_warns_a_run() {
 }
 
 #[test]
+fn ground_that_is_cut_off_is_pointed_out() {
+    let walled = ROOM.replace("(5 3, 6 3, 6 5, 5 5, 5 3)", "(5 0, 6 0, 6 7.7, 5 7.7)");
+    let checked = check(&walled);
+    assert!(
+        checked.status == Some(0) && checked.errors.starts_with("note: s.toml:7: group 1: about 3"),
+        "{}",
+        checked.errors
+    );
+    let late_source =
+        walled + "area = [7, 0, 9, 8]\n[[source]]\narea = [0, 0, 2, 2]\nper_minute = 5\nstart = 9";
+    assert!(
+        run(&late_source, "--until 1")
+            .errors
+            .starts_with("warning: s.toml:11: source 1: there is no route")
+    );
+}
+
+#[test]
 fn a_bad_flag_is_bad_input() {
     for flag in ["--fps -1", "--fps nan", "--until nan", "--threads 0", "--seed x"] {
         assert_eq!(run(ROOM, flag).status, Some(2), "{flag}");

@@ -5,7 +5,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use crate::agents::{BATCH, Columns, State, TASK_BATCHES};
-use crate::place::ELBOW_ROOM;
+use crate::target::ELBOW_ROOM;
 use crate::{
     Batch, Bounds, Goal, Local, Movement, Moves, Place, Plan, Segment, Status, Vec2, World,
 };
@@ -171,6 +171,6 @@ fn mark_arrivals(world: &World, swept: Bounds, states: &mut [State], moves: &Mov
 pub(super) fn reaches(world: &World, state: State, step: Segment, place: &Place) -> bool {
     matches!(state.status, Status::Walking | Status::NoRoute)
         && world.routes.get(state.route).is_some_and(|entry| {
-            entry.ends_at(place) && place.target.is_reached(world.plan(), step, entry.radius)
+            entry.ends_at(place) && place.target.is_reached(step, entry.radius)
         })
 }

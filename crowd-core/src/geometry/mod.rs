@@ -6,6 +6,7 @@ mod polygon;
 mod region;
 mod segment;
 mod vector;
+mod weld;
 
 pub use bounds::Bounds;
 pub use polygon::Polygon;

@@ -14,6 +14,7 @@ const CORNER_LIMIT: usize = 100_000;
 pub struct Polygon {
     outline: Vec<Point>,
     holes: Vec<Vec<Point>>,
+    extent: (Point, Point),
 }
 
 impl Polygon {
@@ -22,7 +23,8 @@ impl Polygon {
     /// # Errors
     /// If a coordinate is NaN or past ±10⁹, or the ring has no area or crosses itself.
     pub fn new(corners: impl IntoIterator<Item = impl Into<Point>>) -> Result<Self> {
-        Ok(Self { outline: checked_ring(corners)?, holes: Vec::new() })
+        let outline = checked_ring(corners)?;
+        Ok(Self { extent: extent(&outline), outline, holes: Vec::new() })
     }
 
     /// The upright rectangle between two corners.
@@ -41,12 +43,18 @@ impl Polygon {
     /// Cuts a hole. Holes may overlap each other and the outline.
     ///
     /// # Errors
-    /// As for [`new`](Self::new).
+    /// As for [`new`](Self::new), and if the hole is outside the box around the outline.
     pub fn with_hole(
         mut self,
         corners: impl IntoIterator<Item = impl Into<Point>>,
     ) -> Result<Self> {
-        self.holes.push(checked_ring(corners)?);
+        let hole = checked_ring(corners)?;
+        let ((min, max), (hole_min, hole_max)) = (self.extent, extent(&hole));
+        if hole_min.x >= max.x || hole_max.x <= min.x || hole_min.y >= max.y || hole_max.y <= min.y
+        {
+            return Err(Error::StrayHole { at: hole[0] });
+        }
+        self.holes.push(hole);
         Ok(self)
     }
 
@@ -62,15 +70,15 @@ impl Polygon {
 
     /// The bottom left and top right corners of the box around `polygons`.
     pub(crate) fn extent(polygons: &[Self]) -> (Point, Point) {
-        let corners = polygons.iter().flat_map(|polygon| &polygon.outline);
-        let nothing = (Point::new(f64::MAX, f64::MAX), Point::new(f64::MIN, f64::MIN));
-        corners.fold(nothing, |(min, max), at| {
-            (
-                Point::new(min.x.min(at.x), min.y.min(at.y)),
-                Point::new(max.x.max(at.x), max.y.max(at.y)),
-            )
-        })
+        extent(polygons.iter().flat_map(|polygon| [&polygon.extent.0, &polygon.extent.1]))
     }
+}
+
+fn extent<'a>(corners: impl IntoIterator<Item = &'a Point>) -> (Point, Point) {
+    let nothing = (Point::new(f64::MAX, f64::MAX), Point::new(f64::MIN, f64::MIN));
+    corners.into_iter().fold(nothing, |(min, max), at| {
+        (Point::new(min.x.min(at.x), min.y.min(at.y)), Point::new(max.x.max(at.x), max.y.max(at.y)))
+    })
 }
 
 fn checked_ring(corners: impl IntoIterator<Item = impl Into<Point>>) -> Result<Vec<Point>> {

@@ -5,6 +5,7 @@ use i_overlay::core::overlay_rule::OverlayRule;
 use i_overlay::float::simplify::SimplifyShape;
 use i_overlay::float::single::SingleFloatOverlay;
 
+use super::weld::{Ring, weld};
 use super::{Bounds, Local, Point, Polygon, Segment, Vec2};
 
 /// An area in local coordinates. Make one with [`Plan::region`](crate::Plan::region).
@@ -15,28 +16,26 @@ pub struct Region {
     bounds: Bounds,
 }
 
-type Ring = Vec<[f64; 2]>;
-
 impl Region {
     /// The union of `polygons`, as closed rings with the inside on the left.
     pub(crate) fn rings(polygons: &[Polygon], origin: Point) -> Vec<Vec<Local>> {
         let shift = |ring: &[Point]| -> Ring {
             ring.iter().map(|at| [at.x - origin.x, at.y - origin.y]).collect()
         };
-        let mut rings: Vec<Ring> = Vec::new();
-        for polygon in polygons {
-            let outline = shift(polygon.outline());
-            let holes: Vec<Ring> = polygon.holes().map(shift).collect();
+        let cut = |polygon: &Polygon| -> Vec<Ring> {
+            let (outline, holes) =
+                (shift(polygon.outline()), Vec::from_iter(polygon.holes().map(shift)));
             if holes.is_empty() {
-                rings.push(outline);
-            } else {
-                let cut = outline.overlay(&holes, OverlayRule::Difference, FillRule::NonZero);
-                rings.extend(cut.into_iter().flatten());
+                return vec![outline];
             }
-        }
-        if polygons.len() > 1 {
-            rings = rings.simplify_shape(FillRule::NonZero).into_iter().flatten().collect();
-        }
+            outline.overlay(&holes, OverlayRule::Difference, FillRule::NonZero).concat()
+        };
+        let rings = match polygons {
+            [polygon] => cut(polygon),
+            _ => weld(&Vec::from_iter(polygons.iter().map(cut)))
+                .simplify_shape(FillRule::NonZero)
+                .concat(),
+        };
         let narrow = |ring: Ring| {
             let mut ring: Vec<_> =
                 ring.iter().map(|&[x, y]| Local::new(x as f32, y as f32)).collect();

@@ -1,6 +1,6 @@
 //! When do I decide?
 
-use crate::{Engine, Movement, Result, check_range};
+use crate::{Engine, Movement, Plan, Result, check_range};
 
 /// Drives the engine through time.
 pub trait Clock: Send + 'static {
@@ -14,8 +14,8 @@ pub trait Clock: Send + 'static {
     ///
     /// # Errors
     /// If a parameter is out of range, or the clock cannot run this movement.
-    fn prepare(&mut self, movement: &dyn Movement) -> Result<()> {
-        let _ = movement;
+    fn prepare(&mut self, plan: &Plan, movement: &dyn Movement) -> Result<()> {
+        let _ = (plan, movement);
         Ok(())
     }
 }
@@ -30,8 +30,8 @@ pub struct FixedClock {
 }
 
 impl FixedClock {
-    /// Steps of `dt` seconds, from 0.0001 to 10. A step that is longer than the movement can take
-    /// is made in equal parts.
+    /// Steps of `dt` seconds: at most 10, and at least 0.0001 for each 100 m of the plan's side.
+    /// A step that is longer than the movement can take is made in equal parts.
     pub fn new(dt: f64) -> Self {
         Self { chosen: Some(dt), ..Self::default() }
     }
@@ -45,9 +45,12 @@ impl Clock for FixedClock {
         Ok(())
     }
 
-    fn prepare(&mut self, movement: &dyn Movement) -> Result<()> {
+    fn prepare(&mut self, plan: &Plan, movement: &dyn Movement) -> Result<()> {
+        // A step at 1 m/s must be well above the rounding of the farthest position.
+        let size = plan.bounds().size();
+        let least = f64::from((size.x.max(size.y) / 100.0).ceil()) / 1e4;
         self.dt =
-            check_range("dt", self.chosen.unwrap_or(movement.preferred_dt()), 1e-4..=10.0, "s")?;
+            check_range("dt", self.chosen.unwrap_or(movement.preferred_dt()), least..=10.0, "s")?;
         Ok(())
     }
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::place::Target;
+use crate::target::Target;
 use crate::{Cell, Local, Plan, Polygon, Result, Vec2, check_range};
 
 /// Finds the way to a destination from everywhere on a plan.
@@ -88,12 +88,7 @@ impl Destination {
     /// The open cells where a route can end, each with the distance from its centre to the area.
     /// From these, following [`offset_from`](Self::offset_from) arrives. Cells may repeat.
     pub fn cells(&self) -> impl Iterator<Item = (Cell, f32)> {
-        self.targets.iter().flat_map(move |target| {
-            let margin = target.margin(self.radius);
-            let most =
-                if margin > 0.0 { margin + 0.71 * self.plan.raster().cell_size() } else { 0.0 };
-            target.cells_within(&self.plan, most)
-        })
+        self.targets.iter().flat_map(|target| target.last_cells(&self.plan, self.radius))
     }
 
     /// The open cells whose centres see an area within `distance` metres, each with that distance.
@@ -112,6 +107,6 @@ impl Destination {
     /// Whether a body that steps from `from` to `to` has arrived.
     pub fn is_reached(&self, from: Local, to: Local) -> bool {
         let step = crate::Segment::new(from, to);
-        self.targets.iter().any(|target| target.is_reached(&self.plan, step, self.radius))
+        self.targets.iter().any(|target| target.is_reached(step, self.radius))
     }
 }

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::raster::{CUT, NO_TILE, OPEN, TILE, TILE_CELLS, Tile};
 use super::walls::WallIndex;
 use super::{CELL_LIMIT, Cell, Frame, Raster, Side, Wall};
-use crate::{Bounds, Error, Result, Segment};
+use crate::{Bounds, Error, Result, Segment, Vec2};
 
 /// A wall this near a cell's edge runs along it, and a centre this near a wall is in it. Metres.
 const HAIR: f32 = 0.001;
@@ -40,7 +40,9 @@ pub(super) fn lay_out(walls: &[Wall], frame: &Frame, exact: bool) -> Result<Rast
     };
     let runs = open_runs(walls, &raster);
     if runs.is_empty() {
-        return Err(Error::EmptyPlan);
+        let Vec2 { x: width, y: height } = frame.bounds().size();
+        let is_tiny = !walls.is_empty() && width.max(height) < 1.0;
+        return Err(if is_tiny { Error::PlanTooSmall { width, height } } else { Error::EmptyPlan });
     }
     add_tiles(&mut raster, &runs);
     if raster.tiles.len() * TILE_CELLS > CELL_LIMIT {

@@ -61,28 +61,30 @@ impl Ground {
         self.patches.iter().any(|&patch| self.has_way(world, patch, route))
     }
 
-    /// Drops the patches where none of `routes` leads on, unless that is all of them. Returns the
-    /// routes that lead on from nowhere.
-    pub(crate) fn keep_reachable(&mut self, world: &World, routes: &[RouteId]) -> Vec<RouteId> {
-        let (useful, hopeless): (Vec<_>, Vec<_>) =
-            routes.iter().partition(|&&route| self.is_served_by(world, route));
-        if !useful.is_empty() {
-            let reachable =
-                |patch: &Bounds| useful.iter().any(|&route| self.has_way(world, *patch, route));
-            self.patches = self.patches.iter().copied().filter(reachable).collect();
+    /// Drops the patches where none of `routes` leads on, unless that is all of them.
+    pub(crate) fn keep_reachable(&mut self, world: &World, routes: &[RouteId]) {
+        let reachable =
+            |patch: &Bounds| routes.iter().any(|&route| self.has_way(world, *patch, route));
+        let kept: Vec<_> = self.patches.iter().copied().filter(reachable).collect();
+        if !kept.is_empty() {
+            self.patches = kept;
             self.add_up();
         }
-        hopeless
     }
 
     /// Positions spread over the ground, at most one for each patch.
     pub(crate) fn samples(&self, world: &World, radius: f32) -> impl Iterator<Item = Local> {
         self.patches.iter().filter_map(move |&patch| {
-            let middle = patch.min + patch.size() * 0.5;
-            [middle]
-                .into_iter()
-                .chain(self.centres(world, patch))
-                .find(|&at| self.fits(world, at, radius))
+            // A slim patch may have room only between its cells' centres.
+            let share = |index: u8| (f32::from(index) + 0.5) / 16.0;
+            let between = (0..=u8::MAX).map(|index| {
+                patch.min
+                    + Vec2::new(
+                        patch.size().x * share(index % 16),
+                        patch.size().y * share(index / 16),
+                    )
+            });
+            self.centres(world, patch).chain(between).find(|&at| self.fits(world, at, radius))
         })
     }
 

@@ -3,13 +3,14 @@
 mod ground;
 mod group;
 mod placement;
+mod populate;
 mod profile;
 mod source;
 mod value;
 
 use ground::Ground;
 pub use group::Group;
-pub(crate) use group::populate;
+pub(crate) use populate::{Populated, populate};
 pub use profile::Profile;
 pub(crate) use profile::{Body, Kind};
 pub use source::Source;

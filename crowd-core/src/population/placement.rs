@@ -73,25 +73,74 @@ impl Occupied {
     }
 }
 
-/// Places one group.
+/// A body's radius, and the route that must lead on from where it is put.
+pub(crate) type Need = (f32, RouteId);
+
+/// Rows of sites that are `spacing` apart in every direction, with one site at `first`.
+#[derive(Clone, Copy)]
+pub(crate) struct Honeycomb {
+    first: Local,
+    spacing: f32,
+}
+
+impl Honeycomb {
+    /// The tightest for bodies of `radius`. It starts that far in from the corner of `bounds`,
+    /// where there is often a wall.
+    pub(crate) fn tightest(bounds: Bounds, radius: f32) -> Self {
+        let half = bounds.size() * 0.5;
+        Self {
+            first: bounds.grown(-radius.min(half.x).min(half.y)).min,
+            spacing: 2.0 * radius + 0.002,
+        }
+    }
+
+    fn sites_in(self, patch: Bounds) -> impl Iterator<Item = Local> {
+        let (Self { first, spacing }, rise) = (self, self.spacing * 0.75f32.sqrt());
+        let steps =
+            |from: f32, to: f32, step: f32| (from / step).ceil() as i32..(to / step).ceil() as i32;
+        steps(patch.min.y - first.y, patch.max.y - first.y, rise).flat_map(move |row| {
+            let left = first.x + if row % 2 == 0 { 0.0 } else { 0.5 * spacing };
+            let columns = steps(patch.min.x - left, patch.max.x - left, spacing);
+            columns.map(move |column| {
+                Local::new(left + column as f32 * spacing, first.y + row as f32 * rise)
+            })
+        })
+    }
+}
+
+/// Places one group. Each method gives a position for each of `needs`.
 pub(crate) struct Placement<'a> {
     pub(crate) world: &'a World,
     pub(crate) ground: &'a Ground,
+    pub(crate) needs: &'a [Need],
     pub(crate) occupied: &'a mut Occupied,
     pub(crate) stream: Stream,
 }
 
-/// A body's radius, and the route that must lead on from where it is put.
-pub(crate) type Need = (f32, RouteId);
-
 impl Placement<'_> {
-    /// A position for each of `needs`: at random if there is room, or else on a honeycomb.
-    pub(crate) fn place(mut self, needs: &[Need]) -> Result<Vec<Local>> {
+    /// At random if there is room, or else on a honeycomb that is as wide as the count allows.
+    pub(crate) fn loosely(mut self) -> Result<Vec<Local>> {
         let before = self.occupied.bodies.len();
-        self.at_random(needs).map(Ok).unwrap_or_else(|| {
-            self.occupied.truncate(before);
-            self.on_honeycomb(needs)
-        })
+        if let Some(positions) = self.at_random() {
+            return Ok(positions);
+        }
+        self.occupied.truncate(before);
+        let radius = self.needs.iter().map(|need| need.0).fold(0.05, f32::max);
+        let corners = self.ground.patches().iter().flat_map(|patch| [patch.min, patch.max]);
+        let tightest = Honeycomb::tightest(Bounds::around(corners), radius);
+        let (sites, count) = (self.sites(tightest), self.needs.len());
+        let slack = tightest.spacing * ((sites.len() as f32 / count as f32).sqrt() - 1.0);
+        let wider = [1.0, 0.9, 0.75, 0.5].into_iter().filter(|_| slack > 0.0);
+        let mut wider = wider.map(|share| {
+            self.sites(Honeycomb { spacing: tightest.spacing + slack * share, ..tightest })
+        });
+        let sites = wider.find(|sites| sites.len() >= count).unwrap_or(sites);
+        self.among(sites)
+    }
+
+    pub(crate) fn on(self, honeycomb: Honeycomb) -> Result<Vec<Local>> {
+        let sites = self.sites(honeycomb);
+        self.among(sites)
     }
 
     fn suits(&self, at: Local, (radius, route): Need) -> bool {
@@ -100,83 +149,67 @@ impl Placement<'_> {
             && self.world.leads_on(route, at)
     }
 
-    fn at_random(&mut self, needs: &[Need]) -> Option<Vec<Local>> {
-        // Random discs jam when they cover 55% of the ground, and slow down well before.
+    fn at_random(&mut self) -> Option<Vec<Local>> {
+        let needs = self.needs;
+        // Like discs jam when they cover 55% of the ground, and slow down well before.
         let covered: f64 =
             needs.iter().map(|need| std::f64::consts::PI * f64::from(need.0 * need.0)).sum();
-        if needs.len() > 20 && covered > 0.52 * self.ground.area() {
+        if needs.len() > 20 && covered > 0.6 * self.ground.area() {
             return None;
         }
-        let mut positions = vec![Local::default(); needs.len()];
-        let (mut waiting, mut tries): (Vec<_>, _) =
-            (needs.iter().copied().enumerate().collect(), TRIES * needs.len() + 2000);
-        // Each round gives everybody who still waits one try, in a sweep that stays in the cache.
-        while !waiting.is_empty() {
-            let count = waiting.len();
-            tries = tries.checked_sub(count)?;
-            for index in 0..count {
-                waiting.swap(index, index + self.stream.below(count - index));
+        let (mut positions, mut tries) =
+            (vec![Local::default(); needs.len()], TRIES * needs.len() + 2000);
+        // The large go first, and the small fill the gaps between them.
+        let mut people: Vec<_> = needs.iter().copied().enumerate().collect();
+        let size = |person: &(usize, Need)| (person.1.0 * 50.0) as u32;
+        people.sort_by_key(|person| std::cmp::Reverse(size(person)));
+        for mut waiting in people.chunk_by(|a, b| size(a) == size(b)).map(<[_]>::to_vec) {
+            while !waiting.is_empty() {
+                tries = tries.checked_sub(waiting.len())?;
+                self.sweep(&mut waiting, &mut positions);
             }
-            let mut slices = 0..;
-            waiting.retain(|&(person, need)| {
-                let at =
-                    self.ground.draw_in_slice(slices.next().unwrap_or(0), count, &mut self.stream);
-                let suits = self.suits(at, need);
-                if suits {
-                    self.occupied.insert(at, need.0);
-                    positions[person] = at;
-                }
-                !suits
-            });
         }
         Some(positions)
     }
 
-    fn on_honeycomb(&mut self, needs: &[Need]) -> Result<Vec<Local>> {
-        let largest = needs
-            .iter()
-            .copied()
-            .max_by(|a, b| a.0.total_cmp(&b.0))
-            .unwrap_or((0.05, RouteId::NONE));
-        let tightest = 2.0 * largest.0 + 0.002;
-        let mut sites = self.honeycomb(tightest, largest);
-        if sites.len() < needs.len() {
-            return Err(Error::NoRoom { count: needs.len(), room: sites.len() });
+    /// Gives everybody who still waits one try, from the bottom up so as to stay in the cache.
+    fn sweep(&mut self, waiting: &mut Vec<(usize, Need)>, positions: &mut [Local]) {
+        let count = waiting.len();
+        for index in 0..count {
+            waiting.swap(index, index + self.stream.below(count - index));
         }
-        // Spread out as far as the count allows.
-        let roomy = tightest * (sites.len() as f32 / needs.len() as f32).sqrt();
-        let wider = [1.0, 0.9, 0.75, 0.5].map(|share| tightest + (roomy - tightest) * share);
-        let mut wider = wider.into_iter().map(|spacing| self.honeycomb(spacing, largest));
-        sites = wider.find(|sites| sites.len() >= needs.len()).unwrap_or(sites);
-        for (index, need) in needs.iter().enumerate() {
-            let drawn = index + self.stream.below(sites.len() - index);
-            sites.swap(index, drawn);
-            self.occupied.insert(sites[index], need.0);
-        }
-        sites.truncate(needs.len());
-        Ok(sites)
+        let mut slices = 0..;
+        waiting.retain(|&(person, need)| {
+            let at = self.ground.draw_in_slice(slices.next().unwrap_or(0), count, &mut self.stream);
+            let suits = self.suits(at, need);
+            if suits {
+                self.occupied.insert(at, need.0);
+                positions[person] = at;
+            }
+            !suits
+        });
     }
 
-    fn honeycomb(&self, spacing: f32, need: Need) -> Vec<Local> {
-        let patches = self.ground.patches();
-        // Start a body's radius in from the corner, where there is often a wall.
-        let whole = Bounds::around(patches.iter().flat_map(|patch| [patch.min, patch.max]));
-        let inset = (whole.size() * 0.5).x.min((whole.size() * 0.5).y).min(need.0);
-        let first = whole.grown(-inset).min;
-        let rise = spacing * 0.75f32.sqrt();
-        let steps =
-            |from: f32, to: f32, step: f32| (from / step).ceil() as i32..(to / step).ceil() as i32;
-        let mut sites = Vec::new();
-        for patch in patches {
-            for row in steps(patch.min.y - first.y, patch.max.y - first.y, rise) {
-                let left = first.x + if row % 2 == 0 { 0.0 } else { 0.5 * spacing };
-                let columns = steps(patch.min.x - left, patch.max.x - left, spacing);
-                let row = columns.map(|column| {
-                    Local::new(left + column as f32 * spacing, first.y + row as f32 * rise)
-                });
-                sites.extend(row.filter(|&at| self.suits(at, need)));
-            }
+    /// The honeycomb's sites that suit the largest body.
+    fn sites(&self, honeycomb: Honeycomb) -> Vec<Local> {
+        let largest = self.needs.iter().copied().max_by(|a, b| a.0.total_cmp(&b.0));
+        let sites = self.ground.patches().iter().flat_map(|&patch| honeycomb.sites_in(patch));
+        sites.filter(|&at| largest.is_some_and(|need| self.suits(at, need))).collect()
+    }
+
+    /// Draws from `sites`, which are far enough apart for anybody.
+    fn among(mut self, mut sites: Vec<Local>) -> Result<Vec<Local>> {
+        if sites.len() < self.needs.len() {
+            return Err(Error::NoRoom { count: self.needs.len(), room: sites.len() });
         }
-        sites
+        for (index, &(radius, route)) in self.needs.iter().enumerate() {
+            let mut draws = (0..TRIES).map(|_| index + self.stream.below(sites.len() - index));
+            let drawn =
+                draws.find(|&drawn| self.world.leads_on(route, sites[drawn])).unwrap_or(index);
+            sites.swap(index, drawn);
+            self.occupied.insert(sites[index], radius);
+        }
+        sites.truncate(self.needs.len());
+        Ok(sites)
     }
 }

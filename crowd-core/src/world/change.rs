@@ -6,10 +6,10 @@ use std::sync::Arc;
 use super::World;
 use crate::agents::Columns;
 use crate::parts::Order;
-use crate::place::Target;
 use crate::population::{Body, DELAY, SPEED};
 use crate::random::absorb;
 use crate::routes::{PLACE_LIMIT, RouteId};
+use crate::target::Target;
 use crate::{
     Agent, AgentId, Error, Goal, Local, Place, PlaceId, Polygon, Result, Status, check_range,
 };

@@ -23,6 +23,10 @@ fn bad_rings_are_refused() {
     );
     assert!(refusal(&[[0.0, 0.0], [1.0, f64::NAN], [2.0, 0.0]]).starts_with("a coordinate is NaN"));
     assert!(refusal(&[[0.0, 0.0], [1.0, 1.0], [0.0, 0.0]]).contains("corners is 2"));
+    assert!(matches!(
+        rectangle(5.0, 0.0, 9.0, 9.0).with_hole([[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]]),
+        Err(Error::StrayHole { .. })
+    ));
     assert!(rectangle(-9.0, -9.0, 9.0, 9.0).with_hole(bow_tie).is_err());
     assert_eq!(
         Polygon::rectangle(3.0, 0.0, 1.0, 1.0).unwrap_err().to_string(),
@@ -49,6 +53,12 @@ fn a_plan_in_millimetres_is_past_the_limit() {
 
 #[test]
 fn a_plan_needs_ground_and_a_sane_cell() {
+    assert!(
+        Plan::new([rectangle(9.93, 53.59, 9.935, 53.593)])
+            .unwrap_err()
+            .to_string()
+            .contains("degrees")
+    );
     assert!(matches!(Plan::new([]), Err(Error::EmptyPlan)));
     let filled =
         rectangle(1.0, 1.0, 2.0, 2.0).with_hole([[0.0, 0.0], [9.0, 0.0], [0.0, 9.0]]).unwrap();
@@ -67,7 +77,7 @@ fn every_problem_of_a_set_up_is_named_at_once() {
         .clock(FixedClock::new(0.0))
         .exit("far", rectangle(20.0, 0.0, 22.0, 1.0))
         .exit("east", rectangle(1.0, 1.0, 2.0, 2.0))
-        .group(Group::at([[1.0, 1.0], [25.0, 1.0]]))
+        .group(Group::at([[1.0, 1.0], [25.0, 1.0], [1.0, -1.0]]))
         .group(Group::anywhere(1).profile(Profile::new().speed(-1.0).radius(f64::NAN).exit("west")))
         .group(Group::anywhere(1).profile(Profile::new().exit("far")))
         .source(Source::new(rectangle(1.0, 1.0, 2.0, 2.0), -5.0).start(9.0).stop(3.0));
@@ -76,6 +86,7 @@ fn every_problem_of_a_set_up_is_named_at_once() {
         "\"far\": the area from (20, 0) to (22, 1) is off the plan: it covers no walkable ground",
         "\"east\": the name \"east\" is taken by another exit or place",
         "group 1: (25, 1) is inside a wall or off the plan",
+        "group 1: (1, -1) is inside a wall or off the plan",
         "group 2: speed is -1, but must be from 0 to 20 m/s",
         "group 2: radius is NaN, but must be from 0.05 to 1 m",
         "group 2: there is no exit or place \"west\"",
@@ -115,4 +126,12 @@ fn more_people_than_fit_are_refused() {
 fn a_source_that_nobody_fits_in_is_refused() {
     let sliver = Source::new(rectangle(0.0, 0.0, 0.1, 5.0), 10.0);
     assert!(refusal(hall().source(sliver)).starts_with("source 1: the area has no room"));
+}
+
+#[test]
+fn a_step_that_rounding_would_swallow_is_refused() {
+    let plan = Plan::with_cell_size([rectangle(0.0, 0.0, 7900.0, 2.0)], 1.0).unwrap();
+    let builder =
+        Simulation::builder(plan, Beeline, rule(|_| Vec2::ZERO)).clock(FixedClock::new(0.001));
+    assert_eq!(refusal(builder), "model: dt is 0.001, but must be from 0.0079 to 10 s");
 }

@@ -117,3 +117,22 @@ fn storage_follows_the_ground_and_not_the_bounding_box() {
     let plan = Plan::new([street]).unwrap();
     assert!((plan.raster().len() as f64) < 1.5 * plan.area() / 0.01);
 }
+
+#[test]
+fn parts_that_share_a_slanting_edge_have_no_wall_between() {
+    for degrees in 0..180 {
+        let (sin, cos) = f64::from(degrees).to_radians().sin_cos();
+        let at = |x: f64, y: f64| [395_000.0 + x * cos - y * sin, 5_268_000.0 + x * sin + y * cos];
+        let part = |left, bottom, right, top| {
+            Polygon::new([at(left, bottom), at(right, bottom), at(right, top), at(left, top)])
+                .unwrap()
+        };
+        let plan = Plan::with_cell_size(
+            [part(0.0, 0.0, 10.0, 10.0), part(10.0, 3.0, 20.0, 6.0), part(20.02, 0.0, 22.0, 9.0)],
+            1.0,
+        )
+        .unwrap();
+        let sees = |x| plan.sees(plan.to_local(at(5.0, 4.4)), plan.to_local(at(x, 4.6)));
+        assert!(sees(19.0) && !sees(21.0), "at {degrees} degrees");
+    }
+}

@@ -75,6 +75,12 @@ fn people_are_put_only_where_they_have_a_way_if_there_is_any() {
     }
     let subjects: Vec<_> = simulation.audit().into_iter().map(|problem| problem.subject).collect();
     assert_eq!(subjects, [Subject::Group(1)]);
+    let [Problem { subject: Subject::Group(0), error: Error::CutOff { area, at, .. }, .. }] =
+        simulation.remarks()
+    else {
+        panic!()
+    };
+    assert!((area - 9.6 * 9.6).abs() < 3.0 && at.x < 10.0, "{area} at {at}");
 }
 
 #[test]
@@ -176,4 +182,24 @@ fn an_empty_crowd_runs() {
     let mut simulation = hall().group(Group::anywhere(0)).build().unwrap();
     simulation.step().unwrap();
     assert!(simulation.is_finished() && simulation.world().time() > 0.0);
+}
+
+#[test]
+fn crowds_that_fit_are_placed_however_they_are_split_or_sized() {
+    let varied = Profile::new().radius(Value::Normal { mean: 0.2, sd: 0.04 });
+    let builders = [
+        hall().group(Group::anywhere(400)).group(Group::anywhere(400)),
+        hall().group(Group::anywhere(700).profile(varied)),
+    ];
+    for builder in builders {
+        assert_no_overlap(builder.build().unwrap().world());
+    }
+}
+
+#[test]
+fn a_source_may_be_slimmer_than_a_cell_is_wide() {
+    let mut simulation =
+        hall().source(Source::new(rectangle(0.0, 4.0, 0.24, 6.0), 60.0).stop(3.0)).build().unwrap();
+    simulation.run_until(60.0).unwrap();
+    assert_eq!(simulation.world().counts().exited, 3);
 }

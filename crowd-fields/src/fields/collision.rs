@@ -44,6 +44,21 @@ impl Collision {
         })
     }
 
+    /// How far from an obstacle it acts, in metres.
+    pub fn influence_distance(&self) -> f32 {
+        self.influence_distance
+    }
+
+    /// The force at that distance, in newtons.
+    pub fn least_force(&self) -> f32 {
+        self.least_force
+    }
+
+    /// The force next to an obstacle, in newtons.
+    pub fn greatest_force(&self) -> f32 {
+        self.greatest_force
+    }
+
     /// The field on `plan`. The influence distance is rounded to whole cells, at least one.
     pub fn field(&self, plan: &Plan) -> CollisionField {
         let plan = plan.refined();

@@ -23,7 +23,10 @@ impl Passage {
     /// Cells that `allowed` rejects count as too tight.
     pub(super) fn new(destination: &Destination, allowed: impl Fn(Cell) -> bool + Sync) -> Self {
         let (plan, raster) = (destination.plan(), destination.plan().raster());
-        let radius = (destination.radius() - TOLERANCE).max(0.0);
+        // On a map a gap can be exactly a body wide, and bodies wedge in such a gap.
+        let radius = (destination.radius()
+            + if raster.is_exact() { TOLERANCE } else { -TOLERANCE })
+        .max(0.0);
         let cells = || (0..raster.len()).into_par_iter().with_min_len(4096).map(Cell::from_index);
         let roomy: Vec<bool> = cells()
             .map(|cell| raster.is_open(cell) & (raster.clearance(cell) >= radius) && allowed(cell))

@@ -72,7 +72,8 @@ proptest! {
             let route = navigator.route(&destination);
             let starts = (0..400).map(|_| plan.to_local([16.0 * stream.uniform(), 16.0 * stream.uniform()]));
             let with_a_way = starts.filter(|&at| plan.fits(at, 0.005) && route.direction(at).is_some());
-            prop_assert!(with_a_way.map(|at| follow(&*route, &destination, at)).count() > 100);
+            let tracks: Vec<_> = with_a_way.map(|at| follow(&*route, &destination, at)).collect();
+            prop_assert!(tracks.len() > 100);
         }
     }
 }
@@ -121,6 +122,23 @@ fn a_slit_between_the_centres_of_coarse_cells_is_shut_too() {
     let plan = Plan::with_cell_size([polygon], 0.5).unwrap();
     let field = Eikonal::default().field(&destination(&plan, rectangle(9.0, 1.0, 10.0, 3.0), 0.2));
     assert_eq!(field.direction(plan.to_local([1.0, 2.25])), None);
+}
+
+#[test]
+fn a_maps_gap_of_exactly_a_body_is_shut() {
+    let cells = Grid::new(
+        Array2::from_shape_fn((5, 9), |(row, column)| column != 4 || row == 2),
+        [0.0, 0.0],
+        0.5,
+    )
+    .unwrap();
+    let plan = Plan::from_cells(&cells).unwrap();
+    let way = |radius| {
+        Eikonal::default()
+            .field(&destination(&plan, rectangle(3.5, 0.0, 4.5, 2.5), radius))
+            .direction(plan.to_local([1.0, 1.25]))
+    };
+    assert!(way(0.225).is_some() && way(0.25).is_none());
 }
 
 #[test]

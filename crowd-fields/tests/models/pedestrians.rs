@@ -87,9 +87,14 @@ fn no_arch_at_a_narrow_door_lasts() {
 }
 
 #[test]
-fn an_exit_too_shallow_to_enter_takes_those_who_touch_it() {
-    let builder = on(room(8.0, 6.0, &[])).exit("sill", rectangle(7.98, 2.0, 9.0, 3.0));
-    assert_empties(builder.group(Group::anywhere(30)), 40.0);
+fn an_exit_with_no_room_for_a_body_takes_those_who_touch_it() {
+    let (sill, dot, slot, across_wall) =
+        ([7.98, 2.0, 8.1, 3.0], [4.0, 3.0, 4.1, 3.1], [7.7, 2.9, 8.0, 3.1], [7.98, 2.0, 10.0, 4.0]);
+    for [left, bottom, right, top] in [sill, dot, slot, across_wall] {
+        let builder = on(room(12.0, 6.0, &[[8.0, -1.0, 8.2, 7.0]]))
+            .exit("out", rectangle(left, bottom, right, top));
+        assert_empties(builder.group(Group::within(rectangle(0.0, 0.0, 8.0, 6.0), 60)), 40.0);
+    }
 }
 
 #[test]

@@ -1,0 +1,117 @@
+//! An area on the plan, and the rule for having reached it.
+//!
+//! A centre must enter it. But a piece of it that has no room for a body, such as a strip along a
+//! wall or a mere dot, is reached by touching it.
+
+use crate::{Bounds, Cell, Local, Plan, Polygon, Region, Result, Segment, Side};
+
+/// How much more than its radius a body needs to come near a wall, in metres.
+pub(crate) const ELBOW_ROOM: f32 = 0.05;
+
+#[derive(Debug)]
+pub(crate) struct Target {
+    pub(crate) region: Region,
+    plan: Plan,
+    /// The open cells whose centres are in the area, in order.
+    cells: Vec<Cell>,
+    /// For each of those, the radius of the largest body that its piece has room for.
+    rooms: Vec<f32>,
+}
+
+impl Target {
+    pub(crate) fn new(plan: &Plan, area: &Polygon) -> Result<Self> {
+        let (region, raster) = (plan.admit_area(area)?, plan.raster());
+        let mut cells: Vec<_> = raster
+            .open_cells_in(region.bounds())
+            .filter(|&cell| region.contains(raster.centre(cell)))
+            .collect();
+        cells.sort_unstable();
+        let mut target =
+            Self { region, plan: plan.clone(), rooms: vec![f32::NAN; cells.len()], cells };
+        for first in 0..target.cells.len() {
+            if target.rooms[first].is_nan() {
+                let piece = target.flood(first);
+                let room = target.room_in(&piece);
+                piece.into_iter().for_each(|index| target.rooms[index] = room);
+            }
+        }
+        Ok(target)
+    }
+
+    /// The indices of the cells that are joined to `first` within the area.
+    fn flood(&mut self, first: usize) -> Vec<usize> {
+        let (raster, mut piece, mut done) = (self.plan.raster(), vec![first], 0);
+        self.rooms[first] = 0.0;
+        while let Some(cell) = piece.get(done).map(|&index| self.cells[index]) {
+            for side in Side::ALL.into_iter().filter(|side| raster.links(cell) & side.bit() != 0) {
+                if let Ok(index) = self.cells.binary_search(&raster.beside(cell, side))
+                    && std::mem::replace(&mut self.rooms[index], 0.0).is_nan()
+                {
+                    piece.push(index);
+                }
+            }
+            done += 1;
+        }
+        piece
+    }
+
+    /// The largest radius for which twice a body's area of the piece is clear of the walls.
+    fn room_in(&self, piece: &[usize]) -> f32 {
+        let (raster, size) = (self.plan.raster(), self.region.bounds().size());
+        let mut clearances: Vec<_> =
+            piece.iter().map(|&index| raster.clearance(self.cells[index])).collect();
+        clearances.sort_unstable_by(|a, b| b.total_cmp(a));
+        let room = |(count, clearance): (u32, f32)| {
+            let area =
+                (count as f32 * raster.cell_size() * raster.cell_size()).min(size.x * size.y);
+            (clearance - ELBOW_ROOM).min((area / std::f32::consts::TAU).sqrt())
+        };
+        (1..).zip(clearances).map(room).fold(0.0, f32::max)
+    }
+
+    /// The distance from `at` to the area, if it is at most `most` and no wall is in between.
+    fn distance_within(&self, at: Local, most: f32) -> Option<f32> {
+        let offset = self.region.offset_from(at);
+        let distance = offset.length();
+        let in_sight = || self.plan.sees(at, self.nearest_to(at));
+        (distance == 0.0 || distance <= most && in_sight()).then_some(distance)
+    }
+
+    /// Just past the area's nearest point. If that is in a wall, the area is not reached there.
+    fn nearest_to(&self, at: Local) -> Local {
+        let offset = self.region.offset_from(at);
+        at + offset + offset.unit() * 0.002
+    }
+
+    /// Whether the piece that is nearest to `at` has no room for the body.
+    fn is_cramped(&self, at: Local, radius: f32) -> bool {
+        let (raster, edge) = (self.plan.raster(), self.nearest_to(at));
+        !raster.open_cells_in(Bounds::around([edge]).grown(1.5 * raster.cell_size())).any(|cell| {
+            let has_room =
+                self.cells.binary_search(&cell).is_ok_and(|index| self.rooms[index] >= radius);
+            has_room && self.plan.sees(edge, raster.centre(cell))
+        })
+    }
+
+    /// `plan` is the target's own, or its refinement.
+    pub(crate) fn cells_within(&self, plan: &Plan, most: f32) -> impl Iterator<Item = (Cell, f32)> {
+        let cells = plan.raster().open_cells_in(self.region.bounds().grown(most));
+        cells.filter_map(move |cell| {
+            Some((cell, self.distance_within(plan.raster().centre(cell), most)?))
+        })
+    }
+
+    /// The cells from which a body can walk straight to where it has arrived.
+    pub(crate) fn last_cells(&self, plan: &Plan, radius: f32) -> impl Iterator<Item = (Cell, f32)> {
+        let near = self.cells_within(plan, radius + ELBOW_ROOM + 0.71 * plan.raster().cell_size());
+        near.filter(move |&(cell, distance)| {
+            distance == 0.0 || self.is_cramped(plan.raster().centre(cell), radius)
+        })
+    }
+
+    pub(crate) fn is_reached(&self, step: Segment, radius: f32) -> bool {
+        self.region.meets(step)
+            || self.distance_within(step.end, radius + ELBOW_ROOM).is_some()
+                && self.is_cramped(step.end, radius)
+    }
+}
