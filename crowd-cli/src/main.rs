@@ -1,6 +1,8 @@
 //! The `crowd` command: runs crowd simulations from scenario files.
 
 mod check;
+mod navigation;
+mod route;
 mod run;
 mod scenario;
 mod summary;
@@ -28,6 +30,8 @@ enum Command {
         /// The scenario's TOML file
         scenario: PathBuf,
     },
+    /// Prints the length of the route between two points of a plan, in metres
+    Route(route::Options),
 }
 
 /// Why a command failed.
@@ -39,6 +43,10 @@ enum Failure {
 }
 
 impl Failure {
+    fn bad_input(cause: impl ToString) -> Self {
+        Self::BadInput(vec![cause.to_string()])
+    }
+
     fn other(cause: impl ToString) -> Self {
         Self::Other(cause.to_string())
     }
@@ -48,6 +56,7 @@ fn main() -> ExitCode {
     let outcome = match Arguments::parse().command {
         Command::Run(options) => run::run(&options),
         Command::Check { scenario } => check::check(&scenario),
+        Command::Route(options) => route::route(&options),
     };
     let (errors, status) = match outcome {
         Ok(report) => {

@@ -21,7 +21,6 @@ pub(crate) struct Summary {
     spawned: u64,
     exited: u64,
     remaining: u64,
-    /// No part of this version immobilises anybody.
     immobilised: u64,
     queued: u64,
     exits: BTreeMap<String, u64>,
@@ -57,15 +56,15 @@ impl Summary {
     ) -> Self {
         let (world, counts) = (simulation.world(), simulation.world().counts());
         let mut inside: Vec<_> = world.people().collect();
-        inside.sort_unstable_by_key(Agent::id);
+        inside.sort_unstable_by_key(|agent| (agent.status() == Status::Immobilised, agent.id()));
         let exits = world.places().iter().filter(|place| place.is_exit());
         Self {
             format: FORMAT,
             seed,
             spawned: counts.spawned,
             exited: counts.exited,
-            remaining: counts.present,
-            immobilised: 0,
+            remaining: counts.present - counts.immobilised,
+            immobilised: counts.immobilised,
             queued: counts.queued,
             exits: exits.map(|exit| (exit.name().to_owned(), exit.exited())).collect(),
             evacuation_time: simulation
@@ -88,6 +87,7 @@ impl LeftInside {
             Status::Walking => "walking",
             Status::Delayed => "delayed",
             Status::NoRoute => "no route",
+            Status::Immobilised => "immobilised",
             _ => "standing",
         };
         Self {
@@ -114,14 +114,17 @@ impl fmt::Display for Summary {
         for (name, count) in &self.exits {
             writeln!(f, "  {count:>7} by {name:?}")?;
         }
-        if self.remaining > 0 {
-            writeln!(f, "{} still inside:", people(self.remaining))?;
+        let inside = self.remaining + self.immobilised;
+        match self.immobilised {
+            0 if inside == 0 => {}
+            0 => writeln!(f, "{} still inside:", people(inside))?,
+            some => writeln!(f, "{} still inside, {some} of them immobilised:", people(inside))?,
         }
         for LeftInside { id, x, y, status } in self.left_inside.iter().take(SHOWN) {
             writeln!(f, "  {id:>7} at ({x:.2}, {y:.2}), {status}")?;
         }
-        if self.remaining > SHOWN as u64 {
-            writeln!(f, "  and {} more", self.remaining - SHOWN as u64)?;
+        if inside > SHOWN as u64 {
+            writeln!(f, "  and {} more", inside - SHOWN as u64)?;
         }
         if self.queued > 0 {
             writeln!(f, "{} still waiting for room at a source.", people(self.queued))?;

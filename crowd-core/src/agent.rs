@@ -77,6 +77,7 @@ impl<'a> Agent<'a> {
     }
 
     /// The route to its goal, if that is an exit or a place.
+    #[inline]
     pub fn route(&self) -> Option<&'a dyn Route> {
         let entry = self.world.routes.get(self.world.agents.columns.state[self.row].route)?;
         Some(&*entry.route)

@@ -47,7 +47,9 @@ impl Simulation {
             .par_iter()
             .filter(|place| place.is_exit && place.is_open && !starts.is_empty());
         let unreachable = exits.filter(|exit| {
-            let route = world.routes.build(world.plan(), world.places(), Some(exit.id), radius);
+            let route = world
+                .routes
+                .build(world.places(), world.routes.key(world.places(), Some(exit.id), radius));
             starts.iter().all(|&at| route.direction(at).is_none())
         });
         let problem = |exit: &Place| Problem {

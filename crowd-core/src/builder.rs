@@ -112,13 +112,20 @@ impl Builder {
     /// # Errors
     /// [`Error::Setup`], with every problem that was found.
     pub fn build(mut self) -> Result<Simulation> {
+        let of_model = |error| Problem { subject: Subject::Model, error };
+        let cell_size = self.movement.cell_size(&self.plan);
+        if let Some(cell_size) = cell_size {
+            self.plan = self
+                .plan
+                .resampled(cell_size)
+                .map_err(|error| Error::Setup(vec![of_model(error)]))?;
+        }
         let prepared = [
             self.navigator.prepare(&self.plan),
             self.movement
                 .prepare(&self.plan)
                 .and_then(|()| self.clock.prepare(&self.plan, &*self.movement)),
         ];
-        let of_model = |error| Problem { subject: Subject::Model, error };
         let navigator_works = prepared[0].is_ok();
         let mut problems: Vec<_> =
             prepared.into_iter().filter_map(Result::err).map(of_model).collect();
@@ -126,7 +133,7 @@ impl Builder {
             return Err(Error::Setup(problems));
         }
 
-        let mut world = World::new(self.plan, self.navigator, self.seed);
+        let mut world = World::new(self.plan, self.navigator, self.seed, cell_size.is_some());
         for (index, PlaceSpec { name, area, is_exit, is_open }) in self.places.iter().enumerate() {
             if let Err(error) = world.add_place(name, area, *is_exit, *is_open) {
                 problems.push(Problem { subject: Subject::Place(index, name.clone()), error });

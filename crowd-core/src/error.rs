@@ -110,12 +110,22 @@ pub enum Error {
     #[error("{}", .0.iter().map(Problem::to_string).collect::<Vec<_>>().join("\n"))]
     Setup(Vec<Problem>),
 
+    /// A named piece of a part, such as a layer, is at fault.
+    #[error("{name:?}: {error}")]
+    #[non_exhaustive]
+    Named { name: String, error: Box<Error> },
+
     /// A navigator, movement or clock failed for a reason of its own.
     #[error(transparent)]
     Part(Box<dyn std::error::Error + Send + Sync>),
 }
 
 impl Error {
+    /// Says which piece of a part `error` is about.
+    pub fn named(name: impl Into<String>, error: Self) -> Self {
+        Self::Named { name: name.into(), error: Box::new(error) }
+    }
+
     /// Wraps a part's own error or message.
     pub fn part(cause: impl Into<Box<dyn std::error::Error + Send + Sync>>) -> Self {
         Self::Part(cause.into())

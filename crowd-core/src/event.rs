@@ -4,7 +4,7 @@ use crate::{AgentId, PlaceId};
 
 /// Something that happened to one person.
 ///
-/// Within a step, refused orders come first, then arrivals and exits from the top of the plan
+/// Within a step, refused orders come first, then those who were immobilised, then arrivals and exits from the top of the plan
 /// down, and then entries in the order of their sources.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -27,6 +27,8 @@ pub enum EventKind {
     Arrived(PlaceId),
     /// The person left by this exit. Its id is stale from now on.
     Exited(PlaceId),
+    /// The person was stopped for good.
+    Immobilised,
     /// A behaviour gave a bad `"goal"`, `"speed"` or `"delay"`. The order was ignored.
     OrderRefused(&'static str),
 }

@@ -36,4 +36,6 @@ pub enum Status {
     Standing,
     /// Its goal is [`Goal::Manual`].
     Manual,
+    /// It has been stopped for good, whatever its goal.
+    Immobilised,
 }

@@ -90,11 +90,11 @@ pub use grid::Grid;
 /// The version of ndarray that [`Grid`] takes and lends.
 pub use ndarray;
 pub use parts::{
-    Batch, Behaviour, Clock, Destination, FixedClock, Movement, Moves, Navigator, Observer, Orders,
-    Route, Walker,
+    Batch, Behaviour, Clock, Commands, Destination, FixedClock, Movement, Moves, Navigator,
+    Observer, Orders, Route, Walker,
 };
 pub use place::{Place, PlaceId};
-pub use plan::{Cell, Plan, Raster, Side, Wall};
+pub use plan::{Cell, Passage, Plan, Raster, Side, Wall};
 pub use population::{Group, Profile, Source, Value};
 pub use random::{Purpose, Stream};
 pub use simulation::Simulation;

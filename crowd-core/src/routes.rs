@@ -3,7 +3,10 @@
 use std::fmt;
 use std::sync::Arc;
 
-use crate::{Destination, Navigator, Place, PlaceId, Plan, Route};
+use rayon::prelude::*;
+
+use crate::parts::Setting;
+use crate::{Destination, Navigator, Place, PlaceId, Route};
 
 /// Radii are rounded up to a multiple of 1/40 m, so that like bodies share a route.
 const SIZES_PER_METRE: f32 = 40.0;
@@ -18,31 +21,40 @@ impl RouteId {
     pub(crate) const NONE: Self = Self(u16::MAX);
 }
 
-pub(crate) struct Entry {
+/// What a route is for.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct Key {
     /// `None` stands for every open exit.
-    pub(crate) place: Option<PlaceId>,
+    place: Option<PlaceId>,
     pub(crate) radius: f32,
-    pub(crate) route: Arc<dyn Route>,
 }
 
-impl Entry {
-    pub(crate) fn ends_at(&self, place: &Place) -> bool {
-        ends_at(self.place, place)
+impl Key {
+    pub(crate) fn ends_at(self, place: &Place) -> bool {
+        self.place.map_or(place.is_exit && place.is_open, |id| id == place.id)
+    }
+
+    fn destination(self, setting: &Setting, places: &[Place]) -> Destination {
+        let targets =
+            places.iter().filter(|place| self.ends_at(place)).map(|place| place.target.clone());
+        Destination { setting: setting.clone(), targets: targets.collect(), radius: self.radius }
     }
 }
 
-fn ends_at(wanted: Option<PlaceId>, place: &Place) -> bool {
-    wanted.map_or(place.is_exit && place.is_open, |id| id == place.id)
+pub(crate) struct Entry {
+    pub(crate) key: Key,
+    pub(crate) route: Arc<dyn Route>,
 }
 
 pub(crate) struct Routes {
     navigator: Box<dyn Navigator>,
+    pub(crate) setting: Setting,
     entries: Vec<Entry>,
 }
 
 impl Routes {
-    pub(crate) fn new(navigator: Box<dyn Navigator>) -> Self {
-        Self { navigator, entries: Vec::new() }
+    pub(crate) fn new(navigator: Box<dyn Navigator>, setting: Setting) -> Self {
+        Self { navigator, setting, entries: Vec::new() }
     }
 
     #[inline]
@@ -50,49 +62,57 @@ impl Routes {
         self.entries.get(usize::from(id.0))
     }
 
-    /// The route to `place`, or to the nearest exit if there is none or it is closed.
-    pub(crate) fn find(
-        &mut self,
-        plan: &Plan,
-        places: &[Place],
-        place: Option<PlaceId>,
-        radius: f32,
-    ) -> RouteId {
-        let place = place.filter(|id| places[id.index()].is_open);
-        let radius = (radius * SIZES_PER_METRE - 1e-3).ceil() / SIZES_PER_METRE;
-        let known =
-            self.entries.iter().position(|entry| entry.place == place && entry.radius == radius);
-        let index = known.unwrap_or_else(|| {
-            self.entries.push(Entry {
-                place,
-                radius,
-                route: self.build(plan, places, place, radius),
-            });
+    /// For the way to `place`, or to the nearest exit if there is none or it is closed.
+    pub(crate) fn key(&self, places: &[Place], place: Option<PlaceId>, radius: f32) -> Key {
+        let radius = if self.setting.is_cellular {
+            self.setting.plan.cellular_radius()
+        } else {
+            (radius * SIZES_PER_METRE - 1e-3).ceil() / SIZES_PER_METRE
+        };
+        Key { place: place.filter(|id| places[id.index()].is_open), radius }
+    }
+
+    pub(crate) fn find(&mut self, places: &[Place], key: Key) -> RouteId {
+        let index = self.entries.iter().position(|entry| entry.key == key).unwrap_or_else(|| {
+            self.entries.push(Entry { key, route: self.build(places, key) });
             self.entries.len() - 1
         });
         RouteId(index as u16)
     }
 
+    /// Builds those of the routes that are new, in parallel.
+    pub(crate) fn add_all(&mut self, places: &[Place], keys: impl Iterator<Item = Key>) {
+        let mut new = Vec::new();
+        for key in keys {
+            if !new.contains(&key) && self.entries.iter().all(|entry| entry.key != key) {
+                new.push(key);
+            }
+        }
+        let built: Vec<_> =
+            new.into_par_iter().map(|key| Entry { key, route: self.build(places, key) }).collect();
+        self.entries.extend(built);
+    }
+
     /// A route that is not kept.
-    pub(crate) fn build(
-        &self,
-        plan: &Plan,
-        places: &[Place],
-        place: Option<PlaceId>,
-        radius: f32,
-    ) -> Arc<dyn Route> {
-        let targets =
-            places.iter().filter(|other| ends_at(place, other)).map(|place| place.target.clone());
-        self.navigator.route(&Destination::of_targets(plan, targets.collect(), radius))
+    pub(crate) fn build(&self, places: &[Place], key: Key) -> Arc<dyn Route> {
+        self.navigator.route(&key.destination(&self.setting, places))
     }
 
     /// Rebuilds the routes to the nearest exit, after the set of open exits has changed.
-    pub(crate) fn refresh_nearest(&mut self, plan: &Plan, places: &[Place]) {
-        for index in 0..self.entries.len() {
-            if let Entry { place: None, radius, .. } = self.entries[index] {
-                self.entries[index].route = self.build(plan, places, None, radius);
+    pub(crate) fn refresh_nearest(&mut self, places: &[Place]) {
+        self.entries.par_iter_mut().filter(|entry| entry.key.place.is_none()).for_each(|entry| {
+            entry.route = self.navigator.route(&entry.key.destination(&self.setting, places));
+        });
+    }
+
+    /// Repairs or rebuilds every route, after the costs have changed.
+    pub(crate) fn refresh_costs(&mut self, places: &[Place]) {
+        self.entries.par_iter_mut().for_each(|entry| {
+            let destination = entry.key.destination(&self.setting, places);
+            if !Arc::get_mut(&mut entry.route).is_some_and(|route| route.repair(&destination)) {
+                entry.route = self.navigator.route(&destination);
             }
-        }
+        });
     }
 }
 

@@ -8,8 +8,8 @@ use crate::parts::Order;
 use crate::population::AGENT_LIMIT;
 use crate::world::INSTANT;
 use crate::{
-    Agent, AgentData, AgentId, Clock, Engine, Error, Event, Goal, Observer, PlaceId, Point,
-    Polygon, Problem, Profile, Purpose, Result, Status, Vec2, World, check_range,
+    Agent, AgentData, AgentId, Clock, Engine, Error, Event, Goal, Movement, Observer, PlaceId,
+    Point, Polygon, Problem, Profile, Purpose, Result, Status, Vec2, World, check_range,
 };
 
 const HOST_DRAWS: Purpose = Purpose::new("crowd-core/host");
@@ -62,9 +62,11 @@ impl Simulation {
         Ok(())
     }
 
-    /// Whether nobody is present and nobody is still to come.
+    /// Whether nobody is present but the immobilised, and nobody is still to come.
     pub fn is_finished(&self) -> bool {
-        self.world().agents().is_empty() && self.engine.springs.iter().all(|spring| spring.is_dry())
+        let counts = self.world().counts();
+        counts.present == counts.immobilised
+            && self.engine.springs.iter().all(|spring| spring.is_dry())
     }
 
     /// Takes the events of the last step. The next step drops any that are left.
@@ -114,6 +116,8 @@ impl Simulation {
     /// If the id is stale.
     pub fn remove(&mut self, id: AgentId) -> Result<()> {
         let row = self.row(id)?;
+        let was_immobilised = Agent::new(self.world(), row).status() == Status::Immobilised;
+        self.engine.world.counts.immobilised -= u64::from(was_immobilised);
         self.engine.world.agents.swap_remove(row);
         self.engine.world.counts.removed += 1;
         Ok(())
@@ -170,6 +174,21 @@ impl Simulation {
     /// If the id is stale, or `seconds` is not from 0 to 10⁹.
     pub fn delay(&mut self, id: AgentId, seconds: f64) -> Result<()> {
         self.order(id, Order::Delay(seconds))
+    }
+
+    /// Stops a person for good, where it stands.
+    ///
+    /// # Errors
+    /// If the id is stale.
+    pub fn immobilise(&mut self, id: AgentId) -> Result<()> {
+        let row = self.row(id)?;
+        self.engine.world.immobilise(row);
+        Ok(())
+    }
+
+    /// The movement, if it has this type.
+    pub fn movement_mut<T: Movement>(&mut self) -> Option<&mut T> {
+        (&mut *self.engine.movement as &mut dyn Any).downcast_mut()
     }
 
     /// Adds a place that people can be sent to with [`Goal::To`].

@@ -43,7 +43,7 @@ impl Target {
         let (raster, mut piece, mut done) = (self.plan.raster(), vec![first], 0);
         self.rooms[first] = 0.0;
         while let Some(cell) = piece.get(done).map(|&index| self.cells[index]) {
-            for side in Side::ALL.into_iter().filter(|side| raster.links(cell) & side.bit() != 0) {
+            for side in Side::all_in(raster.links(cell)) {
                 if let Ok(index) = self.cells.binary_search(&raster.beside(cell, side))
                     && std::mem::replace(&mut self.rooms[index], 0.0).is_nan()
                 {
@@ -109,9 +109,12 @@ impl Target {
         })
     }
 
-    pub(crate) fn is_reached(&self, step: Segment, radius: f32) -> bool {
+    /// Those who stand on cells' centres have arrived in any of the last cells.
+    pub(crate) fn is_reached(&self, step: Segment, radius: f32, is_cellular: bool) -> bool {
+        let most = radius
+            + ELBOW_ROOM
+            + if is_cellular { 0.71 * self.plan.raster().cell_size() } else { 0.0 };
         self.region.meets(step)
-            || self.distance_within(step.end, radius + ELBOW_ROOM).is_some()
-                && self.is_cramped(step.end, radius)
+            || self.distance_within(step.end, most).is_some() && self.is_cramped(step.end, radius)
     }
 }

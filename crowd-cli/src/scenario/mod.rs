@@ -10,6 +10,7 @@ use std::path::Path;
 use blame::Origins;
 use crowd_core::{Error, Group, Plan, Polygon, Simulation, Source, check_range};
 use crowd_io::PlanReader;
+use crowd_layers::Hazard;
 use document::{Document, Item, Table};
 use model::Model;
 use values::{PROFILE_KEYS, area, point, profile};
@@ -32,8 +33,7 @@ pub(crate) struct Scenario {
 impl Scenario {
     /// `seed` replaces the file's. Unless `thorough`, exits are checked only if somebody has no route.
     pub(crate) fn load(path: &Path, seed: Option<u64>, thorough: bool) -> Result<Self, Failure> {
-        let text = crowd_io::read_text(path)
-            .map_err(|error| Failure::BadInput(vec![error.to_string()]))?;
+        let text = crowd_io::read_text(path).map_err(Failure::bad_input)?;
         let document = Document::new(path, &text);
         let root = document.parse();
         let scenario = root
@@ -49,8 +49,9 @@ impl Scenario {
         thorough: bool,
     ) -> Option<Self> {
         check_format(root)?;
-        let root = root
-            .table(&["format", "seed", "duration", "plan", "model", "exit", "group", "source"])?;
+        let root = root.table(&[
+            "format", "seed", "duration", "plan", "model", "exit", "group", "source", "event",
+        ])?;
         let seed = seed.or(root.get("seed").and_then(Item::whole)).unwrap_or(0);
         let duration = root.get("duration").and_then(|item| {
             check_range("duration", item.number()?, 0.0..=1e9, "s")
@@ -74,7 +75,10 @@ impl Scenario {
             .sources
             .read(root.tables("source", &keys(&["area", "per_minute", "start", "stop"])), source);
 
-        let mut builder = model.builder(plan?).seed(seed);
+        let events = root.tables("event", &["at", "until", "hazard"]);
+        let hazards = events.iter().filter_map(|event| hazard(event, plan.as_ref())).collect();
+
+        let mut builder = model.builder(plan?, hazards).seed(seed);
         for (name, (area, open)) in exits {
             builder = if open { builder.exit(name, area) } else { builder.closed_exit(name, area) };
         }
@@ -171,4 +175,19 @@ fn source(table: &Table<'_>) -> Option<Source> {
         (table.require("area").and_then(area), table.require("per_minute").and_then(Item::number));
     let source = Source::new(area?, per_minute?).profile(profile);
     Some(source.start(start.unwrap_or(0.0)).stop(stop.unwrap_or(f64::INFINITY)))
+}
+
+fn hazard(event: &Table<'_>, plan: Option<&Plan>) -> Option<Hazard> {
+    let (start, end) =
+        (event.require("at").and_then(Item::number), event.get("until").and_then(Item::number));
+    let item = event.require("hazard")?;
+    let table = item.table(&["centre", "inner", "outer", "intensity"])?;
+    let centre = table.require("centre").and_then(point);
+    let [inner, outer] = ["inner", "outer"].map(|key| table.require(key)?.number());
+    let intensity = table.get("intensity").map_or(Some(1.0), Item::number);
+    let hazard =
+        item.check(Hazard::new(centre?, inner? as f32, outer? as f32, intensity? as f32))?;
+    item.check(plan?.admit(centre?))?;
+    let times = if start? >= 0.0 { event.get("until") } else { None };
+    times.or(event.get("at"))?.check(hazard.during(start?, end.unwrap_or(f64::INFINITY)))
 }

@@ -1,64 +1,97 @@
 //! The `[model]` table: which parts to assemble.
 
+use clap::ValueEnum;
 use crowd_core::{Builder, FixedClock, Plan, Simulation};
 use crowd_fields::fields::Collision;
 use crowd_fields::movement::SocialForceParameters;
-use crowd_fields::{Backflow, Eikonal, SocialForce, Wavefront};
+use crowd_fields::{Backflow, Eikonal, SocialForce};
+use crowd_layers::{Congestion, Hazard, Layered, Layers, Steered};
 
 use super::document::{Item, Table};
+use crate::navigation::Navigation;
 
-pub(super) const KEYS: [&str; 7] =
-    ["movement", "navigation", "clock", "dt", "backend", "backflow_iterations", "collision"];
+pub(super) const KEYS: [&str; 8] = [
+    "movement",
+    "navigation",
+    "congestion",
+    "clock",
+    "dt",
+    "backend",
+    "backflow_iterations",
+    "collision",
+];
 
 #[derive(Default)]
 pub(super) struct Model {
-    navigation: Navigation,
-    movement: SocialForce,
+    is_layered: bool,
+    navigation: Option<Navigation>,
+    congestion: bool,
+    backflow: Backflow,
+    social_force: SocialForce,
     clock: FixedClock,
-}
-
-#[derive(Default)]
-enum Navigation {
-    #[default]
-    Eikonal,
-    Backflow(Backflow),
-    Wavefront,
 }
 
 impl Model {
     /// A key that is malformed keeps its default.
     pub(super) fn read(table: &Table<'_>) -> Self {
-        for (key, only) in [("movement", "social-force"), ("clock", "fixed"), ("backend", "cpu")] {
-            table.get(key).and_then(|item| item.choice(&[only]));
-        }
-        let iterations = table.get("backflow_iterations");
-        let backflow = iterations.and_then(|item| item.check(Backflow::new(item.whole()?)));
-        let navigation = match table
-            .get("navigation")
-            .and_then(|item| item.choice(&["eikonal", "backflow", "wavefront"]))
-        {
-            Some("backflow") => Navigation::Backflow(backflow.unwrap_or_default()),
-            Some("wavefront") => Navigation::Wavefront,
-            _ => Navigation::Eikonal,
-        };
-        if let Some(item) = iterations.filter(|_| !matches!(navigation, Navigation::Backflow(_))) {
-            item.fault::<()>("backflow_iterations needs navigation = \"backflow\"");
-        }
-        Self {
-            navigation,
-            movement: table.get("collision").and_then(with_collision).unwrap_or_default(),
+        let choice = |key, choices: &[&str]| table.get(key).and_then(|item| item.choice(choices));
+        choice("clock", &["fixed"]);
+        choice("backend", &["cpu"]);
+        let model = Self {
+            is_layered: choice("movement", &["social-force", "layered"]) == Some("layered"),
+            navigation: choice("navigation", &Navigation::NAMES)
+                .and_then(|name| Navigation::from_str(name, false).ok()),
+            congestion: table.get("congestion").and_then(Item::flag).unwrap_or(false),
+            backflow: table
+                .get("backflow_iterations")
+                .and_then(|item| item.check(Backflow::new(item.whole()?)))
+                .unwrap_or_default(),
+            social_force: table.get("collision").and_then(with_collision).unwrap_or_default(),
             clock: table.get("dt").and_then(Item::number).map(FixedClock::new).unwrap_or_default(),
+        };
+        let ignores_costs =
+            matches!(model.navigation, Some(Navigation::Backflow | Navigation::Wavefront));
+        let needs = [
+            (
+                "backflow_iterations",
+                model.navigation == Some(Navigation::Backflow),
+                "navigation = \"backflow\"",
+            ),
+            ("collision", !model.is_layered, "movement = \"social-force\""),
+            (
+                "congestion",
+                !(model.congestion && ignores_costs),
+                "a navigation that weighs costs: eikonal, smdp or mdp",
+            ),
+        ];
+        for (key, _, need) in needs.into_iter().filter(|(_, is_met, _)| !is_met) {
+            table.get(key).and_then(|item| item.fault::<()>(format!("{key} needs {need}")));
         }
+        model
     }
 
-    pub(super) fn builder(self, plan: Plan) -> Builder {
-        let builder =
-            Simulation::builder(plan, Eikonal::default(), self.movement).clock(self.clock);
-        match self.navigation {
-            Navigation::Eikonal => builder,
-            Navigation::Backflow(backflow) => builder.navigator(backflow),
-            Navigation::Wavefront => builder.navigator(Wavefront::default()),
+    pub(super) fn builder(self, plan: Plan, hazards: Vec<Hazard>) -> Builder {
+        let mut layers = if self.is_layered { Layers::standard() } else { Layers::default() };
+        if self.congestion {
+            layers = layers.with("congestion", Congestion::default());
         }
+        for (number, hazard) in (1..).zip(hazards) {
+            layers = layers.with(format!("hazard {number}"), hazard);
+        }
+        let navigation = self.navigation.unwrap_or(if self.is_layered {
+            Navigation::Smdp
+        } else {
+            Navigation::Eikonal
+        });
+        let navigator = navigation.navigator(Eikonal::default(), self.backflow);
+        let builder = if self.is_layered {
+            Simulation::builder(plan, navigator, Layered::new(layers))
+        } else if layers.names().next().is_some() {
+            Simulation::builder(plan, navigator, Steered::new(self.social_force, layers))
+        } else {
+            Simulation::builder(plan, navigator, self.social_force)
+        };
+        builder.clock(self.clock)
     }
 }
 

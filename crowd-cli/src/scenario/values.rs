@@ -19,7 +19,7 @@ pub(super) fn area(item: Item<'_>) -> Option<Polygon> {
 }
 
 pub(super) fn point(item: Item<'_>) -> Option<Point> {
-    numbers(item, "a list of [x, y]").map(Point::from)
+    numbers(item, "given as [x, y]").map(Point::from)
 }
 
 fn numbers<const N: usize>(item: Item<'_>, what: &str) -> Option<[f64; N]> {

@@ -11,7 +11,8 @@ pub(crate) use walk::VELOCITY_LIMIT;
 use crate::agents::{BATCH, Columns, TASK_BATCHES};
 use crate::population::{Body, Spring};
 use crate::{
-    Agent, Event, EventKind, Local, Movement, Observer, Result, Segment, Status, World, check_range,
+    Agent, Commands, Event, EventKind, Local, Movement, Observer, Result, Segment, Status, World,
+    check_range,
 };
 
 /// A simulation without its [`Clock`](crate::Clock), which drives it.
@@ -20,7 +21,8 @@ pub struct Engine {
     pub(crate) springs: Vec<Spring>,
     pub(crate) observers: Vec<Box<dyn Observer>>,
     pub(crate) events: Vec<Event>,
-    movement: Box<dyn Movement>,
+    pub(crate) movement: Box<dyn Movement>,
+    commands: Commands,
     deciders: Vec<Box<dyn Decider>>,
     /// The columns that a step writes while it reads the world's.
     next: Columns,
@@ -43,6 +45,7 @@ impl Engine {
             observers: Vec::new(),
             events: Vec::with_capacity(BATCH),
             movement,
+            commands: Commands::default(),
             deciders,
             next: Columns::default(),
             arrivals: Vec::new(),
@@ -69,7 +72,9 @@ impl Engine {
     pub fn advance_to(&mut self, time: f64) -> Result<()> {
         let start = self.world.time;
         let span = check_range("the step", time - start, 1e-6..=3600.0, "s")?;
-        let parts = ((span / self.movement.longest_dt().max(1e-6) - 1e-6).ceil() as u64).max(1);
+        let parts = ((span / self.movement.longest_dt(self.world.fastest).max(1e-6) - 1e-6).ceil()
+            as u64)
+            .max(1);
         for part in 1..=parts {
             let seen = self.events.len();
             let end = if part == parts { time } else { start + span * part as f64 / parts as f64 };
@@ -90,10 +95,19 @@ impl Engine {
     fn step(&mut self, end: f64, dt: f32) {
         self.settle();
         self.world.wake_due();
-        self.admit_entrants(end, dt);
+        if self.world.is_cellular() {
+            // Nobody can tell which cells will be free after the step, so entrants take theirs now.
+            self.admit_entrants(self.world.time, 0.0);
+            self.enter();
+            self.settle();
+        } else {
+            self.admit_entrants(end, dt);
+        }
         for decider in &mut self.deciders {
             decider.run(&mut self.world, &mut self.events);
         }
+        self.movement.command(&self.world, &mut self.commands);
+        self.world.carry_out(&mut self.commands, &mut self.events);
         self.movement.begin_step(&self.world, dt);
         walk::walk(&self.world, &*self.movement, dt, &mut self.next, &mut self.arrivals);
         self.commit(end);
@@ -125,6 +139,7 @@ impl Engine {
         std::mem::swap(&mut present.y, &mut next.y);
         std::mem::swap(&mut present.vx, &mut next.vx);
         std::mem::swap(&mut present.vy, &mut next.vy);
+        std::mem::swap(&mut present.memo, &mut next.memo);
         std::mem::swap(&mut present.state, &mut next.state);
         world.counts.agent_steps += next.len() as u64;
         world.counts.decisions += next.len() as u64;

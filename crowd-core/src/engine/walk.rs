@@ -25,28 +25,32 @@ pub(super) fn walk(
     let present = &world.agents.columns;
     next.resize(present.len());
     arrivals.resize(present.len().div_ceil(BATCH), false);
-    let [x, y, vx, vy] = [&mut next.x, &mut next.y, &mut next.vx, &mut next.vy]
-        .map(|column| column.par_chunks_mut(BATCH));
-    (x, y, vx, vy, next.state.par_chunks_mut(BATCH), arrivals)
+    let [x, y, vx, vy, memos] =
+        [&mut next.x, &mut next.y, &mut next.vx, &mut next.vy, &mut next.memo]
+            .map(|column| column.par_chunks_mut(BATCH));
+    (x, y, vx, vy, memos, next.state.par_chunks_mut(BATCH), arrivals)
         .into_par_iter()
         .enumerate()
         .with_min_len(TASK_BATCHES)
         .with_max_len(4 * TASK_BATCHES)
-        .for_each(|(batch, (x, y, vx, vy, states, arrival))| {
+        .for_each(|(batch, (x, y, vx, vy, memos, states, arrival))| {
             let rows = batch * BATCH..batch * BATCH + states.len();
             states.copy_from_slice(&present.state[rows.clone()]);
             let headings = &mut [Vec2::ZERO; BATCH][..states.len()];
-            find_headings(world, rows.clone(), states, headings);
+            if !world.is_cellular() {
+                find_headings(world, rows.clone(), states, headings);
+            }
 
             let (from_x, from_y) = (&present.x[rows.clone()], &present.y[rows.clone()]);
             x.copy_from_slice(from_x);
             y.copy_from_slice(from_y);
+            memos.copy_from_slice(&present.memo[rows.clone()]);
             vx.fill(0.0);
             vy.fill(0.0);
             let free_radii = &mut [0.0; BATCH][..states.len()];
             let around = find_free_radii(world, rows.clone(), free_radii);
             let batch = Batch { world, first_row: rows.start, headings, free_radii, dt };
-            let mut moves = Moves { from_x, from_y, x, y, vx, vy, dt };
+            let mut moves = Moves { from_x, from_y, x, y, vx, vy, memos, dt };
             movement.move_batch(batch, &mut moves);
             let longest_step = guard(batch, states, &mut moves);
             *arrival = mark_arrivals(world, around.grown(longest_step), states, &moves);
@@ -75,7 +79,7 @@ fn find_headings(world: &World, rows: Range<usize>, states: &mut [State], headin
         let directions = &mut directions[indices];
         entry.route.directions(&agents.x()[run_rows.clone()], &agents.y()[run_rows], directions);
         for ((state, heading), direction) in run.iter_mut().zip(headings).zip(&*directions) {
-            if state.status == Status::Delayed {
+            if matches!(state.status, Status::Delayed | Status::Immobilised) {
                 continue;
             }
             *heading = direction.unwrap_or_default();
@@ -122,7 +126,7 @@ fn guard(batch: Batch<'_>, states: &[State], moves: &mut Moves<'_>) -> f32 {
     for index in 0..len {
         let step = Vec2::new(x[index] - from_x[index], y[index] - from_y[index]);
         let is_plain = Plan::is_safe(step, free[index]) & is_sane(Vec2::new(vx[index], vy[index]));
-        doubtful[index] = !is_plain | (states[index].status == Status::Manual);
+        doubtful[index] = !is_plain | is_pinned(states[index]);
     }
     let mut longest = Plan::OPEN_GROUND;
     if !doubtful.iter().fold(false, |any, &one| any | one) {
@@ -130,7 +134,7 @@ fn guard(batch: Batch<'_>, states: &[State], moves: &mut Moves<'_>) -> f32 {
     }
     for index in (0..len).filter(|&index| doubtful[index]) {
         let Segment { start: from, end: wanted } = step_of(moves, index);
-        if states[index].status == Status::Manual {
+        if is_pinned(states[index]) {
             moves.jump(index, from, batch.walker(index).velocity());
             continue;
         }
@@ -144,16 +148,22 @@ fn guard(batch: Batch<'_>, states: &[State], moves: &mut Moves<'_>) -> f32 {
 }
 
 #[inline]
+fn is_pinned(state: State) -> bool {
+    matches!(state.status, Status::Manual | Status::Immobilised)
+}
+
+#[inline]
 fn is_sane(velocity: Vec2) -> bool {
     velocity.length_squared() <= VELOCITY_LIMIT * VELOCITY_LIMIT
 }
 
 /// All steps lie within `swept`.
 fn mark_arrivals(world: &World, swept: Bounds, states: &mut [State], moves: &Moves<'_>) -> bool {
-    let mut any = false;
+    // Routes round radii up, by less than the elbow room.
+    let hop = if world.is_cellular() { world.plan().raster().cell_size() } else { 0.0 };
+    let (margin, mut any) = (world.largest_radius() + 2.0 * ELBOW_ROOM + hop, false);
     for place in world.places() {
-        // Routes round radii up, by less than the elbow room.
-        let near = place.region().bounds().grown(world.largest_radius() + 2.0 * ELBOW_ROOM);
+        let near = place.region().bounds().grown(margin);
         if !near.overlaps(swept) {
             continue;
         }
@@ -171,6 +181,7 @@ fn mark_arrivals(world: &World, swept: Bounds, states: &mut [State], moves: &Mov
 pub(super) fn reaches(world: &World, state: State, step: Segment, place: &Place) -> bool {
     matches!(state.status, Status::Walking | Status::NoRoute)
         && world.routes.get(state.route).is_some_and(|entry| {
-            entry.ends_at(place) && place.target.is_reached(step, entry.radius)
+            entry.key.ends_at(place)
+                && place.target.is_reached(step, entry.key.radius, world.is_cellular())
         })
 }

@@ -2,6 +2,7 @@
 
 mod behaviour;
 mod clock;
+mod commands;
 mod movement;
 mod navigator;
 mod observer;
@@ -9,6 +10,8 @@ mod observer;
 pub(crate) use behaviour::Order;
 pub use behaviour::{Behaviour, Orders};
 pub use clock::{Clock, FixedClock};
+pub use commands::Commands;
 pub use movement::{Batch, Movement, Moves, Walker};
+pub(crate) use navigator::Setting;
 pub use navigator::{Destination, Navigator, Route};
 pub use observer::Observer;

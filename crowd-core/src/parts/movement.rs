@@ -1,8 +1,9 @@
 //! How do I step?
 
+use std::any::Any;
 use std::ops::{Deref, Range};
 
-use crate::{Agent, Local, Plan, Result, Strips, Vec2, World};
+use crate::{Agent, Commands, Local, Plan, Result, Strips, Vec2, World};
 
 /// Turns where people want to go into how they move.
 ///
@@ -23,7 +24,7 @@ use crate::{Agent, Local, Plan, Result, Strips, Vec2, World};
 ///     }
 /// }
 /// ```
-pub trait Movement: Send + Sync + 'static {
+pub trait Movement: Any + Send + Sync {
     /// The person's velocity over the coming step, in m/s.
     fn velocity(&self, walker: Walker<'_>) -> Vec2;
 
@@ -45,18 +46,34 @@ pub trait Movement: Send + Sync + 'static {
         0.05
     }
 
-    /// The longest time step at which the model is stable, in seconds. Longer ones are split.
-    fn longest_dt(&self) -> f64 {
+    /// The longest time step that the model can take, in seconds, given the greatest of people's
+    /// own speeds. Longer ones are split.
+    fn longest_dt(&self, fastest: f32) -> f64 {
+        let _ = fastest;
         f64::INFINITY
     }
 
-    /// Called once, before anything else.
+    /// For a model whose people hop between cells: the cells' side on this plan, in metres.
+    ///
+    /// The simulation then runs on a raster of that size. Groups and sources put one person on a
+    /// cell's centre, routes need a quarter of a cell's clearance, and headings are zero.
+    fn cell_size(&self, plan: &Plan) -> Option<f64> {
+        let _ = plan;
+        None
+    }
+
+    /// Called once before the first step, with the plan that the simulation runs on.
     ///
     /// # Errors
     /// If a parameter is out of range, or the model cannot work on this plan.
     fn prepare(&mut self, plan: &Plan) -> Result<()> {
         let _ = plan;
         Ok(())
+    }
+
+    /// Called once a step after the behaviours, to ask for changes to the world.
+    fn command(&mut self, world: &World, commands: &mut Commands) {
+        let _ = (world, commands);
     }
 
     /// Called once a step before anybody moves, for work that needs the whole crowd.
@@ -78,6 +95,12 @@ impl Walker<'_> {
     #[inline]
     pub fn heading(&self) -> Vec2 {
         self.heading
+    }
+
+    /// The same person with another heading, for a model that wraps another.
+    #[must_use]
+    pub fn with_heading(self, heading: Vec2) -> Self {
+        Self { heading, ..self }
     }
 
     /// Its heading times its speed, in m/s.
@@ -140,6 +163,15 @@ impl<'a> Batch<'a> {
         self.headings
     }
 
+    /// The same batch with other headings, for a model that wraps another.
+    ///
+    /// # Panics
+    /// If there are fewer headings than rows.
+    #[must_use]
+    pub fn with_headings(self, headings: &'a [Vec2]) -> Self {
+        Self { headings: &headings[..self.headings.len()], ..self }
+    }
+
     /// Each person's [`free_radius`](Plan::free_radius): no wall is nearer than this.
     #[inline]
     pub fn free_radii(&self) -> &'a [f32] {
@@ -180,6 +212,7 @@ pub struct Moves<'a> {
     pub(crate) y: &'a mut [f32],
     pub(crate) vx: &'a mut [f32],
     pub(crate) vy: &'a mut [f32],
+    pub(crate) memos: &'a mut [f32],
     pub(crate) dt: f32,
 }
 
@@ -203,6 +236,12 @@ impl Moves<'_> {
                 *to = from + velocity * self.dt;
             }
         }
+    }
+
+    /// Replaces a person's [memo](crate::Agents::memos).
+    #[inline(always)]
+    pub fn remember(&mut self, index: usize, memo: f32) {
+        self.memos[index] = memo;
     }
 
     /// Moves a person straight to `to`, and gives it `velocity`: for models that hop between cells.

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::target::Target;
-use crate::{Cell, Local, Plan, Polygon, Result, Vec2, check_range};
+use crate::{Bounds, Cell, Local, Plan, Polygon, Result, Vec2, check_range};
 
 /// Finds the way to a destination from everywhere on a plan.
 ///
@@ -22,6 +22,17 @@ pub trait Navigator: Send + Sync + 'static {
     }
 }
 
+/// For a navigator that is chosen at run time.
+impl Navigator for Box<dyn Navigator> {
+    fn route(&self, destination: &Destination) -> Arc<dyn Route> {
+        (**self).route(destination)
+    }
+
+    fn prepare(&mut self, plan: &Plan) -> Result<()> {
+        (**self).prepare(plan)
+    }
+}
+
 /// The way to one destination, from anywhere.
 pub trait Route: Send + Sync {
     /// The unit vector to walk along at `at`: zero at the destination, `None` if there is no way.
@@ -36,14 +47,38 @@ pub trait Route: Send + Sync {
             *direction = self.direction(Local::new(x, y));
         }
     }
+
+    /// [`distance`](Self::distance) at the 3 × 3 positions `spacing` metres apart round `at`, row by
+    /// row from the bottom left, and infinite where there is no way. `None`, as by default, if the
+    /// route has no quicker way to find them than one by one.
+    fn distances_around(&self, at: Local, spacing: f32) -> Option<[f32; 9]> {
+        let _ = (at, spacing);
+        None
+    }
+
+    /// Mends the route after only the destination's [costs](Destination::costs) have changed.
+    /// If it returns false, as by default, the navigator is asked for a new route.
+    fn repair(&mut self, destination: &Destination) -> bool {
+        let _ = destination;
+        false
+    }
 }
 
 /// Areas of a plan, any one of which a body of some size wants to reach.
 #[derive(Clone, Debug)]
 pub struct Destination {
-    plan: Plan,
-    targets: Vec<Arc<Target>>,
-    radius: f32,
+    pub(crate) setting: Setting,
+    pub(crate) targets: Vec<Arc<Target>>,
+    pub(crate) radius: f32,
+}
+
+/// What all of a simulation's destinations share.
+#[derive(Clone, Debug)]
+pub(crate) struct Setting {
+    pub(crate) plan: Plan,
+    /// In the order of the cells.
+    pub(crate) costs: Arc<[(Cell, f32)]>,
+    pub(crate) is_cellular: bool,
 }
 
 impl Destination {
@@ -57,27 +92,49 @@ impl Destination {
         radius: f32,
     ) -> Result<Self> {
         let targets = areas.into_iter().map(|area| Target::new(plan, area).map(Arc::new));
-        Ok(Self::of_targets(
-            plan,
-            targets.collect::<Result<_>>()?,
-            check_range("radius", radius, 0.0..=1.0, "m")?,
-        ))
+        let setting = Setting { plan: plan.clone(), costs: Arc::default(), is_cellular: false };
+        Ok(Self {
+            setting,
+            targets: targets.collect::<Result<_>>()?,
+            radius: check_range("radius", radius, 0.0..=1.0, "m")?,
+        })
     }
 
-    pub(crate) fn of_targets(plan: &Plan, targets: Vec<Arc<Target>>, radius: f32) -> Self {
-        Self { plan: plan.clone(), targets, radius }
-    }
-
-    /// The same destination on the [refined](Plan::refined) plan.
+    /// The same destination on the [refined](Plan::refined) plan, unless its people hop between
+    /// cells' centres.
     #[must_use]
     pub fn refined(&self) -> Self {
-        Self { plan: self.plan.refined().clone(), ..self.clone() }
+        if self.setting.is_cellular || std::ptr::eq(self.plan().refined(), self.plan()) {
+            return self.clone();
+        }
+        let (coarse, plan) = (self.plan().raster(), self.plan().refined().clone());
+        let parts = |&(cell, cost): &(Cell, f32)| {
+            let inside = Bounds::around([coarse.centre(cell)])
+                .grown(0.5 * (coarse.cell_size() - plan.raster().cell_size()));
+            plan.raster().open_cells_in(inside).map(move |part| (part, cost))
+        };
+        let mut costs: Vec<_> = self.costs().iter().flat_map(parts).collect();
+        costs.sort_unstable_by_key(|&(cell, _)| cell);
+        Self { setting: Setting { plan, costs: costs.into(), is_cellular: false }, ..self.clone() }
+    }
+
+    /// The cells where a metre [costs](crate::Commands::set_costs) more than 1, in order: up to
+    /// 1,000, or infinity where nobody is to be led.
+    pub fn costs(&self) -> &[(Cell, f32)] {
+        &self.setting.costs
+    }
+
+    /// The cost of a metre in one cell.
+    pub fn cost(&self, cell: Cell) -> f32 {
+        self.costs()
+            .binary_search_by_key(&cell, |entry| entry.0)
+            .map_or(1.0, |index| self.costs()[index].1)
     }
 
     /// The plan.
     #[inline]
     pub fn plan(&self) -> &Plan {
-        &self.plan
+        &self.setting.plan
     }
 
     /// The body's radius, in metres.
@@ -88,12 +145,12 @@ impl Destination {
     /// The open cells where a route can end, each with the distance from its centre to the area.
     /// From these, following [`offset_from`](Self::offset_from) arrives. Cells may repeat.
     pub fn cells(&self) -> impl Iterator<Item = (Cell, f32)> {
-        self.targets.iter().flat_map(|target| target.last_cells(&self.plan, self.radius))
+        self.targets.iter().flat_map(|target| target.last_cells(self.plan(), self.radius))
     }
 
     /// The open cells whose centres see an area within `distance` metres, each with that distance.
     pub fn cells_within(&self, distance: f32) -> impl Iterator<Item = (Cell, f32)> {
-        self.targets.iter().flat_map(move |target| target.cells_within(&self.plan, distance))
+        self.targets.iter().flat_map(move |target| target.cells_within(self.plan(), distance))
     }
 
     /// The straight vector from `at` to the nearest area: zero inside one.
@@ -107,6 +164,8 @@ impl Destination {
     /// Whether a body that steps from `from` to `to` has arrived.
     pub fn is_reached(&self, from: Local, to: Local) -> bool {
         let step = crate::Segment::new(from, to);
-        self.targets.iter().any(|target| target.is_reached(step, self.radius))
+        self.targets
+            .iter()
+            .any(|target| target.is_reached(step, self.radius, self.setting.is_cellular))
     }
 }

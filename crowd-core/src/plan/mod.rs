@@ -3,6 +3,7 @@
 mod frame;
 mod guard;
 mod outline;
+mod passage;
 mod raster;
 mod rasterise;
 mod walls;
@@ -11,6 +12,7 @@ use std::fmt;
 use std::sync::{Arc, OnceLock};
 
 use frame::{CELL_LIMIT, Frame};
+pub use passage::Passage;
 pub use raster::{Cell, Raster, Side};
 pub use walls::Wall;
 use walls::WallIndex;
@@ -113,24 +115,38 @@ impl Plan {
         Self(Arc::new(Shared { frame, origin, bounds, area, walls, raster, refined }))
     }
 
+    /// The same ground and origin, with raster cells of another size.
+    ///
+    /// # Errors
+    /// If `cell_size` is out of range, or the plan is then past a limit or has no open cell.
+    pub fn resampled(&self, cell_size: f64) -> Result<Self> {
+        if cell_size as f32 == self.raster().cell_size() {
+            return Ok(self.clone());
+        }
+        self.with_raster(check_cell_size(cell_size)?, false)
+    }
+
+    fn with_raster(&self, cell_size: f64, exact: bool) -> Result<Self> {
+        let Shared { frame, area, walls, .. } = &*self.0;
+        let frame = Frame::new(frame.min, frame.max, cell_size)?;
+        let raster = rasterise::lay_out(walls.all(), &frame, exact)?;
+        Ok(Self::surveyed(frame, *area, walls.clone(), raster))
+    }
+
     /// The same ground, with cells fine enough to steer a body round a corner.
     ///
     /// On a plan that was made from cells over 0.25 m, each is split evenly, as far as the limits
     /// allow. That raster is built on first use. Any other plan is its own refinement.
     pub fn refined(&self) -> &Self {
-        let Shared { frame, area, walls, raster, refined, .. } = &*self.0;
+        let Shared { frame, raster, refined, .. } = &*self.0;
         if !raster.is_exact() || frame.cell_size <= BODY_CELL_SIZE {
             return self;
         }
         if refined.get().is_none() {
             // An odd number of parts keeps a cell's centre on the middle of each passage.
             let parts = (3..=(frame.cell_size / BODY_CELL_SIZE).ceil() as u32 | 1).rev().step_by(2);
-            let split = |parts: u32| {
-                let frame =
-                    Frame::new(frame.min, frame.max, frame.cell_size / f64::from(parts)).ok()?;
-                let raster = rasterise::lay_out(walls.all(), &frame, true).ok()?;
-                Some(Self::surveyed(frame, *area, walls.clone(), raster))
-            };
+            let split =
+                |parts: u32| self.with_raster(frame.cell_size / f64::from(parts), true).ok();
             // Not `get_or_init`: a thread that helps with the survey may be handed this same call.
             _ = refined.set(parts.into_iter().find_map(split));
         }
@@ -172,6 +188,12 @@ impl Plan {
     #[inline]
     pub fn raster(&self) -> &Raster {
         &self.0.raster
+    }
+
+    /// The clearance that somebody who hops between cells needs, in metres: a quarter of a cell,
+    /// and at most 1.
+    pub fn cellular_radius(&self) -> f32 {
+        (0.25 * self.raster().cell_size()).min(1.0)
     }
 
     /// Every wall.
@@ -265,7 +287,10 @@ impl Plan {
     }
 
     /// `at` as a local position, if a person can stand there.
-    pub(crate) fn admit(&self, at: Point) -> Result<Local> {
+    ///
+    /// # Errors
+    /// If it is NaN, in a wall or off the plan.
+    pub fn admit(&self, at: Point) -> Result<Local> {
         for value in [at.x, at.y] {
             crate::check_range("a coordinate", value, -1e9..=1e9, "m")?;
         }

@@ -48,6 +48,12 @@ impl Side {
     /// All four, anticlockwise from the east.
     pub const ALL: [Self; 4] = [Self::East, Self::North, Self::West, Self::South];
 
+    /// The sides whose [bits](Self::bit) are set.
+    #[inline]
+    pub fn all_in(bits: u8) -> impl Iterator<Item = Self> {
+        Self::ALL.into_iter().filter(move |side| bits & side.bit() != 0)
+    }
+
     /// Its bit in [`Raster::links`].
     #[inline]
     pub const fn bit(self) -> u8 {
@@ -112,6 +118,16 @@ impl Raster {
     /// Each run of this many [indices](Cell::index), from 0 on, is one square tile.
     pub const TILE_CELLS: usize = TILE_CELLS;
 
+    /// The eight ways to a neighbouring cell as steps in x and y, anticlockwise from the east.
+    pub const WAYS: [(i32, i32); 8] =
+        [(1, 0), (1, 1), (0, 1), (-1, 1), (-1, 0), (-1, -1), (0, -1), (1, -1)];
+
+    /// The columns and rows of the plan's bounding box.
+    #[inline]
+    pub fn dimensions(&self) -> (usize, usize) {
+        (self.columns, self.rows)
+    }
+
     /// A cell's side, in metres.
     #[inline]
     pub fn cell_size(&self) -> f32 {
@@ -134,13 +150,21 @@ impl Raster {
     /// [`Plan::cell_for`](crate::Plan::cell_for) allows for both.
     #[inline]
     pub fn cell_at(&self, at: Local) -> Option<Cell> {
+        let (column, row) = self.coordinates_at(at)?;
+        self.cell(column, row)
+    }
+
+    /// The column and row that hold `at`, if it is in the plan's bounding box.
+    #[inline]
+    pub fn coordinates_at(&self, at: Local) -> Option<(usize, usize)> {
         // Adding this leaves the nearest whole number in the low bits. That is quicker than a cast,
         // and makes a negative number or a NaN a large index.
         const ROUNDER: f32 = 12_582_912.0;
         let index =
             |cells: f32| (cells - 0.5 + ROUNDER).to_bits().wrapping_sub(ROUNDER.to_bits()) as usize;
         let cells = (at - self.corner) * self.per_metre;
-        self.cell(index(cells.x), index(cells.y))
+        Some((index(cells.x), index(cells.y)))
+            .filter(|&(column, row)| column < self.columns && row < self.rows)
     }
 
     /// The stored cell in this column and row, counted from the bottom left.
@@ -168,8 +192,9 @@ impl Raster {
         self.centre_of(column, row)
     }
 
+    /// The middle of the cell in this column and row.
     #[inline]
-    pub(super) fn centre_of(&self, column: usize, row: usize) -> Local {
+    pub fn centre_of(&self, column: usize, row: usize) -> Local {
         let cells = Vec2::new(column as u32 as f32 + 0.5, row as u32 as f32 + 0.5);
         self.corner + cells * self.cell_size
     }
@@ -218,6 +243,28 @@ impl Raster {
             Side::South if row > 0 => cell.0 - ROW,
             Side::South => across(LAST * ROW + column),
         })
+    }
+
+    /// A bit for each of the [`WAYS`](Self::WAYS) that is open from `cell`, given each cell's links.
+    /// A diagonal needs both paths round it, so no corner is cut.
+    pub fn ways(&self, cell: Cell, links: impl Fn(Cell) -> u8) -> u8 {
+        let leads = |first: Side, then: Side| {
+            links(cell) & first.bit() != 0 && links(self.beside(cell, first)) & then.bit() != 0
+        };
+        let of_side = |index: usize| {
+            let (side, next) = (Side::ALL[index], Side::ALL[(index + 1) % 4]);
+            let (straight, diagonal) =
+                (links(cell) & side.bit() != 0, leads(side, next) && leads(next, side));
+            (u8::from(straight) | u8::from(diagonal) << 1) << (2 * index)
+        };
+        (0..4).map(of_side).sum()
+    }
+
+    /// The neighbour along an open way, by its index in [`WAYS`](Self::WAYS).
+    #[inline]
+    pub fn along(&self, cell: Cell, way: usize) -> Cell {
+        let next = self.beside(cell, Side::ALL[way / 2 % 4]);
+        if way.is_multiple_of(2) { next } else { self.beside(next, Side::ALL[(way / 2 + 1) % 4]) }
     }
 
     /// Every open cell.

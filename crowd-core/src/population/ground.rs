@@ -44,10 +44,10 @@ impl Ground {
     }
 
     /// The centres of the patch's open cells that are in the area.
-    fn centres(&self, world: &World, patch: Bounds) -> impl Iterator<Item = Local> {
+    pub(crate) fn centres(&self, world: &World, patch: Bounds) -> impl Iterator<Item = Local> {
         let raster = world.plan().raster();
         let centres = raster.open_cells_in(patch).map(|cell| raster.centre(cell));
-        centres.filter(|&at| self.holds(at))
+        centres.filter(move |&at| patch.contains(at) && self.holds(at))
     }
 
     /// Whether `route` leads on from anywhere in the patch.
@@ -84,6 +84,7 @@ impl Ground {
                         patch.size().y * share(index / 16),
                     )
             });
+            let between = between.filter(|_| !world.is_cellular());
             self.centres(world, patch).chain(between).find(|&at| self.fits(world, at, radius))
         })
     }
@@ -116,6 +117,8 @@ impl Ground {
 
     /// Whether `at` is in the area, and a body there is clear of the walls.
     pub(crate) fn fits(&self, world: &World, at: Local, radius: f32) -> bool {
+        let radius =
+            if world.is_cellular() { world.plan().cellular_radius() + 0.004 } else { radius };
         self.holds(at) && world.plan().fits(at, radius - 1e-3)
     }
 }

@@ -65,7 +65,10 @@ impl Group {
             Layout::Scattered { count, area } => {
                 Ground::new(world, area.as_ref()).and_then(|ground| {
                     // Far too many are refused before any is drawn. Placement finds the exact room.
-                    let radius = kind.as_ref().map_or(0.05, |kind| kind.radius.least);
+                    let radius = f64::from(
+                        world
+                            .footprint(kind.as_ref().map_or(0.05, |kind| kind.radius.least as f32)),
+                    );
                     let room = (ground.area().min(world.plan().area())
                         / (12f64.sqrt() * radius * radius)) as usize;
                     if *count > 10 * room + 10_000 {

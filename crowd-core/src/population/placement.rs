@@ -56,7 +56,7 @@ impl Occupied {
         }
     }
 
-    fn is_free(&self, at: Local, radius: f32) -> bool {
+    pub(crate) fn is_free(&self, at: Local, radius: f32) -> bool {
         let around = Bounds::around([at]).grown(radius + self.largest_radius);
         let (from, to) = (self.cell(around.min), self.cell(around.max));
         for cell in (from.1..=to.1).flat_map(|row| (from.0..=to.0).map(move |column| (column, row)))
@@ -138,6 +138,14 @@ impl Placement<'_> {
         self.among(sites)
     }
 
+    /// One to a cell, on its centre.
+    pub(crate) fn on_cells(self) -> Result<Vec<Local>> {
+        let centres =
+            self.ground.patches().iter().flat_map(|&patch| self.ground.centres(self.world, patch));
+        let sites = self.suitable(centres);
+        self.among(sites)
+    }
+
     pub(crate) fn on(self, honeycomb: Honeycomb) -> Result<Vec<Local>> {
         let sites = self.sites(honeycomb);
         self.among(sites)
@@ -190,10 +198,13 @@ impl Placement<'_> {
         });
     }
 
-    /// The honeycomb's sites that suit the largest body.
     fn sites(&self, honeycomb: Honeycomb) -> Vec<Local> {
+        self.suitable(self.ground.patches().iter().flat_map(|&patch| honeycomb.sites_in(patch)))
+    }
+
+    /// Those of `sites` that suit the largest body.
+    fn suitable(&self, sites: impl Iterator<Item = Local>) -> Vec<Local> {
         let largest = self.needs.iter().copied().max_by(|a, b| a.0.total_cmp(&b.0));
-        let sites = self.ground.patches().iter().flat_map(|&patch| honeycomb.sites_in(patch));
         sites.filter(|&at| largest.is_some_and(|need| self.suits(at, need))).collect()
     }
 

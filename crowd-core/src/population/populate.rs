@@ -4,7 +4,7 @@ use super::group::{Admitted, Site};
 use super::placement::{Honeycomb, Need, Occupied, Placement};
 use super::{Body, Ground};
 use crate::routes::RouteId;
-use crate::{Error, Group, Local, Problem, Purpose, Result, Subject, World};
+use crate::{Bounds, Error, Group, Local, Problem, Purpose, Result, Subject, World};
 
 const DRAWS: Purpose = Purpose::new("crowd-core/group");
 const POSITIONS: Purpose = Purpose::new("crowd-core/group positions");
@@ -41,9 +41,11 @@ pub(crate) fn populate(world: &mut World, groups: &[Group]) -> Populated {
         }
     }
     let largest =
-        drawn.iter().flat_map(|group| &group.bodies).map(|body| body.radius).fold(0.05, f32::max);
-    let mut placed = place(world, &drawn, largest, |placement| placement.loosely());
-    if drawn.len() > 1 && placed.iter().any(Result::is_err) {
+        drawn.iter().flat_map(|group| &group.needs).map(|need| need.0).fold(0.05, f32::max);
+    let mut placed = place(world, &drawn, largest, |placement| {
+        if world.is_cellular() { placement.on_cells() } else { placement.loosely() }
+    });
+    if !world.is_cellular() && drawn.len() > 1 && placed.iter().any(Result::is_err) {
         // Groups that crowd each other out at random may still fit on one honeycomb.
         let honeycomb = Honeycomb::tightest(world.plan().bounds(), largest);
         let packed = place(world, &drawn, largest, |placement| placement.on(honeycomb));
@@ -71,8 +73,11 @@ fn draw(
 ) -> (Drawn, Option<Error>) {
     let bodies: Vec<Body> =
         (0..count).map(|person| kind.draw(world, DRAWS, [index as u64, person as u64])).collect();
-    let mut needs: Vec<_> =
-        bodies.iter().map(|body| (body.radius, world.route_for(body.goal, body.radius))).collect();
+    world.build_routes(&bodies);
+    let mut needs: Vec<_> = bodies
+        .iter()
+        .map(|body| (world.footprint(body.radius), world.route_for(body.goal, body.radius)))
+        .collect();
     let mut remark = None;
     if let Site::Scattered(ground) = &mut site {
         let mut kinds: Vec<Need> = Vec::new();
@@ -116,17 +121,42 @@ fn place(
     let total = groups.iter().map(|group| group.needs.len()).sum();
     let mut occupied = Occupied::new(world.plan().bounds(), total, largest_radius);
     // Those with set positions go first, so that the scattered keep clear of them.
-    for Drawn { site, needs, .. } in groups {
-        if let Site::At(positions) = site {
-            positions.iter().zip(needs).for_each(|(&at, need)| occupied.insert(at, need.0));
-        }
-    }
-    let positions = |Drawn { index, site, needs, .. }: &Drawn| match site {
-        Site::At(positions) => Ok(positions.clone()),
+    let mut set = |(&at, need): (&Local, &Need)| {
+        let at = if world.is_cellular() {
+            free_cell_near(world, &occupied, at, need.0).unwrap_or(at)
+        } else {
+            at
+        };
+        occupied.insert(at, need.0);
+        at
+    };
+    let fixed = groups.iter().map(|Drawn { site, needs, .. }| match site {
+        Site::At(positions) => positions.iter().zip(needs).map(&mut set).collect(),
+        Site::Scattered(_) => Vec::new(),
+    });
+    let fixed: Vec<_> = fixed.collect();
+    let positions = |(Drawn { index, site, needs, .. }, fixed): (&Drawn, _)| match site {
+        Site::At(_) => Ok(fixed),
         Site::Scattered(ground) => {
             let stream = world.random(POSITIONS).key(*index as u64);
             scatter(Placement { world, ground, needs, occupied: &mut occupied, stream })
         }
     };
-    groups.iter().map(positions).collect()
+    groups.iter().zip(fixed).map(positions).collect()
+}
+
+/// The centre of the nearest free cell in sight, within eight cells.
+fn free_cell_near(world: &World, occupied: &Occupied, at: Local, radius: f32) -> Option<Local> {
+    let (plan, raster) = (world.plan(), world.plan().raster());
+    [0.0, 2.0, 8.0].into_iter().find_map(|cells| {
+        let centres = raster
+            .open_cells_in(Bounds::around([at]).grown(cells * raster.cell_size()))
+            .map(|cell| raster.centre(cell));
+        let free = centres.filter(|&centre| {
+            occupied.is_free(centre, radius)
+                && plan.fits(centre, radius + 0.003)
+                && plan.sees(at, centre)
+        });
+        free.min_by(|a, b| a.distance(at).total_cmp(&b.distance(at)))
+    })
 }

@@ -129,12 +129,25 @@ impl Spring {
         let mut stream =
             world.random(POSITIONS).key(self.index).key(self.entered).key(world.steps());
         let is_free = |at: Local| {
-            let mut near = world.in_sight(at, radius + world.largest_radius() + 5.0 * dt);
-            near.all(|other| {
-                at.distance(other.position() + other.velocity() * dt) >= radius + other.radius()
-            }) && entering.iter().all(|(other, body)| at.distance(*other) >= radius + body.radius)
+            let is_clear = |other: Local, other_radius| {
+                at.distance(other) >= world.footprint(radius) + world.footprint(other_radius)
+            };
+            let mut near = world.in_sight(
+                at,
+                world.footprint(radius) + world.footprint(world.largest_radius()) + 5.0 * dt,
+            );
+            near.all(|other| is_clear(other.position() + other.velocity() * dt, other.radius()))
+                && entering.iter().all(|(other, body)| is_clear(*other, body.radius))
         };
-        let tries = (0..TRIES).map(|_| self.ground.draw(&mut stream));
+        let raster = world.plan().raster();
+        let settled = |at| {
+            if world.is_cellular() {
+                raster.cell_at(at).map(|cell| raster.centre(cell))
+            } else {
+                Some(at)
+            }
+        };
+        let tries = (0..TRIES).filter_map(|_| settled(self.ground.draw(&mut stream)));
         let mut free = tries.filter(|&at| self.ground.fits(world, at, radius) && is_free(at));
         let first = free.next()?;
         let with_a_way = [first].into_iter().chain(free).find(|&at| world.leads_on(route, at));

@@ -8,10 +8,11 @@ use crate::agents::Columns;
 use crate::parts::Order;
 use crate::population::{Body, DELAY, SPEED};
 use crate::random::absorb;
-use crate::routes::{PLACE_LIMIT, RouteId};
+use crate::routes::{Key, PLACE_LIMIT, RouteId};
 use crate::target::Target;
 use crate::{
-    Agent, AgentId, Error, Goal, Local, Place, PlaceId, Polygon, Result, Status, check_range,
+    Agent, AgentId, Commands, Error, Event, EventKind, Goal, Local, Place, PlaceId, Polygon,
+    Result, Status, check_range,
 };
 
 /// Times this close count as equal, since a step's time is a rounded product.
@@ -29,7 +30,7 @@ impl World {
             return Err(Error::DuplicatePlace { name: name.to_owned() });
         }
         check_range("the number of exits and places", self.places.len() + 1, 1..=PLACE_LIMIT, "")?;
-        let target = Arc::new(Target::new(&self.plan, area)?);
+        let target = Arc::new(Target::new(self.plan(), area)?);
         let id = PlaceId(self.places.len() as u32);
         self.places.push(Place { id, name: name.to_owned(), target, is_exit, is_open, exited: 0 });
         Ok(id)
@@ -41,14 +42,43 @@ impl World {
             return Err(Error::NotAnExit { name: exit.name.clone() });
         }
         if std::mem::replace(&mut exit.is_open, open) != open {
-            self.routes.refresh_nearest(&self.plan, &self.places);
-            for row in 0..self.agents.len() {
-                if self.agents.columns.state[row].status != Status::Arrived {
-                    self.pursue_goal(row);
-                }
-            }
+            self.routes.refresh_nearest(&self.places);
+            self.reconsider_all();
         }
         Ok(())
+    }
+
+    fn reconsider_all(&mut self) {
+        for row in 0..self.agents.len() {
+            if self.agents.columns.state[row].status != Status::Arrived {
+                self.pursue_goal(row);
+            }
+        }
+    }
+
+    pub(crate) fn carry_out(&mut self, commands: &mut Commands, events: &mut Vec<Event>) {
+        for agent in commands.immobilised.drain(..) {
+            if self.agents.row(agent).is_some_and(|row| self.immobilise(row)) {
+                events.push(Event { time: self.time, agent, kind: EventKind::Immobilised });
+            }
+        }
+        let Some(mut costs) = commands.costs.take() else { return };
+        costs.retain(|(cell, _)| cell.index() < self.plan().raster().len());
+        if *costs != *self.routes.setting.costs {
+            self.routes.setting.costs = costs.into();
+            self.routes.refresh_costs(&self.places);
+            self.reconsider_all();
+        }
+    }
+
+    /// Returns false if the person was immobilised already.
+    pub(crate) fn immobilise(&mut self, row: usize) -> bool {
+        let columns = &mut self.agents.columns;
+        (columns.vx[row], columns.vy[row]) = (0.0, 0.0);
+        let is_news = std::mem::replace(&mut columns.state[row].status, Status::Immobilised)
+            != Status::Immobilised;
+        self.counts.immobilised += u64::from(is_news);
+        is_news
     }
 
     /// `goal` as it is stored, if it makes sense here.
@@ -65,12 +95,24 @@ impl World {
 
     /// Builds the route for an admitted goal if it is new.
     pub(crate) fn route_for(&mut self, goal: Goal, radius: f32) -> RouteId {
+        self.route_key(goal, radius)
+            .map_or(RouteId::NONE, |key| self.routes.find(&self.places, key))
+    }
+
+    /// Builds the routes that these people will need, in parallel.
+    pub(crate) fn build_routes(&mut self, bodies: &[Body]) {
+        let keys: Vec<_> =
+            bodies.iter().filter_map(|body| self.route_key(body.goal, body.radius)).collect();
+        self.routes.add_all(&self.places, keys.into_iter());
+    }
+
+    fn route_key(&self, goal: Goal, radius: f32) -> Option<Key> {
         let place = match goal {
             Goal::NearestExit => None,
             Goal::To(place) => Some(place),
-            Goal::Along(_) | Goal::Stand | Goal::Manual => return RouteId::NONE,
+            Goal::Along(_) | Goal::Stand | Goal::Manual => return None,
         };
-        self.routes.find(&self.plan, &self.places, place, radius)
+        Some(self.routes.key(&self.places, place, radius))
     }
 
     /// Whether a route leads anywhere from `at`. True for a goal that needs no route.
@@ -78,9 +120,15 @@ impl World {
         self.routes.get(route).is_none_or(|entry| entry.route.direction(at).is_some())
     }
 
+    /// The radius that keeps a body of `radius` apart from others when it is placed.
+    pub(crate) fn footprint(&self, radius: f32) -> f32 {
+        if self.is_cellular() { self.plan().cellular_radius() } else { radius }
+    }
+
     pub(crate) fn spawn(&mut self, at: Local, body: Body) -> AgentId {
         let row = self.agents.push(at, body.radius, body.speed);
         self.largest_radius = self.largest_radius.max(body.radius);
+        self.fastest = self.fastest.max(body.speed);
         self.agents.record_mut(row).goal = body.goal;
         self.delay(row, body.delay);
         Agent::new(self, row).id()
@@ -95,7 +143,8 @@ impl World {
                 }
             }
             Order::Speed(speed) => {
-                self.agents.columns.speed[row] = SPEED.check(speed.into())? as f32
+                self.agents.columns.speed[row] = SPEED.check(speed.into())? as f32;
+                self.fastest = self.fastest.max(speed);
             }
             Order::Delay(seconds) => self.delay(row, DELAY.check(seconds)?),
         }
@@ -116,6 +165,9 @@ impl World {
         let record = *self.agents.record(row);
         let route = self.route_for(record.goal, self.agents.radii()[row]);
         let status = match record.goal {
+            _ if self.agents.columns.state[row].status == Status::Immobilised => {
+                Status::Immobilised
+            }
             Goal::Manual => Status::Manual,
             _ if record.wakes_at > self.time + INSTANT => Status::Delayed,
             Goal::Stand => Status::Standing,
@@ -150,7 +202,8 @@ impl World {
     }
 
     pub(crate) fn settle(&mut self, spare: &mut Columns, reach: f32) {
-        self.agents.settle(spare, self.plan.bounds(), reach);
+        let bounds = self.plan().bounds();
+        self.agents.settle(spare, bounds, reach);
     }
 }
 

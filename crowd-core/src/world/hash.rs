@@ -36,6 +36,7 @@ impl World {
             pair(agent.position().into()),
             pair(agent.velocity().into()),
             pair([agent.radius(), agent.speed()]),
+            self.agents.memos()[agent.row()].to_bits().into(),
             goal,
             detail,
             agent.status() as u64,

@@ -5,9 +5,11 @@ mod hash;
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::sync::Arc;
 
 pub(crate) use change::INSTANT;
 
+use crate::parts::Setting;
 use crate::routes::Routes;
 use crate::{Agent, AgentId, Agents, Local, Navigator, Place, Plan, Purpose, Stream};
 
@@ -21,6 +23,8 @@ pub struct Counts {
     pub exited: u64,
     /// Those who are present.
     pub present: u64,
+    /// Those of the present who have been stopped for good.
+    pub immobilised: u64,
     /// Those whom the host removed.
     pub removed: u64,
     /// Those who are due at a source and wait for room. They are not spawned yet.
@@ -34,7 +38,6 @@ pub struct Counts {
 /// The plan, the people on it and the time. Parts read it, and only the engine changes it.
 #[derive(Debug)]
 pub struct World {
-    plan: Plan,
     pub(crate) agents: Agents,
     pub(crate) places: Vec<Place>,
     pub(crate) routes: Routes,
@@ -43,6 +46,8 @@ pub struct World {
     pub(crate) steps: u64,
     pub(crate) counts: Counts,
     largest_radius: f32,
+    /// The greatest speed that anybody has had as its own.
+    pub(crate) fastest: f32,
     /// When delays end, as the bits of times, which sort as the times do.
     alarms: BinaryHeap<Reverse<(u64, AgentId)>>,
     last_exit_time: Option<f64>,
@@ -50,17 +55,22 @@ pub struct World {
 }
 
 impl World {
-    pub(crate) fn new(plan: Plan, navigator: Box<dyn Navigator>, seed: u64) -> Self {
+    pub(crate) fn new(
+        plan: Plan,
+        navigator: Box<dyn Navigator>,
+        seed: u64,
+        is_cellular: bool,
+    ) -> Self {
         Self {
             agents: Agents::new(plan.bounds()),
-            plan,
             places: Vec::new(),
-            routes: Routes::new(navigator),
+            routes: Routes::new(navigator, Setting { plan, costs: Arc::default(), is_cellular }),
             seed,
             time: 0.0,
             steps: 0,
             counts: Counts::default(),
             largest_radius: 0.0,
+            fastest: 0.0,
             alarms: BinaryHeap::new(),
             last_exit_time: None,
             exit_hash: 0,
@@ -70,7 +80,13 @@ impl World {
     /// The floor plan.
     #[inline]
     pub fn plan(&self) -> &Plan {
-        &self.plan
+        &self.routes.setting.plan
+    }
+
+    /// Whether people [hop between cells](crate::Movement::cell_size).
+    #[inline]
+    pub fn is_cellular(&self) -> bool {
+        self.routes.setting.is_cellular
     }
 
     /// The simulated time, in seconds.
@@ -96,6 +112,12 @@ impl World {
         (0..self.agents.len()).map(|row| Agent::new(self, row))
     }
 
+    /// The person in a row, if there is such a row.
+    #[inline]
+    pub fn in_row(&self, row: usize) -> Option<Agent<'_>> {
+        (row < self.agents.len()).then(|| Agent::new(self, row))
+    }
+
     /// One person, if it is still present.
     pub fn agent(&self, id: AgentId) -> Option<Agent<'_>> {
         self.agents.row(id).map(|row| Agent::new(self, row))
@@ -104,9 +126,9 @@ impl World {
     /// The people whose centres are within `radius` metres of `at`, with no wall in between.
     #[inline]
     pub fn in_sight(&self, at: Local, radius: f32) -> impl Iterator<Item = Agent<'_>> {
-        let in_the_open = self.plan.free_radius(at) > radius;
+        let in_the_open = self.plan().free_radius(at) > radius;
         let near = self.agents.within(at, radius).map(|row| Agent::new(self, row));
-        near.filter(move |other| in_the_open || self.plan.sees(at, other.position()))
+        near.filter(move |other| in_the_open || self.plan().sees(at, other.position()))
     }
 
     /// The radius of the largest body that has been present, in metres.

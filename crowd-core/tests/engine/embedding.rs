@@ -167,7 +167,7 @@ fn a_long_step_is_split_and_time_does_not_drift() {
             assert_abs_diff_eq!(walker.dt(), 0.025);
             Vec2::ZERO
         }
-        fn longest_dt(&self) -> f64 {
+        fn longest_dt(&self, _: f32) -> f64 {
             0.03
         }
     }

@@ -6,11 +6,11 @@
 
 use std::sync::Arc;
 
-use crowd_core::{Cell, Destination, Navigator, Result, Route, Vec2, check_range};
+use crowd_core::{Cell, Destination, Navigator, Raster, Result, Route, Vec2, check_range};
 
 use super::NavigationField;
 use super::wavefront::Flood;
-use super::waves::{WAYS, along, open_ways, resultant, ways};
+use super::waves::{resultant, ways};
 
 /// A [`Wavefront`](super::Wavefront) whose vectors are smoothed by a flow back towards the goal.
 ///
@@ -90,13 +90,13 @@ impl Arcs {
             arcs.ends[cell.index()] = [firsts, lasts].map(|mask| {
                 let way = mask.trailing_zeros() as usize;
                 End {
-                    next: along(raster, cell, way),
-                    offset: (WAYS[way].0 as i8, WAYS[way].1 as i8),
+                    next: raster.along(cell, way),
+                    offset: (Raster::WAYS[way].0 as i8, Raster::WAYS[way].1 as i8),
                 }
             });
-            let is_clear = open_ways(raster, |cell| flood.passage.links(cell), cell) == u8::MAX;
+            let is_clear = raster.ways(cell, |cell| flood.passage.links(cell)) == u8::MAX;
             let beyond =
-                ways(parents).map(|way| arcs.iterations[along(raster, cell, way).index()]).min();
+                ways(parents).map(|way| arcs.iterations[raster.along(cell, way).index()]).min();
             arcs.iterations[cell.index()] = limit.min(1 + beyond.filter(|_| is_clear).unwrap_or(0));
         }
         arcs

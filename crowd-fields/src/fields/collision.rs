@@ -6,7 +6,7 @@ use crowd_core::{Batch, Cell, Local, Plan, Result, Vec2, check_range};
 
 use rayon::prelude::*;
 
-use super::waves::{Waves, open_ways, resultant};
+use super::waves::{Waves, resultant};
 
 /// The parameters of a [`CollisionField`].
 ///
@@ -64,7 +64,7 @@ impl Collision {
         let plan = plan.refined();
         let raster = plan.raster();
         let links = |cell| raster.links(cell);
-        let blocked = |cell| !open_ways(raster, links, cell);
+        let blocked = |cell| !raster.ways(cell, links);
         let near_walls =
             raster.open_cells().filter(|&cell| raster.clearance(cell) < 1.5 * raster.cell_size());
         let last = ((self.influence_distance / raster.cell_size()).round() as u32).max(1) - 1;

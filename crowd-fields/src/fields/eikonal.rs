@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use crowd_core::{
-    Cell, Destination, Grid, Navigator, Plan, Raster, Result, Route, Side, Vec2, check_range,
+    Cell, Destination, Grid, Navigator, Passage, Plan, Raster, Result, Route, Side, Vec2,
+    check_range,
 };
 
 use rayon::prelude::*;
@@ -11,7 +12,6 @@ use rayon::prelude::*;
 use super::NavigationField;
 use super::buckets::Buckets;
 use super::navigation::Arrow;
-use super::passage::{LINKS, Passage};
 
 const COST_LIMIT: f32 = 1000.0;
 
@@ -24,12 +24,11 @@ pub struct Eikonal {
     wall_distance: f32,
     wall_cost: f32,
     costs: Option<Arc<Grid<f32>>>,
-    greatest_cost: f32,
 }
 
 impl Default for Eikonal {
     fn default() -> Self {
-        Self { wall_distance: 0.5, wall_cost: 1.0, costs: None, greatest_cost: 1.0 }
+        Self { wall_distance: 0.5, wall_cost: 1.0, costs: None }
     }
 }
 
@@ -55,7 +54,6 @@ impl Eikonal {
     /// # Errors
     /// If a cost is out of range or NaN.
     pub fn costs(self, costs: Grid<f32>) -> Result<Self> {
-        let mut greatest_cost = 1.0f32;
         for ((row, column), &cost) in
             costs.view().indexed_iter().filter(|cost| *cost.1 != f32::INFINITY)
         {
@@ -63,16 +61,25 @@ impl Eikonal {
                 let place = format!("or infinite (row {row}, column {column})");
                 check_range("a cost", cost, 1.0..=COST_LIMIT, &place)?;
             }
-            greatest_cost = greatest_cost.max(cost);
         }
-        Ok(Self { costs: Some(Arc::new(costs)), greatest_cost, ..self })
+        Ok(Self { costs: Some(Arc::new(costs)), ..self })
     }
 
     /// The field that leads to `destination`.
     pub fn field(&self, destination: &Destination) -> NavigationField {
         let destination = &destination.refined();
         let (plan, raster) = (destination.plan(), destination.plan().raster());
-        let passage = Passage::new(destination, |cell| self.ground_cost(plan, cell).is_finite());
+        let mut imposed = vec![1.0; if destination.costs().is_empty() { 0 } else { raster.len() }];
+        destination.costs().iter().for_each(|&(cell, cost)| imposed[cell.index()] = cost);
+        let is_uniform = self.costs.is_none() && imposed.is_empty();
+        let ground_cost = |cell: Cell| match self.own_cost(plan, cell)
+            * imposed.get(cell.index()).unwrap_or(&1.0)
+        {
+            f32::INFINITY => f32::INFINITY,
+            cost => cost.min(COST_LIMIT),
+        };
+        let passage =
+            Passage::new(plan, destination.radius(), |cell| ground_cost(cell).is_finite());
         let (comfortable, per_metre) =
             (destination.radius() + self.wall_distance, 1.0 / self.wall_distance);
         let wall_factor =
@@ -80,7 +87,7 @@ impl Eikonal {
         let crossings: [f32; 256] =
             std::array::from_fn(|squeeze| raster.cell_size() * wall_factor(squeeze as u8));
         let crossing = |cell: Cell, squeeze: u8| {
-            crossings[usize::from(squeeze)] * self.ground_cost(plan, cell)
+            crossings[usize::from(squeeze)] * if is_uniform { 1.0 } else { ground_cost(cell) }
         };
         let nodes = (0..raster.len()).into_par_iter().with_min_len(4096).map(Cell::from_index).map(
             |cell| Node {
@@ -91,7 +98,7 @@ impl Eikonal {
             },
         );
         // Marching is least exact near its start, so on open ground the first metre is measured.
-        let measured = destination.cells_within(if self.costs.is_none() { 1.0 } else { 0.0 });
+        let measured = destination.cells_within(if is_uniform { 1.0 } else { 0.0 });
         let measured =
             measured.filter(|&(cell, distance)| raster.clearance(cell) >= distance + comfortable);
         let seeds: Vec<_> = destination
@@ -99,7 +106,8 @@ impl Eikonal {
             .chain(measured)
             .filter(|&(cell, _)| passage.is_roomy(cell))
             .collect();
-        let longest_step = raster.cell_size() * self.greatest_cost * (1.0 + self.wall_cost);
+        let longest_step =
+            raster.cell_size() * if is_uniform { 1.0 } else { COST_LIMIT } * (1.0 + self.wall_cost);
         let longest_step = seeds.iter().map(|seed| seed.1).fold(longest_step, f32::max);
 
         let mut march =
@@ -112,7 +120,7 @@ impl Eikonal {
     }
 
     #[inline]
-    fn ground_cost(&self, plan: &Plan, cell: Cell) -> f32 {
+    fn own_cost(&self, plan: &Plan, cell: Cell) -> f32 {
         let Some(costs) = &self.costs else { return 1.0 };
         costs.at(plan.to_point(plan.raster().centre(cell))).copied().unwrap_or(1.0)
     }
@@ -124,6 +132,7 @@ impl Navigator for Eikonal {
     }
 }
 
+const LINKS: u8 = 0b1111;
 /// Above a cell's links: whether it has been reached along each axis.
 const REACHED_X: u8 = 1 << 4;
 const REACHED_Y: u8 = 1 << 5;

@@ -3,10 +3,9 @@
 //! Each such cell leads to the nearest roomy one, whether or not that has a way on. So the field
 //! never leaks through a gap that is too narrow.
 
-use crowd_core::{Cell, Raster, Side, Vec2};
+use crowd_core::{Cell, Passage, Raster, Side, Vec2};
 
 use super::navigation::Arrow;
-use super::passage::{Passage, sides};
 
 pub(super) fn extend(
     raster: &Raster,
@@ -14,8 +13,9 @@ pub(super) fn extend(
     arrows: &mut [Arrow],
     distances: &mut [f32],
 ) {
-    let next_to =
-        |cell: Cell| sides(raster.links(cell)).map(move |side| (side, raster.beside(cell, side)));
+    let next_to = |cell: Cell| {
+        Side::all_in(raster.links(cell)).map(move |side| (side, raster.beside(cell, side)))
+    };
     // Steps from the nearest roomy cell. Tight cells that have not been found yet are also at 0.
     let mut depths = vec![0u32; raster.len()];
     let tight = raster.open_cells().filter(|&cell| !passage.is_roomy(cell));

@@ -20,7 +20,6 @@ mod collision;
 mod eikonal;
 mod fringe;
 mod navigation;
-mod passage;
 mod repair;
 mod wavefront;
 mod waves;

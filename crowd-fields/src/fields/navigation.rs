@@ -2,11 +2,10 @@
 
 use std::fmt;
 
-use crowd_core::{Cell, Destination, Local, Raster, Route, Side, Vec2};
+use crowd_core::{Cell, Destination, Local, Passage, Raster, Route, Side, Vec2};
 use rayon::prelude::*;
 
 use super::fringe;
-use super::passage::Passage;
 
 /// A direction in two bytes, good to a degree. Rounding may zero a component but never flips one.
 ///

@@ -3,10 +3,9 @@
 //! A walker leaves a cell through one of the one or two sides that its arrow points through. A cell
 //! is sound when all of those lead to sound cells, so a walk over sound cells must end at the goal.
 
-use crowd_core::{Cell, Raster, Side};
+use crowd_core::{Cell, Passage, Raster, Side};
 
 use super::navigation::Arrow;
-use super::passage::{LINKS, Passage, sides};
 use super::waves::{Waves, resultant};
 
 pub(super) fn make_arrive(raster: &Raster, passage: &Passage, waves: &Waves, arrows: &mut [Arrow]) {
@@ -46,7 +45,7 @@ impl Repair<'_> {
     /// The sides that the cell's arrow points through.
     fn exits(&self, cell: Cell) -> u8 {
         let vector = self.arrows[cell.index()].vector();
-        sides(LINKS).filter(|side| side.direction().dot(vector) > 0.0).map(Side::bit).sum()
+        Side::all_in(u8::MAX).filter(|side| side.direction().dot(vector) > 0.0).map(Side::bit).sum()
     }
 
     fn is_in_valley(&self, cell: Cell) -> bool {
@@ -54,11 +53,11 @@ impl Repair<'_> {
             self.arrows[self.raster.beside(cell, side).index()].vector().dot(side.direction()) < 0.0
         };
         !self.sound[cell.index()]
-            && sides(self.exits(cell) & self.passage.links(cell)).any(points_back)
+            && Side::all_in(self.exits(cell) & self.passage.links(cell)).any(points_back)
     }
 
     fn sound_sides(&self, cell: Cell) -> u8 {
-        let linked = sides(self.passage.links(cell));
+        let linked = Side::all_in(self.passage.links(cell));
         linked
             .filter(|&side| self.sound[self.raster.beside(cell, side).index()])
             .map(Side::bit)
@@ -77,7 +76,8 @@ impl Repair<'_> {
             if wave == 0 || exits != 0 && exits & !self.sound_sides(cell) == 0 {
                 self.sound[cell.index()] = true;
                 self.stack.extend(
-                    sides(self.passage.links(cell)).map(|side| self.raster.beside(cell, side)),
+                    Side::all_in(self.passage.links(cell))
+                        .map(|side| self.raster.beside(cell, side)),
                 );
             }
         }
@@ -91,7 +91,9 @@ impl Repair<'_> {
         let wanted =
             self.arrows[cell.index()].vector() + resultant(self.waves.parents[cell.index()]);
         let fit = |side: &Side| side.direction().dot(wanted);
-        if let Some(side) = sides(self.sound_sides(cell)).max_by(|a, b| fit(a).total_cmp(&fit(b))) {
+        if let Some(side) =
+            Side::all_in(self.sound_sides(cell)).max_by(|a, b| fit(a).total_cmp(&fit(b)))
+        {
             self.arrows[cell.index()] = Arrow::new(side.direction());
             self.spread_from(cell);
         }

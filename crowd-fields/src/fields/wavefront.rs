@@ -2,11 +2,10 @@
 
 use std::sync::Arc;
 
-use crowd_core::{Cell, Destination, Navigator, Route, Vec2};
+use crowd_core::{Cell, Destination, Navigator, Passage, Route, Vec2};
 use rayon::prelude::*;
 
 use super::navigation::Arrow;
-use super::passage::Passage;
 use super::waves::{UNREACHED, Waves, resultant};
 use super::{NavigationField, repair};
 
@@ -44,7 +43,8 @@ pub(super) struct Flood {
 impl Flood {
     pub(super) fn new(destination: &Destination) -> Self {
         let destination = destination.refined();
-        let passage = Passage::new(&destination, |_| true);
+        let is_shut = |cell| destination.cost(cell) == f32::INFINITY;
+        let passage = Passage::new(destination.plan(), destination.radius(), |cell| !is_shut(cell));
         let seeds =
             destination.cells().map(|(cell, _)| cell).filter(|&cell| passage.is_roomy(cell));
         let waves = Waves::spread(

@@ -1,14 +1,10 @@
 //! The wavefront that the paper's fields grow from: rings of cells, eight ways at a time.
 
-use crowd_core::{Cell, Raster, Side, Vec2};
-
-/// The eight ways to a neighbouring cell, anticlockwise from the east.
-pub(super) const WAYS: [(i32, i32); 8] =
-    [(1, 0), (1, 1), (0, 1), (-1, 1), (-1, 0), (-1, -1), (0, -1), (1, -1)];
+use crowd_core::{Cell, Raster, Vec2};
 
 pub(super) const UNREACHED: u32 = u32::MAX;
 
-/// The indices into [`WAYS`] whose bits are set.
+/// The indices into [`Raster::WAYS`] whose bits are set.
 pub(super) fn ways(mask: u8) -> impl Iterator<Item = usize> {
     (0..8).filter(move |way| mask >> way & 1 != 0)
 }
@@ -18,30 +14,9 @@ pub(super) fn resultant(mask: u8) -> Vec2 {
     let (mut straight, mut diagonal) = (Vec2::ZERO, Vec2::ZERO);
     for way in ways(mask) {
         *(if way % 2 == 0 { &mut straight } else { &mut diagonal }) +=
-            Vec2::new(WAYS[way].0 as f32, WAYS[way].1 as f32);
+            Vec2::new(Raster::WAYS[way].0 as f32, Raster::WAYS[way].1 as f32);
     }
     straight + diagonal * std::f32::consts::FRAC_1_SQRT_2
-}
-
-/// The neighbour along an open way.
-#[inline]
-pub(super) fn along(raster: &Raster, cell: Cell, way: usize) -> Cell {
-    let next = raster.beside(cell, Side::ALL[way / 2]);
-    if way.is_multiple_of(2) { next } else { raster.beside(next, Side::ALL[(way / 2 + 1) % 4]) }
-}
-
-/// The visibility rule: the ways that are open from `cell`. A diagonal needs both paths round it.
-pub(super) fn open_ways(raster: &Raster, links: impl Fn(Cell) -> u8, cell: Cell) -> u8 {
-    let leads = |first: Side, then: Side| {
-        links(cell) & first.bit() != 0 && links(raster.beside(cell, first)) & then.bit() != 0
-    };
-    let of_side = |index: usize| {
-        let (side, next) = (Side::ALL[index], Side::ALL[(index + 1) % 4]);
-        let (straight, diagonal) =
-            (links(cell) & side.bit() != 0, leads(side, next) && leads(next, side));
-        (u8::from(straight) | u8::from(diagonal) << 1) << (2 * index)
-    };
-    (0..4).map(of_side).sum()
 }
 
 /// The cells that a wavefront has reached.
@@ -68,8 +43,8 @@ impl Waves {
         let mut done = 0;
         while let Some(&cell) = order.get(done).filter(|cell| numbers[cell.index()] < last) {
             let wave = numbers[cell.index()] + 1;
-            for way in ways(open_ways(raster, &links, cell)) {
-                let next = along(raster, cell, way);
+            for way in ways(raster.ways(cell, &links)) {
+                let next = raster.along(cell, way);
                 if numbers[next.index()] == UNREACHED {
                     numbers[next.index()] = wave;
                     order.push(next);

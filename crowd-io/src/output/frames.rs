@@ -38,10 +38,10 @@ impl Frames {
 }
 
 impl Frame {
-    /// Where the person was: back along its last step, and so never in a wall.
+    /// Where the person was: back along its last step, and so never in a wall. Hops are instant.
     pub(super) fn position(self, agent: Agent<'_>) -> Local {
         let now = agent.position();
-        if self.age == 0.0 {
+        if self.age == 0.0 || agent.world().is_cellular() {
             now
         } else {
             agent.world().plan().guard(now, now - agent.velocity() * self.age)

@@ -155,11 +155,11 @@ impl Movement for SocialForce {
     }
 
     fn preferred_dt(&self) -> f64 {
-        self.longest_dt().min(0.01)
+        self.longest_dt(0.0).min(0.01)
     }
 
     /// Three quarters of a radian of the oscillation between two bodies that touch.
-    fn longest_dt(&self) -> f64 {
+    fn longest_dt(&self, _: f32) -> f64 {
         let SocialForceParameters {
             mass,
             stiffness,

@@ -1,32 +1,26 @@
 //! The cells, and the links between them, that a body of some size fits through.
 
-use crowd_core::{Cell, Destination, Segment, Side};
 use rayon::prelude::*;
+
+use super::{Cell, Plan, Side};
+use crate::Segment;
 
 /// A gap may be this much narrower than a radius asks for, to allow for rounding. Metres.
 const TOLERANCE: f32 = 0.002;
 
-/// For each cell: a [`Side::bit`] for each link that the body can use, and [`ROOMY`].
-pub(super) struct Passage(pub(super) Vec<u8>);
-
-/// The body fits at the cell's centre.
+/// The body fits at the cell's centre. The bits below this are its links.
 const ROOMY: u8 = 1 << 4;
-pub(super) const LINKS: u8 = 0b1111;
 
-/// The sides whose bits are set.
-#[inline]
-pub(super) fn sides(links: u8) -> impl Iterator<Item = Side> {
-    Side::ALL.into_iter().filter(move |side| links & side.bit() != 0)
-}
+/// The part of a plan's [`Raster`](super::Raster) that a body of some size can use.
+#[derive(Clone, Debug)]
+pub struct Passage(Vec<u8>);
 
 impl Passage {
-    /// Cells that `allowed` rejects count as too tight.
-    pub(super) fn new(destination: &Destination, allowed: impl Fn(Cell) -> bool + Sync) -> Self {
-        let (plan, raster) = (destination.plan(), destination.plan().raster());
+    /// For a body of `radius` metres, up to 1. Cells that `allowed` rejects count as too tight.
+    pub fn new(plan: &Plan, radius: f32, allowed: impl Fn(Cell) -> bool + Sync) -> Self {
+        let raster = plan.raster();
         // On a map a gap can be exactly a body wide, and bodies wedge in such a gap.
-        let radius = (destination.radius()
-            + if raster.is_exact() { TOLERANCE } else { -TOLERANCE })
-        .max(0.0);
+        let radius = (radius + if raster.is_exact() { TOLERANCE } else { -TOLERANCE }).max(0.0);
         let cells = || (0..raster.len()).into_par_iter().with_min_len(4096).map(Cell::from_index);
         let roomy: Vec<bool> = cells()
             .map(|cell| raster.is_open(cell) & (raster.clearance(cell) >= radius) && allowed(cell))
@@ -46,7 +40,7 @@ impl Passage {
                 && roomy[cell.index()]
                 && raster.clearance(cell) < doubtful + raster.cell_size()
             {
-                for side in sides(links) {
+                for side in Side::all_in(links) {
                     let next = raster.beside(cell, side);
                     let path =
                         Segment::new(raster.centre(cell.min(next)), raster.centre(cell.max(next)));
@@ -62,13 +56,15 @@ impl Passage {
         Self(flags.collect())
     }
 
+    /// Whether the body fits at the cell's centre.
     #[inline]
-    pub(super) fn is_roomy(&self, cell: Cell) -> bool {
+    pub fn is_roomy(&self, cell: Cell) -> bool {
         self.0[cell.index()] & ROOMY != 0
     }
 
+    /// The [`Side::bit`] of each side through which the body can go to the next centre.
     #[inline]
-    pub(super) fn links(&self, cell: Cell) -> u8 {
-        self.0[cell.index()] & LINKS
+    pub fn links(&self, cell: Cell) -> u8 {
+        self.0[cell.index()] & !ROOMY
     }
 }

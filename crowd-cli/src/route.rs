@@ -1,0 +1,120 @@
+//! `crowd route`.
+
+use std::path::PathBuf;
+
+use crowd_core::{Destination, Local, Plan, Point, Polygon, Route};
+use crowd_fields::{Backflow, Eikonal};
+use crowd_io::PlanReader;
+use crowd_mdp::{GridPlan, Terrain, Timing};
+
+use crate::Failure;
+use crate::navigation::Navigation;
+
+#[derive(clap::Args)]
+pub(crate) struct Options {
+    /// A .wkt, .map or .png file
+    plan: PathBuf,
+    /// Where the route starts
+    #[arg(long, value_name = "X,Y", value_parser = point, allow_hyphen_values = true)]
+    from: Point,
+    /// Where it ends
+    #[arg(long, value_name = "X,Y", value_parser = point, allow_hyphen_values = true)]
+    to: Point,
+    /// The side of a cell or pixel [default: 1 for a map, else 0.1]
+    #[arg(long, value_name = "M", allow_negative_numbers = true)]
+    cell_size: Option<f64>,
+    /// With smdp and mdp, the route runs between the centres of the two cells
+    #[arg(long, value_enum, default_value_t = Navigation::Eikonal)]
+    navigation: Navigation,
+    /// The radius of the body that must fit
+    #[arg(long, value_name = "M", default_value_t = 0.0, allow_negative_numbers = true)]
+    radius: f32,
+}
+
+fn point(text: &str) -> Result<Point, &'static str> {
+    let numbers = text
+        .split_once(',')
+        .and_then(|(x, y)| Some(Point::new(x.trim().parse().ok()?, y.trim().parse().ok()?)));
+    numbers.ok_or("it must be two numbers with a comma between")
+}
+
+/// Returns the route's length.
+pub(crate) fn route(options: &Options) -> Result<String, Failure> {
+    let reader = options.cell_size.into_iter().fold(PlanReader::new(), PlanReader::cell_size);
+    let plan = reader.read(&options.plan).map_err(Failure::bad_input)?;
+    let admit = |flag: &str, at| {
+        plan.admit(at).map_err(|error| {
+            Failure::bad_input(format!("{}: {flag}: {error}", options.plan.display()))
+        })
+    };
+    let (from, to) = (admit("--from", options.from)?, admit("--to", options.to)?);
+    let radius = crowd_core::check_range("--radius", options.radius, 0.0..=1.0, "m")
+        .map_err(Failure::bad_input)?;
+    let length = match options.navigation.timing() {
+        Some(timing) => on_grid(&plan, timing, radius, from, to).map_err(Failure::bad_input)?,
+        None => in_field(&plan, options, from, to).map_err(Failure::bad_input)?,
+    };
+    let length = length.ok_or_else(|| {
+        Failure::Other(format!("no route from {} to {}", options.from, options.to))
+    })?;
+    Ok(format!("{length:.3} m"))
+}
+
+fn on_grid(
+    plan: &Plan,
+    timing: Timing,
+    radius: f32,
+    from: Local,
+    to: Local,
+) -> crowd_mdp::Result<Option<f64>> {
+    let square = |at| {
+        plan.cell_for(at)
+            .map(|cell| plan.raster().coordinates(cell))
+            .map(|(column, row)| [row, column])
+    };
+    let (Some(from), Some(to)) = (square(from), square(to)) else { return Ok(None) };
+    let route: Vec<_> =
+        GridPlan::new(&Terrain::of_plan(plan, radius)?.timing(timing), [to])?.route(from).collect();
+    let diagonals = route
+        .windows(2)
+        .filter(|step| step[0][0] != step[1][0] && step[0][1] != step[1][1])
+        .count();
+    let cells = route
+        .len()
+        .checked_sub(1)
+        .map(|steps| steps as f64 + diagonals as f64 * (std::f64::consts::SQRT_2 - 1.0));
+    Ok(cells.map(|cells| cells * f64::from(plan.raster().cell_size())))
+}
+
+/// The length of the walk along the field, which for the eikonal one does not shun walls.
+fn in_field(
+    plan: &Plan,
+    options: &Options,
+    from: Local,
+    to: Local,
+) -> crowd_core::Result<Option<f64>> {
+    let Point { x, y } = options.to;
+    let dot = Polygon::rectangle(x - 0.005, y - 0.005, x + 0.005, y + 0.005)?;
+    let destination = Destination::new(plan, [&dot], options.radius)?;
+    let mut navigator = options
+        .navigation
+        .navigator(Eikonal::default().wall_avoidance(0.5, 0.0)?, Backflow::default());
+    navigator.prepare(plan)?;
+    Ok(walk(&*navigator.route(&destination), &destination, from)
+        .map(|(length, end)| length + f64::from(end.distance(to))))
+}
+
+/// How far it is until the destination is touched, and where that is.
+fn walk(route: &dyn Route, destination: &Destination, mut at: Local) -> Option<(f64, Local)> {
+    let (plan, mut length) = (destination.plan(), 0.0);
+    let step = 0.2 * plan.refined().raster().cell_size();
+    // A route visits each cell at most once.
+    for _ in 0..20 * plan.refined().raster().len() {
+        if destination.is_reached(at, at) {
+            return Some((length, at));
+        }
+        let next = plan.guard(at, at + route.direction(at)? * step);
+        (length, at) = (length + f64::from(at.distance(next)), next);
+    }
+    None
+}

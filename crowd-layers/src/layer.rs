@@ -1,0 +1,151 @@
+//! The trait that every layer implements.
+
+use std::any::Any;
+
+use crowd_core::{Agent, AgentId, Cell, Commands, Plan, Result, World, check_range};
+
+use crate::{Around, Combined, Mapped, Spot};
+
+/// One kind of knowledge about the ground, as a value from 0 to 1 for each spot.
+///
+/// 1 has no effect, 0 forbids the spot, and a half makes it half as good. A closure is a layer:
+///
+/// ```
+/// use crowd_layers::{Layer, Spot};
+///
+/// let shade = |spot: Spot<'_>| if spot.point().x < 10.0 { 1.0 } else { 0.3 };
+/// let for_the_slow = shade.only_for(|agent| agent.speed() < 1.0);
+/// ```
+pub trait Layer: Any + Send + Sync {
+    /// How good a spot is for [its person](Spot::agent). It is cut to between 0 and 1. A NaN counts
+    /// as 0, and is [reported](crate::Layers::gave_nan).
+    fn value(&self, spot: Spot<'_>) -> f32;
+
+    /// Multiplies each of nine scores by its spot's value. Override it if that is faster.
+    #[inline]
+    fn apply(&self, around: &Around<'_>, scores: &mut [f32; 9]) {
+        for (index, score) in scores.iter_mut().enumerate().filter(|(_, score)| **score > 0.0) {
+            let spot = around.spot(index);
+            *score *= spot.admit(self.value(spot));
+        }
+    }
+
+    /// Called once, before the layer is used.
+    ///
+    /// # Errors
+    /// If the layer does not suit the plan.
+    fn prepare(&mut self, plan: &Plan) -> Result<()> {
+        let _ = plan;
+        Ok(())
+    }
+
+    /// Called at the start of each step.
+    fn update(&mut self, world: &World, effects: &mut Effects<'_>) {
+        let _ = (world, effects);
+    }
+
+    /// Adds the [costs](Commands::set_costs) that routes should allow for. A value looks only one
+    /// step ahead, but a cost turns people from afar.
+    fn add_costs(&self, costs: &mut Vec<(Cell, f32)>) {
+        let _ = costs;
+    }
+
+    /// This layer to the power of `weight`, from 0 to 100: at 2 it counts twice, at 0 not at all.
+    ///
+    /// # Errors
+    /// If `weight` is out of range.
+    fn weighted(
+        self,
+        weight: f32,
+    ) -> Result<Mapped<Self, impl Fn(f32, Spot<'_>) -> f32 + Send + Sync>>
+    where
+        Self: Sized,
+    {
+        check_range("a layer's weight", weight, 0.0..=100.0, "")?;
+        Ok(self.map(move |value, _| libm::powf(value, weight)))
+    }
+
+    /// 1 less this layer.
+    fn inverted(self) -> Mapped<Self, impl Fn(f32, Spot<'_>) -> f32 + Send + Sync>
+    where
+        Self: Sized,
+    {
+        self.map(|value, _| 1.0 - value)
+    }
+
+    /// This layer for those whom `who` picks, and 1 for the others. Its costs still hold for all.
+    fn only_for<F>(self, who: F) -> Mapped<Self, impl Fn(f32, Spot<'_>) -> f32 + Send + Sync>
+    where
+        Self: Sized,
+        F: Fn(Agent<'_>) -> bool + Send + Sync + 'static,
+    {
+        self.map(move |value, spot| if who(spot.agent()) { value } else { 1.0 })
+    }
+
+    /// Any function of this layer's value and the spot.
+    fn map<F>(self, function: F) -> Mapped<Self, F>
+    where
+        Self: Sized,
+        F: Fn(f32, Spot<'_>) -> f32 + Send + Sync + 'static,
+    {
+        Mapped { layer: self, function }
+    }
+
+    /// This layer where `mask` is 1, no effect where it is 0, and a blend in between.
+    fn masked<L: Layer>(self, mask: L) -> Combined<Self, L>
+    where
+        Self: Sized,
+    {
+        self.combine(mask, |value, mask| value * mask + (1.0 - mask))
+    }
+
+    /// The product of two layers.
+    fn times<L: Layer>(self, other: L) -> Combined<Self, L>
+    where
+        Self: Sized,
+    {
+        self.combine(other, |a, b| a * b)
+    }
+
+    /// The better of two layers at each spot.
+    fn or<L: Layer>(self, other: L) -> Combined<Self, L>
+    where
+        Self: Sized,
+    {
+        self.combine(other, f32::max)
+    }
+
+    /// Any function of two layers' values, such as [`f32::min`].
+    fn combine<L: Layer>(self, other: L, function: fn(f32, f32) -> f32) -> Combined<Self, L>
+    where
+        Self: Sized,
+    {
+        Combined { first: self, second: other, function }
+    }
+}
+
+impl<F: Fn(Spot<'_>) -> f32 + Send + Sync + 'static> Layer for F {
+    #[inline]
+    fn value(&self, spot: Spot<'_>) -> f32 {
+        self(spot)
+    }
+}
+
+/// What a layer can do to the world when it is [updated](Layer::update).
+#[derive(Debug)]
+pub struct Effects<'a> {
+    pub(crate) commands: &'a mut Commands,
+    pub(crate) costs_changed: bool,
+}
+
+impl Effects<'_> {
+    /// Stops a person for good. Routes then lead round it.
+    pub fn immobilise(&mut self, id: AgentId) {
+        self.commands.immobilise(id);
+    }
+
+    /// Has the layers' [costs](Layer::add_costs) collected again, and the routes repaired.
+    pub fn replan(&mut self) {
+        self.costs_changed = true;
+    }
+}

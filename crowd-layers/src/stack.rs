@@ -1,0 +1,158 @@
+//! The layers of one simulation, by name.
+
+use std::any::Any;
+use std::fmt;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
+
+use crowd_core::{Bounds, Cell, Commands, Error, Plan, Result, Status, World};
+
+use crate::{Around, Effects, Layer, Occupancy, PathPlan};
+
+struct Entry {
+    name: String,
+    layer: Box<dyn Layer>,
+    gave_nan: AtomicBool,
+}
+
+/// Named layers, whose product people follow. The default has none.
+///
+/// During a run, reach them through
+/// [`Simulation::movement_mut`](crowd_core::Simulation::movement_mut) and `layers_mut`.
+#[derive(Default)]
+pub struct Layers {
+    entries: Vec<Entry>,
+    /// Known once the simulation is built.
+    plan: Option<Plan>,
+    costs_changed: bool,
+    /// How many were immobilised when the costs were last collected.
+    immobilised: u64,
+}
+
+impl Layers {
+    /// The paper's two: a [`PathPlan`] named `"path plan"`, and [`Occupancy`] named `"occupancy"`.
+    pub fn standard() -> Self {
+        Self::default()
+            .with("path plan", PathPlan::default())
+            .with("occupancy", Occupancy::default())
+    }
+
+    /// Adds a layer for the start of a run, or replaces the one of that name. It is checked when
+    /// the simulation is built.
+    #[must_use]
+    pub fn with(mut self, name: impl Into<String>, layer: impl Layer) -> Self {
+        self.put(name.into(), Box::new(layer));
+        self
+    }
+
+    /// Adds a layer, or replaces the one of that name.
+    ///
+    /// # Errors
+    /// If the layer does not suit the plan. The layers are then as they were.
+    pub fn insert(&mut self, name: impl Into<String>, mut layer: impl Layer) -> Result<()> {
+        let name = name.into();
+        if let Some(plan) = &self.plan {
+            prepare(&name, &mut layer, plan)?;
+        }
+        self.put(name, Box::new(layer));
+        Ok(())
+    }
+
+    fn put(&mut self, name: String, layer: Box<dyn Layer>) {
+        let entry = Entry { name, layer, gave_nan: AtomicBool::new(false) };
+        match self.entries.iter_mut().find(|old| old.name == entry.name) {
+            Some(old) => *old = entry,
+            None => self.entries.push(entry),
+        }
+        self.costs_changed = true;
+    }
+
+    /// Removes a layer, and returns whether there was one of that name.
+    pub fn remove(&mut self, name: &str) -> bool {
+        let index = self.entries.iter().position(|entry| entry.name == name);
+        self.costs_changed |= index.is_some();
+        index.map(|index| self.entries.remove(index)).is_some()
+    }
+
+    /// The layer of this name, if it has this type.
+    pub fn get<L: Layer>(&self, name: &str) -> Option<&L> {
+        let entry = self.entries.iter().find(|entry| entry.name == name)?;
+        (&*entry.layer as &dyn Any).downcast_ref()
+    }
+
+    /// The layer of this name to change, if it has this type.
+    pub fn get_mut<L: Layer>(&mut self, name: &str) -> Option<&mut L> {
+        let entry = self.entries.iter_mut().find(|entry| entry.name == name)?;
+        self.costs_changed = true;
+        (&mut *entry.layer as &mut dyn Any).downcast_mut()
+    }
+
+    /// The layers' names.
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.entries.iter().map(|entry| entry.name.as_str())
+    }
+
+    /// The names of the layers that have given a NaN.
+    pub fn gave_nan(&self) -> impl Iterator<Item = &str> {
+        self.entries
+            .iter()
+            .filter(|entry| entry.gave_nan.load(Relaxed))
+            .map(|entry| entry.name.as_str())
+    }
+
+    /// Multiplies nine scores by every layer's values: the product in the paper's equation 1.
+    #[inline]
+    pub fn apply(&self, around: &Around<'_>, scores: &mut [f32; 9]) {
+        for entry in &self.entries {
+            entry.layer.apply(around, scores);
+            if around.saw_nan.take() {
+                entry.gave_nan.store(true, Relaxed);
+            }
+        }
+    }
+
+    pub(crate) fn prepare(&mut self, plan: &Plan) -> Result<()> {
+        self.plan = Some(plan.clone());
+        self.entries.iter_mut().try_for_each(|entry| prepare(&entry.name, &mut *entry.layer, plan))
+    }
+
+    pub(crate) fn update(&mut self, world: &World, commands: &mut Commands) {
+        let mut effects =
+            Effects { commands, costs_changed: std::mem::take(&mut self.costs_changed) };
+        self.entries.iter_mut().for_each(|entry| entry.layer.update(world, &mut effects));
+        let immobilised = world.counts().immobilised;
+        if effects.costs_changed
+            | (std::mem::replace(&mut self.immobilised, immobilised) != immobilised)
+        {
+            let mut costs =
+                under_the_immobilised(world).map(|cell| (cell, f32::INFINITY)).collect();
+            self.entries.iter().for_each(|entry| entry.layer.add_costs(&mut costs));
+            commands.set_costs(costs);
+        }
+    }
+}
+
+fn prepare(name: &str, layer: &mut dyn Layer, plan: &Plan) -> Result<()> {
+    layer.prepare(plan).map_err(|error| Error::named(name, error))
+}
+
+/// The cells that the immobilised keep others' centres out of.
+fn under_the_immobilised(world: &World) -> impl Iterator<Item = Cell> {
+    let raster = world.plan().raster();
+    world.people().filter(|agent| agent.status() == Status::Immobilised).flat_map(move |agent| {
+        let (at, reach) =
+            (agent.position(), if world.is_cellular() { 0.0 } else { 2.0 * agent.radius() });
+        let is_covered = move |&cell: &Cell| {
+            reach == 0.0
+                || raster.centre(cell).distance(at) < reach
+                    && world.plan().sees(at, raster.centre(cell))
+        };
+        raster.open_cells_in(Bounds::around([at]).grown(reach)).filter(is_covered)
+    })
+}
+
+impl fmt::Debug for Layers {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_list().entries(self.names()).finish()
+    }
+}

@@ -1,0 +1,204 @@
+//! The paper's dynamically placed obstacles.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use crowd_core::ndarray::Array2;
+use crowd_core::{
+    Bounds, Cell, Error, Local, Plan, Point, Raster, Result, Status, World, check_range,
+};
+
+use crate::{Effects, Layer, Spot};
+
+/// Times this close count as equal, in seconds.
+const INSTANT: f64 = 1e-9;
+
+/// A fire, rubble or the like. Those within its inner radius are immobilised, and the others keep
+/// away from it.
+///
+/// At a walking distance d from its centre, the paper's equation 2 gives it the value
+///
+/// h = ((d − inner) / (outer − inner))^intensity,
+///
+/// which is 0 within the inner radius and 1 beyond the outer. A metre there costs 1 / h, so routes
+/// lead round it from afar and nobody is trapped behind it. It stores only its own window.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Hazard {
+    centre: Point,
+    inner: f32,
+    outer: f32,
+    intensity: f32,
+    times: (f64, f64),
+    reroutes: bool,
+    is_active: bool,
+    window: Option<Window>,
+}
+
+#[derive(Clone, Debug)]
+struct Window {
+    plan: Plan,
+    /// The column and row of the bottom left cell.
+    corner: (usize, usize),
+    /// h, by row and column.
+    values: Array2<f32>,
+}
+
+impl Hazard {
+    /// With its radii in metres, up to 100, and an intensity from 0 to 100. At 0, people walk right
+    /// by the inner radius.
+    ///
+    /// # Errors
+    /// If a number is out of range, or the outer radius is not beyond the inner.
+    pub fn new(centre: impl Into<Point>, inner: f32, outer: f32, intensity: f32) -> Result<Self> {
+        check_range("inner", inner, 0.0..=100.0, "m")?;
+        check_range("outer", outer, 0.0..=100.0, "m")?;
+        check_range("intensity", intensity, 0.0..=100.0, "")?;
+        if outer <= inner {
+            return Err(Error::part(format!(
+                "outer is {outer}, but must be beyond inner, which is {inner}"
+            )));
+        }
+        Ok(Self {
+            centre: centre.into(),
+            inner,
+            outer,
+            intensity,
+            times: (0.0, f64::INFINITY),
+            reroutes: true,
+            is_active: false,
+            window: None,
+        })
+    }
+
+    /// Acts only from `start` until `end`, in simulated seconds. Default: while it is a layer.
+    ///
+    /// # Errors
+    /// If `start` is negative or NaN, or `end` is before it.
+    pub fn during(self, start: f64, end: f64) -> Result<Self> {
+        check_range("the start", start, 0.0..=1e9, "s")?;
+        Ok(Self {
+            times: (start, check_range("the end", end, start..=f64::INFINITY, "s")?),
+            ..self
+        })
+    }
+
+    /// The paper's own form: h is the layer's value, and routes do not change. People can then be
+    /// trapped behind it.
+    pub fn without_rerouting(self) -> Self {
+        Self { reroutes: false, ..self }
+    }
+
+    /// h in the cell that holds `at`, once it is in a simulation, whether it acts now or not.
+    pub fn safety(&self, at: Local) -> f32 {
+        let Some(Window { plan, corner, values }) = &self.window else { return 1.0 };
+        let is_near =
+            at.distance(plan.to_local(self.centre)) < self.outer + 2.0 * plan.raster().cell_size();
+        let cell = is_near
+            .then(|| plan.cell_for(at))
+            .flatten()
+            .map(|cell| plan.raster().coordinates(cell));
+        let value = cell.and_then(|(column, row)| {
+            values.get([row.wrapping_sub(corner.1), column.wrapping_sub(corner.0)])
+        });
+        value.copied().unwrap_or(1.0)
+    }
+
+    fn equation_2(&self, distance: f32) -> f32 {
+        let share = (distance - self.inner) / (self.outer - self.inner);
+        if share <= 0.0 {
+            0.0
+        } else {
+            libm::powf(share.min(1.0), self.intensity).max(f32::MIN_POSITIVE)
+        }
+    }
+}
+
+impl Layer for Hazard {
+    fn value(&self, spot: Spot<'_>) -> f32 {
+        let safety = if self.is_active { self.safety(spot.position()) } else { 1.0 };
+        if self.reroutes { f32::from(safety > 0.0) } else { safety }
+    }
+
+    fn prepare(&mut self, plan: &Plan) -> Result<()> {
+        let (centre, raster) = (plan.admit(self.centre)?, plan.raster());
+        let bounds = Bounds::around([centre]).grown(self.outer);
+        let cells: Vec<_> = raster.open_cells_in(bounds).collect();
+        let coordinates = || cells.iter().map(|&cell| raster.coordinates(cell));
+        let corner =
+            coordinates().fold((usize::MAX, usize::MAX), |a, b| (a.0.min(b.0), a.1.min(b.1)));
+        let size = coordinates().fold((0, 0), |size, (column, row)| {
+            (size.0.max(row - corner.1 + 1), size.1.max(column - corner.0 + 1))
+        });
+        let index = |cell| {
+            let (column, row) = raster.coordinates(cell);
+            [row.wrapping_sub(corner.1), column.wrapping_sub(corner.0)]
+        };
+
+        // In sight of the centre the distance is straight. From there it spreads round corners.
+        let (mut distances, mut queue) = (Array2::from_elem(size, self.outer), BinaryHeap::new());
+        let mut offer = |cell: Cell, distance: f32, queue: &mut BinaryHeap<_>| {
+            if let Some(known) =
+                distances.get_mut(index(cell)).filter(|known| distance < **known - 1e-4)
+            {
+                *known = distance;
+                queue.push(Reverse((distance.to_bits(), cell)));
+            }
+        };
+        for &cell in cells.iter().filter(|&&cell| plan.sees(centre, raster.centre(cell))) {
+            offer(cell, centre.distance(raster.centre(cell)), &mut queue);
+        }
+        while let Some(Reverse((bits, cell))) = queue.pop() {
+            let ways = raster.ways(cell, |cell| raster.links(cell));
+            for next in (0..Raster::WAYS.len())
+                .filter(|way| ways >> way & 1 != 0)
+                .map(|way| raster.along(cell, way))
+            {
+                offer(
+                    next,
+                    f32::from_bits(bits) + raster.centre(cell).distance(raster.centre(next)),
+                    &mut queue,
+                );
+            }
+        }
+        self.window = Some(Window {
+            plan: plan.clone(),
+            corner,
+            values: distances.mapv(|distance| self.equation_2(distance)),
+        });
+        Ok(())
+    }
+
+    fn update(&mut self, world: &World, effects: &mut Effects<'_>) {
+        let is_active = (self.times.0..self.times.1).contains(&(world.time() + INSTANT));
+        if std::mem::replace(&mut self.is_active, is_active) != is_active {
+            effects.replan();
+        }
+        if is_active {
+            let reach = self.inner + 2.0 * world.plan().raster().cell_size();
+            let near = world
+                .agents()
+                .within(world.plan().to_local(self.centre), reach)
+                .filter_map(|row| world.in_row(row));
+            let caught = near.filter(|agent| {
+                agent.status() != Status::Immobilised && self.safety(agent.position()) == 0.0
+            });
+            caught.for_each(|agent| effects.immobilise(agent.id()));
+        }
+    }
+
+    fn add_costs(&self, costs: &mut Vec<(Cell, f32)>) {
+        let Some(Window { plan, corner, values }) =
+            self.window.as_ref().filter(|_| self.is_active && self.reroutes)
+        else {
+            return;
+        };
+        for ((row, column), &safety) in values.indexed_iter().filter(|(_, safety)| **safety < 1.0) {
+            costs.extend(
+                plan.raster()
+                    .cell(corner.0 + column, corner.1 + row)
+                    .map(|cell| (cell, 1.0 / safety)),
+            );
+        }
+    }
+}

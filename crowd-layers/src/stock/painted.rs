@@ -1,0 +1,67 @@
+//! A layer of given values.
+
+use crowd_core::ndarray::{Array2, ArrayView2};
+use crowd_core::{Error, Plan, Result, check_range};
+
+use crate::{Layer, Spot};
+
+/// A given value for each cell of the raster that the simulation runs on.
+///
+/// The array is indexed `[row, column]`, with row 0 at the bottom, and must be the raster's size.
+#[derive(Clone, Debug)]
+pub struct Painted(Array2<f32>);
+
+impl Painted {
+    /// From values between 0 and 1.
+    ///
+    /// # Errors
+    /// If one is out of range or NaN.
+    pub fn new(values: Array2<f32>) -> Result<Self> {
+        values
+            .indexed_iter()
+            .try_for_each(|((row, column), &value)| check([row, column], value))?;
+        Ok(Self(values))
+    }
+
+    /// The values.
+    pub fn view(&self) -> ArrayView2<'_, f32> {
+        self.0.view()
+    }
+
+    /// Changes one value.
+    ///
+    /// # Errors
+    /// If the value is out of range or NaN, or the cell is outside the array.
+    pub fn set(&mut self, [row, column]: [usize; 2], value: f32) -> Result<()> {
+        check([row, column], value)?;
+        let outside = || Error::part(format!("row {row}, column {column} is outside the layer"));
+        *self.0.get_mut([row, column]).ok_or_else(outside)? = value;
+        Ok(())
+    }
+}
+
+fn check([row, column]: [usize; 2], value: f32) -> Result<()> {
+    if !(0.0..=1.0).contains(&value) {
+        check_range("a layer's value", value, 0.0..=1.0, &format!("(row {row}, column {column})"))?;
+    }
+    Ok(())
+}
+
+impl Layer for Painted {
+    fn value(&self, spot: Spot<'_>) -> f32 {
+        let cell = spot.agent().world().plan().raster().coordinates_at(spot.position());
+        cell.and_then(|(column, row)| self.0.get([row, column])).copied().unwrap_or(0.0)
+    }
+
+    fn prepare(&mut self, plan: &Plan) -> Result<()> {
+        let ((rows, columns), (wanted_columns, wanted_rows)) =
+            (self.0.dim(), plan.raster().dimensions());
+        if (rows, columns) == (wanted_rows, wanted_columns) {
+            return Ok(());
+        }
+        Err(Error::part(format!(
+            "it has {rows} rows and {columns} columns, but the plan has {wanted_rows} and {wanted_columns}, in cells of {} m",
+            plan.raster().cell_size()
+        )))
+    }
+}

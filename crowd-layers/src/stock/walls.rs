@@ -1,0 +1,55 @@
+//! Layers that come from the plan alone.
+
+use crowd_core::{Result, check_range};
+
+use crate::{Layer, Spot};
+
+/// 1 on walkable ground, and 0 elsewhere.
+///
+/// Movement never offers a spot behind a wall, so this is needed only to build other layers from.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct Obstacles {}
+
+impl Layer for Obstacles {
+    fn value(&self, spot: Spot<'_>) -> f32 {
+        spot.agent().world().plan().contains(spot.position()).into()
+    }
+}
+
+/// Rises in a straight line from the walls to 1 in the open, and is 0 inside them.
+#[derive(Clone, Copy, Debug)]
+pub struct Openness {
+    distance: f32,
+    at_wall: f32,
+}
+
+/// From 0.25 at a wall to 1 at a metre from it.
+impl Default for Openness {
+    fn default() -> Self {
+        Self { distance: 1.0, at_wall: 0.25 }
+    }
+}
+
+impl Openness {
+    /// From `at_wall`, which is from 0 to 1, to 1 at `distance`, which is from 0.01 to 2 m.
+    ///
+    /// # Errors
+    /// If either is out of range.
+    pub fn new(distance: f32, at_wall: f32) -> Result<Self> {
+        Ok(Self {
+            distance: check_range("distance", distance, 0.01..=2.0, "m")?,
+            at_wall: check_range("at_wall", at_wall, 0.0..=1.0, "")?,
+        })
+    }
+}
+
+impl Layer for Openness {
+    fn value(&self, spot: Spot<'_>) -> f32 {
+        let plan = spot.agent().world().plan();
+        plan.cell_for(spot.position()).map_or(0.0, |cell| {
+            self.at_wall
+                + (1.0 - self.at_wall) * (plan.raster().clearance(cell) / self.distance).min(1.0)
+        })
+    }
+}

@@ -1,0 +1,11 @@
+//! Walking on a grid, after Banerjee, Abukmail and Kraemer.
+
+mod mdp;
+mod plan;
+mod planner;
+mod terrain;
+
+pub use mdp::GridMdp;
+pub use plan::GridPlan;
+pub use planner::Planner;
+pub use terrain::{Square, Terrain, Timing};

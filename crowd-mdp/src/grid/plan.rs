@@ -1,0 +1,217 @@
+//! Exact distances on a grid, and their repair.
+
+use std::collections::BTreeSet;
+
+use rayon::prelude::*;
+
+use super::terrain::{STRAIGHT, each_way};
+use crate::{Result, Square, Terrain};
+
+const UNREACHED: u32 = u32::MAX;
+/// A bucket spans 2¹¹ units, which is less than any step. So its cells cannot improve each other,
+/// and the order within it does not matter.
+const BUCKET_BITS: u32 = 11;
+/// Enough buckets for the longest step.
+const RING: usize = 2048;
+
+/// Every cell's distance to the nearest of some goals: the exact solution of their
+/// [`GridMdp`](crate::GridMdp), whose values are γ to the power of these.
+///
+/// Distances are in straight steps at a cost of 1. Beyond 1.8 million, a cell counts as having no
+/// route.
+///
+/// ```
+/// use crowd_mdp::ndarray::Array2;
+/// use crowd_mdp::{GridPlan, Terrain};
+///
+/// let terrain = Terrain::of_open(Array2::from_elem((2, 5), true).view())?;
+/// let mut plan = GridPlan::new(&terrain, [[0, 4]])?;
+/// assert_eq!(plan.distance([0, 0]), Some(4.0));
+/// plan.set_costs([([0, 2], f32::INFINITY), ([1, 2], f32::INFINITY)])?;
+/// assert_eq!(plan.distance([0, 0]), None);
+/// # Ok::<(), crowd_mdp::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct GridPlan {
+    terrain: Terrain,
+    goals: BTreeSet<usize>,
+    distances: Vec<u32>,
+}
+
+impl GridPlan {
+    /// The plan for these goals. One that is blocked counts only if it is opened later.
+    ///
+    /// # Errors
+    /// If a goal is outside the grid.
+    pub fn new(terrain: &Terrain, goals: impl IntoIterator<Item = Square>) -> Result<Self> {
+        let goals: BTreeSet<_> =
+            goals.into_iter().map(|goal| terrain.index(goal)).collect::<Result<_>>()?;
+        let starts = goals.iter().copied().collect();
+        let mut plan =
+            Self { terrain: terrain.clone(), goals, distances: vec![UNREACHED; terrain.len()] };
+        plan.lower(starts);
+        Ok(plan)
+    }
+
+    /// A plan for each set of goals, made in parallel.
+    ///
+    /// # Errors
+    /// If a goal is outside the grid.
+    pub fn several(terrain: &Terrain, goals: &[impl AsRef<[Square]> + Sync]) -> Result<Vec<Self>> {
+        goals.par_iter().map(|goals| Self::new(terrain, goals.as_ref().iter().copied())).collect()
+    }
+
+    /// The terrain, with any changes.
+    pub fn terrain(&self) -> &Terrain {
+        &self.terrain
+    }
+
+    /// A cell's distance, or `None` if it has no route.
+    #[inline]
+    pub fn distance(&self, square: Square) -> Option<f64> {
+        let units = self.distances[self.terrain.index(square).ok()?];
+        (units != UNREACHED).then(|| f64::from(units) / f64::from(STRAIGHT))
+    }
+
+    /// The next cell of a shortest route, by a straight step if one is as good. `None` at a goal or
+    /// with no route.
+    pub fn next(&self, square: Square) -> Option<Square> {
+        let index = self.terrain.index(square).ok()?;
+        let is_shortest = |&way: &usize| {
+            self.terrain.ways_at(index) >> way & 1 != 0
+                && self.by(index, way) == self.distances[index]
+        };
+        let way = [0, 2, 4, 6, 1, 3, 5, 7]
+            .into_iter()
+            .find(is_shortest)
+            .filter(|_| self.distances[index] != UNREACHED)?;
+        let (across, up) = crowd_core::Raster::WAYS[way];
+        Some([
+            square[0].wrapping_add_signed(up as isize),
+            square[1].wrapping_add_signed(across as isize),
+        ])
+    }
+
+    /// The cells of a shortest route, both ends included. It is empty if there is none.
+    pub fn route(&self, from: Square) -> impl Iterator<Item = Square> {
+        std::iter::successors(self.distance(from).map(|_| from), |&square| self.next(square))
+    }
+
+    /// Changes some cells' costs, and repairs the plan. The work follows the number of cells whose
+    /// distance changes, and the result equals a new plan's.
+    ///
+    /// # Errors
+    /// If a cell is outside the grid or a cost is out of range. Nothing is changed then.
+    pub fn set_costs(&mut self, changes: impl IntoIterator<Item = (Square, f32)>) -> Result<()> {
+        let mut touched = self.terrain.set_costs(changes)?;
+        // First forget each distance that its neighbours no longer bear out.
+        let mut doubtful = touched.clone();
+        while let Some(index) = doubtful.pop() {
+            let before = self.distances[index];
+            if before < self.best(index) {
+                self.distances[index] = UNREACHED;
+                touched.push(index);
+                let around =
+                    each_way(self.terrain.ways_at(index)).map(|way| self.terrain.along(index, way));
+                doubtful.extend(
+                    around.filter(|&next| (before + 1..UNREACHED).contains(&self.distances[next])),
+                );
+            }
+        }
+        self.lower(touched);
+        Ok(())
+    }
+
+    /// The 3 × 3 distances round a cell, row by row, times `scale`. Infinite where there is none.
+    #[inline]
+    pub(super) fn around(&self, [row, column]: Square, scale: f32) -> [f32; 9] {
+        let ((rows, columns), mut units) = (self.terrain.dim(), [UNREACHED; 9]);
+        if (1..rows - 1).contains(&row) && (1..columns - 1).contains(&column) {
+            for (offset, units) in units.as_chunks_mut::<3>().0.iter_mut().enumerate() {
+                units.copy_from_slice(
+                    &self.distances[(row + offset - 1) * columns + column - 1..][..3],
+                );
+            }
+        } else {
+            for (place, units) in units.iter_mut().enumerate() {
+                let square =
+                    [(row + place / 3).wrapping_sub(1), (column + place % 3).wrapping_sub(1)];
+                *units =
+                    self.terrain.index(square).map_or(UNREACHED, |index| self.distances[index]);
+            }
+        }
+        let per_unit = scale / STRAIGHT as f32;
+        units.map(|units| if units == UNREACHED { f32::INFINITY } else { units as f32 * per_unit })
+    }
+
+    /// A cell's distance by way of one neighbour.
+    #[inline]
+    fn by(&self, index: usize, way: usize) -> u32 {
+        self.distances[self.terrain.along(index, way)].saturating_add(self.terrain.step(index, way))
+    }
+
+    /// The least distance that a cell's neighbours bear out.
+    fn best(&self, index: usize) -> u32 {
+        if self.goals.contains(&index) && !self.terrain.is_blocked(index) {
+            return 0;
+        }
+        each_way(self.terrain.ways_at(index))
+            .map(|way| self.by(index, way))
+            .min()
+            .unwrap_or(UNREACHED)
+    }
+
+    /// Dijkstra's algorithm on a ring of buckets, from those of `cells` that can be improved.
+    fn lower(&mut self, cells: Vec<usize>) {
+        let starts = cells.into_iter().map(|index| (self.best(index), index as u32));
+        let mut starts: Vec<_> =
+            starts.filter(|&(distance, index)| distance < self.distances[index as usize]).collect();
+        starts.sort_unstable_by(|a, b| b.cmp(a));
+        starts.iter().for_each(|&(distance, index)| self.distances[index as usize] = distance);
+
+        let (mut ring, mut bucket, mut found) = (vec![Vec::new(); RING], Vec::new(), Vec::new());
+        let (mut queued, mut current) = (0, 0);
+        while queued > 0 || !starts.is_empty() {
+            current =
+                if queued == 0 { starts[starts.len() - 1].0 >> BUCKET_BITS } else { current + 1 };
+            bucket.clear();
+            std::mem::swap(&mut bucket, &mut ring[current as usize % RING]);
+            queued -= bucket.len();
+            while let Some(start) = starts.pop_if(|start| start.0 >> BUCKET_BITS == current) {
+                bucket.push(start);
+            }
+            let count = self.relax(&bucket, &mut found);
+            for &(distance, index) in &found[..count] {
+                ring[(distance >> BUCKET_BITS) as usize % RING].push((distance, index));
+            }
+            queued += count;
+        }
+    }
+
+    /// Improves the neighbours of a bucket's cells, lists them in `found`, and returns how many.
+    /// There is no branch on a neighbour, since none could be predicted.
+    fn relax(&mut self, bucket: &[(u32, u32)], found: &mut Vec<(u32, u32)>) -> usize {
+        found.resize(found.len().max(8 * bucket.len() + 1), (0, 0));
+        let (terrain, distances, mut count) = (&self.terrain, &mut self.distances[..], 0);
+        for &(distance, index) in bucket {
+            let (index, ways) = (index as usize, terrain.ways_at(index as usize));
+            if distances[index] != distance {
+                continue;
+            }
+            for way in 0..8 {
+                // A shut way looks at the cell itself, which it cannot improve.
+                let next = std::hint::select_unpredictable(
+                    ways >> way & 1 != 0,
+                    terrain.along(index, way),
+                    index,
+                );
+                let (offered, known) =
+                    (distance.saturating_add(terrain.step(next, way)), distances[next]);
+                distances[next] = known.min(offered);
+                found[count] = (offered, next as u32);
+                count += usize::from(offered < known);
+            }
+        }
+        count
+    }
+}

@@ -1,0 +1,154 @@
+//! Grid plans as a crowd's routes.
+
+use std::sync::Arc;
+
+use crowd_core::{Bounds, Cell, Destination, Local, Navigator, Plan, Route, Vec2};
+
+use super::terrain::check_size;
+use crate::{GridPlan, Square, Terrain, Timing};
+
+/// How many steps ahead a walker aims on open ground.
+const LOOK_AHEAD: usize = 3;
+
+/// A [`Navigator`] that makes a [`GridPlan`] on the plan's raster, and repairs it when costs change.
+///
+/// Its routes are the shortest in steps between cells that the body fits, so they run at multiples
+/// of 45° and brush corners. Each takes 8 bytes for every cell of the plan's bounding box.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Planner {
+    timing: Timing,
+}
+
+impl Planner {
+    /// With this timing. The default is [`Timing::Smdp`].
+    pub fn new(timing: Timing) -> Self {
+        Self { timing }
+    }
+
+    fn plan(self, destination: &Destination) -> crate::Result<Planned> {
+        let (plan, raster) = (destination.plan(), destination.plan().raster());
+        let terrain = Terrain::of_plan(plan, destination.radius())?.timing(self.timing);
+        let goals = destination.cells().map(|(cell, _)| square(plan, cell));
+        let mut planned = Planned {
+            plan: GridPlan::new(&terrain, goals)?,
+            bare: terrain,
+            destination: destination.clone(),
+            cell_size: raster.cell_size(),
+        };
+        planned.change_costs(&[], destination.costs())?;
+        Ok(planned)
+    }
+}
+
+impl Navigator for Planner {
+    fn route(&self, destination: &Destination) -> Arc<dyn Route> {
+        // A refinement may be too large where the plan itself is not.
+        match self.plan(&destination.refined()).or_else(|_| self.plan(destination)) {
+            Ok(planned) => Arc::new(planned),
+            Err(_) => Arc::new(Nowhere),
+        }
+    }
+
+    fn prepare(&mut self, plan: &Plan) -> crowd_core::Result<()> {
+        let (columns, rows) = plan.raster().dimensions();
+        check_size(rows, columns)
+            .map_err(|error| crowd_core::Error::part(format!("{error}; choose a larger cell_size")))
+    }
+}
+
+fn square(plan: &Plan, cell: Cell) -> Square {
+    let (column, row) = plan.raster().coordinates(cell);
+    [row, column]
+}
+
+struct Planned {
+    destination: Destination,
+    /// The terrain before any costs.
+    bare: Terrain,
+    plan: GridPlan,
+    cell_size: f32,
+}
+
+impl Planned {
+    fn change_costs(&mut self, old: &[(Cell, f32)], new: &[(Cell, f32)]) -> crate::Result<()> {
+        let dropped =
+            old.iter().filter(|(cell, _)| new.binary_search_by_key(cell, |entry| entry.0).is_err());
+        let changes = dropped.map(|&(cell, _)| (cell, 1.0)).chain(new.iter().copied());
+        let changes = changes.map(|(cell, cost)| (square(self.destination.plan(), cell), cost));
+        self.plan.set_costs(changes.filter(|&(square, _)| self.bare.cost(square).is_finite()))
+    }
+
+    fn centre(&self, [row, column]: Square) -> Local {
+        self.destination.plan().raster().centre_of(column, row)
+    }
+
+    /// The cell that stands for `at`, and whether that is its own. From where the body does not
+    /// fit, it is the nearest cell in sight where it does.
+    fn footing(&self, at: Local) -> Option<(Square, bool)> {
+        let (plan, raster) = (self.destination.plan(), self.destination.plan().raster());
+        let is_open = |square: &Square| self.plan.terrain().cost(*square).is_finite();
+        let own = plan.cell_for(at)?;
+        if is_open(&square(plan, own)) {
+            return Some((square(plan, own), raster.cell_at(at) == Some(own)));
+        }
+        let around =
+            Bounds::around([at]).grown(2.0 * self.destination.radius() + 2.0 * self.cell_size);
+        let open = raster.open_cells_in(around).map(|cell| square(plan, cell)).filter(is_open);
+        let mut nearest = (f32::INFINITY, None);
+        for square in open {
+            let distance = at.distance(self.centre(square));
+            if distance < nearest.0 && plan.sees(at, self.centre(square)) {
+                nearest = (distance, Some((square, false)));
+            }
+        }
+        nearest.1
+    }
+}
+
+impl Route for Planned {
+    fn direction(&self, at: Local) -> Option<Vec2> {
+        let (plan, (square, is_own)) = (self.destination.plan(), self.footing(at)?);
+        let onward = if self.plan.distance(square)? == 0.0 {
+            self.destination.offset_from(at)
+        } else {
+            let room = self.destination.radius() + 1.5 * (LOOK_AHEAD + 1) as f32 * self.cell_size;
+            let ahead = if plan.free_radius(at) > room { LOOK_AHEAD } else { 1 };
+            self.centre(self.plan.route(square).take(ahead + 1).last()?) - at
+        };
+        let is_clear =
+            is_own && (onward.length() < plan.free_radius(at) || plan.sees(at, at + onward * 0.99));
+        Some(if is_clear { onward } else { self.centre(square) - at }.unit())
+    }
+
+    fn distance(&self, at: Local) -> Option<f32> {
+        Some(self.plan.distance(self.footing(at)?.0)? as f32 * self.cell_size)
+    }
+
+    #[inline]
+    fn distances_around(&self, at: Local, spacing: f32) -> Option<[f32; 9]> {
+        let raster = self.destination.plan().raster();
+        let (column, row) = raster.coordinates_at(at)?;
+        let is_on_grid = spacing == self.cell_size && raster.centre_of(column, row) == at;
+        is_on_grid.then(|| self.plan.around([row, column], self.cell_size))
+    }
+
+    fn repair(&mut self, destination: &Destination) -> bool {
+        let is_refined = destination.plan().raster().cell_size() != self.cell_size;
+        let new = if is_refined { destination.refined() } else { destination.clone() };
+        let old = std::mem::replace(&mut self.destination, new.clone());
+        self.change_costs(old.costs(), new.costs()).is_ok()
+    }
+}
+
+/// For a plan that [`Planner::prepare`] would refuse.
+struct Nowhere;
+
+impl Route for Nowhere {
+    fn direction(&self, _: Local) -> Option<Vec2> {
+        None
+    }
+
+    fn distance(&self, _: Local) -> Option<f32> {
+        None
+    }
+}

@@ -1,0 +1,305 @@
+//! The ground that grid plans are made on.
+
+use std::sync::Arc;
+
+use crowd_core::{Passage, Plan, Raster, Segment};
+use ndarray::ArrayView2;
+use rayon::prelude::*;
+
+use crate::error::require;
+use crate::{Error, Result};
+
+/// A cell of a grid, as `[row, column]`.
+pub type Square = [usize; 2];
+
+const CELL_LIMIT: usize = 200_000_000;
+/// Costs are kept in whole parts of this size.
+const PARTS: f32 = 64.0;
+const BLOCKED: u16 = 0;
+
+/// The whole units of distance in a straight and a diagonal step. Their ratio is √2 to 4 × 10⁻⁸,
+/// and sums of whole numbers make equal routes tie exactly.
+pub(super) const STRAIGHT: u32 = 2378;
+const DIAGONAL: u32 = 3363;
+
+/// How long a diagonal step takes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Timing {
+    /// √2 times as long as a straight one.
+    #[default]
+    Smdp,
+    /// As long as a straight one.
+    Mdp,
+}
+
+/// A grid of cells, each blocked or with a cost. Clones share their storage until one changes.
+///
+/// A step to one of the eight cells around takes its length times the cost of the cell that it
+/// leaves. A cost is from 1 to 1,000, rounded to 1/64; an infinite one blocks the cell. A diagonal
+/// step needs both cells beside it open, unless [corners may be cut](Self::cutting_corners).
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Terrain {
+    columns: usize,
+    rows: usize,
+    timing: Timing,
+    cuts_corners: bool,
+    costs: Arc<Vec<u16>>,
+    /// For each cell, the ways that no thin wall or edge shuts.
+    unwalled: Arc<Vec<u8>>,
+    /// Those of them that no blocked cell shuts either.
+    ways: Arc<Vec<u8>>,
+}
+
+impl Terrain {
+    /// From each cell's cost.
+    ///
+    /// # Errors
+    /// If a cost is out of range or NaN, or there are over 200 million cells.
+    pub fn new(costs: ArrayView2<'_, f32>) -> Result<Self> {
+        let (rows, columns) = costs.dim();
+        check_size(rows, columns)?;
+        let costs =
+            costs.indexed_iter().map(|((row, column), &cost)| in_parts([row, column], cost));
+        let inside = |index: usize| {
+            let (row, column) = (index / columns, index % columns);
+            let shut = [
+                (column + 1 == columns, 0x83),
+                (row + 1 == rows, 0x0e),
+                (column == 0, 0x38),
+                (row == 0, 0xe0),
+            ];
+            shut.into_iter().fold(
+                u8::MAX,
+                |ways, (is_edge, across)| if is_edge { ways & !across } else { ways },
+            )
+        };
+        Ok(Self::assembled(
+            columns,
+            rows,
+            costs.collect::<Result<_>>()?,
+            (0..rows * columns).map(inside).collect(),
+        ))
+    }
+
+    /// From whether each cell is open, at a cost of 1.
+    ///
+    /// # Errors
+    /// If there are over 200 million cells.
+    pub fn of_open(open: ArrayView2<'_, bool>) -> Result<Self> {
+        check_size(open.nrows(), open.ncols())?;
+        Self::new(open.mapv(|open| if open { 1.0 } else { f32::INFINITY }).view())
+    }
+
+    /// The cells and steps of a plan's raster that a body of `radius` metres fits, at a cost of 1.
+    /// Row 0 is at the bottom.
+    ///
+    /// # Errors
+    /// If the plan's bounding box has over 200 million cells.
+    pub fn of_plan(plan: &Plan, radius: f32) -> Result<Self> {
+        let (raster, passage) = (plan.raster(), Passage::new(plan, radius, |_| true));
+        let (columns, rows) = raster.dimensions();
+        check_size(rows, columns)?;
+        let of_cell = |index: usize| {
+            let Some(cell) = raster
+                .cell(index % columns, index / columns)
+                .filter(|&cell| passage.is_roomy(cell))
+            else {
+                return (BLOCKED, 0);
+            };
+            let mut ways = if raster.clearance(cell) > radius + 1.5 * raster.cell_size() {
+                u8::MAX
+            } else {
+                raster.ways(cell, |cell| passage.links(cell))
+            };
+            // A post can stand between four cells whose sides are all open.
+            if !raster.is_exact() && raster.clearance(cell) <= radius + 1.5 * raster.cell_size() {
+                for way in each_way(ways & 0xaa) {
+                    let next = raster.along(cell, way);
+                    let path =
+                        Segment::new(raster.centre(cell.min(next)), raster.centre(cell.max(next)));
+                    ways &= !(u8::from(!plan.passes(path, radius - 0.002)) << way);
+                }
+            }
+            (PARTS as u16, ways)
+        };
+        let (costs, unwalled) =
+            (0..rows * columns).into_par_iter().with_min_len(4096).map(of_cell).unzip();
+        Ok(Self::assembled(columns, rows, costs, unwalled))
+    }
+
+    fn assembled(columns: usize, rows: usize, costs: Vec<u16>, unwalled: Vec<u8>) -> Self {
+        let (costs, unwalled) = (Arc::new(costs), Arc::new(unwalled));
+        Self {
+            columns,
+            rows,
+            timing: Timing::Smdp,
+            cuts_corners: false,
+            costs,
+            unwalled,
+            ways: Arc::default(),
+        }
+        .with_ways()
+    }
+
+    fn with_ways(self) -> Self {
+        let ways =
+            (0..self.len()).into_par_iter().with_min_len(4096).map(|index| self.find_ways(index));
+        Self { ways: Arc::new(ways.collect()), ..self }
+    }
+
+    /// With this timing. Default: [`Timing::Smdp`].
+    pub fn timing(self, timing: Timing) -> Self {
+        Self { timing, ..self }
+    }
+
+    /// Lets a diagonal step pass blocked cells, even between two. It still passes no wall of a plan.
+    pub fn cutting_corners(self) -> Self {
+        Self { cuts_corners: true, ..self }.with_ways()
+    }
+
+    /// Its rows and columns.
+    pub fn dim(&self) -> (usize, usize) {
+        (self.rows, self.columns)
+    }
+
+    /// A cell's cost: infinite if it is blocked or outside.
+    pub fn cost(&self, square: Square) -> f32 {
+        match self.index(square).map(|index| self.costs[index]) {
+            Ok(BLOCKED) | Err(_) => f32::INFINITY,
+            Ok(parts) => f32::from(parts) / PARTS,
+        }
+    }
+
+    /// A bit for each of [`Raster::WAYS`] that is open from a cell. Those are steps in columns and
+    /// rows.
+    #[inline]
+    pub fn ways(&self, square: Square) -> u8 {
+        self.index(square).map_or(0, |index| self.ways[index])
+    }
+
+    /// The cells that a step from `square` can reach, each with the time that it takes.
+    pub fn steps(&self, square: Square) -> impl Iterator<Item = (Square, f64)> {
+        each_way(self.ways(square)).map(move |way| {
+            let (across, up) = Raster::WAYS[way];
+            let is_long = way % 2 == 1 && self.timing == Timing::Smdp;
+            let next = [
+                square[0].wrapping_add_signed(up as isize),
+                square[1].wrapping_add_signed(across as isize),
+            ];
+            (
+                next,
+                f64::from(self.cost(square)) * if is_long { std::f64::consts::SQRT_2 } else { 1.0 },
+            )
+        })
+    }
+
+    /// Changes some cells' costs, or none if one is bad. Returns the cells whose steps may differ.
+    pub(super) fn set_costs(
+        &mut self,
+        changes: impl IntoIterator<Item = (Square, f32)>,
+    ) -> Result<Vec<usize>> {
+        let checked = changes
+            .into_iter()
+            .map(|(square, cost)| Ok((self.index(square)?, in_parts(square, cost)?)));
+        let mut touched = Vec::new();
+        for (index, parts) in checked.collect::<Result<Vec<_>>>()? {
+            let before = self.costs[index];
+            if before != parts {
+                Arc::make_mut(&mut self.costs)[index] = parts;
+                touched.push(index);
+            }
+            if (before == BLOCKED) != (parts == BLOCKED) {
+                touched.extend(each_way(self.unwalled[index]).map(|way| self.along(index, way)));
+            }
+        }
+        touched.sort_unstable();
+        touched.dedup();
+        for &index in &touched {
+            let ways = self.find_ways(index);
+            if ways != self.ways[index] {
+                Arc::make_mut(&mut self.ways)[index] = ways;
+            }
+        }
+        Ok(touched)
+    }
+
+    fn find_ways(&self, index: usize) -> u8 {
+        let is_open = |index: usize| self.costs.get(index).is_some_and(|&cost| cost != BLOCKED);
+        let open = (0..8)
+            .fold(0, |open, way| open | u8::from(is_open(self.along(index, way))) << way)
+            & self.unwalled[index];
+        let flanked = if self.cuts_corners {
+            u8::MAX
+        } else {
+            0x55 | open.rotate_left(1) & open.rotate_right(1)
+        };
+        if is_open(index) { open & flanked } else { 0 }
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.rows * self.columns
+    }
+
+    #[inline]
+    pub(super) fn index(&self, square: Square) -> Result<usize> {
+        let [row, column] = square;
+        if row < self.rows && column < self.columns {
+            Ok(row * self.columns + column)
+        } else {
+            Err(Error::OffGrid { square })
+        }
+    }
+
+    pub(super) fn square(&self, index: usize) -> Square {
+        [index / self.columns, index % self.columns]
+    }
+
+    pub(super) fn is_blocked(&self, index: usize) -> bool {
+        self.costs[index] == BLOCKED
+    }
+
+    #[inline]
+    pub(super) fn ways_at(&self, index: usize) -> u8 {
+        self.ways[index]
+    }
+
+    #[inline]
+    pub(super) fn along(&self, index: usize, way: usize) -> usize {
+        let (across, up) = Raster::WAYS[way];
+        index.wrapping_add_signed(up as isize * self.columns as isize + across as isize)
+    }
+
+    /// The units of distance in a step out of a cell.
+    #[inline]
+    pub(super) fn step(&self, index: usize, way: usize) -> u32 {
+        let length = if way % 2 == 1 && self.timing == Timing::Smdp { DIAGONAL } else { STRAIGHT };
+        (length * u32::from(self.costs[index]) + PARTS as u32 / 2) / PARTS as u32
+    }
+}
+
+/// The ways whose bits are set.
+#[inline]
+pub(super) fn each_way(ways: u8) -> impl Iterator<Item = usize> {
+    (0..8).filter(move |way| ways >> way & 1 != 0)
+}
+
+pub(super) fn check_size(rows: usize, columns: usize) -> Result<()> {
+    let cells = rows.saturating_mul(columns);
+    require(
+        cells <= CELL_LIMIT,
+        "the number of the grid's cells",
+        cells as f64,
+        "at most 200 million",
+    )
+    .map(drop)
+}
+
+fn in_parts(square: Square, cost: f32) -> Result<u16> {
+    match cost {
+        f32::INFINITY => Ok(BLOCKED),
+        1.0..=1000.0 => Ok((cost * PARTS + 0.5) as u16),
+        _ => Err(Error::Cost { square, cost }),
+    }
+}

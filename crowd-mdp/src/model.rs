@@ -1,0 +1,298 @@
+//! Decision processes: as a trait, and checked and stored sparsely.
+
+use std::ops::Range;
+
+use crate::error::{check_discount, require};
+use crate::{Error, Result};
+
+const STATE_LIMIT: usize = 500_000_000;
+const OUTCOME_LIMIT: usize = 4_000_000_000;
+
+/// One way that an action can turn out.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// The state that follows.
+    pub next: usize,
+    /// From 0 to 1. Those of one action sum to 1, within 10⁻⁶.
+    pub probability: f64,
+    /// Paid at once, with no discount. Within ±10¹⁰⁰.
+    pub reward: f64,
+    /// Above 0. What follows is discounted by γ to this power.
+    pub duration: f64,
+}
+
+impl Outcome {
+    /// An outcome that takes one unit of time, as in an MDP.
+    pub const fn new(next: usize, probability: f64, reward: f64) -> Self {
+        Self { next, probability, reward, duration: 1.0 }
+    }
+
+    /// The same, but taking this long, as in an SMDP.
+    #[must_use]
+    pub const fn taking(self, duration: f64) -> Self {
+        Self { duration, ..self }
+    }
+}
+
+/// A finite Markov or semi-Markov decision process, whose values solve
+///
+/// V(s) = maxₐ Σ p (r + γ^t V(s′)).
+///
+/// States and actions are numbered from 0. A state with no action is terminal, and is worth 0.
+pub trait Mdp {
+    /// How many states there are.
+    fn states(&self) -> usize;
+
+    /// γ, from 0 to 1.
+    fn discount(&self) -> f64;
+
+    /// How many actions a state has.
+    fn actions(&self, state: usize) -> usize;
+
+    /// The ways that an action can turn out.
+    fn outcomes(&self, state: usize, action: usize) -> impl IntoIterator<Item = Outcome>;
+}
+
+/// A checked [`Mdp`], stored for solving. Its methods panic on a state or action that it lacks.
+#[derive(Clone, Debug)]
+pub struct Model {
+    /// Each state's first action, and the end.
+    first_actions: Vec<u32>,
+    /// Each action's first transition, and the end.
+    first_transitions: Vec<u32>,
+    /// Each action's expected reward.
+    rewards: Vec<f64>,
+    /// Transitions to terminal states are left out, since those are worth nothing.
+    nexts: Vec<u32>,
+    /// Each transition's p γ^t.
+    weights: Vec<f64>,
+    /// The least and greatest sum of an action's weights.
+    weight_sums: (f64, f64),
+}
+
+impl Model {
+    /// Checks and stores `mdp`.
+    ///
+    /// # Errors
+    /// If the discount or an [`Outcome`] is out of range, an action's probabilities do not sum to
+    /// one, or there are over 500 million states or 4 billion outcomes.
+    pub fn new(mdp: &impl Mdp) -> Result<Self> {
+        let (states, discount) = (check_states(mdp.states())?, check_discount(mdp.discount())?);
+        let actions: Vec<_> = (0..states).map(|state| mdp.actions(state)).collect();
+        let mut model = Self {
+            first_actions: vec![0],
+            first_transitions: vec![0],
+            rewards: Vec::new(),
+            nexts: Vec::new(),
+            weights: Vec::new(),
+            weight_sums: (1.0, 0.0),
+        };
+        for (state, &count) in actions.iter().enumerate() {
+            for action in 0..count {
+                model.push(mdp.outcomes(state, action), &actions, discount).map_err(|error| {
+                    match error {
+                        Error::Parameter { name, value, expected } => {
+                            Error::Action { state, action, name, value, expected }
+                        }
+                        other => other,
+                    }
+                })?;
+            }
+            model.first_actions.push(model.rewards.len() as u32);
+        }
+        Ok(model)
+    }
+
+    /// Starts a model with this many states and this discount, and no action yet.
+    pub fn builder(states: usize, discount: f64) -> ModelBuilder {
+        ModelBuilder { states, discount, actions: Vec::new() }
+    }
+
+    /// Adds an action. `actions` has how many each state has.
+    fn push(
+        &mut self,
+        outcomes: impl IntoIterator<Item = Outcome>,
+        actions: &[usize],
+        discount: f64,
+    ) -> Result<()> {
+        let (first, mut total, mut expected) = (self.weights.len(), 0.0, 0.0);
+        for Outcome { next, probability, reward, duration } in outcomes {
+            require(
+                next < actions.len(),
+                "the next state",
+                next as f64,
+                "below the number of states",
+            )?;
+            require(
+                (0.0..=1.0 + 1e-6).contains(&probability),
+                "a probability",
+                probability,
+                "from 0 to 1",
+            )?;
+            require(reward.abs() <= 1e100, "a reward", reward, "within ±1e100")?;
+            require(
+                duration > 0.0 && duration.is_finite(),
+                "a duration",
+                duration,
+                "above 0 and finite",
+            )?;
+            (total, expected) = (total + probability, expected + probability * reward);
+            if actions[next] > 0 && probability > 0.0 {
+                self.nexts.push(next as u32);
+                self.weights.push(
+                    probability
+                        * if duration == 1.0 { discount } else { libm::pow(discount, duration) },
+                );
+            }
+        }
+        require((total - 1.0).abs() <= 1e-6, "the sum of the probabilities", total, "1")?;
+        let size = self.weights.len().max(self.rewards.len());
+        require(size < OUTCOME_LIMIT, "the number of outcomes", size as f64, "below 4 billion")?;
+        self.weights[first..].iter_mut().for_each(|weight| *weight /= total);
+        let sum: f64 = self.weights[first..].iter().sum();
+        self.weight_sums = (self.weight_sums.0.min(sum), self.weight_sums.1.max(sum));
+        self.rewards.push(expected / total);
+        self.first_transitions.push(self.weights.len() as u32);
+        Ok(())
+    }
+
+    /// How many states there are.
+    pub fn states(&self) -> usize {
+        self.first_actions.len() - 1
+    }
+
+    /// How many actions a state has. A terminal one has none.
+    #[inline]
+    pub fn actions(&self, state: usize) -> usize {
+        self.action_range(state).len()
+    }
+
+    /// An action's expected reward.
+    pub fn reward(&self, state: usize, action: usize) -> f64 {
+        self.rewards[self.action_range(state)][action]
+    }
+
+    /// The states that an action can lead to, each with its weight p γ^t. Terminal states are left
+    /// out.
+    pub fn transitions(&self, state: usize, action: usize) -> impl Iterator<Item = (usize, f64)> {
+        let ends =
+            &self.first_transitions[self.action_range(state).start..=self.action_range(state).end];
+        let range = ends[action] as usize..ends[action + 1] as usize;
+        self.nexts[range.clone()]
+            .iter()
+            .zip(&self.weights[range])
+            .map(|(&next, &weight)| (next as usize, weight))
+    }
+
+    /// An action's worth, given each state's.
+    pub fn action_value(&self, state: usize, action: usize, values: &[f64]) -> f64 {
+        self.transitions(state, action)
+            .fold(self.reward(state, action), |sum, (next, weight)| sum + weight * values[next])
+    }
+
+    /// The Bellman backup: a state's best action, the first if there are several, and its worth.
+    #[inline]
+    pub fn best_action(&self, state: usize, values: &[f64]) -> Option<(usize, f64)> {
+        let actions = self.action_range(state);
+        let (mut from, mut best) =
+            (self.first_transitions[actions.start] as usize, (0, f64::NEG_INFINITY));
+        let ends = &self.first_transitions[actions.start + 1..actions.end + 1];
+        for (action, (&end, &reward)) in ends.iter().zip(&self.rewards[actions.clone()]).enumerate()
+        {
+            let transitions =
+                self.nexts[from..end as usize].iter().zip(&self.weights[from..end as usize]);
+            let worth = transitions
+                .fold(reward, |sum, (&next, weight)| sum + weight * values[next as usize]);
+            best = std::hint::select_unpredictable(worth > best.1, (action, worth), best);
+            from = end as usize;
+        }
+        (!actions.is_empty()).then_some(best)
+    }
+
+    /// The factor by which a backup is sure to shrink an error: the greatest sum of an action's
+    /// weights. It is γ for an MDP that never ends.
+    pub fn contraction(&self) -> f64 {
+        self.weight_sums.1.min(1.0)
+    }
+
+    /// Whether every action's weights have the same sum.
+    pub(crate) fn is_evenly_discounted(&self) -> bool {
+        self.weight_sums.1 - self.weight_sums.0 < 1e-12
+    }
+
+    #[inline]
+    fn action_range(&self, state: usize) -> Range<usize> {
+        self.first_actions[state] as usize..self.first_actions[state + 1] as usize
+    }
+}
+
+fn check_states(states: usize) -> Result<usize> {
+    require(states <= STATE_LIMIT, "the number of states", states as f64, "at most 500 million")
+        .map(|_| states)
+}
+
+/// Lists a model's actions. [`build`](Self::build) checks them.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct ModelBuilder {
+    states: usize,
+    discount: f64,
+    actions: Vec<(usize, Vec<Outcome>)>,
+}
+
+impl ModelBuilder {
+    /// Gives `state` its next action.
+    pub fn action(mut self, state: usize, outcomes: impl IntoIterator<Item = Outcome>) -> Self {
+        self.actions.push((state, outcomes.into_iter().collect()));
+        self
+    }
+
+    /// The checked model.
+    ///
+    /// # Errors
+    /// As for [`Model::new`], and if an action was given to a state that does not exist.
+    pub fn build(self) -> Result<Model> {
+        let mut table = Table {
+            discount: self.discount,
+            actions: vec![Vec::new(); check_states(self.states)?],
+        };
+        for (state, outcomes) in self.actions {
+            require(
+                state < self.states,
+                "an action's state",
+                state as f64,
+                "below the number of states",
+            )?;
+            table.actions[state].push(outcomes);
+        }
+        Model::new(&table)
+    }
+}
+
+/// An [`Mdp`] that is written out in full.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Table {
+    /// γ.
+    pub discount: f64,
+    /// By state and then by action: the outcomes.
+    pub actions: Vec<Vec<Vec<Outcome>>>,
+}
+
+impl Mdp for Table {
+    fn states(&self) -> usize {
+        self.actions.len()
+    }
+
+    fn discount(&self) -> f64 {
+        self.discount
+    }
+
+    fn actions(&self, state: usize) -> usize {
+        self.actions[state].len()
+    }
+
+    fn outcomes(&self, state: usize, action: usize) -> impl IntoIterator<Item = Outcome> {
+        self.actions[state][action].iter().copied()
+    }
+}

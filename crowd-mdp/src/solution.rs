@@ -1,0 +1,116 @@
+//! What a solver gives back.
+
+use rayon::prelude::*;
+
+use crate::Model;
+
+/// How a solver ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Status {
+    /// It met its tolerance.
+    Converged,
+    /// It reached its limit of iterations first. The solution is as far as it got.
+    OutOfIterations,
+}
+
+/// Values and a policy, with a measure of how good they are.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Solution {
+    values: Vec<f64>,
+    policy: Vec<Option<usize>>,
+    residual: f64,
+    error_bound: f64,
+    iterations: usize,
+    status: Status,
+}
+
+/// States that are worth handing to another thread.
+pub(crate) const TASK: usize = 2048;
+
+impl Solution {
+    /// From each state's value. One more backup gives the greedy policy, residual and error bound.
+    ///
+    /// # Panics
+    /// If there is not one value for each state.
+    pub fn new(model: &Model, values: Vec<f64>, iterations: usize, status: Status) -> Self {
+        assert_eq!(values.len(), model.states(), "a solution needs one value for each state");
+        let mut policy = vec![None; values.len()];
+        let changes =
+            policy.par_iter_mut().enumerate().with_min_len(TASK).map(|(state, action)| {
+                let best = model.best_action(state, &values);
+                *action = best.map(|best| best.0);
+                (best.map_or(0.0, |best| best.1) - values[state]).abs()
+            });
+        let residual = changes
+            .map(|change| if change.is_nan() { f64::INFINITY } else { change })
+            .reduce(|| 0.0, f64::max);
+        Self {
+            values,
+            policy,
+            residual,
+            error_bound: error_bound(model, residual),
+            iterations,
+            status,
+        }
+    }
+
+    /// With the solver's own policy in place of the greedy one.
+    #[must_use]
+    pub fn with_policy(self, policy: Vec<Option<usize>>) -> Self {
+        Self { policy, ..self }
+    }
+
+    pub(crate) fn converged(self) -> Self {
+        Self { status: Status::Converged, ..self }
+    }
+
+    /// Each state's value.
+    pub fn values(&self) -> &[f64] {
+        &self.values
+    }
+
+    /// Each state's action, or `None` for a terminal one.
+    pub fn policy(&self) -> &[Option<usize>] {
+        &self.policy
+    }
+
+    /// The most that one more backup would change any value.
+    pub fn residual(&self) -> f64 {
+        self.residual
+    }
+
+    /// No value is farther than this from the true one, apart from rounding. It is infinite if the
+    /// model's [contraction](Model::contraction) is 1.
+    pub fn error_bound(&self) -> f64 {
+        self.error_bound
+    }
+
+    /// How many iterations the solver made.
+    pub fn iterations(&self) -> usize {
+        self.iterations
+    }
+
+    /// How the solver ended.
+    pub fn status(&self) -> Status {
+        self.status
+    }
+
+    /// Whether the status is [`Status::Converged`].
+    pub fn has_converged(&self) -> bool {
+        self.status == Status::Converged
+    }
+}
+
+fn error_bound(model: &Model, residual: f64) -> f64 {
+    if is_discounted(model) { residual / (1.0 - model.contraction()) } else { f64::INFINITY }
+}
+
+pub(crate) fn is_discounted(model: &Model) -> bool {
+    model.contraction() < 1.0 - 1e-12
+}
+
+/// The residual that meets `tolerance`: as an error bound, or as itself where there is none.
+pub(crate) fn residual_for(model: &Model, tolerance: f64) -> f64 {
+    if is_discounted(model) { tolerance * (1.0 - model.contraction()) } else { tolerance }
+}

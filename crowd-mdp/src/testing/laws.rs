@@ -1,0 +1,112 @@
+//! What every solution must satisfy.
+
+use super::exact::{best, exact_values, worth};
+use crate::{Mdp, Model, Solution, Solver};
+
+/// Allows for rounding in the laws' own sums.
+const ROUNDING: f64 = 1e-9;
+
+/// A law that a solution breaks, and where. `?` turns it into a proptest failure.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{law}: {detail}")]
+#[non_exhaustive]
+pub struct Violation {
+    /// The law's name.
+    pub law: &'static str,
+    /// The state and the numbers.
+    pub detail: String,
+}
+
+fn require(
+    holds: bool,
+    law: &'static str,
+    detail: impl FnOnce() -> String,
+) -> Result<(), Violation> {
+    if holds { Ok(()) } else { Err(Violation { law, detail: detail() }) }
+}
+
+fn check_shape(mdp: &impl Mdp, solution: &Solution) -> Result<(), Violation> {
+    let lengths = [solution.values().len(), solution.policy().len()];
+    require(lengths == [mdp.states(); 2], "shape", || {
+        format!("{} states have {lengths:?} values and actions", mdp.states())
+    })
+}
+
+/// One more backup changes no value by more than `tolerance`, or than the solution says it would.
+///
+/// # Errors
+/// At the first state that breaks this.
+pub fn bellman_residual(
+    mdp: &impl Mdp,
+    solution: &Solution,
+    tolerance: f64,
+) -> Result<(), Violation> {
+    check_shape(mdp, solution)?;
+    solution.values().iter().enumerate().try_for_each(|(state, value)| {
+        let backed_up = best(mdp, state, solution.values()).map_or(0.0, |best| best.1);
+        let holds = (backed_up - value).abs() <= tolerance.min(solution.residual()) + ROUNDING;
+        require(holds, "Bellman residual", || {
+            format!("state {state} has {value}, and a backup gives {backed_up}")
+        })
+    })
+}
+
+/// Each state's action is within `tolerance` of the best for the solution's own values, and only
+/// terminal states have none.
+///
+/// # Errors
+/// At the first state that breaks this.
+pub fn greedy_policy(mdp: &impl Mdp, solution: &Solution, tolerance: f64) -> Result<(), Violation> {
+    check_shape(mdp, solution)?;
+    solution.policy().iter().enumerate().try_for_each(|(state, &action)| {
+        let best = best(mdp, state, solution.values());
+        let holds = match (action, best) {
+            (Some(action), Some((_, most))) => {
+                action < mdp.actions(state)
+                    && worth(mdp, state, action, solution.values()) >= most - tolerance - ROUNDING
+            }
+            (action, best) => action.is_none() && best.is_none(),
+        };
+        require(holds, "greedy policy", || {
+            format!(
+                "state {state} takes {action:?}, but the best action and its worth are {best:?}"
+            )
+        })
+    })
+}
+
+/// Each value is within `tolerance` of the [exact](exact_values) one, and within the error bound.
+///
+/// # Errors
+/// At the first state that breaks this.
+pub fn agrees_with_exact(
+    mdp: &impl Mdp,
+    solution: &Solution,
+    tolerance: f64,
+) -> Result<(), Violation> {
+    check_shape(mdp, solution)?;
+    solution.values().iter().zip(exact_values(mdp)).enumerate().try_for_each(
+        |(state, (value, exact))| {
+            let holds = (value - exact).abs() <= tolerance.min(solution.error_bound()) + ROUNDING;
+            require(holds, "agreement with an exact solve", || {
+                format!("state {state} has {value}, but is worth {exact}")
+            })
+        },
+    )
+}
+
+/// Solves `mdp`, and checks that the solver converges and that all three laws hold.
+///
+/// # Errors
+/// At the first law that is broken, or if `mdp` is not sound.
+pub fn check_solver(solver: &impl Solver, mdp: &impl Mdp, tolerance: f64) -> Result<(), Violation> {
+    let model = Model::new(mdp)
+        .map_err(|error| Violation { law: "a sound model", detail: error.to_string() })?;
+    let solution = solver.solve(&model);
+    require(solution.has_converged(), "convergence", || {
+        format!("the status is {:?}", solution.status())
+    })?;
+    bellman_residual(mdp, &solution, tolerance)?;
+    greedy_policy(mdp, &solution, tolerance)?;
+    agrees_with_exact(mdp, &solution, tolerance)
+}
