@@ -1,22 +1,20 @@
 //! The eikonal field on 1200 × 1200 cells, a fifth of them blocked at random, on one thread.
 
-use crowd_core::ndarray::{Array2, s};
-use crowd_core::{Destination, Grid, Plan, Point, Polygon, Purpose, Route, Stream};
+use crowd_core::{Destination, Grid, Plan, Point, Polygon, Route};
 use crowd_fields::Eikonal;
 use serde_json::json;
 
 use crate::python::Peer;
+use crate::scenes::scattered_blocks;
 use crate::{Result, medians, pool, timed};
 
-const SIDE: usize = 1200;
 const CELL_SIZE: f64 = 0.25;
 
 pub fn against_scikit_fmm() -> Result {
-    let mut stream = Stream::new(1, Purpose::new("blocked"));
-    let mut open = Array2::from_shape_simple_fn((SIDE, SIDE), || stream.uniform() >= 0.2);
-    open.slice_mut(s![598..603, 598..603]).fill(true);
+    let open = scattered_blocks();
     let cells: Vec<_> = open.iter().map(|&open| u8::from(open)).collect();
-    let scene = json!({ "side": SIDE, "open": cells, "goal": [600, 600], "cell_size": CELL_SIZE });
+    let scene =
+        json!({ "side": open.nrows(), "open": cells, "goal": [600, 600], "cell_size": CELL_SIZE });
     let mut peer = Peer::start("skfmm_distance.py", &scene)?;
 
     let (grid, pool) = (Grid::new(open, [0.0, 0.0], CELL_SIZE)?, pool(1)?);

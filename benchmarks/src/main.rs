@@ -4,9 +4,12 @@
 //! a median over the rounds.
 
 mod eikonal;
+mod layered;
+mod planning;
 mod python;
 mod scale;
 mod scenes;
+mod solving;
 mod stepping;
 
 use std::time::Instant;
@@ -15,7 +18,7 @@ type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error + Send + 
 type Benchmark = (&'static str, fn() -> Result);
 
 /// `site` is first, since it reads the process's peak memory.
-const BENCHMARKS: [Benchmark; 7] = [
+const BENCHMARKS: [Benchmark; 11] = [
     ("site", scale::site),
     ("hall", stepping::hall),
     ("jam", stepping::jam),
@@ -23,6 +26,10 @@ const BENCHMARKS: [Benchmark; 7] = [
     ("million", scale::million),
     ("placing", scale::placing),
     ("eikonal", eikonal::against_scikit_fmm),
+    ("planning", planning::against_pathfinding),
+    ("solving", solving::against_mdpsolver),
+    ("layered", layered::against_krabmaga),
+    ("layered-million", layered::million),
 ];
 
 fn main() -> Result {

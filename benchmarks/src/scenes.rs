@@ -1,6 +1,7 @@
-//! The scene that the stepping benchmarks share.
+//! The scenes that benchmarks share.
 
-use crowd_core::{Builder, Group, Plan, Polygon, Simulation};
+use crowd_core::ndarray::{Array2, s};
+use crowd_core::{Builder, Group, Plan, Polygon, Purpose, Simulation, Stream};
 use crowd_fields::{Eikonal, SocialForce};
 
 use crate::{Result, timed};
@@ -35,6 +36,14 @@ impl Hall {
     pub fn filled(&self, count: usize) -> Result<Simulation> {
         Ok(self.builder().group(Group::anywhere(count)).build()?)
     }
+}
+
+/// 1200 × 1200 cells, a fifth of them blocked at random, and open round the middle one.
+pub fn scattered_blocks() -> Array2<bool> {
+    let mut stream = Stream::new(1, Purpose::new("blocked"));
+    let mut open = Array2::from_shape_simple_fn((1200, 1200), || stream.uniform() >= 0.2);
+    open.slice_mut(s![598..603, 598..603]).fill(true);
+    open
 }
 
 /// Agent-steps a second over some whole steps.

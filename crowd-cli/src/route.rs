@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use crowd_core::{Destination, Local, Plan, Point, Polygon, Route};
+use crowd_core::{Destination, Local, Plan, Point, Polygon, Route, Segment};
 use crowd_fields::{Backflow, Eikonal};
 use crowd_io::PlanReader;
 use crowd_mdp::{GridPlan, Terrain, Timing};
@@ -86,7 +86,7 @@ fn on_grid(
     Ok(cells.map(|cells| cells * f64::from(plan.raster().cell_size())))
 }
 
-/// The length of the walk along the field, which for the eikonal one does not shun walls.
+/// The length of the walk along the field. The eikonal one does not shun walls, and is pulled taut.
 fn in_field(
     plan: &Plan,
     options: &Options,
@@ -100,21 +100,45 @@ fn in_field(
         .navigation
         .navigator(Eikonal::default().wall_avoidance(0.5, 0.0)?, Backflow::default());
     navigator.prepare(plan)?;
-    Ok(walk(&*navigator.route(&destination), &destination, from)
-        .map(|(length, end)| length + f64::from(end.distance(to))))
+    let Some(mut track) = walk(&*navigator.route(&destination), &destination, from) else { return Ok(None) };
+    track.push(to);
+    if options.navigation == Navigation::Eikonal {
+        // Once from each end, since a pass leaves its bends a little past the corners.
+        for _ in 0..2 {
+            track = pulled(plan, options.radius, track);
+            track.reverse();
+        }
+    }
+    Ok(Some(track.windows(2).map(|step| f64::from(step[0].distance(step[1]))).sum()))
 }
 
-/// How far it is until the destination is touched, and where that is.
-fn walk(route: &dyn Route, destination: &Destination, mut at: Local) -> Option<(f64, Local)> {
-    let (plan, mut length) = (destination.plan(), 0.0);
-    let step = 0.2 * plan.refined().raster().cell_size();
+/// The positions before the step that arrives.
+fn walk(route: &dyn Route, destination: &Destination, mut at: Local) -> Option<Vec<Local>> {
+    let (plan, mut track) = (destination.plan(), Vec::new());
+    let raster = plan.refined().raster();
     // A route visits each cell at most once.
-    for _ in 0..20 * plan.refined().raster().len() {
-        if destination.is_reached(at, at) {
-            return Some((length, at));
+    while track.len() < 20 * raster.len() {
+        track.push(at);
+        let next = plan.guard(at, at + route.direction(at)? * (0.2 * raster.cell_size()));
+        if destination.is_reached(at, next) {
+            return Some(track);
         }
-        let next = plan.guard(at, at + route.direction(at)? * step);
-        (length, at) = (length + f64::from(at.distance(next)), next);
+        at = next;
     }
     None
+}
+
+/// `track` with each stretch that the body can walk straight laid along that line.
+fn pulled(plan: &Plan, radius: f32, mut track: Vec<Local>) -> Vec<Local> {
+    let mut first = 0;
+    while first + 1 < track.len() {
+        let is_straight = |last: &usize| plan.passes(Segment::new(track[first], track[*last]), radius);
+        let last = (first + 2..track.len()).take_while(is_straight).last().unwrap_or(first + 1);
+        let (start, span) = (track[first], track[last] - track[first]);
+        for index in first + 1..last {
+            track[index] = start + span * ((index - first) as f32 / (last - first) as f32);
+        }
+        first = last;
+    }
+    track
 }

@@ -2,24 +2,18 @@
 //!
 //! Whether a position is in a wall is judged from the file, with none of the engine's geometry.
 
-use std::io::Write;
-use std::path::{Path, PathBuf};
+mod data;
+
+use std::path::Path;
 
 use crowd_core::*;
 use crowd_fields::*;
 use crowd_io::PlanReader;
+use crowd_layers::Layered;
+use crowd_mdp::Planner;
 use wkt::Wkt;
 
 type IsGround = Box<dyn Fn(Point) -> bool>;
-
-fn data(name: &str) -> Option<PathBuf> {
-    let folder = std::env::var_os("CROWD_DATA");
-    if folder.is_none() {
-        // Not `eprintln!`, which the test harness would hide.
-        _ = writeln!(std::io::stderr(), "skipped {name}: CROWD_DATA is not set");
-    }
-    Some(PathBuf::from(folder?).join(name))
-}
 
 fn ground_of_wkt(geometry: &Wkt<f64>, at: Point) -> bool {
     let in_polygon = |polygon: &wkt::types::Polygon| {
@@ -65,6 +59,7 @@ fn ground_of(path: &Path, cell_size: f64) -> IsGround {
     })
 }
 
+/// On the social force model, and then on cells.
 fn empties(
     name: &str,
     cell_size: f64,
@@ -72,11 +67,22 @@ fn empties(
     exits: &[[f64; 4]],
     navigator: impl Navigator,
 ) {
-    let Some(path) = data(name) else { return };
+    empties_with(name, cell_size, count, exits, navigator, SocialForce::default());
+    empties_with(name, cell_size, count, exits, Planner::default(), Layered::default());
+}
+
+fn empties_with(
+    name: &str,
+    cell_size: f64,
+    count: usize,
+    exits: &[[f64; 4]],
+    navigator: impl Navigator,
+    movement: impl Movement,
+) {
+    let Some(path) = data::path(name) else { return };
     let (plan, is_ground) =
         (PlanReader::new().cell_size(cell_size).read(&path).unwrap(), ground_of(&path, cell_size));
-    let mut builder =
-        Simulation::builder(plan, navigator, SocialForce::default()).group(Group::anywhere(count));
+    let mut builder = Simulation::builder(plan, navigator, movement).group(Group::anywhere(count));
     for &[x_min, y_min, x_max, y_max] in exits {
         builder = builder
             .exit(format!("{x_min}"), Polygon::rectangle(x_min, y_min, x_max, y_max).unwrap());
@@ -100,9 +106,10 @@ fn a_university_building() {
 }
 
 #[test]
-fn a_university_building_by_the_papers_fields() {
+fn a_university_building_by_the_other_navigators() {
     empties("plans/BUW.wkt", 0.1, 300, &UNIVERSITY_EXITS, Wavefront::default());
     empties("plans/BUW.wkt", 0.1, 300, &UNIVERSITY_EXITS, Backflow::default());
+    empties("plans/BUW.wkt", 0.1, 300, &UNIVERSITY_EXITS, Planner::default());
 }
 
 #[test]
@@ -176,7 +183,7 @@ fn areas_equal_those_that_shapely_finds() {
         ("office_rooms", 69.62),
     ];
     for (name, area) in areas {
-        let Some(path) = data(&format!("plans/{name}.wkt")) else { return };
+        let Some(path) = data::path(&format!("plans/{name}.wkt")) else { return };
         assert!((PlanReader::new().read(path).unwrap().area() / area - 1.0).abs() < 1e-5, "{name}");
     }
 }

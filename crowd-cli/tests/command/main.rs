@@ -1,6 +1,7 @@
 //! The `crowd` command, run as a user runs it.
 
 mod refusals;
+mod routes;
 mod runs;
 
 use std::process::Command;

@@ -76,6 +76,26 @@ fn each_mistake_is_refused_on_its_line() {
             "10: movement \"fly\" is not available",
         ),
         ("count = 20", "count = ", "8: "),
+        (
+            "count = 20",
+            "count = 20\n[[event]]\nat = 1\nhazard = { centre = [2, 2], inner = 3, outer = 2 }",
+            "11: hazard: outer is 2, but must be beyond inner, which is 3",
+        ),
+        (
+            "count = 20",
+            "count = 20\n[[event]]\nat = 1\nhazard = { centre = [5.5, 4], inner = 1, outer = 2 }",
+            "11: hazard: (5.5, 4) is inside a wall",
+        ),
+        (
+            "count = 20",
+            "count = 20\n[[event]]\nat = 5\nuntil = 2\nhazard = { centre = [2, 2], inner = 1, outer = 2 }",
+            "11: until: the end is 2",
+        ),
+        (
+            "count = 20",
+            "count = 20\n[model]\ncongestion = true\nnavigation = 'backflow'",
+            "10: congestion needs a navigation that weighs costs",
+        ),
         ("seed = 1", "duration = -1", "1: duration is -1"),
         (
             "seed = 1",

@@ -139,12 +139,40 @@ fn every_key_takes_effect() {
 
 #[test]
 fn each_navigation_is_its_own() {
-    let hashes = ["eikonal", "backflow", "wavefront"].map(|name| {
-        let summary = run(&format!("{ROOM}[model]\nnavigation = \"{name}\""), "--fps 0").summary();
+    // With two exits, the timing of diagonals decides which is nearer.
+    let room = format!("{ROOM}[[exit]]\narea = [0, 0, 1, 1]\n");
+    let hashes = ["eikonal", "backflow", "wavefront", "smdp", "mdp"].map(|name| {
+        let summary = run(&format!("{room}[model]\nnavigation = \"{name}\""), "--fps 0").summary();
         assert_eq!(summary["exited"], 20);
         summary["state_hash"].to_string()
     });
-    assert_eq!(std::collections::HashSet::from(hashes).len(), 3);
+    assert_eq!(std::collections::HashSet::from(hashes).len(), 5);
+}
+
+#[test]
+fn a_hazard_immobilises_those_within_it_under_either_movement() {
+    let hazard = "[[event]]\nat = 1\nuntil = 3\nhazard = { centre = [2, 4], inner = 1, outer = 3 }";
+    let groups = "positions = [[2.2, 4.2], [1, 7], [8, 1]]\ndelay = 4";
+    for model in [
+        "movement = 'layered'",
+        "movement = 'layered'\nnavigation = 'mdp'\ncongestion = true",
+        "navigation = 'smdp'",
+        "",
+    ] {
+        let outcome =
+            run(&format!("{}\n{hazard}\n[model]\n{model}", ROOM.replace("count = 20", groups)), "");
+        let summary = outcome.summary();
+        assert_eq!(
+            ["spawned", "exited", "remaining", "immobilised"]
+                .map(|key| summary[key].as_u64().unwrap()),
+            [3, 2, 0, 1],
+            "{model}"
+        );
+        assert!(
+            summary["evacuation_time"].as_f64().unwrap() < 30.0
+                && outcome.out.contains("1 at (2.20, 4.20), immobilised")
+        );
+    }
 }
 
 #[test]

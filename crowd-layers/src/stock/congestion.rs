@@ -27,10 +27,10 @@ pub struct Congestion {
     held_up: Vec<Cell>,
 }
 
-/// A strength of 20 and a memory of 5 s.
+/// A strength of 8 and a memory of 5 s. Much stronger, and whole crowds swing between exits.
 impl Default for Congestion {
     fn default() -> Self {
-        Self::unchecked(20.0, 5.0)
+        Self::unchecked(8.0, 5.0)
     }
 }
 
@@ -70,14 +70,15 @@ impl Congestion {
         }
         self.held_up.sort_unstable();
         self.held_up.dedup();
-        self.jams.iter_mut().for_each(|jam| jam.1 *= self.kept);
-        self.jams.extend(self.held_up.drain(..).map(|cell| (cell, 1.0 - self.kept)));
-        self.jams.sort_unstable_by_key(|jam| jam.0);
-        self.jams.dedup_by(|second, first| {
-            first.1 += if first.0 == second.0 { second.1 } else { 0.0 };
-            first.0 == second.0
-        });
-        self.jams.retain(|jam| jam.1 > 0.1 * (1.0 - self.kept));
+        let rise = 1.0 - self.kept;
+        for (cell, jam) in &mut self.jams {
+            *jam = *jam * self.kept + if self.held_up.binary_search(cell).is_ok() { rise } else { 0.0 };
+        }
+        // Of two entries for a cell, the older is the larger and is kept.
+        self.jams.extend(self.held_up.drain(..).map(|cell| (cell, rise)));
+        self.jams.sort_unstable_by_key(|jam| (jam.0, std::cmp::Reverse(jam.1.to_bits())));
+        self.jams.dedup_by_key(|jam| jam.0);
+        self.jams.retain(|jam| jam.1 > 0.3 * rise);
     }
 }
 

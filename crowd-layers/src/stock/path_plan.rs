@@ -15,12 +15,14 @@ use crate::{Around, Layer, Spot};
 #[derive(Clone, Copy, Debug)]
 pub struct PathPlan {
     doublings: f32,
+    /// Added to a diagonal spot's distance, in cells.
+    diagonal_charge: f32,
 }
 
 /// γ = 0.1: a cell of progress is worth a little over three neighbours in the occupancy layer.
 impl Default for PathPlan {
     fn default() -> Self {
-        Self { doublings: std::f32::consts::LOG2_10 }
+        Self { doublings: std::f32::consts::LOG2_10, diagonal_charge: 0.1 }
     }
 }
 
@@ -31,7 +33,17 @@ impl PathPlan {
     /// # Errors
     /// If it is out of range.
     pub fn new(discount: f32) -> Result<Self> {
-        Ok(Self { doublings: -libm::log2f(check_range("the discount", discount, 1e-4..=1.0, "")?) })
+        Ok(Self {
+            doublings: -libm::log2f(check_range("the discount", discount, 1e-4..=1.0, "")?),
+            ..Self::default()
+        })
+    }
+
+    /// The paper's own form, in which a diagonal is as good as a straight step that gains as much.
+    /// People then zigzag towards a wide goal. By default a diagonal is charged a tenth of a cell.
+    #[must_use]
+    pub fn with_free_diagonals(self) -> Self {
+        Self { diagonal_charge: 0.0, ..self }
     }
 
     /// How many times a cell of progress doubles the value.
@@ -41,7 +53,10 @@ impl PathPlan {
 
     #[inline]
     fn values(self, around: &Around<'_>) -> [f32; 9] {
-        let distances = distances(around);
+        let mut distances = distances(around);
+        for corner in [0, 2, 6, 8] {
+            distances[corner] += self.diagonal_charge * around.spacing();
+        }
         let least = distances
             .iter()
             .fold(f32::MAX, |least, &distance| if distance < least { distance } else { least });
