@@ -4,4 +4,7 @@
 #[doc = include_str!("../README.md")]
 #[doc = include_str!("../docs/embedding.md")]
 #[doc = include_str!("../docs/extending.md")]
+#[doc = include_str!("../docs/layers.md")]
+#[doc = include_str!("../docs/writing-a-layer.md")]
+#[doc = include_str!("../docs/mdp.md")]
 struct Manual;

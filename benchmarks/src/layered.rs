@@ -1,6 +1,7 @@
 //! People on a grid who head for its four corners, by a plan and an occupancy layer.
 //!
 //! They walk one cell a step, so every agent-step is a decision, but for the rest after a diagonal.
+//! At usual speeds, about one agent-step in four is.
 
 use std::any::Any;
 
@@ -25,6 +26,10 @@ fn corners(side: usize) -> [[usize; 2]; 4] {
 }
 
 fn crowd(side: usize, count: usize, layers: Layers) -> Result<Simulation> {
+    crowd_of(side, count, layers, Profile::new().speed(CELL / 0.1))
+}
+
+fn crowd_of(side: usize, count: usize, layers: Layers, profile: Profile) -> Result<Simulation> {
     let plan =
         Plan::from_cells(&Grid::new(Array2::from_elem((side, side), true), [0.0, 0.0], CELL)?)?;
     let mut builder = Simulation::builder(plan, Planner::default(), Layered::new(layers));
@@ -32,8 +37,7 @@ fn crowd(side: usize, count: usize, layers: Layers) -> Result<Simulation> {
         let [y, x] = square.map(|index| index as f64 * CELL);
         builder = builder.exit(corner.to_string(), Polygon::rectangle(x, y, x + CELL, y + CELL)?);
     }
-    let profile =
-        Profile::new().speed(CELL / 0.1).exits((0..4).map(|corner| (corner.to_string(), 1.0)));
+    let profile = profile.exits((0..4).map(|corner| (corner.to_string(), 1.0)));
     Ok(builder.group(Group::anywhere(count).profile(profile)).build()?)
 }
 
@@ -43,19 +47,25 @@ pub fn against_krabmaga() -> Result {
     let slope = |spot: Spot<'_>| 0.9 + 0.0005 * spot.position().x;
     let (mut alone, mut paired) =
         (crowd(SIDE, PEOPLE, Layers::standard())?, crowd(SIDE, PEOPLE, Layers::standard())?);
+    let mut strolling = crowd_of(SIDE, PEOPLE, Layers::standard(), Profile::new())?;
     let mut with_own = crowd(SIDE, PEOPLE, Layers::standard().with("slope", slope))?;
     let ((mut hall, mut schedule), pools) = (Hall::like(&alone, SIDE)?, [pool(1)?, pool(2)?]);
-    let [one, two, own, theirs] = medians(15, || {
+    let [one, two, usual, own, theirs] = medians(15, || {
         let ((), seconds) = timed(|| (0..10).for_each(|_| schedule.step(&mut hall)));
         Ok([
             rate(&mut alone, &pools[0], 10)?,
             rate(&mut paired, &pools[1], 10)?,
+            rate(&mut strolling, &pools[1], 10)?,
             rate(&mut with_own, &pools[0], 10)?,
             10.0 * PEOPLE as f64 / seconds,
         ])
     })?;
-    for (name, rate) in [("crowd, 1 thread", one), ("crowd, 2 threads", two), ("krabmaga", theirs)]
-    {
+    for (name, rate) in [
+        ("crowd, 1 thread", one),
+        ("crowd, 2 threads", two),
+        ("2, at usual speeds", usual),
+        ("krabmaga", theirs),
+    ] {
         println!("{name:<20}{:>6.2} M agent-steps/s{:>6.1} x krabmaga", rate / 1e6, rate / theirs);
     }
     println!(

@@ -100,7 +100,9 @@ fn in_field(
         .navigation
         .navigator(Eikonal::default().wall_avoidance(0.5, 0.0)?, Backflow::default());
     navigator.prepare(plan)?;
-    let Some(mut track) = walk(&*navigator.route(&destination), &destination, from) else { return Ok(None) };
+    let Some(mut track) = walk(&*navigator.route(&destination), &destination, from) else {
+        return Ok(None);
+    };
     track.push(to);
     if options.navigation == Navigation::Eikonal {
         // Once from each end, since a pass leaves its bends a little past the corners.
@@ -132,7 +134,8 @@ fn walk(route: &dyn Route, destination: &Destination, mut at: Local) -> Option<V
 fn pulled(plan: &Plan, radius: f32, mut track: Vec<Local>) -> Vec<Local> {
     let mut first = 0;
     while first + 1 < track.len() {
-        let is_straight = |last: &usize| plan.passes(Segment::new(track[first], track[*last]), radius);
+        let is_straight =
+            |last: &usize| plan.passes(Segment::new(track[first], track[*last]), radius);
         let last = (first + 2..track.len()).take_while(is_straight).last().unwrap_or(first + 1);
         let (start, span) = (track[first], track[last] - track[first]);
         for index in first + 1..last {

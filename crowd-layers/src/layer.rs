@@ -4,7 +4,7 @@ use std::any::Any;
 
 use crowd_core::{Agent, AgentId, Cell, Commands, Plan, Result, World, check_range};
 
-use crate::{Around, Combined, Mapped, Spot};
+use crate::{Choosers, Combined, Mapped, Scores, Spot};
 
 /// One kind of knowledge about the ground, as a value from 0 to 1 for each spot.
 ///
@@ -21,13 +21,9 @@ pub trait Layer: Any + Send + Sync {
     /// as 0, and is [reported](crate::Layers::gave_nan).
     fn value(&self, spot: Spot<'_>) -> f32;
 
-    /// Multiplies each of nine scores by its spot's value. Override it if that is faster.
-    #[inline]
-    fn apply(&self, around: &Around<'_>, scores: &mut [f32; 9]) {
-        for (index, score) in scores.iter_mut().enumerate().filter(|(_, score)| **score > 0.0) {
-            let spot = around.spot(index);
-            *score *= spot.admit(self.value(spot));
-        }
+    /// Multiplies some people's scores by their spots' values. Override it if that is faster.
+    fn apply(&self, choosers: &Choosers<'_>, scores: &mut Scores) {
+        apply_one_by_one(self, choosers, scores);
     }
 
     /// Called once, before the layer is used.
@@ -121,6 +117,22 @@ pub trait Layer: Any + Send + Sync {
         Self: Sized,
     {
         Combined { first: self, second: other, function }
+    }
+}
+
+#[inline]
+pub(crate) fn apply_one_by_one(
+    layer: &(impl Layer + ?Sized),
+    choosers: &Choosers<'_>,
+    scores: &mut Scores,
+) {
+    for (index, scores) in scores.iter_mut().enumerate() {
+        for (person, score) in
+            scores[..choosers.len()].iter_mut().enumerate().filter(|(_, score)| **score > 0.0)
+        {
+            let spot = choosers.spot(person, index);
+            *score *= spot.admit(layer.value(spot));
+        }
     }
 }
 

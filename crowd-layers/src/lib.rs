@@ -23,6 +23,7 @@
 //! [`Layered`] moves people from cell to cell. [`Steered`] lets the same layers steer a model that
 //! moves in continuous space.
 
+mod arithmetic;
 mod combinators;
 mod layer;
 mod layered;
@@ -34,7 +35,7 @@ mod stock;
 pub use combinators::{Combined, Mapped};
 pub use layer::{Effects, Layer};
 pub use layered::Layered;
-pub use spot::{Around, Spot};
+pub use spot::{Choosers, Scores, Spot};
 pub use stack::Layers;
 pub use steered::Steered;
 pub use stock::{Congestion, Hazard, Obstacles, Occupancy, Openness, Painted, PathPlan};

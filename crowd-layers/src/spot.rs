@@ -2,64 +2,109 @@
 
 use std::cell::Cell;
 
-use crowd_core::{Agent, Local, Point, Vec2};
+use crowd_core::{Agent, Local, Point, Vec2, World};
 
 /// The index of a person's own spot among the nine.
 pub(crate) const OWN: usize = 4;
+pub(crate) const LANES: usize = Choosers::CAPACITY;
+
+/// For each of the nine spots, a score for each of some [`Choosers`].
+pub type Scores = [[f32; LANES]; 9];
 
 /// The offset of one of the nine spots, in spots.
 #[inline]
 pub(crate) fn offset(index: usize) -> Vec2 {
-    const STEPS: [f32; 3] = [-1.0, 0.0, 1.0];
-    Vec2::new(STEPS[index % 3], STEPS[index / 3])
+    const X: [f32; 9] = [-1.0, 0.0, 1.0, -1.0, 0.0, 1.0, -1.0, 0.0, 1.0];
+    const Y: [f32; 9] = [-1.0, -1.0, -1.0, 0.0, 0.0, 0.0, 1.0, 1.0, 1.0];
+    Vec2::new(X[index], Y[index])
 }
 
-/// Who else is on and round each of the nine spots.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Company {
-    /// A bit for each spot that is taken.
-    pub(crate) taken: u16,
-    pub(crate) around: [u8; 9],
-}
-
-/// The 3 × 3 spots that one person chooses among, row by row from the bottom left. Its own is the
-/// middle one.
+/// What is known at once about people who stand on cells.
 #[derive(Debug)]
-pub struct Around<'a> {
-    agent: Agent<'a>,
-    centre: Local,
+pub(crate) struct OnCells {
+    /// Each one's column and row.
+    pub(crate) squares: [[u32; 2]; LANES],
+    /// A bit for each spot that no wall parts it from, its own included.
+    pub(crate) reach: [u32; LANES],
+    /// A bit for each spot that somebody else is on.
+    pub(crate) taken: [u32; LANES],
+    /// For each row of spots, a byte for each spot: how many others are round it.
+    pub(crate) around: [[u32; LANES]; 3],
+}
+
+impl OnCells {
+    pub(crate) const ALONE: Self = Self {
+        squares: [[0; 2]; LANES],
+        reach: [0; LANES],
+        taken: [0; LANES],
+        around: [[0; LANES]; 3],
+    };
+
+    #[inline(always)]
+    pub(crate) fn people_around(&self, person: usize, spot: usize) -> u32 {
+        self.around[spot / 3][person] >> (8 * (spot % 3)) & 0xff
+    }
+}
+
+/// Some people, each of whom chooses among the 3 × 3 spots round it.
+///
+/// Spots are numbered row by row from the bottom left, so a person's own is number 4.
+#[derive(Debug)]
+pub struct Choosers<'a> {
+    world: &'a World,
+    rows: [u32; LANES],
+    len: usize,
     spacing: f32,
-    /// Known at once on cells, and searched for in continuous space.
-    pub(crate) company: Option<Company>,
+    pub(crate) on_cells: Option<OnCells>,
     pub(crate) saw_nan: Cell<bool>,
 }
 
-impl<'a> Around<'a> {
-    #[inline]
-    pub(crate) fn new(
-        agent: Agent<'a>,
-        centre: Local,
+impl<'a> Choosers<'a> {
+    /// The most people that there are.
+    pub const CAPACITY: usize = 64;
+
+    /// The first 64 of `people`, with spots `spacing` metres apart. It serves to try a layer out.
+    ///
+    /// # Panics
+    /// If a person is not of `world`, when it is used.
+    pub fn new(
+        world: &'a World,
+        people: impl IntoIterator<Item = Agent<'a>>,
         spacing: f32,
-        company: Option<Company>,
     ) -> Self {
-        Self { agent, centre, spacing, company, saw_nan: Cell::new(false) }
+        Self::of_rows(world, people.into_iter().map(|agent| agent.row()), spacing)
     }
 
-    /// The spots round a person, `spacing` metres apart: for trying a layer out, or drawing it.
-    pub fn of(agent: Agent<'a>, spacing: f32) -> Self {
-        Self::new(agent, agent.position(), spacing, None)
-    }
-
-    /// The person who chooses.
     #[inline]
-    pub fn agent(&self) -> Agent<'a> {
-        self.agent
+    pub(crate) fn of_rows(
+        world: &'a World,
+        rows: impl Iterator<Item = usize>,
+        spacing: f32,
+    ) -> Self {
+        let mut choosers = Self {
+            world,
+            rows: [0; LANES],
+            len: 0,
+            spacing,
+            on_cells: None,
+            saw_nan: Cell::new(false),
+        };
+        for (stored, row) in choosers.rows.iter_mut().zip(rows) {
+            *stored = row as u32;
+            choosers.len += 1;
+        }
+        choosers
     }
 
-    /// The middle spot's position.
+    /// How many they are.
     #[inline]
-    pub fn centre(&self) -> Local {
-        self.centre
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    /// Whether there is nobody.
+    pub fn is_empty(&self) -> bool {
+        self.len == 0
     }
 
     /// The distance between spots in a row, in metres.
@@ -68,67 +113,79 @@ impl<'a> Around<'a> {
         self.spacing
     }
 
-    /// One of the nine. An index past 8 wraps round.
+    /// One person's spot.
+    ///
+    /// # Panics
+    /// If there is no such person or spot.
     #[inline]
-    pub fn spot(&self, index: usize) -> Spot<'_> {
-        Spot { around: self, index: index % 9 }
+    pub fn spot(&self, person: usize, index: usize) -> Spot<'_> {
+        let agent = self
+            .world
+            .in_row(self.rows[..self.len][person] as usize)
+            .expect("a chooser is of its world");
+        Spot { choosers: self, agent, person, index, step: offset(index) * self.spacing }
     }
 }
 
 /// A spot that one person could step to.
 #[derive(Clone, Copy, Debug)]
 pub struct Spot<'a> {
-    pub(crate) around: &'a Around<'a>,
+    pub(crate) choosers: &'a Choosers<'a>,
+    agent: Agent<'a>,
+    pub(crate) person: usize,
     pub(crate) index: usize,
+    step: Vec2,
 }
 
 impl<'a> Spot<'a> {
     /// The person, where it stands now.
     #[inline]
     pub fn agent(&self) -> Agent<'a> {
-        self.around.agent
+        self.agent
     }
 
     /// The step to here, in metres: zero for the person's own spot.
     #[inline]
     pub fn step(&self) -> Vec2 {
-        offset(self.index) * self.around.spacing
+        self.step
     }
 
     /// Where it is, in local coordinates.
     #[inline]
     pub fn position(&self) -> Local {
-        self.around.centre + self.step()
+        self.agent.position() + self.step
     }
 
     /// Where it is, in the plan's coordinates.
     #[inline]
     pub fn point(&self) -> Point {
-        self.agent().world().plan().to_point(self.position())
+        self.agent.world().plan().to_point(self.position())
     }
 
     /// Whether somebody else is on it.
     pub fn is_taken(&self) -> bool {
-        self.around.company.map_or_else(
-            || self.others_within(0.5) > 0,
-            |company| company.taken >> self.index & 1 != 0,
-        )
+        match &self.choosers.on_cells {
+            Some(cells) => cells.taken[self.person] >> self.index & 1 != 0,
+            None => self.others_within(0.5) > 0,
+        }
     }
 
     /// How many others are on the eight spots round it, with no wall in between.
     pub fn people_around(&self) -> usize {
-        let searched = || self.others_within(1.5) - self.others_within(0.5);
-        self.around.company.map_or_else(searched, |company| company.around[self.index].into())
+        match &self.choosers.on_cells {
+            Some(cells) => cells.people_around(self.person, self.index) as usize,
+            None => self.others_within(1.5) - self.others_within(0.5),
+        }
     }
 
     /// In a square that reaches this many spots each way.
     fn others_within(&self, spots: f32) -> usize {
-        let (at, half) = (self.position(), spots * self.around.spacing);
+        let (at, half) = (self.position(), spots * self.choosers.spacing);
         let near = self
-            .agent()
+            .agent
             .world()
             .in_sight(at, 1.5 * half)
-            .filter(|other| other.row() != self.agent().row());
+            .filter(|other| other.row() != self.agent.row());
         near.map(|other| other.position() - at)
             .filter(|offset| offset.x.abs().max(offset.y.abs()) < half)
             .count()
@@ -138,7 +195,7 @@ impl<'a> Spot<'a> {
     #[inline]
     pub(crate) fn admit(&self, value: f32) -> f32 {
         if value.is_nan() {
-            self.around.saw_nan.set(true);
+            self.choosers.saw_nan.set(true);
             return 0.0;
         }
         value.clamp(0.0, 1.0)

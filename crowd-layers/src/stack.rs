@@ -7,7 +7,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use crowd_core::{Bounds, Cell, Commands, Error, Plan, Result, Status, World};
 
-use crate::{Around, Effects, Layer, Occupancy, PathPlan};
+use crate::{Choosers, Effects, Layer, Occupancy, PathPlan, Scores};
 
 struct Entry {
     name: String,
@@ -100,12 +100,11 @@ impl Layers {
             .map(|entry| entry.name.as_str())
     }
 
-    /// Multiplies nine scores by every layer's values: the product in the paper's equation 1.
-    #[inline]
-    pub fn apply(&self, around: &Around<'_>, scores: &mut [f32; 9]) {
+    /// Multiplies scores by every layer's values: the product in the paper's equation 1.
+    pub fn apply(&self, choosers: &Choosers<'_>, scores: &mut Scores) {
         for entry in &self.entries {
-            entry.layer.apply(around, scores);
-            if around.saw_nan.take() {
+            entry.layer.apply(choosers, scores);
+            if choosers.saw_nan.take() {
                 entry.gave_nan.store(true, Relaxed);
             }
         }

@@ -4,8 +4,8 @@ use crowd_core::{
     Batch, Commands, Error, Movement, Moves, Plan, Result, Status, Vec2, Walker, World,
 };
 
-use crate::spot::{OWN, offset};
-use crate::{Around, Layers, PathPlan};
+use crate::spot::{LANES, OWN, offset};
+use crate::{Choosers, Layers, PathPlan};
 
 /// How far apart the spots are that a person looks at, in metres.
 const SPACING: f32 = 0.4;
@@ -39,44 +39,55 @@ impl<M: Movement> Steered<M> {
         &mut self.layers
     }
 
-    fn heading(&self, walker: Walker<'_>, free_radius: f32) -> Vec2 {
-        if walker.status() != Status::Walking {
-            return walker.heading();
+    /// Turns the headings of some people.
+    fn steer(&self, choosers: &Choosers<'_>, headings: &mut [Vec2]) {
+        let mut in_sight = [[0.0; LANES]; 9];
+        for person in 0..choosers.len() {
+            let agent = choosers.spot(person, OWN).agent();
+            let (plan, at) = (agent.world().plan(), agent.position());
+            let is_in_the_open = plan.free_radius(at) > 1.5 * SPACING;
+            for (index, in_sight) in
+                in_sight.iter_mut().enumerate().filter(|_| agent.status() == Status::Walking)
+            {
+                in_sight[person] =
+                    f32::from(is_in_the_open || plan.sees(at, at + offset(index) * SPACING));
+            }
         }
-        let (around, plan) = (Around::of(*walker, SPACING), walker.world().plan());
-        let in_sight: [bool; 9] = std::array::from_fn(|index| {
-            free_radius > 1.5 * SPACING
-                || index == OWN
-                || plan.sees(around.centre(), around.spot(index).position())
-        });
-        let mut scores = in_sight.map(f32::from);
-        self.layers.apply(&around, &mut scores);
-        let differing = (0..9).filter(|&index| in_sight[index] && scores[index] != scores[OWN]);
-        let rise = |index: usize| {
-            libm::log2f(scores[index].max(LEAST_SCORE) / scores[OWN].max(LEAST_SCORE))
-        };
-        // The least-squares slope over 3 × 3 spots.
-        let slope = differing.map(|index| offset(index) * rise(index)).sum::<Vec2>() / 6.0;
-        if slope == Vec2::ZERO {
-            return walker.heading();
+        let mut scores = in_sight;
+        self.layers.apply(choosers, &mut scores);
+        for (person, heading) in headings.iter_mut().enumerate() {
+            let score = |index: usize| scores[index][person].max(LEAST_SCORE);
+            let differing =
+                (0..9).filter(|&index| in_sight[index][person] > 0.0 && score(index) != score(OWN));
+            // The least-squares slope over 3 × 3 spots.
+            let slope = differing
+                .map(|index| offset(index) * libm::log2f(score(index) / score(OWN)))
+                .sum::<Vec2>()
+                / 6.0;
+            if slope != Vec2::ZERO {
+                *heading = (*heading * PathPlan::default().doublings() + slope).unit();
+            }
         }
-        (walker.heading() * PathPlan::default().doublings() + slope).unit()
     }
 }
 
 impl<M: Movement> Movement for Steered<M> {
     fn velocity(&self, walker: Walker<'_>) -> Vec2 {
-        self.movement.velocity(walker.with_heading(self.heading(walker, 0.0)))
+        let mut heading = [walker.heading()];
+        self.steer(&Choosers::new(walker.world(), [*walker], SPACING), &mut heading);
+        self.movement.velocity(walker.with_heading(heading[0]))
     }
 
     fn move_batch(&self, batch: Batch<'_>, moves: &mut Moves<'_>) {
-        let mut headings = [Vec2::ZERO; Batch::CAPACITY];
-        for ((heading, walker), &free) in
-            headings.iter_mut().zip(batch.walkers()).zip(batch.free_radii())
-        {
-            *heading = self.heading(walker, free);
+        let headings = &mut [Vec2::ZERO; Batch::CAPACITY][..batch.rows().len()];
+        headings.copy_from_slice(batch.headings());
+        for (headings, first) in headings.chunks_mut(LANES).zip(batch.rows().step_by(LANES)) {
+            self.steer(
+                &Choosers::of_rows(batch.world(), first..first + headings.len(), SPACING),
+                headings,
+            );
         }
-        self.movement.move_batch(batch.with_headings(&headings), moves);
+        self.movement.move_batch(batch.with_headings(headings), moves);
     }
 
     fn reach(&self, largest_radius: f32) -> f32 {

@@ -90,6 +90,9 @@ fn congestion_turns_people_in_continuous_space_too() -> Result<()> {
         time(Layers::default())?,
         time(Layers::default().with("congestion", Congestion::default()))?,
     );
-    assert!(heedless.1 == 0 && aware.1 > 40 && aware.0 < heedless.0, "{aware:?} against {heedless:?}");
+    assert!(
+        heedless.1 == 0 && aware.1 > 40 && aware.0 < heedless.0,
+        "{aware:?} against {heedless:?}"
+    );
     Ok(())
 }

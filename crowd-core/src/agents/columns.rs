@@ -60,6 +60,14 @@ macro_rules! columns {
                 (order.par_chunks(CHUNK), $(self.$name.par_chunks_mut(CHUNK)),*)
                     .into_par_iter()
                     .for_each(|(order, $($name),*)| {
+                        // People who hop between cells leave no long runs.
+                        let breaks = order.windows(2).take(BATCH).filter(|pair| pair[1] != pair[0] + 1);
+                        if breaks.count() > BATCH / 5 {
+                            $(for (value, &row) in $name.iter_mut().zip(order) {
+                                *value = from.$name[row as usize];
+                            })*
+                            return;
+                        }
                         for_runs(order, from.len(), |to, row, len| {
                             if len == BLOCK {
                                 $($name[to..to + BLOCK].copy_from_slice(&from.$name[row..row + BLOCK]);)*

@@ -115,10 +115,12 @@ fn for_strips(
 #[inline]
 fn compare(columns: &Columns, a: u32, b: u32) -> Ordering {
     let (a, b) = (a as usize, b as usize);
-    match columns.x[a].partial_cmp(&columns.x[b]) {
-        Some(Ordering::Equal) | None => columns.slot[a].cmp(&columns.slot[b]),
-        Some(order) => order,
-    }
+    // As whole numbers, so that the many ties among people on cells need no branch.
+    let key = |row: usize| {
+        let bits = (columns.x[row] + 0.0).to_bits() as i32;
+        i64::from(bits ^ ((bits >> 31) & i32::MAX)) << 32 | i64::from(columns.slot[row])
+    };
+    key(a).cmp(&key(b))
 }
 
 /// Lists the strip's rows with those that stay first, in order. Returns how many stay.

@@ -48,11 +48,15 @@ pub trait Route: Send + Sync {
         }
     }
 
-    /// [`distance`](Self::distance) at the 3 × 3 positions `spacing` metres apart round `at`, row by
-    /// row from the bottom left, and infinite where there is no way. `None`, as by default, if the
-    /// route has no quicker way to find them than one by one.
-    fn distances_around(&self, at: Local, spacing: f32) -> Option<[f32; 9]> {
-        let _ = (at, spacing);
+    /// Whether there is a way from `at`. Override it if that is quicker to tell than the direction.
+    fn leads_on(&self, at: Local) -> bool {
+        self.direction(at).is_some()
+    }
+
+    /// The distances as a table, if the route has one on the simulation's own raster: a whole
+    /// number for each cell of the bounding box, row by row, and how many of those units make a
+    /// cell's side. `u32::MAX` stands for no way.
+    fn table(&self) -> Option<(&[u32], u32)> {
         None
     }
 

@@ -1,5 +1,7 @@
 //! Scatters bodies over some ground, clear of walls and of each other, in linear time.
 
+use rayon::prelude::*;
+
 use super::Ground;
 use crate::routes::RouteId;
 use crate::{Bounds, Error, Local, Result, Stream, World};
@@ -205,7 +207,11 @@ impl Placement<'_> {
     /// Those of `sites` that suit the largest body.
     fn suitable(&self, sites: impl Iterator<Item = Local>) -> Vec<Local> {
         let largest = self.needs.iter().copied().max_by(|a, b| a.0.total_cmp(&b.0));
-        sites.filter(|&at| largest.is_some_and(|need| self.suits(at, need))).collect()
+        let sites: Vec<_> = sites.collect();
+        sites
+            .into_par_iter()
+            .filter(|&at| largest.is_some_and(|need| self.suits(at, need)))
+            .collect()
     }
 
     /// Draws from `sites`, which are far enough apart for anybody.

@@ -117,7 +117,7 @@ impl World {
 
     /// Whether a route leads anywhere from `at`. True for a goal that needs no route.
     pub(crate) fn leads_on(&self, route: RouteId, at: Local) -> bool {
-        self.routes.get(route).is_none_or(|entry| entry.route.direction(at).is_some())
+        self.routes.get(route).is_none_or(|entry| entry.route.leads_on(at))
     }
 
     /// The radius that keeps a body of `radius` apart from others when it is placed.

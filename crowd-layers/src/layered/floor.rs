@@ -1,16 +1,17 @@
 //! The cells that people stand on: where each leads, and who is on it.
 
-use std::sync::atomic::AtomicU8;
+use std::sync::atomic::AtomicU16;
 use std::sync::atomic::Ordering::Relaxed;
 
 use crowd_core::{Error, Plan, Raster, Result};
 use crowd_mdp::Terrain;
-
-use super::wish::Wish;
-use crate::spot::{Company, OWN};
+use rayon::prelude::*;
 
 /// Empty cells round the plan, so that looking two cells away needs no check.
 const BORDER: usize = 2;
+
+/// Marks a cell whose nine spots all have eight open ways.
+const IN_THE_OPEN: u16 = 1 << 15;
 
 /// For each set of [`Raster::WAYS`], the same as bits of the nine spots.
 const SPOTS: [u16; 256] = {
@@ -35,16 +36,23 @@ const RUNS: [u32; 32] = {
     runs
 };
 
+#[derive(Debug)]
+struct FloorCell {
+    /// A bit for each spot that a step can reach, and [`IN_THE_OPEN`].
+    reach: u16,
+    /// A bit for each spot from which somebody wants this cell.
+    claims: AtomicU16,
+}
+
 /// Cells are numbered row by row.
 #[derive(Debug, Default)]
 pub(super) struct Floor {
     stride: usize,
-    ways: Vec<u8>,
+    /// Together, so that they share their cache misses.
+    cells: Vec<FloorCell>,
     /// A bit for each cell that somebody is on. The occupancy layer is read straight from these,
     /// so a move changes two bits.
     taken: Vec<u8>,
-    /// The wish of whoever is on each cell. Each is written by one thread and read in a later phase.
-    wishes: Vec<AtomicU8>,
 }
 
 impl Floor {
@@ -56,11 +64,21 @@ impl Floor {
         let square = |cell: usize| {
             [(cell / stride).wrapping_sub(BORDER), (cell % stride).wrapping_sub(BORDER)]
         };
+        let ways: Vec<u8> =
+            (0..len).into_par_iter().map(|cell| terrain.ways(square(cell))).collect();
+        let reach = |cell: usize| {
+            let is_open = |middle: usize| ways[middle - 1..=middle + 1] == [u8::MAX; 3];
+            let in_the_open = ways[cell] == u8::MAX
+                && [cell - stride, cell, cell + stride].into_iter().all(is_open);
+            SPOTS[usize::from(ways[cell])] | if in_the_open { IN_THE_OPEN } else { 0 }
+        };
         Ok(Self {
             stride,
-            ways: (0..len).map(|cell| terrain.ways(square(cell))).collect(),
+            cells: (0..len)
+                .into_par_iter()
+                .map(|cell| FloorCell { reach: reach(cell), claims: AtomicU16::default() })
+                .collect(),
             taken: vec![0; len / 8 + 2],
-            wishes: (0..len).map(|_| AtomicU8::default()).collect(),
         })
     }
 
@@ -72,13 +90,23 @@ impl Floor {
     /// The cell on one of the nine spots round `cell`.
     #[inline]
     pub(super) fn at(&self, cell: usize, spot: usize) -> usize {
-        cell + spot / 3 * self.stride + spot % 3 - self.stride - 1
+        const ROWS: [usize; 9] = [0, 0, 0, 1, 1, 1, 2, 2, 2];
+        cell + ROWS[spot] * (self.stride - 3) + spot - self.stride - 1
     }
 
     /// A bit for each spot that a step from `cell` can reach.
     #[inline]
-    pub(super) fn reach(&self, cell: usize) -> u16 {
-        SPOTS[usize::from(self.ways[cell])]
+    pub(super) fn reach(&self, cell: usize) -> u32 {
+        u32::from(self.cells[cell].reach & !IN_THE_OPEN)
+    }
+
+    /// Reads the rows above and below some cells in a short loop, so that the cache misses overlap.
+    #[inline]
+    pub(super) fn warm(&self, cells: impl Iterator<Item = u32>) {
+        let read = |cell: usize| {
+            self.cells[cell - self.stride].reach | self.cells[cell + self.stride].reach
+        };
+        std::hint::black_box(cells.fold(0, |all, cell| all | read(cell as usize)));
     }
 
     /// Marks a cell, and returns whether it was free.
@@ -95,58 +123,56 @@ impl Floor {
     }
 
     /// The bits of five cells in a row, from `first` on.
-    #[inline]
-    fn five(&self, first: usize) -> usize {
-        usize::from(u16::from_le_bytes([self.taken[first / 8], self.taken[first / 8 + 1]]))
-            >> (first % 8)
-            & 31
+    #[inline(always)]
+    fn five(&self, first: usize) -> u32 {
+        let bytes = self.taken[first / 8..].first_chunk().copied().unwrap_or_default();
+        u32::from(u16::from_le_bytes(bytes)) >> (first % 8) & 31
     }
 
-    /// A bit for each spot round `cell` that somebody is on.
-    #[inline]
-    pub(super) fn taken_around(&self, cell: usize) -> u16 {
-        let row = |spot: usize| (self.five(self.at(cell, spot)) & 7) << spot;
-        (row(0) | row(3) | row(6)) as u16
-    }
-
-    /// Everybody round `cell` but the one who is on it.
-    #[inline]
-    pub(super) fn company(&self, cell: usize) -> Company {
-        let mut rows: [usize; 5] =
-            std::array::from_fn(|row| self.five(cell + row * self.stride - 2 * self.stride - 2));
-        rows[2] &= !4;
-        let three = |row: usize, column: usize| {
-            (rows[row] >> column & 7
+    /// Everybody round `cell` but the one who is on it: a bit for each spot that is taken, and for
+    /// each row of spots a byte for each with the number of people round it.
+    #[inline(always)]
+    pub(super) fn company(&self, cell: usize) -> (u32, [u32; 3]) {
+        let five = |row: usize| self.five(cell + row * self.stride - 2 * self.stride - 2);
+        let rows = [five(0), five(1), five(2) & !4, five(3), five(4)];
+        let nine = |row: usize, column: usize| {
+            rows[row] >> column & 7
                 | (rows[row + 1] >> column & 7) << 3
-                | (rows[row + 2] >> column & 7) << 6) as u16
+                | (rows[row + 2] >> column & 7) << 6
         };
-        let ways = |spot: usize| {
-            self.ways[self.at(cell, spot)..][..3].iter().fold(u8::MAX, |all, ways| all & ways)
-        };
-        let mut around = [0; 9];
-        if ways(0) & ways(3) & ways(6) == u8::MAX {
-            for (row, around) in around.as_chunks_mut::<3>().0.iter_mut().enumerate() {
-                // The product spreads three bits over three bytes.
-                let middle = (rows[row + 1] >> 1 & 7) as u32;
-                let sums = RUNS[rows[row]] + RUNS[rows[row + 1]] + RUNS[rows[row + 2]]
-                    - ((middle * 0x4081) & 0x01_0101);
-                around.copy_from_slice(&sums.to_le_bytes()[..3]);
-            }
-        } else {
-            around = std::array::from_fn(|spot| {
-                (three(spot / 3, spot % 3) & self.reach(self.at(cell, spot))).count_ones() as u8
-            });
+        if self.cells[cell].reach & IN_THE_OPEN == 0 {
+            let count = |row: usize, column: usize| {
+                (nine(row, column) & self.reach(self.at(cell, 3 * row + column))).count_ones()
+                    << (8 * column)
+            };
+            return (
+                nine(1, 1),
+                [0, 1, 2].map(|row| count(row, 0) | count(row, 1) | count(row, 2)),
+            );
         }
-        Company { taken: three(1, 1) & !(1 << OWN), around }
+        let runs = |row: usize| RUNS[rows[row] as usize];
+        // The product spreads the three middle bits over three bytes.
+        let around = |row: usize| {
+            runs(row) + runs(row + 1) + runs(row + 2)
+                - (((rows[row + 1] >> 1 & 7) * 0x4081) & 0x01_0101)
+        };
+        (nine(1, 1), [around(0), around(1), around(2)])
+    }
+
+    /// Notes that the person on `cell` wants a spot. Seen from there, it is on spot 8 − `spot`.
+    #[inline]
+    pub(super) fn claim(&self, cell: usize, spot: usize) {
+        self.cells[self.at(cell, spot)].claims.fetch_or(1 << (8 - spot), Relaxed);
+    }
+
+    /// A bit for each spot round `cell` from which somebody wants it.
+    #[inline]
+    pub(super) fn claims(&self, cell: usize) -> u32 {
+        self.cells[cell].claims.load(Relaxed).into()
     }
 
     #[inline]
-    pub(super) fn wish(&self, cell: usize) -> Wish {
-        Wish::from_byte(self.wishes[cell].load(Relaxed))
-    }
-
-    #[inline]
-    pub(super) fn set_wish(&self, cell: usize, wish: Wish) {
-        self.wishes[cell].store(wish.to_byte(), Relaxed);
+    pub(super) fn drop_claims(&self, cell: usize) {
+        self.cells[cell].claims.store(0, Relaxed);
     }
 }

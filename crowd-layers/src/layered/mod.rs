@@ -1,27 +1,29 @@
 //! Movement from cell to cell, by the product of layers.
 //!
-//! A step has two parallel phases. First everybody reads the frozen floor and makes a wish. Then
-//! each looks at the wishes round it, to learn whether its own is granted.
+//! A step has two parallel phases. First everybody reads the frozen floor and claims a cell. Then
+//! each looks at the claims on that cell, to learn whether it gets it.
 
+mod choice;
 mod floor;
-mod wish;
 
+use std::f32::consts::SQRT_2;
+
+use choice::{Choice, Turn, Wish, draw};
 use crowd_core::{
     Agent, Batch, Commands, Local, Movement, Moves, Plan, Purpose, Result, Status, Stream, Vec2,
     Walker, World, check_range,
 };
 use floor::Floor;
 use rayon::prelude::*;
-use wish::{Wish, draw};
 
-use crate::spot::{Company, OWN, offset};
-use crate::{Around, Layers};
+use crate::Layers;
+use crate::spot::{OWN, offset};
 
 const DEFAULT_CELL_SIZE: f64 = 0.4;
 /// A plan's own cells serve if they are at least this large, in metres.
 const LEAST_CELL_SIZE: f32 = 0.3;
 /// Rows that are worth handing to another thread.
-const TASK: usize = 512;
+const TASK: usize = 1024;
 
 const TIES: Purpose = Purpose::new("crowd-layers/ties");
 const CONTESTS: Purpose = Purpose::new("crowd-layers/contests");
@@ -40,15 +42,6 @@ pub struct Layered {
     floor: Floor,
     /// By row.
     turns: Vec<Turn>,
-}
-
-/// One person's part in a step.
-#[derive(Clone, Copy, Debug, Default)]
-struct Turn {
-    cell: u32,
-    /// False for somebody whom the host has put on another's cell. It waits for that to be free.
-    holds_cell: bool,
-    wish: Wish,
 }
 
 /// With [`Layers::standard`].
@@ -91,127 +84,113 @@ impl Layered {
         &mut self.layers
     }
 
-    /// Marks the floor afresh, since the host may have moved anybody. That is two bits a person.
-    fn mark_floor(&mut self, world: &World) {
-        let floor = &mut self.floor;
-        self.turns.drain(..).for_each(|turn| floor.vacate(turn.cell as usize));
-        self.turns.extend(world.people().map(|agent| {
-            let cell = floor.cell(coordinates(agent).0);
-            Turn { cell: cell as u32, holds_cell: floor.take(cell), wish: Wish::Stay }
-        }));
-        // A cell that is shared is held by somebody who walks, so that it comes free.
-        for agent in world.people().filter(|agent| agent.status() == Status::Walking) {
-            let Turn { cell, holds_cell, .. } = self.turns[agent.row()];
-            if holds_cell {
-                continue;
+    /// The cells' worth of walking that a person has in hand after a step. A hop uses up its length.
+    /// `pace` is the step's seconds over the cell's side.
+    #[inline]
+    fn credit(agent: Agent<'_>, pace: f32) -> f32 {
+        agent.world().agents().memos()[agent.row()] + agent.speed() * pace
+    }
+
+    /// Finds each person's cell afresh, since the host may have moved anybody.
+    fn find_turns(&mut self, world: &World, dt: f32) {
+        let (floor, raster, pace) = (&mut self.floor, world.plan().raster(), dt / self.cell_size);
+        self.turns.iter().for_each(|turn| floor.vacate(turn.cell as usize));
+        // Turns past the crowd's end stay until their claims are dropped.
+        self.turns.resize(self.turns.len().max(world.agents().len()), Turn::default());
+        self.turns.par_chunks_mut(TASK).enumerate().for_each(|(task, turns)| {
+            for (row, turn) in (task * TASK..).zip(turns) {
+                if let Wish::Step(spot) | Wish::Swap(spot) = turn.wish {
+                    floor.drop_claims(floor.at(turn.cell as usize, spot.into()));
+                }
+                let Some(agent) = world.in_row(row) else { continue };
+                let mut square = raster.coordinates_at(agent.position()).unwrap_or_default();
+                let is_ready = Self::credit(agent, pace) >= 1.0 - 1e-4;
+                let mut wish =
+                    std::hint::select_unpredictable(is_ready, Wish::Undecided, Wish::Stride);
+                if raster.centre_of(square.0, square.1) != agent.position() {
+                    square = world
+                        .plan()
+                        .cell_for(agent.position())
+                        .map_or(square, |cell| raster.coordinates(cell));
+                    wish = if is_ready { Wish::Settle } else { wish };
+                }
+                wish = if agent.status() == Status::Walking { wish } else { Wish::Stay };
+                *turn = Turn {
+                    square: [square.0 as u32, square.1 as u32],
+                    cell: floor.cell(square) as u32,
+                    wish,
+                };
             }
-            let near = world
-                .agents()
-                .within(agent.position(), 5.0 * self.cell_size)
-                .filter_map(|row| world.in_row(row));
-            let mut idle =
-                near.filter(|other| other.status() != Status::Walking).map(|other| other.row());
-            if let Some(holder) =
-                idle.find(|&row| self.turns[row].cell == cell && self.turns[row].holds_cell)
-            {
-                (self.turns[holder].holds_cell, self.turns[agent.row()].holds_cell) = (false, true);
+        });
+        self.turns.truncate(world.agents().len());
+        // Where the host has put several on one cell, the first who walks goes, and the rest wait.
+        let mut is_shared = false;
+        self.turns.iter().for_each(|turn| is_shared |= !floor.take(turn.cell as usize));
+        if is_shared {
+            self.turns.iter().for_each(|turn| floor.vacate(turn.cell as usize));
+            for turn in self.turns.iter_mut().filter(|turn| turn.wish != Wish::Stay) {
+                if !floor.take(turn.cell as usize) {
+                    turn.wish = Wish::Stay;
+                }
             }
+            self.turns.iter().for_each(|turn| _ = floor.take(turn.cell as usize));
         }
     }
 
-    /// The cells' worth of walking that a person has in hand after `dt`. A hop uses up its length.
-    #[inline]
-    fn credit(&self, agent: Agent<'_>, dt: f32) -> f32 {
-        agent.world().agents().memos()[agent.row()] + agent.speed() * (dt / self.cell_size)
-    }
-
-    #[inline]
-    fn wish(&self, agent: Agent<'_>, cell: usize, dt: f32, ties: &Stream) -> Wish {
-        if agent.status() != Status::Walking {
-            return Wish::Stay;
-        }
-        if self.credit(agent, dt) < 1.0 - 1e-4 {
-            return Wish::Stride;
-        }
-        let (reach, (_, is_on_centre)) = (self.floor.reach(cell), coordinates(agent));
-        if !is_on_centre {
-            return Wish::Settle;
-        }
-        let scores = |company: Company, spots: u16| {
-            let mut scores = std::array::from_fn(|spot| f32::from(spots >> spot & 1));
-            self.layers.apply(
-                &Around::new(agent, agent.position(), self.cell_size, Some(company)),
-                &mut scores,
-            );
-            scores
-        };
-        let company = self.floor.company(cell);
-        let free = scores(company, reach & !company.taken | 1 << OWN);
-        let best = free
-            .iter()
-            .fold(f32::MIN_POSITIVE, |best, &score| if score > best { score } else { best });
-        let spot = draw(spots_where(free, |score| score >= best), ties, cell);
-        if spot != OWN {
-            return Wish::Step(spot as u8);
-        }
-        if reach & company.taken == 0 {
-            return Wish::Stay;
-        }
-        // Held up: offer to change places with somebody on a spot that would be better.
-        let alone = scores(Company::default(), reach & company.taken | 1 << OWN);
-        match draw(spots_where(alone, |score| score > alone[OWN]), ties, cell) {
-            OWN => Wish::Stay,
-            spot => Wish::Swap(spot as u8),
+    /// The spot that a person gets. All who claim one cell make the same draw, so just one wins.
+    #[inline(always)]
+    fn granted(&self, Turn { cell, wish, .. }: Turn, lots: &Stream) -> Option<usize> {
+        match wish {
+            Wish::Step(spot) => {
+                let target = self.floor.at(cell as usize, spot.into());
+                (draw(self.floor.claims(target), lots, target) == usize::from(8 - spot))
+                    .then_some(spot.into())
+            }
+            Wish::Swap(spot) => {
+                (self.floor.claims(cell as usize) >> spot & 1 != 0).then_some(spot.into())
+            }
+            Wish::Settle => Some(OWN),
+            Wish::Stay | Wish::Stride | Wish::Undecided => None,
         }
     }
 
     /// Where a person is after the step, its velocity, and its credit.
-    #[inline]
-    fn outcome(&self, walker: Walker<'_>, lots: &Stream) -> (Local, Vec2, f32) {
-        let Turn { cell, wish, .. } = self.turns[walker.row()];
-        let (at, credit) = (walker.position(), self.credit(*walker, walker.dt()));
-        let Some(spot) = wish.granted(&self.floor, cell as usize, lots) else {
+    #[inline(always)]
+    fn outcome(&self, walker: Walker<'_>, pace: f32, lots: &Stream) -> (Local, Vec2, f32) {
+        const LENGTHS: [f32; 9] = [SQRT_2, 1.0, SQRT_2, 1.0, 1.0, 1.0, SQRT_2, 1.0, SQRT_2];
+        let (turn, credit) = (self.turns[walker.row()], Self::credit(*walker, pace));
+        let Some(spot) = self.granted(turn, lots) else {
             // Somebody who waits is ready for the next step, and saves up no more than that.
-            let ready = 1.0 - walker.speed() * (walker.dt() / self.cell_size);
-            return if wish == Wish::Stride {
-                (at, walker.velocity(), credit)
+            let waits = (walker.position(), Vec2::ZERO, credit.min(1.0 - walker.speed() * pace));
+            return if matches!(turn.wish, Wish::Stride) {
+                (walker.position(), walker.velocity(), credit)
             } else {
-                (at, Vec2::ZERO, credit.min(ready))
+                waits
             };
         };
-        let ((column, row), _) = coordinates(*walker);
-        let to =
-            walker.world().plan().raster().centre_of(column + spot % 3 - 1, row + spot / 3 - 1);
-        let length = if spot % 2 == 0 && spot != OWN { std::f32::consts::SQRT_2 } else { 1.0 };
-        (to, offset(spot) * (walker.speed() / length), credit - length)
+        let ([column, row], up) =
+            (turn.square.map(|index| index as usize), usize::from(spot as u8 / 3));
+        let to = walker.world().plan().raster().centre_of(column + spot - 3 * up - 1, row + up - 1);
+        (to, offset(spot) * (walker.speed() / LENGTHS[spot]), credit - LENGTHS[spot])
     }
-}
-
-#[inline]
-fn spots_where(scores: [f32; 9], test: impl Fn(f32) -> bool) -> u16 {
-    (0..9).fold(0, |spots, spot| spots | u16::from(test(scores[spot])) << spot)
-}
-
-/// The column and row of a person's cell, and whether it stands on the centre.
-#[inline]
-fn coordinates(agent: Agent<'_>) -> ((usize, usize), bool) {
-    let (plan, at) = (agent.world().plan(), agent.position());
-    let (raster, own) = (plan.raster(), plan.raster().coordinates_at(at).unwrap_or_default());
-    if raster.centre_of(own.0, own.1) == at {
-        return (own, true);
-    }
-    (plan.cell_for(at).map_or(own, |cell| raster.coordinates(cell)), false)
 }
 
 impl Movement for Layered {
     fn velocity(&self, walker: Walker<'_>) -> Vec2 {
-        self.outcome(walker, &walker.world().random(CONTESTS).key(walker.world().steps())).1
+        self.outcome(
+            walker,
+            walker.dt() / self.cell_size,
+            &walker.world().random(CONTESTS).key(walker.world().steps()),
+        )
+        .1
     }
 
     fn move_batch(&self, batch: Batch<'_>, moves: &mut Moves<'_>) {
         let lots = batch.world().random(CONTESTS).key(batch.world().steps());
+        self.floor.warm(self.turns[batch.rows()].iter().map(|turn| turn.cell));
+        let pace = batch.dt() / self.cell_size;
         for (index, walker) in batch.walkers().enumerate() {
-            let (to, velocity, credit) = self.outcome(walker, &lots);
+            let (to, velocity, credit) = self.outcome(walker, pace, &lots);
             moves.jump(index, to, velocity);
             moves.remember(index, credit);
         }
@@ -250,21 +229,14 @@ impl Movement for Layered {
     }
 
     fn begin_step(&mut self, world: &World, dt: f32) {
-        self.mark_floor(world);
-        let (mut turns, ties) =
-            (std::mem::take(&mut self.turns), world.random(TIES).key(world.steps()));
-        turns.par_chunks_mut(TASK).enumerate().with_min_len(2).with_max_len(4).for_each(
-            |(task, turns)| {
-                for (turn, agent) in
-                    turns.iter_mut().zip((task * TASK..).map_while(|row| world.in_row(row)))
-                {
-                    if turn.holds_cell {
-                        turn.wish = self.wish(agent, turn.cell as usize, dt, &ties);
-                        self.floor.set_wish(turn.cell as usize, turn.wish);
-                    }
-                }
-            },
-        );
-        self.turns = turns;
+        self.find_turns(world, dt);
+        let choice = Choice {
+            world,
+            floor: &self.floor,
+            layers: &self.layers,
+            ties: world.random(TIES).key(world.steps()),
+        };
+        let tasks = self.turns.par_chunks_mut(TASK).enumerate().with_max_len(2);
+        tasks.for_each(|(task, turns)| choice.decide(task * TASK, turns));
     }
 }

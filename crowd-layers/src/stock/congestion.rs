@@ -2,7 +2,7 @@
 
 use crowd_core::{Bounds, Cell, Result, Status, World, check_range};
 
-use crate::{Around, Effects, Layer, Spot};
+use crate::{Choosers, Effects, Layer, Scores, Spot};
 
 /// Seconds between looks at the crowd.
 const LOOK_EVERY: f64 = 0.5;
@@ -72,7 +72,8 @@ impl Congestion {
         self.held_up.dedup();
         let rise = 1.0 - self.kept;
         for (cell, jam) in &mut self.jams {
-            *jam = *jam * self.kept + if self.held_up.binary_search(cell).is_ok() { rise } else { 0.0 };
+            *jam = *jam * self.kept
+                + if self.held_up.binary_search(cell).is_ok() { rise } else { 0.0 };
         }
         // Of two entries for a cell, the older is the larger and is kept.
         self.jams.extend(self.held_up.drain(..).map(|cell| (cell, rise)));
@@ -87,7 +88,7 @@ impl Layer for Congestion {
         1.0
     }
 
-    fn apply(&self, _: &Around<'_>, _: &mut [f32; 9]) {}
+    fn apply(&self, _: &Choosers<'_>, _: &mut Scores) {}
 
     fn update(&mut self, world: &World, effects: &mut Effects<'_>) {
         // People start from rest, so the first look comes only once they could have got going.

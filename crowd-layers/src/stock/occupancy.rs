@@ -2,20 +2,22 @@
 
 use crowd_core::{Result, check_range};
 
-use crate::{Around, Layer, Spot};
+use crate::arithmetic::{halve, vectorised};
+use crate::layer::apply_one_by_one;
+use crate::{Choosers, Layer, Scores, Spot};
 
 /// 0 where somebody else stands, and otherwise 0.5ᵏ, with k others on the eight spots around.
 ///
 /// A person does not count itself.
 #[derive(Clone, Copy, Debug)]
 pub struct Occupancy {
-    /// By k.
-    powers: [f32; 9],
+    /// How many times a neighbour halves the value.
+    halvings: f32,
 }
 
 impl Default for Occupancy {
     fn default() -> Self {
-        Self::with_factor(0.5)
+        Self { halvings: 1.0 }
     }
 }
 
@@ -25,29 +27,34 @@ impl Occupancy {
     /// # Errors
     /// If it is out of range.
     pub fn new(factor: f32) -> Result<Self> {
-        check_range("factor", factor, 0.01..=1.0, "").map(Self::with_factor)
-    }
-
-    fn with_factor(factor: f32) -> Self {
-        Self { powers: std::array::from_fn(|k| (0..k).map(|_| factor).product()) }
+        Ok(Self { halvings: -libm::log2f(check_range("factor", factor, 0.01..=1.0, "")?) })
     }
 }
 
 impl Layer for Occupancy {
-    #[inline]
     fn value(&self, spot: Spot<'_>) -> f32 {
-        if spot.is_taken() { 0.0 } else { self.powers[spot.people_around().min(8)] }
+        if spot.is_taken() {
+            0.0
+        } else {
+            halve(self.halvings * spot.people_around().min(8) as f32)
+        }
     }
 
-    fn apply(&self, around: &Around<'_>, scores: &mut [f32; 9]) {
-        for (index, score) in scores.iter_mut().enumerate() {
-            *score *= match &around.company {
-                Some(company) => {
-                    self.powers[usize::from(company.around[index].min(8))]
-                        * f32::from(!company.taken >> index & 1)
+    fn apply(&self, choosers: &Choosers<'_>, scores: &mut Scores) {
+        let Some(cells) = &choosers.on_cells else {
+            return apply_one_by_one(self, choosers, scores);
+        };
+        vectorised(
+            #[inline(always)]
+            || {
+                for (spot, scores) in scores.iter_mut().enumerate() {
+                    for (person, score) in scores.iter_mut().enumerate() {
+                        let value =
+                            halve(self.halvings * cells.people_around(person, spot) as i32 as f32);
+                        *score *= if cells.taken[person] >> spot & 1 == 0 { value } else { 0.0 };
+                    }
                 }
-                None => self.value(around.spot(index)),
-            };
-        }
+            },
+        );
     }
 }

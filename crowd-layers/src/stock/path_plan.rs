@@ -4,8 +4,9 @@ use std::f32::consts::SQRT_2;
 
 use crowd_core::{Goal, Result, check_range};
 
-use crate::spot::offset;
-use crate::{Around, Layer, Spot};
+use crate::arithmetic::{greater, halve, lesser, vectorised};
+use crate::spot::{LANES, OWN, offset};
+use crate::{Choosers, Layer, Scores, Spot};
 
 /// The values of the plan for each person's own goal: γ to the power of the distance in cells.
 ///
@@ -51,60 +52,116 @@ impl PathPlan {
         self.doublings
     }
 
-    #[inline]
-    fn values(self, around: &Around<'_>) -> [f32; 9] {
-        let mut distances = distances(around);
+    /// Multiplies the scores of `N` people, given their spots' distances in cells.
+    #[inline(always)]
+    fn weigh<const N: usize>(self, distances: &mut [[f32; N]; 9], scores: &mut [[f32; N]; 9]) {
         for corner in [0, 2, 6, 8] {
-            distances[corner] += self.diagonal_charge * around.spacing();
+            distances[corner].iter_mut().for_each(|distance| *distance += self.diagonal_charge);
         }
-        let least = distances
-            .iter()
-            .fold(f32::MAX, |least, &distance| if distance < least { distance } else { least });
-        let gain = if distances[4].is_finite() { distances[4] - least } else { 0.0 };
-        let per_metre = self.doublings / around.spacing().max(gain / SQRT_2);
-        distances.map(|distance| {
-            let value = halve(((distance - least) * per_metre).min(60.0));
-            if distance.is_finite() { value } else { 0.0 }
-        })
-    }
-}
-
-/// Each spot's distance from the goal, give or take a constant.
-#[inline]
-fn distances(around: &Around<'_>) -> [f32; 9] {
-    let (agent, spacing) = (around.agent(), around.spacing());
-    match agent.route() {
-        Some(route) => route.distances_around(around.centre(), spacing).unwrap_or_else(|| {
-            std::array::from_fn(|index| {
-                route.distance(around.spot(index).position()).unwrap_or(f32::INFINITY)
-            })
-        }),
-        None => match agent.goal() {
-            Goal::Along(direction) => {
-                std::array::from_fn(|index| -offset(index).dot(direction) * spacing)
+        let (mut least, mut per_cell) = ([f32::MAX; N], [0.0; N]);
+        for distances in &*distances {
+            (0..N).for_each(|person| least[person] = lesser(distances[person], least[person]));
+        }
+        for person in 0..N {
+            let own = distances[OWN][person];
+            let gain = if own < f32::INFINITY { own - least[person] } else { 0.0 };
+            per_cell[person] = self.doublings / greater(gain / SQRT_2, 1.0);
+        }
+        for (scores, distances) in scores.iter_mut().zip(&*distances) {
+            for person in 0..N {
+                let value =
+                    halve(lesser((distances[person] - least[person]) * per_cell[person], 60.0));
+                scores[person] *= if distances[person] < f32::INFINITY { value } else { 0.0 };
             }
-            _ => [0.0; 9],
-        },
+        }
     }
 }
 
-/// 2⁻ˣ for x from 0 to 60, within 0.02%, in operations that can be vectorised.
+/// The distances from the goal of the spots round `own`, in cells, give or take a constant.
+fn distances(own: Spot<'_>) -> [f32; 9] {
+    let (agent, spacing) = (own.agent(), own.choosers.spacing());
+    let is_walled_off = |index: usize| match &own.choosers.on_cells {
+        Some(cells) => cells.reach[own.person] >> index & 1 == 0,
+        None => {
+            !agent.world().plan().sees(agent.position(), agent.position() + offset(index) * spacing)
+        }
+    };
+    std::array::from_fn(|index| match (agent.route(), agent.goal()) {
+        _ if is_walled_off(index) => f32::INFINITY,
+        (Some(route), _) => route
+            .distance(agent.position() + offset(index) * spacing)
+            .map_or(f32::INFINITY, |metres| metres / spacing),
+        (None, Goal::Along(direction)) => -offset(index).dot(direction),
+        (None, _) => 0.0,
+    })
+}
+
+/// A person's three rows of three in its route's table, and a cell's length in the table's units.
 #[inline]
-fn halve(x: f32) -> f32 {
-    // Adding this leaves the nearest whole number in the low bits.
-    const ROUNDER: f32 = 12_582_912.0;
-    let shifted = ROUNDER - x;
-    let fraction = (ROUNDER - shifted) - x;
-    let power = 1.0 + fraction * (0.693_283 + fraction * (0.242_211 + fraction * 0.055_009));
-    f32::from_bits(power.to_bits().wrapping_add(shifted.to_bits() << 23))
+fn table_rows<'a>(own: Spot<'a>, [column, row]: [u32; 2]) -> Option<([&'a [u32; 3]; 3], f32)> {
+    let (units, per_cell) = own.agent().route()?.table()?;
+    let columns = own.agent().world().plan().raster().dimensions().0;
+    // At the table's edge this reads other cells, for spots that are out of reach anyway.
+    let middle = (row as usize * columns + column as usize).checked_sub(1)?;
+    let three = |first: usize| units.get(first..)?.first_chunk();
+    let below = if row == 0 { middle } else { middle.checked_sub(columns)? };
+    let above = if middle + 1 + columns < units.len() { middle + columns } else { middle };
+    Some(([three(below)?, three(middle)?, three(above)?], per_cell as f32))
 }
 
 impl Layer for PathPlan {
     fn value(&self, spot: Spot<'_>) -> f32 {
-        self.values(spot.around)[spot.index]
+        let mut values = [[1.0]; 9];
+        self.weigh(&mut distances(spot).map(|distance| [distance]), &mut values);
+        values[spot.index][0]
     }
 
-    fn apply(&self, around: &Around<'_>, scores: &mut [f32; 9]) {
-        scores.iter_mut().zip(self.values(around)).for_each(|(score, value)| *score *= value);
+    fn apply(&self, choosers: &Choosers<'_>, scores: &mut Scores) {
+        const NOTHING: [&[u32; 3]; 3] = [&[0; 3]; 3];
+        let (mut places, mut per_cell, mut untabled) = ([NOTHING; LANES], [1.0; LANES], 0u64);
+        for person in 0..choosers.len() {
+            match choosers
+                .on_cells
+                .as_ref()
+                .and_then(|cells| table_rows(choosers.spot(person, OWN), cells.squares[person]))
+            {
+                Some(found) => (places[person], per_cell[person]) = found,
+                None => untabled |= 1 << person,
+            }
+        }
+        // These reads often miss the cache. In loops of their own, the misses overlap.
+        let mut units = [[0; LANES]; 9];
+        for (person, [below, own, above]) in places.into_iter().enumerate() {
+            (units[1][person], units[4][person], units[7][person]) = (below[1], own[1], above[1]);
+        }
+        for (person, [below, own, above]) in places.into_iter().enumerate() {
+            (units[0][person], units[3][person], units[6][person]) = (below[0], own[0], above[0]);
+            (units[2][person], units[5][person], units[8][person]) = (below[2], own[2], above[2]);
+        }
+        vectorised(
+            #[inline(always)]
+            || {
+                let (mut cells, per_unit) = ([[0.0; LANES]; 9], per_cell.map(f32::recip));
+                let reach = choosers.on_cells.as_ref().map_or(&[0; LANES], |cells| &cells.reach);
+                for (spot, (cells, around)) in cells.iter_mut().zip(&units).enumerate() {
+                    for person in 0..LANES {
+                        let farther = around[person].wrapping_sub(units[OWN][person]) as i32 as f32
+                            * per_unit[person];
+                        let has_no_way =
+                            (around[person] == u32::MAX) | (reach[person] >> spot & 1 == 0);
+                        cells[person] = if has_no_way { f32::INFINITY } else { farther };
+                    }
+                }
+                while untabled != 0 {
+                    let person = untabled.trailing_zeros() as usize;
+                    cells
+                        .iter_mut()
+                        .zip(distances(choosers.spot(person, OWN)))
+                        .for_each(|(cells, distance)| cells[person] = distance);
+                    untabled &= untabled - 1;
+                }
+                self.weigh(&mut cells, scores);
+            },
+        );
     }
 }

@@ -11,10 +11,12 @@ fn values(mut layer: impl Layer, people: &[(usize, usize)]) -> [f32; 9] {
         .build()
         .unwrap();
     layer.prepare(simulation.world().plan()).unwrap();
-    let around = Around::of(simulation.world().people().min_by_key(Agent::id).unwrap(), 0.5);
-    let mut applied = [1.0; 9];
-    layer.apply(&around, &mut applied);
-    assert_eq!(applied, std::array::from_fn(|index| layer.value(around.spot(index))));
+    let choosers =
+        Choosers::new(simulation.world(), simulation.world().people().min_by_key(Agent::id), 0.5);
+    let mut scores = [[1.0; Choosers::CAPACITY]; 9];
+    layer.apply(&choosers, &mut scores);
+    let applied = scores.map(|scores| scores[0]);
+    assert_eq!(applied, std::array::from_fn(|index| layer.value(choosers.spot(0, index))));
     applied
 }
 
@@ -25,9 +27,9 @@ fn occupancy_halves_for_each_other_person_and_leaves_out_ones_own() {
     assert_eq!(values(Occupancy::default(), &[(4, 4), (5, 4), (6, 2)]), expected);
 }
 
-/// Compares the bits that movement reads with a search among the people.
+/// Compares the bits and tables that movement reads with a search among the people and routes.
 #[test]
-fn the_floor_counts_neighbours_as_a_search_does() {
+fn the_fast_layers_equal_the_plain_ones() {
     use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
     static CROWDED: AtomicUsize = AtomicUsize::new(0);
     struct Audit;
@@ -35,15 +37,29 @@ fn the_floor_counts_neighbours_as_a_search_does() {
         fn value(&self, _: Spot<'_>) -> f32 {
             1.0
         }
-        fn apply(&self, around: &Around<'_>, scores: &mut [f32; 9]) {
-            let searched = Around::of(around.agent(), 0.5);
-            let company = |spot: Spot<'_>| (spot.is_taken(), spot.people_around());
-            // Somebody who is held up is also asked what it would do alone.
-            let is_alone = (0..9).all(|index| company(around.spot(index)) == (false, 0))
-                && searched.spot(4).people_around() > 0;
-            for index in (0..9).filter(|&index| !is_alone && scores[index] > 0.0) {
-                assert_eq!(company(around.spot(index)), company(searched.spot(index)));
-                CROWDED.fetch_add(usize::from(around.spot(index).people_around() > 2), Relaxed);
+        fn apply(&self, choosers: &Choosers<'_>, offered: &mut Scores) {
+            let (mut planned, mut spaced) = (*offered, *offered);
+            PathPlan::default().apply(choosers, &mut planned);
+            Occupancy::default().apply(choosers, &mut spaced);
+            for person in 0..choosers.len() {
+                let agent = choosers.spot(person, 4).agent();
+                let searched = Choosers::new(agent.world(), [agent], 0.5);
+                let company = |spot: Spot<'_>| (spot.is_taken(), spot.people_around());
+                // Somebody who is held up is also asked what it would do alone.
+                let is_alone = (0..9)
+                    .all(|index| company(choosers.spot(person, index)) == (false, 0))
+                    && searched.spot(0, 4).people_around() > 0;
+                for index in (0..9).filter(|&index| !is_alone && offered[index][person] > 0.0) {
+                    let spot = searched.spot(0, index);
+                    assert_eq!(company(choosers.spot(person, index)), company(spot));
+                    assert_eq!(spaced[index][person], Occupancy::default().value(spot));
+                    assert_relative_eq!(
+                        planned[index][person],
+                        PathPlan::default().value(spot),
+                        max_relative = 1e-3
+                    );
+                    CROWDED.fetch_add(usize::from(spot.people_around() > 2), Relaxed);
+                }
             }
         }
     }

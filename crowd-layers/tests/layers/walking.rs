@@ -92,6 +92,16 @@ fn head_on_people_get_past_each_other_in_any_corridor() {
 }
 
 #[test]
+fn a_nearer_cell_behind_a_thin_wall_does_not_weaken_the_plan() {
+    let wall = [[5.99, -1.0], [6.01, -1.0], [6.01, 50.0], [5.99, 50.0]];
+    let plan = Plan::with_cell_size([cells(0, 0, 24, 104).with_hole(wall).unwrap()], 0.5).unwrap();
+    let downhill = |spot: Spot<'_>| 0.5 - 0.25 * spot.step().y;
+    let builder =
+        on(plan, Layers::standard().with("downhill", downhill)).exit("out", cells(12, 0, 13, 1));
+    emptied(builder.group(person(11, 0, at_speed(2.0))), 53.0);
+}
+
+#[test]
 fn sources_wait_for_a_free_cell_and_a_full_room_empties() {
     let builder =
         on(mapped(12, 12, |_, _| true), Layers::standard()).exit("out", cells(11, 5, 12, 6));

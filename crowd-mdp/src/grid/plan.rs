@@ -122,26 +122,9 @@ impl GridPlan {
         Ok(())
     }
 
-    /// The 3 × 3 distances round a cell, row by row, times `scale`. Infinite where there is none.
-    #[inline]
-    pub(super) fn around(&self, [row, column]: Square, scale: f32) -> [f32; 9] {
-        let ((rows, columns), mut units) = (self.terrain.dim(), [UNREACHED; 9]);
-        if (1..rows - 1).contains(&row) && (1..columns - 1).contains(&column) {
-            for (offset, units) in units.as_chunks_mut::<3>().0.iter_mut().enumerate() {
-                units.copy_from_slice(
-                    &self.distances[(row + offset - 1) * columns + column - 1..][..3],
-                );
-            }
-        } else {
-            for (place, units) in units.iter_mut().enumerate() {
-                let square =
-                    [(row + place / 3).wrapping_sub(1), (column + place % 3).wrapping_sub(1)];
-                *units =
-                    self.terrain.index(square).map_or(UNREACHED, |index| self.distances[index]);
-            }
-        }
-        let per_unit = scale / STRAIGHT as f32;
-        units.map(|units| if units == UNREACHED { f32::INFINITY } else { units as f32 * per_unit })
+    /// Each cell's distance in units of [`STRAIGHT`] to a step, row by row.
+    pub(super) fn units(&self) -> &[u32] {
+        &self.distances
     }
 
     /// A cell's distance by way of one neighbour.
@@ -170,7 +153,8 @@ impl GridPlan {
         starts.iter().for_each(|&(distance, index)| self.distances[index as usize] = distance);
 
         let (mut ring, mut bucket, mut found) = (vec![Vec::new(); RING], Vec::new(), Vec::new());
-        let (mut queued, mut current) = (0, 0);
+        let (mut queued, mut current, terrain) = (0, 0, self.terrain.clone());
+        let lengths = [terrain.length(0), terrain.length(1)];
         while queued > 0 || !starts.is_empty() {
             current =
                 if queued == 0 { starts[starts.len() - 1].0 >> BUCKET_BITS } else { current + 1 };
@@ -180,7 +164,11 @@ impl GridPlan {
             while let Some(start) = starts.pop_if(|start| start.0 >> BUCKET_BITS == current) {
                 bucket.push(start);
             }
-            let count = self.relax(&bucket, &mut found);
+            let count = if terrain.is_plain() {
+                self.relax(&bucket, &mut found, |_, way| lengths[way % 2])
+            } else {
+                self.relax(&bucket, &mut found, |cell, way| terrain.step(cell, way))
+            };
             for &(distance, index) in &found[..count] {
                 ring[(distance >> BUCKET_BITS) as usize % RING].push((distance, index));
             }
@@ -190,23 +178,32 @@ impl GridPlan {
 
     /// Improves the neighbours of a bucket's cells, lists them in `found`, and returns how many.
     /// There is no branch on a neighbour, since none could be predicted.
-    fn relax(&mut self, bucket: &[(u32, u32)], found: &mut Vec<(u32, u32)>) -> usize {
+    fn relax(
+        &mut self,
+        bucket: &[(u32, u32)],
+        found: &mut Vec<(u32, u32)>,
+        step: impl Fn(usize, usize) -> u32,
+    ) -> usize {
         found.resize(found.len().max(8 * bucket.len() + 1), (0, 0));
         let (terrain, distances, mut count) = (&self.terrain, &mut self.distances[..], 0);
+        // First read what the bucket needs in a short loop, so that the cache misses overlap.
+        let read =
+            |index: usize, way| distances.get(terrain.along(index, way)).copied().unwrap_or(0);
+        std::hint::black_box(bucket.iter().fold(0, |all, &(_, index)| {
+            all | read(index as usize, 2)
+                | read(index as usize, 6)
+                | u32::from(terrain.ways_at(index as usize))
+        }));
+        let offsets: [usize; 8] = std::array::from_fn(|way| terrain.along(0, way));
         for &(distance, index) in bucket {
             let (index, ways) = (index as usize, terrain.ways_at(index as usize));
             if distances[index] != distance {
                 continue;
             }
-            for way in 0..8 {
+            for (way, offset) in offsets.iter().enumerate() {
                 // A shut way looks at the cell itself, which it cannot improve.
-                let next = std::hint::select_unpredictable(
-                    ways >> way & 1 != 0,
-                    terrain.along(index, way),
-                    index,
-                );
-                let (offered, known) =
-                    (distance.saturating_add(terrain.step(next, way)), distances[next]);
+                let next = index.wrapping_add(offset * usize::from(ways >> way & 1));
+                let (offered, known) = (distance.saturating_add(step(next, way)), distances[next]);
                 distances[next] = known.min(offered);
                 found[count] = (offered, next as u32);
                 count += usize::from(offered < known);

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crowd_core::{Bounds, Cell, Destination, Local, Navigator, Plan, Route, Vec2};
 
-use super::terrain::check_size;
+use super::terrain::{STRAIGHT, check_size};
 use crate::{GridPlan, Square, Terrain, Timing};
 
 /// How many steps ahead a walker aims on open ground.
@@ -25,7 +25,8 @@ impl Planner {
         Self { timing }
     }
 
-    fn plan(self, destination: &Destination) -> crate::Result<Planned> {
+    /// On the raster of `destination`, which may be a refinement of `asked`.
+    fn plan(self, asked: &Destination, destination: &Destination) -> crate::Result<Planned> {
         let (plan, raster) = (destination.plan(), destination.plan().raster());
         let terrain = Terrain::of_plan(plan, destination.radius())?.timing(self.timing);
         let goals = destination.cells().map(|(cell, _)| square(plan, cell));
@@ -34,6 +35,7 @@ impl Planner {
             bare: terrain,
             destination: destination.clone(),
             cell_size: raster.cell_size(),
+            is_refined: raster.cell_size() != asked.plan().raster().cell_size(),
         };
         planned.change_costs(&[], destination.costs())?;
         Ok(planned)
@@ -43,7 +45,10 @@ impl Planner {
 impl Navigator for Planner {
     fn route(&self, destination: &Destination) -> Arc<dyn Route> {
         // A refinement may be too large where the plan itself is not.
-        match self.plan(&destination.refined()).or_else(|_| self.plan(destination)) {
+        match self
+            .plan(destination, &destination.refined())
+            .or_else(|_| self.plan(destination, destination))
+        {
             Ok(planned) => Arc::new(planned),
             Err(_) => Arc::new(Nowhere),
         }
@@ -67,6 +72,8 @@ struct Planned {
     bare: Terrain,
     plan: GridPlan,
     cell_size: f32,
+    /// Whether its cells are finer than the simulation's.
+    is_refined: bool,
 }
 
 impl Planned {
@@ -124,17 +131,16 @@ impl Route for Planned {
         Some(self.plan.distance(self.footing(at)?.0)? as f32 * self.cell_size)
     }
 
-    #[inline]
-    fn distances_around(&self, at: Local, spacing: f32) -> Option<[f32; 9]> {
-        let raster = self.destination.plan().raster();
-        let (column, row) = raster.coordinates_at(at)?;
-        let is_on_grid = spacing == self.cell_size && raster.centre_of(column, row) == at;
-        is_on_grid.then(|| self.plan.around([row, column], self.cell_size))
+    fn leads_on(&self, at: Local) -> bool {
+        self.distance(at).is_some()
+    }
+
+    fn table(&self) -> Option<(&[u32], u32)> {
+        (!self.is_refined).then(|| (self.plan.units(), STRAIGHT))
     }
 
     fn repair(&mut self, destination: &Destination) -> bool {
-        let is_refined = destination.plan().raster().cell_size() != self.cell_size;
-        let new = if is_refined { destination.refined() } else { destination.clone() };
+        let new = if self.is_refined { destination.refined() } else { destination.clone() };
         let old = std::mem::replace(&mut self.destination, new.clone());
         self.change_costs(old.costs(), new.costs()).is_ok()
     }

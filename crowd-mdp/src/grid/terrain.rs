@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crowd_core::{Passage, Plan, Raster, Segment};
-use ndarray::ArrayView2;
+use ndarray::{Array2, ArrayView2, Axis};
 use rayon::prelude::*;
 
 use crate::error::require;
@@ -45,6 +45,8 @@ pub struct Terrain {
     rows: usize,
     timing: Timing,
     cuts_corners: bool,
+    /// True only if every open cell costs 1.
+    is_plain: bool,
     costs: Arc<Vec<u16>>,
     /// For each cell, the ways that no thin wall or edge shuts.
     unwalled: Arc<Vec<u8>>,
@@ -62,24 +64,20 @@ impl Terrain {
         check_size(rows, columns)?;
         let costs =
             costs.indexed_iter().map(|((row, column), &cost)| in_parts([row, column], cost));
-        let inside = |index: usize| {
-            let (row, column) = (index / columns, index % columns);
-            let shut = [
-                (column + 1 == columns, 0x83),
-                (row + 1 == rows, 0x0e),
-                (column == 0, 0x38),
-                (row == 0, 0xe0),
-            ];
-            shut.into_iter().fold(
-                u8::MAX,
-                |ways, (is_edge, across)| if is_edge { ways & !across } else { ways },
-            )
-        };
+        let mut unwalled = Array2::from_elem((rows, columns), u8::MAX);
+        // The ways across the east, north, west and south edges.
+        for (axis, is_far, across) in
+            [(1, true, 0x83), (0, true, 0x0e), (1, false, 0x38), (0, false, 0xe0)]
+        {
+            let mut lines = unwalled.axis_iter_mut(Axis(axis));
+            let edge = if is_far { lines.next_back() } else { lines.next() };
+            edge.into_iter().flatten().for_each(|ways| *ways &= !across);
+        }
         Ok(Self::assembled(
             columns,
             rows,
             costs.collect::<Result<_>>()?,
-            (0..rows * columns).map(inside).collect(),
+            unwalled.into_raw_vec_and_offset().0,
         ))
     }
 
@@ -130,12 +128,14 @@ impl Terrain {
     }
 
     fn assembled(columns: usize, rows: usize, costs: Vec<u16>, unwalled: Vec<u8>) -> Self {
+        let is_plain = costs.iter().fold(0, |all, cost| all | cost) & !(PARTS as u16) == 0;
         let (costs, unwalled) = (Arc::new(costs), Arc::new(unwalled));
         Self {
             columns,
             rows,
             timing: Timing::Smdp,
             cuts_corners: false,
+            is_plain,
             costs,
             unwalled,
             ways: Arc::default(),
@@ -208,6 +208,7 @@ impl Terrain {
             let before = self.costs[index];
             if before != parts {
                 Arc::make_mut(&mut self.costs)[index] = parts;
+                self.is_plain &= parts == BLOCKED || parts == PARTS as u16;
                 touched.push(index);
             }
             if (before == BLOCKED) != (parts == BLOCKED) {
@@ -274,8 +275,17 @@ impl Terrain {
     /// The units of distance in a step out of a cell.
     #[inline]
     pub(super) fn step(&self, index: usize, way: usize) -> u32 {
-        let length = if way % 2 == 1 && self.timing == Timing::Smdp { DIAGONAL } else { STRAIGHT };
-        (length * u32::from(self.costs[index]) + PARTS as u32 / 2) / PARTS as u32
+        (self.length(way) * u32::from(self.costs[index]) + PARTS as u32 / 2) / PARTS as u32
+    }
+
+    /// The same at a cost of 1.
+    #[inline]
+    pub(super) fn length(&self, way: usize) -> u32 {
+        if way % 2 == 1 && self.timing == Timing::Smdp { DIAGONAL } else { STRAIGHT }
+    }
+
+    pub(super) fn is_plain(&self) -> bool {
+        self.is_plain
     }
 }
 

@@ -39,63 +39,69 @@ impl ValueIteration {
         Self { limit: sweeps, ..self }
     }
 
-    /// Returns whether it has converged.
-    fn sweep_in_place(&self, model: &Model, values: &mut [f64]) -> bool {
-        let mut change = 0.0f64;
-        for state in 0..values.len() {
-            let value = model.best_action(state, values).map_or(0.0, |best| best.1);
-            change = change.max((value - std::mem::replace(&mut values[state], value)).abs());
-        }
-        change < self.tolerance
-    }
-
-    /// Returns whether it has converged.
-    fn sweep_in_parallel(&self, model: &Model, values: &mut Vec<f64>, next: &mut Vec<f64>) -> bool {
-        let chunks = next.par_chunks_mut(TASK).enumerate().map(|(chunk, next)| {
-            let (mut least, mut most) = (f64::MAX, f64::MIN);
-            for (state, value) in (chunk * TASK..).zip(next) {
-                if let Some((_, worth)) = model.best_action(state, values) {
-                    *value = worth;
-                    (least, most) =
-                        (least.min(worth - values[state]), most.max(worth - values[state]));
-                }
-            }
-            (least, most)
-        });
-        let (mut least, mut most) =
-            chunks.reduce(|| (f64::MAX, f64::MIN), |a, b| (a.0.min(b.0), a.1.max(b.1)));
-        std::mem::swap(values, next);
-        let contraction = model.contraction();
-        // Where all actions are discounted alike, the part of the change that every state shares
-        // will go on as a geometric series (MacQueen 1966), so add it all now.
-        if model.is_evenly_discounted() && is_discounted(model) && least <= most {
-            let shared = least.midpoint(most);
-            let rest = shared * contraction / (1.0 - contraction);
-            values
-                .iter_mut()
-                .enumerate()
-                .filter(|(state, _)| model.actions(*state) > 0)
-                .for_each(|(_, value)| *value += rest);
-            (least, most) = (least - shared, most - shared);
-        }
-        contraction * most.max(-least).max(0.0) <= residual_for(model, self.tolerance)
-    }
-}
-
-impl Solver for ValueIteration {
-    fn solve(&self, model: &Model) -> Solution {
+    fn solve_in_place(&self, model: &Model) -> Solution {
         let mut values = vec![0.0; model.states()];
-        let mut next = if self.in_place { Vec::new() } else { values.clone() };
         for sweeps in 1..=self.limit {
-            let has_converged = if self.in_place {
-                self.sweep_in_place(model, &mut values)
-            } else {
-                self.sweep_in_parallel(model, &mut values, &mut next)
-            };
-            if has_converged {
+            let mut change = 0.0f64;
+            for state in 0..values.len() {
+                let value = model.best_action(state, &values).map_or(0.0, |best| best.1);
+                change = change.max((value - std::mem::replace(&mut values[state], value)).abs());
+            }
+            if change < self.tolerance {
                 return Solution::new(model, values, sweeps, Status::Converged);
             }
         }
         Solution::new(model, values, self.limit, Status::OutOfIterations)
     }
+
+    fn solve_in_parallel(&self, model: &Model) -> Solution {
+        let (mut values, mut next) = (vec![0.0; model.states()], vec![0.0; model.states()]);
+        let (enough, mut before) = (residual_for(model, self.tolerance), 0.0f64);
+        for sweeps in 1..=self.limit {
+            let change = sweep(model, &mut values, &mut next);
+            // Measuring the residual costs a sweep, so do it only when the trend says that it will do.
+            if change * (change / before).min(1.0) <= enough {
+                let solution = Solution::new(model, values.clone(), sweeps, Status::Converged);
+                if solution.residual() <= enough {
+                    return solution;
+                }
+            }
+            before = change;
+        }
+        Solution::new(model, values, self.limit, Status::OutOfIterations)
+    }
+}
+
+impl Solver for ValueIteration {
+    fn solve(&self, model: &Model) -> Solution {
+        if self.in_place { self.solve_in_place(model) } else { self.solve_in_parallel(model) }
+    }
+}
+
+/// Backs up all states at once, and returns the greatest change that was not shared by all.
+fn sweep(model: &Model, values: &mut Vec<f64>, next: &mut Vec<f64>) -> f64 {
+    let changes = next.par_chunks_mut(TASK).enumerate().with_max_len(2).map(|(chunk, next)| {
+        let (mut least, mut most) = (f64::MAX, f64::MIN);
+        for (state, value) in (chunk * TASK..).zip(next) {
+            if let Some((_, worth)) = model.best_action(state, values) {
+                let change = worth - values[state];
+                (*value, least, most) = (worth, least.min(change), most.max(change));
+            }
+        }
+        (least, most)
+    });
+    let (least, most) =
+        changes.reduce(|| (f64::MAX, f64::MIN), |a, b| (a.0.min(b.0), a.1.max(b.1)));
+    std::mem::swap(values, next);
+    let mut shared = 0.0;
+    // Where all actions are discounted alike, the part of the change that every state shares will
+    // go on as a geometric series (MacQueen 1966), so add it all now.
+    if model.is_evenly_discounted() && is_discounted(model) && least <= most {
+        shared = least.midpoint(most);
+        let rest = shared * model.contraction() / (1.0 - model.contraction());
+        let states = values.par_iter_mut().enumerate().with_min_len(4 * TASK);
+        states
+            .for_each(|(state, value)| *value += if model.actions(state) > 0 { rest } else { 0.0 });
+    }
+    (most - shared).max(shared - least).max(0.0)
 }

@@ -1,0 +1,34 @@
+//! Arithmetic on whole rows of scores, in loops that the compiler vectorises.
+//!
+//! It uses only exactly rounded operations, so every instruction set gives the same bits.
+
+use fearless_simd::{Level, dispatch};
+
+/// Runs `work`, which must be marked `#[inline(always)]`, with the best instructions at hand.
+#[inline(always)]
+pub(crate) fn vectorised<T>(work: impl FnOnce() -> T) -> T {
+    dispatch!(Level::new(), _simd => work())
+}
+
+/// 2⁻ˣ for x from 0 to 60, within 0.02%. It is exact for whole numbers.
+#[inline(always)]
+pub(crate) fn halve(x: f32) -> f32 {
+    // Adding this leaves the nearest whole number in the low bits.
+    const ROUNDER: f32 = 12_582_912.0;
+    let shifted = ROUNDER - x;
+    let fraction = (ROUNDER - shifted) - x;
+    let power = 1.0 + fraction * (0.693_283 + fraction * (0.242_211 + fraction * 0.055_009));
+    f32::from_bits(power.to_bits().wrapping_add(shifted.to_bits() << 23))
+}
+
+/// As [`f32::min`] for numbers, in one instruction. If `a` is NaN, it gives `b`.
+#[inline(always)]
+pub(crate) fn lesser(a: f32, b: f32) -> f32 {
+    if a < b { a } else { b }
+}
+
+/// The counterpart of [`lesser`].
+#[inline(always)]
+pub(crate) fn greater(a: f32, b: f32) -> f32 {
+    if a > b { a } else { b }
+}
