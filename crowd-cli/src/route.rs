@@ -50,6 +50,12 @@ pub(crate) fn route(options: &Options) -> Result<String, Failure> {
     let (from, to) = (admit("--from", options.from)?, admit("--to", options.to)?);
     let radius = crowd_core::check_range("--radius", options.radius, 0.0..=1.0, "m")
         .map_err(Failure::bad_input)?;
+    if let Some(at) = [from, to].into_iter().find(|&at| radius > 0.0 && !plan.fits(at, radius)) {
+        return Err(Failure::bad_input(format!(
+            "a body of radius {radius} m does not fit at {}",
+            plan.to_point(at)
+        )));
+    }
     let length = match options.navigation.timing() {
         Some(timing) => on_grid(&plan, timing, radius, from, to).map_err(Failure::bad_input)?,
         None => in_field(&plan, options, from, to).map_err(Failure::bad_input)?,
@@ -138,8 +144,8 @@ fn pulled(plan: &Plan, radius: f32, mut track: Vec<Local>) -> Vec<Local> {
             |last: &usize| plan.passes(Segment::new(track[first], track[*last]), radius);
         let last = (first + 2..track.len()).take_while(is_straight).last().unwrap_or(first + 1);
         let (start, span) = (track[first], track[last] - track[first]);
-        for index in first + 1..last {
-            track[index] = start + span * ((index - first) as f32 / (last - first) as f32);
+        for (index, at) in track[first..last].iter_mut().enumerate() {
+            *at = start + span * (index as f32 / (last - first) as f32);
         }
         first = last;
     }

@@ -48,6 +48,8 @@ pub trait Layer: Any + Send + Sync {
 
     /// This layer to the power of `weight`, from 0 to 100: at 2 it counts twice, at 0 not at all.
     ///
+    /// Like every combinator, it changes only values. Costs and [effects](Effects) hold in full.
+    ///
     /// # Errors
     /// If `weight` is out of range.
     fn weighted(
@@ -69,7 +71,7 @@ pub trait Layer: Any + Send + Sync {
         self.map(|value, _| 1.0 - value)
     }
 
-    /// This layer for those whom `who` picks, and 1 for the others. Its costs still hold for all.
+    /// This layer for those whom `who` picks, and 1 for the others.
     fn only_for<F>(self, who: F) -> Mapped<Self, impl Fn(f32, Spot<'_>) -> f32 + Send + Sync>
     where
         Self: Sized,

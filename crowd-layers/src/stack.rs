@@ -9,6 +9,10 @@ use crowd_core::{Bounds, Cell, Commands, Error, Plan, Result, Status, World};
 
 use crate::{Choosers, Effects, Layer, Occupancy, PathPlan, Scores};
 
+/// In continuous space, people hardly squeeze past an immobilised body with a smaller gap than
+/// this, in metres. So routes pay this cost there.
+const BERTH: (f32, f32) = (0.25, 200.0);
+
 struct Entry {
     name: String,
     layer: Box<dyn Layer>,
@@ -123,8 +127,7 @@ impl Layers {
         if effects.costs_changed
             | (std::mem::replace(&mut self.immobilised, immobilised) != immobilised)
         {
-            let mut costs =
-                under_the_immobilised(world).map(|cell| (cell, f32::INFINITY)).collect();
+            let mut costs = round_the_immobilised(world).collect();
             self.entries.iter().for_each(|entry| entry.layer.add_costs(&mut costs));
             commands.set_costs(costs);
         }
@@ -135,18 +138,21 @@ fn prepare(name: &str, layer: &mut dyn Layer, plan: &Plan) -> Result<()> {
     layer.prepare(plan).map_err(|error| Error::named(name, error))
 }
 
-/// The cells that the immobilised keep others' centres out of.
-fn under_the_immobilised(world: &World) -> impl Iterator<Item = Cell> {
-    let raster = world.plan().raster();
+/// The costs that lead routes round the immobilised.
+fn round_the_immobilised(world: &World) -> impl Iterator<Item = (Cell, f32)> {
+    let (plan, raster) = (world.plan(), world.plan().raster());
     world.people().filter(|agent| agent.status() == Status::Immobilised).flat_map(move |agent| {
-        let (at, reach) =
-            (agent.position(), if world.is_cellular() { 0.0 } else { 2.0 * agent.radius() });
-        let is_covered = move |&cell: &Cell| {
-            reach == 0.0
-                || raster.centre(cell).distance(at) < reach
-                    && world.plan().sees(at, raster.centre(cell))
-        };
-        raster.open_cells_in(Bounds::around([at]).grown(reach)).filter(is_covered)
+        let (at, touching) = (agent.position(), 2.0 * agent.radius());
+        let reach = if world.is_cellular() { 0.0 } else { touching + BERTH.0 };
+        raster.open_cells_in(Bounds::around([at]).grown(reach)).filter_map(move |cell| {
+            let distance = raster.centre(cell).distance(at);
+            let is_near =
+                world.is_cellular() || distance < reach && plan.sees(at, raster.centre(cell));
+            is_near.then_some((
+                cell,
+                if world.is_cellular() || distance < touching { f32::INFINITY } else { BERTH.1 },
+            ))
+        })
     })
 }
 

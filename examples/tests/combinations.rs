@@ -96,3 +96,17 @@ fn congestion_turns_people_in_continuous_space_too() -> Result<()> {
     );
     Ok(())
 }
+
+#[test]
+fn in_continuous_space_a_hazard_catches_by_true_distance_on_any_cells() -> Result<()> {
+    let [_, map] = plans()?;
+    let layers = Layers::default().with("fire", Hazard::new([2.0, 5.0], 0.6, 2.0, 1.0)?);
+    let mut simulation =
+        Simulation::builder(map, Eikonal::default(), Steered::new(SocialForce::default(), layers))
+            .group(Group::at([[2.05, 5.05], [2.0, 4.35]]))
+            .build()?;
+    simulation.step()?;
+    let caught = simulation.world().people().filter(|agent| agent.status() == Status::Immobilised);
+    assert_eq!(caught.map(|agent| agent.id().number()).collect::<Vec<_>>(), [1]);
+    Ok(())
+}

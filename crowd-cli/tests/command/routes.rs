@@ -39,7 +39,8 @@ fn no_route_is_a_failure_and_a_point_in_a_wall_is_bad_input() {
             "{}",
             outcome.errors
         );
-        assert!((5.0..7.0).contains(&length(&format!(
+        // The shortest line, round two corners, is 4.576 m.
+        assert!((4.576..7.0).contains(&length(&format!(
             "a.map --from 0.5,2.5 --to 4.5,0.5 --navigation {navigation}"
         ))));
     }

@@ -85,6 +85,14 @@ pub(crate) struct Setting {
     pub(crate) is_cellular: bool,
 }
 
+impl Setting {
+    pub(crate) fn cost(&self, cell: Cell) -> f32 {
+        self.costs
+            .binary_search_by_key(&cell, |entry| entry.0)
+            .map_or(1.0, |index| self.costs[index].1)
+    }
+}
+
 impl Destination {
     /// For asking a navigator directly. `radius` is from 0 to 1 m.
     ///
@@ -130,9 +138,7 @@ impl Destination {
 
     /// The cost of a metre in one cell.
     pub fn cost(&self, cell: Cell) -> f32 {
-        self.costs()
-            .binary_search_by_key(&cell, |entry| entry.0)
-            .map_or(1.0, |index| self.costs()[index].1)
+        self.setting.cost(cell)
     }
 
     /// The plan.

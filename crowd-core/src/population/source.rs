@@ -148,7 +148,11 @@ impl Spring {
             }
         };
         let tries = (0..TRIES).filter_map(|_| settled(self.ground.draw(&mut stream)));
-        let mut free = tries.filter(|&at| self.ground.fits(world, at, radius) && is_free(at));
+        let is_barred = |at| {
+            raster.cell_at(at).is_some_and(|cell| world.routes.setting.cost(cell).is_infinite())
+        };
+        let mut free = tries
+            .filter(|&at| !is_barred(at) && self.ground.fits(world, at, radius) && is_free(at));
         let first = free.next()?;
         let with_a_way = [first].into_iter().chain(free).find(|&at| world.leads_on(route, at));
         with_a_way.or_else(|| (!self.ground.is_served_by(world, route)).then_some(first))

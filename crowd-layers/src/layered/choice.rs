@@ -22,6 +22,8 @@ pub(super) enum Wish {
     /// It stands, by choice or because it must.
     #[default]
     Stay,
+    /// It stands, but changes places with one of those who offer to.
+    Yield,
     /// Its last step is not over.
     Stride,
     /// To go to the centre of its own cell first.
@@ -33,6 +35,10 @@ pub(super) enum Wish {
     /// To change places with whoever is there.
     Swap(u8),
 }
+
+/// One in this many of those who are held up takes a free spot however crowded it is, so that
+/// people try a gap that the occupancy layer keeps them out of.
+const PATIENCE: usize = 8;
 
 /// What choosing needs.
 pub(super) struct Choice<'a> {
@@ -48,6 +54,9 @@ impl Choice<'_> {
         let mut held_up = Waiting::NOBODY;
         let mut undecided = Waiting::NOBODY;
         for index in 0..turns.len() {
+            if matches!(turns[index].wish, Wish::Yield) {
+                self.floor.claim(turns[index].cell as usize, OWN);
+            }
             undecided.offer(index, matches!(turns[index].wish, Wish::Undecided));
             if undecided.len < LANES && index + 1 < turns.len() {
                 continue;
@@ -67,7 +76,7 @@ impl Choice<'_> {
             let free = std::array::from_fn(|person| cells.reach[person] & !cells.taken[person]);
             let best = self.spots(&choosers, &free, best_of);
             for (person, index) in undecided.iter() {
-                self.wish(&mut turns[index], best[person], Wish::Step);
+                self.wish(&mut turns[index], best[person], 0);
                 held_up.offer(index, matches!(turns[index].wish, Wish::Stay));
                 if held_up.len == LANES {
                     self.offer_swaps(first_row, turns, &mut held_up);
@@ -80,21 +89,25 @@ impl Choice<'_> {
         }
     }
 
-    /// Each offers to change places with somebody whose spot would be better for it, were it alone.
+    /// Each looks for a spot that would be better were it alone, and offers to change places with
+    /// whoever is there.
     fn offer_swaps(&self, first_row: usize, turns: &mut [Turn], held_up: &mut Waiting) {
-        let (mut choosers, mut cells, mut taken) =
-            (self.choosers(first_row, held_up), OnCells::ALONE, [0; LANES]);
+        let mut choosers = self.choosers(first_row, held_up);
+        let (cells, mut taken, mut offered) =
+            (choosers.on_cells.insert(OnCells::ALONE), [0; LANES], [0; LANES]);
         for (person, index) in held_up.iter() {
             let Turn { square, cell, .. } = turns[index];
             (cells.squares[person], cells.reach[person]) =
                 (square, self.floor.reach(cell as usize) | 1 << OWN);
-            taken[person] = cells.reach[person] & self.floor.company(cell as usize).0 | 1 << OWN;
+            taken[person] = self.floor.company(cell as usize).0;
+            let is_impatient = self.ties.clone().key(!u64::from(cell)).below(PATIENCE) == 0;
+            offered[person] = cells.reach[person]
+                & if is_impatient { u32::MAX } else { taken[person] | 1 << OWN };
         }
-        choosers.on_cells = Some(cells);
-        let better = self.spots(&choosers, &taken, |scores| scores[OWN].map(f32::next_up));
-        held_up
-            .iter()
-            .for_each(|(person, index)| self.wish(&mut turns[index], better[person], Wish::Swap));
+        let better = self.spots(&choosers, &offered, |scores| scores[OWN].map(f32::next_up));
+        held_up.iter().for_each(|(person, index)| {
+            self.wish(&mut turns[index], better[person], taken[person])
+        });
         held_up.len = 0;
     }
 
@@ -136,11 +149,15 @@ impl Choice<'_> {
     }
 
     #[inline(always)]
-    fn wish(&self, turn: &mut Turn, spots: u32, kind: fn(u8) -> Wish) {
+    fn wish(&self, turn: &mut Turn, spots: u32, taken: u32) {
         let spot = draw(spots, &self.ties, turn.cell as usize);
         turn.wish = Wish::Stay;
         if spot != OWN {
-            turn.wish = kind(spot as u8);
+            turn.wish = if taken >> spot & 1 == 0 {
+                Wish::Step(spot as u8)
+            } else {
+                Wish::Swap(spot as u8)
+            };
             self.floor.claim(turn.cell as usize, spot);
         }
     }

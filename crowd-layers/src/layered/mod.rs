@@ -99,22 +99,32 @@ impl Layered {
         self.turns.resize(self.turns.len().max(world.agents().len()), Turn::default());
         self.turns.par_chunks_mut(TASK).enumerate().for_each(|(task, turns)| {
             for (row, turn) in (task * TASK..).zip(turns) {
-                if let Wish::Step(spot) | Wish::Swap(spot) = turn.wish {
-                    floor.drop_claims(floor.at(turn.cell as usize, spot.into()));
+                match turn.wish {
+                    Wish::Step(spot) | Wish::Swap(spot) => {
+                        floor.drop_claims(floor.at(turn.cell as usize, spot.into()))
+                    }
+                    Wish::Yield => floor.drop_claims(turn.cell as usize),
+                    _ => {}
                 }
                 let Some(agent) = world.in_row(row) else { continue };
                 let mut square = raster.coordinates_at(agent.position()).unwrap_or_default();
                 let is_ready = Self::credit(agent, pace) >= 1.0 - 1e-4;
                 let mut wish =
                     std::hint::select_unpredictable(is_ready, Wish::Undecided, Wish::Stride);
-                if raster.centre_of(square.0, square.1) != agent.position() {
+                let is_on_centre = raster.centre_of(square.0, square.1) == agent.position();
+                if !is_on_centre {
                     square = world
                         .plan()
                         .cell_for(agent.position())
                         .map_or(square, |cell| raster.coordinates(cell));
                     wish = if is_ready { Wish::Settle } else { wish };
                 }
-                wish = if agent.status() == Status::Walking { wish } else { Wish::Stay };
+                wish = match agent.status() {
+                    Status::Walking => wish,
+                    Status::Manual | Status::Immobilised => Wish::Stay,
+                    _ if is_on_centre => Wish::Yield,
+                    _ => Wish::Stay,
+                };
                 *turn = Turn {
                     square: [square.0 as u32, square.1 as u32],
                     cell: floor.cell(square) as u32,
@@ -128,12 +138,15 @@ impl Layered {
         self.turns.iter().for_each(|turn| is_shared |= !floor.take(turn.cell as usize));
         if is_shared {
             self.turns.iter().for_each(|turn| floor.vacate(turn.cell as usize));
-            for turn in self.turns.iter_mut().filter(|turn| turn.wish != Wish::Stay) {
-                if !floor.take(turn.cell as usize) {
-                    turn.wish = Wish::Stay;
-                }
+            for of_walkers in [true, false] {
+                let turns = self
+                    .turns
+                    .iter_mut()
+                    .filter(|turn| matches!(turn.wish, Wish::Stay | Wish::Yield) != of_walkers);
+                turns
+                    .filter(|turn| !floor.take(turn.cell as usize))
+                    .for_each(|turn| turn.wish = Wish::Stay);
             }
-            self.turns.iter().for_each(|turn| _ = floor.take(turn.cell as usize));
         }
     }
 
@@ -141,13 +154,20 @@ impl Layered {
     #[inline(always)]
     fn granted(&self, Turn { cell, wish, .. }: Turn, lots: &Stream) -> Option<usize> {
         match wish {
-            Wish::Step(spot) => {
+            Wish::Step(spot) | Wish::Swap(spot) => {
                 let target = self.floor.at(cell as usize, spot.into());
-                (draw(self.floor.claims(target), lots, target) == usize::from(8 - spot))
-                    .then_some(spot.into())
+                let claims = self.floor.claims(target);
+                // Somebody who yields has claimed its own cell.
+                let is_granted = if matches!(wish, Wish::Step(_)) || claims & 1 << OWN != 0 {
+                    draw(claims & !(1 << OWN), lots, target) == usize::from(8 - spot)
+                } else {
+                    self.floor.claims(cell as usize) >> spot & 1 != 0
+                };
+                is_granted.then_some(spot.into())
             }
-            Wish::Swap(spot) => {
-                (self.floor.claims(cell as usize) >> spot & 1 != 0).then_some(spot.into())
+            Wish::Yield => {
+                Some(draw(self.floor.claims(cell as usize) & !(1 << OWN), lots, cell as usize))
+                    .filter(|&spot| spot != OWN)
             }
             Wish::Settle => Some(OWN),
             Wish::Stay | Wish::Stride | Wish::Undecided => None,
@@ -171,7 +191,11 @@ impl Layered {
         let ([column, row], up) =
             (turn.square.map(|index| index as usize), usize::from(spot as u8 / 3));
         let to = walker.world().plan().raster().centre_of(column + spot - 3 * up - 1, row + up - 1);
-        (to, offset(spot) * (walker.speed() / LENGTHS[spot]), credit - LENGTHS[spot])
+        (
+            to,
+            offset(spot) * (walker.speed() / LENGTHS[spot]),
+            if matches!(turn.wish, Wish::Yield) { 0.0 } else { credit - LENGTHS[spot] },
+        )
     }
 }
 

@@ -13,6 +13,9 @@ use crate::{Effects, Layer, Spot};
 /// Times this close count as equal, in seconds.
 const INSTANT: f64 = 1e-9;
 
+/// In continuous space, routes keep centres this far beyond the inner radius, in metres.
+const BERTH: f32 = 0.6;
+
 /// A fire, rubble or the like. Those within its inner radius are immobilised, and the others keep
 /// away from it.
 ///
@@ -32,6 +35,9 @@ pub struct Hazard {
     times: (f64, f64),
     reroutes: bool,
     is_active: bool,
+    /// When it was last updated.
+    seen_at: f64,
+    is_cellular: bool,
     window: Option<Window>,
 }
 
@@ -40,8 +46,9 @@ struct Window {
     plan: Plan,
     /// The column and row of the bottom left cell.
     corner: (usize, usize),
-    /// h, by row and column.
-    values: Array2<f32>,
+    centre: Local,
+    /// Walking distances, by row and column.
+    distances: Array2<f32>,
 }
 
 impl Hazard {
@@ -67,6 +74,8 @@ impl Hazard {
             times: (0.0, f64::INFINITY),
             reroutes: true,
             is_active: false,
+            seen_at: f64::INFINITY,
+            is_cellular: false,
             window: None,
         })
     }
@@ -74,13 +83,13 @@ impl Hazard {
     /// Acts only from `start` until `end`, in simulated seconds. Default: while it is a layer.
     ///
     /// # Errors
-    /// If `start` is negative or NaN, or `end` is before it.
+    /// If `start` is negative or NaN, or `end` is not after it.
     pub fn during(self, start: f64, end: f64) -> Result<Self> {
         check_range("the start", start, 0.0..=1e9, "s")?;
-        Ok(Self {
-            times: (start, check_range("the end", end, start..=f64::INFINITY, "s")?),
-            ..self
-        })
+        if check_range("the end", end, start..=f64::INFINITY, "s")? == start {
+            return Err(Error::part(format!("the end is {end}, but must be after the start")));
+        }
+        Ok(Self { times: (start, end), ..self })
     }
 
     /// The paper's own form: h is the layer's value, and routes do not change. People can then be
@@ -89,19 +98,22 @@ impl Hazard {
         Self { reroutes: false, ..self }
     }
 
-    /// h in the cell that holds `at`, once it is in a simulation, whether it acts now or not.
+    /// h at a position, once it is in a simulation, whether it acts now or not. Among people on
+    /// cells, the cell that holds its centre has 0 however small it is.
     pub fn safety(&self, at: Local) -> f32 {
-        let Some(Window { plan, corner, values }) = &self.window else { return 1.0 };
-        let is_near =
-            at.distance(plan.to_local(self.centre)) < self.outer + 2.0 * plan.raster().cell_size();
-        let cell = is_near
-            .then(|| plan.cell_for(at))
-            .flatten()
-            .map(|cell| plan.raster().coordinates(cell));
-        let value = cell.and_then(|(column, row)| {
-            values.get([row.wrapping_sub(corner.1), column.wrapping_sub(corner.0)])
+        let Some(Window { plan, corner, centre, distances }) = &self.window else { return 1.0 };
+        let raster = plan.raster();
+        if self.is_cellular && raster.coordinates_at(at) == raster.coordinates_at(*centre) {
+            return 0.0;
+        }
+        if at.distance(*centre) >= self.outer || plan.sees(*centre, at) {
+            return self.equation_2(at.distance(*centre));
+        }
+        let cell = plan.cell_for(at).map(|cell| raster.coordinates(cell));
+        let distance = cell.and_then(|(column, row)| {
+            distances.get([row.wrapping_sub(corner.1), column.wrapping_sub(corner.0)])
         });
-        value.copied().unwrap_or(1.0)
+        distance.map_or(1.0, |&distance| self.equation_2(distance))
     }
 
     fn equation_2(&self, distance: f32) -> f32 {
@@ -122,7 +134,8 @@ impl Layer for Hazard {
 
     fn prepare(&mut self, plan: &Plan) -> Result<()> {
         let (centre, raster) = (plan.admit(self.centre)?, plan.raster());
-        let bounds = Bounds::around([centre]).grown(self.outer);
+        let reach = self.outer.max(self.inner + BERTH) + raster.cell_size();
+        let bounds = Bounds::around([centre]).grown(reach);
         let cells: Vec<_> = raster.open_cells_in(bounds).collect();
         let coordinates = || cells.iter().map(|&cell| raster.coordinates(cell));
         let corner =
@@ -136,7 +149,7 @@ impl Layer for Hazard {
         };
 
         // In sight of the centre the distance is straight. From there it spreads round corners.
-        let (mut distances, mut queue) = (Array2::from_elem(size, self.outer), BinaryHeap::new());
+        let (mut distances, mut queue) = (Array2::from_elem(size, reach), BinaryHeap::new());
         let mut offer = |cell: Cell, distance: f32, queue: &mut BinaryHeap<_>| {
             if let Some(known) =
                 distances.get_mut(index(cell)).filter(|known| distance < **known - 1e-4)
@@ -161,16 +174,15 @@ impl Layer for Hazard {
                 );
             }
         }
-        self.window = Some(Window {
-            plan: plan.clone(),
-            corner,
-            values: distances.mapv(|distance| self.equation_2(distance)),
-        });
+        self.window = Some(Window { plan: plan.clone(), corner, centre, distances });
         Ok(())
     }
 
     fn update(&mut self, world: &World, effects: &mut Effects<'_>) {
-        let is_active = (self.times.0..self.times.1).contains(&(world.time() + INSTANT));
+        let (now, (start, end)) = (world.time() + INSTANT, self.times);
+        // One that falls between two steps acts for one.
+        let is_active = start <= now && (now < end || self.seen_at < start);
+        (self.seen_at, self.is_cellular) = (now, world.is_cellular());
         if std::mem::replace(&mut self.is_active, is_active) != is_active {
             effects.replan();
         }
@@ -188,17 +200,21 @@ impl Layer for Hazard {
     }
 
     fn add_costs(&self, costs: &mut Vec<(Cell, f32)>) {
-        let Some(Window { plan, corner, values }) =
+        let Some(Window { plan, corner, centre, distances }) =
             self.window.as_ref().filter(|_| self.is_active && self.reroutes)
         else {
             return;
         };
-        for ((row, column), &safety) in values.indexed_iter().filter(|(_, safety)| **safety < 1.0) {
+        let barred = self.inner + if self.is_cellular { 0.0 } else { BERTH };
+        for ((row, column), &distance) in
+            distances.indexed_iter().filter(|(_, distance)| **distance < self.outer.max(barred))
+        {
+            let cost =
+                if distance <= barred { f32::INFINITY } else { 1.0 / self.equation_2(distance) };
             costs.extend(
-                plan.raster()
-                    .cell(corner.0 + column, corner.1 + row)
-                    .map(|cell| (cell, 1.0 / safety)),
+                plan.raster().cell(corner.0 + column, corner.1 + row).map(|cell| (cell, cost)),
             );
         }
+        costs.extend(plan.raster().cell_at(*centre).map(|cell| (cell, f32::INFINITY)));
     }
 }

@@ -121,3 +121,60 @@ fn a_row_of_the_immobilised_is_walked_round() {
     simulation.run_until(30.0).unwrap();
     assert_eq!(simulation.world().counts().exited, 1);
 }
+
+#[test]
+fn those_with_no_route_let_the_others_by() {
+    let builder =
+        on(mapped(40, 4, |_, _| true), Layers::standard().with("fire", hazard(34, 2, 1.5, 2.0)))
+            .exit("west", cells(0, 0, 1, 4))
+            .exit("east", cells(39, 0, 40, 4))
+            .group(Group::within(cells(5, 0, 13, 4), 32).profile(Profile::new().exit("east")))
+            .group(Group::within(cells(15, 0, 25, 4), 20).profile(Profile::new().exit("west")));
+    let mut simulation = builder.build().unwrap();
+    while simulation.world().time() < 60.0 {
+        simulation.step().unwrap();
+        assert!(simulation.world().people().all(|agent| agent.neighbours(0.1).next().is_none()));
+    }
+    assert_eq!(simulation.world().counts().exited, 20);
+}
+
+#[test]
+fn a_crowded_gap_between_the_immobilised_is_taken_in_the_end() {
+    // Two more neighbours outweigh a cell of progress here, so equation 1 alone stops short.
+    let walls = [0, 1, 3, 4].map(|row| centre(5, row));
+    let layers = Layers::standard().with("path plan", PathPlan::new(0.3).unwrap());
+    let mut simulation = on(mapped(20, 5, |_, _| true), layers)
+        .exit("out", cells(19, 0, 20, 5))
+        .group(Group::at(walls))
+        .build()
+        .unwrap();
+    for id in simulation.world().people().map(|agent| agent.id()).collect::<Vec<_>>() {
+        simulation.immobilise(id).unwrap();
+    }
+    simulation.add(centre(0, 2), &Profile::new()).unwrap();
+    simulation.run_until(60.0).unwrap();
+    assert_eq!(simulation.world().counts().exited, 1);
+}
+
+#[test]
+fn a_source_puts_nobody_into_it() {
+    let source = Source::new(cells(0, 0, 12, 12), 120.0).start(1.0).stop(21.0);
+    let builder =
+        on(mapped(30, 16, |_, _| true), Layers::standard().with("fire", hazard(5, 5, 2.0, 3.0)));
+    assert_eq!(
+        emptied(builder.exit("out", cells(29, 0, 30, 16)).source(source), 90.0)
+            .world()
+            .counts()
+            .exited,
+        40
+    );
+}
+
+#[test]
+fn a_hazard_smaller_than_a_cell_or_shorter_than_a_step_still_acts() {
+    let spark = Hazard::new([2.05, 2.05], 0.1, 0.2, 1.0).unwrap().during(1.01, 1.09).unwrap();
+    let builder = on(mapped(9, 9, |_, _| true), Layers::standard().with("spark", spark));
+    let simulation = emptied(builder.group(person(4, 4, Profile::new().goal(Goal::Stand))), 2.0);
+    assert_eq!(simulation.world().counts().immobilised, 1);
+    assert!(hazard(1, 1, 1.0, 2.0).during(1.0, 1.0).is_err());
+}
