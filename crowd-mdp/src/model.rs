@@ -67,6 +67,8 @@ pub struct Model {
     nexts: Vec<u32>,
     /// Each transition's p γ^t.
     weights: Vec<f64>,
+    /// The same in half the bytes.
+    rough_weights: Vec<f32>,
     /// The least and greatest sum of an action's weights.
     weight_sums: (f64, f64),
 }
@@ -86,6 +88,7 @@ impl Model {
             rewards: Vec::new(),
             nexts: Vec::new(),
             weights: Vec::new(),
+            rough_weights: Vec::new(),
             weight_sums: (1.0, 0.0),
         };
         for (state, &count) in actions.iter().enumerate() {
@@ -101,6 +104,7 @@ impl Model {
             }
             model.first_actions.push(model.rewards.len() as u32);
         }
+        model.rough_weights = model.weights.iter().map(|&weight| weight as f32).collect();
         Ok(model)
     }
 
@@ -194,6 +198,22 @@ impl Model {
     /// The Bellman backup: a state's best action, the first if there are several, and its worth.
     #[inline]
     pub fn best_action(&self, state: usize, values: &[f64]) -> Option<(usize, f64)> {
+        self.backup(&self.weights, state, values)
+    }
+
+    /// The same to about seven digits, reading a third less memory.
+    #[inline]
+    pub(crate) fn rough_best_action(&self, state: usize, values: &[f64]) -> Option<(usize, f64)> {
+        self.backup(&self.rough_weights, state, values)
+    }
+
+    #[inline(always)]
+    fn backup(
+        &self,
+        weights: &[impl Copy + Into<f64>],
+        state: usize,
+        values: &[f64],
+    ) -> Option<(usize, f64)> {
         let actions = self.action_range(state);
         let (mut from, mut best) =
             (self.first_transitions[actions.start] as usize, (0, f64::NEG_INFINITY));
@@ -201,9 +221,9 @@ impl Model {
         for (action, (&end, &reward)) in ends.iter().zip(&self.rewards[actions.clone()]).enumerate()
         {
             let transitions =
-                self.nexts[from..end as usize].iter().zip(&self.weights[from..end as usize]);
+                self.nexts[from..end as usize].iter().zip(&weights[from..end as usize]);
             let worth = transitions
-                .fold(reward, |sum, (&next, weight)| sum + weight * values[next as usize]);
+                .fold(reward, |sum, (&next, &weight)| sum + weight.into() * values[next as usize]);
             best = std::hint::select_unpredictable(worth > best.1, (action, worth), best);
             from = end as usize;
         }

@@ -6,6 +6,10 @@ use super::{Solver, check_tolerance};
 use crate::solution::{TASK, is_discounted, residual_for};
 use crate::{Model, Result, Solution, Status};
 
+/// A sweep is bound by memory, so this many at the start read rough weights. The residual that
+/// decides when to stop is always exact.
+const ROUGH_SWEEPS: usize = 20;
+
 /// Backs up every state, from values of zero, until they settle.
 #[derive(Clone, Copy, Debug)]
 #[must_use]
@@ -58,7 +62,11 @@ impl ValueIteration {
         let (mut values, mut next) = (vec![0.0; model.states()], vec![0.0; model.states()]);
         let (enough, mut before) = (residual_for(model, self.tolerance), 0.0f64);
         for sweeps in 1..=self.limit {
-            let change = sweep(model, &mut values, &mut next);
+            let change = if sweeps <= ROUGH_SWEEPS {
+                sweep(model, &mut values, &mut next, Model::rough_best_action)
+            } else {
+                sweep(model, &mut values, &mut next, Model::best_action)
+            };
             // Measuring the residual costs a sweep, so do it only when the trend says that it will do.
             if change * (change / before).min(1.0) <= enough {
                 let solution = Solution::new(model, values.clone(), sweeps, Status::Converged);
@@ -79,11 +87,16 @@ impl Solver for ValueIteration {
 }
 
 /// Backs up all states at once, and returns the greatest change that was not shared by all.
-fn sweep(model: &Model, values: &mut Vec<f64>, next: &mut Vec<f64>) -> f64 {
+fn sweep(
+    model: &Model,
+    values: &mut Vec<f64>,
+    next: &mut Vec<f64>,
+    backup: impl Fn(&Model, usize, &[f64]) -> Option<(usize, f64)> + Sync,
+) -> f64 {
     let changes = next.par_chunks_mut(TASK).enumerate().with_max_len(2).map(|(chunk, next)| {
         let (mut least, mut most) = (f64::MAX, f64::MIN);
         for (state, value) in (chunk * TASK..).zip(next) {
-            if let Some((_, worth)) = model.best_action(state, values) {
+            if let Some((_, worth)) = backup(model, state, values) {
                 let change = worth - values[state];
                 (*value, least, most) = (worth, least.min(change), most.max(change));
             }
