@@ -90,7 +90,7 @@ fn step_until(simulation: &mut Simulation, end: f64) -> Result<Duration, Failure
     };
     let (progress, mut spent, before) = (progress_bar(), Duration::ZERO, recording(simulation));
     let mut shown: Option<Instant> = None;
-    while !simulation.is_finished() && simulation.world().time() + 1e-9 < end {
+    while !simulation.is_finished() && !simulation.world().has_reached(end) {
         let started = Instant::now();
         simulation.step().map_err(Failure::other)?;
         spent += started.elapsed();

@@ -50,7 +50,7 @@ impl Simulation {
             let route = world
                 .routes
                 .build(world.places(), world.routes.key(world.places(), Some(exit.id), radius));
-            starts.iter().all(|&at| route.direction(at).is_none())
+            starts.iter().all(|&at| !route.leads_on(at))
         });
         let problem = |exit: &Place| Problem {
             subject: Subject::Place(exit.id.index(), exit.name.clone()),
@@ -64,9 +64,7 @@ impl Simulation {
 fn stranded_groups(world: &World, sizes: &[usize]) -> Vec<Problem> {
     let mut stranded: Vec<_> = world
         .people()
-        .filter(|agent| {
-            agent.route().is_some_and(|route| route.direction(agent.position()).is_none())
-        })
+        .filter(|agent| agent.route().is_some_and(|route| !route.leads_on(agent.position())))
         .collect();
     stranded.sort_by_key(|agent| agent.id());
     let mut last_number = 0;

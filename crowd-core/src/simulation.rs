@@ -6,7 +6,6 @@ use std::fmt;
 use crate::engine::VELOCITY_LIMIT;
 use crate::parts::Order;
 use crate::population::AGENT_LIMIT;
-use crate::world::INSTANT;
 use crate::{
     Agent, AgentData, AgentId, Clock, Engine, Error, Event, Goal, Movement, Observer, PlaceId,
     Point, Polygon, Problem, Profile, Purpose, Result, Status, Vec2, World, check_range,
@@ -56,7 +55,7 @@ impl Simulation {
     /// If `time` is negative or NaN, or the clock fails.
     pub fn run_until(&mut self, time: f64) -> Result<()> {
         check_range("the time to run until", time, 0.0..=f64::INFINITY, "s")?;
-        while !self.is_finished() && self.world().time() + INSTANT < time {
+        while !self.is_finished() && !self.world().has_reached(time) {
             self.step()?;
         }
         Ok(())

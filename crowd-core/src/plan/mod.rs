@@ -275,11 +275,23 @@ impl Plan {
         if let Some(cell) = raster.cell_at(at).filter(|&cell| !raster.is_cut(cell)) {
             return raster.is_open(cell).then_some(cell);
         }
-        let around = raster.open_cells_in(Bounds::around([at]).grown(2.0 * raster.cell_size()));
+        self.nearest_cell(at, 2.0 * raster.cell_size(), |_| true)
+    }
+
+    /// Of the open cells within `reach` metres each way that are `wanted`, the one whose centre is
+    /// nearest to `at` and in sight of it.
+    pub fn nearest_cell(
+        &self,
+        at: Local,
+        reach: f32,
+        wanted: impl Fn(Cell) -> bool,
+    ) -> Option<Cell> {
+        let raster = self.raster();
+        let around = raster.open_cells_in(Bounds::around([at]).grown(reach));
         let mut nearest = (f32::INFINITY, None);
         for cell in around {
             let distance = at.distance(raster.centre(cell));
-            if distance < nearest.0 && self.sees(at, raster.centre(cell)) {
+            if distance < nearest.0 && wanted(cell) && self.sees(at, raster.centre(cell)) {
                 nearest = (distance, Some(cell));
             }
         }

@@ -122,6 +122,12 @@ impl Raster {
     pub const WAYS: [(i32, i32); 8] =
         [(1, 0), (1, 1), (0, 1), (-1, 1), (-1, 0), (-1, -1), (0, -1), (1, -1)];
 
+    /// The indices into [`WAYS`](Self::WAYS) whose bits are set.
+    #[inline]
+    pub fn ways_in(bits: u8) -> impl Iterator<Item = usize> {
+        (0..8).filter(move |way| bits >> way & 1 != 0)
+    }
+
     /// The columns and rows of the plan's bounding box.
     #[inline]
     pub fn dimensions(&self) -> (usize, usize) {

@@ -4,7 +4,7 @@ use super::group::{Admitted, Site};
 use super::placement::{Honeycomb, Need, Occupied, Placement};
 use super::{Body, Ground};
 use crate::routes::RouteId;
-use crate::{Bounds, Error, Group, Local, Problem, Purpose, Result, Subject, World};
+use crate::{Error, Group, Local, Problem, Purpose, Result, Subject, World};
 
 const DRAWS: Purpose = Purpose::new("crowd-core/group");
 const POSITIONS: Purpose = Purpose::new("crowd-core/group positions");
@@ -148,15 +148,12 @@ fn place(
 /// The centre of the nearest free cell in sight, within eight cells.
 fn free_cell_near(world: &World, occupied: &Occupied, at: Local, radius: f32) -> Option<Local> {
     let (plan, raster) = (world.plan(), world.plan().raster());
-    [0.0, 2.0, 8.0].into_iter().find_map(|cells| {
-        let centres = raster
-            .open_cells_in(Bounds::around([at]).grown(cells * raster.cell_size()))
-            .map(|cell| raster.centre(cell));
-        let free = centres.filter(|&centre| {
-            occupied.is_free(centre, radius)
-                && plan.fits(centre, radius + 0.003)
-                && plan.sees(at, centre)
-        });
-        free.min_by(|a, b| a.distance(at).total_cmp(&b.distance(at)))
-    })
+    let is_free = |cell| {
+        occupied.is_free(raster.centre(cell), radius)
+            && plan.fits(raster.centre(cell), radius + 0.003)
+    };
+    let mut found = [0.0, 2.0, 8.0]
+        .into_iter()
+        .filter_map(|cells| plan.nearest_cell(at, cells * raster.cell_size(), is_free));
+    found.next().map(|cell| raster.centre(cell))
 }

@@ -169,7 +169,7 @@ impl World {
                 Status::Immobilised
             }
             Goal::Manual => Status::Manual,
-            _ if record.wakes_at > self.time + INSTANT => Status::Delayed,
+            _ if !self.has_reached(record.wakes_at) => Status::Delayed,
             Goal::Stand => Status::Standing,
             _ if self.leads_on(route, self.agents.columns.position(row)) => Status::Walking,
             _ => Status::NoRoute,
@@ -181,7 +181,7 @@ impl World {
     /// Ends the delays that are over.
     pub(crate) fn wake_due(&mut self) {
         while let Some(&Reverse((time, id))) = self.alarms.peek()
-            && f64::from_bits(time) <= self.time + INSTANT
+            && self.has_reached(f64::from_bits(time))
         {
             self.alarms.pop();
             if let Some(row) = self.agents.row(id)

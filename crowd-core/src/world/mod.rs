@@ -95,6 +95,12 @@ impl World {
         self.time
     }
 
+    /// Whether it is `time` or later, allowing for the rounding of a step's time.
+    #[inline]
+    pub fn has_reached(&self, time: f64) -> bool {
+        self.time + INSTANT >= time
+    }
+
     /// How many times the crowd has moved.
     #[inline]
     pub fn steps(&self) -> u64 {

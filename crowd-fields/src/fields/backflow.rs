@@ -10,7 +10,7 @@ use crowd_core::{Cell, Destination, Navigator, Raster, Result, Route, Vec2, chec
 
 use super::NavigationField;
 use super::wavefront::Flood;
-use super::waves::{resultant, ways};
+use super::waves::resultant;
 
 /// A [`Wavefront`](super::Wavefront) whose vectors are smoothed by a flow back towards the goal.
 ///
@@ -95,8 +95,9 @@ impl Arcs {
                 }
             });
             let is_clear = raster.ways(cell, |cell| flood.passage.links(cell)) == u8::MAX;
-            let beyond =
-                ways(parents).map(|way| arcs.iterations[raster.along(cell, way).index()]).min();
+            let beyond = Raster::ways_in(parents)
+                .map(|way| arcs.iterations[raster.along(cell, way).index()])
+                .min();
             arcs.iterations[cell.index()] = limit.min(1 + beyond.filter(|_| is_clear).unwrap_or(0));
         }
         arcs

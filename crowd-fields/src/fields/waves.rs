@@ -4,15 +4,10 @@ use crowd_core::{Cell, Raster, Vec2};
 
 pub(super) const UNREACHED: u32 = u32::MAX;
 
-/// The indices into [`Raster::WAYS`] whose bits are set.
-pub(super) fn ways(mask: u8) -> impl Iterator<Item = usize> {
-    (0..8).filter(move |way| mask >> way & 1 != 0)
-}
-
 /// The sum of the unit vectors along the ways in `mask`.
 pub(super) fn resultant(mask: u8) -> Vec2 {
     let (mut straight, mut diagonal) = (Vec2::ZERO, Vec2::ZERO);
-    for way in ways(mask) {
+    for way in Raster::ways_in(mask) {
         *(if way % 2 == 0 { &mut straight } else { &mut diagonal }) +=
             Vec2::new(Raster::WAYS[way].0 as f32, Raster::WAYS[way].1 as f32);
     }
@@ -43,7 +38,7 @@ impl Waves {
         let mut done = 0;
         while let Some(&cell) = order.get(done).filter(|cell| numbers[cell.index()] < last) {
             let wave = numbers[cell.index()] + 1;
-            for way in ways(raster.ways(cell, &links)) {
+            for way in Raster::ways_in(raster.ways(cell, &links)) {
                 let next = raster.along(cell, way);
                 if numbers[next.index()] == UNREACHED {
                     numbers[next.index()] = wave;

@@ -93,7 +93,7 @@ impl Layer for Congestion {
     fn update(&mut self, world: &World, effects: &mut Effects<'_>) {
         // People start from rest, so the first look comes only once they could have got going.
         let due = self.next_look.get_or_insert(world.time() + 2.0 * LOOK_EVERY);
-        if world.time() + 1e-9 < *due {
+        if !world.has_reached(*due) {
             return;
         }
         *due = world.time() + LOOK_EVERY;

@@ -10,9 +10,6 @@ use crowd_core::{
 
 use crate::{Effects, Layer, Spot};
 
-/// Times this close count as equal, in seconds.
-const INSTANT: f64 = 1e-9;
-
 /// In continuous space, routes keep centres this far beyond the inner radius, in metres.
 const BERTH: f32 = 0.6;
 
@@ -35,8 +32,8 @@ pub struct Hazard {
     times: (f64, f64),
     reroutes: bool,
     is_active: bool,
-    /// When it was last updated.
-    seen_at: f64,
+    /// Whether its start was still ahead at the last update.
+    was_pending: bool,
     is_cellular: bool,
     window: Option<Window>,
 }
@@ -74,7 +71,7 @@ impl Hazard {
             times: (0.0, f64::INFINITY),
             reroutes: true,
             is_active: false,
-            seen_at: f64::INFINITY,
+            was_pending: false,
             is_cellular: false,
             window: None,
         })
@@ -163,10 +160,7 @@ impl Layer for Hazard {
         }
         while let Some(Reverse((bits, cell))) = queue.pop() {
             let ways = raster.ways(cell, |cell| raster.links(cell));
-            for next in (0..Raster::WAYS.len())
-                .filter(|way| ways >> way & 1 != 0)
-                .map(|way| raster.along(cell, way))
-            {
+            for next in Raster::ways_in(ways).map(|way| raster.along(cell, way)) {
                 offer(
                     next,
                     f32::from_bits(bits) + raster.centre(cell).distance(raster.centre(next)),
@@ -179,10 +173,11 @@ impl Layer for Hazard {
     }
 
     fn update(&mut self, world: &World, effects: &mut Effects<'_>) {
-        let (now, (start, end)) = (world.time() + INSTANT, self.times);
+        let (has_begun, is_over) =
+            (world.has_reached(self.times.0), world.has_reached(self.times.1));
         // One that falls between two steps acts for one.
-        let is_active = start <= now && (now < end || self.seen_at < start);
-        (self.seen_at, self.is_cellular) = (now, world.is_cellular());
+        let is_active = has_begun && (!is_over || self.was_pending);
+        (self.was_pending, self.is_cellular) = (!has_begun, world.is_cellular());
         if std::mem::replace(&mut self.is_active, is_active) != is_active {
             effects.replan();
         }

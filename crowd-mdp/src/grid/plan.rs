@@ -2,9 +2,10 @@
 
 use std::collections::BTreeSet;
 
+use crowd_core::Raster;
 use rayon::prelude::*;
 
-use super::terrain::{STRAIGHT, each_way};
+use super::terrain::{STRAIGHT, beside};
 use crate::{Result, Square, Terrain};
 
 const UNREACHED: u32 = u32::MAX;
@@ -85,11 +86,7 @@ impl GridPlan {
             .into_iter()
             .find(is_shortest)
             .filter(|_| self.distances[index] != UNREACHED)?;
-        let (across, up) = crowd_core::Raster::WAYS[way];
-        Some([
-            square[0].wrapping_add_signed(up as isize),
-            square[1].wrapping_add_signed(across as isize),
-        ])
+        Some(beside(square, way))
     }
 
     /// The cells of a shortest route, both ends included. It is empty if there is none.
@@ -111,8 +108,8 @@ impl GridPlan {
             if before < self.best(index) {
                 self.distances[index] = UNREACHED;
                 touched.push(index);
-                let around =
-                    each_way(self.terrain.ways_at(index)).map(|way| self.terrain.along(index, way));
+                let around = Raster::ways_in(self.terrain.ways_at(index))
+                    .map(|way| self.terrain.along(index, way));
                 doubtful.extend(
                     around.filter(|&next| (before + 1..UNREACHED).contains(&self.distances[next])),
                 );
@@ -138,7 +135,7 @@ impl GridPlan {
         if self.goals.contains(&index) && !self.terrain.is_blocked(index) {
             return 0;
         }
-        each_way(self.terrain.ways_at(index))
+        Raster::ways_in(self.terrain.ways_at(index))
             .map(|way| self.by(index, way))
             .min()
             .unwrap_or(UNREACHED)

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crowd_core::{Bounds, Cell, Destination, Local, Navigator, Plan, Route, Vec2};
+use crowd_core::{Cell, Destination, Local, Navigator, Plan, Route, Vec2};
 
 use super::terrain::{STRAIGHT, check_size};
 use crate::{GridPlan, Square, Terrain, Timing};
@@ -34,7 +34,6 @@ impl Planner {
             plan: GridPlan::new(&terrain, goals)?,
             bare: terrain,
             destination: destination.clone(),
-            cell_size: raster.cell_size(),
             is_refined: raster.cell_size() != asked.plan().raster().cell_size(),
         };
         planned.change_costs(&[], destination.costs())?;
@@ -71,7 +70,6 @@ struct Planned {
     /// The terrain before any costs.
     bare: Terrain,
     plan: GridPlan,
-    cell_size: f32,
     /// Whether its cells are finer than the simulation's.
     is_refined: bool,
 }
@@ -85,6 +83,10 @@ impl Planned {
         self.plan.set_costs(changes.filter(|&(square, _)| self.bare.cost(square).is_finite()))
     }
 
+    fn cell_size(&self) -> f32 {
+        self.destination.plan().raster().cell_size()
+    }
+
     fn centre(&self, [row, column]: Square) -> Local {
         self.destination.plan().raster().centre_of(column, row)
     }
@@ -93,22 +95,13 @@ impl Planned {
     /// fit, it is the nearest cell in sight where it does.
     fn footing(&self, at: Local) -> Option<(Square, bool)> {
         let (plan, raster) = (self.destination.plan(), self.destination.plan().raster());
-        let is_open = |square: &Square| self.plan.terrain().cost(*square).is_finite();
+        let is_open = |cell| self.plan.terrain().cost(square(plan, cell)).is_finite();
         let own = plan.cell_for(at)?;
-        if is_open(&square(plan, own)) {
+        if is_open(own) {
             return Some((square(plan, own), raster.cell_at(at) == Some(own)));
         }
-        let around =
-            Bounds::around([at]).grown(2.0 * self.destination.radius() + 2.0 * self.cell_size);
-        let open = raster.open_cells_in(around).map(|cell| square(plan, cell)).filter(is_open);
-        let mut nearest = (f32::INFINITY, None);
-        for square in open {
-            let distance = at.distance(self.centre(square));
-            if distance < nearest.0 && plan.sees(at, self.centre(square)) {
-                nearest = (distance, Some((square, false)));
-            }
-        }
-        nearest.1
+        let reach = 2.0 * self.destination.radius() + 2.0 * self.cell_size();
+        plan.nearest_cell(at, reach, is_open).map(|cell| (square(plan, cell), false))
     }
 }
 
@@ -118,7 +111,7 @@ impl Route for Planned {
         let onward = if self.plan.distance(square)? == 0.0 {
             self.destination.offset_from(at)
         } else {
-            let room = self.destination.radius() + 1.5 * (LOOK_AHEAD + 1) as f32 * self.cell_size;
+            let room = self.destination.radius() + 1.5 * (LOOK_AHEAD + 1) as f32 * self.cell_size();
             let ahead = if plan.free_radius(at) > room { LOOK_AHEAD } else { 1 };
             self.centre(self.plan.route(square).take(ahead + 1).last()?) - at
         };
@@ -128,7 +121,7 @@ impl Route for Planned {
     }
 
     fn distance(&self, at: Local) -> Option<f32> {
-        Some(self.plan.distance(self.footing(at)?.0)? as f32 * self.cell_size)
+        Some(self.plan.distance(self.footing(at)?.0)? as f32 * self.cell_size())
     }
 
     fn leads_on(&self, at: Local) -> bool {

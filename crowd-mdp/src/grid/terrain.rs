@@ -113,7 +113,7 @@ impl Terrain {
             };
             // A post can stand between four cells whose sides are all open.
             if !raster.is_exact() && raster.clearance(cell) <= radius + 1.5 * raster.cell_size() {
-                for way in each_way(ways & 0xaa) {
+                for way in Raster::ways_in(ways & 0xaa) {
                     let next = raster.along(cell, way);
                     let path =
                         Segment::new(raster.centre(cell.min(next)), raster.centre(cell.max(next)));
@@ -181,13 +181,9 @@ impl Terrain {
 
     /// The cells that a step from `square` can reach, each with the time that it takes.
     pub fn steps(&self, square: Square) -> impl Iterator<Item = (Square, f64)> {
-        each_way(self.ways(square)).map(move |way| {
-            let (across, up) = Raster::WAYS[way];
+        Raster::ways_in(self.ways(square)).map(move |way| {
             let is_long = way % 2 == 1 && self.timing == Timing::Smdp;
-            let next = [
-                square[0].wrapping_add_signed(up as isize),
-                square[1].wrapping_add_signed(across as isize),
-            ];
+            let next = beside(square, way);
             (
                 next,
                 f64::from(self.cost(square)) * if is_long { std::f64::consts::SQRT_2 } else { 1.0 },
@@ -212,7 +208,9 @@ impl Terrain {
                 touched.push(index);
             }
             if (before == BLOCKED) != (parts == BLOCKED) {
-                touched.extend(each_way(self.unwalled[index]).map(|way| self.along(index, way)));
+                touched.extend(
+                    Raster::ways_in(self.unwalled[index]).map(|way| self.along(index, way)),
+                );
             }
         }
         touched.sort_unstable();
@@ -289,10 +287,11 @@ impl Terrain {
     }
 }
 
-/// The ways whose bits are set.
+/// The cell that an open way leads to.
 #[inline]
-pub(super) fn each_way(ways: u8) -> impl Iterator<Item = usize> {
-    (0..8).filter(move |way| ways >> way & 1 != 0)
+pub(super) fn beside([row, column]: Square, way: usize) -> Square {
+    let (across, up) = Raster::WAYS[way];
+    [row.wrapping_add_signed(up as isize), column.wrapping_add_signed(across as isize)]
 }
 
 pub(super) fn check_size(rows: usize, columns: usize) -> Result<()> {
