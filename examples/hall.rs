@@ -65,8 +65,12 @@ fn run(
 ) -> Result<(usize, Counts), Box<dyn Error>> {
     let (plan, corners) =
         (plan()?, [("SW", 0, 0), ("SE", 134, 0), ("NW", 0, 134), ("NE", 134, 134)]);
-    let mut builder =
-        Simulation::builder(plan.clone(), Planner::new(timing), Layered::new(layers)).seed(1);
+    let mut builder = Simulation::builder(
+        plan.clone(),
+        Planner::new(timing),
+        Layered::new(layers).with_time_gap(0.0)?,
+    )
+    .seed(1);
     for (corner, left, bottom) in corners {
         builder = builder.exit(corner, cells(left, bottom, left + 3, bottom + 3)?);
     }

@@ -32,7 +32,8 @@ fn crowd(side: usize, count: usize, layers: Layers) -> Result<Simulation> {
 fn crowd_of(side: usize, count: usize, layers: Layers, profile: Profile) -> Result<Simulation> {
     let plan =
         Plan::from_cells(&Grid::new(Array2::from_elem((side, side), true), [0.0, 0.0], CELL)?)?;
-    let mut builder = Simulation::builder(plan, Planner::default(), Layered::new(layers));
+    let mut builder =
+        Simulation::builder(plan, Planner::default(), Layered::new(layers).with_time_gap(0.0)?);
     for (corner, square) in corners(side).into_iter().enumerate() {
         let [y, x] = square.map(|index| index as f64 * CELL);
         builder = builder.exit(corner.to_string(), Polygon::rectangle(x, y, x + CELL, y + CELL)?);

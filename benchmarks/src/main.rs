@@ -11,6 +11,7 @@ mod scale;
 mod scenes;
 mod solving;
 mod stepping;
+mod velocity;
 
 use std::time::Instant;
 
@@ -18,8 +19,11 @@ type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error + Send + 
 type Benchmark = (&'static str, fn() -> Result);
 
 /// `site` is first, since it reads the process's peak memory.
-const BENCHMARKS: [Benchmark; 11] = [
+const BENCHMARKS: [Benchmark; 14] = [
     ("site", scale::site),
+    ("velocity", velocity::hall),
+    ("velocity-jam", velocity::jam),
+    ("velocity-pillars", velocity::pillars),
     ("hall", stepping::hall),
     ("jam", stepping::jam),
     ("pillars", stepping::pillars),

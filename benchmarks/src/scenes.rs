@@ -27,7 +27,7 @@ impl Hall {
         Ok(Self { plan: Plan::new([ground.clone()])?, ground, exit })
     }
 
-    /// The default parts, and nobody yet.
+    /// The social force model, and nobody yet.
     pub fn builder(&self) -> Builder {
         Simulation::builder(self.plan.clone(), Eikonal::default(), SocialForce::default())
             .exit("east", self.exit.clone())

@@ -9,7 +9,7 @@ use crate::python::Peer;
 use crate::scenes::{Hall, rate};
 use crate::{Result, medians, pool, timed};
 
-const PEOPLE: usize = 100_000;
+pub const PEOPLE: usize = 100_000;
 const DT: f64 = 0.01;
 
 pub fn hall() -> Result {
@@ -34,7 +34,7 @@ pub fn pillars() -> Result {
 fn compare(hall: &Hall) -> Result {
     let (mut alone, mut paired, pools) =
         (hall.filled(PEOPLE)?, hall.filled(PEOPLE)?, [pool(1)?, pool(2)?]);
-    let mut jupedsim = jupedsim(hall, alone.world())?;
+    let mut jupedsim = jupedsim(hall, alone.world(), "social force", DT)?;
     let (mut plain, mut simd) =
         (Rustsim::new(hall, alone.world()), Rustsim::new(hall, alone.world()));
     let [one, two, jupedsim, plain, simd] = medians(15, || {
@@ -65,7 +65,7 @@ fn compare(hall: &Hall) -> Result {
     Ok(())
 }
 
-fn jupedsim(hall: &Hall, world: &World) -> Result<Peer> {
+pub fn jupedsim(hall: &Hall, world: &World, model: &str, dt: f64) -> Result<Peer> {
     let corners =
         |polygon: &Polygon| polygon.outline().iter().map(|at| [at.x, at.y]).collect::<Vec<_>>();
     let people: Vec<_> = world
@@ -73,8 +73,8 @@ fn jupedsim(hall: &Hall, world: &World) -> Result<Peer> {
         .map(|agent| [agent.point().x, agent.point().y, agent.speed().into()])
         .collect();
     // A little smaller than ours, because it refuses a body that touches a wall.
-    let scene = json!({ "ground": corners(&hall.ground), "exit": corners(&hall.exit), "people": people, "radius": 0.198, "dt": DT });
-    Peer::start("jupedsim_social_force.py", &scene)
+    let scene = json!({ "ground": corners(&hall.ground), "exit": corners(&hall.exit), "people": people, "radius": 0.198, "dt": dt, "model": model });
+    Peer::start("jupedsim_steps.py", &scene)
 }
 
 /// It is given no walls, and does no routing.

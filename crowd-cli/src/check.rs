@@ -1,22 +1,52 @@
 //! `crowd check`.
 
-use std::path::Path;
+use std::path::PathBuf;
 
-use crate::scenario::Scenario;
-use crate::{Failure, complain, people};
+use crate::{Failure, ScenarioFile, complain, people};
+
+/// The arguments that name a scenario.
+#[derive(clap::Args)]
+#[group(id = "file")]
+pub(crate) struct Options {
+    /// The scenario's TOML file
+    scenario: PathBuf,
+    /// Replaces a value of the scenario, such as model.preset=regulatory or exit.east.open=false
+    #[arg(long, value_name = "KEY=VALUE", value_parser = setting)]
+    set: Vec<(String, String)>,
+}
+
+fn setting(text: &str) -> Result<(String, String), &'static str> {
+    text.split_once('=')
+        .map(|(key, value)| (key.trim().into(), value.trim().into()))
+        .ok_or("it must be KEY=VALUE")
+}
+
+impl Options {
+    pub(crate) fn file(&self) -> Result<ScenarioFile, Failure> {
+        Ok(self
+            .set
+            .iter()
+            .try_fold(ScenarioFile::read(&self.scenario)?, |file, (key, value)| {
+                file.set(key, value)
+            })?)
+    }
+}
 
 /// Returns a line about the scenario if it is sound.
-pub(crate) fn check(path: &Path) -> Result<String, Failure> {
-    let scenario = Scenario::load(path, None, true)?;
+pub(crate) fn check(options: &Options) -> Result<String, Failure> {
+    let scenario = options.file()?.check()?;
     scenario.notes.iter().for_each(|note| complain("note", note));
     if !scenario.warnings.is_empty() {
         return Err(Failure::BadInput(scenario.warnings));
     }
     let world = scenario.simulation.world();
-    let (size, exits) = (world.plan().bounds().size(), world.places().len());
+    let (size, exits) = (
+        world.plan().bounds().size(),
+        world.places().iter().filter(|place| place.is_exit()).count(),
+    );
     Ok(format!(
         "{} is sound: {:.1} m by {:.1} m with {:.0} m² of ground, {exits} {}, {} at the start",
-        path.display(),
+        options.scenario.display(),
         size.x,
         size.y,
         world.plan().area(),

@@ -1,23 +1,19 @@
 //! `crowd run`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
-use crowd_core::{Event, Observer, Simulation, Status, World};
-use crowd_io::{Tracks, TrajectoryWriter};
+use crowd_core::{Simulation, Status, World};
 use indicatif::{ProgressBar, ProgressStyle};
 
-use crate::scenario::Scenario;
+use crate::recorder::Recorder;
 use crate::summary::Summary;
-use crate::{Failure, complain};
-
-const TRAJECTORIES: &str = "trajectories.txt";
-const TRACKS: &str = "tracks.png";
+use crate::{Failure, Scenario, check, complain};
 
 #[derive(clap::Args)]
 pub(crate) struct Options {
-    /// The scenario's TOML file
-    scenario: PathBuf,
+    #[command(flatten)]
+    scenario: check::Options,
     /// The folder for the results
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
@@ -40,7 +36,7 @@ fn frame_rate(text: &str) -> Result<f64, &'static str> {
     rate.ok_or("it must be 0, or from 0.001 to 1000")
 }
 
-fn seconds(text: &str) -> Result<f64, &'static str> {
+pub(crate) fn seconds(text: &str) -> Result<f64, &'static str> {
     text.parse().ok().filter(|time| *time >= 0.0).ok_or("it must be 0 or more seconds")
 }
 
@@ -52,8 +48,10 @@ pub(crate) fn run(options: &Options) -> Result<String, Failure> {
 
 fn run_in_pool(options: &Options) -> Result<String, Failure> {
     let started = Instant::now();
-    let Scenario { mut simulation, seed, duration, warnings, notes } =
-        Scenario::load(&options.scenario, options.seed, false)?;
+    let file =
+        options.seed.into_iter().fold(options.scenario.file()?, |file, seed| file.seed(seed));
+    let Scenario { mut simulation, measurements, crowding, seed, duration, warnings, notes } =
+        file.load()?;
     let setup = started.elapsed();
     notes.iter().for_each(|note| complain("note", note));
     warnings.iter().for_each(|warning| complain("warning", warning));
@@ -61,23 +59,14 @@ fn run_in_pool(options: &Options) -> Result<String, Failure> {
     let out = &options.out;
     std::fs::create_dir_all(out)
         .map_err(|cause| Failure::Other(format!("{}: {cause}", out.display())))?;
-    if options.fps > 0.0 {
-        simulation.add_observer(
-            Recorder::new(simulation.world(), out, options.fps).map_err(Failure::other)?,
-        );
-    }
-    for stale in [TRAJECTORIES, TRACKS]
-        .map(|name| out.join(name))
-        .iter()
-        .filter(|path| options.fps == 0.0 && path.exists())
-    {
-        complain("note", &format!("{} is from an earlier run", stale.display()));
-    }
+    let recorder = Recorder::new(simulation.world(), out, options.fps, measurements, crowding);
+    simulation.add_observer(recorder.map_err(Failure::other)?);
     let stepping = step_until(&mut simulation, options.until.unwrap_or(duration).min(duration))?;
-    if let Some(recorder) = simulation.take_observer::<Recorder>() {
-        recorder.finish(simulation.world(), out).map_err(Failure::other)?;
-    }
-    let summary = Summary::new(&simulation, seed, setup, stepping);
+    let finished = simulation
+        .take_observer::<Recorder>()
+        .map(|recorder| recorder.finish(simulation.world(), out));
+    let measures = finished.transpose()?.unwrap_or_default();
+    let summary = Summary::new(&simulation, measures, seed, setup, stepping);
     let json = serde_json::to_string_pretty(&summary).map_err(Failure::other)?;
     crowd_io::write_whole(out.join("summary.json"), json + "\n").map_err(Failure::other)?;
     Ok(format!("{summary}The results are in {}.", out.display()))
@@ -86,7 +75,7 @@ fn run_in_pool(options: &Options) -> Result<String, Failure> {
 /// Returns the time spent on stepping, without that spent on output.
 fn step_until(simulation: &mut Simulation, end: f64) -> Result<Duration, Failure> {
     let recording = |simulation: &Simulation| {
-        simulation.observer::<Recorder>().map_or(Duration::ZERO, |recorder| recorder.spent)
+        simulation.observer::<Recorder>().map_or(Duration::ZERO, Recorder::spent)
     };
     let (progress, mut spent, before) = (progress_bar(), Duration::ZERO, recording(simulation));
     let mut shown: Option<Instant> = None;
@@ -94,9 +83,7 @@ fn step_until(simulation: &mut Simulation, end: f64) -> Result<Duration, Failure
         let started = Instant::now();
         simulation.step().map_err(Failure::other)?;
         spent += started.elapsed();
-        if let Some(error) =
-            simulation.observer::<Recorder>().and_then(|recorder| recorder.trajectories.error())
-        {
+        if let Some(error) = simulation.observer::<Recorder>().and_then(Recorder::error) {
             return Err(Failure::other(error));
         }
         if shown.is_none_or(|shown| started - shown > Duration::from_millis(100)) {
@@ -127,36 +114,4 @@ fn show(progress: &ProgressBar, world: &World, end: f64) {
         counts.exited,
         counts.present
     ));
-}
-
-/// Writes the frames, and counts the time that this takes.
-struct Recorder {
-    trajectories: TrajectoryWriter,
-    tracks: Tracks,
-    spent: Duration,
-}
-
-impl Recorder {
-    fn new(world: &World, out: &Path, fps: f64) -> crowd_io::Result<Self> {
-        Ok(Self {
-            trajectories: TrajectoryWriter::create(out.join(TRAJECTORIES), fps)?,
-            // Fewer frames than this would cut the corners.
-            tracks: Tracks::new(world.plan(), 5.0)?,
-            spent: Duration::ZERO,
-        })
-    }
-
-    fn finish(self, world: &World, out: &Path) -> crowd_io::Result<()> {
-        self.trajectories.finish()?;
-        self.tracks.save(world, out.join(TRACKS))
-    }
-}
-
-impl Observer for Recorder {
-    fn observe(&mut self, world: &World, events: &[Event]) {
-        let started = Instant::now();
-        self.trajectories.observe(world, events);
-        self.tracks.observe(world, events);
-        self.spent += started.elapsed();
-    }
 }

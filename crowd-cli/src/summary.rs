@@ -7,6 +7,7 @@ use std::time::Duration;
 use crowd_core::{Agent, Simulation, Status};
 use serde::Serialize;
 
+use crate::figures::{Figures, rounded};
 use crate::people;
 
 const FORMAT: u32 = 1;
@@ -24,6 +25,8 @@ pub(crate) struct Summary {
     immobilised: u64,
     queued: u64,
     exits: BTreeMap<String, u64>,
+    stops: BTreeMap<String, StopCounts>,
+    measures: BTreeMap<String, Figures>,
     evacuation_time: Option<f64>,
     simulated_time: f64,
     agent_steps: u64,
@@ -42,14 +45,16 @@ struct LeftInside {
     status: &'static str,
 }
 
-/// Drops the last bits of a product of steps, so that 63.2 does not show as 63.199999999999996.
-fn rounded(value: f64, decimals: i32) -> f64 {
-    (value * 10f64.powi(decimals)).round() / 10f64.powi(decimals)
+#[derive(Serialize)]
+struct StopCounts {
+    served: u64,
+    queuing: usize,
 }
 
 impl Summary {
     pub(crate) fn new(
         simulation: &Simulation,
+        measures: BTreeMap<String, Figures>,
         seed: u64,
         setup: Duration,
         stepping: Duration,
@@ -58,6 +63,7 @@ impl Summary {
         let mut inside: Vec<_> = world.people().collect();
         inside.sort_unstable_by_key(|agent| (agent.status() == Status::Immobilised, agent.id()));
         let exits = world.places().iter().filter(|place| place.is_exit());
+        let stops = world.places().iter().filter(|place| !place.is_exit() && !place.is_door());
         Self {
             format: FORMAT,
             seed,
@@ -67,6 +73,15 @@ impl Summary {
             immobilised: counts.immobilised,
             queued: counts.queued,
             exits: exits.map(|exit| (exit.name().to_owned(), exit.exited())).collect(),
+            stops: stops
+                .map(|stop| {
+                    (
+                        stop.name().to_owned(),
+                        StopCounts { served: stop.served(), queuing: stop.queued() },
+                    )
+                })
+                .collect(),
+            measures,
             evacuation_time: simulation
                 .is_finished()
                 .then(|| rounded(world.last_exit_time().unwrap_or(0.0), 6)),
@@ -87,6 +102,8 @@ impl LeftInside {
             Status::Walking => "walking",
             Status::Delayed => "delayed",
             Status::NoRoute => "no route",
+            Status::Queuing => "queuing",
+            Status::Arrived => "at a stop",
             Status::Immobilised => "immobilised",
             _ => "standing",
         };
@@ -113,6 +130,9 @@ impl fmt::Display for Summary {
         }
         for (name, count) in &self.exits {
             writeln!(f, "  {count:>7} by {name:?}")?;
+        }
+        for (name, figures) in &self.measures {
+            writeln!(f, "{name:?}: {figures}")?;
         }
         let inside = self.remaining + self.immobilised;
         match self.immobilised {

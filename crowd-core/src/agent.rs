@@ -47,6 +47,11 @@ impl<'a> Agent<'a> {
         self.world.plan().to_point(self.position())
     }
 
+    /// The height of the ground that it stands on, in metres.
+    pub fn height(&self) -> f32 {
+        self.world.height(self.position())
+    }
+
     /// Its velocity over the last step, in m/s.
     #[inline]
     pub fn velocity(&self) -> Vec2 {
@@ -59,13 +64,13 @@ impl<'a> Agent<'a> {
         self.world.agents.radii()[self.row]
     }
 
-    /// The speed at which it would like to walk, in m/s.
+    /// The speed at which it would like to walk on the level, in m/s.
     #[inline]
     pub fn speed(&self) -> f32 {
         self.world.agents.speeds()[self.row]
     }
 
-    /// What it wants.
+    /// What it wants now. On a journey, that is its next stop.
     pub fn goal(&self) -> Goal {
         self.world.agents.record(self.row).goal
     }

@@ -1,10 +1,19 @@
-//! Finds goals and exits that nobody can get to.
+//! Finds goals, stops and exits that nobody can get to.
+
+use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use crate::{Error, Goal, Local, Place, Problem, Simulation, Subject, World};
+use crate::closure::Shut;
+use crate::journey::Leg;
+use crate::parts::Setting;
+use crate::routes::Key;
+use crate::{Error, Goal, Local, Place, PlaceId, Problem, Route, Simulation, Subject, World};
 
 /// Checks for the start of a run. Nothing that they find stops it.
+///
+/// They take every exit and door that a [`Change`](crate::Change) will open as open, and every
+/// obstacle that one will remove as gone.
 impl Simulation {
     /// The groups that were put in only part of their area, because the rest is cut off. That may
     /// be a courtyard, or a door that is too narrow.
@@ -12,44 +21,56 @@ impl Simulation {
         &self.remarks
     }
 
-    /// The groups and sources whose people have no route to their goal.
-    pub fn audit(&mut self) -> Vec<Problem> {
-        let world = &mut self.engine.world;
-        let mut problems = stranded_groups(world, &self.group_sizes);
+    /// The groups and sources whose people have no route to their goal, or to one of their stops.
+    pub fn audit(&self) -> Vec<Problem> {
+        let (world, mut prospect) = (self.world(), Prospect::new(self));
+        let mut people: Vec<_> = world.people().collect();
+        people.sort_unstable_by_key(|agent| agent.id());
+        let (mut problems, mut last_number) = (Vec::new(), 0);
+        for (index, &size) in self.group_sizes.iter().enumerate() {
+            let first = people.partition_point(|agent| agent.id().number() <= last_number);
+            last_number += size as u64;
+            let mut group =
+                people[first..].iter().take_while(|agent| agent.id().number() <= last_number);
+            let error = group.find_map(|agent| {
+                let ((goal, legs), at) = (world.plans_of(agent.row()), agent.position());
+                prospect
+                    .first_cut_off(&[goal], legs, agent.radius(), at, |route| route.leads_on(at))
+            });
+            problems.extend(error.map(|error| Problem { subject: Subject::Group(index), error }));
+        }
         for (index, spring) in self.engine.springs.iter().enumerate() {
-            let radius = spring.kind.radius.most as f32;
-            for &goal in &spring.kind.goals {
-                let route = world.route_for(goal, radius);
-                if !spring.ground.is_served_by(world, route)
-                    && let Some(from) = spring.ground.samples(world, radius).next()
-                {
-                    problems.push(Problem {
-                        subject: Subject::Source(index),
-                        error: no_route(world, from, goal),
-                    });
-                }
-            }
+            let (kind, radius) = (&spring.kind, spring.kind.radius.most as f32);
+            let error = spring.ground.samples(world, radius).next().and_then(|from| {
+                let is_served =
+                    |route: &dyn Route| spring.ground.has_any(world, |at| route.leads_on(at));
+                prospect.first_cut_off(
+                    &kind.goals,
+                    kind.legs.as_deref().unwrap_or_default(),
+                    radius,
+                    from,
+                    is_served,
+                )
+            });
+            problems.extend(error.map(|error| Problem { subject: Subject::Source(index), error }));
         }
         problems
     }
 
     /// The open exits that nobody has a route to. It builds a route for every exit.
     pub fn unreachable_exits(&self) -> Vec<Problem> {
-        let world = self.world();
+        let (world, prospect) = (self.world(), Prospect::new(self));
         let mut starts: Vec<Local> = world.people().map(|agent| agent.position()).collect();
         let mut radius = world.agents().radii().iter().copied().fold(f32::MAX, f32::min);
         for spring in &self.engine.springs {
             radius = radius.min(spring.kind.radius.least as f32);
             starts.extend(spring.ground.samples(world, spring.kind.radius.most as f32));
         }
-        let exits = world
-            .places()
-            .par_iter()
-            .filter(|place| place.is_exit && place.is_open && !starts.is_empty());
+        let exits = world.places().par_iter().filter(|place| {
+            place.is_exit() && prospect.is_open[place.id.index()] && !starts.is_empty()
+        });
         let unreachable = exits.filter(|exit| {
-            let route = world
-                .routes
-                .build(world.places(), world.routes.key(world.places(), Some(exit.id), radius));
+            let route = prospect.build(world.routes.key(Some(exit.id), radius));
             starts.iter().all(|&at| !route.leads_on(at))
         });
         let problem = |exit: &Place| Problem {
@@ -60,32 +81,74 @@ impl Simulation {
     }
 }
 
-/// Names the first person of each group who has no route.
-fn stranded_groups(world: &World, sizes: &[usize]) -> Vec<Problem> {
-    let mut stranded: Vec<_> = world
-        .people()
-        .filter(|agent| agent.route().is_some_and(|route| !route.leads_on(agent.position())))
-        .collect();
-    stranded.sort_by_key(|agent| agent.id());
-    let mut last_number = 0;
-    let first_of_group = |(index, &size): (usize, &usize)| {
-        let earlier = stranded.partition_point(|agent| agent.id().number() <= last_number);
-        last_number += size as u64;
-        let agent = stranded.get(earlier).filter(|agent| agent.id().number() <= last_number)?;
-        Some(Problem {
-            subject: Subject::Group(index),
-            error: no_route(world, agent.position(), agent.goal()),
-        })
-    };
-    sizes.iter().enumerate().filter_map(first_of_group).collect()
+/// The routes with everything open that will ever be.
+struct Prospect<'a> {
+    world: &'a World,
+    /// `None` if that is how things are now.
+    setting: Option<Setting>,
+    is_open: Vec<bool>,
+    routes: Vec<(Key, Arc<dyn Route>)>,
 }
 
-fn no_route(world: &World, from: Local, goal: Goal) -> Error {
-    let goal = match goal {
-        Goal::To(id) if world.places[id.index()].is_open => {
-            format!("{:?}", world.places[id.index()].name)
+impl<'a> Prospect<'a> {
+    fn new(simulation: &'a Simulation) -> Self {
+        let (world, timetable) = (simulation.world(), &simulation.engine.timetable);
+        let will_be_open = |place: &Place| {
+            !place.is_exit() || place.is_open || timetable.will_open(Shut::Exit(place.id))
+        };
+        let differs =
+            world.closures.blocks_ground() || world.places().iter().any(|place| !place.is_open);
+        let setting = differs.then(|| Setting {
+            plan: world.closures.plan_with(|what, _| !timetable.will_open(what)),
+            ..world.routes.setting.clone()
+        });
+        Self {
+            world,
+            setting,
+            is_open: world.places().iter().map(will_be_open).collect(),
+            routes: Vec::new(),
         }
-        _ => "any open exit".to_owned(),
-    };
-    Error::NoRoute { from: world.plan().to_point(from), goal }
+    }
+
+    fn build(&self, key: Key) -> Arc<dyn Route> {
+        let (routes, places) = (&self.world.routes, self.world.places());
+        let kept = routes.kept(key).filter(|_| self.setting.is_none());
+        kept.unwrap_or_else(|| {
+            let ends = places.iter().filter(|place| {
+                key.place
+                    .map_or(place.is_exit() && self.is_open[place.id.index()], |id| id == place.id)
+            });
+            routes.build_to(self.setting.as_ref().unwrap_or(&routes.setting), ends, key.radius)
+        })
+    }
+
+    /// The error for the first of the stops and goals whose route fails `serves`.
+    fn first_cut_off(
+        &mut self,
+        goals: &[Goal],
+        legs: &[Leg],
+        radius: f32,
+        from: Local,
+        serves: impl Fn(&dyn Route) -> bool,
+    ) -> Option<Error> {
+        let stops = legs.iter().rev().flat_map(Leg::stops).map(|&stop| Goal::To(stop));
+        stops.chain(goals.iter().copied()).find_map(|goal| {
+            let place: Option<PlaceId> = match goal {
+                Goal::To(id) => self.is_open[id.index()].then_some(id),
+                Goal::NearestExit => None,
+                _ => return None,
+            };
+            let key = self.world.routes.key(place, radius);
+            let index = self.routes.iter().position(|known| known.0 == key).unwrap_or_else(|| {
+                self.routes.push((key, self.build(key)));
+                self.routes.len() - 1
+            });
+            (!serves(&*self.routes[index].1)).then(|| Error::NoRoute {
+                from: self.world.plan().to_point(from),
+                goal: place.map_or("any open exit".into(), |id| {
+                    format!("{:?}", self.world.places[id.index()].name)
+                }),
+            })
+        })
+    }
 }

@@ -73,10 +73,19 @@ pub enum Error {
     #[non_exhaustive]
     UnknownPlace { name: String },
 
-    /// A place that is not an exit was used as one.
-    #[error("{name:?} is a place, not an exit")]
+    /// A place that is neither an exit nor a door was to be opened or closed.
+    #[error("{name:?} is not an exit or door, so it cannot open or close")]
     #[non_exhaustive]
-    NotAnExit { name: String },
+    CannotClose { name: String },
+
+    /// An exit was named in a journey.
+    #[error("{name:?} is an exit, not a stop")]
+    #[non_exhaustive]
+    NotAStop { name: String },
+
+    /// The obstacle has been removed, or belongs to another simulation.
+    #[error("the obstacle is not in the simulation")]
+    UnknownObstacle,
 
     /// Two exits or places have one name.
     #[error("the name {name:?} is taken by another exit or place")]
@@ -171,12 +180,20 @@ pub struct Problem {
 pub enum Subject {
     /// The navigator, movement or clock.
     Model,
-    /// An exit or place, by index and name.
+    /// An exit, door or stop, by index and name.
     Place(usize, String),
     /// A group.
     Group(usize),
     /// A source.
     Source(usize),
+    /// A timed change.
+    Change(usize),
+    /// A stair or ramp.
+    Slope(usize),
+    /// A storey.
+    Storey(usize),
+    /// The height map.
+    Heights,
 }
 
 impl fmt::Display for Subject {
@@ -186,6 +203,10 @@ impl fmt::Display for Subject {
             Self::Place(_, name) => write!(f, "{name:?}"),
             Self::Group(index) => write!(f, "group {}", index + 1),
             Self::Source(index) => write!(f, "source {}", index + 1),
+            Self::Change(index) => write!(f, "change {}", index + 1),
+            Self::Slope(index) => write!(f, "slope {}", index + 1),
+            Self::Storey(index) => write!(f, "storey {}", index + 1),
+            Self::Heights => write!(f, "heights"),
         }
     }
 }

@@ -1,11 +1,12 @@
 //! What happened during a step.
 
-use crate::{AgentId, PlaceId};
+use crate::{AgentId, Local, ObstacleId, PlaceId};
 
 /// Something that happened to one person.
 ///
-/// Within a step, refused orders come first, then those who were immobilised, then arrivals and exits from the top of the plan
-/// down, and then entries in the order of their sources.
+/// Within a step, departures from stops and finds of doors and obstacles come first, then refused
+/// orders and those who were immobilised, then arrivals and exits from the top of the plan down, and
+/// then entries in the order of their sources.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Event {
@@ -13,6 +14,8 @@ pub struct Event {
     pub time: f64,
     /// Who it happened to.
     pub agent: AgentId,
+    /// Where the person was. For an exit that it only touched, the nearest point of that.
+    pub at: Local,
     /// What happened.
     pub kind: EventKind,
 }
@@ -25,6 +28,12 @@ pub enum EventKind {
     Entered,
     /// The person reached the place that is its goal.
     Arrived(PlaceId),
+    /// The person's wait at a stop is over.
+    Departed(PlaceId),
+    /// The person found an exit or door closed that it had thought open.
+    FoundClosed(PlaceId),
+    /// The person found an obstacle that it had not known of.
+    FoundObstacle(ObstacleId),
     /// The person left by this exit. Its id is stale from now on.
     Exited(PlaceId),
     /// The person was stopped for good.

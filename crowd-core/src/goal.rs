@@ -10,7 +10,7 @@ pub enum Goal {
     #[default]
     NearestExit,
     /// To leave by this exit and no other, or to walk to this place and stand there.
-    /// While the exit is closed, the nearest open one serves.
+    /// While the exit is closed, or cut off by a door, an obstacle or a cost, the nearest open one serves.
     To(PlaceId),
     /// To walk in this direction, with no route. Its length does not matter.
     Along(Vec2),
@@ -30,6 +30,8 @@ pub enum Status {
     Delayed,
     /// Waiting, because no way that its body fits through leads to its goal.
     NoRoute,
+    /// Standing in the queue for a [stop](crate::Stop).
+    Queuing,
     /// It has reached the place that is its goal.
     Arrived,
     /// Its goal is [`Goal::Stand`].

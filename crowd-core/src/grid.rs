@@ -2,7 +2,7 @@
 
 use ndarray::{Array2, ArrayView2, ArrayViewMut2};
 
-use crate::{Point, Result, check_range};
+use crate::{Point, Polygon, Result, check_range};
 
 /// A value for each square cell of a rectangle of ground.
 ///
@@ -43,6 +43,17 @@ impl<T> Grid<T> {
     /// A cell's side, in metres.
     pub fn cell_size(&self) -> f64 {
         self.cell_size
+    }
+
+    /// The ground that it covers.
+    pub(crate) fn outline(&self) -> Result<Polygon> {
+        let (Point { x, y }, (rows, columns)) = (self.corner, self.values.dim());
+        Polygon::rectangle(
+            x,
+            y,
+            x + columns as f64 * self.cell_size,
+            y + rows as f64 * self.cell_size,
+        )
     }
 
     /// The middle of a cell.

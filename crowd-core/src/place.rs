@@ -1,11 +1,12 @@
-//! Named areas that people head for: exits, and places to stand.
+//! Named areas that people head for: exits, doors and stops.
 
 use std::sync::Arc;
 
 use crate::Region;
+use crate::journey::Desk;
 use crate::target::Target;
 
-/// Names an exit or place of one simulation.
+/// Names an exit, door or stop of one simulation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct PlaceId(pub(crate) u32);
 
@@ -16,14 +17,24 @@ impl PlaceId {
     }
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Role {
+    Exit,
+    Door,
+    Stop,
+}
+
 /// A named area that people can head for. If it is an exit, they leave on entering it.
 #[derive(Debug)]
 pub struct Place {
     pub(crate) id: PlaceId,
     pub(crate) name: String,
     pub(crate) target: Arc<Target>,
-    pub(crate) is_exit: bool,
+    pub(crate) role: Role,
     pub(crate) is_open: bool,
+    /// Also true while its closure is unannounced.
+    pub(crate) seems_open: bool,
+    pub(crate) desk: Desk,
     pub(crate) exited: u64,
 }
 
@@ -45,12 +56,27 @@ impl Place {
 
     /// Whether people leave the simulation here.
     pub fn is_exit(&self) -> bool {
-        self.is_exit
+        self.role == Role::Exit
     }
 
-    /// False for an exit that is closed.
+    /// Whether it is an obstacle while it is closed.
+    pub fn is_door(&self) -> bool {
+        self.role == Role::Door
+    }
+
+    /// False for an exit or door that is closed, whether or not people know that.
     pub fn is_open(&self) -> bool {
         self.is_open
+    }
+
+    /// How many are in its queue.
+    pub fn queued(&self) -> usize {
+        self.desk.queue.len()
+    }
+
+    /// How many have finished a stop here.
+    pub fn served(&self) -> u64 {
+        self.desk.served
     }
 
     /// How many have left here.

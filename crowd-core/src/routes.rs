@@ -5,14 +5,18 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use crate::parts::Setting;
-use crate::{Destination, Navigator, Place, PlaceId, Route};
+use crate::closure::Closures;
+use crate::parts::{Setting, merged_costs};
+use crate::{Cell, Destination, Navigator, Place, PlaceId, Plan, Route};
 
 /// Radii are rounded up to a multiple of 1/40 m, so that like bodies share a route.
 const SIZES_PER_METRE: f32 = 40.0;
 
-/// With 40 sizes of body, the routes to this many places can still be numbered in 16 bits.
-pub(crate) const PLACE_LIMIT: usize = 1500;
+/// With 40 sizes of body, and people who know of every secret or of none, the routes to this many
+/// places can still be numbered in 16 bits.
+pub(crate) const PLACE_LIMIT: usize = 750;
+/// Past this many mistaken plans or this many routes, somebody who learns one secret learns all.
+const BELIEF_LIMITS: (usize, usize) = (16, 5000);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct RouteId(u16);
@@ -24,20 +28,16 @@ impl RouteId {
 /// What a route is for.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) struct Key {
-    /// `None` stands for every open exit.
-    place: Option<PlaceId>,
+    /// `None` stands for every exit that seems open.
+    pub(crate) place: Option<PlaceId>,
     pub(crate) radius: f32,
+    /// The secret doors and obstacles that the route runs into.
+    unknown: u64,
 }
 
 impl Key {
     pub(crate) fn ends_at(self, place: &Place) -> bool {
-        self.place.map_or(place.is_exit && place.is_open, |id| id == place.id)
-    }
-
-    fn destination(self, setting: &Setting, places: &[Place]) -> Destination {
-        let targets =
-            places.iter().filter(|place| self.ends_at(place)).map(|place| place.target.clone());
-        Destination { setting: setting.clone(), targets: targets.collect(), radius: self.radius }
+        self.place.map_or(place.is_exit() && place.seems_open, |id| id == place.id)
     }
 }
 
@@ -49,12 +49,29 @@ pub(crate) struct Entry {
 pub(crate) struct Routes {
     navigator: Box<dyn Navigator>,
     pub(crate) setting: Setting,
+    /// The costs of slopes, which commands do not replace.
+    ground_costs: Vec<(Cell, f32)>,
+    /// Whether some cost is infinite.
+    pub(crate) bars_ground: bool,
+    /// The bits of the unannounced doors and obstacles.
+    secrets: u64,
+    /// The plan as it seems to those who do not know of some of them.
+    beliefs: Vec<(u64, Plan)>,
     entries: Vec<Entry>,
 }
 
 impl Routes {
     pub(crate) fn new(navigator: Box<dyn Navigator>, setting: Setting) -> Self {
-        Self { navigator, setting, entries: Vec::new() }
+        let ground_costs = setting.costs.to_vec();
+        Self {
+            navigator,
+            setting,
+            ground_costs,
+            bars_ground: false,
+            secrets: 0,
+            beliefs: Vec::new(),
+            entries: Vec::new(),
+        }
     }
 
     #[inline]
@@ -62,22 +79,42 @@ impl Routes {
         self.entries.get(usize::from(id.0))
     }
 
-    /// For the way to `place`, or to the nearest exit if there is none or it is closed.
-    pub(crate) fn key(&self, places: &[Place], place: Option<PlaceId>, radius: f32) -> Key {
+    /// For the true way to `place`, or to the nearest exit if there is none.
+    pub(crate) fn key(&self, place: Option<PlaceId>, radius: f32) -> Key {
         let radius = if self.setting.is_cellular {
             self.setting.plan.cellular_radius()
         } else {
             (radius * SIZES_PER_METRE - 1e-3).ceil() / SIZES_PER_METRE
         };
-        Key { place: place.filter(|id| places[id.index()].is_open), radius }
+        Key { place, radius, unknown: 0 }
+    }
+
+    /// The same key for somebody who knows only these secrets. Builds its plan if that is new.
+    pub(crate) fn as_known(&mut self, key: Key, known: u64, closures: &Closures) -> Key {
+        let unknown = self.secrets & !known;
+        if unknown == 0 || unknown != self.secrets && self.entries.len() >= BELIEF_LIMITS.1 {
+            return key;
+        }
+        if self.beliefs.iter().all(|belief| belief.0 != unknown) {
+            if unknown != self.secrets && self.beliefs.len() >= BELIEF_LIMITS.0 {
+                return key;
+            }
+            self.beliefs.push((unknown, closures.plan_with(|_, secret| secret & unknown == 0)));
+        }
+        Key { unknown, ..key }
     }
 
     pub(crate) fn find(&mut self, places: &[Place], key: Key) -> RouteId {
         let index = self.entries.iter().position(|entry| entry.key == key).unwrap_or_else(|| {
-            self.entries.push(Entry { key, route: self.build(places, key) });
+            self.entries.push(self.build(places, key));
             self.entries.len() - 1
         });
         RouteId(index as u16)
+    }
+
+    /// The route for `key`, if it has been built.
+    pub(crate) fn kept(&self, key: Key) -> Option<Arc<dyn Route>> {
+        self.entries.iter().find(|entry| entry.key == key).map(|entry| entry.route.clone())
     }
 
     /// Builds those of the routes that are new, in parallel.
@@ -88,31 +125,70 @@ impl Routes {
                 new.push(key);
             }
         }
-        let built: Vec<_> =
-            new.into_par_iter().map(|key| Entry { key, route: self.build(places, key) }).collect();
+        let built: Vec<_> = new.into_par_iter().map(|key| self.build(places, key)).collect();
         self.entries.extend(built);
     }
 
+    fn destination(&self, places: &[Place], key: Key) -> Destination {
+        let mut setting = self.setting.clone();
+        if let Some((_, plan)) = self.beliefs.iter().find(|belief| belief.0 == key.unknown) {
+            setting.plan = plan.clone();
+        }
+        Destination::of(setting, places.iter().filter(|place| key.ends_at(place)), key.radius)
+    }
+
+    fn build(&self, places: &[Place], key: Key) -> Entry {
+        Entry { key, route: self.navigator.route(&self.destination(places, key)) }
+    }
+
     /// A route that is not kept.
-    pub(crate) fn build(&self, places: &[Place], key: Key) -> Arc<dyn Route> {
-        self.navigator.route(&key.destination(&self.setting, places))
+    pub(crate) fn build_to<'a>(
+        &self,
+        setting: &Setting,
+        ends: impl Iterator<Item = &'a Place>,
+        radius: f32,
+    ) -> Arc<dyn Route> {
+        self.navigator.route(&Destination::of(setting.clone(), ends, radius))
+    }
+
+    /// Drops every route, and with them every id, after the walls have changed.
+    pub(crate) fn restart(&mut self, plan: Plan, secrets: u64) {
+        (self.setting.plan, self.secrets) = (plan, secrets);
+        self.beliefs.clear();
+        self.entries.clear();
     }
 
     /// Rebuilds the routes to the nearest exit, after the set of open exits has changed.
     pub(crate) fn refresh_nearest(&mut self, places: &[Place]) {
-        self.entries.par_iter_mut().filter(|entry| entry.key.place.is_none()).for_each(|entry| {
-            entry.route = self.navigator.route(&entry.key.destination(&self.setting, places));
+        self.refresh(|routes, entry| {
+            if entry.key.place.is_none() {
+                *entry = routes.build(places, entry.key);
+            }
         });
     }
 
-    /// Repairs or rebuilds every route, after the costs have changed.
-    pub(crate) fn refresh_costs(&mut self, places: &[Place]) {
-        self.entries.par_iter_mut().for_each(|entry| {
-            let destination = entry.key.destination(&self.setting, places);
+    /// Repairs or rebuilds every route for new costs. Returns false if they are the old ones.
+    pub(crate) fn set_costs(&mut self, places: &[Place], mut costs: Vec<(Cell, f32)>) -> bool {
+        costs.retain(|(cell, _)| cell.index() < self.setting.plan.raster().len());
+        let costs = merged_costs(costs.into_iter().chain(self.ground_costs.iter().copied()));
+        if *costs == *self.setting.costs {
+            return false;
+        }
+        self.bars_ground = costs.iter().any(|(_, cost)| cost.is_infinite());
+        self.setting.costs = costs.into();
+        self.refresh(|routes, entry| {
+            let destination = routes.destination(places, entry.key);
             if !Arc::get_mut(&mut entry.route).is_some_and(|route| route.repair(&destination)) {
-                entry.route = self.navigator.route(&destination);
+                entry.route = routes.navigator.route(&destination);
             }
         });
+        true
+    }
+
+    fn refresh(&mut self, mend: impl Fn(&Self, &mut Entry) + Sync) {
+        let mut entries = std::mem::take(&mut self.entries);
+        entries.par_iter_mut().for_each(|entry| mend(self, entry));
+        self.entries = entries;
     }
 }
 

@@ -3,12 +3,15 @@
 use std::any::Any;
 use std::fmt;
 
+use crate::closure::Shut;
 use crate::engine::VELOCITY_LIMIT;
 use crate::parts::Order;
+use crate::place::Role;
 use crate::population::AGENT_LIMIT;
 use crate::{
-    Agent, AgentData, AgentId, Clock, Engine, Error, Event, Goal, Movement, Observer, PlaceId,
-    Point, Polygon, Problem, Profile, Purpose, Result, Status, Vec2, World, check_range,
+    Agent, AgentData, AgentId, Clock, Engine, Error, Event, Goal, Movement, Notice, Observer,
+    ObstacleId, PlaceId, Point, Polygon, Problem, Profile, Purpose, Result, Status, Stop, Vec2,
+    World, check_range,
 };
 
 const HOST_DRAWS: Purpose = Purpose::new("crowd-core/host");
@@ -117,6 +120,7 @@ impl Simulation {
         let row = self.row(id)?;
         let was_immobilised = Agent::new(self.world(), row).status() == Status::Immobilised;
         self.engine.world.counts.immobilised -= u64::from(was_immobilised);
+        self.engine.world.end_journey(row);
         self.engine.world.agents.swap_remove(row);
         self.engine.world.counts.removed += 1;
         Ok(())
@@ -133,9 +137,7 @@ impl Simulation {
         let at = world.plan().admit(at.into())?;
         (world.agents.columns.x[row], world.agents.columns.y[row]) = (at.x, at.y);
         world.agents.disturb();
-        if Agent::new(world, row).status() != Status::Arrived {
-            world.pursue_goal(row);
-        }
+        world.reconsider(row);
         Ok(())
     }
 
@@ -151,7 +153,8 @@ impl Simulation {
         Ok(())
     }
 
-    /// Gives a person a new goal. The first to head for a place waits for its route to be built.
+    /// Gives a person a new goal, which ends its journey. The first to head for a place waits for
+    /// its route to be built.
     ///
     /// # Errors
     /// If the id is stale, the place is unknown, or the direction is NaN.
@@ -190,22 +193,6 @@ impl Simulation {
         (&mut *self.engine.movement as &mut dyn Any).downcast_mut()
     }
 
-    /// Adds a place that people can be sent to with [`Goal::To`].
-    ///
-    /// # Errors
-    /// If the name is taken, the area is off the plan, or there are 1,500 exits and places already.
-    pub fn add_place(&mut self, name: &str, area: &Polygon) -> Result<PlaceId> {
-        self.engine.world.add_place(name, area, false, true)
-    }
-
-    /// Opens or closes an exit. Everybody knows at once.
-    ///
-    /// # Errors
-    /// If `exit` is not one of this simulation's exits.
-    pub fn set_exit_open(&mut self, exit: PlaceId, open: bool) -> Result<()> {
-        self.engine.world.set_exit_open(exit, open)
-    }
-
     /// Keeps a `T` for each person from now on, and borrows the column, in the order of the rows.
     pub fn attach<T: AgentData>(&mut self) -> &mut [T] {
         self.engine.world.agents.attach::<T>()
@@ -227,6 +214,91 @@ impl Simulation {
     fn order(&mut self, id: AgentId, order: Order) -> Result<()> {
         let row = self.row(id)?;
         self.engine.world.obey(row, order)
+    }
+}
+
+/// Changing its places between steps.
+impl Simulation {
+    /// Adds a place that people can be sent to with [`Goal::To`].
+    ///
+    /// # Errors
+    /// If the name is taken, the area is off the plan, or there are 750 places already.
+    pub fn add_place(&mut self, name: &str, area: &Polygon) -> Result<PlaceId> {
+        self.engine.world.add_place(name, &Stop::new(area.clone()), Role::Stop)
+    }
+
+    /// Opens an exit or door. Everybody knows at once.
+    ///
+    /// # Errors
+    /// If `place` is not one of this simulation's exits or doors.
+    pub fn open(&mut self, place: PlaceId) -> Result<()> {
+        let what = self.world().closable(place)?;
+        self.change(|world| world.reopen(what));
+        Ok(())
+    }
+
+    /// Closes an exit or door. A closed door is an [obstacle](Self::add_obstacle).
+    ///
+    /// # Errors
+    /// If `place` is not one of this simulation's exits or doors.
+    pub fn close(&mut self, place: PlaceId, notice: Notice) -> Result<()> {
+        let (what, region) =
+            (self.world().closable(place)?, self.world().places[place.index()].region().clone());
+        self.change(|world| world.shut(what, &region, notice));
+        Ok(())
+    }
+
+    /// Takes `area` from the walkable ground, and builds the walls and routes anew. A plan that was
+    /// made from cells loses every cell that `area` reaches into.
+    ///
+    /// Anybody in it is put on the nearest ground that it could have walked to. If there is none, it
+    /// is immobilised where it stands.
+    ///
+    /// # Errors
+    /// If the area is off the plan.
+    pub fn add_obstacle(&mut self, area: &Polygon, notice: Notice) -> Result<ObstacleId> {
+        let region = self.world().closures.bare.admit_area(area)?;
+        let id = self.engine.world.new_obstacle();
+        self.change(|world| world.shut(Shut::Obstacle(id), &region, notice));
+        Ok(id)
+    }
+
+    /// Gives an obstacle's ground back. Everybody knows at once.
+    ///
+    /// # Errors
+    /// If it has been removed already.
+    pub fn remove_obstacle(&mut self, id: ObstacleId) -> Result<()> {
+        self.change(|world| world.reopen(Shut::Obstacle(id)))
+            .then_some(())
+            .ok_or(Error::UnknownObstacle)
+    }
+
+    /// Sets a source's rate from now on, in place of any later ones. Sources count from 0.
+    ///
+    /// # Errors
+    /// If there is no such source, or the rate is not from 0 to a million.
+    pub fn set_rate(&mut self, source: usize, per_minute: f64) -> Result<()> {
+        let (time, count) = (self.world().time(), self.engine.springs.len());
+        let unknown = || Error::Parameter {
+            name: "the source's index",
+            value: source as f64,
+            expected: format!("below {count}"),
+        };
+        self.engine
+            .springs
+            .get_mut(source)
+            .ok_or_else(unknown)?
+            .schedule
+            .change_now(time, per_minute)
+    }
+
+    /// `change` and this return whether anything has changed.
+    fn change(&mut self, change: impl FnOnce(&mut World) -> bool) -> bool {
+        let has_changed = change(&mut self.engine.world);
+        if has_changed {
+            self.engine.world.settle_closures(&mut self.engine.events);
+        }
+        has_changed
     }
 }
 

@@ -70,15 +70,15 @@ impl Target {
     }
 
     /// The distance from `at` to the area, if it is at most `most` and no wall is in between.
-    fn distance_within(&self, at: Local, most: f32) -> Option<f32> {
+    pub(crate) fn distance_within(&self, plan: &Plan, at: Local, most: f32) -> Option<f32> {
         let offset = self.region.offset_from(at);
         let distance = offset.length();
-        let in_sight = || self.plan.sees(at, self.nearest_to(at));
+        let in_sight = || plan.sees(at, self.nearest_to(at));
         (distance == 0.0 || distance <= most && in_sight()).then_some(distance)
     }
 
     /// Just past the area's nearest point. If that is in a wall, the area is not reached there.
-    fn nearest_to(&self, at: Local) -> Local {
+    pub(crate) fn nearest_to(&self, at: Local) -> Local {
         let offset = self.region.offset_from(at);
         at + offset + offset.unit() * 0.002
     }
@@ -93,11 +93,11 @@ impl Target {
         })
     }
 
-    /// `plan` is the target's own, or its refinement.
+    /// `plan` is the target's own, or that with obstacles, or a refinement.
     pub(crate) fn cells_within(&self, plan: &Plan, most: f32) -> impl Iterator<Item = (Cell, f32)> {
         let cells = plan.raster().open_cells_in(self.region.bounds().grown(most));
         cells.filter_map(move |cell| {
-            Some((cell, self.distance_within(plan.raster().centre(cell), most)?))
+            Some((cell, self.distance_within(plan, plan.raster().centre(cell), most)?))
         })
     }
 
@@ -110,11 +110,18 @@ impl Target {
     }
 
     /// Those who stand on cells' centres have arrived in any of the last cells.
-    pub(crate) fn is_reached(&self, step: Segment, radius: f32, is_cellular: bool) -> bool {
+    pub(crate) fn is_reached(
+        &self,
+        plan: &Plan,
+        step: Segment,
+        radius: f32,
+        is_cellular: bool,
+    ) -> bool {
         let most = radius
             + ELBOW_ROOM
             + if is_cellular { 0.71 * self.plan.raster().cell_size() } else { 0.0 };
         self.region.meets(step)
-            || self.distance_within(step.end, most).is_some() && self.is_cramped(step.end, radius)
+            || self.distance_within(plan, step.end, most).is_some()
+                && self.is_cramped(step.end, radius)
     }
 }

@@ -3,15 +3,15 @@
 //!
 //! - [`fields`] has the [`Navigator`](crowd_core::Navigator)s [`Eikonal`], [`Wavefront`] and
 //!   [`Backflow`], and the collision field.
-//! - [`movement`] has the [`Movement`](crowd_core::Movement) [`SocialForce`].
+//! - [`movement`] has the [`Movement`](crowd_core::Movement)s [`Velocity`] and [`SocialForce`].
 //!
 //! ```
 //! use crowd_core::{Group, Plan, Polygon, Simulation};
-//! use crowd_fields::{Eikonal, SocialForce};
+//! use crowd_fields::{Eikonal, Velocity};
 //!
 //! let pillar = [[9.0, 3.0], [11.0, 3.0], [11.0, 7.0], [9.0, 7.0]];
 //! let plan = Plan::new([Polygon::rectangle(0.0, 0.0, 20.0, 10.0)?.with_hole(pillar)?])?;
-//! let mut simulation = Simulation::builder(plan, Eikonal::default(), SocialForce::default())
+//! let mut simulation = Simulation::builder(plan, Eikonal::default(), Velocity::default())
 //!     .exit("east", Polygon::rectangle(19.0, 4.0, 20.0, 6.0)?)
 //!     .group(Group::anywhere(100))
 //!     .build()?;
@@ -26,4 +26,4 @@ pub mod movement;
 #[doc(no_inline)]
 pub use fields::{Backflow, Eikonal, Wavefront};
 #[doc(no_inline)]
-pub use movement::SocialForce;
+pub use movement::{SocialForce, Velocity};

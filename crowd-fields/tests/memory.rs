@@ -32,9 +32,10 @@ fn hall(side: f64, count: usize) -> Result<Builder> {
         .group(Group::anywhere(count)))
 }
 
-fn allocations_of_steady_steps() -> Result<usize> {
+fn allocations_of_steady_steps(movement: impl Movement) -> Result<usize> {
     let source = Source::new(Polygon::rectangle(0.0, 0.0, 5.0, 70.0)?, 600.0);
-    let mut simulation = hall(70.0, 5000)?.behaviour(Hurry).source(source).build()?;
+    let mut simulation =
+        hall(70.0, 5000)?.movement(movement).behaviour(Hurry).source(source).build()?;
     simulation.run_until(1.0)?;
     let (before, counts) = (ALLOCATOR.stats(), simulation.world().counts());
     simulation.run_until(3.0)?;
@@ -68,7 +69,8 @@ fn site() -> Result<Builder> {
 #[test]
 fn memory_is_small_and_a_steady_step_allocates_nothing() -> Result<()> {
     rayon::ThreadPoolBuilder::new().num_threads(2).build().unwrap().install(|| {
-        assert_eq!(allocations_of_steady_steps()?, 0);
+        assert_eq!(allocations_of_steady_steps(SocialForce::default())?, 0);
+        assert_eq!(allocations_of_steady_steps(Velocity::default())?, 0);
         let each = (bytes_of(|| hall(300.0, 70_001))? - bytes_of(|| hall(300.0, 1))?) / 70_000;
         assert!(each <= 150, "{each} bytes a person");
         let site = bytes_of(site)?;

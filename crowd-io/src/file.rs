@@ -4,29 +4,45 @@ use std::fs::File;
 use std::io::{self, BufWriter, Read, Write};
 use std::path::{Path, PathBuf};
 
+use flate2::read::MultiGzDecoder;
 use tempfile::NamedTempFile;
 
 use crate::{Error, Result};
 
 const SIZE_LIMIT: u64 = 256 << 20;
+/// How a gzipped file starts.
+const GZIP: [u8; 2] = [0x1f, 0x8b];
 
 pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
     let read = || {
-        let (file, mut bytes) = (File::open(path)?, Vec::new());
-        if file.metadata()?.len() > SIZE_LIMIT
-            || file.take(SIZE_LIMIT + 1).read_to_end(&mut bytes)? as u64 > SIZE_LIMIT
-        {
-            return Err(io::Error::other(format!(
-                "the file is over the limit of {} MB",
-                SIZE_LIMIT >> 20
-            )));
+        let file = File::open(path)?;
+        if file.metadata()?.len() > SIZE_LIMIT {
+            return Err(too_large());
         }
-        Ok(bytes)
+        let bytes = read_within_limit(file)?;
+        if bytes.starts_with(&GZIP) {
+            read_within_limit(MultiGzDecoder::new(&bytes[..]))
+        } else {
+            Ok(bytes)
+        }
     };
     read().map_err(|cause| Error::new(cause).in_file(path))
 }
 
-/// Reads a text file in UTF-8 or UTF-16. Every kind of line end becomes `\n`.
+fn read_within_limit(source: impl Read) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    if source.take(SIZE_LIMIT + 1).read_to_end(&mut bytes)? as u64 > SIZE_LIMIT {
+        Err(too_large())
+    } else {
+        Ok(bytes)
+    }
+}
+
+fn too_large() -> io::Error {
+    io::Error::other(format!("the file is over the limit of {} MB", SIZE_LIMIT >> 20))
+}
+
+/// Reads a text file in UTF-8 or UTF-16, gzipped or not. Every kind of line end becomes `\n`.
 ///
 /// # Errors
 /// If the file cannot be read, is over 256 MB, or is in another encoding.

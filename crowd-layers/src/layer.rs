@@ -26,10 +26,10 @@ pub trait Layer: Any + Send + Sync {
         apply_one_by_one(self, choosers, scores);
     }
 
-    /// Called once, before the layer is used.
+    /// Called before the layer is used, and again when a door or obstacle changes the walls.
     ///
     /// # Errors
-    /// If the layer does not suit the plan.
+    /// If the layer does not suit the plan. After a change of the walls, the error is ignored.
     fn prepare(&mut self, plan: &Plan) -> Result<()> {
         let _ = plan;
         Ok(())
@@ -156,6 +156,11 @@ impl Effects<'_> {
     /// Stops a person for good. Routes then lead round it.
     pub fn immobilise(&mut self, id: AgentId) {
         self.commands.immobilise(id);
+    }
+
+    /// Keeps people from dithering between exits; see [`Commands::set_loyalty`].
+    pub fn set_loyalty(&mut self, share: f32) {
+        self.commands.set_loyalty(share);
     }
 
     /// Has the layers' [costs](Layer::add_costs) collected again, and the routes repaired.

@@ -119,6 +119,12 @@ impl Layers {
         self.entries.iter_mut().try_for_each(|entry| prepare(&entry.name, &mut *entry.layer, plan))
     }
 
+    /// A layer that no longer suits the plan stays as it was.
+    pub(crate) fn replan(&mut self, plan: &Plan) {
+        (self.plan, self.costs_changed) = (Some(plan.clone()), true);
+        self.entries.iter_mut().for_each(|entry| _ = entry.layer.prepare(plan));
+    }
+
     pub(crate) fn update(&mut self, world: &World, commands: &mut Commands) {
         let mut effects =
             Effects { commands, costs_changed: std::mem::take(&mut self.costs_changed) };

@@ -110,6 +110,11 @@ impl<M: Movement> Movement for Steered<M> {
         self.layers.prepare(plan)
     }
 
+    fn replan(&mut self, plan: &Plan) {
+        self.movement.replan(plan);
+        self.layers.replan(plan);
+    }
+
     fn command(&mut self, world: &World, commands: &mut Commands) {
         self.movement.command(world, commands);
         self.layers.update(world, commands);

@@ -1,10 +1,13 @@
 //! Parts from different crates, together.
 
+mod movements;
+
 use crowd_core::ndarray::Array2;
 use crowd_core::*;
 use crowd_fields::*;
 use crowd_layers::*;
 use crowd_mdp::{Planner, Timing};
+use movements::{MOVEMENTS, moving, rectangle};
 
 /// 20 m by 10 m, with a block that leaves a way below it and a longer one above. Once it is drawn
 /// and once it is a map.
@@ -31,24 +34,13 @@ fn navigators() -> [Box<dyn Navigator>; 5] {
 
 #[test]
 fn every_navigator_leads_every_movement_round_a_fire() -> Result<()> {
-    for (plan, is_layered) in
-        plans()?.into_iter().flat_map(|plan| [(plan.clone(), true), (plan, false)])
+    for (plan, movement) in
+        plans()?.into_iter().flat_map(|plan| MOVEMENTS.map(|movement| (plan.clone(), movement)))
     {
         for (index, navigator) in navigators().into_iter().enumerate() {
             let fire = Hazard::new([10.5, 1.2], 1.5, 3.0, 1.0)?.during(1.0, f64::INFINITY)?;
-            let builder = if is_layered {
-                Simulation::builder(
-                    plan.clone(),
-                    navigator,
-                    Layered::new(Layers::standard().with("fire", fire)),
-                )
-            } else {
-                Simulation::builder(
-                    plan.clone(),
-                    navigator,
-                    Steered::new(SocialForce::default(), Layers::default().with("fire", fire)),
-                )
-            };
+            let builder = moving(movement, plan.clone(), |layers| layers.with("fire", fire))
+                .navigator(navigator);
             let mut simulation = builder
                 .exit("out", Polygon::rectangle(19.0, 0.0, 20.0, 3.0)?)
                 .group(Group::within(Polygon::rectangle(0.0, 0.0, 5.0, 5.0)?, 20))
@@ -60,40 +52,73 @@ fn every_navigator_leads_every_movement_round_a_fire() -> Result<()> {
             assert_eq!(
                 (counts.exited, counts.immobilised),
                 (20, 1),
-                "navigator {index}, layered {is_layered}: {left:?}"
+                "navigator {index}, {movement}: {left:?}"
             );
         }
     }
     Ok(())
 }
 
-#[test]
-fn congestion_turns_people_in_continuous_space_too() -> Result<()> {
-    let time = |layers| -> Result<(f64, u64)> {
-        let plan = Plan::new([
-            Polygon::rectangle(1.0, 0.0, 21.0, 14.0)?,
-            Polygon::rectangle(0.0, 6.5, 22.0, 7.5)?,
-        ])?;
-        let mut simulation = Simulation::builder(
-            plan,
-            Eikonal::default(),
-            Steered::new(SocialForce::default(), layers),
-        )
-        .exit("near", Polygon::rectangle(0.0, 6.5, 0.5, 7.5)?)
-        .exit("far", Polygon::rectangle(21.5, 6.5, 22.0, 7.5)?)
-        .group(Group::within(Polygon::rectangle(1.0, 0.0, 9.0, 14.0)?, 200))
-        .build()?;
-        simulation.run_until(400.0)?;
-        Ok((simulation.world().time(), simulation.world().places()[1].exited()))
+/// The time to empty, how many take the far exit, and the share who turn back twice or more.
+fn between_two_exits(movement: &str, heeds_jams: bool) -> Result<(f64, u64, f64)> {
+    let plan = Plan::new([rectangle(1.0, 0.0, 21.0, 14.0), rectangle(0.0, 6.5, 22.0, 7.5)])?;
+    let layers = |layers: Layers| {
+        if heeds_jams { layers.with("congestion", Congestion::default()) } else { layers }
     };
-    let (heedless, aware) = (
-        time(Layers::default())?,
-        time(Layers::default().with("congestion", Congestion::default()))?,
-    );
-    assert!(
-        heedless.1 == 0 && aware.1 > 40 && aware.0 < heedless.0,
-        "{aware:?} against {heedless:?}"
-    );
+    let mut simulation = moving(movement, plan, layers)
+        .exit("near", rectangle(0.0, 6.5, 0.5, 7.5))
+        .exit("far", rectangle(21.5, 6.5, 22.0, 7.5))
+        .group(Group::within(rectangle(1.0, 0.0, 9.0, 14.0), 250))
+        .build()?;
+    // For each: its farthest x so far in the way that it is going, that way, and its turns.
+    let mut walks = std::collections::HashMap::new();
+    while !simulation.is_finished() && simulation.world().time() < 400.0 {
+        simulation.step()?;
+        for agent in simulation.world().people() {
+            let (x, (farthest, way, turns)) =
+                (agent.point().x, walks.entry(agent.id()).or_insert((agent.point().x, -1.0, 0)));
+            if (x - *farthest) * *way < -3.0 {
+                (*way, *turns) = (-*way, *turns + 1);
+            }
+            *farthest = if (x - *farthest) * *way > 0.0 { x } else { *farthest };
+        }
+    }
+    let ditherers = walks.values().filter(|walk| walk.2 > 1).count() as f64 / 250.0;
+    Ok((simulation.world().time(), simulation.world().places()[1].exited(), ditherers))
+}
+
+#[test]
+fn congestion_turns_people_to_an_idle_exit_and_they_do_not_dither() -> Result<()> {
+    for movement in MOVEMENTS {
+        let (heedless, aware) =
+            (between_two_exits(movement, false)?, between_two_exits(movement, true)?);
+        println!("{movement}: {aware:?} against {heedless:?}");
+        assert!(
+            heedless.1 == 0 && aware.0 < 0.8 * heedless.0 && aware.2 < 0.02,
+            "{movement}: {aware:?} against {heedless:?}"
+        );
+    }
+    Ok(())
+}
+
+#[test]
+fn congestion_turns_people_to_an_idle_inner_door() -> Result<()> {
+    let time = |heeds_jams: bool| -> Result<f64> {
+        let rooms = [rectangle(0.0, 0.0, 12.0, 14.0), rectangle(12.3, 0.0, 18.0, 14.0)];
+        let plan = Plan::new(
+            rooms.into_iter().chain([1.0, 11.0].map(|y| rectangle(12.0, y, 12.3, y + 1.0))),
+        )?;
+        let layers = |layers: Layers| {
+            if heeds_jams { layers.with("congestion", Congestion::default()) } else { layers }
+        };
+        let builder = moving("velocity", plan, layers).exit("out", rectangle(17.0, 0.0, 18.0, 4.0));
+        let mut simulation =
+            builder.group(Group::within(rectangle(0.0, 0.0, 12.0, 8.0), 250)).build()?;
+        simulation.run_until(400.0)?;
+        Ok(simulation.world().time())
+    };
+    let (heedless, aware) = (time(false)?, time(true)?);
+    assert!(aware < 0.8 * heedless, "{aware} against {heedless}");
     Ok(())
 }
 

@@ -59,14 +59,15 @@ fn ground_of(path: &Path, cell_size: f64) -> IsGround {
     })
 }
 
-/// On the social force model, and then on cells.
+/// On both continuous models, and then on cells.
 fn empties(
     name: &str,
     cell_size: f64,
     count: usize,
     exits: &[[f64; 4]],
-    navigator: impl Navigator,
+    navigator: impl Navigator + Clone,
 ) {
+    empties_with(name, cell_size, count, exits, navigator.clone(), Velocity::default());
     empties_with(name, cell_size, count, exits, navigator, SocialForce::default());
     empties_with(name, cell_size, count, exits, Planner::default(), Layered::default());
 }

@@ -2,26 +2,30 @@
 
 use crowd_core::{Error, Point, Problem, Subject};
 
+use super::Addition;
 use super::document::{Item, Table, nearest};
 use super::values::point;
 
-/// The tables that were handed to the engine, each with its number in the file.
+/// The tables that were handed to the engine, each with its title.
 #[derive(Default)]
-pub(super) struct Handed<'a>(Vec<(usize, Table<'a>)>);
+pub(super) struct Handed<'a>(Vec<(String, Table<'a>)>);
 
 impl<'a> Handed<'a> {
+    pub(super) fn note(&mut self, title: String, table: Table<'a>) {
+        self.0.push((title, table));
+    }
+
     /// Reads each table, and remembers those that gave something.
-    pub(super) fn read<T>(
+    pub(super) fn read(
         &mut self,
+        kind: &str,
         tables: Vec<Table<'a>>,
-        mut read: impl FnMut(&Table<'a>) -> Option<T>,
-    ) -> Vec<T> {
-        let read = (1..).zip(tables).filter_map(|(number, table)| {
-            let value = read(&table)?;
-            self.0.push((number, table));
-            Some(value)
-        });
-        read.collect()
+        read: impl Fn(&Table<'a>) -> Option<Addition>,
+    ) -> Vec<Addition> {
+        let read = |(number, table)| {
+            read(&table).inspect(|_| self.note(format!("{kind} {number}"), table))
+        };
+        (1..).zip(tables).filter_map(read).collect()
     }
 }
 
@@ -29,62 +33,81 @@ impl<'a> Handed<'a> {
 pub(super) struct Origins<'a> {
     root: Item<'a>,
     pub(super) model: Option<Table<'a>>,
-    exits: Handed<'a>,
-    /// Of every exit in the file, even a malformed one.
-    exit_names: Vec<String>,
+    pub(super) heights: Option<Item<'a>>,
+    places: Handed<'a>,
+    /// The name and kind of every place in the file, even a malformed one.
+    names: Vec<(String, &'static str)>,
     pub(super) groups: Handed<'a>,
     pub(super) sources: Handed<'a>,
+    pub(super) changes: Handed<'a>,
+    pub(super) slopes: Handed<'a>,
+    pub(super) storeys: Handed<'a>,
 }
 
 impl<'a> Origins<'a> {
     pub(super) fn new(root: Item<'a>, model: Option<Table<'a>>) -> Self {
+        let [places, groups, sources, changes, slopes, storeys] = Default::default();
         Self {
             root,
             model,
-            exits: Handed::default(),
-            exit_names: Vec::new(),
-            groups: Handed::default(),
-            sources: Handed::default(),
+            heights: None,
+            places,
+            names: Vec::new(),
+            groups,
+            sources,
+            changes,
+            slopes,
+            storeys,
         }
     }
 
-    /// As [`Handed::read`], with each exit's name. One with no name is named for its number.
-    pub(super) fn read_exits<T>(
+    /// As [`Handed::read`], with each place's name. One with no name is named for its kind and number.
+    pub(super) fn read_places(
         &mut self,
+        kind: &'static str,
         tables: Vec<Table<'a>>,
-        read: impl Fn(&Table<'a>) -> Option<T>,
-    ) -> Vec<(String, T)> {
-        self.exits.read(tables, |table| {
-            let name = table.get("name").and_then(Item::text);
-            let name =
-                name.map_or_else(|| format!("exit {}", self.exit_names.len() + 1), str::to_owned);
-            self.exit_names.push(name.clone());
-            Some((name, read(table)?))
-        })
+        read: impl Fn(String, &Table<'a>) -> Option<Addition>,
+    ) -> Vec<Addition> {
+        let read = |(number, table): (usize, Table<'a>)| {
+            let name = table
+                .get("name")
+                .and_then(Item::text)
+                .map_or_else(|| format!("{kind} {number}"), str::to_owned);
+            self.names.push((name.clone(), kind));
+            read(name.clone(), &table)
+                .inspect(|_| self.places.note(format!("{kind} {name:?}"), table))
+        };
+        (1..).zip(tables).filter_map(read).collect()
+    }
+
+    /// Whether the place with this name is an "exit", a "door" or a "stop".
+    pub(super) fn kind_of(&self, name: &str) -> Option<&'static str> {
+        self.names.iter().find(|place| place.0 == name).map(|place| place.1)
     }
 
     /// Reports each problem on its line.
     pub(super) fn blame<T>(&self, problems: &[Problem]) -> Option<T> {
         for Problem { subject, error, .. } in problems {
-            let numbered = |kind: &str, &(number, _): &(usize, _)| format!("{kind} {number}");
-            let (title, table) = match subject {
-                Subject::Place(index, name) => {
-                    (format!("exit {name:?}"), Some(&self.exits.0[*index].1))
-                }
-                Subject::Group(index) => {
-                    (numbered("group", &self.groups.0[*index]), Some(&self.groups.0[*index].1))
-                }
-                Subject::Source(index) => {
-                    (numbered("source", &self.sources.0[*index]), Some(&self.sources.0[*index].1))
-                }
-                _ => (subject.to_string(), self.model.as_ref()),
+            let handed = match *subject {
+                Subject::Place(index, _) => self.places.0.get(index),
+                Subject::Group(index) => self.groups.0.get(index),
+                Subject::Source(index) => self.sources.0.get(index),
+                Subject::Change(index) => self.changes.0.get(index),
+                Subject::Slope(index) => self.slopes.0.get(index),
+                Subject::Storey(index) => self.storeys.0.get(index),
+                _ => None,
             };
+            let (title, table) = handed
+                .map_or((subject.to_string(), self.model.as_ref()), |(title, table)| {
+                    (title.clone(), Some(table))
+                });
             let item = table.map_or(self.root, |table| culprit(table, error).unwrap_or(table.item));
+            let item = self.heights.filter(|_| *subject == Subject::Heights).unwrap_or(item);
             let hint = match error {
-                // The exit is in the file but malformed, which has been reported.
-                Error::UnknownPlace { name, .. } if self.exit_names.contains(name) => continue,
+                // The place is in the file but malformed, which has been reported.
+                Error::UnknownPlace { name, .. } if self.kind_of(name).is_some() => continue,
                 Error::UnknownPlace { name, .. } => {
-                    nearest(name, self.exit_names.iter().map(String::as_str))
+                    nearest(name, self.names.iter().map(|place| place.0.as_str()))
                 }
                 _ => None,
             };
@@ -110,8 +133,14 @@ fn culprit<'a>(table: &Table<'a>, error: &Error) -> Option<Item<'a>> {
         }
         Error::InsideWall { at, .. } => position(&|other| other == *at),
         Error::NoRoom { .. } => table.get("count").or(table.get("area")),
-        Error::UnknownPlace { .. } => table.get("exit").or(table.get("exits")),
+        Error::UnknownPlace { name, .. } | Error::CannotClose { name, .. } => {
+            ["exit", "exits", "via", "close", "open"]
+                .into_iter()
+                .filter_map(|key| table.get(key))
+                .find(|item| item.mentions(name))
+        }
+        Error::NotAStop { .. } => table.get("via"),
         Error::DuplicatePlace { .. } => table.get("name"),
-        _ => table.get("area"),
+        _ => table.get("area").or(table.get("obstacle")),
     }
 }

@@ -94,6 +94,22 @@ impl<'a> Item<'a> {
         self.value.get_ref().as_array().is_some_and(|list| list.is_empty())
     }
 
+    /// Whether `name` is this text, or is among the keys and values within this.
+    pub(super) fn mentions(self, name: &str) -> bool {
+        let within = |value| Self { value, ..self }.mentions(name);
+        match self.value.get_ref() {
+            DeValue::Array(list) => list.iter().any(within),
+            DeValue::Table(table) => {
+                table.iter().any(|(key, value)| key.get_ref() == name || within(value))
+            }
+            other => other.as_str() == Some(name),
+        }
+    }
+
+    pub(super) fn is_list(self) -> bool {
+        self.value.get_ref().is_array()
+    }
+
     pub(super) fn is_table(self) -> bool {
         self.value.get_ref().is_table()
     }
@@ -141,6 +157,15 @@ impl<'a> Item<'a> {
         Some(list.iter().map(|value| Self { value, ..self }).collect())
     }
 
+    /// One name, or a list of them.
+    pub(super) fn names(self) -> Option<Vec<&'a str>> {
+        if self.is_text() {
+            Some(vec![self.text()?])
+        } else {
+            self.list("a name in quotes, or a list of them")?.into_iter().map(Self::text).collect()
+        }
+    }
+
     /// Each key of a table, and its value.
     pub(super) fn entries(self) -> Option<Vec<(&'a str, Self)>> {
         let table = self.value.get_ref().as_table().or_else(|| self.expected("a table"))?;
@@ -171,6 +196,7 @@ pub(super) fn nearest<'a>(name: &str, names: impl Iterator<Item = &'a str>) -> O
     names.max_by(|a, b| likeness(a).total_cmp(&likeness(b)))
 }
 
+#[derive(Clone)]
 pub(super) struct Table<'a> {
     pub(super) item: Item<'a>,
     entries: Vec<(&'a str, Item<'a>)>,
@@ -183,6 +209,11 @@ impl<'a> Table<'a> {
 
     pub(super) fn require(&self, key: &str) -> Option<Item<'a>> {
         self.get(key).or_else(|| self.item.fault(format!("{} needs `{key}`", self.item.key)))
+    }
+
+    /// The number under `key`, if there is one.
+    pub(super) fn number(&self, key: &str) -> Option<f64> {
+        self.get(key).and_then(Item::number)
     }
 
     /// Reports it if both keys are given.

@@ -1,19 +1,22 @@
 //! The `[model]` table: which parts to assemble.
 
 use clap::ValueEnum;
-use crowd_core::{Builder, FixedClock, Plan, Simulation};
+use crowd_core::measure::Crowding;
+use crowd_core::{Builder, FixedClock, Movement, Navigator, Plan, SecondChoice, Simulation};
 use crowd_fields::fields::Collision;
 use crowd_fields::movement::SocialForceParameters;
-use crowd_fields::{Backflow, Eikonal, SocialForce};
+use crowd_fields::{Backflow, Eikonal, SocialForce, Velocity};
 use crowd_layers::{Congestion, Hazard, Layered, Layers, Steered};
 
 use super::document::{Item, Table};
 use crate::navigation::Navigation;
 
-pub(super) const KEYS: [&str; 8] = [
+pub(super) const KEYS: [&str; 10] = [
     "movement",
+    "preset",
     "navigation",
     "congestion",
+    "second_choice",
     "clock",
     "dt",
     "backend",
@@ -21,13 +24,26 @@ pub(super) const KEYS: [&str; 8] = [
     "collision",
 ];
 
+enum Walk {
+    Velocity(Velocity),
+    SocialForce(SocialForce),
+    /// Its layers are added later.
+    Layered(Box<Layered>),
+}
+
+impl Default for Walk {
+    fn default() -> Self {
+        Self::Velocity(Velocity::default())
+    }
+}
+
 #[derive(Default)]
 pub(super) struct Model {
-    is_layered: bool,
+    walk: Walk,
     navigation: Option<Navigation>,
     congestion: bool,
+    second_choice: SecondChoice,
     backflow: Backflow,
-    social_force: SocialForce,
     clock: FixedClock,
 }
 
@@ -37,17 +53,22 @@ impl Model {
         let choice = |key, choices: &[&str]| table.get(key).and_then(|item| item.choice(choices));
         choice("clock", &["fixed"]);
         choice("backend", &["cpu"]);
+        let preset =
+            choice("preset", &["measured", "regulatory", "literature"]).unwrap_or("measured");
+        let movement =
+            choice("movement", &["velocity", "social-force", "layered"]).unwrap_or("velocity");
+        let takes_nearest = choice("second_choice", &["random", "nearest"]) == Some("nearest");
         let model = Self {
-            is_layered: choice("movement", &["social-force", "layered"]) == Some("layered"),
+            walk: walk(movement, preset, table).unwrap_or_default(),
             navigation: choice("navigation", &Navigation::NAMES)
                 .and_then(|name| Navigation::from_str(name, false).ok()),
             congestion: table.get("congestion").and_then(Item::flag).unwrap_or(false),
+            second_choice: if takes_nearest { SecondChoice::Nearest } else { SecondChoice::Random },
             backflow: table
                 .get("backflow_iterations")
                 .and_then(|item| item.check(Backflow::new(item.whole()?)))
                 .unwrap_or_default(),
-            social_force: table.get("collision").and_then(with_collision).unwrap_or_default(),
-            clock: table.get("dt").and_then(Item::number).map(FixedClock::new).unwrap_or_default(),
+            clock: table.number("dt").map(FixedClock::new).unwrap_or_default(),
         };
         let ignores_costs =
             matches!(model.navigation, Some(Navigation::Backflow | Navigation::Wavefront));
@@ -57,11 +78,16 @@ impl Model {
                 model.navigation == Some(Navigation::Backflow),
                 "navigation = \"backflow\"",
             ),
-            ("collision", !model.is_layered, "movement = \"social-force\""),
+            ("collision", movement == "social-force", "movement = \"social-force\""),
             (
                 "congestion",
                 !(model.congestion && ignores_costs),
                 "a navigation that weighs costs: eikonal, smdp or mdp",
+            ),
+            (
+                "preset",
+                (movement, preset) != ("velocity", "literature"),
+                "to be \"measured\" or \"regulatory\" for the velocity model",
             ),
         ];
         for (key, _, need) in needs.into_iter().filter(|(_, is_met, _)| !is_met) {
@@ -70,41 +96,88 @@ impl Model {
         model
     }
 
+    pub(super) fn crowding(&self) -> Crowding {
+        let stiffness = match &self.walk {
+            Walk::Velocity(_) => Velocity::STIFFNESS,
+            Walk::SocialForce(model) => model.parameters().stiffness,
+            Walk::Layered(_) => 0.0,
+        };
+        Crowding::new(1.0, stiffness.into()).unwrap_or_default()
+    }
+
     pub(super) fn builder(self, plan: Plan, hazards: Vec<Hazard>) -> Builder {
-        let mut layers = if self.is_layered { Layers::standard() } else { Layers::default() };
+        let is_layered = matches!(self.walk, Walk::Layered(_));
+        let mut layers = if is_layered { Layers::standard() } else { Layers::default() };
         if self.congestion {
             layers = layers.with("congestion", Congestion::default());
         }
         for (number, hazard) in (1..).zip(hazards) {
             layers = layers.with(format!("hazard {number}"), hazard);
         }
-        let navigation = self.navigation.unwrap_or(if self.is_layered {
+        let navigation = self.navigation.unwrap_or(if is_layered {
             Navigation::Smdp
         } else {
             Navigation::Eikonal
         });
         let navigator = navigation.navigator(Eikonal::default(), self.backflow);
-        let builder = if self.is_layered {
-            Simulation::builder(plan, navigator, Layered::new(layers))
-        } else if layers.names().next().is_some() {
-            Simulation::builder(plan, navigator, Steered::new(self.social_force, layers))
-        } else {
-            Simulation::builder(plan, navigator, self.social_force)
+        let builder = match self.walk {
+            Walk::Velocity(movement) => steered(plan, navigator, movement, layers),
+            Walk::SocialForce(movement) => steered(plan, navigator, movement, layers),
+            Walk::Layered(mut movement) => {
+                *movement.layers_mut() = layers;
+                Simulation::builder(plan, navigator, *movement)
+            }
         };
-        builder.clock(self.clock)
+        builder.clock(self.clock).second_choice(self.second_choice)
     }
 }
 
-fn with_collision(item: Item<'_>) -> Option<SocialForce> {
+fn steered(
+    plan: Plan,
+    navigator: impl Navigator,
+    movement: impl Movement,
+    layers: Layers,
+) -> Builder {
+    if layers.names().next().is_some() {
+        Simulation::builder(plan, navigator, Steered::new(movement, layers))
+    } else {
+        Simulation::builder(plan, navigator, movement)
+    }
+}
+
+fn walk(movement: &str, preset: &str, table: &Table<'_>) -> Option<Walk> {
+    Some(match (movement, preset) {
+        ("social-force", _) => {
+            let mut parameters = match preset {
+                "literature" => SocialForceParameters::helbing(),
+                "regulatory" => SocialForceParameters::regulatory(),
+                _ => SocialForceParameters::default(),
+            };
+            if let Some(item) = table.get("collision") {
+                (parameters.collision, parameters.collision_weight) = (collision(item)?, 1.0);
+            }
+            Walk::SocialForce(table.item.check(SocialForce::new(parameters))?)
+        }
+        ("layered", _) => {
+            let time_gap = match preset {
+                "literature" => 0.0,
+                "regulatory" => Layered::REGULATORY_GAP,
+                _ => Layered::MEASURED_GAP,
+            };
+            Walk::Layered(Box::new(table.item.check(Layered::default().with_time_gap(time_gap))?))
+        }
+        (_, "regulatory") => Walk::Velocity(Velocity::regulatory()),
+        _ => Walk::default(),
+    })
+}
+
+fn collision(item: Item<'_>) -> Option<Collision> {
     const KEYS: [&str; 3] = ["influence_distance", "least_force", "greatest_force"];
-    let table = item.table(&KEYS)?;
-    let mut parameters = SocialForceParameters::default();
-    let given =
-        |index: usize| table.get(KEYS[index]).and_then(Item::number).map(|number| number as f32);
-    parameters.collision = item.check(Collision::new(
-        given(0).unwrap_or(parameters.collision.influence_distance()),
-        given(1).unwrap_or(parameters.collision.least_force()),
-        given(2).unwrap_or(parameters.collision.greatest_force()),
-    ))?;
-    item.check(SocialForce::new(parameters))
+    let (table, usual) = (item.table(&KEYS)?, Collision::default());
+    let given = |index: usize| table.number(KEYS[index]).map(|number| number as f32);
+    item.check(Collision::new(
+        given(0).unwrap_or(usual.influence_distance()),
+        given(1).unwrap_or(usual.least_force()),
+        given(2).unwrap_or(usual.greatest_force()),
+    ))
 }

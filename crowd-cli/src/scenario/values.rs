@@ -1,8 +1,8 @@
 //! The kinds of value that several tables of a scenario share.
 
-use crowd_core::{Point, Polygon, Profile, Value};
+use crowd_core::{Point, Polygon, Value};
 
-use super::document::{Item, Table};
+use super::document::Item;
 
 /// `[x_min, y_min, x_max, y_max]`, or a WKT polygon.
 pub(super) fn area(item: Item<'_>) -> Option<Polygon> {
@@ -22,14 +22,14 @@ pub(super) fn point(item: Item<'_>) -> Option<Point> {
     numbers(item, "given as [x, y]").map(Point::from)
 }
 
-fn numbers<const N: usize>(item: Item<'_>, what: &str) -> Option<[f64; N]> {
+pub(super) fn numbers<const N: usize>(item: Item<'_>, what: &str) -> Option<[f64; N]> {
     let numbers: Vec<f64> =
         item.list(what)?.into_iter().map(Item::number).collect::<Option<_>>()?;
     numbers.try_into().ok().or_else(|| item.expected(what))
 }
 
 /// A number, `{ mean, sd }` or `{ min, max }`.
-fn value(item: Item<'_>) -> Option<Value> {
+pub(super) fn value(item: Item<'_>) -> Option<Value> {
     if !item.is_table() {
         return item.number().map(Value::Fixed);
     }
@@ -43,31 +43,4 @@ fn value(item: Item<'_>) -> Option<Value> {
         }
         _ => item.expected("a number, { mean, sd } or { min, max }"),
     }
-}
-
-pub(super) const PROFILE_KEYS: [&str; 5] = ["exit", "exits", "speed", "radius", "delay"];
-
-/// The keys that groups and sources share. One that is malformed keeps its default.
-pub(super) fn profile(table: &Table<'_>) -> Profile {
-    let mut profile = Profile::new();
-    if let Some(speed) = table.get("speed").and_then(value) {
-        profile = profile.speed(speed);
-    }
-    if let Some(radius) = table.get("radius").and_then(value) {
-        profile = profile.radius(radius);
-    }
-    if let Some(delay) = table.get("delay").and_then(value) {
-        profile = profile.delay(delay);
-    }
-    table.exclude("exit", "exits");
-    if let Some(name) = table.get("exit").and_then(Item::text) {
-        profile = profile.exit(name);
-    }
-    let weights = table.get("exits").and_then(Item::entries).and_then(|entries| {
-        entries
-            .into_iter()
-            .map(|(name, weight)| Some((name, weight.number()?)))
-            .collect::<Option<Vec<_>>>()
-    });
-    weights.into_iter().fold(profile, Profile::exits)
 }

@@ -1,5 +1,6 @@
 //! The `crowd` command, run as a user runs it.
 
+mod features;
 mod refusals;
 mod routes;
 mod runs;

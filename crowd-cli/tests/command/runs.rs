@@ -5,7 +5,17 @@ use crate::*;
 #[test]
 fn a_run_writes_its_summary_trajectories_and_picture() {
     let outcome = run(ROOM, "");
-    assert_eq!(outcome.written(), ["summary.json", "tracks.png", "trajectories.txt"]);
+    assert_eq!(
+        outcome.written(),
+        [
+            "density.png",
+            "measurements.json",
+            "pressure.png",
+            "summary.json",
+            "tracks.png",
+            "trajectories.txt"
+        ]
+    );
     let summary = outcome.summary();
     for (key, value) in
         [("format", 1), ("spawned", 20), ("exited", 20), ("remaining", 0), ("immobilised", 0)]
@@ -26,10 +36,9 @@ fn a_run_writes_its_summary_trajectories_and_picture() {
         (frames[frames.len() - 1] / 10.0 - summary["evacuation_time"].as_f64().unwrap()).abs()
             < 0.11
     );
-    // There are ten steps to a frame.
+    // There are two steps to a frame.
     assert!(
-        (10.0 * frames.len() as f64 - summary["agent_steps"].as_f64().unwrap()).abs()
-            <= 10.0 * 20.0
+        (2.0 * frames.len() as f64 - summary["agent_steps"].as_f64().unwrap()).abs() <= 2.0 * 20.0
     );
     assert_eq!(image::open(outcome.folder.path().join("out/tracks.png")).unwrap().width(), 1600);
 }
@@ -150,13 +159,14 @@ fn each_navigation_is_its_own() {
 }
 
 #[test]
-fn a_hazard_immobilises_those_within_it_under_either_movement() {
+fn a_hazard_immobilises_those_within_it_under_every_movement() {
     let hazard = "[[event]]\nat = 1\nuntil = 3\nhazard = { centre = [2, 4], inner = 1, outer = 3 }";
     let groups = "positions = [[2.2, 4.2], [1, 7], [8, 1]]\ndelay = 4";
     for model in [
         "movement = 'layered'",
         "movement = 'layered'\nnavigation = 'mdp'\ncongestion = true",
         "navigation = 'smdp'",
+        "movement = 'social-force'",
         "",
     ] {
         let outcome =

@@ -106,7 +106,7 @@ fn for_runs(order: &[u32], rows: usize, mut copy: impl FnMut(usize, usize, usize
     }
 }
 
-columns!(x: f32, y: f32, vx: f32, vy: f32, radius: f32, speed: f32, memo: f32, slot: u32, state: State);
+columns!(x: f32, y: f32, vx: f32, vy: f32, radius: f32, speed: f32, memo: u32, slot: u32, state: State);
 
 impl Columns {
     #[inline]

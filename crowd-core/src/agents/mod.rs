@@ -94,9 +94,9 @@ impl Agents {
         &self.columns.speed
     }
 
-    /// A number that the movement [keeps](crate::Moves::remember) for each, from 0 at first.
+    /// 32 bits that the movement [keeps](crate::Moves::remember) for each, all 0 at first.
     #[inline]
-    pub fn memos(&self) -> &[f32] {
+    pub fn memos(&self) -> &[u32] {
         &self.columns.memo
     }
 
@@ -169,7 +169,7 @@ impl Agents {
     pub(crate) fn push(&mut self, Local { x, y }: Local, radius: f32, speed: f32) -> usize {
         let row = self.len();
         let (slot, state) = (self.roster.enrol(row), State::default());
-        self.columns.push(Row { x, y, vx: 0.0, vy: 0.0, radius, speed, memo: 0.0, slot, state });
+        self.columns.push(Row { x, y, vx: 0.0, vy: 0.0, radius, speed, memo: 0, slot, state });
         self.attached.push_default();
         row
     }

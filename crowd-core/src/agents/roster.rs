@@ -37,6 +37,8 @@ pub(crate) struct Record {
     pub(crate) goal: Goal,
     /// The time until which the person is delayed.
     pub(crate) wakes_at: f64,
+    /// The index of the exit that it is loyal to, and how many it has chosen so far.
+    pub(crate) choice: (u16, u8),
 }
 
 /// A record for each slot. Slots stay put while rows are reordered.
@@ -65,7 +67,8 @@ impl Roster {
     /// Takes a slot for the person in `row`.
     pub(super) fn enrol(&mut self, row: usize) -> u32 {
         self.issued += 1;
-        let record = Record { number: self.issued, goal: Goal::Stand, wakes_at: 0.0 };
+        let record =
+            Record { number: self.issued, goal: Goal::Stand, wakes_at: 0.0, choice: (0, 0) };
         let slot = self.free.pop().unwrap_or_else(|| {
             self.records.push(record);
             self.rows.push(AtomicU32::default());

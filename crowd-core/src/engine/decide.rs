@@ -64,12 +64,7 @@ impl<B: Behaviour> Decider for Running<B> {
                     Order::Speed(_) => "speed",
                     Order::Delay(_) => "delay",
                 };
-                let agent = Agent::new(world, row as usize).id();
-                events.push(Event {
-                    time: world.time(),
-                    agent,
-                    kind: EventKind::OrderRefused(what),
-                });
+                events.push(world.event(row as usize, EventKind::OrderRefused(what)));
             }
         }
     }

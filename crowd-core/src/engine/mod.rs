@@ -9,19 +9,23 @@ pub(crate) use decide::{Decider, decider};
 pub(crate) use walk::VELOCITY_LIMIT;
 
 use crate::agents::{BATCH, Columns, TASK_BATCHES};
+use crate::closure::Timetable;
 use crate::population::{Body, Spring};
 use crate::{
-    Agent, Commands, Event, EventKind, Local, Movement, Observer, Result, Segment, Status, World,
-    check_range,
+    Agent, Commands, Event, EventKind, Local, Movement, Observer, PlaceId, Result, Segment, Status,
+    World, check_range,
 };
 
 /// A simulation without its [`Clock`](crate::Clock), which drives it.
 pub struct Engine {
     pub(crate) world: World,
     pub(crate) springs: Vec<Spring>,
+    pub(crate) timetable: Timetable,
     pub(crate) observers: Vec<Box<dyn Observer>>,
     pub(crate) events: Vec<Event>,
     pub(crate) movement: Box<dyn Movement>,
+    /// How many changes of the walls the movement has been told of.
+    rebuilds: u64,
     commands: Commands,
     deciders: Vec<Box<dyn Decider>>,
     /// The columns that a step writes while it reads the world's.
@@ -37,11 +41,14 @@ impl Engine {
         movement: Box<dyn Movement>,
         deciders: Vec<Box<dyn Decider>>,
         springs: Vec<Spring>,
+        timetable: Timetable,
     ) -> Self {
         deciders.iter().for_each(|decider| decider.attach(&mut world));
         let mut engine = Self {
             world,
             springs,
+            timetable,
+            rebuilds: 0,
             observers: Vec::new(),
             events: Vec::with_capacity(BATCH),
             movement,
@@ -51,6 +58,7 @@ impl Engine {
             arrivals: Vec::new(),
             entering: Vec::new(),
         };
+        engine.change_walls();
         engine.admit_entrants(0.0, 0.0);
         engine.enter();
         engine.settle();
@@ -64,8 +72,8 @@ impl Engine {
 
     /// Moves everybody on to `time`: in one step, or in equal parts if the movement needs that.
     ///
-    /// A step runs the due delays and sources, the behaviours, directions, movement, the wall
-    /// guard, departures and entries, and then the observers.
+    /// A step runs the due changes, delays, stops and sources, the behaviours, directions, movement,
+    /// the wall guard, departures and entries, and then the observers.
     ///
     /// # Errors
     /// Unless `time` is from a microsecond to an hour after the present.
@@ -93,8 +101,11 @@ impl Engine {
     }
 
     fn step(&mut self, end: f64, dt: f32) {
+        self.change_walls();
         self.settle();
         self.world.wake_due();
+        self.world.tend_stops(&mut self.events);
+        self.world.spread_news(&mut self.events);
         if self.world.is_cellular() {
             // Nobody can tell which cells will be free after the step, so entrants take theirs now.
             self.admit_entrants(self.world.time, 0.0);
@@ -114,6 +125,15 @@ impl Engine {
         self.arrive();
         self.enter();
         self.settle();
+    }
+
+    /// Makes the changes that are due, and tells the movement of those and of the host's.
+    fn change_walls(&mut self) {
+        self.timetable.run(&mut self.world, &mut self.events);
+        let rebuilds = self.world.closures.rebuilds;
+        if std::mem::replace(&mut self.rebuilds, rebuilds) != rebuilds {
+            self.movement.replan(self.world.plan());
+        }
     }
 
     fn settle(&mut self) {
@@ -159,15 +179,8 @@ impl Engine {
             let step = Segment::new(self.next.position(row), agent.position());
             let reached =
                 world.places().iter().find(|place| walk::reaches(world, state, step, place));
-            let Some((place, is_exit)) = reached.map(|place| (place.id, place.is_exit)) else {
-                continue;
-            };
-            let kind = if is_exit { EventKind::Exited(place) } else { EventKind::Arrived(place) };
-            self.events.push(Event { time: world.time, agent: agent.id(), kind });
-            if is_exit {
-                world.leave(row, place);
-            } else {
-                world.agents.columns.state[row].status = Status::Arrived;
+            if let Some(place) = reached.map(|place| place.id) {
+                self.events.extend(reach(world, row, place));
             }
         }
     }
@@ -175,8 +188,27 @@ impl Engine {
     fn enter(&mut self) {
         for (at, body) in self.entering.drain(..) {
             let agent = self.world.spawn(at, body);
-            self.events.push(Event { time: self.world.time, agent, kind: EventKind::Entered });
+            self.events.push(Event { time: self.world.time, agent, at, kind: EventKind::Entered });
         }
+    }
+}
+
+/// Deals with somebody whose route has ended at a place.
+fn reach(world: &mut World, row: usize, id: PlaceId) -> Option<Event> {
+    let place = &world.places[id.index()];
+    if !place.is_exit() {
+        let is_news = world.check_in(row);
+        world.agents.columns.state[row].status =
+            if is_news || world.is_waiting(row) { Status::Arrived } else { Status::Queuing };
+        is_news.then(|| world.event(row, EventKind::Arrived(id)))
+    } else if place.is_open {
+        let event = world.event(row, EventKind::Exited(id));
+        let event = Event { at: place.target.nearest_to(event.at), ..event };
+        world.leave(row, id);
+        Some(event)
+    } else {
+        world.find_closed(row, id);
+        Some(world.event(row, EventKind::FoundClosed(id)))
     }
 }
 

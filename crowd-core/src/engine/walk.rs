@@ -25,9 +25,9 @@ pub(super) fn walk(
     let present = &world.agents.columns;
     next.resize(present.len());
     arrivals.resize(present.len().div_ceil(BATCH), false);
-    let [x, y, vx, vy, memos] =
-        [&mut next.x, &mut next.y, &mut next.vx, &mut next.vy, &mut next.memo]
-            .map(|column| column.par_chunks_mut(BATCH));
+    let [x, y, vx, vy] = [&mut next.x, &mut next.y, &mut next.vx, &mut next.vy]
+        .map(|column| column.par_chunks_mut(BATCH));
+    let memos = next.memo.par_chunks_mut(BATCH);
     (x, y, vx, vy, memos, next.state.par_chunks_mut(BATCH), arrivals)
         .into_par_iter()
         .enumerate()
@@ -49,7 +49,9 @@ pub(super) fn walk(
             vy.fill(0.0);
             let free_radii = &mut [0.0; BATCH][..states.len()];
             let around = find_free_radii(world, rows.clone(), free_radii);
-            let batch = Batch { world, first_row: rows.start, headings, free_radii, dt };
+            let paced = &mut [0.0; BATCH];
+            let speeds = find_speeds(world, rows.clone(), around, headings, paced);
+            let batch = Batch { world, first_row: rows.start, headings, speeds, free_radii, dt };
             let mut moves = Moves { from_x, from_y, x, y, vx, vy, memos, dt };
             movement.move_batch(batch, &mut moves);
             let longest_step = guard(batch, states, &mut moves);
@@ -79,7 +81,7 @@ fn find_headings(world: &World, rows: Range<usize>, states: &mut [State], headin
         let directions = &mut directions[indices];
         entry.route.directions(&agents.x()[run_rows.clone()], &agents.y()[run_rows], directions);
         for ((state, heading), direction) in run.iter_mut().zip(headings).zip(&*directions) {
-            if matches!(state.status, Status::Delayed | Status::Immobilised) {
+            if matches!(state.status, Status::Delayed | Status::Queuing | Status::Immobilised) {
                 continue;
             }
             *heading = direction.unwrap_or_default();
@@ -88,6 +90,24 @@ fn find_headings(world: &World, rows: Range<usize>, states: &mut [State], headin
             }
         }
     }
+}
+
+/// People's own speeds, or where there are slopes, those that they walk at, which go in `paced`.
+fn find_speeds<'a>(
+    world: &'a World,
+    rows: Range<usize>,
+    around: Bounds,
+    headings: &[Vec2],
+    paced: &'a mut [f32],
+) -> &'a [f32] {
+    let columns = &world.agents.columns;
+    if !world.relief.slows_within(around) {
+        return &columns.speed[rows];
+    }
+    for ((speed, &heading), row) in paced.iter_mut().zip(headings).zip(rows) {
+        *speed = columns.speed[row] * world.pace(columns.position(row), heading);
+    }
+    &paced[..headings.len()]
 }
 
 /// Returns a box around the rows.
@@ -160,8 +180,7 @@ fn is_sane(velocity: Vec2) -> bool {
 /// All steps lie within `swept`.
 fn mark_arrivals(world: &World, swept: Bounds, states: &mut [State], moves: &Moves<'_>) -> bool {
     // Routes round radii up, by less than the elbow room.
-    let hop = if world.is_cellular() { world.plan().raster().cell_size() } else { 0.0 };
-    let (margin, mut any) = (world.largest_radius() + 2.0 * ELBOW_ROOM + hop, false);
+    let (margin, mut any) = (world.largest_radius() + 2.0 * ELBOW_ROOM + world.hop(), false);
     for place in world.places() {
         let near = place.region().bounds().grown(margin);
         if !near.overlaps(swept) {
@@ -182,6 +201,11 @@ pub(super) fn reaches(world: &World, state: State, step: Segment, place: &Place)
     matches!(state.status, Status::Walking | Status::NoRoute)
         && world.routes.get(state.route).is_some_and(|entry| {
             entry.key.ends_at(place)
-                && place.target.is_reached(step, entry.key.radius, world.is_cellular())
+                && place.target.is_reached(
+                    world.plan(),
+                    step,
+                    entry.key.radius,
+                    world.is_cellular(),
+                )
         })
 }

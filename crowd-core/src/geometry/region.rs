@@ -36,6 +36,11 @@ impl Region {
                 .simplify_shape(FillRule::NonZero)
                 .concat(),
         };
+        Self::narrowed(rings)
+    }
+
+    /// Closed rings in `f32`, without those that this leaves with no area.
+    pub(crate) fn narrowed(rings: Vec<Ring>) -> Vec<Vec<Local>> {
         let narrow = |ring: Ring| {
             let mut ring: Vec<_> =
                 ring.iter().map(|&[x, y]| Local::new(x as f32, y as f32)).collect();

@@ -11,6 +11,7 @@ pub(crate) use behaviour::Order;
 pub use behaviour::{Behaviour, Orders};
 pub use clock::{Clock, FixedClock};
 pub use commands::Commands;
+pub(crate) use commands::merged_costs;
 pub use movement::{Batch, Movement, Moves, Walker};
 pub(crate) use navigator::Setting;
 pub use navigator::{Destination, Navigator, Route};

@@ -71,6 +71,12 @@ pub trait Movement: Any + Send + Sync {
         Ok(())
     }
 
+    /// Called before the next step when a door or obstacle has changed the walls. The raster's cells
+    /// keep their indices. By default it calls [`prepare`](Self::prepare) again, and ignores an error.
+    fn replan(&mut self, plan: &Plan) {
+        _ = self.prepare(plan);
+    }
+
     /// Called once a step after the behaviours, to ask for changes to the world.
     fn command(&mut self, world: &World, commands: &mut Commands) {
         let _ = (world, commands);
@@ -87,6 +93,7 @@ pub trait Movement: Any + Send + Sync {
 pub struct Walker<'a> {
     agent: Agent<'a>,
     heading: Vec2,
+    speed: f32,
     dt: f32,
 }
 
@@ -101,6 +108,13 @@ impl Walker<'_> {
     #[must_use]
     pub fn with_heading(self, heading: Vec2) -> Self {
         Self { heading, ..self }
+    }
+
+    /// The speed at which it would like to walk here, in m/s. On a slope that is less than
+    /// [its own](Agent::speed).
+    #[inline]
+    pub fn speed(&self) -> f32 {
+        self.speed
     }
 
     /// Its heading times its speed, in m/s.
@@ -131,6 +145,7 @@ pub struct Batch<'a> {
     pub(crate) world: &'a World,
     pub(crate) first_row: usize,
     pub(crate) headings: &'a [Vec2],
+    pub(crate) speeds: &'a [f32],
     pub(crate) free_radii: &'a [f32],
     pub(crate) dt: f32,
 }
@@ -172,6 +187,12 @@ impl<'a> Batch<'a> {
         Self { headings: &headings[..self.headings.len()], ..self }
     }
 
+    /// Each person's [`speed`](Walker::speed).
+    #[inline]
+    pub fn speeds(&self) -> &'a [f32] {
+        self.speeds
+    }
+
     /// Each person's [`free_radius`](Plan::free_radius): no wall is nearer than this.
     #[inline]
     pub fn free_radii(&self) -> &'a [f32] {
@@ -191,7 +212,7 @@ impl<'a> Batch<'a> {
     #[inline]
     pub fn walker(&self, index: usize) -> Walker<'a> {
         let agent = Agent::new(self.world, self.first_row + index);
-        Walker { agent, heading: self.headings[index], dt: self.dt }
+        Walker { agent, heading: self.headings[index], speed: self.speeds[index], dt: self.dt }
     }
 
     /// Its people, in order.
@@ -212,7 +233,7 @@ pub struct Moves<'a> {
     pub(crate) y: &'a mut [f32],
     pub(crate) vx: &'a mut [f32],
     pub(crate) vy: &'a mut [f32],
-    pub(crate) memos: &'a mut [f32],
+    pub(crate) memos: &'a mut [u32],
     pub(crate) dt: f32,
 }
 
@@ -240,7 +261,7 @@ impl Moves<'_> {
 
     /// Replaces a person's [memo](crate::Agents::memos).
     #[inline(always)]
-    pub fn remember(&mut self, index: usize, memo: f32) {
+    pub fn remember(&mut self, index: usize, memo: u32) {
         self.memos[index] = memo;
     }
 

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::target::Target;
-use crate::{Bounds, Cell, Local, Plan, Polygon, Result, Vec2, check_range};
+use crate::{Bounds, Cell, Local, Place, Plan, Polygon, Result, Vec2, check_range};
 
 /// Finds the way to a destination from everywhere on a plan.
 ///
@@ -112,6 +112,14 @@ impl Destination {
         })
     }
 
+    pub(crate) fn of<'a>(
+        setting: Setting,
+        places: impl Iterator<Item = &'a Place>,
+        radius: f32,
+    ) -> Self {
+        Self { setting, targets: places.map(|place| place.target.clone()).collect(), radius }
+    }
+
     /// The same destination on the [refined](Plan::refined) plan, unless its people hop between
     /// cells' centres.
     #[must_use]
@@ -130,8 +138,8 @@ impl Destination {
         Self { setting: Setting { plan, costs: costs.into(), is_cellular: false }, ..self.clone() }
     }
 
-    /// The cells where a metre [costs](crate::Commands::set_costs) more than 1, in order: up to
-    /// 1,000, or infinity where nobody is to be led.
+    /// The cells where a metre costs more than 1, in order: up to 1,000, or infinity where nobody is
+    /// to be led. They come from slopes and from [commands](crate::Commands::set_costs).
     pub fn costs(&self) -> &[(Cell, f32)] {
         &self.setting.costs
     }
@@ -141,7 +149,7 @@ impl Destination {
         self.setting.cost(cell)
     }
 
-    /// The plan.
+    /// The plan, as it seems to those who will take the route. Doors and obstacles change it.
     #[inline]
     pub fn plan(&self) -> &Plan {
         &self.setting.plan
@@ -174,8 +182,8 @@ impl Destination {
     /// Whether a body that steps from `from` to `to` has arrived.
     pub fn is_reached(&self, from: Local, to: Local) -> bool {
         let step = crate::Segment::new(from, to);
-        self.targets
-            .iter()
-            .any(|target| target.is_reached(step, self.radius, self.setting.is_cellular))
+        self.targets.iter().any(|target| {
+            target.is_reached(self.plan(), step, self.radius, self.setting.is_cellular)
+        })
     }
 }

@@ -6,6 +6,7 @@ const SIDE_LIMIT: f64 = 8000.0;
 const SIDE_CELL_LIMIT: usize = 100_000;
 pub(super) const CELL_LIMIT: usize = 150_000_000;
 
+#[derive(Clone, Copy)]
 pub(super) struct Frame {
     pub(super) min: Point,
     pub(super) max: Point,

@@ -2,6 +2,7 @@
 
 mod frame;
 mod guard;
+mod obstruct;
 mod outline;
 mod passage;
 mod raster;
@@ -99,8 +100,7 @@ impl Plan {
         if walls.len() > WALL_LIMIT {
             return Err(Error::PlanTooLarge { cause: format!("it has over {WALL_LIMIT} walls") });
         }
-        let area =
-            walls.iter().map(|wall| wall.segment().side(Local::default())).sum::<f64>() / 2.0;
+        let area = outline::area(&walls);
         if area / (frame.cell_size * frame.cell_size) > CELL_LIMIT as f64 {
             return Err(frame.too_many_cells());
         }

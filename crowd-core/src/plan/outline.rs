@@ -1,14 +1,28 @@
 //! Turns polygons, or a grid of open cells, into walls.
 
+use std::collections::HashMap;
+
+use i_overlay::core::fill_rule::FillRule;
+use i_overlay::core::overlay_rule::OverlayRule;
+use i_overlay::float::single::SingleFloatOverlay;
 use ndarray::ArrayView2;
 
 use super::Wall;
 use crate::{Local, Point, Polygon, Region, Segment, Vec2};
 
+/// The area that `walls` enclose, in square metres.
+pub(super) fn area(walls: &[Wall]) -> f64 {
+    walls.iter().map(|wall| wall.segment().side(Local::default())).sum::<f64>() / 2.0
+}
+
 /// The walls round the union of `polygons`.
 pub(super) fn of_polygons(polygons: &[Polygon], origin: Point) -> Vec<Wall> {
+    of_rings(Region::rings(polygons, origin))
+}
+
+fn of_rings(rings: Vec<Vec<Local>>) -> Vec<Wall> {
     let mut walls = Vec::new();
-    for ring in Region::rings(polygons, origin) {
+    for ring in rings {
         let mut before = ring[0] - ring[ring.len() - 2];
         for pair in ring.windows(2) {
             let segment = Segment::new(pair[0], pair[1]);
@@ -17,6 +31,28 @@ pub(super) fn of_polygons(polygons: &[Polygon], origin: Point) -> Vec<Wall> {
         }
     }
     walls
+}
+
+/// The walls round what is left of the ground when `obstacles` are taken from it.
+pub(super) fn without(walls: &[Wall], obstacles: &[&Region]) -> Vec<Wall> {
+    let ground = joined(&Vec::from_iter(walls.iter().map(Wall::segment)));
+    let cuts: Vec<_> = obstacles.iter().flat_map(|region| joined(region.edges())).collect();
+    of_rings(Region::narrowed(
+        ground.overlay(&cuts, OverlayRule::Difference, FillRule::NonZero).concat(),
+    ))
+}
+
+/// Joins edges end to start, into rings. Where several start at one corner, any will do.
+fn joined(edges: &[Segment]) -> Vec<Vec<[f64; 2]>> {
+    let corner = |at: Local| [(at.x + 0.0).to_bits(), (at.y + 0.0).to_bits()];
+    let mut onward: HashMap<_, Vec<Local>> = HashMap::new();
+    edges.iter().for_each(|edge| onward.entry(corner(edge.start)).or_default().push(edge.end));
+    let ring_from = |edge: &Segment| {
+        let corners =
+            std::iter::successors(Some(edge.start), |&at| onward.get_mut(&corner(at))?.pop());
+        corners.skip(1).map(|at| [at.x.into(), at.y.into()]).collect::<Vec<_>>()
+    };
+    edges.iter().map(ring_from).filter(|ring| ring.len() > 2).collect()
 }
 
 /// The walls between open and closed cells, with straight runs joined. `corner_at` places the

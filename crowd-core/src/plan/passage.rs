@@ -8,6 +8,10 @@ use crate::Segment;
 /// A gap may be this much narrower than a radius asks for, to allow for rounding. Metres.
 const TOLERANCE: f32 = 0.002;
 
+/// A stored clearance may be this much too great, in metres. Links allow for it, or a cell that just
+/// counts as roomy would be cut off from all round it.
+const ROUNDING: f32 = 0.0005;
+
 /// The body fits at the cell's centre. The bits below this are its links.
 const ROOMY: u8 = 1 << 4;
 
@@ -45,7 +49,7 @@ impl Passage {
                     let path =
                         Segment::new(raster.centre(cell.min(next)), raster.centre(cell.max(next)));
                     if raster.clearance(cell).min(raster.clearance(next)) < doubtful
-                        && !plan.passes(path, radius)
+                        && !plan.passes(path, radius - ROUNDING)
                     {
                         links &= !side.bit();
                     }

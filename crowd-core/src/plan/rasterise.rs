@@ -48,6 +48,17 @@ pub(super) fn lay_out(walls: &[Wall], frame: &Frame, exact: bool) -> Result<Rast
     if raster.tiles.len() * TILE_CELLS > CELL_LIMIT {
         return Err(frame.too_many_cells());
     }
+    Ok(with_open_runs(raster, runs))
+}
+
+/// The tiles of `other`, with the cells open that `walls` enclose.
+pub(super) fn lay_out_like(other: &Raster, walls: &[Wall]) -> Raster {
+    let (directory, tiles) = (other.directory.clone(), other.tiles.clone());
+    let raster = Raster { directory, tiles, flags: Vec::new(), clearances: Vec::new(), ..*other };
+    with_open_runs(raster, open_runs(walls, other))
+}
+
+fn with_open_runs(mut raster: Raster, runs: Vec<Run>) -> Raster {
     let mut flags = vec![0; raster.tiles.len() * TILE_CELLS];
     for Run { row, columns } in runs {
         for cell in columns.filter_map(|column| raster.cell(column, row)) {
@@ -55,7 +66,7 @@ pub(super) fn lay_out(walls: &[Wall], frame: &Frame, exact: bool) -> Result<Rast
         }
     }
     raster.flags = flags;
-    Ok(raster)
+    raster
 }
 
 fn open_runs(walls: &[Wall], raster: &Raster) -> Vec<Run> {

@@ -50,21 +50,27 @@ impl Ground {
         centres.filter(move |&at| patch.contains(at) && self.holds(at))
     }
 
-    /// Whether `route` leads on from anywhere in the patch.
-    fn has_way(&self, world: &World, patch: Bounds, route: RouteId) -> bool {
+    /// Whether anywhere in the patch is `wanted`.
+    fn has_in(&self, world: &World, patch: Bounds, wanted: impl Fn(Local) -> bool) -> bool {
         let middle = Some(patch.min + patch.size() * 0.5).filter(|&at| self.holds(at));
-        middle.into_iter().chain(self.centres(world, patch)).any(|at| world.leads_on(route, at))
+        middle.into_iter().chain(self.centres(world, patch)).any(wanted)
+    }
+
+    /// Whether anywhere on the ground is `wanted`.
+    pub(crate) fn has_any(&self, world: &World, wanted: impl Fn(Local) -> bool) -> bool {
+        self.patches.iter().any(|&patch| self.has_in(world, patch, &wanted))
     }
 
     /// Whether `route` leads on from anywhere on the ground.
     pub(crate) fn is_served_by(&self, world: &World, route: RouteId) -> bool {
-        self.patches.iter().any(|&patch| self.has_way(world, patch, route))
+        self.has_any(world, |at| world.leads_on(route, at))
     }
 
     /// Drops the patches where none of `routes` leads on, unless that is all of them.
     pub(crate) fn keep_reachable(&mut self, world: &World, routes: &[RouteId]) {
-        let reachable =
-            |patch: &Bounds| routes.iter().any(|&route| self.has_way(world, *patch, route));
+        let reachable = |patch: &Bounds| {
+            routes.iter().any(|&route| self.has_in(world, *patch, |at| world.leads_on(route, at)))
+        };
         let kept: Vec<_> = self.patches.iter().copied().filter(reachable).collect();
         if !kept.is_empty() {
             self.patches = kept;

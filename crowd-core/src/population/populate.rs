@@ -76,7 +76,7 @@ fn draw(
     world.build_routes(&bodies);
     let mut needs: Vec<_> = bodies
         .iter()
-        .map(|body| (world.footprint(body.radius), world.route_for(body.goal, body.radius)))
+        .map(|body| (world.footprint(body.radius), world.route_for(body.goal, body.radius, 0)))
         .collect();
     let mut remark = None;
     if let Site::Scattered(ground) = &mut site {

@@ -1,10 +1,11 @@
 //! What kind of person a group, a source or the host adds.
 
-use super::by_weight;
 use super::value::{DELAY, RADIUS, SPEED, Spread};
-use crate::{Error, Goal, Purpose, Result, Value, World, check_range};
+use super::{by_weight, running_totals};
+use crate::journey::Legs;
+use crate::{Error, Goal, Journey, Purpose, Result, Value, World};
 
-/// A kind of person: its speed, size, delay and goal.
+/// A kind of person: its speed, size, delay, journey and goal.
 ///
 /// ```
 /// use crowd_core::{Profile, Value};
@@ -18,6 +19,7 @@ pub struct Profile {
     radius: Value,
     delay: Value,
     aim: Aim,
+    journey: Journey,
 }
 
 #[derive(Clone, Debug)]
@@ -33,6 +35,7 @@ impl Default for Profile {
             radius: Value::Fixed(0.2),
             delay: Value::Fixed(0.0),
             aim: Aim::Goal(Goal::NearestExit),
+            journey: Journey::new(),
         }
     }
 }
@@ -75,23 +78,23 @@ impl Profile {
         Self { aim: Aim::Named(weights.collect()), ..self }
     }
 
+    /// The stops that it makes first. A new goal from the host or a behaviour ends the journey.
+    pub fn via(self, journey: Journey) -> Self {
+        Self { journey, ..self }
+    }
+
     /// The checked profile, or everything that is wrong with it.
     pub(crate) fn admit(&self, world: &World) -> Result<Kind, Vec<Error>> {
-        match (
-            SPEED.admit(self.speed),
-            RADIUS.admit(self.radius),
-            DELAY.admit(self.delay),
-            self.goals(world),
-        ) {
-            (Ok(speed), Ok(radius), Ok(delay), Ok((goals, totals))) => {
-                Ok(Kind { speed, radius, delay, goals, totals })
+        let mut errors = Vec::new();
+        let values = [(SPEED, self.speed), (RADIUS, self.radius), (DELAY, self.delay)];
+        let spreads = values
+            .map(|(quantity, value)| quantity.admit(value).map_err(|error| errors.push(error)));
+        let goals = self.goals(world).map_err(|error| errors.push(error));
+        match (spreads, goals, self.journey.admit(world).map_err(|error| errors.push(error))) {
+            ([Ok(speed), Ok(radius), Ok(delay)], Ok((goals, totals)), Ok(legs)) => {
+                Ok(Kind { speed, radius, delay, goals, totals, legs })
             }
-            (speed, radius, delay, goals) => {
-                Err([speed.err(), radius.err(), delay.err(), goals.err()]
-                    .into_iter()
-                    .flatten()
-                    .collect())
-            }
+            _ => Err(errors),
         }
     }
 
@@ -101,24 +104,12 @@ impl Profile {
             Aim::Goal(goal) => return Ok((vec![world.admit_goal(*goal)?], vec![1.0])),
             Aim::Named(weights) => weights,
         };
-        let (mut goals, mut totals, mut total) = (Vec::new(), Vec::new(), 0.0);
-        for (name, weight) in weights {
-            let place =
-                world.place(name).ok_or_else(|| Error::UnknownPlace { name: name.clone() })?;
-            if check_range("exits", *weight, 0.0..=1e9, "as a weight")? > 0.0 {
-                total += weight;
-                goals.push(Goal::To(place.id()));
-                totals.push(total);
-            }
-        }
-        if goals.is_empty() {
-            return Err(Error::Parameter {
-                name: "exits",
-                value: 0.0,
-                expected: "above 0 in sum".into(),
-            });
-        }
-        Ok((goals, totals))
+        let goals = weights.iter().map(|(name, _)| Ok(Goal::To(world.admit_name(name)?.id())));
+        let goals: Vec<_> = goals.collect::<Result<_>>()?;
+        let totals = running_totals("exits", weights.iter().map(|(_, weight)| *weight))?;
+        let possible =
+            goals.into_iter().zip(totals).zip(weights).filter(|(_, (_, weight))| *weight > 0.0);
+        Ok(possible.map(|(pair, _)| pair).unzip())
     }
 }
 
@@ -130,15 +121,17 @@ pub(crate) struct Kind {
     delay: Spread,
     pub(crate) goals: Vec<Goal>,
     totals: Vec<f64>,
+    pub(crate) legs: Option<Legs>,
 }
 
 /// One person's draws from a profile.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Body {
     pub(crate) speed: f32,
     pub(crate) radius: f32,
     pub(crate) delay: f64,
     pub(crate) goal: Goal,
+    pub(crate) legs: Option<Legs>,
 }
 
 impl Kind {
@@ -151,6 +144,7 @@ impl Kind {
             radius: self.radius.draw(stream(1)) as f32,
             delay: self.delay.draw(stream(2)),
             goal: self.goals[by_weight(&self.totals, stream(3).uniform())],
+            legs: self.legs.clone(),
         }
     }
 }

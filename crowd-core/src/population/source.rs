@@ -1,9 +1,9 @@
 //! People who arrive during the run.
 
+use super::schedule::Schedule;
 use super::{AGENT_LIMIT, Body, Ground, Kind};
 use crate::routes::RouteId;
-use crate::world::INSTANT;
-use crate::{Error, Local, Polygon, Profile, Purpose, Result, World, check_range};
+use crate::{Error, Local, Polygon, Profile, Purpose, World};
 
 const DRAWS: Purpose = Purpose::new("crowd-core/source");
 const POSITIONS: Purpose = Purpose::new("crowd-core/source positions");
@@ -19,6 +19,7 @@ const TRIES: usize = 32;
 pub struct Source {
     area: Polygon,
     per_minute: f64,
+    changes: Vec<(f64, f64)>,
     start: f64,
     stop: f64,
     profile: Profile,
@@ -27,7 +28,20 @@ pub struct Source {
 impl Source {
     /// From 0 to a million people a minute, with their centres in `area`.
     pub fn new(area: Polygon, per_minute: f64) -> Self {
-        Self { area, per_minute, start: 0.0, stop: f64::INFINITY, profile: Profile::default() }
+        Self {
+            area,
+            per_minute,
+            changes: Vec::new(),
+            start: 0.0,
+            stop: f64::INFINITY,
+            profile: Profile::default(),
+        }
+    }
+
+    /// Changes the rate at `time`, in seconds. Give the changes in the order of their times.
+    pub fn rate_from(mut self, time: f64, per_minute: f64) -> Self {
+        self.changes.push((time, per_minute));
+        self
     }
 
     /// When the first person is due, in seconds. Default: 0.
@@ -47,32 +61,18 @@ impl Source {
 
     /// The running source, or everything that is wrong with it.
     pub(crate) fn admit(&self, world: &World, index: usize) -> Result<Spring, Vec<Error>> {
-        let numbers = [
-            check_range("per_minute", self.per_minute, 0.0..=1e6, ""),
-            check_range("start", self.start, 0.0..=1e9, "s"),
-            check_range("stop", self.stop, self.start.max(0.0)..=f64::INFINITY, "s"),
-        ];
-        let mut errors: Vec<_> = numbers.into_iter().filter_map(Result::err).collect();
+        let mut errors = Vec::new();
+        let schedule = Schedule::new(self.per_minute, &self.changes, self.start, self.stop)
+            .map_err(|more| errors.extend(more));
         let ground = Ground::new(world, Some(&self.area)).map_err(|error| errors.push(error));
         let kind = self.profile.admit(world).map_err(|more| errors.extend(more));
-        let (Ok(ground), Ok(kind), true) = (ground, kind, errors.is_empty()) else {
+        let (Ok(schedule), Ok(ground), Ok(kind)) = (schedule, ground, kind) else {
             return Err(errors);
         };
         if ground.samples(world, kind.radius.most as f32).next().is_none() {
             return Err(vec![Error::TooTight]);
         }
-        let per_second = self.per_minute / 60.0;
-        // Casting saturates, and takes the NaN of an endless source of nobody as 0.
-        let total = ((self.stop - self.start) * per_second - 1e-6).ceil() as u64;
-        Ok(Spring {
-            index: index as u64,
-            ground,
-            kind,
-            per_second,
-            start: self.start,
-            total,
-            entered: 0,
-        })
+        Ok(Spring { index: index as u64, ground, kind, schedule, entered: 0 })
     }
 }
 
@@ -82,23 +82,18 @@ pub(crate) struct Spring {
     index: u64,
     pub(crate) ground: Ground,
     pub(crate) kind: Kind,
-    per_second: f64,
-    start: f64,
-    total: u64,
+    pub(crate) schedule: Schedule,
     entered: u64,
 }
 
 impl Spring {
     pub(crate) fn is_dry(&self) -> bool {
-        self.entered == self.total
+        self.entered >= self.schedule.total()
     }
 
     /// How many are due by `time` and have not entered.
     pub(crate) fn queued(&self, time: f64) -> u64 {
-        let running = time + INSTANT - self.start;
-        let due =
-            if running < 0.0 { 0 } else { ((running * self.per_second) as u64).saturating_add(1) };
-        due.min(self.total) - self.entered
+        self.schedule.due(time).saturating_sub(self.entered)
     }
 
     /// Finds room for those who are due by `time`, where it will be free `dt` seconds from now.
@@ -111,7 +106,7 @@ impl Spring {
     ) {
         while self.queued(time) > 0 && world.agents.len() + entering.len() < AGENT_LIMIT {
             let body = self.kind.draw(world, DRAWS, [self.index, self.entered]);
-            let route = world.route_for(body.goal, body.radius);
+            let route = world.route_for(body.goal, body.radius, 0);
             let Some(at) = self.find_room(world, body.radius, route, dt, entering) else { return };
             entering.push((at, body));
             self.entered += 1;

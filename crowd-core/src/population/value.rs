@@ -41,13 +41,14 @@ pub(crate) struct Quantity {
 pub(crate) const SPEED: Quantity = Quantity { name: "speed", least: 0.0, most: 20.0, unit: "m/s" };
 pub(crate) const RADIUS: Quantity = Quantity { name: "radius", least: 0.05, most: 1.0, unit: "m" };
 pub(crate) const DELAY: Quantity = Quantity { name: "delay", least: 0.0, most: 1e9, unit: "s" };
+pub(crate) const WAIT: Quantity = Quantity { name: "wait", ..DELAY };
 
 impl Quantity {
     pub(crate) fn check(&self, value: f64) -> Result<f64> {
         check_range(self.name, value, self.least..=self.most, self.unit)
     }
 
-    pub(super) fn admit(&self, value: Value) -> Result<Spread> {
+    pub(crate) fn admit(&self, value: Value) -> Result<Spread> {
         let (least, most) = match value {
             Value::Fixed(value) => (self.check(value)?, value),
             Value::Normal { mean, sd } => {
@@ -74,7 +75,7 @@ pub(crate) struct Spread {
 }
 
 impl Spread {
-    pub(super) fn draw(&self, mut stream: Stream) -> f64 {
+    pub(crate) fn draw(&self, mut stream: Stream) -> f64 {
         match self.value {
             Value::Fixed(value) => value,
             Value::Uniform { min, max } => min + (max - min) * stream.uniform(),

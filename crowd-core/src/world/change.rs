@@ -6,73 +6,74 @@ use std::sync::Arc;
 use super::World;
 use crate::agents::Columns;
 use crate::parts::Order;
+use crate::place::Role;
 use crate::population::{Body, DELAY, SPEED};
 use crate::random::absorb;
-use crate::routes::{Key, PLACE_LIMIT, RouteId};
+use crate::routes::PLACE_LIMIT;
 use crate::target::Target;
 use crate::{
-    Agent, AgentId, Commands, Error, Event, EventKind, Goal, Local, Place, PlaceId, Polygon,
-    Result, Status, check_range,
+    Agent, AgentId, Commands, Error, Event, EventKind, Goal, Local, Place, PlaceId, Result, Status,
+    Stop, check_range,
 };
 
 /// Times this close count as equal, since a step's time is a rounded product.
 pub(crate) const INSTANT: f64 = 1e-9;
 
 impl World {
-    pub(crate) fn add_place(
-        &mut self,
-        name: &str,
-        area: &Polygon,
-        is_exit: bool,
-        is_open: bool,
-    ) -> Result<PlaceId> {
+    pub(crate) fn add_place(&mut self, name: &str, stop: &Stop, role: Role) -> Result<PlaceId> {
         if self.place(name).is_some() {
             return Err(Error::DuplicatePlace { name: name.to_owned() });
         }
         check_range("the number of exits and places", self.places.len() + 1, 1..=PLACE_LIMIT, "")?;
-        let target = Arc::new(Target::new(self.plan(), area)?);
-        let id = PlaceId(self.places.len() as u32);
-        self.places.push(Place { id, name: name.to_owned(), target, is_exit, is_open, exited: 0 });
+        let (desk, target) =
+            (stop.admit()?, Arc::new(Target::new(&self.closures.bare, &stop.area)?));
+        let (id, name) = (PlaceId(self.places.len() as u32), name.to_owned());
+        self.places.push(Place {
+            id,
+            name,
+            target,
+            role,
+            is_open: true,
+            seems_open: true,
+            desk,
+            exited: 0,
+        });
         Ok(id)
     }
 
-    pub(crate) fn set_exit_open(&mut self, id: PlaceId, open: bool) -> Result<()> {
-        let exit = self.places.get_mut(id.index()).ok_or_else(|| unknown(id))?;
-        if !exit.is_exit {
-            return Err(Error::NotAnExit { name: exit.name.clone() });
-        }
-        if std::mem::replace(&mut exit.is_open, open) != open {
-            self.routes.refresh_nearest(&self.places);
-            self.reconsider_all();
-        }
-        Ok(())
+    pub(crate) fn admit_place(&self, id: PlaceId) -> Result<&Place> {
+        self.places
+            .get(id.index())
+            .ok_or_else(|| Error::UnknownPlace { name: format!("#{}", id.index()) })
     }
 
-    fn reconsider_all(&mut self) {
-        for row in 0..self.agents.len() {
-            if self.agents.columns.state[row].status != Status::Arrived {
-                self.pursue_goal(row);
-            }
-        }
+    pub(crate) fn admit_name(&self, name: &str) -> Result<&Place> {
+        self.place(name).ok_or_else(|| Error::UnknownPlace { name: name.to_owned() })
+    }
+
+    /// Something that happens to the person in `row` now.
+    pub(crate) fn event(&self, row: usize, kind: EventKind) -> Event {
+        let agent = Agent::new(self, row);
+        Event { time: self.time, agent: agent.id(), at: agent.position(), kind }
     }
 
     pub(crate) fn carry_out(&mut self, commands: &mut Commands, events: &mut Vec<Event>) {
         for agent in commands.immobilised.drain(..) {
-            if self.agents.row(agent).is_some_and(|row| self.immobilise(row)) {
-                events.push(Event { time: self.time, agent, kind: EventKind::Immobilised });
+            if let Some(row) = self.agents.row(agent)
+                && self.immobilise(row)
+            {
+                events.push(self.event(row, EventKind::Immobilised));
             }
         }
-        let Some(mut costs) = commands.costs.take() else { return };
-        costs.retain(|(cell, _)| cell.index() < self.plan().raster().len());
-        if *costs != *self.routes.setting.costs {
-            self.routes.setting.costs = costs.into();
-            self.routes.refresh_costs(&self.places);
+        self.loyalty = commands.loyalty.take().unwrap_or(self.loyalty);
+        if commands.costs.take().is_some_and(|costs| self.routes.set_costs(&self.places, costs)) {
             self.reconsider_all();
         }
     }
 
     /// Returns false if the person was immobilised already.
     pub(crate) fn immobilise(&mut self, row: usize) -> bool {
+        self.end_journey(row);
         let columns = &mut self.agents.columns;
         (columns.vx[row], columns.vy[row]) = (0.0, 0.0);
         let is_news = std::mem::replace(&mut columns.state[row].status, Status::Immobilised)
@@ -84,40 +85,13 @@ impl World {
     /// `goal` as it is stored, if it makes sense here.
     pub(crate) fn admit_goal(&self, goal: Goal) -> Result<Goal> {
         match goal {
-            Goal::To(id) if id.index() >= self.places.len() => Err(unknown(id)),
+            Goal::To(id) => self.admit_place(id).map(|_| goal),
             Goal::Along(direction) => {
                 check_range("a direction's length", direction.length(), 0.0..=1e9, "")?;
                 Ok(Goal::Along(direction.unit()))
             }
             _ => Ok(goal),
         }
-    }
-
-    /// Builds the route for an admitted goal if it is new.
-    pub(crate) fn route_for(&mut self, goal: Goal, radius: f32) -> RouteId {
-        self.route_key(goal, radius)
-            .map_or(RouteId::NONE, |key| self.routes.find(&self.places, key))
-    }
-
-    /// Builds the routes that these people will need, in parallel.
-    pub(crate) fn build_routes(&mut self, bodies: &[Body]) {
-        let keys: Vec<_> =
-            bodies.iter().filter_map(|body| self.route_key(body.goal, body.radius)).collect();
-        self.routes.add_all(&self.places, keys.into_iter());
-    }
-
-    fn route_key(&self, goal: Goal, radius: f32) -> Option<Key> {
-        let place = match goal {
-            Goal::NearestExit => None,
-            Goal::To(place) => Some(place),
-            Goal::Along(_) | Goal::Stand | Goal::Manual => return None,
-        };
-        Some(self.routes.key(&self.places, place, radius))
-    }
-
-    /// Whether a route leads anywhere from `at`. True for a goal that needs no route.
-    pub(crate) fn leads_on(&self, route: RouteId, at: Local) -> bool {
-        self.routes.get(route).is_none_or(|entry| entry.route.leads_on(at))
     }
 
     /// The radius that keeps a body of `radius` apart from others when it is placed.
@@ -130,7 +104,11 @@ impl World {
         self.largest_radius = self.largest_radius.max(body.radius);
         self.fastest = self.fastest.max(body.speed);
         self.agents.record_mut(row).goal = body.goal;
+        self.closures.forget(self.agents.columns.slot[row]);
         self.delay(row, body.delay);
+        if let Some(legs) = body.legs {
+            self.start_journey(row, legs);
+        }
         Agent::new(self, row).id()
     }
 
@@ -138,8 +116,9 @@ impl World {
         match order {
             Order::Goal(goal) => {
                 let goal = self.admit_goal(goal)?;
-                if std::mem::replace(&mut self.agents.record_mut(row).goal, goal) != goal {
-                    self.pursue_goal(row);
+                if self.agents.record(row).goal != goal {
+                    self.end_journey(row);
+                    self.set_goal(row, goal);
                 }
             }
             Order::Speed(speed) => {
@@ -160,24 +139,6 @@ impl World {
         self.pursue_goal(row);
     }
 
-    /// Sets the row's route and status afresh from its goal.
-    pub(crate) fn pursue_goal(&mut self, row: usize) {
-        let record = *self.agents.record(row);
-        let route = self.route_for(record.goal, self.agents.radii()[row]);
-        let status = match record.goal {
-            _ if self.agents.columns.state[row].status == Status::Immobilised => {
-                Status::Immobilised
-            }
-            Goal::Manual => Status::Manual,
-            _ if !self.has_reached(record.wakes_at) => Status::Delayed,
-            Goal::Stand => Status::Standing,
-            _ if self.leads_on(route, self.agents.columns.position(row)) => Status::Walking,
-            _ => Status::NoRoute,
-        };
-        let state = &mut self.agents.columns.state[row];
-        (state.route, state.status) = (route, status);
-    }
-
     /// Ends the delays that are over.
     pub(crate) fn wake_due(&mut self) {
         while let Some(&Reverse((time, id))) = self.alarms.peek()
@@ -187,7 +148,7 @@ impl World {
             if let Some(row) = self.agents.row(id)
                 && self.agents.columns.state[row].status == Status::Delayed
             {
-                self.pursue_goal(row);
+                self.reconsider(row);
             }
         }
     }
@@ -205,8 +166,4 @@ impl World {
         let bounds = self.plan().bounds();
         self.agents.settle(spare, bounds, reach);
     }
-}
-
-fn unknown(id: PlaceId) -> Error {
-    Error::UnknownPlace { name: format!("#{}", id.index()) }
 }

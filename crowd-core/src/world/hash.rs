@@ -31,16 +31,20 @@ impl World {
             Goal::Stand => (3, 0),
             Goal::Manual => (4, 0),
         };
+        let (exit, choices) = self.agents.record(agent.row()).choice;
         let words = [
             agent.id().number(),
             pair(agent.position().into()),
             pair(agent.velocity().into()),
             pair([agent.radius(), agent.speed()]),
-            self.agents.memos()[agent.row()].to_bits().into(),
+            self.agents.memos()[agent.row()].into(),
             goal,
             detail,
             agent.status() as u64,
             self.agents.record(agent.row()).wakes_at.to_bits(),
+            self.known_in(agent.row()),
+            u64::from(exit) << 8 | u64::from(choices),
+            self.progress_of(agent.row()),
         ];
         words.into_iter().fold(0, absorb)
     }

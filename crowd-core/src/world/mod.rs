@@ -2,14 +2,18 @@
 
 mod change;
 mod hash;
+mod loyalty;
+mod steer;
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
-use std::sync::Arc;
 
 pub(crate) use change::INSTANT;
 
+use crate::closure::Closures;
+use crate::journey::Travellers;
 use crate::parts::Setting;
+use crate::relief::Relief;
 use crate::routes::Routes;
 use crate::{Agent, AgentId, Agents, Local, Navigator, Place, Plan, Purpose, Stream};
 
@@ -41,6 +45,9 @@ pub struct World {
     pub(crate) agents: Agents,
     pub(crate) places: Vec<Place>,
     pub(crate) routes: Routes,
+    pub(crate) closures: Closures,
+    pub(crate) relief: Relief,
+    pub(crate) travellers: Travellers,
     seed: u64,
     pub(crate) time: f64,
     pub(crate) steps: u64,
@@ -52,11 +59,13 @@ pub struct World {
     alarms: BinaryHeap<Reverse<(u64, AgentId)>>,
     last_exit_time: Option<f64>,
     exit_hash: u64,
+    loyalty: f32,
 }
 
 impl World {
     pub(crate) fn new(
         plan: Plan,
+        relief: Relief,
         navigator: Box<dyn Navigator>,
         seed: u64,
         is_cellular: bool,
@@ -64,7 +73,13 @@ impl World {
         Self {
             agents: Agents::new(plan.bounds()),
             places: Vec::new(),
-            routes: Routes::new(navigator, Setting { plan, costs: Arc::default(), is_cellular }),
+            closures: Closures::new(plan.clone()),
+            routes: Routes::new(
+                navigator,
+                Setting { costs: relief.costs(&plan).into(), plan, is_cellular },
+            ),
+            relief,
+            travellers: Travellers::default(),
             seed,
             time: 0.0,
             steps: 0,
@@ -74,10 +89,11 @@ impl World {
             alarms: BinaryHeap::new(),
             last_exit_time: None,
             exit_hash: 0,
+            loyalty: 0.0,
         }
     }
 
-    /// The floor plan.
+    /// The floor plan as it is now, less the closed doors and the obstacles.
     #[inline]
     pub fn plan(&self) -> &Plan {
         &self.routes.setting.plan
@@ -87,6 +103,11 @@ impl World {
     #[inline]
     pub fn is_cellular(&self) -> bool {
         self.routes.setting.is_cellular
+    }
+
+    /// The side of the cells that people hop between, or else 0.
+    pub(crate) fn hop(&self) -> f32 {
+        if self.is_cellular() { self.plan().raster().cell_size() } else { 0.0 }
     }
 
     /// The simulated time, in seconds.
@@ -143,12 +164,12 @@ impl World {
         self.largest_radius
     }
 
-    /// The exits and other places, in the order in which they were added.
+    /// The exits, doors and stops, in the order in which they were added.
     pub fn places(&self) -> &[Place] {
         &self.places
     }
 
-    /// The exit or place with this name.
+    /// The exit, door or stop with this name.
     pub fn place(&self, name: &str) -> Option<&Place> {
         self.places.iter().find(|place| place.name == name)
     }

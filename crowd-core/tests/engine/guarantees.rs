@@ -151,11 +151,11 @@ fn nobody_is_lost_while_people_come_and_go() {
 fn with_no_route_a_person_waits_and_says_so() {
     let mut simulation = hall().group(Group::at([[5.0, 5.0]])).build().unwrap();
     let east = simulation.world().place("east").unwrap().id();
-    simulation.set_exit_open(east, false).unwrap();
+    simulation.close(east, Notice::AtOnce).unwrap();
     simulation.run_until(5.0).unwrap();
     let agent = simulation.world().people().next().unwrap();
     assert_eq!((agent.status(), agent.point()), (Status::NoRoute, Point::new(5.0, 5.0)));
-    simulation.set_exit_open(east, true).unwrap();
+    simulation.open(east).unwrap();
     simulation.run_until(60.0).unwrap();
     assert!(simulation.is_finished());
 }
@@ -187,8 +187,8 @@ fn a_failed_call_changes_nothing() {
         simulation.set_goal(id, Goal::To(foreign)),
         simulation.set_goal(id, Goal::Along(Vec2::new(f32::NAN, 0.0))),
         simulation.delay(id, -1.0),
-        simulation.set_exit_open(desk, false),
-        simulation.set_exit_open(foreign, false),
+        simulation.close(desk, Notice::AtOnce),
+        simulation.open(foreign),
         simulation.add_place("east", &rectangle(3.0, 3.0, 4.0, 4.0)).map(drop),
         simulation.add_place("far", &rectangle(33.0, 3.0, 44.0, 4.0)).map(drop),
         simulation.run_until(f64::NAN),

@@ -68,7 +68,7 @@ fn people_are_put_only_where_they_have_a_way_if_there_is_any() {
         .exit("east", rectangle(19.0, 0.0, 20.0, 10.0))
         .group(Group::anywhere(100))
         .group(Group::within(rectangle(1.0, 1.0, 5.0, 5.0), 10));
-    let mut simulation = builder.build().unwrap();
+    let simulation = builder.build().unwrap();
     for agent in simulation.world().people() {
         let shut_in = agent.id().number() > 100;
         assert_eq!((agent.point().x < 10.0, agent.status() == Status::NoRoute), (shut_in, shut_in));

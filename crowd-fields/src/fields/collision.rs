@@ -19,7 +19,7 @@ pub struct Collision {
     greatest_force: f32,
 }
 
-/// 0.8 m, from 100 N down to 5 N: a nudge beside the 200 N with which people drive themselves.
+/// 0.8 m, from 100 N down to 5 N: a nudge beside the 500 N with which people drive themselves.
 impl Default for Collision {
     fn default() -> Self {
         Self { influence_distance: 0.8, least_force: 5.0, greatest_force: 100.0 }

@@ -28,7 +28,7 @@ pub struct Eikonal {
 
 impl Default for Eikonal {
     fn default() -> Self {
-        Self { wall_distance: 0.5, wall_cost: 1.0, costs: None }
+        Self { wall_distance: 0.4, wall_cost: 0.03, costs: None }
     }
 }
 
@@ -36,7 +36,8 @@ impl Eikonal {
     /// How people keep clear of walls. With a gap g between body and wall, the cost is multiplied by
     /// 1 + `cost` (1 − g / `distance`)².
     ///
-    /// `distance` is from 0.01 to 1 m, default 0.5. `cost` is from 0 to 10, default 1.
+    /// `distance` is from 0.01 to 1 m, default 0.4. `cost` is from 0 to 10, default 0.03. A greater
+    /// cost gives corners a wider berth, but draws crowds to the middle of corridors and doors.
     ///
     /// # Errors
     /// If either is out of range.

@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use crowd_core::{Agents, Batch, Vec2};
+use crowd_core::{Agents, Batch, Moves, Vec2};
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x8, i32x8, mask32x8};
 
@@ -119,6 +119,17 @@ impl<S: Simd> Vectors<S> {
     #[inline(always)]
     pub(super) fn capped(self, most: f32x8<S>) -> Self {
         self.times(most / self.dot(self).sqrt().max(most).max(1e-12))
+    }
+
+    /// Moves the `len` people from `first` on, with these as their velocities.
+    #[inline(always)]
+    pub(super) fn walk(self, moves: &mut Moves<'_>, first: usize, len: usize) {
+        let (x, y) = (self.x.as_array(), self.y.as_array());
+        if len == LANES {
+            moves.walk_many(first, x, y);
+        } else {
+            moves.walk_many(first, &x[..len], &y[..len]);
+        }
     }
 
     /// `self` + `other` × `factor`.

@@ -78,7 +78,7 @@ fn routes_keep_clear_of_a_corner() {
         let track = follow(&eikonal.field(&destination), &destination, plan.to_local([2.0, 3.0]));
         track.iter().map(|at| at.distance(plan.to_local([10.0, 8.0]))).fold(f32::MAX, f32::min)
     };
-    assert!(nearest(Eikonal::default()) > 0.45);
+    assert!(nearest(Eikonal::default().wall_avoidance(0.5, 1.0).unwrap()) > 0.45);
     assert!((0.15..0.3).contains(&nearest(Eikonal::default().wall_avoidance(0.5, 0.0).unwrap())));
 }
 

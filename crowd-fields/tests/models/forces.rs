@@ -7,21 +7,6 @@ use proptest::prelude::*;
 
 use crate::support::*;
 
-/// The model without its kernel.
-struct Plain(SocialForce);
-
-impl Movement for Plain {
-    fn velocity(&self, walker: Walker<'_>) -> Vec2 {
-        self.0.velocity(walker)
-    }
-    fn preferred_dt(&self) -> f64 {
-        self.0.preferred_dt()
-    }
-    fn prepare(&mut self, plan: &Plan) -> Result<()> {
-        self.0.prepare(plan)
-    }
-}
-
 /// Each person's velocity after a step, by id, for a random crowd in a square of side `spread`.
 fn after_one_step(
     movement: impl Movement,
@@ -133,6 +118,23 @@ fn only_forces_under_a_hundredth_of_a_newton_are_dropped() {
 
 /// Fault 4.
 #[test]
+fn somebody_behind_is_heeded_less() {
+    let mut parameters = SocialForceParameters::helbing();
+    parameters.rear_weight = 0.2;
+    let push = |x| {
+        let me = ([10.0, 10.0], STILL, EAST);
+        force_on_first(parameters, &[me, ([x, 10.0], STILL, Goal::Stand)]).x
+            - force_on_first(parameters, &[me]).x
+    };
+    let (far, near) = (2000.0 * (-0.2f32 / 0.08).exp(), 2000.0 * (-0.05f32 / 0.08).exp());
+    approx::assert_relative_eq!(
+        [push(10.6), push(9.4), push(9.55)][..],
+        [-far, 0.2 * far, near - 0.8 * 500.0][..],
+        max_relative = 2e-3
+    );
+}
+
+#[test]
 fn nobody_is_felt_through_a_wall() {
     let force = |people: &[_]| force_on_first(SocialForceParameters::default(), people);
     let me = ([13.78, 10.0], [0.5, 0.0], EAST);
@@ -149,7 +151,7 @@ fn people_veer_from_those_whom_they_see_and_close_on() {
     };
     approx::assert_relative_eq!(
         veer([10.9, 10.0], [-1.0, 0.0]),
-        -150.0 * 2.0 * (1.0 - 0.9 / 1.35),
+        -450.0 * 2.0 * (1.0 - 0.9 / 1.35),
         max_relative = 1e-3
     );
     assert!(veer([10.9, 9.8], STILL) > 10.0 && veer([10.9, 10.2], STILL) < -10.0);
@@ -166,7 +168,7 @@ fn the_fields_forces_are_weighted() {
     (parameters.navigation_weight, parameters.collision_weight) = (0.5, 3.0);
     assert_force(
         force_on_first(parameters, &[([10.0, 0.75], STILL, EAST)]),
-        0.5 * 160.0,
+        0.5 * 80.0 / 0.22,
         3.0 * 5.0,
     );
 }

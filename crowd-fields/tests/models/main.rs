@@ -7,3 +7,5 @@ mod forces;
 mod navigation;
 mod pedestrians;
 mod support;
+mod velocity;
+mod walking;

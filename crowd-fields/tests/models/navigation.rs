@@ -157,3 +157,18 @@ fn looking_up_many_equals_looking_up_one_anywhere() {
     assert!((0..5003).all(|index| many[index] == field.direction(Local::new(x[index], y[index]))));
     assert_eq!(many[5000..], [None; 3]);
 }
+
+#[test]
+fn no_cell_along_a_slanting_wall_is_cut_off() {
+    for rise in (1..30).map(|step| 0.018 * f64::from(step)) {
+        let plan =
+            Plan::new([
+                Polygon::new([[0.0, 0.0], [60.0, rise], [60.0, 1.8 + rise], [0.0, 1.8]]).unwrap()
+            ])
+            .unwrap();
+        let field =
+            Eikonal::default().field(&destination(&plan, rectangle(0.0, 0.0, 1.0, 2.0), 0.2));
+        let mut centres = plan.raster().open_cells().map(|cell| plan.raster().centre(cell));
+        assert_eq!(centres.find(|&at| !field.leads_on(at)), None, "rising {rise} m");
+    }
+}

@@ -69,3 +69,18 @@ pub(crate) fn follow(route: &dyn Route, destination: &Destination, from: Local) 
 pub(crate) fn length(track: &[Local]) -> f32 {
     track.windows(2).map(|pair| pair[0].distance(pair[1])).sum()
 }
+
+/// A model without its kernel.
+pub(crate) struct Plain<M>(pub(crate) M);
+
+impl<M: Movement> Movement for Plain<M> {
+    fn velocity(&self, walker: Walker<'_>) -> Vec2 {
+        self.0.velocity(walker)
+    }
+    fn preferred_dt(&self) -> f64 {
+        self.0.preferred_dt()
+    }
+    fn prepare(&mut self, plan: &Plan) -> Result<()> {
+        self.0.prepare(plan)
+    }
+}

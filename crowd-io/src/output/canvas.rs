@@ -1,7 +1,7 @@
 //! Maps a plan to pixels, and paints on them.
 
 use crowd_core::{Bounds, Local, Plan, Segment, Vec2};
-use image::{ImageEncoder, RgbImage};
+use image::{ImageEncoder, Rgb, RgbImage};
 
 use crate::{Error, Result};
 
@@ -14,7 +14,7 @@ const MARGIN: f32 = 12.0;
 #[derive(Clone, Copy, Debug)]
 pub(super) struct View {
     top_left: Local,
-    pub(super) pixels_per_metre: f32,
+    pixels_per_metre: f32,
     width: usize,
     height: usize,
 }
@@ -83,10 +83,30 @@ pub(super) struct Canvas {
     pixels: Vec<Colour>,
 }
 
-pub(super) fn mix(from: Colour, to: Colour, share: f32) -> Colour {
+fn mix(from: Colour, to: Colour, share: f32) -> Colour {
     std::array::from_fn(|channel| {
         from[channel] + (to[channel] - from[channel]) * share.clamp(0.0, 1.0)
     })
+}
+
+/// The colour at `share` of the way along some evenly spaced ones.
+pub(super) fn blend(colours: &[Colour], share: f32) -> Colour {
+    let place = share.max(0.0) * (colours.len() - 1) as f32;
+    let index = (place as usize).min(colours.len() - 2);
+    mix(colours[index], colours[index + 1], place - index as f32)
+}
+
+pub(super) fn to_rgb(colour: Colour) -> Rgb<u8> {
+    colour.map(|channel| channel.round() as u8).into()
+}
+
+pub(super) fn to_png(image: &RgbImage) -> Result<Vec<u8>> {
+    let mut png = Vec::new();
+    let encoder = image::codecs::png::PngEncoder::new(&mut png);
+    encoder
+        .write_image(image, image.width(), image.height(), image::ExtendedColorType::Rgb8)
+        .map_err(Error::new)?;
+    Ok(png)
 }
 
 impl Canvas {
@@ -108,16 +128,15 @@ impl Canvas {
         self.view.trace(line, |pixel, share| self.paint(pixel, colour, 1.6 * share));
     }
 
-    pub(super) fn to_png(&self) -> Result<Vec<u8>> {
+    /// A pixel's side, in metres.
+    pub(super) fn pixel(&self) -> f32 {
+        1.0 / self.view.pixels_per_metre
+    }
+
+    pub(super) fn to_image(&self) -> RgbImage {
         let View { width, height, .. } = self.view;
-        let image = RgbImage::from_fn(width as u32, height as u32, |x, y| {
-            self.pixels[y as usize * width + x as usize].map(|channel| channel.round() as u8).into()
-        });
-        let mut png = Vec::new();
-        let encoder = image::codecs::png::PngEncoder::new(&mut png);
-        encoder
-            .write_image(&image, image.width(), image.height(), image::ExtendedColorType::Rgb8)
-            .map_err(Error::new)?;
-        Ok(png)
+        RgbImage::from_fn(width as u32, height as u32, |x, y| {
+            to_rgb(self.pixels[y as usize * width + x as usize])
+        })
     }
 }

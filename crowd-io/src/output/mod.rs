@@ -1,9 +1,11 @@
-//! Observers that write files.
+//! Pictures, and observers that write files.
 
 mod canvas;
-mod frames;
+mod picture;
+mod scale;
 mod tracks;
 mod trajectories;
 
+pub use picture::Picture;
 pub use tracks::Tracks;
 pub use trajectories::TrajectoryWriter;

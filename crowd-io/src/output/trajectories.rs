@@ -2,22 +2,23 @@
 
 use std::path::Path;
 
-use crowd_core::{Event, Observer, Point, World};
+use crowd_core::{Event, Frames, Local, Observer, World};
 
-use super::frames::Frames;
 use crate::file::Draft;
 use crate::{Error, Result};
 
 /// Streams everybody's position to a text file, in the plan's coordinates.
 ///
-/// Rows are `id frame x y`, ordered by frame and then by id. The file appears at
-/// [`finish`](Self::finish).
+/// Rows are `id frame x y`, ordered by frame and then by id. Where the ground has heights, z follows.
+/// The file appears at [`finish`](Self::finish).
 #[derive(Debug)]
 pub struct TrajectoryWriter {
     /// The file, or the first error in writing it.
     draft: Result<Draft>,
     frames: Frames,
-    people: Vec<(u64, Point)>,
+    people: Vec<(u64, Local)>,
+    /// Whether the columns have been named. That waits for the world, which may have heights.
+    has_header: bool,
     text: Vec<u8>,
 }
 
@@ -28,8 +29,14 @@ impl TrajectoryWriter {
     /// If `fps` is out of range, or the file cannot be written.
     pub fn create(path: impl AsRef<Path>, fps: f64) -> Result<Self> {
         let (frames, mut draft) = (Frames::new(fps)?, Draft::create(path.as_ref())?);
-        draft.write(format!("# framerate: {fps}\n# id frame x/m y/m\n").as_bytes())?;
-        Ok(Self { draft: Ok(draft), frames, people: Vec::new(), text: Vec::new() })
+        draft.write(format!("# framerate: {fps}\n").as_bytes())?;
+        Ok(Self {
+            draft: Ok(draft),
+            frames,
+            people: Vec::new(),
+            has_header: false,
+            text: Vec::new(),
+        })
     }
 
     /// The error that stopped the writing, such as a full disk.
@@ -49,17 +56,29 @@ impl TrajectoryWriter {
 impl Observer for TrajectoryWriter {
     fn observe(&mut self, world: &World, _: &[Event]) {
         while let (Ok(draft), Some(frame)) = (&mut self.draft, self.frames.due(world)) {
-            let people = world
-                .people()
-                .map(|agent| (agent.id().number(), world.plan().to_point(frame.position(agent))));
+            let people = world.people().map(|agent| (agent.id().number(), frame.position(agent)));
             self.people.extend(people);
             self.people.sort_unstable_by_key(|&(id, _)| id);
             self.text.clear();
+            if !std::mem::replace(&mut self.has_header, true) {
+                self.text.extend(
+                    if world.is_level() {
+                        "# id frame x/m y/m\n"
+                    } else {
+                        "# id frame x/m y/m z/m\n"
+                    }
+                    .bytes(),
+                );
+            }
             for (id, at) in self.people.drain(..) {
                 push_digits(&mut self.text, id, 1, b' ');
-                push_digits(&mut self.text, frame.number, 1, b' ');
-                push_metres(&mut self.text, at.x, b' ');
-                push_metres(&mut self.text, at.y, b'\n');
+                push_digits(&mut self.text, frame.number(), 1, b' ');
+                let point = world.plan().to_point(at);
+                push_metres(&mut self.text, point.x, b' ');
+                push_metres(&mut self.text, point.y, if world.is_level() { b'\n' } else { b' ' });
+                if !world.is_level() {
+                    push_metres(&mut self.text, world.height(at).into(), b'\n');
+                }
             }
             if let Err(error) = draft.write(&self.text) {
                 self.draft = Err(error);

@@ -46,6 +46,7 @@ pub(super) struct Choice<'a> {
     pub(super) floor: &'a Floor,
     pub(super) layers: &'a Layers,
     pub(super) ties: Stream,
+    pub(super) keeps_time_gap: bool,
 }
 
 impl Choice<'_> {
@@ -66,14 +67,17 @@ impl Choice<'_> {
             undecided.iter().for_each(|(person, index)| {
                 cells.reach[person] = self.floor.reach(turns[index].cell as usize) | 1 << OWN
             });
-            self.floor.warm(undecided.iter().map(|(_, index)| turns[index].cell));
+            self.floor.prefetch(undecided.iter().map(|(_, index)| turns[index].cell));
             for (person, index) in undecided.iter() {
                 let Turn { square, cell, .. } = turns[index];
                 let (taken, around) = self.floor.company(cell as usize);
                 (cells.squares[person], cells.taken[person]) = (square, taken);
                 (0..3).for_each(|row| cells.around[row][person] = around[row]);
             }
-            let free = std::array::from_fn(|person| cells.reach[person] & !cells.taken[person]);
+            let mut free = std::array::from_fn(|person| cells.reach[person] & !cells.taken[person]);
+            undecided
+                .iter()
+                .for_each(|(person, index)| free[person] &= self.cool_spots(turns[index].cell));
             let best = self.spots(&choosers, &free, best_of);
             for (person, index) in undecided.iter() {
                 self.wish(&mut turns[index], best[person], 0);
@@ -102,6 +106,7 @@ impl Choice<'_> {
             taken[person] = self.floor.company(cell as usize).0;
             let is_impatient = self.ties.clone().key(!u64::from(cell)).below(PATIENCE) == 0;
             offered[person] = cells.reach[person]
+                & self.cool_spots(cell)
                 & if is_impatient { u32::MAX } else { taken[person] | 1 << OWN };
         }
         let better = self.spots(&choosers, &offered, |scores| scores[OWN].map(f32::next_up));
@@ -109,6 +114,11 @@ impl Choice<'_> {
             self.wish(&mut turns[index], better[person], taken[person])
         });
         held_up.len = 0;
+    }
+
+    #[inline(always)]
+    fn cool_spots(&self, cell: u32) -> u32 {
+        if self.keeps_time_gap { !self.floor.warm_spots(cell as usize) } else { u32::MAX }
     }
 
     fn choosers(&self, first_row: usize, waiting: &Waiting) -> Choosers<'_> {

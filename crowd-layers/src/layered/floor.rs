@@ -7,6 +7,8 @@ use crowd_core::{Error, Plan, Raster, Result};
 use crowd_mdp::Terrain;
 use rayon::prelude::*;
 
+use crate::spot::OWN;
+
 /// Empty cells round the plan, so that looking two cells away needs no check.
 const BORDER: usize = 2;
 
@@ -36,6 +38,13 @@ const RUNS: [u32; 32] = {
     runs
 };
 
+/// The bits of five cells in a row, from `first` on.
+#[inline(always)]
+fn five(bits: &[u8], first: usize) -> u32 {
+    let bytes = bits[first / 8..].first_chunk().copied().unwrap_or_default();
+    u32::from(u16::from_le_bytes(bytes)) >> (first % 8) & 31
+}
+
 #[derive(Debug)]
 struct FloorCell {
     /// A bit for each spot that a step can reach, and [`IN_THE_OPEN`].
@@ -53,6 +62,8 @@ pub(super) struct Floor {
     /// A bit for each cell that somebody is on. The occupancy layer is read straight from these,
     /// so a move changes two bits.
     taken: Vec<u8>,
+    /// A bit for each cell that somebody has just left.
+    warm: Vec<u8>,
 }
 
 impl Floor {
@@ -79,6 +90,7 @@ impl Floor {
                 .map(|cell| FloorCell { reach: reach(cell), claims: AtomicU16::default() })
                 .collect(),
             taken: vec![0; len / 8 + 2],
+            warm: vec![0; len / 8 + 2],
         })
     }
 
@@ -102,7 +114,7 @@ impl Floor {
 
     /// Reads the rows above and below some cells in a short loop, so that the cache misses overlap.
     #[inline]
-    pub(super) fn warm(&self, cells: impl Iterator<Item = u32>) {
+    pub(super) fn prefetch(&self, cells: impl Iterator<Item = u32>) {
         let read = |cell: usize| {
             self.cells[cell - self.stride].reach | self.cells[cell + self.stride].reach
         };
@@ -122,19 +134,34 @@ impl Floor {
         self.taken[cell / 8] &= !(1 << (cell % 8));
     }
 
-    /// The bits of five cells in a row, from `first` on.
+    /// Returns whether it did.
+    #[inline]
+    pub(super) fn set_warm_if_empty(&mut self, cell: usize) -> bool {
+        let bit = !self.taken[cell / 8] & 1 << (cell % 8);
+        self.warm[cell / 8] |= bit;
+        bit != 0
+    }
+
+    #[inline]
+    pub(super) fn cool(&mut self, cell: usize) {
+        self.warm[cell / 8] &= !(1 << (cell % 8));
+    }
+
+    /// A bit for each spot round `cell`, but its own, that somebody has just left.
     #[inline(always)]
-    fn five(&self, first: usize) -> u32 {
-        let bytes = self.taken[first / 8..].first_chunk().copied().unwrap_or_default();
-        u32::from(u16::from_le_bytes(bytes)) >> (first % 8) & 31
+    pub(super) fn warm_spots(&self, cell: usize) -> u32 {
+        let three = |row: usize| {
+            (five(&self.warm, cell + row * self.stride - self.stride - 1) & 7) << (3 * row)
+        };
+        (three(0) | three(1) | three(2)) & !(1 << OWN)
     }
 
     /// Everybody round `cell` but the one who is on it: a bit for each spot that is taken, and for
     /// each row of spots a byte for each with the number of people round it.
     #[inline(always)]
     pub(super) fn company(&self, cell: usize) -> (u32, [u32; 3]) {
-        let five = |row: usize| self.five(cell + row * self.stride - 2 * self.stride - 2);
-        let rows = [five(0), five(1), five(2) & !4, five(3), five(4)];
+        let row = |row: usize| five(&self.taken, cell + row * self.stride - 2 * self.stride - 2);
+        let rows = [row(0), row(1), row(2) & !4, row(3), row(4)];
         let nine = |row: usize, column: usize| {
             rows[row] >> column & 7
                 | (rows[row + 1] >> column & 7) << 3

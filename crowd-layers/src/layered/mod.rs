@@ -5,6 +5,7 @@
 
 mod choice;
 mod floor;
+mod trails;
 
 use std::f32::consts::SQRT_2;
 
@@ -15,6 +16,7 @@ use crowd_core::{
 };
 use floor::Floor;
 use rayon::prelude::*;
+use trails::Trails;
 
 use crate::Layers;
 use crate::spot::{OWN, offset};
@@ -31,7 +33,8 @@ const CONTESTS: Purpose = Purpose::new("crowd-layers/contests");
 /// People stand one to a cell, and hop to the best of the nine round them by their [`Layers`].
 ///
 /// Each walks at its own speed, and a diagonal takes √2 times as long. Ties are drawn by lot, and so
-/// is the winner of a cell that several want. Two who block each other change places.
+/// is the winner of a cell that several want. Two who block each other change places. Nobody
+/// enters a cell that another has [just left](Self::with_time_gap).
 ///
 /// The cells are the plan's own if those are at least 0.3 m, and otherwise 0.4 m.
 #[derive(Debug)]
@@ -39,7 +42,9 @@ pub struct Layered {
     layers: Layers,
     chosen_cell_size: Option<f64>,
     cell_size: f32,
+    time_gap: f64,
     floor: Floor,
+    trails: Trails,
     /// By row.
     turns: Vec<Turn>,
 }
@@ -52,13 +57,20 @@ impl Default for Layered {
 }
 
 impl Layered {
+    /// The [time gap](Self::with_time_gap) that comes nearest to measured flows. It is the default.
+    pub const MEASURED_GAP: f64 = 0.6;
+    /// The time gap that keeps a door of two cells within the IMO's limit.
+    pub const REGULATORY_GAP: f64 = 1.2;
+
     /// With these layers.
     pub fn new(layers: Layers) -> Self {
         Self {
             layers,
             chosen_cell_size: None,
             cell_size: DEFAULT_CELL_SIZE as f32,
+            time_gap: Self::MEASURED_GAP,
             floor: Floor::default(),
+            trails: Trails::default(),
             turns: Vec::new(),
         }
     }
@@ -74,6 +86,15 @@ impl Layered {
         })
     }
 
+    /// How long a cell stays empty after somebody has left it, from 0 to 10 s. It sets the flow
+    /// through a door. The paper has 0.
+    ///
+    /// # Errors
+    /// If it is out of range.
+    pub fn with_time_gap(self, seconds: f64) -> Result<Self> {
+        Ok(Self { time_gap: check_range("time_gap", seconds, 0.0..=10.0, "s")?, ..self })
+    }
+
     /// The layers.
     pub fn layers(&self) -> &Layers {
         &self.layers
@@ -84,11 +105,23 @@ impl Layered {
         &mut self.layers
     }
 
+    /// Its own speed, or on a slope what is left of that in the direction of its last hop.
+    #[inline]
+    fn speed(agent: Agent<'_>) -> f32 {
+        let world = agent.world();
+        agent.speed()
+            * if world.is_level() {
+                1.0
+            } else {
+                world.pace(agent.position(), agent.velocity().unit())
+            }
+    }
+
     /// The cells' worth of walking that a person has in hand after a step. A hop uses up its length.
     /// `pace` is the step's seconds over the cell's side.
     #[inline]
     fn credit(agent: Agent<'_>, pace: f32) -> f32 {
-        agent.world().agents().memos()[agent.row()] + agent.speed() * pace
+        f32::from_bits(agent.world().agents().memos()[agent.row()]) + Self::speed(agent) * pace
     }
 
     /// Finds each person's cell afresh, since the host may have moved anybody.
@@ -181,7 +214,8 @@ impl Layered {
         let (turn, credit) = (self.turns[walker.row()], Self::credit(*walker, pace));
         let Some(spot) = self.granted(turn, lots) else {
             // Somebody who waits is ready for the next step, and saves up no more than that.
-            let waits = (walker.position(), Vec2::ZERO, credit.min(1.0 - walker.speed() * pace));
+            let waits =
+                (walker.position(), Vec2::ZERO, credit.min(1.0 - Self::speed(*walker) * pace));
             return if matches!(turn.wish, Wish::Stride) {
                 (walker.position(), walker.velocity(), credit)
             } else {
@@ -193,7 +227,7 @@ impl Layered {
         let to = walker.world().plan().raster().centre_of(column + spot - 3 * up - 1, row + up - 1);
         (
             to,
-            offset(spot) * (walker.speed() / LENGTHS[spot]),
+            offset(spot) * (Self::speed(*walker) / LENGTHS[spot]),
             if matches!(turn.wish, Wish::Yield) { 0.0 } else { credit - LENGTHS[spot] },
         )
     }
@@ -211,12 +245,12 @@ impl Movement for Layered {
 
     fn move_batch(&self, batch: Batch<'_>, moves: &mut Moves<'_>) {
         let lots = batch.world().random(CONTESTS).key(batch.world().steps());
-        self.floor.warm(self.turns[batch.rows()].iter().map(|turn| turn.cell));
+        self.floor.prefetch(self.turns[batch.rows()].iter().map(|turn| turn.cell));
         let pace = batch.dt() / self.cell_size;
         for (index, walker) in batch.walkers().enumerate() {
             let (to, velocity, credit) = self.outcome(walker, pace, &lots);
             moves.jump(index, to, velocity);
-            moves.remember(index, credit);
+            moves.remember(index, credit.to_bits());
         }
     }
 
@@ -248,17 +282,31 @@ impl Movement for Layered {
         self.layers.prepare(plan)
     }
 
+    fn replan(&mut self, plan: &Plan) {
+        // The floor has the size that `prepare` accepted.
+        if let Ok(floor) = Floor::new(plan) {
+            self.floor = floor;
+        }
+        self.layers.replan(plan);
+    }
+
     fn command(&mut self, world: &World, commands: &mut Commands) {
         self.layers.update(world, commands);
     }
 
     fn begin_step(&mut self, world: &World, dt: f32) {
+        let keeps_time_gap = self.time_gap > 0.0;
+        if keeps_time_gap {
+            self.trails.note(&self.turns);
+        }
         self.find_turns(world, dt);
+        self.trails.update(world, &mut self.floor, world.time() - f64::from(dt) + self.time_gap);
         let choice = Choice {
             world,
             floor: &self.floor,
             layers: &self.layers,
             ties: world.random(TIES).key(world.steps()),
+            keeps_time_gap,
         };
         let tasks = self.turns.par_chunks_mut(TASK).enumerate().with_max_len(2);
         tasks.for_each(|(task, turns)| choice.decide(task * TASK, turns));

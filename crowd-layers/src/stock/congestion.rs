@@ -1,6 +1,6 @@
 //! Finds jams, and makes them costly to route through.
 
-use crowd_core::{Bounds, Cell, Result, Status, World, check_range};
+use crowd_core::{Cell, Raster, Result, Status, World, check_range};
 
 use crate::{Choosers, Effects, Layer, Scores, Spot};
 
@@ -8,13 +8,21 @@ use crate::{Choosers, Effects, Layer, Scores, Spot};
 const LOOK_EVERY: f64 = 0.5;
 /// Looks between repairs of the routes.
 const LOOKS_PER_PLAN: u64 = 4;
-/// Somebody below this share of its own speed is held up.
+/// Somebody below this share of its speed is held up.
 const HELD_UP: f32 = 0.3;
+/// Costs are rounded down to a multiple of this, so that small changes need no repair.
+const COST_STEP: f32 = 0.125;
+/// A jam counts in full this near somebody who is held up, and fades to nothing this far, in metres.
+/// With a sharp edge, people would circle a jam in search of a thin spot.
+const SPREAD: (f32, f32) = (0.5, 2.0);
+/// How much cheaper another exit must be, on average, for somebody to change.
+const LOYALTY: f32 = 0.1;
 
 /// Turns people from a jam to an idle way, without being told where the jam is.
 ///
-/// A cell's jam is the share of recent time for which it held somebody who was held up. A metre
-/// there costs 1 + strength × jam, and routes are repaired every 2 s. The layer's value is always 1.
+/// A cell's jam is the share of recent time for which somebody near it was held up. A metre there
+/// costs 1 + strength × jam, and routes are repaired every 2 s. People keep to their exit until
+/// another is clearly cheaper. The layer's value is always 1.
 #[derive(Clone, Debug)]
 pub struct Congestion {
     strength: f32,
@@ -24,13 +32,16 @@ pub struct Congestion {
     next_look: Option<f64>,
     /// In the order of the cells.
     jams: Vec<(Cell, f32)>,
-    held_up: Vec<Cell>,
+    /// The cells near those who are held up now, nearest first, with their steps from them.
+    near: Vec<(Cell, u16)>,
+    /// By cell: whether it is in `near`.
+    is_near: Vec<bool>,
 }
 
-/// A strength of 8 and a memory of 5 s. Much stronger, and whole crowds swing between exits.
+/// A strength of 9 and a memory of 4 s.
 impl Default for Congestion {
     fn default() -> Self {
-        Self::unchecked(8.0, 5.0)
+        Self::unchecked(9.0, 4.0)
     }
 }
 
@@ -49,7 +60,15 @@ impl Congestion {
 
     fn unchecked(strength: f32, memory: f32) -> Self {
         let kept = libm::expf(-LOOK_EVERY as f32 / memory);
-        Self { strength, kept, looks: 0, next_look: None, jams: Vec::new(), held_up: Vec::new() }
+        Self {
+            strength,
+            kept,
+            looks: 0,
+            next_look: None,
+            jams: Vec::new(),
+            near: Vec::new(),
+            is_near: Vec::new(),
+        }
     }
 
     /// The cells with a jam, and its size from 0 to 1.
@@ -57,29 +76,47 @@ impl Congestion {
         &self.jams
     }
 
-    fn look(&mut self, world: &World) {
+    /// Spreads out from those who are held up, round walls and not through them.
+    fn find_near(&mut self, world: &World, most_steps: u16) {
         let (plan, raster) = (world.plan(), world.plan().raster());
-        let walking = world.people().filter(|agent| agent.status() == Status::Walking);
-        for agent in walking.filter(|agent| agent.velocity().length() < HELD_UP * agent.speed()) {
-            let (at, reach) =
-                (agent.position(), if world.is_cellular() { 0.0 } else { 1.5 * agent.radius() });
-            let cells = raster.open_cells_in(Bounds::around([at]).grown(reach));
-            self.held_up.extend(cells.filter(|&cell| {
-                plan.free_radius(at) > 2.0 * reach || plan.sees(at, raster.centre(cell))
-            }));
+        self.is_near.resize(raster.len(), false);
+        let mut visit = |near: &mut Vec<_>, cell: Cell, steps| {
+            if !std::mem::replace(&mut self.is_near[cell.index()], true) {
+                near.push((cell, steps));
+            }
+        };
+        for agent in world.people().filter(|agent| agent.status() == Status::Walking) {
+            let (at, velocity) = (agent.position(), agent.velocity());
+            if velocity.length() < HELD_UP * agent.speed() * world.pace(at, velocity.unit()) {
+                plan.cell_for(at).into_iter().for_each(|cell| visit(&mut self.near, cell, 0));
+            }
         }
-        self.held_up.sort_unstable();
-        self.held_up.dedup();
-        let rise = 1.0 - self.kept;
-        for (cell, jam) in &mut self.jams {
-            *jam = *jam * self.kept
-                + if self.held_up.binary_search(cell).is_ok() { rise } else { 0.0 };
+        let mut done = 0;
+        while let Some(&(cell, steps)) = self.near.get(done).filter(|near| near.1 < most_steps) {
+            // Diagonals at every other step make an octagon, which is round enough.
+            let ways = raster.ways(cell, |cell| raster.links(cell))
+                & if steps % 2 == 0 { 0b0101_0101 } else { u8::MAX };
+            Raster::ways_in(ways)
+                .for_each(|way| visit(&mut self.near, raster.along(cell, way), steps + 1));
+            done += 1;
         }
-        // Of two entries for a cell, the older is the larger and is kept.
-        self.jams.extend(self.held_up.drain(..).map(|cell| (cell, rise)));
-        self.jams.sort_unstable_by_key(|jam| (jam.0, std::cmp::Reverse(jam.1.to_bits())));
-        self.jams.dedup_by_key(|jam| jam.0);
-        self.jams.retain(|jam| jam.1 > 0.3 * rise);
+        self.near.iter().for_each(|(cell, _)| self.is_near[cell.index()] = false);
+    }
+
+    fn look(&mut self, world: &World) {
+        let (size, rise) = (world.plan().raster().cell_size(), 1.0 - self.kept);
+        let (full, fade) = SPREAD;
+        self.find_near(world, (fade / size) as u16);
+        self.jams.iter_mut().for_each(|(_, jam)| *jam *= self.kept);
+        let share = |steps: u16| ((fade - f32::from(steps) * size) / (fade - full)).min(1.0);
+        self.jams.extend(self.near.drain(..).map(|(cell, steps)| (cell, rise * share(steps))));
+        // A cell has at most two entries, so their sum does not depend on their order.
+        self.jams.sort_unstable_by_key(|&(cell, _)| cell);
+        self.jams.dedup_by(|next, first| {
+            first.1 += if next.0 == first.0 { next.1 } else { 0.0 };
+            next.0 == first.0
+        });
+        self.jams.retain(|&(_, jam)| jam > 0.1 * rise);
     }
 }
 
@@ -100,14 +137,13 @@ impl Layer for Congestion {
         self.look(world);
         self.looks += 1;
         if self.looks.is_multiple_of(LOOKS_PER_PLAN) {
+            effects.set_loyalty(LOYALTY);
             effects.replan();
         }
     }
 
     fn add_costs(&self, costs: &mut Vec<(Cell, f32)>) {
-        // Whole numbers, so that small changes need no repair.
-        costs.extend(
-            self.jams.iter().map(|&(cell, jam)| (cell, 1.0 + (self.strength * jam).floor())),
-        );
+        let cost = |jam: f32| 1.0 + (self.strength * jam / COST_STEP).floor() * COST_STEP;
+        costs.extend(self.jams.iter().map(|&(cell, jam)| (cell, cost(jam))));
     }
 }

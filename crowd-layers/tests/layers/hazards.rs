@@ -127,7 +127,7 @@ fn those_with_no_route_let_the_others_by() {
     let builder =
         on(mapped(40, 4, |_, _| true), Layers::standard().with("fire", hazard(34, 2, 1.5, 2.0)))
             .exit("west", cells(0, 0, 1, 4))
-            .exit("east", cells(39, 0, 40, 4))
+            .place("east", cells(39, 0, 40, 4))
             .group(Group::within(cells(5, 0, 13, 4), 32).profile(Profile::new().exit("east")))
             .group(Group::within(cells(15, 0, 25, 4), 20).profile(Profile::new().exit("west")));
     let mut simulation = builder.build().unwrap();
@@ -136,6 +136,18 @@ fn those_with_no_route_let_the_others_by() {
         assert!(simulation.world().people().all(|agent| agent.neighbours(0.1).next().is_none()));
     }
     assert_eq!(simulation.world().counts().exited, 20);
+}
+
+#[test]
+fn those_whose_exit_a_hazard_bars_take_another() {
+    let builder =
+        on(mapped(40, 4, |_, _| true), Layers::standard().with("fire", hazard(34, 2, 1.5, 2.0)))
+            .exit("west", cells(0, 0, 1, 4))
+            .exit("east", cells(39, 0, 40, 4))
+            .group(Group::within(cells(5, 0, 13, 4), 10).profile(Profile::new().exit("east")));
+    let mut simulation = builder.build().unwrap();
+    simulation.run_until(60.0).unwrap();
+    assert_eq!(simulation.world().places()[0].exited(), 10);
 }
 
 #[test]

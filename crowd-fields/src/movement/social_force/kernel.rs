@@ -8,6 +8,7 @@ use super::pairs::{Forces, Pairs};
 use super::walls::WallForces;
 use super::{HURRY, JOSTLE, Load, STUCK, SocialForce, plain};
 use crate::movement::lanes::{LANES, Packs, Vectors, lanes_of, load};
+use crate::movement::near_walls;
 use crate::movement::shadows::Shadows;
 
 /// A person in each lane.
@@ -64,7 +65,7 @@ pub(super) fn move_batch<S: Simd>(
             velocity: Vectors { x: pack.load(agents.vx()), y: pack.load(agents.vy()) },
             heading: Vectors::from_slice(simd, &batch.headings()[first..]),
             radius: pack.load(agents.radii()),
-            speed: pack.load(agents.speeds()) * model.parameters.navigation_weight,
+            speed: load(simd, batch.speeds(), first) * model.parameters.navigation_weight,
         };
         let near_walls =
             load(simd, batch.free_radii(), first).simd_le(watched).to_bitmask() as u8 & used;
@@ -72,8 +73,15 @@ pub(super) fn move_batch<S: Simd>(
             Vectors::from_slice(simd, &collision[first..]).times(model.parameters.collision_weight),
         );
         shadows.clear();
-        let hemmed_in =
-            walls.add_all(model, world.plan(), &bodies, near_walls, reach, &mut shadows);
+        let hemmed_in = near_walls::visit(
+            world.plan(),
+            bodies.position,
+            near_walls,
+            reach,
+            &mut shadows,
+            #[inline(always)]
+            |offset, lanes| walls.add(model, &bodies, offset, lanes),
+        );
 
         let mut forces = Forces::new(model, agents, &bodies, reach);
         forces.add_all(pack.windows, &mut pairs, &shadows);
@@ -94,12 +102,7 @@ pub(super) fn move_batch<S: Simd>(
             fidget.set_lane(lane, model.fidget(walker(lane)) * stuck[lane]);
         }
         loads.push = loads.push.plus(fidget, 1.0);
-        let Vectors { x, y } = integrate(model, &bodies, &loads, batch.dt());
-        if len == LANES {
-            moves.walk_many(first, x.as_array(), y.as_array());
-        } else {
-            moves.walk_many(first, &x.as_array()[..len], &y.as_array()[..len]);
-        }
+        integrate(model, &bodies, &loads, batch.dt()).walk(moves, first, len);
     }
 }
 

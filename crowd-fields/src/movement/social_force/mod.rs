@@ -6,18 +6,20 @@ mod parameters;
 mod plain;
 mod walls;
 
-use crowd_core::{Batch, Movement, Moves, Plan, Purpose, Result, Vec2, Walker};
+use crowd_core::{Agent, Batch, Movement, Moves, Plan, Purpose, Result, Vec2, Walker};
 use fearless_simd::{Level, dispatch};
 pub use parameters::SocialForceParameters;
 
+use super::parting::{SAME_POINT, partings};
 use crate::fields::CollisionField;
 
 /// Social forces below this are dropped, in newtons.
 const NEGLIGIBLE_FORCE: f32 = 0.01;
 /// The exponent of the social force stops growing here, so that large bodies give no infinity.
 const EXPONENT_LIMIT: f32 = 20.0;
-/// Centres nearer than this have no direction between them, in metres.
-const SAME_POINT: f32 = 1e-4;
+/// Only this much of a social force, over A, is weighted by direction. Unequal forces between bodies
+/// that touch would heat a dense crowd until it bursts.
+const HEEDED: f32 = 0.25;
 /// Somebody this far to the right of the line ahead is still passed on the right, in metres.
 const KEEP_RIGHT: f32 = 0.02;
 /// Somebody can be stuck only below this share of its speed.
@@ -32,7 +34,6 @@ const WALL_SWAY: f32 = 0.5;
 /// How long a person who is stuck pushes one way, in seconds.
 const FIDGET_SPELL: f64 = 0.5;
 
-const PARTING: Purpose = Purpose::new("crowd-fields/parting");
 const FIDGETING: Purpose = Purpose::new("crowd-fields/fidgeting");
 
 /// Pedestrians who are driven along their route, and pushed by each other and by walls.
@@ -110,19 +111,11 @@ impl SocialForce {
 
     /// Parts two people at the same point, in opposite random directions.
     fn parting_force(&self, walker: Walker<'_>) -> Vec2 {
-        let (id, at) = (walker.id(), walker.position());
-        let others = walker.neighbours(2.0 * SAME_POINT);
-        let others = others
-            .filter(|other| (other.position() - at).length_squared() < SAME_POINT * SAME_POINT);
-        let force = |other: crowd_core::Agent<'_>| {
+        let force = |(other, away): (Agent<'_>, Vec2)| {
             let overlap = walker.radius() + other.radius();
-            let strength = self.repulsion(overlap) + self.parameters.stiffness * overlap;
-            let (first, second) = (id.min(other.id()), id.max(other.id()));
-            let mut stream =
-                walker.world().random(PARTING).key(first.number()).key(second.number());
-            stream.direction() * if id == first { strength } else { -strength }
+            away * (self.repulsion(overlap) + self.parameters.stiffness * overlap)
         };
-        others.map(force).sum()
+        partings(*walker).map(force).sum()
     }
 
     /// How far from a body's centre a wall can act on it.
@@ -181,23 +174,12 @@ impl Movement for SocialForce {
 
 #[cfg(test)]
 mod tests {
-    use crowd_core::{Group, Polygon, Simulation};
-
     use super::*;
+    use crate::movement::hash_of_a_crush;
 
     #[test]
     fn the_instruction_set_makes_no_difference() -> Result<()> {
-        let hash = |level: Level| -> Result<u64> {
-            let pillar = [[4.0, 4.0], [6.0, 3.0], [5.0, 6.0]];
-            let plan = Plan::new([Polygon::rectangle(0.0, 0.0, 10.0, 10.0)?.with_hole(pillar)?])?;
-            let movement = SocialForce { level, ..SocialForce::default() };
-            let mut simulation = Simulation::builder(plan, crate::Eikonal::default(), movement)
-                .exit("out", Polygon::rectangle(9.5, 4.5, 10.0, 5.5)?)
-                .group(Group::anywhere(450))
-                .build()?;
-            simulation.run_until(3.0)?;
-            Ok(simulation.world().state_hash())
-        };
+        let hash = |level| hash_of_a_crush(SocialForce { level, ..SocialForce::default() });
         assert_eq!(hash(Level::baseline())?, hash(Level::new())?);
         Ok(())
     }

@@ -11,7 +11,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{f32x8, mask32x8};
 
 use super::kernel::{Bodies, Loads};
-use super::{EXPONENT_LIMIT, KEEP_RIGHT, SAME_POINT, SocialForce};
+use super::{EXPONENT_LIMIT, HEEDED, KEEP_RIGHT, SAME_POINT, SocialForce};
 use crate::movement::lanes::{Vectors, exp2};
 use crate::movement::shadows::Shadows;
 
@@ -184,10 +184,17 @@ impl<'a, S: Simd> Forces<'a, S> {
     ) -> usize {
         let (radii, per_metre) =
             (self.agents.radii(), LOG2_E / self.model.parameters.repulsion_range);
+        // The share that is not heeded of somebody abreast.
+        let abreast = 0.5 * (1.0 - self.model.parameters.rear_weight);
+        let ahead = self.bodies.heading.times(abreast);
         let (own_radius, mut social, mut touched) = (self.bodies.radius, self.social, 0);
         for (index, (&Pair { towards, distance }, &row)) in pairs.iter().zip(rows).enumerate() {
             let overlap = own_radius + radii[row as usize] - distance;
-            social = social.plus(towards, growth(overlap, per_metre));
+            let growth = growth(overlap, per_metre);
+            social = social.plus(
+                towards,
+                (towards.dot(ahead) - abreast).mul_add_precise(growth.min(HEEDED), growth),
+            );
             touching[touched % CAPACITY] = index as u8;
             touched += usize::from(overlap.min(distance).simd_gt(0.0).any_true());
         }

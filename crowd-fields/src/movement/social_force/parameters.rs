@@ -6,18 +6,22 @@ use crate::fields::Collision;
 
 /// The constants of [`SocialForce`](super::SocialForce), which checks them.
 ///
-/// The first six defaults are from Helbing, Farkas and Vicsek (2000). The others are ours.
+/// m, A, B, k and κ default to those of Helbing, Farkas and Vicsek (2000). τ, λ and the steering are
+/// fitted to measured flows, as far as the model allows.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct SocialForceParameters {
     /// m, a person's mass: 10 to 500 kg. Default: 80.
     pub mass: f32,
-    /// τ, how soon a person takes up its desired velocity: 0.05 to 10 s. Default: 0.5.
+    /// τ, how soon a person takes up its desired velocity: 0.05 to 10 s. Default: 0.22.
     pub relaxation_time: f32,
     /// A, the social force between bodies that just touch: 0 to 100,000 N. Default: 2,000.
     pub repulsion: f32,
     /// B, the distance over which that force falls by a factor of e: 0.01 to 1 m. Default: 0.08.
     pub repulsion_range: f32,
+    /// λ, the weight of the social force from somebody straight behind, against 1 straight ahead:
+    /// 0 to 1. Default: 0.2.
+    pub rear_weight: f32,
     /// k, the body force for each metre of overlap: 0 to 10⁷ kg/s². Default: 120,000.
     pub stiffness: f32,
     /// κ, the sliding friction: 0 to 10⁷ kg/(m·s). Default: 240,000.
@@ -29,7 +33,7 @@ pub struct SocialForceParameters {
     /// The collision field.
     pub collision: Collision,
     /// How hard a person veers from somebody in view, for each m/s at which it closes on them:
-    /// 0 to 10,000 kg/s. Default: 150.
+    /// 0 to 10,000 kg/s. Default: 450.
     pub steering: f32,
     /// How far a person looks: 0.1 to 10 m. Default: 1.35, about the social force's cut-off.
     /// Looking farther costs time.
@@ -49,7 +53,9 @@ impl Default for SocialForceParameters {
     fn default() -> Self {
         Self {
             collision_weight: 1.0,
-            steering: 150.0,
+            relaxation_time: 0.22,
+            rear_weight: 0.2,
+            steering: 450.0,
             fidget: 300.0,
             walls_hold_back: false,
             ..Self::helbing()
@@ -58,14 +64,20 @@ impl Default for SocialForceParameters {
 }
 
 impl SocialForceParameters {
-    /// The model of Helbing, Farkas and Vicsek (2000) alone: no collision field, steering or
-    /// fidgeting, and walls that hold people back.
+    /// People who press on less, so that a 1 m door passes no more than the IMO's 1.33 a second.
+    pub fn regulatory() -> Self {
+        Self { relaxation_time: 0.55, rear_weight: 0.1, steering: 250.0, ..Self::default() }
+    }
+
+    /// The model of Helbing, Farkas and Vicsek (2000) alone: τ = 0.5 s, equal forces from all
+    /// sides, walls that hold people back, and no collision field, steering or fidgeting.
     pub fn helbing() -> Self {
         Self {
             mass: 80.0,
             relaxation_time: 0.5,
             repulsion: 2000.0,
             repulsion_range: 0.08,
+            rear_weight: 1.0,
             stiffness: 1.2e5,
             friction: 2.4e5,
             navigation_weight: 1.0,
@@ -85,6 +97,7 @@ impl SocialForceParameters {
             ("relaxation_time", self.relaxation_time, 0.05..=10.0, "s"),
             ("repulsion", self.repulsion, 0.0..=1e5, "N"),
             ("repulsion_range", self.repulsion_range, 0.01..=1.0, "m"),
+            ("rear_weight", self.rear_weight, 0.0..=1.0, ""),
             ("stiffness", self.stiffness, 0.0..=1e7, "kg/s²"),
             ("friction", self.friction, 0.0..=1e7, "kg/(m·s)"),
             ("navigation_weight", self.navigation_weight, 0.0..=10.0, ""),

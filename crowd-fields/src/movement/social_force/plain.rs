@@ -3,7 +3,8 @@
 use crowd_core::{Movement, Vec2, Walker};
 
 use super::{
-    EXPONENT_LIMIT, HURRY, JOSTLE, KEEP_RIGHT, Load, SAME_POINT, STUCK, SocialForce, WALL_SWAY,
+    EXPONENT_LIMIT, HEEDED, HURRY, JOSTLE, KEEP_RIGHT, Load, SAME_POINT, STUCK, SocialForce,
+    WALL_SWAY,
 };
 
 fn wide(vector: Vec2) -> (f64, f64) {
@@ -33,9 +34,11 @@ fn of_people(model: &SocialForce, walker: Walker<'_>) -> Load {
         let overlap = f64::from(walker.radius() + other.radius()) - distance;
         let contact = overlap.max(0.0);
 
-        // f = [A exp((r − d)/B) + k g] n + κ g (u·t) t
+        // f = [A exp((r − d)/B) − unheeded + k g] n + κ g (u·t) t
         let exponent = (overlap / f64::from(constants.repulsion_range)).min(EXPONENT_LIMIT.into());
-        let normal = f64::from(constants.repulsion) * libm::exp(exponent)
+        let (growth, behind) = (libm::exp(exponent), 0.5 * (1.0 + nx * ex + ny * ey));
+        let unheeded = f64::from(1.0 - constants.rear_weight) * behind * growth.min(HEEDED.into());
+        let normal = f64::from(constants.repulsion) * (growth - unheeded)
             + f64::from(constants.stiffness) * contact;
         let sliding = f64::from(constants.friction) * contact * (uy * nx - ux * ny);
         push = (push.0 + normal * nx, push.1 + normal * ny);

@@ -1,4 +1,4 @@
-"""Times JuPedSim's social force model on the scene that standard input describes.
+"""Times one of JuPedSim's models on the scene that standard input describes.
 
 The first line is JSON. Each later line asks for some steps, and is answered with agent-steps a second.
 """
@@ -17,25 +17,24 @@ class Scene(TypedDict):
     people: list[tuple[float, float, float]]  # x, y and speed
     radius: float
     dt: float
+    model: str  # "social force" or "collision-free speed"
 
 
 def build(scene: Scene) -> jupedsim.Simulation:
-    simulation = jupedsim.Simulation(
-        model=jupedsim.SocialForceModel(), geometry=scene["ground"], dt=scene["dt"]
-    )
+    has_forces = scene["model"] == "social force"
+    model = jupedsim.SocialForceModel() if has_forces else jupedsim.CollisionFreeSpeedModel()
+    simulation = jupedsim.Simulation(model=model, geometry=scene["ground"], dt=scene["dt"])
     stage = simulation.add_exit_stage(scene["exit"])
     journey = simulation.add_journey(jupedsim.JourneyDescription([stage]))
     for x, y, speed in scene["people"]:
-        simulation.add_agent(
-            jupedsim.SocialForceModelAgentParameters(
-                position=(x, y),
-                orientation=(1, 0),
-                desired_speed=speed,
-                radius=scene["radius"],
-                journey_id=journey,
-                stage_id=stage,
-            )
+        person = (
+            jupedsim.SocialForceModelAgentParameters(orientation=(1, 0))
+            if has_forces
+            else jupedsim.CollisionFreeSpeedModelAgentParameters()
         )
+        person.position, person.desired_speed, person.radius = (x, y), speed, scene["radius"]
+        person.journey_id, person.stage_id = journey, stage
+        simulation.add_agent(person)
     return simulation
 
 

@@ -1,0 +1,57 @@
+//! 100,000 people under the velocity model at dt 0.05, beside JuPedSim's collision-free speed model.
+
+use crowd_core::{Group, Simulation};
+use crowd_fields::Velocity;
+
+use crate::scenes::{Hall, rate};
+use crate::stepping::{PEOPLE, jupedsim};
+use crate::{Result, medians, pool};
+
+const DT: f64 = 0.05;
+
+pub fn hall() -> Result {
+    compare(&Hall::new(PEOPLE as f64, None)?)
+}
+
+pub fn jam() -> Result {
+    compare(&Hall::new(PEOPLE as f64 / 4.0, None)?)
+}
+
+pub fn pillars() -> Result {
+    let (mut simulation, pools) =
+        (filled(&Hall::new(PEOPLE as f64, Some(5))?)?, [pool(1)?, pool(2)?]);
+    let [one, two] = medians(9, || {
+        Ok([rate(&mut simulation, &pools[0], 10)?, rate(&mut simulation, &pools[1], 20)?])
+    })?;
+    report(&[("crowd, 1 thread", one), ("crowd, 2 threads", two)], None);
+    Ok(())
+}
+
+fn filled(hall: &Hall) -> Result<Simulation> {
+    Ok(hall.builder().movement(Velocity::default()).group(Group::anywhere(PEOPLE)).build()?)
+}
+
+fn compare(hall: &Hall) -> Result {
+    let (mut alone, mut paired, pools) = (filled(hall)?, filled(hall)?, [pool(1)?, pool(2)?]);
+    let mut jupedsim = jupedsim(hall, alone.world(), "collision-free speed", DT)?;
+    let [one, two, theirs] = medians(15, || {
+        Ok([
+            rate(&mut alone, &pools[0], 20)?,
+            rate(&mut paired, &pools[1], 20)?,
+            jupedsim.measure(1)?,
+        ])
+    })?;
+    report(
+        &[("crowd, 1 thread", one), ("crowd, 2 threads", two), ("JuPedSim", theirs)],
+        Some(theirs),
+    );
+    Ok(())
+}
+
+fn report(rates: &[(&str, f64)], peer: Option<f64>) {
+    println!("{:<20}{:>16}{:>12}{:>12}", "", "M agent-steps/s", "x real time", "x JuPedSim");
+    for (name, rate) in rates {
+        let ratio = peer.map_or(String::new(), |peer| format!("{:.1}", rate / peer));
+        println!("{name:<20}{:>16.2}{:>12.1}{ratio:>12}", rate / 1e6, rate * DT / PEOPLE as f64);
+    }
+}

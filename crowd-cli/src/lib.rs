@@ -1,0 +1,106 @@
+//! The `crowd` command, and its scenario files for other programs.
+//!
+//! ```
+//! use crowd_cli::ScenarioFile;
+//!
+//! let text = r#"
+//!     plan.wkt = "POLYGON ((0 0, 10 0, 10 4, 0 4, 0 0))"
+//!     exit = [{ area = [9, 0, 10, 4] }]
+//!     group = [{ count = 20 }]
+//! "#;
+//! let mut scenario = ScenarioFile::new("room.toml", text).set("group.count", "30")?.load()?;
+//! scenario.simulation.run_until(scenario.duration)?;
+//! assert_eq!(scenario.simulation.world().counts().exited, 30);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod check;
+mod figures;
+mod measure;
+mod navigation;
+mod recorder;
+mod route;
+mod run;
+mod scenario;
+mod summary;
+
+use std::io::Write;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+pub use scenario::{Faults, Scenario, ScenarioFile};
+
+/// Simulates crowds on floor plans.
+#[derive(Parser)]
+#[command(name = "crowd", version)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Runs a scenario, and writes its summary, trajectories, measurements and pictures
+    Run(run::Options),
+    /// Names every problem in a scenario, without running it
+    Check(check::Options),
+    /// Prints the length of the route between two points of a plan, in metres
+    Route(route::Options),
+    /// Measures flow, density, speed and jams in recorded trajectories
+    Measure(measure::Options),
+}
+
+/// Why a command failed.
+#[derive(Debug)]
+enum Failure {
+    /// Each line names a file, a line and a cause.
+    BadInput(Vec<String>),
+    Other(String),
+}
+
+impl Failure {
+    fn bad_input(cause: impl ToString) -> Self {
+        Self::BadInput(vec![cause.to_string()])
+    }
+
+    fn other(cause: impl ToString) -> Self {
+        Self::Other(cause.to_string())
+    }
+}
+
+impl From<Faults> for Failure {
+    fn from(faults: Faults) -> Self {
+        Self::BadInput(faults.lines().to_vec())
+    }
+}
+
+/// Runs the command with the process's arguments.
+#[doc(hidden)]
+pub fn command_line() -> ExitCode {
+    let outcome = match Arguments::parse().command {
+        Command::Run(options) => run::run(&options),
+        Command::Check(options) => check::check(&options),
+        Command::Measure(options) => measure::measure(&options),
+        Command::Route(options) => route::route(&options),
+    };
+    let (errors, status) = match outcome {
+        Ok(report) => {
+            // The work is done, whether or not anybody still reads the pipe.
+            _ = writeln!(std::io::stdout(), "{report}");
+            return ExitCode::SUCCESS;
+        }
+        Err(Failure::BadInput(problems)) => (problems, 2),
+        Err(Failure::Other(cause)) => (vec![cause], 1),
+    };
+    errors.iter().for_each(|error| complain("error", error));
+    ExitCode::from(status)
+}
+
+fn complain(level: &str, message: &str) {
+    _ = writeln!(std::io::stderr(), "{level}: {message}");
+}
+
+/// "1 person", "2 people".
+fn people(count: u64) -> String {
+    format!("{count} {}", if count == 1 { "person" } else { "people" })
+}

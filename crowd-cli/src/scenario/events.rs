@@ -1,0 +1,74 @@
+//! `[[event]]`.
+
+use crowd_core::{Change, Notice, Plan};
+use crowd_layers::Hazard;
+
+use super::Addition;
+use super::blame::Origins;
+use super::document::{Item, Table};
+use super::values::{area, point};
+
+const KINDS: [&str; 4] = ["close", "open", "obstacle", "hazard"];
+
+pub(super) fn read<'a>(
+    root: &Table<'a>,
+    plan: Option<&Plan>,
+    origins: &mut Origins<'a>,
+) -> (Vec<Hazard>, Vec<Addition>) {
+    let (mut hazards, mut additions) = (Vec::new(), Vec::<Addition>::new());
+    for (number, event) in
+        (1..).zip(root.tables("event", &[&["at", "until", "known"][..], &KINDS].concat()))
+    {
+        if KINDS.iter().all(|kind| event.get(kind).is_none()) {
+            event.item.fault::<()>("event needs `close`, `open`, `obstacle` or `hazard`");
+        }
+        let (at, until) = (
+            event.require("at").and_then(Item::number),
+            event.number("until").unwrap_or(f64::INFINITY),
+        );
+        hazards.extend(event.get("hazard").and_then(|item| hazard(&event, item, plan, at, until)));
+        for (change, at) in
+            changes(&event).into_iter().filter_map(|change| Some((change.until(until), at?)))
+        {
+            origins.changes.note(format!("event {number}"), event.clone());
+            additions.push(Box::new(move |builder| builder.change(at, change)));
+        }
+    }
+    (hazards, additions)
+}
+
+fn changes(event: &Table<'_>) -> Vec<Change> {
+    let known = event.get("known");
+    if let Some(item) = known.filter(|_| event.get("close").or(event.get("obstacle")).is_none()) {
+        item.fault::<()>("known needs `close` or `obstacle`");
+    }
+    let is_unannounced =
+        known.and_then(|item| item.choice(&["at-once", "on-arrival"])) == Some("on-arrival");
+    let notice = if is_unannounced { Notice::OnArrival } else { Notice::AtOnce };
+    let names = |key| event.get(key).and_then(Item::names).unwrap_or_default();
+    let (closed, opened) = (names("close"), names("open"));
+    if let Some(name) = closed.iter().find(|name| opened.contains(name)) {
+        event.item.fault::<()>(format!("the event both opens and closes {name:?}"));
+    }
+    let obstacle = event.get("obstacle").and_then(area).map(|area| Change::obstacle(area, notice));
+    let closings = closed.into_iter().map(|name| Change::close(name, notice));
+    closings.chain(opened.into_iter().map(Change::open)).chain(obstacle).collect()
+}
+
+fn hazard(
+    event: &Table<'_>,
+    item: Item<'_>,
+    plan: Option<&Plan>,
+    start: Option<f64>,
+    end: f64,
+) -> Option<Hazard> {
+    let table = item.table(&["centre", "inner", "outer", "intensity"])?;
+    let centre = table.require("centre").and_then(point);
+    let [inner, outer] = ["inner", "outer"].map(|key| table.require(key)?.number());
+    let intensity = table.get("intensity").map_or(Some(1.0), Item::number);
+    let hazard =
+        item.check(Hazard::new(centre?, inner? as f32, outer? as f32, intensity? as f32))?;
+    item.check(plan?.admit(centre?))?;
+    let times = if start? >= 0.0 { event.get("until") } else { None };
+    times.or(event.get("at"))?.check(hazard.during(start?, end))
+}

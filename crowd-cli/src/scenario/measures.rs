@@ -1,0 +1,63 @@
+//! `[[measure]]`.
+
+use crowd_core::measure::{AreaDensity, LineFlow, Measurements};
+use crowd_core::{Bounds, Plan, Point, check_range};
+
+use super::document::{Item, Table};
+use super::values::{area, numbers};
+
+/// Whatever the rate at which frames are written, so that the figures do not depend on that.
+const FPS: f64 = 10.0;
+
+pub(super) fn read(root: &Table<'_>, plan: Option<&Plan>) -> Option<Measurements> {
+    let (mut measurements, mut names) =
+        (Measurements::new(FPS).ok()?, std::collections::HashSet::new());
+    for (number, table) in
+        (1..).zip(root.tables("measure", &["name", "line", "area", "start", "stop"]))
+    {
+        let name = table
+            .get("name")
+            .and_then(Item::text)
+            .map_or_else(|| format!("measure {number}"), str::to_owned);
+        if !names.insert(name.clone()) {
+            table
+                .get("name")
+                .unwrap_or(table.item)
+                .fault::<()>(format!("the name {name:?} is taken by another measure"));
+        }
+        let time = |key, least: f64| {
+            let item = table.get(key)?;
+            check_range(key, item.number()?, least..=f64::INFINITY, "s")
+                .map_or_else(|error| item.fault(error), Some)
+        };
+        let start = time("start", 0.0).unwrap_or(0.0);
+        let times = start..=time("stop", start).unwrap_or(f64::INFINITY);
+        table.exclude("line", "area");
+        if let Some(item) = table.get("line") {
+            if let Some(line) = line(item, plan) {
+                measurements = measurements.with_during(name, times, line);
+            }
+        } else if let Some(item) = table.get("area") {
+            if let Some(area) = area(item).filter(|area| is_near(item, plan, area.outline())) {
+                measurements = measurements.with_during(name, times, AreaDensity::new(&area));
+            }
+        } else {
+            table.item.fault::<()>("measure needs `line` or `area`");
+        }
+    }
+    Some(measurements)
+}
+
+fn line(item: Item<'_>, plan: Option<&Plan>) -> Option<LineFlow> {
+    let [x1, y1, x2, y2] = numbers(item, "[x1, y1, x2, y2]")?;
+    let ends = [Point::new(x1, y1), Point::new(x2, y2)];
+    item.check(LineFlow::new(ends[0], ends[1])).filter(|_| is_near(item, plan, &ends))
+}
+
+/// Reports it if the box around `corners` misses the plan's.
+fn is_near(item: Item<'_>, plan: Option<&Plan>, corners: &[Point]) -> bool {
+    let overlaps = |plan: &Plan| {
+        plan.bounds().overlaps(Bounds::around(corners.iter().map(|&at| plan.to_local(at))))
+    };
+    plan.is_none_or(overlaps) || item.fault("the measure is off the plan").unwrap_or(false)
+}

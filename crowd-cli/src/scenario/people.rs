@@ -1,0 +1,134 @@
+//! `[[group]]` and `[[source]]`.
+
+use crowd_core::{Group, Journey, Profile, Source};
+
+use super::Addition;
+use super::blame::Origins;
+use super::document::{Item, Table};
+use super::values::{area, numbers, point, value};
+
+const PROFILE_KEYS: [&str; 6] = ["exit", "exits", "via", "speed", "radius", "delay"];
+
+pub(super) fn read<'a>(root: &Table<'a>, origins: &mut Origins<'a>) -> Vec<Addition> {
+    let keys = |own: &[&'static str]| [own, &PROFILE_KEYS].concat();
+    let groups = root.tables("group", &keys(&["count", "area", "positions"]));
+    let sources = root.tables("source", &keys(&["area", "per_minute", "start", "stop"]));
+    groups.iter().chain(&sources).for_each(|table| refuse_inner_goals(table, origins));
+    let mut additions = origins.groups.read("group", groups, group);
+    additions.extend(origins.sources.read("source", sources, source));
+    additions
+}
+
+/// The engine would send people to a door or stop, to stand there for good.
+fn refuse_inner_goals(table: &Table<'_>, origins: &Origins<'_>) {
+    let one =
+        table.get("exit").filter(|item| item.is_text()).and_then(|item| Some((item.text()?, item)));
+    let several = table.get("exits").filter(|item| item.is_table()).and_then(Item::entries);
+    for (name, item) in one.into_iter().chain(several.into_iter().flatten()) {
+        if let Some(kind) = origins.kind_of(name).filter(|&kind| kind != "exit") {
+            item.fault::<()>(format!("{name:?} is a {kind}, not an exit; name it in `via`"));
+        }
+    }
+}
+
+fn group(table: &Table<'_>) -> Option<Addition> {
+    let profile = profile(table);
+    table.exclude("positions", "count");
+    table.exclude("positions", "area");
+    let group = if let Some(positions) = table.get("positions") {
+        Group::at(
+            positions
+                .list("a list of [x, y]")?
+                .into_iter()
+                .map(point)
+                .collect::<Option<Vec<_>>>()?,
+        )
+    } else {
+        let count = table
+            .get("count")
+            .map_or_else(|| table.item.fault("group needs `count` or `positions`"), Item::whole);
+        match table.get("area") {
+            Some(item) => Group::within(area(item)?, count?),
+            None => Group::anywhere(count?),
+        }
+    };
+    Some(Box::new(|builder| builder.group(group.profile(profile))))
+}
+
+fn source(table: &Table<'_>) -> Option<Addition> {
+    let (profile, start, stop) = (profile(table), table.number("start"), table.number("stop"));
+    let (area, rate) = (table.require("area").and_then(area), table.require("per_minute")?);
+    let source = if rate.is_list() {
+        let what = "a number, or a list of [time, rate]";
+        let rates: Vec<_> =
+            rate.list(what)?.into_iter().map(|item| numbers(item, what)).collect::<Option<_>>()?;
+        if rates.is_empty() {
+            return rate.expected(what);
+        }
+        rates
+            .into_iter()
+            .fold(Source::new(area?, 0.0), |source, [time, rate]| source.rate_from(time, rate))
+    } else {
+        let rate = rate.number();
+        Source::new(area?, rate?)
+    };
+    let source =
+        source.profile(profile).start(start.unwrap_or(0.0)).stop(stop.unwrap_or(f64::INFINITY));
+    Some(Box::new(|builder| builder.source(source)))
+}
+
+/// The keys that groups and sources share. One that is malformed keeps its default.
+fn profile(table: &Table<'_>) -> Profile {
+    let given = |key| table.get(key).and_then(value).into_iter();
+    let mut profile = given("speed").fold(Profile::new(), Profile::speed);
+    profile = given("radius").fold(profile, Profile::radius);
+    profile = given("delay").fold(profile, Profile::delay);
+    table.exclude("exit", "exits");
+    profile = table.get("exit").and_then(Item::text).into_iter().fold(profile, Profile::exit);
+    profile = table.get("exits").and_then(weights).into_iter().fold(profile, Profile::exits);
+    table.get("via").and_then(journey).into_iter().fold(profile, Profile::via)
+}
+
+/// `{ name = weight, … }`.
+fn weights(item: Item<'_>) -> Option<Vec<(&str, f64)>> {
+    item.entries()?.into_iter().map(|(name, weight)| Some((name, weight.number()?))).collect()
+}
+
+fn journey(item: Item<'_>) -> Option<Journey> {
+    const WHAT: &str = "a list of names, { shortest_queue = … } and { branch = … }";
+    item.list(WHAT)?.into_iter().try_fold(Journey::new(), |journey, leg| {
+        if !leg.is_table() {
+            return if leg.is_text() {
+                Some(journey.stop(leg.text()?))
+            } else {
+                leg.expected(WHAT)
+            };
+        }
+        let table = leg.table(&["shortest_queue", "branch"])?;
+        match (table.get("shortest_queue"), table.get("branch")) {
+            (Some(stops), None) => Some(journey.shortest_queue(stops.names()?)),
+            (None, Some(branches)) => Some(journey.branch(branch(branches)?)),
+            _ => leg.expected(WHAT),
+        }
+    })
+}
+
+/// `{ name = weight, … }`, or a list of `{ weight, via }`.
+fn branch(item: Item<'_>) -> Option<Vec<(f64, Journey)>> {
+    if item.is_table() {
+        return Some(
+            weights(item)?
+                .into_iter()
+                .map(|(name, weight)| (weight, Journey::new().stop(name)))
+                .collect(),
+        );
+    }
+    let one = |item: Item<'_>| {
+        let table = item.table(&["weight", "via"])?;
+        Some((
+            table.require("weight")?.number()?,
+            table.get("via").map_or(Some(Journey::new()), journey)?,
+        ))
+    };
+    item.list("{ name = weight, … }, or a list of { weight, via }")?.into_iter().map(one).collect()
+}

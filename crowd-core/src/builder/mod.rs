@@ -1,0 +1,194 @@
+//! Assembles a simulation from its parts.
+
+mod assemble;
+
+use std::fmt;
+
+use crate::engine::{Decider, decider};
+use crate::place::Role;
+use crate::{
+    Behaviour, Change, Clock, FixedClock, Grid, Group, Movement, Navigator, Plan, Polygon,
+    SecondChoice, Simulation, Slope, Source, Stop,
+};
+
+/// Collects a simulation's parts and people. [`build`](Self::build) checks them all.
+#[must_use]
+pub struct Builder {
+    plan: Plan,
+    navigator: Box<dyn Navigator>,
+    movement: Box<dyn Movement>,
+    clock: Box<dyn Clock>,
+    deciders: Vec<Box<dyn Decider>>,
+    seed: u64,
+    contents: Contents,
+}
+
+/// All that is on the plan.
+#[derive(Default)]
+struct Contents {
+    places: Vec<PlaceSpec>,
+    groups: Vec<Group>,
+    sources: Vec<Source>,
+    changes: Vec<(f64, Change)>,
+    second_choice: SecondChoice,
+    slopes: Vec<Slope>,
+    storeys: Vec<(Polygon, f64)>,
+    heights: Option<Grid<f32>>,
+}
+
+struct PlaceSpec {
+    name: String,
+    stop: Stop,
+    role: Role,
+    is_open: bool,
+}
+
+impl Simulation {
+    /// Starts a simulation on `plan`, with the two parts that have no default.
+    pub fn builder(plan: Plan, navigator: impl Navigator, movement: impl Movement) -> Builder {
+        Builder {
+            plan,
+            navigator: Box::new(navigator),
+            movement: Box::new(movement),
+            clock: Box::new(FixedClock::default()),
+            deciders: Vec::new(),
+            seed: 0,
+            contents: Contents::default(),
+        }
+    }
+}
+
+/// The parts.
+impl Builder {
+    /// The seed of every random stream. Default: 0.
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// Replaces the navigator.
+    pub fn navigator(self, navigator: impl Navigator) -> Self {
+        Self { navigator: Box::new(navigator), ..self }
+    }
+
+    /// Replaces the movement.
+    pub fn movement(self, movement: impl Movement) -> Self {
+        Self { movement: Box::new(movement), ..self }
+    }
+
+    /// The clock. Default: a [`FixedClock`] with the step that suits the movement.
+    pub fn clock(self, clock: impl Clock) -> Self {
+        Self { clock: Box::new(clock), ..self }
+    }
+
+    /// Adds a behaviour, which runs after those added before it.
+    pub fn behaviour(mut self, behaviour: impl Behaviour) -> Self {
+        self.deciders.push(decider(behaviour));
+        self
+    }
+}
+
+/// Places. They share one set of names.
+impl Builder {
+    /// Adds an open exit. A person who is heading for it leaves when its centre enters `area`, or,
+    /// if that has no room for a body, when its body touches it.
+    pub fn exit(self, name: impl Into<String>, area: Polygon) -> Self {
+        self.with_place(name, Stop::new(area), Role::Exit, true)
+    }
+
+    /// Adds an exit that is closed at the start.
+    pub fn closed_exit(self, name: impl Into<String>, area: Polygon) -> Self {
+        self.with_place(name, Stop::new(area), Role::Exit, false)
+    }
+
+    /// Adds an open inner door. While it is closed, `area` is an obstacle, so it should reach from
+    /// one side of the doorway to the other.
+    pub fn door(self, name: impl Into<String>, area: Polygon) -> Self {
+        self.with_place(name, Stop::new(area), Role::Door, true)
+    }
+
+    /// Adds an inner door that is closed at the start.
+    pub fn closed_door(self, name: impl Into<String>, area: Polygon) -> Self {
+        self.with_place(name, Stop::new(area), Role::Door, false)
+    }
+
+    /// Adds a place that people can be sent to without leaving.
+    pub fn place(self, name: impl Into<String>, area: Polygon) -> Self {
+        self.stop(name, Stop::new(area))
+    }
+
+    /// Adds a place where those on a [`Journey`](crate::Journey) wait, and may have to queue.
+    pub fn stop(self, name: impl Into<String>, stop: Stop) -> Self {
+        self.with_place(name, stop, Role::Stop, true)
+    }
+
+    fn with_place(
+        mut self,
+        name: impl Into<String>,
+        stop: Stop,
+        role: Role,
+        is_open: bool,
+    ) -> Self {
+        self.contents.places.push(PlaceSpec { name: name.into(), stop, role, is_open });
+        self
+    }
+
+    /// Opens or shuts something at the first step that starts at or after `at`, in seconds.
+    pub fn change(mut self, at: f64, change: Change) -> Self {
+        self.contents.changes.push((at, change));
+        self
+    }
+
+    /// Which exit people try when they find their own closed. Default: any other.
+    pub fn second_choice(mut self, choice: SecondChoice) -> Self {
+        self.contents.second_choice = choice;
+        self
+    }
+}
+
+/// Heights. Slopes lie over storeys, and those over the height map. Routes weigh the time that a
+/// slope takes, if the navigator weighs costs.
+impl Builder {
+    /// Adds a stair or ramp.
+    pub fn slope(mut self, slope: Slope) -> Self {
+        self.contents.slopes.push(slope);
+        self
+    }
+
+    /// Sets the height of a level part of the plan, in metres. Draw storeys side by side, with
+    /// their stairs as the ground between them.
+    pub fn storey(mut self, area: Polygon, height: f64) -> Self {
+        self.contents.storeys.push((area, height));
+        self
+    }
+
+    /// A height map in metres, of any extent and cell size. On a gradient g, people keep the share
+    /// exp(−3.5 (|g + 0.05| − 0.05)) of their speed, up to 1: Tobler's hiking function.
+    pub fn heights(mut self, heights: Grid<f32>) -> Self {
+        self.contents.heights = Some(heights);
+        self
+    }
+}
+
+/// People.
+impl Builder {
+    /// Adds people who are present at the start. They are numbered in the order of the groups.
+    pub fn group(mut self, group: Group) -> Self {
+        self.contents.groups.push(group);
+        self
+    }
+
+    /// Adds people who arrive during the run.
+    pub fn source(mut self, source: Source) -> Self {
+        self.contents.sources.push(source);
+        self
+    }
+}
+
+impl fmt::Debug for Builder {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Builder")
+            .field("plan", &self.plan)
+            .field("seed", &self.seed)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,100 @@
+//! Flow over a line.
+
+use std::collections::HashSet;
+
+use super::{Leaver, Measure, Snapshot};
+use crate::{Point, Result, check_range};
+
+/// Counts each person who crosses a line, the first time that it does.
+#[derive(Clone, Debug)]
+pub struct LineFlow {
+    ends: [Point; 2],
+    counted: HashSet<u64>,
+    crossings: Vec<Crossing>,
+}
+
+/// One person's first crossing of a line.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Crossing {
+    /// Its [number](crate::AgentId::number).
+    pub id: u64,
+    /// When, in seconds, interpolated between frames.
+    pub time: f64,
+    /// Whether it went from left to right, for somebody who looks along the line from its start.
+    pub is_rightward: bool,
+}
+
+/// Positive if `at` is left of the line.
+fn side([start, end]: [Point; 2], at: Point) -> f64 {
+    (end.x - start.x) * (at.y - start.y) - (end.y - start.y) * (at.x - start.x)
+}
+
+impl LineFlow {
+    /// For the straight line between two points.
+    ///
+    /// # Errors
+    /// If a coordinate is NaN, or the line is shorter than a millimetre.
+    pub fn new(start: impl Into<Point>, end: impl Into<Point>) -> Result<Self> {
+        let ends = [start.into(), end.into()];
+        check_range("the line's length", ends[0].distance(ends[1]), 0.001..=1e9, "m")?;
+        Ok(Self { ends, counted: HashSet::new(), crossings: Vec::new() })
+    }
+
+    /// The line's length, in metres.
+    pub fn length(&self) -> f64 {
+        self.ends[0].distance(self.ends[1])
+    }
+
+    /// The crossings, in the order of their times.
+    pub fn crossings(&self) -> &[Crossing] {
+        &self.crossings
+    }
+
+    /// (N − 1) over the time from the first crossing to the last, in people a second.
+    pub fn flow(&self) -> Option<f64> {
+        let span = self.crossings.last()?.time - self.crossings.first()?.time;
+        (span > 0.0).then(|| (self.crossings.len() - 1) as f64 / span)
+    }
+
+    /// A move that ends on the line has not crossed it yet, unless it is the person's last.
+    fn follow(
+        &mut self,
+        id: u64,
+        (start_time, start): (f64, Point),
+        (end_time, end): (f64, Point),
+        is_last: bool,
+    ) {
+        let (from, to) = (side(self.ends, start), side(self.ends, end));
+        let crosses = from * to <= 0.0 && from != to && (to != 0.0 || is_last);
+        if crosses
+            && side([start, end], self.ends[0]) * side([start, end], self.ends[1]) <= 0.0
+            && self.counted.insert(id)
+        {
+            let time = start_time + (end_time - start_time) * from / (from - to);
+            let place = self.crossings.partition_point(|earlier| earlier.time <= time);
+            self.crossings.insert(place, Crossing { id, time, is_rightward: to < from });
+        }
+    }
+}
+
+impl Measure for LineFlow {
+    fn record(&mut self, &Snapshot { time, interval, people }: &Snapshot<'_>) {
+        for sample in people {
+            if let Some(before) = sample.before {
+                self.follow(
+                    sample.sighting.id,
+                    (time - interval, before),
+                    (time, sample.sighting.at),
+                    false,
+                );
+            }
+        }
+    }
+
+    fn see_off(&mut self, leaver: &Leaver) {
+        if let Some(last_seen) = leaver.last_seen {
+            self.follow(leaver.id, last_seen, (leaver.time, leaver.at), true);
+        }
+    }
+}

@@ -1,0 +1,49 @@
+//! Cuts obstacles out of a plan.
+
+use std::sync::Arc;
+
+use super::walls::WallIndex;
+use super::{Plan, Wall, outline, rasterise};
+use crate::{Bounds, Point, Region};
+
+/// An obstacle must reach this far into a map's cell to close it, in metres.
+const GRAZE: f32 = 0.002;
+
+impl Plan {
+    /// The plan less `obstacles`. Its cells keep their indices, so values by cell stay valid.
+    ///
+    /// A plan that was made from cells loses every cell that an obstacle reaches into.
+    pub(crate) fn without(&self, obstacles: &[&Region]) -> Self {
+        if obstacles.is_empty() {
+            return self.clone();
+        }
+        let walls = if self.raster().is_exact() {
+            self.walls_without_cells(obstacles)
+        } else {
+            outline::without(self.walls(), obstacles)
+        };
+        let (frame, area) = (self.0.frame, outline::area(&walls));
+        let raster = rasterise::lay_out_like(self.raster(), &walls);
+        Self::surveyed(frame, area, Arc::new(WallIndex::new(walls, frame.bounds())), raster)
+    }
+
+    fn walls_without_cells(&self, obstacles: &[&Region]) -> Vec<Wall> {
+        let (raster, min, size) = (self.raster(), self.0.frame.min, self.0.frame.cell_size);
+        let mut open = raster.to_grid(false, |_| true).into_array();
+        for region in obstacles {
+            for cell in raster.open_cells_in(region.bounds()) {
+                let centre = raster.centre(cell);
+                let inside = Bounds::around([centre]).grown(0.5 * raster.cell_size() - GRAZE);
+                if region.contains(centre) || region.edges().iter().any(|edge| edge.enters(inside))
+                {
+                    let (column, row) = raster.coordinates(cell);
+                    open[[row, column]] = false;
+                }
+            }
+        }
+        let corner = |x: isize, y: isize| {
+            self.to_local(Point::new(min.x + x as f64 * size, min.y + y as f64 * size))
+        };
+        outline::of_cells(open.view(), corner).collect()
+    }
+}

@@ -1,0 +1,120 @@
+//! Gives each person the route and the status that follow from its goal.
+
+use super::World;
+use crate::population::Body;
+use crate::routes::{Key, RouteId};
+use crate::{Goal, Local, Status};
+
+impl World {
+    /// Builds the route for an admitted goal if it is new. `known` is the secrets that the person knows.
+    pub(crate) fn route_for(&mut self, goal: Goal, radius: f32, known: u64) -> RouteId {
+        let Some(key) = self.route_key(goal, radius) else { return RouteId::NONE };
+        let key = self.routes.as_known(key, known, &self.closures);
+        self.routes.find(&self.places, key)
+    }
+
+    /// Builds the routes that these people will need, in parallel.
+    pub(crate) fn build_routes(&mut self, bodies: &[Body]) {
+        self.build_routes_for(bodies.iter().map(|body| (body.goal, body.radius, 0)).collect());
+    }
+
+    /// Builds the routes that those who are present need, in parallel.
+    pub(crate) fn build_routes_for_all(&mut self) {
+        self.build_routes_for(
+            self.people()
+                .map(|agent| (agent.goal(), agent.radius(), self.known_in(agent.row())))
+                .collect(),
+        );
+    }
+
+    fn build_routes_for(&mut self, needs: Vec<(Goal, f32, u64)>) {
+        let key = |(goal, radius, known)| {
+            let key = self.route_key(goal, radius)?;
+            Some(self.routes.as_known(key, known, &self.closures))
+        };
+        let keys: Vec<_> = needs.into_iter().filter_map(key).collect();
+        self.routes.add_all(&self.places, keys.into_iter());
+    }
+
+    fn route_key(&self, goal: Goal, radius: f32) -> Option<Key> {
+        let place = match goal {
+            Goal::NearestExit => None,
+            Goal::To(id) => {
+                Some(&self.places[id.index()]).filter(|place| place.seems_open || !place.is_exit())
+            }
+            Goal::Along(_) | Goal::Stand | Goal::Manual => return None,
+        };
+        Some(self.routes.key(place.map(|place| place.id), radius))
+    }
+
+    /// Whether a route leads anywhere from `at`. True for a goal that needs no route.
+    pub(crate) fn leads_on(&self, route: RouteId, at: Local) -> bool {
+        self.routes.get(route).is_none_or(|entry| entry.route.leads_on(at))
+    }
+
+    pub(crate) fn set_goal(&mut self, row: usize, goal: Goal) {
+        self.agents.record_mut(row).goal = goal;
+        self.pursue_goal(row);
+    }
+
+    /// Sets the row's route and status afresh from its goal.
+    pub(crate) fn pursue_goal(&mut self, row: usize) {
+        let (route, has_way) = self.way_for(row);
+        let record = self.agents.record(row);
+        let status = match record.goal {
+            _ if self.agents.columns.state[row].status == Status::Immobilised => {
+                Status::Immobilised
+            }
+            Goal::Manual => Status::Manual,
+            _ if !self.has_reached(record.wakes_at) => Status::Delayed,
+            Goal::Stand => Status::Standing,
+            _ if has_way => Status::Walking,
+            _ => Status::NoRoute,
+        };
+        let state = &mut self.agents.columns.state[row];
+        (state.route, state.status) = (route, status);
+    }
+
+    /// The route to take, and whether it leads on from where the person is.
+    fn way_for(&mut self, row: usize) -> (RouteId, bool) {
+        let (at, radius, known) =
+            (self.agents.columns.position(row), self.agents.radii()[row], self.known_in(row));
+        let goal = self.agents.record(row).goal;
+        let has_own_exit = matches!(goal, Goal::To(id) if self.places[id.index()].is_exit());
+        if known != 0
+            && known & self.closures.secrets(false) != 0
+            && (has_own_exit || goal == Goal::NearestExit)
+        {
+            let Some(exit) = self.exit_to_try(row) else { return (RouteId::NONE, false) };
+            self.agents.record_mut(row).goal = Goal::To(exit);
+            return (self.route_for(Goal::To(exit), radius, known), true);
+        }
+        if goal == Goal::NearestExit
+            && let Some(route) = self.loyal_route(row)
+        {
+            return (route, true);
+        }
+        let mut route = self.route_for(goal, radius, known);
+        let mut has_way = self.leads_on(route, at);
+        if !has_way && has_own_exit && (self.closures.blocks_ground() || self.routes.bars_ground) {
+            route = self.route_for(Goal::NearestExit, radius, known);
+            has_way = self.leads_on(route, at);
+        }
+        (route, has_way)
+    }
+
+    /// As [`pursue_goal`](Self::pursue_goal), after the ways have changed. An arrival stands.
+    pub(crate) fn reconsider(&mut self, row: usize) {
+        let has_arrived = self.agents.columns.state[row].status == Status::Arrived;
+        self.pursue_goal(row);
+        if has_arrived {
+            self.agents.columns.state[row].status = Status::Arrived;
+        } else if self.agents.columns.state[row].status == Status::NoRoute {
+            self.give_up_turn(row);
+        }
+    }
+
+    pub(crate) fn reconsider_all(&mut self) {
+        (0..self.agents.len()).for_each(|row| self.reconsider(row));
+    }
+}

@@ -1,0 +1,140 @@
+//! What eight people see ahead, and the way that each chooses.
+
+use crowd_core::Agents;
+use fearless_simd::f32x8;
+use fearless_simd::prelude::*;
+
+use super::constants::*;
+use super::kernel::{Other, People};
+use super::memo::Memo;
+use super::walls::Walls;
+use crate::movement::lanes::Vectors;
+
+pub(super) struct Outlook<S: Simd> {
+    per_speed: f32x8<S>,
+    straight: f32x8<S>,
+    /// For each of the ways: its freedom to the right, and to the left.
+    freedoms: [[f32x8<S>; 2]; WAYS.len()],
+    oncoming: f32x8<S>,
+    slower: f32x8<S>,
+    opposition: f32x8<S>,
+    heads: f32x8<S>,
+    flow: f32x8<S>,
+}
+
+impl<S: Simd> Outlook<S> {
+    #[inline(always)]
+    pub(super) fn new(people: &People<'_, S>) -> Self {
+        let (zero, one) =
+            (f32x8::splat(people.speed.simd, 0.0), f32x8::splat(people.speed.simd, 1.0));
+        let per_speed = 1.0 / people.speed.max(LEAST_SPEED);
+        Self {
+            per_speed,
+            straight: one,
+            freedoms: [[one; 2]; WAYS.len()],
+            oncoming: zero,
+            slower: zero,
+            opposition: zero,
+            heads: zero,
+            flow: zero,
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn add(
+        &mut self,
+        people: &People<'_, S>,
+        agents: &Agents,
+        &Other { offset, distance, row }: &Other<S>,
+    ) {
+        let simd = distance.simd;
+        let (offset, velocity) = (
+            people.in_frame(offset),
+            people.in_frame(Vectors::splat(simd, [agents.vx()[row], agents.vy()[row]])),
+        );
+        let agreement =
+            people.heading.dot(Vectors::splat(simd, Memo::heading_in(agents.memos()[row])));
+        let (alike, contact) = (agreement.max(0.0), people.radius + agents.radii()[row]);
+        let opposed = alike - agreement;
+
+        let (closing, gap) = ((people.speed - velocity.x).max(0.0), (distance - contact).max(0.0));
+        let mut foreseen = offset.plus(velocity, (gap / (closing + 0.01)).min(FORESIGHT));
+        foreseen.y += opposed.mul_add_precise(people.constants.keep_right, TIE);
+        let nearness = offset
+            .x
+            .simd_gt(0.0)
+            .select(gap.mul_add_precise(-1.0 / HORIZON, 1.0).max(0.0), f32x8::splat(simd, 0.0));
+        let weight =
+            alike.mul_add_precise(WEIGHTS.0 - 1.0, opposed.mul_add_precise(WEIGHTS.1 - 1.0, 1.0));
+        let lag = (closing * self.per_speed).min(1.0);
+        let urgency = (lag * nearness * weight).min(1.0);
+        let length = foreseen.dot(foreseen).sqrt();
+        let steepness = urgency * (2.0 / (BERTH * BERTH)) / (contact * contact) * length;
+        let (base, towards) =
+            (steepness.mul_add_precise(length, 1.0 - urgency), foreseen.times(steepness));
+        self.straight = self.straight.min(base - towards.x);
+        for ([right, left], way) in self.freedoms.iter_mut().zip(WAYS) {
+            let middle = towards.x.mul_add_precise(-way.x, base);
+            *right = right.min(towards.y.mul_add_precise(way.y, middle));
+            *left = left.min(towards.y.mul_add_precise(-way.y, middle));
+        }
+        let aside = nearness * foreseen.y.min(SHYING.2).max(-SHYING.2);
+        self.oncoming = opposed.mul_add_precise(aside, self.oncoming);
+        self.slower = (alike * lag).mul_add_precise(aside, self.slower);
+        self.opposition = opposed.mul_add_precise(nearness, self.opposition);
+
+        let across =
+            (offset.y * offset.y).mul_add_precise(-1.0 / (STRIP.0 * STRIP.0), 1.0).max(0.0);
+        let along = offset.x.min(STRIP.1).max(0.0)
+            * distance.mul_add_precise(-2.0 / VIEW, 2.0).min(1.0).max(0.0);
+        let share = alike * across * along;
+        (self.heads, self.flow) =
+            (self.heads + share, share.mul_add_precise(velocity.x, self.flow));
+    }
+
+    /// The limit on speed from the density.
+    #[inline(always)]
+    pub(super) fn speed(&self, people: &People<'_, S>) -> f32x8<S> {
+        let density = self.heads * (1.0 / (STRIP.1 * STRIP_AREA));
+        let limit = (people.constants.crowd_speed / density.mul_add_precise(density, 0.01))
+            .max(LEAST_CROWD_SPEED);
+        (self.flow / (self.heads + 1e-6 * STRIP.1) - limit)
+            .max(0.0)
+            .mul_add_precise(KEEPING_UP, limit)
+    }
+
+    /// The sine of its angle from the heading.
+    #[inline(always)]
+    pub(super) fn best_way(
+        &self,
+        people: &People<'_, S>,
+        walls: &Walls<S>,
+        whim: f32x8<S>,
+    ) -> f32x8<S> {
+        let shying = (self.slower.mul_add_precise(
+            (1.0 - (self.opposition * FLOCKING.0).min(FLOCKING.1)) * SPREADING,
+            self.oncoming,
+        ) * (SHYING.0 / SHYING.2))
+            .min(SHYING.1)
+            .max(-SHYING.1);
+        let (lean, clearances) = (whim + people.veer * RESOLVE - shying, walls.clearances(people));
+        let (mut best, mut sine) =
+            (self.straight.max(0.0) + LEAST_FREEDOM, f32x8::splat(lean.simd, 0.0));
+        let turning = (people.progress * self.per_speed)
+            .min(1.0)
+            .max(0.0)
+            .mul_add_precise(TURNING.1 - TURNING.0, TURNING.0);
+        for (index, way) in WAYS.into_iter().enumerate() {
+            for (side, leftward) in [-way.y, way.y].into_iter().enumerate() {
+                let free = (self.freedoms[index][side].max(0.0) + LEAST_FREEDOM)
+                    * clearances[index][side].max(0.0);
+                let worth = free
+                    * turning.mul_add_precise(way.x - 1.0, 1.0)
+                    * lean.mul_add_precise(leftward, 1.0);
+                sine = worth.simd_gt(best).select(f32x8::splat(lean.simd, leftward), sine);
+                best = best.max(worth);
+            }
+        }
+        sine
+    }
+}

@@ -1,0 +1,88 @@
+//! What a person keeps between steps, in the engine's 32 bits.
+//!
+//! From the lowest bit: 8 for its heading, which neighbours read, 12 for its impatience and 12 for
+//! its veer.
+
+use crowd_core::Vec2;
+
+/// Steps of heading in each quarter of a turn.
+const QUARTER: f32 = 63.0;
+const IMPATIENCE_STEPS: f32 = 4095.0;
+const VEER_STEPS: f32 = 2047.0;
+
+/// The unit vector for each code. Code 0 is for somebody who stands.
+const HEADINGS: [Vec2; 256] = {
+    let (mut headings, mut code) = ([Vec2::ZERO; 256], 1);
+    while code < 256 {
+        let y = ((code % 128) as f32 - QUARTER - 1.0) / QUARTER;
+        let x = if code < 128 { 1.0 - y.abs() } else { y.abs() - 1.0 };
+        // Newton's method, since `sqrt` is not `const`.
+        let (mut length, mut round) = (1.0, 0);
+        while round < 5 {
+            (length, round) = (0.5 * (length + (x * x + y * y) / length), round + 1);
+        }
+        headings[code] = Vec2::new(x / length, y / length);
+        code += 1;
+    }
+    headings
+};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Memo {
+    /// Where its route leads, to a degree. Zero if it stands.
+    pub(super) heading: Vec2,
+    /// From 0 to 1.
+    pub(super) impatience: f32,
+    /// The sine of the angle from its heading to the way that it walks, leftward.
+    pub(super) veer: f32,
+}
+
+impl Memo {
+    #[inline(always)]
+    pub(super) fn heading_in(bits: u32) -> Vec2 {
+        HEADINGS[usize::from(bits as u8)]
+    }
+
+    #[inline(always)]
+    pub(super) fn from_bits(bits: u32) -> Self {
+        Self {
+            heading: Self::heading_in(bits),
+            impatience: (bits >> 8 & 0xfff) as i32 as f32 * (1.0 / IMPATIENCE_STEPS),
+            veer: (bits as i32 >> 20) as f32 * (1.0 / VEER_STEPS),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn to_bits(self) -> u32 {
+        // Adding this leaves the nearest whole number in the low bits, and is quicker than a cast.
+        let rounded = |value: f32| (value + 12_582_912.0).to_bits();
+        let Vec2 { x, y } = self.heading;
+        let code = rounded(y / (x.abs() + y.abs()) * QUARTER + QUARTER + 1.0) & 127
+            | u32::from(x < 0.0) << 7;
+        let heading = if self.heading == Vec2::ZERO { 0 } else { code };
+        // Rounded towards 0, so that a veer dies away however short the step.
+        let veer = rounded(self.veer * VEER_STEPS - 0.49f32.copysign(self.veer));
+        heading | (rounded(self.impatience * IMPATIENCE_STEPS) & 0xfff) << 8 | veer << 20
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_memo_comes_back_as_it_went_in() {
+        for step in 0..=1000 {
+            let (share, angle) = (step as f32 / 1000.0, step as f32 * 0.0063);
+            let heading = Vec2::new(angle.cos(), angle.sin());
+            let memo = Memo { heading, impatience: share, veer: 2.0 * share - 1.0 };
+            let back = Memo::from_bits(memo.to_bits());
+            assert!((back.heading - heading).length() < 1f32.to_radians(), "{memo:?}: {back:?}");
+            assert!(
+                (back.impatience - memo.impatience).abs() < 2e-4
+                    && (back.veer - memo.veer).abs() < 5e-4
+            );
+        }
+        assert_eq!(Memo { heading: Vec2::ZERO, impatience: 0.0, veer: 0.0 }.to_bits(), 0);
+    }
+}

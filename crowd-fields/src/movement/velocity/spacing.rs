@@ -1,0 +1,109 @@
+//! How near neighbours slow and push eight people.
+
+use crowd_core::{Agents, Vec2};
+use fearless_simd::prelude::*;
+use fearless_simd::{f32x8, mask32x8};
+
+use super::constants::*;
+use super::kernel::{Other, People};
+use super::memo::Memo;
+use crate::movement::lanes::Vectors;
+
+pub(super) struct Spacing<S: Simd> {
+    way: Vectors<S>,
+    /// The share of the sum of radii that is kept from a stranger.
+    kept: f32x8<S>,
+    pub(super) speed: f32x8<S>,
+    /// The least gap to a stranger, with neither squeezed.
+    to_strangers: f32x8<S>,
+    /// The sums of the pushes lack their constant factors.
+    parting: Vectors<S>,
+    elbow: f32x8<S>,
+}
+
+impl<S: Simd> Spacing<S> {
+    #[inline(always)]
+    pub(super) fn new(people: &People<'_, S>, way: Vectors<S>, limit: f32x8<S>) -> Self {
+        let none = Vectors::splat(limit.simd, [0.0; 2]);
+        let kept = 1.0 - people.impatience * people.constants.squeeze;
+        Self {
+            way,
+            kept,
+            speed: people.speed.min(limit),
+            to_strangers: none.x + HELD_UP.1,
+            parting: none,
+            elbow: none.x,
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn add(
+        &mut self,
+        people: &People<'_, S>,
+        agents: &Agents,
+        &Other { offset, distance, row }: &Other<S>,
+    ) {
+        let (simd, constants, heading) =
+            (distance.simd, people.constants, Memo::heading_in(agents.memos()[row]));
+        let all = |value: f32| f32x8::splat(simd, value);
+        let (stands, heading) = (heading == Vec2::ZERO, Vectors::splat(simd, heading));
+        let is_opposed =
+            people.last_heading.dot(heading).simd_lt(if stands { 1.0 } else { OPPOSITE });
+        let (is_stranger, is_fellow) = (people.walks & is_opposed, people.walks & !is_opposed);
+        let leads = is_fellow
+            & offset
+                .dot(Vectors {
+                    x: people.last_heading.x + heading.x,
+                    y: people.last_heading.y + heading.y,
+                })
+                .simd_lt(0.0);
+        let tolerated = all(if stands { 1.0 } else { 1.0 - TOLERANCE * constants.squeeze });
+        let radii = people.radius + agents.radii()[row];
+        let contact =
+            radii * people.walks.select(is_opposed.select(self.kept, all(1.0)), tolerated);
+        let (gap, aside) = (distance - contact, self.way.cross(offset));
+
+        let per_time =
+            is_stranger.select(all(1.0 / FOR_STRANGERS.0), all(1.0 / constants.time_gap));
+        let passing_speed = is_stranger.select(all(FOR_STRANGERS.1), all(constants.passing_speed));
+        let in_line = (gap * per_time)
+            .max(gap.min(0.0).mul_add_precise(constants.creep / CREEP_DEPTH, constants.creep));
+        let (share, velocity) =
+            (aside / contact, Vectors::splat(simd, [agents.vx()[row], agents.vy()[row]]));
+        let (stagger, drawn) =
+            (share * share, velocity.dot(self.way).max(0.0) * constants.staggering);
+        let limit = stagger.mul_add_precise(
+            passing_speed.mul_add_precise(stagger, drawn),
+            in_line + leads.select(all(RIGHT_OF_WAY), all(0.0)),
+        );
+        let limit = self.way.dot(offset).simd_gt(0.0).select(limit.max(0.0), people.speed);
+        self.speed = self.speed.min(limit);
+        self.to_strangers =
+            is_stranger.select(self.to_strangers.min(distance - radii), self.to_strangers);
+
+        let per_metre = 1.0 / distance;
+        let squeezed = is_stranger.select((distance - radii).min(0.0) * SPRING, all(0.0));
+        let given =
+            offset.plus(heading, people.walks.select(all(0.0), offset.dot(heading) * -SIDESTEP));
+        self.parting = self.parting.plus(
+            given,
+            gap.min(0.0).mul_add_precise(leads.select(all(FIRMNESS), all(1.0)), squeezed)
+                * per_metre,
+        );
+        let elbow = is_fellow.select((ELBOW.1 - gap).min(ELBOW.1).max(0.0), all(0.0));
+        self.elbow = (elbow * aside).mul_add_precise(per_metre, self.elbow);
+    }
+
+    #[inline(always)]
+    pub(super) fn velocity(&self) -> Vectors<S> {
+        self.way
+            .times(self.speed)
+            .plus(self.parting, PARTING_RATE)
+            .plus(self.way.left(), self.elbow * (-ELBOW.0 / ELBOW.1))
+    }
+
+    #[inline(always)]
+    pub(super) fn is_held_up(&self, people: &People<'_, S>) -> mask32x8<S> {
+        self.to_strangers.simd_lt(HELD_UP.1) & people.progress.simd_lt(people.speed * HELD_UP.0)
+    }
+}

@@ -1,0 +1,40 @@
+//! The cells that people have just left, which nobody may enter yet.
+
+use std::collections::VecDeque;
+
+use crowd_core::World;
+
+use super::choice::{Turn, Wish};
+use super::floor::Floor;
+
+#[derive(Debug, Default)]
+pub(super) struct Trails {
+    /// The cells of those who wanted to step on.
+    maybe_left: Vec<u32>,
+    /// Each cell and when it is free again, soonest first.
+    cooling: VecDeque<(u32, f64)>,
+}
+
+impl Trails {
+    /// Call it with the last step's turns.
+    pub(super) fn note(&mut self, turns: &[Turn]) {
+        self.maybe_left.extend(
+            turns.iter().filter(|turn| matches!(turn.wish, Wish::Step(_))).map(|turn| turn.cell),
+        );
+    }
+
+    /// Call it once the floor shows where everybody is now. Cells that were left cool until `until`.
+    pub(super) fn update(&mut self, world: &World, floor: &mut Floor, until: f64) {
+        for cell in self.maybe_left.drain(..) {
+            if floor.set_warm_if_empty(cell as usize) {
+                self.cooling.push_back((cell, until));
+            }
+        }
+        while let Some(&(cell, _)) =
+            self.cooling.front().filter(|&&(_, until)| world.has_reached(until))
+        {
+            floor.cool(cell as usize);
+            self.cooling.pop_front();
+        }
+    }
+}

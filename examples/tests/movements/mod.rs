@@ -1,0 +1,29 @@
+//! Builds a simulation with any of the stock movements.
+
+use crowd_core::{Builder, Plan, Polygon, Simulation};
+use crowd_fields::{Eikonal, SocialForce, Velocity};
+use crowd_layers::{Layered, Layers, Steered};
+use crowd_mdp::Planner;
+
+pub(crate) const MOVEMENTS: [&str; 3] = ["velocity", "social force", "layered"];
+
+pub(crate) fn rectangle(x_min: f64, y_min: f64, x_max: f64, y_max: f64) -> Polygon {
+    Polygon::rectangle(x_min, y_min, x_max, y_max).unwrap()
+}
+
+/// With the navigator that suits the movement, and whatever `add` adds to its layers.
+pub(crate) fn moving(movement: &str, plan: Plan, add: impl FnOnce(Layers) -> Layers) -> Builder {
+    match movement {
+        "velocity" => Simulation::builder(
+            plan,
+            Eikonal::default(),
+            Steered::new(Velocity::default(), add(Layers::default())),
+        ),
+        "social force" => Simulation::builder(
+            plan,
+            Eikonal::default(),
+            Steered::new(SocialForce::default(), add(Layers::default())),
+        ),
+        _ => Simulation::builder(plan, Planner::default(), Layered::new(add(Layers::standard()))),
+    }
+}

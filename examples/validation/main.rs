@@ -1,0 +1,72 @@
+//! Runs the experiments and the RiMEA and IMO tests, and writes the validation page.
+//!
+//! `cargo run --release --example validation -- docs` writes `docs/validation.md` and its plots.
+
+mod bottlenecks;
+mod corridors;
+mod guidelines;
+mod page;
+mod plot;
+mod recorded;
+mod runs;
+
+use std::path::PathBuf;
+
+use page::Page;
+
+type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error + Send + Sync>>;
+
+/// How much is run.
+#[derive(Clone, Copy, PartialEq)]
+enum Effort {
+    Full,
+    /// Fewer seeds, and only the velocity model.
+    #[cfg_attr(not(test), allow(dead_code, reason = "only the test is in a hurry"))]
+    Quick,
+}
+
+impl Effort {
+    fn seeds(self, full: u64) -> u64 {
+        if self == Self::Full { full } else { full.div_ceil(5) }
+    }
+}
+
+const INTRODUCTION: &str = "\
+`cargo run --release --example validation -- docs` writes this page and its plots, in about two
+minutes on two cores. The tests run the same checks on a fifth of the seeds. Two checks read
+[other people's files](design.md#tests) from the folder that `CROWD_DATA` names.
+
+Every run uses the defaults unless it says otherwise: the [velocity model](velocity.md) with the
+`measured` preset, dt 0.05 s, a radius of 0.2 m, and free speeds of 1.34 ± 0.26 m/s. A figure such as
+1.85 ± 0.04 is the mean over seeds and their standard deviation.
+
+The experiments are those of Forschungszentrum Jülich. Their figures and the tests' set-ups come
+from the repositories of PedPy, JuPedSim and Vadere and from the FDS+Evac guide, not from the original
+papers and guidelines. Measures that those leave open are ours. The presets were fitted on runs like
+the bottlenecks, corridors, single file, wide corner and IMO tests below, so those show a fit and not
+a prediction.";
+
+fn validate(effort: Effort) -> Result<Page> {
+    let mut page = Page::default();
+    bottlenecks::report(&mut page, effort)?;
+    corridors::report(&mut page, effort)?;
+    guidelines::report(&mut page, effort)?;
+    recorded::report(&mut page)?;
+    Ok(page)
+}
+
+fn main() -> Result {
+    let folder =
+        PathBuf::from(std::env::args_os().nth(1).ok_or("name the folder to write the page in")?);
+    let page = validate(Effort::Full)?;
+    page.save(&folder, INTRODUCTION)?;
+    println!("{}", page.verdicts());
+    Ok(())
+}
+
+#[test]
+fn every_check_passes() -> Result {
+    let page = validate(Effort::Quick)?;
+    assert!(!page.verdicts().contains("FAIL"), "{}", page.verdicts());
+    Ok(())
+}

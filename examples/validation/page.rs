@@ -1,0 +1,65 @@
+//! The page as it is written: verdicts, sections and plots.
+
+use std::path::Path;
+
+use crate::Result;
+use crate::plot::Plot;
+
+#[derive(Default)]
+pub(crate) struct Page {
+    verdicts: Vec<Vec<String>>,
+    body: String,
+    plots: Vec<(String, String)>,
+}
+
+fn table(header: &[&str], rows: &[Vec<String>]) -> String {
+    let line = |cells: Vec<&str>| format!("| {} |\n", cells.join(" | "));
+    let rows = rows.iter().map(|row| line(row.iter().map(String::as_str).collect()));
+    line(header.to_vec()) + &line(vec!["---"; header.len()]) + &rows.collect::<String>()
+}
+
+impl Page {
+    /// `passes` is `None` if the check could not be made.
+    pub(crate) fn check(
+        &mut self,
+        name: &str,
+        criterion: &str,
+        result: String,
+        passes: impl Into<Option<bool>>,
+    ) {
+        let verdict =
+            passes.into().map_or("not run", |passes| if passes { "pass" } else { "**FAIL**" });
+        self.verdicts.push(vec![name.into(), criterion.into(), result, verdict.into()]);
+    }
+
+    pub(crate) fn text(&mut self, text: &str) {
+        self.body += &format!("\n{text}\n");
+    }
+
+    pub(crate) fn table(&mut self, header: &[&str], rows: &[Vec<String>]) {
+        self.body += &format!("\n{}", table(header, rows));
+    }
+
+    pub(crate) fn plot(&mut self, name: &str, description: &str, plot: &Plot) -> Result {
+        self.plots.push((format!("{name}.svg"), plot.to_svg()?));
+        self.text(&format!("![{description}](validation/{name}.svg)"));
+        Ok(())
+    }
+
+    pub(crate) fn verdicts(&self) -> String {
+        table(&["check", "passes when", "result", "verdict"], &self.verdicts)
+    }
+
+    pub(crate) fn save(&self, folder: &Path, introduction: &str) -> Result {
+        std::fs::create_dir_all(folder.join("validation"))?;
+        for (name, svg) in &self.plots {
+            crowd_io::write_whole(folder.join("validation").join(name), svg)?;
+        }
+        let text = format!(
+            "# Validation\n\n{introduction}\n\n## Verdicts\n\n{}{}",
+            self.verdicts(),
+            self.body
+        );
+        Ok(crowd_io::write_whole(folder.join("validation.md"), text)?)
+    }
+}
