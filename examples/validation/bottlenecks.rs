@@ -47,7 +47,7 @@ fn error(flows: &[Spread], expected: impl IntoIterator<Item = f64>) -> Spread {
 
 pub(crate) fn report(page: &mut Page, effort: Effort) -> Result {
     let seeds = effort.seeds(20);
-    let (flows, halved) = (as_measured(seeds, "")?, as_measured(seeds, "dt = 0.025")?);
+    let (flows, halved) = (as_measured(seeds, "")?, as_measured(seeds, "dt = 0.05")?);
     let (off, moved) = (
         error(&flows, MEASURED.map(|row| row.1)),
         error(&halved, flows.iter().map(|flow| flow.mean)),
@@ -84,7 +84,7 @@ pub(crate) fn report(page: &mut Page, effort: Effort) -> Result {
         .chain(MEASURED.map(|row| format!("{:.2}", row.1)))
         .chain([String::new()]);
     let mut rows =
-        vec![measured.collect(), row("velocity", &flows), row("velocity, dt 0.025", &halved)];
+        vec![measured.collect(), row("velocity", &flows), row("velocity, dt 0.05", &halved)];
     for (title, model) in OTHER_MODELS.into_iter().filter(|_| effort == Effort::Full) {
         rows.push(row(title, &as_measured(5, model)?));
     }

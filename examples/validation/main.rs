@@ -37,7 +37,7 @@ minutes on two cores. The tests run the same checks on a fifth of the seeds. Two
 [other people's files](design.md#tests) from the folder that `CROWD_DATA` names.
 
 Every run uses the defaults unless it says otherwise: the [velocity model](velocity.md) with the
-`measured` preset, dt 0.05 s, a radius of 0.2 m, and free speeds of 1.34 ± 0.26 m/s. A figure such as
+`measured` preset, dt 0.1 s, a radius of 0.2 m, and free speeds of 1.34 ± 0.26 m/s. A figure such as
 1.85 ± 0.04 is the mean over seeds and their standard deviation.
 
 The experiments are those of Forschungszentrum Jülich. Their figures and the tests' set-ups come

@@ -36,10 +36,8 @@ fn a_run_writes_its_summary_trajectories_and_picture() {
         (frames[frames.len() - 1] / 10.0 - summary["evacuation_time"].as_f64().unwrap()).abs()
             < 0.11
     );
-    // There are two steps to a frame.
-    assert!(
-        (2.0 * frames.len() as f64 - summary["agent_steps"].as_f64().unwrap()).abs() <= 2.0 * 20.0
-    );
+    // There is one step to a frame.
+    assert!((frames.len() as f64 - summary["agent_steps"].as_f64().unwrap()).abs() <= 20.0);
     assert_eq!(image::open(outcome.folder.path().join("out/tracks.png")).unwrap().width(), 1600);
 }
 

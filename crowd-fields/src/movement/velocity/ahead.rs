@@ -10,6 +10,23 @@ use super::memo::Memo;
 use super::walls::Walls;
 use crate::movement::lanes::Vectors;
 
+/// The ways that one other is in.
+#[derive(Clone, Copy)]
+pub(super) struct Block<S: Simd> {
+    foreseen: Vectors<S>,
+    urgency: f32x8<S>,
+    /// How fast that falls with the square of the distance by which a way misses it.
+    steepness: f32x8<S>,
+}
+
+impl<S: Simd> Block<S> {
+    #[inline(always)]
+    pub(super) fn none(simd: S) -> Self {
+        let foreseen = Vectors::splat(simd, [0.0; 2]);
+        Self { foreseen, urgency: foreseen.x, steepness: foreseen.x }
+    }
+}
+
 pub(super) struct Outlook<S: Simd> {
     per_speed: f32x8<S>,
     straight: f32x8<S>,
@@ -40,13 +57,14 @@ impl<S: Simd> Outlook<S> {
         }
     }
 
+    /// Counts another, and returns what it blocks.
     #[inline(always)]
     pub(super) fn add(
         &mut self,
         people: &People<'_, S>,
         agents: &Agents,
         &Other { offset, distance, row }: &Other<S>,
-    ) {
+    ) -> Block<S> {
         let simd = distance.simd;
         let (offset, velocity) = (
             people.in_frame(offset),
@@ -68,16 +86,6 @@ impl<S: Simd> Outlook<S> {
             alike.mul_add_precise(WEIGHTS.0 - 1.0, opposed.mul_add_precise(WEIGHTS.1 - 1.0, 1.0));
         let lag = (closing * self.per_speed).min(1.0);
         let urgency = (lag * nearness * weight).min(1.0);
-        let length = foreseen.dot(foreseen).sqrt();
-        let steepness = urgency * (2.0 / (BERTH * BERTH)) / (contact * contact) * length;
-        let (base, towards) =
-            (steepness.mul_add_precise(length, 1.0 - urgency), foreseen.times(steepness));
-        self.straight = self.straight.min(base - towards.x);
-        for ([right, left], way) in self.freedoms.iter_mut().zip(WAYS) {
-            let middle = towards.x.mul_add_precise(-way.x, base);
-            *right = right.min(towards.y.mul_add_precise(way.y, middle));
-            *left = left.min(towards.y.mul_add_precise(-way.y, middle));
-        }
         let aside = nearness * foreseen.y.min(SHYING.2).max(-SHYING.2);
         self.oncoming = opposed.mul_add_precise(aside, self.oncoming);
         self.slower = (alike * lag).mul_add_precise(aside, self.slower);
@@ -90,6 +98,26 @@ impl<S: Simd> Outlook<S> {
         let share = alike * across * along;
         (self.heads, self.flow) =
             (self.heads + share, share.mul_add_precise(velocity.x, self.flow));
+        Block {
+            foreseen,
+            urgency,
+            steepness: urgency * ((2.0 / (BERTH * BERTH)) / (contact * contact)),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn block(&mut self, &Block { foreseen, urgency, steepness }: &Block<S>) {
+        let squared = foreseen.dot(foreseen);
+        let (base, towards) = (
+            steepness.mul_add_precise(squared, 1.0 - urgency),
+            foreseen.times(steepness * squared.sqrt()),
+        );
+        self.straight = self.straight.min(base - towards.x);
+        for ([right, left], way) in self.freedoms.iter_mut().zip(WAYS) {
+            let middle = towards.x.mul_add_precise(-way.x, base);
+            *right = right.min(towards.y.mul_add_precise(way.y, middle));
+            *left = left.min(towards.y.mul_add_precise(-way.y, middle));
+        }
     }
 
     /// The limit on speed from the density.

@@ -4,7 +4,7 @@ use crowd_core::{Agents, Batch, Movement, Moves};
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x8, mask32x8};
 
-use super::ahead::Outlook;
+use super::ahead::{Block, Outlook};
 use super::constants::{
     CALMING_TIME, FOR_STRANGERS, HELD_UP, JOSTLE, LEAST_SPEED, TURNING_TIME, WHIM,
 };
@@ -79,9 +79,10 @@ pub(super) struct Other<S: Simd> {
 /// Scratch space for a pack's neighbours.
 struct Others<S: Simd> {
     all: [Other<S>; CAPACITY],
-    /// Indices of those who are ahead of somebody, and of those who are near somebody.
+    /// Those who are ahead of somebody, near enough to slow somebody, and nearly touching somebody.
     ahead: Picked,
     near: Picked,
+    touching: Picked,
 }
 
 /// Indices that are gathered without a branch.
@@ -94,11 +95,8 @@ impl Picked {
     const NONE: Self = Self { indices: [0; CAPACITY], len: 0 };
 
     #[inline(always)]
-    fn of<'a, S: Simd>(
-        &'a self,
-        all: &'a [Other<S>; CAPACITY],
-    ) -> impl Iterator<Item = &'a Other<S>> {
-        self.indices[..self.len].iter().map(|&index| &all[usize::from(index)])
+    fn all(&self) -> &[u8] {
+        &self.indices[..self.len]
     }
 }
 
@@ -128,22 +126,30 @@ impl<S: Simd> Others<S> {
         people: &People<'_, S>,
         shadows: &Shadows<S>,
         reach: f32,
-        near: f32x8<S>,
+        [near, touching]: [f32x8<S>; 2],
     ) -> u8 {
         let (zero, unfelt) = (f32x8::splat(near.simd, 0.0), f32x8::splat(near.simd, UNFELT));
-        let (mut at_same_point, mut ahead_len, mut near_len) = (zero, 0, 0);
+        let (mut at_same_point, mut lens) = (zero, [0; 3]);
         for (index, Other { offset, distance, .. }) in self.all[..len].iter_mut().enumerate() {
             let is_apart = distance.simd_ge(SAME_POINT * SAME_POINT);
             let is_felt = is_apart & distance.simd_le(reach * reach) & shadows.in_sight(*offset);
             at_same_point += is_apart.select(zero, zero + 1.0);
             *distance = is_felt.select(distance.sqrt(), unfelt);
-            self.ahead.indices[ahead_len % CAPACITY] = index as u8;
-            ahead_len +=
-                usize::from((is_felt & people.heading.dot(*offset).simd_gt(0.0)).any_true());
-            self.near.indices[near_len % CAPACITY] = index as u8;
-            near_len += usize::from(distance.simd_le(near).any_true());
+            let picks = [
+                is_felt & people.heading.dot(*offset).simd_gt(0.0),
+                distance.simd_le(near),
+                distance.simd_le(touching),
+            ];
+            for ((list, len), lanes) in [&mut self.ahead, &mut self.near, &mut self.touching]
+                .into_iter()
+                .zip(&mut lens)
+                .zip(picks)
+            {
+                list.indices[*len % CAPACITY] = index as u8;
+                *len += usize::from(lanes.any_true());
+            }
         }
-        (self.ahead.len, self.near.len) = (ahead_len, near_len);
+        [self.ahead.len, self.near.len, self.touching.len] = lens;
         at_same_point.simd_gt(1.0).to_bitmask() as u8
     }
 }
@@ -164,7 +170,9 @@ pub(super) fn move_batch<S: Simd>(
         all: [Other { offset: none, distance: none.x, row: 0 }; CAPACITY],
         ahead: Picked::NONE,
         near: Picked::NONE,
+        touching: Picked::NONE,
     };
+    let mut blocks = [Block::none(simd); 32];
     while let Some(pack) = packs.next(simd) {
         let (first, len) = (pack.rows.start - batch.rows().start, pack.rows.len());
         let (people, used) = (People::new(simd, constants, batch, &pack), u8::MAX >> (LANES - len));
@@ -183,15 +191,20 @@ pub(super) fn move_batch<S: Simd>(
         );
         let found = others.find(agents, &pack, reach);
         too_hard |= if found >= CAPACITY || walls.overflowed() { used } else { 0 };
-        // Anybody farther than this neither slows nor pushes.
-        let near = (people.speed * constants.time_gap.max(FOR_STRANGERS.0)).max(HELD_UP.1)
-            + people.radius
-            + world.largest_radius();
-        let coincident = others.measure(found.min(CAPACITY), &people, &shadows, reach, near);
+        let contact = people.radius + world.largest_radius();
+        let ranges =
+            [contact + people.speed * constants.time_gap.max(FOR_STRANGERS.0), contact + HELD_UP.1];
+        let coincident = others.measure(found.min(CAPACITY), &people, &shadows, reach, ranges);
 
         let mut outlook = Outlook::new(&people);
-        for other in others.ahead.of(&others.all) {
-            outlook.add(&people, agents, other);
+        // In two short loops, since a processor cannot overlap the rounds of a long one.
+        for indices in others.ahead.all().chunks(blocks.len()) {
+            for (block, &index) in blocks.iter_mut().zip(indices) {
+                *block = outlook.add(&people, agents, &others.all[usize::from(index)]);
+            }
+            for block in &blocks[..indices.len()] {
+                outlook.block(block);
+            }
         }
         let mut whims = none.x;
         for lane in lanes_of(people.impatience.simd_gt(WHIM.0).to_bitmask() as u8 & used) {
@@ -202,8 +215,11 @@ pub(super) fn move_batch<S: Simd>(
         let cosine = (1.0 - veer * veer).max(1e-4).sqrt();
         let way = people.heading.times(cosine).plus(people.heading.left(), veer);
         let mut spacing = Spacing::new(&people, way, outlook.speed(&people) / cosine);
-        for other in others.near.of(&others.all) {
-            spacing.add(&people, agents, other);
+        for &index in others.near.all() {
+            spacing.keep_behind(&people, agents, &others.all[usize::from(index)]);
+        }
+        for &index in others.touching.all() {
+            spacing.give_way(&people, agents, &others.all[usize::from(index)]);
         }
         let mut velocity = spacing.velocity();
         for lane in lanes_of(coincident & used) {

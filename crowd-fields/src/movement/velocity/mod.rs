@@ -96,6 +96,10 @@ impl Movement for Velocity {
         VIEW.max(2.0 * largest_radius + 1.0)
     }
 
+    fn preferred_dt(&self) -> f64 {
+        0.1
+    }
+
     /// At most 0.1 s, in which nobody goes farther than 0.3 m.
     fn longest_dt(&self, fastest: f32) -> f64 {
         (0.3 / f64::from(fastest)).min(0.1)

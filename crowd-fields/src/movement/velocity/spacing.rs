@@ -9,6 +9,18 @@ use super::kernel::{Other, People};
 use super::memo::Memo;
 use crate::movement::lanes::Vectors;
 
+/// How each lane's person stands to one other.
+struct Relation<S: Simd> {
+    /// The other's.
+    heading: Vectors<S>,
+    is_stranger: mask32x8<S>,
+    is_fellow: mask32x8<S>,
+    leads: mask32x8<S>,
+    radii: f32x8<S>,
+    /// The sum of radii, less what the person is willing to squeeze.
+    contact: f32x8<S>,
+}
+
 pub(super) struct Spacing<S: Simd> {
     way: Vectors<S>,
     /// The share of the sum of radii that is kept from a stranger.
@@ -37,51 +49,77 @@ impl<S: Simd> Spacing<S> {
     }
 
     #[inline(always)]
-    pub(super) fn add(
-        &mut self,
+    fn relation(
+        &self,
         people: &People<'_, S>,
         agents: &Agents,
-        &Other { offset, distance, row }: &Other<S>,
-    ) {
-        let (simd, constants, heading) =
-            (distance.simd, people.constants, Memo::heading_in(agents.memos()[row]));
-        let all = |value: f32| f32x8::splat(simd, value);
+        &Other { offset, row, .. }: &Other<S>,
+    ) -> Relation<S> {
+        let (simd, heading) = (offset.x.simd, Memo::heading_in(agents.memos()[row]));
         let (stands, heading) = (heading == Vec2::ZERO, Vectors::splat(simd, heading));
         let is_opposed =
             people.last_heading.dot(heading).simd_lt(if stands { 1.0 } else { OPPOSITE });
-        let (is_stranger, is_fellow) = (people.walks & is_opposed, people.walks & !is_opposed);
-        let leads = is_fellow
-            & offset
-                .dot(Vectors {
-                    x: people.last_heading.x + heading.x,
-                    y: people.last_heading.y + heading.y,
-                })
-                .simd_lt(0.0);
-        let tolerated = all(if stands { 1.0 } else { 1.0 - TOLERANCE * constants.squeeze });
+        let is_fellow = people.walks & !is_opposed;
+        let both =
+            Vectors { x: people.last_heading.x + heading.x, y: people.last_heading.y + heading.y };
+        let tolerated = f32x8::splat(
+            simd,
+            if stands { 1.0 } else { 1.0 - TOLERANCE * people.constants.squeeze },
+        );
         let radii = people.radius + agents.radii()[row];
-        let contact =
-            radii * people.walks.select(is_opposed.select(self.kept, all(1.0)), tolerated);
-        let (gap, aside) = (distance - contact, self.way.cross(offset));
+        Relation {
+            heading,
+            is_stranger: people.walks & is_opposed,
+            is_fellow,
+            leads: is_fellow & offset.dot(both).simd_lt(0.0),
+            radii,
+            contact: radii
+                * people
+                    .walks
+                    .select(is_opposed.select(self.kept, f32x8::splat(simd, 1.0)), tolerated),
+        }
+    }
 
+    /// Takes in the limit that another sets on the speed.
+    #[inline(always)]
+    pub(super) fn keep_behind(
+        &mut self,
+        people: &People<'_, S>,
+        agents: &Agents,
+        other: &Other<S>,
+    ) {
+        let (&Other { offset, distance, row }, constants) = (other, people.constants);
+        let Relation { is_stranger, leads, contact, .. } = self.relation(people, agents, other);
+        let (all, gap) = (|value: f32| f32x8::splat(distance.simd, value), distance - contact);
         let per_time =
             is_stranger.select(all(1.0 / FOR_STRANGERS.0), all(1.0 / constants.time_gap));
         let passing_speed = is_stranger.select(all(FOR_STRANGERS.1), all(constants.passing_speed));
         let in_line = (gap * per_time)
             .max(gap.min(0.0).mul_add_precise(constants.creep / CREEP_DEPTH, constants.creep));
-        let (share, velocity) =
-            (aside / contact, Vectors::splat(simd, [agents.vx()[row], agents.vy()[row]]));
+        let (share, velocity) = (
+            self.way.cross(offset) / contact,
+            Vectors::splat(distance.simd, [agents.vx()[row], agents.vy()[row]]),
+        );
         let (stagger, drawn) =
             (share * share, velocity.dot(self.way).max(0.0) * constants.staggering);
         let limit = stagger.mul_add_precise(
             passing_speed.mul_add_precise(stagger, drawn),
             in_line + leads.select(all(RIGHT_OF_WAY), all(0.0)),
         );
-        let limit = self.way.dot(offset).simd_gt(0.0).select(limit.max(0.0), people.speed);
-        self.speed = self.speed.min(limit);
+        self.speed =
+            self.way.dot(offset).simd_gt(0.0).select(self.speed.min(limit.max(0.0)), self.speed);
+    }
+
+    /// Takes in another's push.
+    #[inline(always)]
+    pub(super) fn give_way(&mut self, people: &People<'_, S>, agents: &Agents, other: &Other<S>) {
+        let (&Other { offset, distance, .. }, all) =
+            (other, |value: f32| f32x8::splat(other.distance.simd, value));
+        let Relation { heading, is_stranger, is_fellow, leads, radii, contact } =
+            self.relation(people, agents, other);
+        let (gap, per_metre) = (distance - contact, 1.0 / distance);
         self.to_strangers =
             is_stranger.select(self.to_strangers.min(distance - radii), self.to_strangers);
-
-        let per_metre = 1.0 / distance;
         let squeezed = is_stranger.select((distance - radii).min(0.0) * SPRING, all(0.0));
         let given =
             offset.plus(heading, people.walks.select(all(0.0), offset.dot(heading) * -SIDESTEP));
@@ -91,7 +129,7 @@ impl<S: Simd> Spacing<S> {
                 * per_metre,
         );
         let elbow = is_fellow.select((ELBOW.1 - gap).min(ELBOW.1).max(0.0), all(0.0));
-        self.elbow = (elbow * aside).mul_add_precise(per_metre, self.elbow);
+        self.elbow = (elbow * self.way.cross(offset)).mul_add_precise(per_metre, self.elbow);
     }
 
     #[inline(always)]
