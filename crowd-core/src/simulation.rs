@@ -296,7 +296,7 @@ impl Simulation {
     fn change(&mut self, change: impl FnOnce(&mut World) -> bool) -> bool {
         let has_changed = change(&mut self.engine.world);
         if has_changed {
-            self.engine.world.settle_closures(&mut self.engine.events);
+            self.engine.world.settle_closures(&mut self.engine.caused);
         }
         has_changed
     }

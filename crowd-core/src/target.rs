@@ -20,7 +20,12 @@ pub(crate) struct Target {
 
 impl Target {
     pub(crate) fn new(plan: &Plan, area: &Polygon) -> Result<Self> {
-        let (region, raster) = (plan.admit_area(area)?, plan.raster());
+        Ok(Self::on(plan, plan.admit_area(area)?))
+    }
+
+    /// `region` may cover no ground.
+    pub(crate) fn on(plan: &Plan, region: Region) -> Self {
+        let raster = plan.raster();
         let mut cells: Vec<_> = raster
             .open_cells_in(region.bounds())
             .filter(|&cell| region.contains(raster.centre(cell)))
@@ -35,7 +40,7 @@ impl Target {
                 piece.into_iter().for_each(|index| target.rooms[index] = room);
             }
         }
-        Ok(target)
+        target
     }
 
     /// The indices of the cells that are joined to `first` within the area.

@@ -40,7 +40,7 @@ fn parse(text: &str) -> Result<Grid<f32>> {
                 ))
                 .on_line(line_number)
             };
-            word.parse::<f64>().ok().filter(|value| value.is_finite()).ok_or_else(wrong)
+            word.parse::<f64>().map_err(|_| wrong())
         };
         let mut words = line.split_whitespace().peekable();
         match words
@@ -52,11 +52,10 @@ fn parse(text: &str) -> Result<Grid<f32>> {
             }
             _ => words.try_for_each(|word| {
                 let value = number(word)?;
-                values.push(if header.get("nodata_value") == Some(&value) {
-                    0.0
-                } else {
-                    value as f32
-                });
+                let is_blank = header
+                    .get("nodata_value")
+                    .is_some_and(|blank: &f64| *blank == value || blank.is_nan() && value.is_nan());
+                values.push(if is_blank { 0.0 } else { value as f32 });
                 Ok::<(), Error>(())
             })?,
         }

@@ -32,6 +32,8 @@ pub enum Unit {
 pub struct TrajectoryReader {
     fps: Option<f64>,
     unit: Option<Unit>,
+    /// From words such as "in cm" in a comment. It counts only if nothing else gives the unit.
+    mentioned: Option<Unit>,
 }
 
 /// Everybody's track, in metres.
@@ -96,6 +98,7 @@ impl TrajectoryReader {
             .ok_or_else(|| Error::new("no header gives the frame rate, so it must be given"))?;
         let unit = settings
             .unit
+            .or(settings.mentioned)
             .ok_or_else(|| Error::new("no header gives the unit, so it must be given"))?;
         let per_metre = if unit == Unit::Metres { 1.0 } else { 100.0 };
         let tracks = tracks.into_iter().map(|(id, rows)| Track::new(id, rows, per_metre));
@@ -119,10 +122,15 @@ impl TrajectoryReader {
             .split(|letter: char| !letter.is_alphanumeric())
             .filter(|word| !word.is_empty())
             .collect();
-        for pair in words.windows(2).filter(|pair| matches!(pair[0], "x" | "in")) {
-            match pair[1] {
-                "m" => agree(&mut self.unit, Unit::Metres, "unit")?,
-                "cm" => agree(&mut self.unit, Unit::Centimetres, "unit")?,
+        for pair in words.windows(2) {
+            let unit = match pair[1] {
+                "m" => Unit::Metres,
+                "cm" => Unit::Centimetres,
+                _ => continue,
+            };
+            match pair[0] {
+                "x" => agree(&mut self.unit, unit, "unit")?,
+                "in" => self.mentioned = self.mentioned.or(Some(unit)),
                 _ => {}
             }
         }

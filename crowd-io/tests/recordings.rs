@@ -30,6 +30,7 @@ fn every_form_of_one_recording_measures_alike() {
     zipped.finish().unwrap();
     let recordings = [
         TrajectoryReader::new().parse(METRES),
+        TrajectoryReader::new().parse(&format!("# body heights are in cm\n{METRES}")),
         TrajectoryReader::new().read(folder.path().join("a.gz")),
         TrajectoryReader::new().fps(2.0).unit(Unit::Centimetres).parse(bare),
         TrajectoryReader::new()
@@ -52,7 +53,7 @@ fn a_bad_recording_is_refused_with_its_cause() {
         ("1 1 1 0", "1 -1 1 0", "line 4: the frame must be a whole number"),
         ("1 1 1 0", "1 0 1 0", "person 1 is twice in frame 0"),
         ("1 1 1 0", "1 18446744073709551615 1 0", "the span is"),
-        ("1 1 1 0", "# in cm", "line 4: the unit is Centimetres here, but was given as Metres"),
+        ("1 1 1 0", "# x/cm", "line 4: the unit is Centimetres here, but was given as Metres"),
     ];
     for (from, to, cause) in cases {
         let error =
@@ -72,6 +73,7 @@ fn a_height_map_has_its_first_row_at_the_top() {
         read_heights(folder.path().join("h.asc"))
     };
     let grid = read(text).unwrap();
+    assert_eq!(read(&text.replace("-9999", "NaN")).unwrap(), grid);
     assert_eq!(
         [[10.1, 23.9], [13.0, 21.0], [15.9, 20.1], [9.9, 21.0]].map(|at| grid.at(at).copied()),
         [Some(1.0), Some(0.0), Some(6.5), None]

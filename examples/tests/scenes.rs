@@ -114,6 +114,33 @@ fn an_obstacle_that_falls_on_a_crowd_moves_it_aside() {
     }
 }
 
+#[test]
+fn an_unannounced_obstacle_is_seen_from_coarse_cells() {
+    let plan = Plan::with_cell_size([rectangle(0.0, 0.0, 24.0, 12.0)], 2.0).unwrap();
+    let builder = moving("layered", plan, |layers| layers)
+        .exit("out", rectangle(22.0, 0.0, 24.0, 2.0))
+        .group(Group::at([[1.0, 1.0]]));
+    let mut simulation = builder
+        .change(0.0, Change::obstacle(rectangle(10.6, 0.0, 12.0, 8.0), Notice::OnArrival))
+        .build()
+        .unwrap();
+    simulation.run_until(60.0).unwrap();
+    assert!(simulation.is_finished());
+}
+
+#[test]
+fn what_an_obstacle_leaves_of_an_exit_is_reached_by_touch() {
+    for movement in MOVEMENTS {
+        let mut simulation = hall(movement)
+            .group(Group::within(rectangle(15.0, 0.0, 20.0, 12.0), 5))
+            .build()
+            .unwrap();
+        simulation.add_obstacle(&rectangle(23.1, 0.0, 24.0, 12.0), Notice::AtOnce).unwrap();
+        simulation.run_until(60.0).unwrap();
+        assert!(simulation.is_finished(), "{movement}");
+    }
+}
+
 fn hall(movement: &str) -> Builder {
     let plan = Plan::new([rectangle(0.0, 0.0, 24.0, 12.0)]).unwrap();
     moving(movement, plan, |layers| layers).exit("out", rectangle(23.0, 0.0, 24.0, 12.0))

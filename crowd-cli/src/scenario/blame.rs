@@ -129,7 +129,7 @@ fn culprit<'a>(table: &Table<'a>, error: &Error) -> Option<Item<'a>> {
     };
     match error {
         Error::Parameter { name, .. } => {
-            table.get(name).or_else(|| position(&|at| !at.is_finite()))
+            table.get(name.rsplit(' ').next()?).or_else(|| position(&|at| !at.is_finite()))
         }
         Error::InsideWall { at, .. } => position(&|other| other == *at),
         Error::NoRoom { .. } => table.get("count").or(table.get("area")),

@@ -104,6 +104,11 @@ fn each_mistake_is_refused_on_its_line() {
         ("[18, 0, 1.5], up", "[18, 0], up", "11: to must be given as [x, y, height]"),
         ("up = 0.6", "up = 0", "11: up is 0, but must be from 0.05 to 3 m/s"),
         ("[26, 0, 28, 10]", "[36, 0, 38, 10]", "12: ramp 1: the area from (36, 0)"),
+        (
+            "to = [28, 0, 1]",
+            "to = [98, 0, 1]",
+            "12: ramp 1: the distance from an end to its area is 70",
+        ),
         ("height = 1.5", "height = nan", "13: storey 1: height is NaN"),
         ("exit = \"side\"", "exit = \"a\"", "14: \"a\" is a stop, not an exit"),
         ("via = [\"c\"]", "via = [\"east\"]", "14: group 1: \"east\" is an exit, not a stop"),
@@ -113,7 +118,7 @@ fn each_mistake_is_refused_on_its_line() {
             "{ gat = 1 }",
             "15: source 1: there is no exit or place \"gat\"; did you mean \"gate\"?",
         ),
-        ("[10, 30]", "[4, 30]", "15: source 1: per_minute is 4"),
+        ("[10, 30]", "[4, 30]", "15: source 1: the next time in per_minute is 4"),
         ("open = \"gate\"", "open = \"c\"", "17: event 1: \"c\" is not an exit or door"),
         (
             "at = 1, open = \"gate\"",

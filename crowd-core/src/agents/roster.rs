@@ -37,7 +37,7 @@ pub(crate) struct Record {
     pub(crate) goal: Goal,
     /// The time until which the person is delayed.
     pub(crate) wakes_at: f64,
-    /// The index of the exit that it is loyal to, and how many it has chosen so far.
+    /// The index of the exit that it chose last, and how many it has chosen so far.
     pub(crate) choice: (u16, u8),
 }
 

@@ -2,45 +2,64 @@
 
 use std::collections::{HashMap, VecDeque};
 
-use crate::{Cell, Event, EventKind, Local, Plan, Side, World};
+use crate::{Agent, Cell, Event, EventKind, Local, Plan, Side, World};
 
 /// A centre nearer than this to a new wall is moved, in metres.
 const SKIN: f32 = 0.004;
-/// The clearance of the spot that it is moved to, in metres.
-const ROOM: f32 = 0.1;
+/// So is a body that a new wall cuts into by more than this share of its radius.
+const SQUASH: f32 = 0.25;
+/// The clearance that will do if no ground has room for the body, in metres.
+const LEAST_ROOM: f32 = 0.05;
 
 impl World {
-    /// Puts each on the nearest ground that it could walk to on the plan `before`. Somebody for
-    /// whom there is none is immobilised.
+    /// Puts each on the nearest ground with room that it could walk to on the plan `before`.
+    /// Somebody for whom there is none is immobilised.
     pub(super) fn displace(&mut self, before: &Plan, events: &mut Vec<Event>) {
         let (plan, is_cellular) = (self.plan().clone(), self.is_cellular());
-        let (skin, room) = if is_cellular {
-            (plan.cellular_radius(), plan.cellular_radius() + SKIN)
-        } else {
-            (SKIN, ROOM)
+        let is_caught = |agent: &Agent<'_>| {
+            let (at, kept) = (
+                agent.position(),
+                self.footprint(agent.radius()) * if is_cellular { 1.0 } else { 1.0 - SQUASH },
+            );
+            [0.0, SKIN, kept]
+                .into_iter()
+                .any(|radius| !plan.fits(at, radius) && before.fits(at, radius))
         };
-        let is_caught = |at: Local| {
-            !plan.fits(at, skin)
-                && before.contains(at)
-                && (before.fits(at, skin) || !plan.contains(at))
+        let room = |agent: Agent<'_>| {
+            self.routes.key(None, agent.radius()).radius + if is_cellular { SKIN } else { 0.0 }
         };
-        let caught: Vec<_> = self
+        let mut caught: Vec<_> = self
             .people()
-            .filter(|agent| is_caught(agent.position()))
-            .map(|agent| agent.row())
+            .filter(is_caught)
+            .map(|agent| (room(agent).to_bits(), agent.row()))
             .collect();
+        caught.sort_unstable();
         let before = if is_cellular { before } else { before.refined() };
-        let starts: Vec<_> =
-            caught.iter().map(|&row| before.cell_for(self.agents.columns.position(row))).collect();
-        let refuges = refuges(before, starts.iter().flatten().copied(), |at| plan.fits(at, room));
-        for (row, start) in caught.into_iter().zip(starts) {
-            if let Some(&Local { x, y }) = start.and_then(|cell| refuges.get(&cell)) {
-                (self.agents.columns.x[row], self.agents.columns.y[row]) = (x, y);
-                self.agents.disturb();
-            } else if self.immobilise(row) {
-                events.push(self.event(row, EventKind::Immobilised));
+        for alike in caught.chunk_by(|a, b| a.0 == b.0) {
+            let mut rows: Vec<_> = alike.iter().map(|&(_, row)| row).collect();
+            for room in [f32::from_bits(alike[0].0), LEAST_ROOM] {
+                self.rescue(&mut rows, before, |at| plan.fits(at, room));
+            }
+            for row in rows {
+                if !plan.contains(self.agents.columns.position(row)) && self.immobilise(row) {
+                    events.push(self.event(row, EventKind::Immobilised));
+                }
             }
         }
+    }
+
+    /// Moves those of `rows` who have a refuge, and leaves the others in the list.
+    fn rescue(&mut self, rows: &mut Vec<usize>, before: &Plan, is_safe: impl Fn(Local) -> bool) {
+        let start = |world: &Self, row: usize| before.cell_for(world.agents.columns.position(row));
+        let refuges = refuges(before, rows.iter().filter_map(|&row| start(self, row)), is_safe);
+        rows.retain(|&row| {
+            let Some(&Local { x, y }) = start(self, row).and_then(|cell| refuges.get(&cell)) else {
+                return true;
+            };
+            (self.agents.columns.x[row], self.agents.columns.y[row]) = (x, y);
+            self.agents.disturb();
+            false
+        });
     }
 }
 

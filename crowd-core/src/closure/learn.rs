@@ -35,21 +35,22 @@ impl World {
         let mut news = Vec::new();
         for closure in self.closures.list.iter().filter(|closure| closure.secret != 0) {
             let Some(region) = &closure.blocks else { continue };
-            let (half, sight) = (region.bounds().size() * 0.5, SIGHT + self.largest_radius());
+            let (half, sight) = (region.bounds().size() * 0.5, SIGHT + 1.5 * self.hop());
             // A map's door takes whole cells, and so shows from outside its own outline.
             let margin = if self.plan().raster().is_exact() {
                 1.5 * self.plan().raster().cell_size()
             } else {
                 0.01
             };
-            for row in
-                self.agents.within(region.bounds().min + half, half.length() + sight + margin)
-            {
+            for row in self.agents.within(
+                region.bounds().min + half,
+                half.length() + sight + self.largest_radius() + margin,
+            ) {
                 let agent = Agent::new(self, row);
                 let (at, offset) = (agent.position(), region.offset_from(agent.position()));
                 let to_face = offset.capped((offset.length() - margin).max(0.0));
                 if self.known_in(row) & closure.secret == 0
-                    && to_face.length() <= SIGHT + agent.radius()
+                    && to_face.length() <= sight + agent.radius()
                     && self.plan().sees(at, at + to_face)
                 {
                     news.push((row, closure.secret));
@@ -81,7 +82,8 @@ impl World {
         news.into_iter().for_each(|(row, secrets)| self.learn(row, secrets));
     }
 
-    /// The exit for somebody who has found some closed: its own, if that still serves.
+    /// The exit for somebody who has found some closed: its own or the one that it chose last, if
+    /// that still serves.
     pub(crate) fn exit_to_try(&mut self, row: usize) -> Option<PlaceId> {
         let (agent, known) = (Agent::new(self, row), self.known_in(row));
         let (at, radius, goal) = (agent.position(), agent.radius(), agent.goal());
@@ -96,16 +98,20 @@ impl World {
             .filter(|place| place.is_exit() && seems_open(place.id))
             .map(|place| place.id)
             .collect();
-        let second_choice = self.closures.second_choice;
+        let (second_choice, (chosen, choices)) =
+            (self.closures.second_choice, self.agents.record(row).choice);
         let mut distance = |id: PlaceId| {
             let route = self.route_for(Goal::To(id), radius, known);
             self.routes.get(route)?.route.distance(at)
         };
-        if let Goal::To(own) = goal
-            && exits.contains(&own)
-            && distance(own).is_some()
+        let own = if let Goal::To(own) = goal { Some(own) } else { None };
+        let chosen = (choices > 0).then_some(PlaceId(chosen.into()));
+        if let Some(exit) = own
+            .into_iter()
+            .chain(chosen)
+            .find(|&exit| exits.contains(&exit) && distance(exit).is_some())
         {
-            return Some(own);
+            return Some(exit);
         }
         if second_choice == SecondChoice::Nearest {
             let ways = exits.into_iter().filter_map(|id| Some((distance(id)?, id)));

@@ -72,6 +72,8 @@ pub(crate) struct Closures {
     is_stale: bool,
     /// How many times the walls have been built anew.
     pub(crate) rebuilds: u64,
+    /// Whether the timetable will yet give any ground back.
+    pub(crate) has_openings_to_come: bool,
     next_talk: f64,
 }
 
@@ -85,6 +87,7 @@ impl Closures {
             knowledge: Vec::new(),
             is_stale: false,
             rebuilds: 0,
+            has_openings_to_come: false,
             next_talk: 0.0,
         }
     }

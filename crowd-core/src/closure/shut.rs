@@ -1,7 +1,10 @@
 //! Opens and shuts things. The changes take effect together, at [`World::settle_closures`].
 
+use std::sync::Arc;
+
 use super::{Closure, Notice, ObstacleId, Shut};
 use crate::place::Role;
+use crate::target::Target;
 use crate::{Error, Event, PlaceId, Region, Result, World};
 
 impl World {
@@ -77,6 +80,10 @@ impl World {
             let before = self.plan().clone();
             self.routes.restart(self.closures.plan_with(|_, _| true), self.closures.secrets(true));
             self.closures.rebuilds += 1;
+            for place in &mut self.places {
+                place.target =
+                    Arc::new(Target::on(&self.routes.setting.plan, place.region().clone()));
+            }
             self.displace(&before, events);
             self.build_routes_for_all();
         } else {

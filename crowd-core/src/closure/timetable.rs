@@ -111,6 +111,12 @@ impl Timetable {
                 None => world.reopen(what),
             };
         }
+        if has_changed || world.steps() == 0 {
+            world.closures.has_openings_to_come = self
+                .0
+                .iter()
+                .any(|entry| entry.shuts.is_none() && !matches!(entry.what, Shut::Exit(_)));
+        }
         if has_changed {
             world.settle_closures(events);
         }

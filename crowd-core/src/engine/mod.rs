@@ -23,6 +23,8 @@ pub struct Engine {
     pub(crate) timetable: Timetable,
     pub(crate) observers: Vec<Box<dyn Observer>>,
     pub(crate) events: Vec<Event>,
+    /// What the host has caused since the last step. The next one reports it.
+    pub(crate) caused: Vec<Event>,
     pub(crate) movement: Box<dyn Movement>,
     /// How many changes of the walls the movement has been told of.
     rebuilds: u64,
@@ -51,6 +53,7 @@ impl Engine {
             rebuilds: 0,
             observers: Vec::new(),
             events: Vec::with_capacity(BATCH),
+            caused: Vec::new(),
             movement,
             commands: Commands::default(),
             deciders,
@@ -129,6 +132,7 @@ impl Engine {
 
     /// Makes the changes that are due, and tells the movement of those and of the host's.
     fn change_walls(&mut self) {
+        self.events.append(&mut self.caused);
         self.timetable.run(&mut self.world, &mut self.events);
         let rebuilds = self.world.closures.rebuilds;
         if std::mem::replace(&mut self.rebuilds, rebuilds) != rebuilds {

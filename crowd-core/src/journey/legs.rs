@@ -83,9 +83,9 @@ impl Journey {
             let leg = match part {
                 Part::OneOf(names) if names.is_empty() => {
                     return Err(Error::Parameter {
-                        name: "via",
+                        name: "the number of stops to choose from in via",
                         value: 0.0,
-                        expected: "at least 1 stop to choose from".into(),
+                        expected: "at least 1".into(),
                     });
                 }
                 Part::OneOf(names) => {

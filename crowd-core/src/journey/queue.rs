@@ -16,6 +16,9 @@ const PRESSED: f32 = 0.6;
 /// How many spots it considers.
 const SPOTS: usize = 12;
 
+/// If nobody who is called gets in for this many seconds, the nearest in the queue is called too.
+const STALL: f64 = 6.0;
+
 const STROLLS: Purpose = Purpose::new("crowd-core/strolls");
 
 impl World {
@@ -36,9 +39,42 @@ impl World {
             && let Some(id) = self.desk(stop).queue.pop_front()
             && let Some(row) = self.agents.row(id)
         {
-            self.set_phase(row, Phase::Called);
-            self.pursue_goal(row);
+            self.call(row, stop);
         }
+    }
+
+    fn call(&mut self, row: usize, stop: PlaceId) {
+        self.desk(stop).last_call = self.time;
+        self.set_phase(row, Phase::Called);
+        self.pursue_goal(row);
+    }
+
+    /// Keeps the stop in use while those who were called are hemmed in.
+    fn call_past_a_stall(&mut self, stop: PlaceId) {
+        let desk = &self.places[stop.index()].desk;
+        if desk.is_full() {
+            self.desk(stop).last_call = self.time;
+        } else if self.has_reached(desk.last_call + STALL)
+            && let Some(row) = desk
+                .queue
+                .iter()
+                .filter_map(|&id| self.agents.row(id))
+                .min_by_key(|&row| self.rank(row))
+        {
+            self.call(row, stop);
+        }
+    }
+
+    /// Orders people by how far they have to go.
+    fn rank(&self, row: usize) -> (u32, usize) {
+        let agent = Agent::new(self, row);
+        (
+            agent
+                .route()
+                .and_then(|route| route.distance(agent.position()))
+                .map_or(u32::MAX, f32::to_bits),
+            row,
+        )
     }
 
     /// For somebody who has lost its way to its stop: it gives up its turn, and tries another
@@ -51,6 +87,7 @@ impl World {
                 self.set_phase(row, Phase::Approaching);
             }
             self.choose_again(row);
+            self.skip_if_lost(row);
         }
     }
 
@@ -104,6 +141,7 @@ impl World {
             self.agents.columns.state[row].status =
                 if must_stand { Status::Queuing } else { Status::Walking };
         }
+        newcomers.sort_unstable_by_key(|&row| self.rank(row));
         for row in newcomers.drain(..) {
             if self.phase_at(stop, row) == Some(Phase::Approaching) {
                 self.join_queue(row, stop);
@@ -111,6 +149,7 @@ impl World {
         }
         self.travellers.rows = newcomers;
         self.call_in(stop);
+        self.call_past_a_stall(stop);
         if let Some(row) =
             self.places[stop.index()].desk.queue.back().and_then(|&id| self.agents.row(id))
         {

@@ -44,6 +44,7 @@ impl Stop {
             tickets: 0,
             queue: VecDeque::new(),
             called: 0,
+            last_call: 0.0,
             waiting: Vec::new(),
             served: 0,
         })
@@ -61,6 +62,8 @@ pub(crate) struct Desk {
     pub(crate) queue: VecDeque<AgentId>,
     /// Those who are free to go in, and have not yet.
     pub(super) called: usize,
+    /// When somebody was last called in, or every place was last in use.
+    pub(super) last_call: f64,
     pub(super) waiting: Vec<Waiter>,
     pub(crate) served: u64,
 }
@@ -77,6 +80,10 @@ impl Desk {
     /// How many turns somebody must sit out if `others` are ahead of it.
     pub(super) fn turns_behind(&self, others: usize) -> usize {
         self.capacity.map_or(0, |capacity| others / capacity)
+    }
+
+    pub(super) fn is_full(&self) -> bool {
+        self.turns_behind(self.waiting.len()) > 0
     }
 
     pub(super) fn has_room(&self) -> bool {

@@ -56,6 +56,33 @@ impl World {
                 .head_for(row, Traveller { legs, leg, stop, phase: Phase::Approaching, last_goal }),
             None => self.set_goal(row, last_goal),
         }
+        self.skip_if_lost(row);
+    }
+
+    /// Leaves out a stop that has been cut off during the run, unless something is yet to open or
+    /// the person has no way on anyhow.
+    pub(super) fn skip_if_lost(&mut self, row: usize) {
+        let (at, radius, known) =
+            (self.agents.columns.position(row), self.agents.radii()[row], self.known_in(row));
+        let is_for_good =
+            self.steps() > 0 && self.is_partly_shut() && !self.closures.has_openings_to_come;
+        let Some(own) = self.traveller(row).filter(|_| is_for_good) else { return };
+        let [to_stop, to_exit] = [Goal::To(own.stop), Goal::NearestExit];
+        let mut has_way = |goal| {
+            let route = self.route_for(goal, radius, known);
+            self.leads_on(route, at)
+        };
+        if !has_way(to_stop) && has_way(to_exit) {
+            self.finish_leg(row);
+        }
+    }
+
+    fn finish_leg(&mut self, row: usize) {
+        if let Some(Traveller { legs, leg, last_goal, .. }) = self.leave_stop(row)
+            && let Leg::Visit { next, .. } = legs[leg]
+        {
+            self.go_on(row, next, legs, last_goal);
+        }
     }
 
     pub(super) fn head_for(&mut self, row: usize, traveller: Traveller) {
@@ -131,6 +158,12 @@ impl World {
         if self.traveller(row).is_none_or(|own| own.phase != Phase::Called) {
             return false;
         }
+        if self.desk(stop).is_full() {
+            // Another was let in while this one was hemmed in, so it goes next.
+            self.set_phase(row, Phase::Queued(0));
+            self.desk(stop).queue.rotate_right(1);
+            return false;
+        }
         let (agent, time) = (Agent::new(self, row), self.time);
         let (id, stream) = (agent.id(), agent.random(WAITS).key(leg as u64));
         self.set_phase(row, Phase::Waiting);
@@ -169,14 +202,9 @@ impl World {
         rows.extend(done.filter_map(|waiter| self.agents.row(waiter.id)));
         // The list is still out, which spares each departure a search of it.
         for row in rows.drain(..) {
-            let Some(Traveller { legs, leg, last_goal, .. }) = self.leave_stop(row) else {
-                continue;
-            };
             self.desk(stop).served += 1;
             events.push(self.event(row, EventKind::Departed(stop)));
-            if let Leg::Visit { next, .. } = legs[leg] {
-                self.go_on(row, next, legs, last_goal);
-            }
+            self.finish_leg(row);
         }
         self.travellers.rows = rows;
         self.desk(stop).waiting = waiting;

@@ -60,7 +60,8 @@ impl Measurements {
     }
 
     /// Takes a speed from the frame this many before to the one as many after. Where a person is not
-    /// in one of those, the frame itself serves. Default: the nearest to 0.3 s, and at least 1.
+    /// in one of those, the frame itself serves; where it is in neither, the next frames do.
+    /// Default: the nearest to 0.3 s, and at least 1.
     ///
     /// # Errors
     /// If `frames` is not from 1 to 1,000.
@@ -153,17 +154,24 @@ impl Measurements {
     fn show_next(&mut self) {
         let (index, window, fps) = (self.shown, self.half_window, self.fps());
         see_off(&mut self.entries, &mut self.taken[index].leavers);
-        let [mut before, mut earlier, mut later] =
-            [index.checked_sub(1), index.checked_sub(window), Some(index + window)].map(|index| {
-                index.and_then(|index| self.taken.get(index)).map_or(&[][..], |taken| &taken.people)
-            });
+        let people = |index: Option<usize>| {
+            index.and_then(|index| self.taken.get(index)).map_or(&[][..], |taken| &taken.people)
+        };
+        let [mut near, mut far] =
+            [1, window].map(|frames| [index.checked_sub(frames), Some(index + frames)].map(people));
         self.samples.clear();
         for &sighting in &self.taken[index].people {
-            let (from, to) = (seek(&mut earlier, sighting.id), seek(&mut later, sighting.id));
-            let frames = window * (usize::from(from.is_some()) + usize::from(to.is_some()));
-            let distance = from.unwrap_or(sighting.at).distance(to.unwrap_or(sighting.at));
-            let speed = distance * fps / frames.max(1) as f64;
-            self.samples.push(Sample { sighting, before: seek(&mut before, sighting.id), speed });
+            let [near, far] = [&mut near, &mut far]
+                .map(|sides| sides.each_mut().map(|people| seek(people, sighting.id)));
+            let speed_over = |[from, to]: [Option<Point>; 2], frames: usize| {
+                let frames = frames * (usize::from(from.is_some()) + usize::from(to.is_some()));
+                (frames > 0).then(|| {
+                    from.unwrap_or(sighting.at).distance(to.unwrap_or(sighting.at)) * fps
+                        / frames as f64
+                })
+            };
+            let speed = speed_over(far, window).or(speed_over(near, 1)).unwrap_or(0.0);
+            self.samples.push(Sample { sighting, before: near[0], speed });
         }
         let snapshot = Snapshot {
             time: self.taken[index].number as f64 / fps,

@@ -41,8 +41,7 @@ impl Schedule {
         let spells = vec![Spell { start, per_second: per_minute / 60.0, before: 0.0 }];
         let (mut schedule, mut last) = (Self { spells, stop, promised: 0 }, 0.0);
         for &(time, per_minute) in changes {
-            let in_order =
-                check_range("per_minute", time, last..=1e9, "s as a time, in rising order");
+            let in_order = check_range("the next time in per_minute", time, last..=1e9, "s");
             errors.extend(in_order.and_then(|time| schedule.change_at(time, per_minute)).err());
             last = time.max(last);
         }

@@ -29,7 +29,7 @@ pub struct Slope {
 }
 
 impl Slope {
-    /// A stair between two points, each given as x, y and height. People climb it at 0.5 m/s and go
+    /// A stair between two points at its area, each given as x, y and height. People climb it at 0.5 m/s and go
     /// down at 0.65 m/s: RiMEA's speeds for ages 30 to 50.
     ///
     /// # Errors
@@ -91,10 +91,19 @@ impl Slope {
 
     pub(super) fn admit(&self, plan: &Plan) -> Result<Incline> {
         let (foot, head) = (plan.to_local(self.foot.0), plan.to_local(self.head.0));
+        let region = plan.admit_area(&self.area)?;
+        for end in [foot, head] {
+            check_range(
+                "the distance from an end to its area",
+                region.offset_from(end).length(),
+                0.0..=1.0,
+                "m",
+            )?;
+        }
         let pace = |speed: f64| (speed / USUAL_SPEED / libm::hypot(1.0, self.gradient())) as f32;
         let (up, down) = (pace(self.up), pace(self.down));
         Ok(Incline {
-            region: plan.admit_area(&self.area)?,
+            region,
             foot,
             uphill: (head - foot).unit(),
             gradient: self.gradient() as f32,

@@ -25,8 +25,10 @@ impl World {
             return Err(Error::DuplicatePlace { name: name.to_owned() });
         }
         check_range("the number of exits and places", self.places.len() + 1, 1..=PLACE_LIMIT, "")?;
-        let (desk, target) =
-            (stop.admit()?, Arc::new(Target::new(&self.closures.bare, &stop.area)?));
+        let (desk, target) = (
+            stop.admit()?,
+            Arc::new(Target::on(self.plan(), self.closures.bare.admit_area(&stop.area)?)),
+        );
         let (id, name) = (PlaceId(self.places.len() as u32), name.to_owned());
         self.places.push(Place {
             id,
@@ -65,7 +67,7 @@ impl World {
                 events.push(self.event(row, EventKind::Immobilised));
             }
         }
-        self.loyalty = commands.loyalty.take().unwrap_or(self.loyalty);
+        self.loyalty.share = commands.loyalty.take().unwrap_or(self.loyalty.share);
         if commands.costs.take().is_some_and(|costs| self.routes.set_costs(&self.places, costs)) {
             self.reconsider_all();
         }
@@ -116,7 +118,7 @@ impl World {
         match order {
             Order::Goal(goal) => {
                 let goal = self.admit_goal(goal)?;
-                if self.agents.record(row).goal != goal {
+                if self.agents.record(row).goal != goal || !self.plans_of(row).1.is_empty() {
                     self.end_journey(row);
                     self.set_goal(row, goal);
                 }

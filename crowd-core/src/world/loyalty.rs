@@ -7,9 +7,22 @@ use crate::{Agent, Goal, PlaceId, Purpose};
 /// With more open exits than this, a route to each would cost too much.
 const EXIT_LIMIT: usize = 16;
 /// Each change of mind multiplies by this what the next exit may cost at most.
-const RELUCTANCE: f32 = 0.55;
+const RELUCTANCE: f32 = 0.65;
+/// What each who has turned to an exit adds to its cost for the next, in metres, and the seconds in
+/// which that fades by a factor of e.
+const NEWCOMER: (f32, f32) = (0.6, 10.0);
 
 const LOYALTIES: Purpose = Purpose::new("crowd-core/loyalty");
+
+#[derive(Debug, Default)]
+pub(super) struct Loyalty {
+    pub(super) share: f32,
+    /// By place: how many have lately turned to it, less those who have turned away. Costs do not
+    /// show these yet, and without them a whole crowd would turn to an exit that looks idle.
+    turned: Vec<f32>,
+    /// When those were last brought up to date.
+    time: f64,
+}
 
 impl World {
     /// The route to the person's chosen exit, which it changes if another is much cheaper. `None` if
@@ -18,20 +31,19 @@ impl World {
         let is_open_exit = |world: &Self, index: usize| {
             world.places[index].is_exit() && world.places[index].seems_open
         };
-        if self.loyalty == 0.0
-            || !(2..=EXIT_LIMIT).contains(
-                &(0..self.places.len()).filter(|&index| is_open_exit(self, index)).count(),
-            )
-        {
+        let exits = || (0..self.places.len()).filter(|&index| is_open_exit(self, index)).count();
+        if self.loyalty.share == 0.0 || !(2..=EXIT_LIMIT).contains(&exits()) {
             return None;
         }
+        self.loyalty.fade(self.time, self.places.len());
         let (agent, known, (own, choices)) =
             (Agent::new(self, row), self.known_in(row), self.agents.record(row).choice);
+        let own = (choices > 0).then_some(usize::from(own));
         // Loyalties differ, so that a crowd does not turn all at once.
-        let margin = 2.0 * self.loyalty * agent.random(LOYALTIES).uniform() as f32;
+        let margin = 2.0 * self.loyalty.share * agent.random(LOYALTIES).uniform() as f32;
         let discount = (1..choices).fold(1.0 - margin, |discount, _| discount * RELUCTANCE);
         let (at, radius, mut best) =
-            (agent.position(), agent.radius(), None::<(f32, u16, RouteId)>);
+            (agent.position(), agent.radius(), None::<(f32, usize, RouteId)>);
         for index in 0..self.places.len() {
             if is_open_exit(self, index) {
                 let route = self.route_for(Goal::To(PlaceId(index as u32)), radius, known);
@@ -40,14 +52,29 @@ impl World {
                 else {
                     continue;
                 };
-                let cost = distance
-                    * if choices > 0 && usize::from(own) == index { discount } else { 1.0 };
-                best = best.filter(|best| best.0 <= cost).or(Some((cost, index as u16, route)));
+                let coming = NEWCOMER.0 * self.loyalty.turned[index].max(0.0);
+                let cost = if own == Some(index) { distance * discount } else { distance + coming };
+                best = best.filter(|best| best.0 <= cost).or(Some((cost, index, route)));
             }
         }
         let (_, exit, route) = best?;
+        if let Some(own) = own {
+            self.loyalty.turned[own] -= 1.0;
+            self.loyalty.turned[exit] += 1.0;
+        }
         self.agents.record_mut(row).choice =
-            (exit, choices.saturating_add(u8::from(choices == 0 || exit != own)));
+            (exit as u16, choices.saturating_add(u8::from(own != Some(exit))));
         Some(route)
+    }
+}
+
+impl Loyalty {
+    fn fade(&mut self, time: f64, places: usize) {
+        self.turned.resize(places, 0.0);
+        if time > self.time {
+            let kept =
+                libm::expf((std::mem::replace(&mut self.time, time) - time) as f32 / NEWCOMER.1);
+            self.turned.iter_mut().for_each(|count| *count *= kept);
+        }
     }
 }

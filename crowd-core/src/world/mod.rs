@@ -59,7 +59,7 @@ pub struct World {
     alarms: BinaryHeap<Reverse<(u64, AgentId)>>,
     last_exit_time: Option<f64>,
     exit_hash: u64,
-    loyalty: f32,
+    loyalty: loyalty::Loyalty,
 }
 
 impl World {
@@ -89,7 +89,7 @@ impl World {
             alarms: BinaryHeap::new(),
             last_exit_time: None,
             exit_hash: 0,
-            loyalty: 0.0,
+            loyalty: Default::default(),
         }
     }
 

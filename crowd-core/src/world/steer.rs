@@ -86,7 +86,8 @@ impl World {
             && (has_own_exit || goal == Goal::NearestExit)
         {
             let Some(exit) = self.exit_to_try(row) else { return (RouteId::NONE, false) };
-            self.agents.record_mut(row).goal = Goal::To(exit);
+            let choice = &mut self.agents.record_mut(row).choice;
+            *choice = (exit.index() as u16, choice.1.max(1));
             return (self.route_for(Goal::To(exit), radius, known), true);
         }
         if goal == Goal::NearestExit
@@ -96,11 +97,16 @@ impl World {
         }
         let mut route = self.route_for(goal, radius, known);
         let mut has_way = self.leads_on(route, at);
-        if !has_way && has_own_exit && (self.closures.blocks_ground() || self.routes.bars_ground) {
+        if !has_way && has_own_exit && self.is_partly_shut() {
             route = self.route_for(Goal::NearestExit, radius, known);
             has_way = self.leads_on(route, at);
         }
         (route, has_way)
+    }
+
+    /// Whether a door, an obstacle or a cost bars any ground.
+    pub(crate) fn is_partly_shut(&self) -> bool {
+        self.closures.blocks_ground() || self.routes.bars_ground
     }
 
     /// As [`pursue_goal`](Self::pursue_goal), after the ways have changed. An arrival stands.

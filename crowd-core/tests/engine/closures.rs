@@ -69,6 +69,41 @@ fn somebody_who_finds_every_exit_closed_tries_each_once_and_waits() {
 }
 
 #[test]
+fn a_second_choice_lasts_until_the_first_reopens_whatever_is_ordered() {
+    let builder = three_exits().change(0.0, Change::close("east", Notice::OnArrival).until(4.0));
+    let mut simulation = builder
+        .group(Group::at([[18.0, 5.0]; 20]).profile(Profile::new().speed(1.0)))
+        .build()
+        .unwrap();
+    while simulation.world().time() < 3.9 {
+        let ids: Vec<_> = simulation.world().people().map(|agent| agent.id()).collect();
+        ids.into_iter().for_each(|id| simulation.set_goal(id, Goal::NearestExit).unwrap());
+        simulation.step().unwrap();
+    }
+    assert!(
+        simulation
+            .world()
+            .people()
+            .all(|agent| agent.point().distance(Point::new(19.0, 5.0)) > 2.8)
+    );
+    simulation.run_until(20.0).unwrap();
+    assert_eq!(exited(&simulation), [20, 0, 0]);
+}
+
+#[test]
+fn nobody_is_put_in_a_gap_that_is_too_narrow() {
+    let mut simulation =
+        hall().group(Group::at([[5.0, 0.25], [5.0, 0.5], [5.0, 2.9]])).build().unwrap();
+    simulation.add_obstacle(&rectangle(2.0, 0.3, 8.0, 3.0), Notice::AtOnce).unwrap();
+    assert!(
+        simulation
+            .world()
+            .people()
+            .all(|agent| simulation.world().plan().fits(agent.position(), 0.19))
+    );
+}
+
+#[test]
 fn a_newcomer_knows_nothing_of_what_others_found() {
     let source = Source::new(rectangle(16.0, 4.0, 17.0, 6.0), 2.0).stop(100.0);
     let mut simulation = three_exits()
@@ -120,6 +155,7 @@ fn somebody_with_no_ground_left_is_immobilised() {
     simulation.add_obstacle(&rectangle(-1.0, -1.0, 2.05, 3.0), Notice::AtOnce).unwrap();
     simulation.add_obstacle(&rectangle(-1.0, -1.0, 10.0, 3.0), Notice::AtOnce).unwrap();
     simulation.step().unwrap();
+    assert!(simulation.drain_events().any(|event| event.kind == EventKind::Immobilised));
     let person = simulation.world().people().next().unwrap();
     assert!(person.status() == Status::Immobilised && (person.point().x - 1.9).abs() < 1e-5);
 }

@@ -91,6 +91,23 @@ fn a_queue_is_first_come_first_served() {
 }
 
 #[test]
+fn of_those_who_join_at_once_the_nearest_goes_first() {
+    for (x, spacing) in [(9.3, -0.45), (11.7, 0.45)] {
+        let line = Group::at((0..4).map(|place| [x + spacing * f64::from(place), 4.5]))
+            .profile(Profile::new().speed(1.0).via(Journey::new().stop("desk")));
+        let mut simulation = hall()
+            .stop("desk", stop_at(10.0, 4.0).wait(3.0).capacity(1))
+            .group(line)
+            .build()
+            .unwrap();
+        let arrivals = log(&mut simulation)
+            .into_iter()
+            .filter(|event| matches!(event.kind, EventKind::Arrived(_)));
+        assert_eq!(Vec::from_iter(arrivals.map(|event| event.agent.number())), [1, 2, 3, 4]);
+    }
+}
+
+#[test]
 fn branches_are_drawn_by_weight_and_join_again() {
     let inner =
         Journey::new().stop("a").branch([(1.0, Journey::new().stop("b")), (1.0, Journey::new())]);
@@ -166,6 +183,39 @@ fn a_stop_that_is_cut_off_is_audited_and_passed_over_where_there_is_a_choice() {
 }
 
 #[test]
+fn a_stop_that_is_lost_is_left_out_unless_it_will_come_back() {
+    for (until, expected) in [(f64::INFINITY, [0, 3]), (30.0, [3, 3])] {
+        let rubble = Change::obstacle(rectangle(11.0, 0.0, 14.0, 1.5), Notice::AtOnce).until(until);
+        let builder = hall()
+            .stop("a", stop_at(12.0, 0.2).wait(1.0).capacity(1))
+            .stop("b", stop_at(15.0, 8.0))
+            .change(1.0, rubble);
+        let walkers = Group::at([[1.0, 5.0]; 3])
+            .profile(Profile::new().via(Journey::new().stop("a").stop("b")));
+        let mut simulation = builder.group(walkers).build().unwrap();
+        log(&mut simulation);
+        assert_eq!(served(&simulation), expected);
+    }
+}
+
+#[test]
+fn somebody_who_is_called_and_cannot_come_does_not_hold_up_the_rest() {
+    let mut simulation = hall()
+        .stop("desk", stop_at(8.0, 4.0).wait(2.0).capacity(1))
+        .group(travellers(8, Journey::new().stop("desk")))
+        .build()
+        .unwrap();
+    simulation.run_until(8.0).unwrap();
+    let id =
+        simulation.world().people().find(|agent| agent.status() == Status::Queuing).unwrap().id();
+    simulation.delay(id, 500.0).unwrap();
+    simulation.run_until(100.0).unwrap();
+    assert_eq!(simulation.world().counts().exited, 7);
+    log(&mut simulation);
+    assert_eq!(served(&simulation), [8]);
+}
+
+#[test]
 fn bad_journeys_are_refused_by_name() {
     let journeys = [
         Journey::new().stop("east"),
@@ -180,7 +230,7 @@ fn bad_journeys_are_refused_by_name() {
         "\"b\": wait is -1, but must be from 0 to 1000000000 s",
         "group 1: \"east\" is an exit, not a stop",
         "group 2: there is no exit or place \"bar\"",
-        "group 3: via is 0, but must be at least 1 stop to choose from",
+        "group 3: the number of stops to choose from in via is 0, but must be at least 1",
         "group 4: via is -1, but must be from 0 to 1000000000 as a weight",
     ];
     let builder = journeys

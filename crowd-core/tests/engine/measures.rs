@@ -96,6 +96,24 @@ fn time_in_jams_leaves_out_those_who_stand_by_choice() {
     );
 }
 
+#[test]
+fn a_track_shorter_than_the_window_still_has_its_speed() {
+    let mut measurements = Measurements::new(10.0)
+        .unwrap()
+        .speed_window(25)
+        .unwrap()
+        .with("", AreaDensity::new(&rectangle(-1.0, -1.0, 9.0, 1.0)));
+    (0..30).for_each(|frame| {
+        measurements.add_frame(frame, [Sighting::new(1, [0.13 * frame as f64, 0.0])])
+    });
+    measurements.finish();
+    assert_relative_eq!(
+        measurements.get::<AreaDensity>("").unwrap().speed().unwrap(),
+        1.3,
+        max_relative = 1e-9
+    );
+}
+
 proptest! {
     #![proptest_config(seeded(32))]
 

@@ -179,6 +179,32 @@ fn a_gate_half_a_metre_wide_never_clogs() {
     }
 }
 
+/// Fault 2.
+#[test]
+fn a_lone_walker_gets_through_a_gate_at_any_angle_and_offset() {
+    for turn in 0..60 {
+        let ((sin, cos), shift) =
+            ((0.027 * f64::from(turn / 2 * 2)).sin_cos(), 0.0137 * f64::from(turn));
+        let turned = |[x, y]: [f64; 2]| [x * cos - (y + shift) * sin, x * sin + (y + shift) * cos];
+        let area = |[a, b, c, d]: [f64; 4]| {
+            Polygon::new([[a, b], [c, b], [c, d], [a, d]].map(turned)).unwrap()
+        };
+        let depth = if turn % 2 == 0 { 0.2 } else { 2.0 };
+        let plan = Plan::new(
+            [[-3.0, -3.0, 0.0, 3.0], [-0.1, -0.25, depth + 0.1, 0.25], [depth, -3.0, 5.0, 3.0]]
+                .map(area),
+        )
+        .unwrap();
+        let builder = Simulation::builder(plan, Eikonal::default(), Velocity::default())
+            .exit("out", area([4.0, -3.0, 5.0, 3.0]));
+        until_left(
+            builder.group(walker(turned([-0.4, 2.5]), "out", 1.0 + 0.02 * f64::from(turn))),
+            1,
+            14.0,
+        );
+    }
+}
+
 /// Fault 3.
 #[test]
 fn people_at_one_point_part() {

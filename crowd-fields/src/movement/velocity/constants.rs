@@ -63,6 +63,11 @@ pub(super) const CREEP_DEPTH: f32 = 0.04;
 pub(super) const RIGHT_OF_WAY: f32 = 0.2;
 /// A person grows impatient below this share of its speed, with a stranger within this gap.
 pub(super) const HELD_UP: (f32, f32) = (0.2, 0.25);
+/// It also does if others allow it this share of its speed, so that only walls can be at fault.
+pub(super) const UNHINDERED: f32 = 0.9;
+/// The share of its speed that a person loses in the step in which its heading turns right round.
+/// Otherwise it could hop to and fro across the one row of cells that leads into a gate.
+pub(super) const ABOUT_TURN: f32 = 0.7;
 /// The impatience above which a person also tries sides at random, the bonus that it gives the
 /// one it tries, and for how long.
 pub(super) const WHIM: (f32, f32, f64) = (0.9, 2.0, 2.0);

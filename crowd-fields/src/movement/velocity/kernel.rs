@@ -6,7 +6,7 @@ use fearless_simd::{f32x8, mask32x8};
 
 use super::ahead::{Block, Outlook};
 use super::constants::{
-    CALMING_TIME, FOR_STRANGERS, HELD_UP, JOSTLE, LEAST_SPEED, TURNING_TIME, WHIM,
+    ABOUT_TURN, CALMING_TIME, FOR_STRANGERS, HELD_UP, JOSTLE, LEAST_SPEED, TURNING_TIME, WHIM,
 };
 use super::memo::Memo;
 use super::spacing::Spacing;
@@ -221,6 +221,9 @@ pub(super) fn move_batch<S: Simd>(
         for &index in others.touching.all() {
             spacing.give_way(&people, agents, &others.all[usize::from(index)]);
         }
+        let is_held_up = spacing.is_held_up(&people);
+        spacing.speed *=
+            people.heading.dot(people.last_heading).min(0.0).mul_add_precise(ABOUT_TURN, 1.0);
         let mut velocity = spacing.velocity();
         for lane in lanes_of(coincident & used) {
             velocity.set_lane(lane, velocity.lane(lane) + parting(batch.walker(first + lane)));
@@ -230,9 +233,8 @@ pub(super) fn move_batch<S: Simd>(
             .capped(people.speed.max(JOSTLE))
             .walk(moves, first, len);
 
-        let change = spacing
-            .is_held_up(&people)
-            .select(none.x + dt / constants.patience, none.x - dt / CALMING_TIME);
+        let change =
+            is_held_up.select(none.x + dt / constants.patience, none.x - dt / CALMING_TIME);
         let impatience = (people.impatience + change).min(1.0).max(0.0);
         let memos: [u32; LANES] = std::array::from_fn(|lane| {
             Memo {

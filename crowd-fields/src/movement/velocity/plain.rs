@@ -69,9 +69,11 @@ pub(super) fn step(model: &Velocity, walker: Walker<'_>) -> (Vec2, Memo) {
         is_by_stranger |= person.is_stranger(&other) && other.distance - other.contact < HELD_UP.1;
         (speed, push) = (speed.min(limit), push + nudge);
     }
-    let is_held_up = is_by_stranger && walker.velocity().dot(heading) < HELD_UP.0 * walker.speed();
+    let is_held_up = (is_by_stranger || speed > UNHINDERED * walker.speed())
+        && walker.velocity().dot(heading) < HELD_UP.0 * walker.speed();
     let change = if is_held_up { dt / person.constants.patience } else { -dt / CALMING_TIME };
     let impatience = (person.memo.impatience + change).clamp(0.0, 1.0);
+    speed *= 1.0 + ABOUT_TURN * heading.dot(person.memo.heading).min(0.0);
     let velocity = person.along_walls(way * speed + push, speed).capped(walker.speed().max(JOSTLE));
     (velocity, Memo { heading, impatience, veer })
 }
