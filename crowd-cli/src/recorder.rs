@@ -14,10 +14,10 @@ use crate::{Failure, complain};
 const TRAJECTORIES: &str = "trajectories.txt";
 const TRACKS: &str = "tracks.png";
 const MEASUREMENTS: &str = "measurements.json";
-/// Each map's file, what it shows, and the least value at the end of its scale.
+/// Each map's file, what it shows, and what the end of its scale is a multiple of.
 type Map = (&'static str, fn(&Square) -> f64, f64);
 const MAPS: [Map; 2] = [
-    ("density.png", |square| square.peak_density, 8.0),
+    ("density.png", |square| square.peak_density, 4.0),
     ("pressure.png", |square| square.peak_pressure, 400.0),
 ];
 

@@ -139,6 +139,16 @@ fn a_crowd_gets_through_a_row_and_a_block_of_people_who_stand() {
 }
 
 #[test]
+fn standing_by_choice_makes_nobody_impatient() {
+    let [builder, _] = corridors(12.0, 4.0);
+    let late = Group::at([[5.3, 2.1]]).profile(Profile::new().exit("east").delay(10.0));
+    let both = builder
+        .group(late)
+        .group(Group::at([[6.0, 2.0]]).profile(Profile::new().goal(Goal::Stand)));
+    assert!(until_left(both, 1, 20.0).1 > 0.36);
+}
+
+#[test]
 fn a_fast_walker_overtakes() {
     for (width, slow) in [(1.5, 0.3), (2.0, 0.8), (4.0, 1.0)] {
         let [builder, _] = corridors(41.0, width);

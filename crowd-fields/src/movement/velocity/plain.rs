@@ -69,7 +69,8 @@ pub(super) fn step(model: &Velocity, walker: Walker<'_>) -> (Vec2, Memo) {
         is_by_stranger |= person.is_stranger(&other) && other.distance - other.contact < HELD_UP.1;
         (speed, push) = (speed.min(limit), push + nudge);
     }
-    let is_held_up = (is_by_stranger || speed > UNHINDERED * walker.speed())
+    let is_held_up = heading != Vec2::ZERO
+        && (is_by_stranger || speed > UNHINDERED * walker.speed())
         && walker.velocity().dot(heading) < HELD_UP.0 * walker.speed();
     let change = if is_held_up { dt / person.constants.patience } else { -dt / CALMING_TIME };
     let impatience = (person.memo.impatience + change).clamp(0.0, 1.0);

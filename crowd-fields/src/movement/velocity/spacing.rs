@@ -142,7 +142,8 @@ impl<S: Simd> Spacing<S> {
 
     #[inline(always)]
     pub(super) fn is_held_up(&self, people: &People<'_, S>) -> mask32x8<S> {
-        (self.to_strangers.simd_lt(HELD_UP.1) | self.speed.simd_gt(people.speed * UNHINDERED))
+        people.walks
+            & (self.to_strangers.simd_lt(HELD_UP.1) | self.speed.simd_gt(people.speed * UNHINDERED))
             & people.progress.simd_lt(people.speed * HELD_UP.0)
     }
 }
