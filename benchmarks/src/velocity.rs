@@ -1,13 +1,13 @@
-//! 100,000 people under the velocity model at dt 0.05, beside JuPedSim's collision-free speed model.
+//! 100,000 people under the velocity model at its default step, beside JuPedSim's collision-free speed model.
 
-use crowd_core::{Group, Simulation};
+use crowd_core::{FixedClock, Group, Simulation};
 use crowd_fields::Velocity;
 
 use crate::scenes::{Hall, rate};
 use crate::stepping::{PEOPLE, jupedsim};
 use crate::{Result, medians, pool};
 
-const DT: f64 = 0.05;
+const DT: f64 = 0.1;
 
 pub fn hall() -> Result {
     compare(&Hall::new(PEOPLE as f64, None)?)
@@ -28,7 +28,12 @@ pub fn pillars() -> Result {
 }
 
 fn filled(hall: &Hall) -> Result<Simulation> {
-    Ok(hall.builder().movement(Velocity::default()).group(Group::anywhere(PEOPLE)).build()?)
+    Ok(hall
+        .builder()
+        .movement(Velocity::default())
+        .clock(FixedClock::new(DT))
+        .group(Group::anywhere(PEOPLE))
+        .build()?)
 }
 
 fn compare(hall: &Hall) -> Result {

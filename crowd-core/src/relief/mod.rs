@@ -29,22 +29,26 @@ pub(crate) struct Relief {
     inclines: Vec<Incline>,
     storeys: Vec<(Region, f32)>,
     hills: Option<Hills>,
+    /// Whether there is any of those. Models ask for each person.
+    has_heights: bool,
 }
 
 impl Relief {
     pub(crate) fn add_slope(&mut self, plan: &Plan, slope: &Slope) -> Result<()> {
         self.inclines.push(slope.admit(plan)?);
+        self.has_heights = true;
         Ok(())
     }
 
     pub(crate) fn add_storey(&mut self, plan: &Plan, area: &Polygon, height: f64) -> Result<()> {
         self.storeys.push((plan.admit_area(area)?, check_height(height)? as f32));
+        self.has_heights = true;
         Ok(())
     }
 
     pub(crate) fn set_heights(&mut self, plan: &Plan, heights: Grid<f32>) -> Result<()> {
         plan.admit_area(&heights.outline()?)?;
-        self.hills = Some(Hills::new(heights)?);
+        (self.hills, self.has_heights) = (Some(Hills::new(heights)?), true);
         Ok(())
     }
 
@@ -98,8 +102,7 @@ impl World {
     /// Whether there is no slope, storey or height map.
     #[inline]
     pub fn is_level(&self) -> bool {
-        let Relief { inclines, storeys, hills } = &self.relief;
-        inclines.is_empty() && storeys.is_empty() && hills.is_none()
+        !self.relief.has_heights
     }
 
     /// The ground's height, in metres. It is 0 where none was given.

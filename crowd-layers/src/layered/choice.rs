@@ -75,9 +75,11 @@ impl Choice<'_> {
                 (0..3).for_each(|row| cells.around[row][person] = around[row]);
             }
             let mut free = std::array::from_fn(|person| cells.reach[person] & !cells.taken[person]);
-            undecided
-                .iter()
-                .for_each(|(person, index)| free[person] &= self.cool_spots(turns[index].cell));
+            if self.keeps_time_gap {
+                undecided
+                    .iter()
+                    .for_each(|(person, index)| free[person] &= self.cool_spots(turns[index].cell));
+            }
             let best = self.spots(&choosers, &free, best_of);
             for (person, index) in undecided.iter() {
                 self.wish(&mut turns[index], best[person], 0);

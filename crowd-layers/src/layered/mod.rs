@@ -108,13 +108,11 @@ impl Layered {
     /// Its own speed, or on a slope what is left of that in the direction of its last hop.
     #[inline]
     fn speed(agent: Agent<'_>) -> f32 {
-        let world = agent.world();
-        agent.speed()
-            * if world.is_level() {
-                1.0
-            } else {
-                world.pace(agent.position(), agent.velocity().unit())
-            }
+        #[cold]
+        fn on_slopes(agent: Agent<'_>) -> f32 {
+            agent.speed() * agent.world().pace(agent.position(), agent.velocity().unit())
+        }
+        if agent.world().is_level() { agent.speed() } else { on_slopes(agent) }
     }
 
     /// The cells' worth of walking that a person has in hand after a step. A hop uses up its length.
