@@ -8,6 +8,8 @@ use crate::stepping::{PEOPLE, jupedsim};
 use crate::{Result, medians, pool};
 
 const DT: f64 = 0.1;
+/// In each round. With many more, our crowd would pack round the exit while JuPedSim's has hardly moved.
+const STEPS: usize = 5;
 
 pub fn hall() -> Result {
     compare(&Hall::new(PEOPLE as f64, None)?)
@@ -21,7 +23,7 @@ pub fn pillars() -> Result {
     let (mut simulation, pools) =
         (filled(&Hall::new(PEOPLE as f64, Some(5))?)?, [pool(1)?, pool(2)?]);
     let [one, two] = medians(9, || {
-        Ok([rate(&mut simulation, &pools[0], 10)?, rate(&mut simulation, &pools[1], 20)?])
+        Ok([rate(&mut simulation, &pools[0], STEPS)?, rate(&mut simulation, &pools[1], STEPS)?])
     })?;
     report(&[("crowd, 1 thread", one), ("crowd, 2 threads", two)], None);
     Ok(())
@@ -41,8 +43,8 @@ fn compare(hall: &Hall) -> Result {
     let mut jupedsim = jupedsim(hall, alone.world(), "collision-free speed", DT)?;
     let [one, two, theirs] = medians(15, || {
         Ok([
-            rate(&mut alone, &pools[0], 20)?,
-            rate(&mut paired, &pools[1], 20)?,
+            rate(&mut alone, &pools[0], STEPS)?,
+            rate(&mut paired, &pools[1], STEPS)?,
             jupedsim.measure(1)?,
         ])
     })?;

@@ -10,6 +10,9 @@
 //! | When do I decide? | [`Clock`] |
 //! | Who is watching? | [`Observer`] |
 //!
+//! It also has [`Journey`]s with queues, doors and obstacles that [`Change`], [`Slope`]s, and
+//! [measurements](measure).
+//!
 //! This crate names no model: `crowd-fields` has ready ones. Here are the smallest that work.
 //!
 //! ```

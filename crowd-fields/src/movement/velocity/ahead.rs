@@ -5,8 +5,9 @@ use fearless_simd::f32x8;
 use fearless_simd::prelude::*;
 
 use super::constants::*;
-use super::kernel::{Other, People};
+use super::kernel::People;
 use super::memo::Memo;
+use super::others::Other;
 use super::walls::Walls;
 use crate::movement::lanes::Vectors;
 

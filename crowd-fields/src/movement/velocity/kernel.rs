@@ -1,6 +1,6 @@
-//! The velocity model's step, for eight people at a time. It follows [`plain`] line by line.
+//! The velocity model's step, for eight people at a time. [`plain`] has the same rules for one.
 
-use crowd_core::{Agents, Batch, Movement, Moves};
+use crowd_core::{Batch, Movement, Moves};
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x8, mask32x8};
 
@@ -9,18 +9,13 @@ use super::constants::{
     ABOUT_TURN, CALMING_TIME, FOR_STRANGERS, HELD_UP, JOSTLE, LEAST_SPEED, TURNING_TIME, WHIM,
 };
 use super::memo::Memo;
+use super::others::{CAPACITY, Others};
 use super::spacing::Spacing;
 use super::walls::Walls;
 use super::{Velocity, VelocityParameters, parting, plain, whim};
 use crate::movement::lanes::{LANES, Pack, Packs, Vectors, lanes_of, load};
 use crate::movement::near_walls;
-use crate::movement::parting::SAME_POINT;
 use crate::movement::shadows::Shadows;
-
-/// The most neighbours of a pack. A denser one takes the plain step.
-const CAPACITY: usize = 256;
-/// The distance that stands for somebody who is not felt, in metres.
-const UNFELT: f32 = 100.0;
 
 /// A person in each lane.
 pub(super) struct People<'a, S: Simd> {
@@ -42,8 +37,8 @@ impl<'a, S: Simd> People<'a, S> {
         let (agents, first) = (batch.world().agents(), pack.rows.start - batch.rows().start);
         let bits = &agents.memos()[pack.rows.start..];
         let padded = || std::array::from_fn(|lane| bits.get(lane).copied().unwrap_or(0));
-        let memos: [Memo; LANES] =
-            bits.first_chunk().copied().unwrap_or_else(padded).map(Memo::from_bits);
+        let bits: [u32; LANES] = bits.first_chunk().copied().unwrap_or_else(padded);
+        let memo = |lane: usize| Memo::from_bits(bits[lane]);
         let speed = load(simd, batch.speeds(), first);
         let heading = Vectors::from_slice(simd, &batch.headings()[first..])
             .or(speed.simd_ge(LEAST_SPEED), Vectors::splat(simd, [0.0; 2]));
@@ -54,9 +49,12 @@ impl<'a, S: Simd> People<'a, S> {
             radius: pack.load(agents.radii()),
             speed,
             progress: heading.dot(Vectors { x: pack.load(agents.vx()), y: pack.load(agents.vy()) }),
-            last_heading: Vectors::from_slice(simd, &memos.map(|memo| memo.heading)),
-            impatience: f32x8::load_array(simd, memos.map(|memo| memo.impatience)),
-            veer: f32x8::load_array(simd, memos.map(|memo| memo.veer)),
+            last_heading: Vectors {
+                x: f32x8::from_fn(simd, |lane| memo(lane).heading.x),
+                y: f32x8::from_fn(simd, |lane| memo(lane).heading.y),
+            },
+            impatience: f32x8::from_fn(simd, |lane| memo(lane).impatience),
+            veer: f32x8::from_fn(simd, |lane| memo(lane).veer),
         }
     }
 
@@ -64,93 +62,6 @@ impl<'a, S: Simd> People<'a, S> {
     #[inline(always)]
     pub(super) fn in_frame(&self, vector: Vectors<S>) -> Vectors<S> {
         Vectors { x: self.heading.dot(vector), y: self.heading.cross(vector) }
-    }
-}
-
-/// One row, as each lane's person sees it.
-#[derive(Clone, Copy)]
-pub(super) struct Other<S: Simd> {
-    pub(super) offset: Vectors<S>,
-    /// Squared, until it is measured.
-    pub(super) distance: f32x8<S>,
-    pub(super) row: usize,
-}
-
-/// Scratch space for a pack's neighbours.
-struct Others<S: Simd> {
-    all: [Other<S>; CAPACITY],
-    /// Those who are ahead of somebody, near enough to slow somebody, and nearly touching somebody.
-    ahead: Picked,
-    near: Picked,
-    touching: Picked,
-}
-
-/// Indices that are gathered without a branch.
-struct Picked {
-    indices: [u8; CAPACITY],
-    len: usize,
-}
-
-impl Picked {
-    const NONE: Self = Self { indices: [0; CAPACITY], len: 0 };
-
-    #[inline(always)]
-    fn all(&self) -> &[u8] {
-        &self.indices[..self.len]
-    }
-}
-
-impl<S: Simd> Others<S> {
-    /// Keeps the rows within `reach` of any lane, and returns how many they are.
-    #[inline(always)]
-    fn find(&mut self, agents: &Agents, pack: &Pack<S>, reach: f32) -> usize {
-        let mut len = 0;
-        for rows in pack.windows.clone() {
-            for ((&x, &y), row) in
-                agents.x()[rows.clone()].iter().zip(&agents.y()[rows.clone()]).zip(rows)
-            {
-                let offset = Vectors::splat(pack.position.x.simd, [x, y]).minus(pack.position);
-                let distance = offset.dot(offset);
-                self.all[len % CAPACITY] = Other { offset, distance, row };
-                len += usize::from(distance.simd_le(reach * reach).any_true());
-            }
-        }
-        len
-    }
-
-    /// Measures the first `len` and sorts them out. Returns the lanes whose point another shares.
-    #[inline(always)]
-    fn measure(
-        &mut self,
-        len: usize,
-        people: &People<'_, S>,
-        shadows: &Shadows<S>,
-        reach: f32,
-        [near, touching]: [f32x8<S>; 2],
-    ) -> u8 {
-        let (zero, unfelt) = (f32x8::splat(near.simd, 0.0), f32x8::splat(near.simd, UNFELT));
-        let (mut at_same_point, mut lens) = (zero, [0; 3]);
-        for (index, Other { offset, distance, .. }) in self.all[..len].iter_mut().enumerate() {
-            let is_apart = distance.simd_ge(SAME_POINT * SAME_POINT);
-            let is_felt = is_apart & distance.simd_le(reach * reach) & shadows.in_sight(*offset);
-            at_same_point += is_apart.select(zero, zero + 1.0);
-            *distance = is_felt.select(distance.sqrt(), unfelt);
-            let picks = [
-                is_felt & people.heading.dot(*offset).simd_gt(0.0),
-                distance.simd_le(near),
-                distance.simd_le(touching),
-            ];
-            for ((list, len), lanes) in [&mut self.ahead, &mut self.near, &mut self.touching]
-                .into_iter()
-                .zip(&mut lens)
-                .zip(picks)
-            {
-                list.indices[*len % CAPACITY] = index as u8;
-                *len += usize::from(lanes.any_true());
-            }
-        }
-        [self.ahead.len, self.near.len, self.touching.len] = lens;
-        at_same_point.simd_gt(1.0).to_bitmask() as u8
     }
 }
 
@@ -166,12 +77,7 @@ pub(super) fn move_batch<S: Simd>(
     let (reach, none) = (model.reach(world.largest_radius()), Vectors::splat(simd, [0.0; 2]));
     let (mut packs, mut shadows, mut walls) =
         (Packs::new(batch, reach), Shadows::new(simd), Walls::new(simd));
-    let mut others = Others {
-        all: [Other { offset: none, distance: none.x, row: 0 }; CAPACITY],
-        ahead: Picked::NONE,
-        near: Picked::NONE,
-        touching: Picked::NONE,
-    };
+    let mut others = Others::new(simd);
     let mut blocks = [Block::none(simd); 32];
     while let Some(pack) = packs.next(simd) {
         let (first, len) = (pack.rows.start - batch.rows().start, pack.rows.len());

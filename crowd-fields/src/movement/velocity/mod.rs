@@ -4,6 +4,7 @@ mod ahead;
 mod constants;
 mod kernel;
 mod memo;
+mod others;
 mod parameters;
 mod plain;
 mod spacing;

@@ -5,8 +5,9 @@ use fearless_simd::prelude::*;
 use fearless_simd::{f32x8, mask32x8};
 
 use super::constants::*;
-use super::kernel::{Other, People};
+use super::kernel::People;
 use super::memo::Memo;
+use super::others::Other;
 use crate::movement::lanes::Vectors;
 
 /// How each lane's person stands to one other.
