@@ -35,13 +35,32 @@ impl<'a> Agent<'a> {
         self.world.agents.roster.id(self.world.agents.columns.slot[self.row])
     }
 
-    /// Its centre, in local coordinates.
+    /// Its centre, in local coordinates. On an event clock it was last updated when the person last
+    /// decided, and so lags by up to the space resolution.
     #[inline]
     pub fn position(&self) -> Local {
         self.world.agents.columns.position(self.row)
     }
 
-    /// Its centre, in the plan's coordinates.
+    /// Its centre at this very moment, on any clock. Draw people here.
+    #[inline]
+    pub fn live_position(&self) -> Local {
+        self.moved_by(self.lead())
+    }
+
+    /// How far it has walked on from its stored position, walls aside.
+    #[inline]
+    pub(crate) fn lead(&self) -> Vec2 {
+        self.world.stride(self.row).covered(self.world.time())
+    }
+
+    #[inline]
+    pub(crate) fn moved_by(&self, offset: Vec2) -> Local {
+        let from = self.position();
+        if offset == Vec2::ZERO { from } else { self.world.plan().guard(from, from + offset) }
+    }
+
+    /// Its [position](Self::position), in the plan's coordinates.
     #[inline]
     pub fn point(&self) -> Point {
         self.world.plan().to_point(self.position())
@@ -56,6 +75,12 @@ impl<'a> Agent<'a> {
     #[inline]
     pub fn velocity(&self) -> Vec2 {
         self.world.agents.columns.velocity(self.row)
+    }
+
+    /// The seconds that it has walked on without deciding. It is 0 on a fixed clock.
+    #[inline]
+    pub fn time_undecided(&self) -> f32 {
+        ((self.world.time() - self.world.stride(self.row).decided_until) as f32).max(0.0)
     }
 
     /// Its body's radius, in metres.
@@ -97,8 +122,9 @@ impl<'a> Agent<'a> {
     /// The others whose centres are within `radius` metres, with no wall in between.
     #[inline]
     pub fn neighbours(&self, radius: f32) -> impl Iterator<Item = Agent<'a>> + use<'a> {
-        let row = self.row;
-        self.world.in_sight(self.position(), radius).filter(move |other| other.row != row)
+        let (Self { world, row }, at) = (*self, self.position());
+        let others = world.agents.within_from(at, radius, row).filter(move |&other| other != row);
+        world.those_in_sight(at, radius, others)
     }
 
     /// Its own random stream, which is the same at every step. For fresh numbers each step, add

@@ -115,6 +115,10 @@ pub enum Error {
     #[error("it is unreachable: no route leads there from where anybody starts")]
     Unreachable,
 
+    /// An event clock was given a movement that [cannot run on it](crate::Movement::needs_fixed_clock).
+    #[error("the movement needs the fixed clock: {reason}")]
+    NeedsFixedClock { reason: String },
+
     /// Everything that is wrong with a simulation's set-up.
     #[error("{}", .0.iter().map(Problem::to_string).collect::<Vec<_>>().join("\n"))]
     Setup(Vec<Problem>),

@@ -51,13 +51,9 @@ impl Frame {
         self.number
     }
 
-    /// Where the person was: back along its last step, and so never in a wall. Hops are instant.
+    /// Where the person was: along its last step or stride, and so never in a wall. Hops are instant.
     pub fn position(self, agent: Agent<'_>) -> Local {
-        let now = agent.position();
-        if self.age == 0.0 || agent.world().is_cellular() {
-            now
-        } else {
-            agent.world().plan().guard(now, now - agent.velocity() * self.age)
-        }
+        let age = if agent.world().is_cellular() { 0.0 } else { self.age };
+        agent.moved_by(agent.lead() - agent.velocity() * age)
     }
 }

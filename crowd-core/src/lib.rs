@@ -101,8 +101,8 @@ pub use journey::{Journey, Stop};
 /// The version of ndarray that [`Grid`] takes and lends.
 pub use ndarray;
 pub use parts::{
-    Batch, Behaviour, Clock, Commands, Destination, FixedClock, Movement, Moves, Navigator,
-    Observer, Orders, Route, Walker,
+    Batch, Behaviour, Clock, Commands, Decision, Destination, Due, FixedClock, Movement, Moves,
+    Navigator, Observer, Orders, Route, Walker,
 };
 pub use place::{Place, PlaceId};
 pub use plan::{Cell, Passage, Plan, Raster, Side, Wall};

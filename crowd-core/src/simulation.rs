@@ -135,8 +135,8 @@ impl Simulation {
         let row = self.row(id)?;
         let world = &mut self.engine.world;
         let at = world.plan().admit(at.into())?;
-        (world.agents.columns.x[row], world.agents.columns.y[row]) = (at.x, at.y);
-        world.agents.disturb();
+        world.agents.put(row, at);
+        world.start_afresh(row);
         world.reconsider(row);
         Ok(())
     }
@@ -150,6 +150,7 @@ impl Simulation {
         check_range("velocity", velocity.length(), 0.0..=VELOCITY_LIMIT, "m/s")?;
         let columns = &mut self.engine.world.agents.columns;
         (columns.vx[row], columns.vy[row]) = (velocity.x, velocity.y);
+        self.engine.world.rouse(row);
         Ok(())
     }
 

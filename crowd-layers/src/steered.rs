@@ -90,6 +90,25 @@ impl<M: Movement> Movement for Steered<M> {
         self.movement.move_batch(batch.with_headings(headings), moves);
     }
 
+    fn move_scattered(&self, walkers: &[Walker<'_>], moves: &mut Moves<'_>) {
+        let Some(first) = walkers.first() else { return };
+        let steered = &mut [*first; Batch::CAPACITY][..walkers.len()];
+        for (steered, walkers) in steered.chunks_mut(LANES).zip(walkers.chunks(LANES)) {
+            let headings = &mut [Vec2::ZERO; LANES][..walkers.len()];
+            headings.iter_mut().zip(walkers).for_each(|(heading, own)| *heading = own.heading());
+            let rows = walkers.iter().map(|walker| walker.row());
+            self.steer(&Choosers::of_rows(first.world(), rows, SPACING), headings);
+            for ((steered, walker), heading) in steered.iter_mut().zip(walkers).zip(headings) {
+                *steered = walker.with_heading(*heading);
+            }
+        }
+        self.movement.move_scattered(steered, moves);
+    }
+
+    fn needs_fixed_clock(&self) -> Option<&str> {
+        self.movement.needs_fixed_clock()
+    }
+
     fn reach(&self, largest_radius: f32) -> f32 {
         self.movement.reach(largest_radius)
     }

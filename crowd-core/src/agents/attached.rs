@@ -3,6 +3,8 @@
 use std::any::Any;
 use std::fmt;
 
+use rayon::prelude::*;
+
 /// A type that can be kept for each person. Newcomers get its default value.
 ///
 /// A simulation has one column for each type, so wrap plain numbers in a type of your own.
@@ -13,6 +15,7 @@ impl<T: Clone + Default + Send + Sync + 'static> AgentData for T {}
 trait AnyColumn: Any + Send + Sync {
     fn push_default(&mut self);
     fn swap_remove(&mut self, row: usize);
+    fn shift(&mut self, from: usize, to: usize);
     fn reorder(&mut self, order: &[u32]);
 }
 
@@ -30,10 +33,19 @@ impl<T: AgentData> AnyColumn for Column<T> {
         self.values.swap_remove(row);
     }
 
+    fn shift(&mut self, from: usize, to: usize) {
+        super::mend::shift(&mut self.values, from, to);
+    }
+
     fn reorder(&mut self, order: &[u32]) {
         self.spare.resize_with(order.len(), T::default);
-        for (value, &row) in self.spare.iter_mut().zip(order) {
-            std::mem::swap(value, &mut self.values[row as usize]);
+        if std::mem::needs_drop::<T>() {
+            for (value, &row) in self.spare.iter_mut().zip(order) {
+                std::mem::swap(value, &mut self.values[row as usize]);
+            }
+        } else {
+            let pairs = (&mut self.spare, order).into_par_iter().with_min_len(1 << 13);
+            pairs.for_each(|(value, &row)| value.clone_from(&self.values[row as usize]));
         }
         std::mem::swap(&mut self.values, &mut self.spare);
     }
@@ -67,6 +79,10 @@ impl Attached {
 
     pub(super) fn swap_remove(&mut self, row: usize) {
         self.0.iter_mut().for_each(|column| column.swap_remove(row));
+    }
+
+    pub(super) fn shift(&mut self, from: usize, to: usize) {
+        self.0.iter_mut().for_each(|column| column.shift(from, to));
     }
 
     pub(super) fn reorder(&mut self, order: &[u32]) {

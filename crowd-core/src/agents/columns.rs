@@ -45,6 +45,10 @@ macro_rules! columns {
                 $(self.$name.swap_remove(row);)*
             }
 
+            pub(super) fn shift(&mut self, from: usize, to: usize) {
+                $(super::mend::shift(&mut self.$name, from, to);)*
+            }
+
             pub(crate) fn resize(&mut self, len: usize) {
                 $(self.$name.resize(len, Default::default());)*
             }

@@ -2,6 +2,7 @@
 
 mod attached;
 mod columns;
+mod mend;
 mod roster;
 mod sort;
 mod strips;
@@ -111,17 +112,38 @@ impl Agents {
         self.roster.row(id, &self.columns.slot)
     }
 
+    #[inline]
+    pub(crate) fn row_of_slot(&self, slot: u32) -> Option<usize> {
+        self.roster.row_of_slot(slot, &self.columns.slot)
+    }
+
     /// The rows whose centres are within `radius` metres of `at`, walls or no walls.
     ///
     /// After the host has moved or removed somebody, this looks at every row until the next step.
     #[inline]
     pub fn within(&self, at: Local, radius: f32) -> impl Iterator<Item = usize> {
+        self.within_from(at, radius, usize::MAX)
+    }
+
+    /// The same, and quicker if `near` is a row at about that place.
+    #[inline]
+    pub(crate) fn within_from(
+        &self,
+        at: Local,
+        radius: f32,
+        near: usize,
+    ) -> impl Iterator<Item = usize> {
         let reach = radius * 1.0001 + 0.001;
         let strips = self.strips.of(at.y - reach)..self.strips.of(at.y + reach) + 1;
         let (strips, loose) = if self.disturbed { (0..0, 0) } else { (strips, self.strips.end()) };
         let window = move |strip| {
             let Range { start, end } = self.strips.rows(strip);
-            let first = start + self.x()[start..end].partition_point(|&x| x < at.x - reach);
+            let is_before = |&x: &f32| x < at.x - reach;
+            let first = if (start..end).contains(&near) {
+                near - self.x()[start..near].iter().rev().take_while(|x| !is_before(x)).count()
+            } else {
+                start + self.x()[start..end].partition_point(is_before)
+            };
             (first..end).take_while(move |&row| self.x()[row] <= at.x + reach)
         };
         let rows = strips.flat_map(window).chain(loose..self.len());
@@ -148,7 +170,10 @@ impl Agents {
         }
     }
 
-    pub(crate) fn strips(&self) -> &Strips {
+    /// The order of the rows, for a kernel that finds neighbours itself. It holds after each step
+    /// and while a movement is asked, but not after the host has added, moved or removed somebody.
+    #[inline]
+    pub fn strips(&self) -> &Strips {
         &self.strips
     }
 

@@ -17,6 +17,8 @@ pub struct AgentId {
 }
 
 impl AgentId {
+    pub(crate) const NOBODY: Self = Self { number: u64::MAX, slot: u32::MAX };
+
     /// 1 for the simulation's first person, 2 for its second, and so on.
     #[inline]
     pub fn number(self) -> u64 {
@@ -102,12 +104,20 @@ impl Roster {
     /// The person's row, given the column of slots.
     pub(super) fn row(&self, id: AgentId, slots: &[u32]) -> Option<usize> {
         self.records.get(id.slot as usize).filter(|record| record.number == id.number)?;
+        self.row_of_slot(id.slot, slots)
+    }
+
+    /// The row of whoever has a slot now.
+    #[inline]
+    pub(super) fn row_of_slot(&self, slot: u32, slots: &[u32]) -> Option<usize> {
         self.rows_known.get_or_init(|| {
             slots.iter().enumerate().for_each(|(row, &slot)| self.set_row(slot, row));
         });
-        Some(self.rows[id.slot as usize].load(Relaxed) as usize)
+        Some(self.rows[slot as usize].load(Relaxed) as usize)
+            .filter(|&row| slots.get(row) == Some(&slot))
     }
 
+    #[inline]
     pub(super) fn set_row(&self, slot: u32, row: usize) {
         self.rows[slot as usize].store(row as u32, Relaxed);
     }

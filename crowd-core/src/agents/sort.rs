@@ -113,7 +113,7 @@ fn for_strips(
 }
 
 #[inline]
-fn compare(columns: &Columns, a: u32, b: u32) -> Ordering {
+pub(super) fn compare(columns: &Columns, a: u32, b: u32) -> Ordering {
     let (a, b) = (a as usize, b as usize);
     // As whole numbers, so that the many ties among people on cells need no branch.
     let key = |row: usize| {

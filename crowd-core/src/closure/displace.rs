@@ -53,11 +53,10 @@ impl World {
         let start = |world: &Self, row: usize| before.cell_for(world.agents.columns.position(row));
         let refuges = refuges(before, rows.iter().filter_map(|&row| start(self, row)), is_safe);
         rows.retain(|&row| {
-            let Some(&Local { x, y }) = start(self, row).and_then(|cell| refuges.get(&cell)) else {
+            let Some(&refuge) = start(self, row).and_then(|cell| refuges.get(&cell)) else {
                 return true;
             };
-            (self.agents.columns.x[row], self.agents.columns.y[row]) = (x, y);
-            self.agents.disturb();
+            self.agents.put(row, refuge);
             false
         });
     }

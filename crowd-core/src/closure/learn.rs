@@ -86,8 +86,7 @@ impl World {
     /// that still serves.
     pub(crate) fn exit_to_try(&mut self, row: usize) -> Option<PlaceId> {
         let (agent, known) = (Agent::new(self, row), self.known_in(row));
-        let (at, radius, goal) = (agent.position(), agent.radius(), agent.goal());
-        let mut stream = agent.random(CHOICES).key(self.steps());
+        let (goal, mut stream) = (agent.goal(), agent.random(CHOICES).key(self.steps()));
         let seems_open = |id: PlaceId| {
             self.places[id.index()].seems_open
                 && self.closures.secret_of(Shut::Exit(id)) & known == 0
@@ -100,10 +99,7 @@ impl World {
             .collect();
         let (second_choice, (chosen, choices)) =
             (self.closures.second_choice, self.agents.record(row).choice);
-        let mut distance = |id: PlaceId| {
-            let route = self.route_for(Goal::To(id), radius, known);
-            self.routes.get(route)?.route.distance(at)
-        };
+        let mut distance = |id: PlaceId| self.distance_to(row, id);
         let own = if let Goal::To(own) = goal { Some(own) } else { None };
         let chosen = (choices > 0).then_some(PlaceId(chosen.into()));
         if let Some(exit) = own

@@ -77,6 +77,7 @@ impl World {
     /// Brings the walls, the routes and everybody's way up to date.
     pub(crate) fn settle_closures(&mut self, events: &mut Vec<Event>) {
         if std::mem::take(&mut self.closures.is_stale) {
+            (0..self.agents.len()).for_each(|row| self.halt(row));
             let before = self.plan().clone();
             self.routes.restart(self.closures.plan_with(|_, _| true), self.closures.secrets(true));
             self.closures.rebuilds += 1;

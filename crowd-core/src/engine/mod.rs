@@ -1,6 +1,7 @@
 //! One step of the whole crowd.
 
 mod decide;
+mod stride;
 mod walk;
 
 use std::fmt;
@@ -12,8 +13,8 @@ use crate::agents::{BATCH, Columns, TASK_BATCHES};
 use crate::closure::Timetable;
 use crate::population::{Body, Spring};
 use crate::{
-    Agent, Commands, Event, EventKind, Local, Movement, Observer, PlaceId, Result, Segment, Status,
-    World, check_range,
+    AgentData, Commands, Due, Event, EventKind, Local, Movement, Observer, PlaceId, Result,
+    Segment, Status, World, check_range,
 };
 
 /// A simulation without its [`Clock`](crate::Clock), which drives it.
@@ -35,6 +36,7 @@ pub struct Engine {
     /// For each batch, whether somebody in it reaches its goal.
     arrivals: Vec<bool>,
     entering: Vec<(Local, Body)>,
+    scratch: stride::Scratch,
 }
 
 impl Engine {
@@ -60,6 +62,7 @@ impl Engine {
             next: Columns::default(),
             arrivals: Vec::new(),
             entering: Vec::new(),
+            scratch: stride::Scratch::default(),
         };
         engine.change_walls();
         engine.admit_entrants(0.0, 0.0);
@@ -73,6 +76,11 @@ impl Engine {
         &self.world
     }
 
+    /// How people step.
+    pub fn movement(&self) -> &dyn Movement {
+        &*self.movement
+    }
+
     /// Moves everybody on to `time`: in one step, or in equal parts if the movement needs that.
     ///
     /// A step runs the due changes, delays, stops and sources, the behaviours, directions, movement,
@@ -82,28 +90,70 @@ impl Engine {
     /// Unless `time` is from a microsecond to an hour after the present.
     pub fn advance_to(&mut self, time: f64) -> Result<()> {
         let start = self.world.time;
-        let span = check_range("the step", time - start, 1e-6..=3600.0, "s")?;
+        let span = self.admit_step(time)?;
+        self.world.set_striding(false);
         let parts = ((span / self.movement.longest_dt(self.world.fastest).max(1e-6) - 1e-6).ceil()
             as u64)
             .max(1);
         for part in 1..=parts {
-            let seen = self.events.len();
             let end = if part == parts { time } else { start + span * part as f64 / parts as f64 };
             let dt = (span / parts as f64) as f32;
-            if self.world.agents.len() < 2 * BATCH * TASK_BATCHES {
-                self.step(end, dt);
-            } else {
-                // Enter the pool once a step, since waking it costs more than a small phase does.
-                rayon::scope(|_| self.step(end, dt));
-            }
-            for observer in &mut self.observers {
-                observer.observe(&self.world, &self.events[seen..]);
-            }
+            self.step(end, dt, self.world.agents.len(), |engine| engine.walk(end, dt));
         }
         Ok(())
     }
 
-    fn step(&mut self, end: f64, dt: f32) {
+    /// As [`advance_to`](Self::advance_to), but always in one step, in which only some decide.
+    ///
+    /// Those are newcomers, people whose goal, route, status or speed has changed or whom the host
+    /// has moved, and those who fell due at the end of the last step. At the first call, all are new.
+    /// The others keep their velocities, and their stored positions fall behind.
+    ///
+    /// `schedule` sees the world after the [decisions](World::decisions), and names those who fall
+    /// due at `time`. It has a `T` for each row to keep its notes in, which is an
+    /// [attached](crate::Simulation::attach) column.
+    ///
+    /// # Errors
+    /// Unless `time` is from a microsecond to an hour after the present.
+    pub fn advance_due<T: AgentData>(
+        &mut self,
+        time: f64,
+        schedule: impl FnOnce(&World, &mut [T], &mut Due) + Send,
+    ) -> Result<()> {
+        let dt = self.admit_step(time)? as f32;
+        self.world.set_striding(true);
+        // Somebody who is picked out of the columns costs about as much as four in a batch.
+        let work = 4 * self.world.strides.roused.len();
+        self.step(time, dt, work, |engine| engine.stride(time, dt, schedule));
+        Ok(())
+    }
+
+    fn admit_step(&self, time: f64) -> Result<f64> {
+        check_range("the step", time - self.world.time, 1e-6..=3600.0, "s")
+    }
+
+    /// One whole step for about `people`, in which `walk` goes from the decisions to the arrivals.
+    fn step(&mut self, end: f64, dt: f32, people: usize, walk: impl FnOnce(&mut Self) + Send) {
+        let seen = self.events.len();
+        let phases = |engine: &mut Self| {
+            engine.open_step(end, dt);
+            walk(engine);
+            engine.enter();
+            engine.settle();
+        };
+        if people < 2 * BATCH * TASK_BATCHES {
+            phases(self);
+        } else {
+            // Enter the pool once a step, since waking it costs more than a small phase does.
+            rayon::scope(|_| phases(self));
+        }
+        for observer in &mut self.observers {
+            observer.observe(&self.world, &self.events[seen..]);
+        }
+    }
+
+    /// All that comes before the movement.
+    fn open_step(&mut self, end: f64, dt: f32) {
         self.change_walls();
         self.settle();
         self.world.wake_due();
@@ -122,12 +172,14 @@ impl Engine {
         }
         self.movement.command(&self.world, &mut self.commands);
         self.world.carry_out(&mut self.commands, &mut self.events);
+        self.settle();
+    }
+
+    fn walk(&mut self, end: f64, dt: f32) {
         self.movement.begin_step(&self.world, dt);
         walk::walk(&self.world, &*self.movement, dt, &mut self.next, &mut self.arrivals);
         self.commit(end);
         self.arrive();
-        self.enter();
-        self.settle();
     }
 
     /// Makes the changes that are due, and tells the movement of those and of the host's.
@@ -172,20 +224,25 @@ impl Engine {
     }
 
     fn arrive(&mut self) {
-        let (world, len) = (&mut self.world, self.next.len());
         // Last row first, so that a removal moves only a row that has been dealt with.
-        let batches = (0..self.arrivals.len()).rev().filter(|&batch| self.arrivals[batch]);
-        for row in batches.flat_map(|batch| (batch * BATCH..len.min((batch + 1) * BATCH)).rev()) {
-            if !std::mem::take(&mut world.agents.columns.state[row].arriving) {
-                continue;
+        for batch in (0..self.arrivals.len()).rev() {
+            let rows = batch * BATCH..self.next.len().min((batch + 1) * BATCH);
+            for row in rows.rev().take(if self.arrivals[batch] { BATCH } else { 0 }) {
+                let columns = &mut self.world.agents.columns;
+                if std::mem::take(&mut columns.state[row].arriving) {
+                    let step = Segment::new(self.next.position(row), columns.position(row));
+                    self.end_route(row, step);
+                }
             }
-            let (agent, state) = (Agent::new(world, row), world.agents.columns.state[row]);
-            let step = Segment::new(self.next.position(row), agent.position());
-            let reached =
-                world.places().iter().find(|place| walk::reaches(world, state, step, place));
-            if let Some(place) = reached.map(|place| place.id) {
-                self.events.extend(reach(world, row, place));
-            }
+        }
+    }
+
+    /// For somebody whose `step` was found to reach its goal.
+    fn end_route(&mut self, row: usize, step: Segment) {
+        let (world, state) = (&self.world, self.world.agents.columns.state[row]);
+        let reached = world.places().iter().find(|place| walk::reaches(world, state, step, place));
+        if let Some(place) = reached.map(|place| place.id) {
+            self.events.extend(reach(&mut self.world, row, place));
         }
     }
 
@@ -202,8 +259,8 @@ fn reach(world: &mut World, row: usize, id: PlaceId) -> Option<Event> {
     let place = &world.places[id.index()];
     if !place.is_exit() {
         let is_news = world.check_in(row);
-        world.agents.columns.state[row].status =
-            if is_news || world.is_waiting(row) { Status::Arrived } else { Status::Queuing };
+        let has_arrived = is_news || world.is_waiting(row);
+        world.set_status(row, if has_arrived { Status::Arrived } else { Status::Queuing });
         is_news.then(|| world.event(row, EventKind::Arrived(id)))
     } else if place.is_open {
         let event = world.event(row, EventKind::Exited(id));

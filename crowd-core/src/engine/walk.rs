@@ -36,12 +36,18 @@ pub(super) fn walk(
         .for_each(|(batch, (x, y, vx, vy, memos, states, arrival))| {
             let rows = batch * BATCH..batch * BATCH + states.len();
             states.copy_from_slice(&present.state[rows.clone()]);
+            let (from_x, from_y) = (&present.x[rows.clone()], &present.y[rows.clone()]);
             let headings = &mut [Vec2::ZERO; BATCH][..states.len()];
             if !world.is_cellular() {
-                find_headings(world, rows.clone(), states, headings);
+                find_headings(
+                    world,
+                    |index| rows.start + index,
+                    [from_x, from_y],
+                    states,
+                    headings,
+                );
             }
 
-            let (from_x, from_y) = (&present.x[rows.clone()], &present.y[rows.clone()]);
             x.copy_from_slice(from_x);
             y.copy_from_slice(from_y);
             memos.copy_from_slice(&present.memo[rows.clone()]);
@@ -52,34 +58,41 @@ pub(super) fn walk(
             let paced = &mut [0.0; BATCH];
             let speeds = find_speeds(world, rows.clone(), around, headings, paced);
             let batch = Batch { world, first_row: rows.start, headings, speeds, free_radii, dt };
-            let mut moves = Moves { from_x, from_y, x, y, vx, vy, memos, dt };
+            let mut moves = Moves { from_x, from_y, x, y, vx, vy, memos, terms: &mut [], dt };
             movement.move_batch(batch, &mut moves);
             let longest_step = guard(batch, states, &mut moves);
-            *arrival = mark_arrivals(world, around.grown(longest_step), states, &moves);
+            *arrival = mark_arrivals(world, around.grown(longest_step), states, |index, state| {
+                (step_of(&moves, index), state)
+            });
         });
 }
 
-fn find_headings(world: &World, rows: Range<usize>, states: &mut [State], headings: &mut [Vec2]) {
-    let agents = world.agents();
+/// For the people whose states these are. `row` gives each one's row.
+pub(super) fn find_headings(
+    world: &World,
+    row: impl Fn(usize) -> usize,
+    [x, y]: [&[f32]; 2],
+    states: &mut [State],
+    headings: &mut [Vec2],
+) {
     let directions = &mut [None; BATCH];
     let mut first = 0;
     for run in states.chunk_by_mut(|a, b| a.route == b.route) {
-        let (indices, run_rows) =
-            (first..first + run.len(), rows.start + first..rows.start + first + run.len());
+        let indices = first..first + run.len();
         first = indices.end;
         let headings = &mut headings[indices.clone()];
         let Some(entry) = world.routes.get(run[0].route) else {
-            for ((state, heading), row) in run.iter().zip(headings).zip(run_rows) {
+            for ((state, heading), index) in run.iter().zip(headings).zip(indices) {
                 if state.status == Status::Walking
-                    && let Goal::Along(direction) = agents.record(row).goal
+                    && let Goal::Along(direction) = world.agents.record(row(index)).goal
                 {
                     *heading = direction;
                 }
             }
             continue;
         };
-        let directions = &mut directions[indices];
-        entry.route.directions(&agents.x()[run_rows.clone()], &agents.y()[run_rows], directions);
+        let directions = &mut directions[indices.clone()];
+        entry.route.directions(&x[indices.clone()], &y[indices], directions);
         for ((state, heading), direction) in run.iter_mut().zip(headings).zip(&*directions) {
             if matches!(state.status, Status::Delayed | Status::Queuing | Status::Immobilised) {
                 continue;
@@ -168,17 +181,22 @@ fn guard(batch: Batch<'_>, states: &[State], moves: &mut Moves<'_>) -> f32 {
 }
 
 #[inline]
-fn is_pinned(state: State) -> bool {
+pub(super) fn is_pinned(state: State) -> bool {
     matches!(state.status, Status::Manual | Status::Immobilised)
 }
 
 #[inline]
-fn is_sane(velocity: Vec2) -> bool {
+pub(super) fn is_sane(velocity: Vec2) -> bool {
     velocity.length_squared() <= VELOCITY_LIMIT * VELOCITY_LIMIT
 }
 
-/// All steps lie within `swept`.
-fn mark_arrivals(world: &World, swept: Bounds, states: &mut [State], moves: &Moves<'_>) -> bool {
+/// `parts` gives each person's step and state. All steps lie within `swept`.
+pub(super) fn mark_arrivals<T>(
+    world: &World,
+    swept: Bounds,
+    people: &mut [T],
+    parts: impl Fn(usize, &mut T) -> (Segment, &mut State),
+) -> bool {
     // Routes round radii up, by less than the elbow room.
     let (margin, mut any) = (world.largest_radius() + 2.0 * ELBOW_ROOM + world.hop(), false);
     for place in world.places() {
@@ -186,8 +204,8 @@ fn mark_arrivals(world: &World, swept: Bounds, states: &mut [State], moves: &Mov
         if !near.overlaps(swept) {
             continue;
         }
-        for (index, state) in states.iter_mut().enumerate() {
-            let step = step_of(moves, index);
+        for (index, person) in people.iter_mut().enumerate() {
+            let (step, state) = parts(index, person);
             if near.overlaps(step.bounds()) && reaches(world, *state, step, place) {
                 (state.arriving, any) = (true, true);
             }

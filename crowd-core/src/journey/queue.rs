@@ -138,8 +138,7 @@ impl World {
                     agent.neighbours(agent.radius() + self.largest_radius() + JOINING + self.hop());
                 newcomers.extend(near.filter(|other| is_new(self, other)).map(|other| other.row()));
             }
-            self.agents.columns.state[row].status =
-                if must_stand { Status::Queuing } else { Status::Walking };
+            self.set_status(row, if must_stand { Status::Queuing } else { Status::Walking });
         }
         newcomers.sort_unstable_by_key(|&row| self.rank(row));
         for row in newcomers.drain(..) {
@@ -205,7 +204,7 @@ impl World {
                 self.set_goal(row, Goal::Along((spot - at).unit()));
             } else if waiter.stroll.is_some() {
                 self.set_goal(row, Goal::To(stop));
-                self.agents.columns.state[row].status = Status::Arrived;
+                self.set_status(row, Status::Arrived);
             }
         }
     }

@@ -102,12 +102,9 @@ impl World {
         if let [only] = stops {
             return Some(*only);
         }
-        let (at, radius, known) =
-            (self.agents.columns.position(row), self.agents.radii()[row], self.known_in(row));
         let own = self.traveller(row).map(|own| own.stop);
         let rank = |&stop: &PlaceId| {
-            let route = self.route_for(Goal::To(stop), radius, known);
-            let distance = self.routes.get(route).and_then(|entry| entry.route.distance(at));
+            let distance = self.distance_to(row, stop);
             let desk = self.desk(stop);
             let turns = desk.turns_behind(desk.expected - usize::from(own == Some(stop)));
             // Somebody who has chosen already changes only for a gain.

@@ -4,8 +4,8 @@ use crate::{Agent, AgentData, Goal, World};
 
 /// Decides what each person wants.
 ///
-/// It is asked about everybody at the start of every step, on many threads. All see the same
-/// frozen world, and their orders are carried out afterwards. Behaviours run in the order in which
+/// It is asked about everybody at the start of every step of any clock, on many threads. All see the
+/// same frozen world, and their orders are carried out afterwards. Behaviours run in the order in which
 /// they were added, and each sees the outcome of those before it.
 ///
 /// ```

@@ -35,6 +35,13 @@ impl FixedClock {
     pub fn new(dt: f64) -> Self {
         Self { chosen: Some(dt), ..Self::default() }
     }
+
+    /// The shortest step that a plan allows, in seconds. At 1 m/s it is well above the rounding of
+    /// the farthest position.
+    pub fn shortest_dt(plan: &Plan) -> f64 {
+        let size = plan.bounds().size();
+        f64::from((size.x.max(size.y) / 100.0).ceil()) / 1e4
+    }
 }
 
 impl Clock for FixedClock {
@@ -46,9 +53,7 @@ impl Clock for FixedClock {
     }
 
     fn prepare(&mut self, plan: &Plan, movement: &dyn Movement) -> Result<()> {
-        // A step at 1 m/s must be well above the rounding of the farthest position.
-        let size = plan.bounds().size();
-        let least = f64::from((size.x.max(size.y) / 100.0).ceil()) / 1e4;
+        let least = Self::shortest_dt(plan);
         self.dt =
             check_range("dt", self.chosen.unwrap_or(movement.preferred_dt()), least..=10.0, "s")?;
         Ok(())

@@ -1,9 +1,8 @@
 //! How do I step?
 
 use std::any::Any;
-use std::ops::{Deref, Range};
 
-use crate::{Agent, Commands, Local, Plan, Result, Strips, Vec2, World};
+use crate::{Batch, Commands, Moves, Plan, Result, Vec2, Walker, World};
 
 /// Turns where people want to go into how they move.
 ///
@@ -35,8 +34,33 @@ pub trait Movement: Any + Send + Sync {
         }
     }
 
+    /// Moves people from anywhere in the columns, for an event clock. They are a run of those who
+    /// are [deciding](World::deciding), up to a batch's [capacity](Batch::CAPACITY). Each keeps its
+    /// velocity until it is asked about again, unless it [hops](Self::cell_size).
+    ///
+    /// By default each is a batch of one. A model that wraps another should pass this on.
+    fn move_scattered(&self, walkers: &[Walker<'_>], moves: &mut Moves<'_>) {
+        for (index, walker) in walkers.iter().enumerate() {
+            let batch = Batch {
+                world: walker.world(),
+                first_row: walker.row(),
+                headings: &[walker.heading],
+                speeds: &[walker.speed],
+                free_radii: &[walker.world().plan().free_radius(walker.position())],
+                dt: walker.dt,
+            };
+            self.move_batch(batch, &mut moves.only(index, walker.dt));
+        }
+    }
+
+    /// Why everybody must decide together at every step, if so. An event clock then refuses the
+    /// model with these words.
+    fn needs_fixed_clock(&self) -> Option<&str> {
+        None
+    }
+
     /// How far apart two centres can be and still matter, in metres, given the largest body's
-    /// radius. It sets the height of the [`Strips`]; searches of any radius are right regardless.
+    /// radius. It sets the height of the [`Strips`](crate::Strips); searches of any radius are right regardless.
     fn reach(&self, largest_radius: f32) -> f32 {
         2.0 * largest_radius + 1.0
     }
@@ -82,193 +106,9 @@ pub trait Movement: Any + Send + Sync {
         let _ = (world, commands);
     }
 
-    /// Called once a step before anybody moves, for work that needs the whole crowd.
+    /// Called once a step before anybody moves, for work that needs all who are
+    /// [deciding](World::deciding).
     fn begin_step(&mut self, world: &World, dt: f32) {
         let _ = (world, dt);
-    }
-}
-
-/// A person who is about to step. It dereferences to its [`Agent`].
-#[derive(Clone, Copy, Debug)]
-pub struct Walker<'a> {
-    agent: Agent<'a>,
-    heading: Vec2,
-    speed: f32,
-    dt: f32,
-}
-
-impl Walker<'_> {
-    /// The unit vector along its route, or zero if it wants to stand.
-    #[inline]
-    pub fn heading(&self) -> Vec2 {
-        self.heading
-    }
-
-    /// The same person with another heading, for a model that wraps another.
-    #[must_use]
-    pub fn with_heading(self, heading: Vec2) -> Self {
-        Self { heading, ..self }
-    }
-
-    /// The speed at which it would like to walk here, in m/s. On a slope that is less than
-    /// [its own](Agent::speed).
-    #[inline]
-    pub fn speed(&self) -> f32 {
-        self.speed
-    }
-
-    /// Its heading times its speed, in m/s.
-    #[inline]
-    pub fn desired_velocity(&self) -> Vec2 {
-        self.heading * self.speed()
-    }
-
-    /// The length of the step, in seconds.
-    #[inline]
-    pub fn dt(&self) -> f32 {
-        self.dt
-    }
-}
-
-impl<'a> Deref for Walker<'a> {
-    type Target = Agent<'a>;
-
-    #[inline]
-    fn deref(&self) -> &Agent<'a> {
-        &self.agent
-    }
-}
-
-/// Consecutive rows that are about to step. Batches are the same on any number of threads.
-#[derive(Clone, Copy, Debug)]
-pub struct Batch<'a> {
-    pub(crate) world: &'a World,
-    pub(crate) first_row: usize,
-    pub(crate) headings: &'a [Vec2],
-    pub(crate) speeds: &'a [f32],
-    pub(crate) free_radii: &'a [f32],
-    pub(crate) dt: f32,
-}
-
-impl<'a> Batch<'a> {
-    /// The most rows that a batch has.
-    pub const CAPACITY: usize = crate::agents::BATCH;
-
-    /// The frozen world.
-    #[inline]
-    pub fn world(&self) -> &'a World {
-        self.world
-    }
-
-    /// The batch's rows in the world's [columns](crate::Agents). There is at least one.
-    #[inline]
-    pub fn rows(&self) -> Range<usize> {
-        self.first_row..self.first_row + self.headings.len()
-    }
-
-    /// The order of all rows, for a kernel that finds neighbours itself.
-    #[inline]
-    pub fn strips(&self) -> &'a Strips {
-        self.world.agents().strips()
-    }
-
-    /// Each person's [`heading`](Walker::heading).
-    #[inline]
-    pub fn headings(&self) -> &'a [Vec2] {
-        self.headings
-    }
-
-    /// The same batch with other headings, for a model that wraps another.
-    ///
-    /// # Panics
-    /// If there are fewer headings than rows.
-    #[must_use]
-    pub fn with_headings(self, headings: &'a [Vec2]) -> Self {
-        Self { headings: &headings[..self.headings.len()], ..self }
-    }
-
-    /// Each person's [`speed`](Walker::speed).
-    #[inline]
-    pub fn speeds(&self) -> &'a [f32] {
-        self.speeds
-    }
-
-    /// Each person's [`free_radius`](Plan::free_radius): no wall is nearer than this.
-    #[inline]
-    pub fn free_radii(&self) -> &'a [f32] {
-        self.free_radii
-    }
-
-    /// The length of the step, in seconds.
-    #[inline]
-    pub fn dt(&self) -> f32 {
-        self.dt
-    }
-
-    /// The person at `index` from the batch's start.
-    ///
-    /// # Panics
-    /// If the batch is shorter.
-    #[inline]
-    pub fn walker(&self, index: usize) -> Walker<'a> {
-        let agent = Agent::new(self.world, self.first_row + index);
-        Walker { agent, heading: self.headings[index], speed: self.speeds[index], dt: self.dt }
-    }
-
-    /// Its people, in order.
-    #[inline]
-    pub fn walkers(self) -> impl ExactSizeIterator<Item = Walker<'a>> {
-        (0..self.headings.len()).map(move |index| self.walker(index))
-    }
-}
-
-/// Takes a batch's moves, by index from the batch's start. Somebody who gets none stands still.
-///
-/// Its methods panic on an index past the batch's end.
-#[derive(Debug)]
-pub struct Moves<'a> {
-    pub(crate) from_x: &'a [f32],
-    pub(crate) from_y: &'a [f32],
-    pub(crate) x: &'a mut [f32],
-    pub(crate) y: &'a mut [f32],
-    pub(crate) vx: &'a mut [f32],
-    pub(crate) vy: &'a mut [f32],
-    pub(crate) memos: &'a mut [u32],
-    pub(crate) dt: f32,
-}
-
-impl Moves<'_> {
-    /// Moves a person at `velocity` for the length of the step.
-    #[inline(always)]
-    pub fn walk(&mut self, index: usize, velocity: Vec2) {
-        let from = Local::new(self.from_x[index], self.from_y[index]);
-        self.jump(index, from + velocity * self.dt, velocity);
-    }
-
-    /// As [`walk`](Self::walk), for the people from `first` on, with velocities as columns.
-    #[inline(always)]
-    pub fn walk_many(&mut self, first: usize, vx: &[f32], vy: &[f32]) {
-        let axes =
-            [(self.from_x, &mut *self.x, &mut *self.vx, vx), (self.from_y, self.y, self.vy, vy)];
-        for (from, to, stored, velocities) in axes {
-            stored[first..][..velocities.len()].copy_from_slice(velocities);
-            for ((to, from), velocity) in to[first..].iter_mut().zip(&from[first..]).zip(velocities)
-            {
-                *to = from + velocity * self.dt;
-            }
-        }
-    }
-
-    /// Replaces a person's [memo](crate::Agents::memos).
-    #[inline(always)]
-    pub fn remember(&mut self, index: usize, memo: u32) {
-        self.memos[index] = memo;
-    }
-
-    /// Moves a person straight to `to`, and gives it `velocity`: for models that hop between cells.
-    #[inline(always)]
-    pub fn jump(&mut self, index: usize, to: Local, velocity: Vec2) {
-        (self.x[index], self.y[index]) = (to.x, to.y);
-        (self.vx[index], self.vy[index]) = (velocity.x, velocity.y);
     }
 }

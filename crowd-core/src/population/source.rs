@@ -131,8 +131,9 @@ impl Spring {
                 at,
                 world.footprint(radius) + world.footprint(world.largest_radius()) + 5.0 * dt,
             );
-            near.all(|other| is_clear(other.position() + other.velocity() * dt, other.radius()))
-                && entering.iter().all(|(other, body)| is_clear(*other, body.radius))
+            near.all(|other| {
+                is_clear(other.live_position() + other.velocity() * dt, other.radius())
+            }) && entering.iter().all(|(other, body)| is_clear(*other, body.radius))
         };
         let raster = world.plan().raster();
         let settled = |at| {

@@ -76,6 +76,7 @@ impl World {
     /// Returns false if the person was immobilised already.
     pub(crate) fn immobilise(&mut self, row: usize) -> bool {
         self.end_journey(row);
+        self.halt(row);
         let columns = &mut self.agents.columns;
         (columns.vx[row], columns.vy[row]) = (0.0, 0.0);
         let is_news = std::mem::replace(&mut columns.state[row].status, Status::Immobilised)
@@ -107,6 +108,7 @@ impl World {
         self.fastest = self.fastest.max(body.speed);
         self.agents.record_mut(row).goal = body.goal;
         self.closures.forget(self.agents.columns.slot[row]);
+        self.start_afresh(row);
         self.delay(row, body.delay);
         if let Some(legs) = body.legs {
             self.start_journey(row, legs);
@@ -124,7 +126,10 @@ impl World {
                 }
             }
             Order::Speed(speed) => {
-                self.agents.columns.speed[row] = SPEED.check(speed.into())? as f32;
+                SPEED.check(speed.into())?;
+                if std::mem::replace(&mut self.agents.columns.speed[row], speed) != speed {
+                    self.rouse(row);
+                }
                 self.fastest = self.fastest.max(speed);
             }
             Order::Delay(seconds) => self.delay(row, DELAY.check(seconds)?),

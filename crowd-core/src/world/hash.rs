@@ -34,7 +34,7 @@ impl World {
         let (exit, choices) = self.agents.record(agent.row()).choice;
         let words = [
             agent.id().number(),
-            pair(agent.position().into()),
+            pair(agent.live_position().into()),
             pair(agent.velocity().into()),
             pair([agent.radius(), agent.speed()]),
             self.agents.memos()[agent.row()].into(),

@@ -42,29 +42,24 @@ impl World {
         // Loyalties differ, so that a crowd does not turn all at once.
         let margin = 2.0 * self.loyalty.share * agent.random(LOYALTIES).uniform() as f32;
         let discount = (1..choices).fold(1.0 - margin, |discount, _| discount * RELUCTANCE);
-        let (at, radius, mut best) =
-            (agent.position(), agent.radius(), None::<(f32, usize, RouteId)>);
+        let (radius, mut best) = (agent.radius(), None::<(f32, usize)>);
         for index in 0..self.places.len() {
-            if is_open_exit(self, index) {
-                let route = self.route_for(Goal::To(PlaceId(index as u32)), radius, known);
-                let Some(distance) =
-                    self.routes.get(route).and_then(|entry| entry.route.distance(at))
-                else {
-                    continue;
-                };
+            if is_open_exit(self, index)
+                && let Some(distance) = self.distance_to(row, PlaceId(index as u32))
+            {
                 let coming = NEWCOMER.0 * self.loyalty.turned[index].max(0.0);
                 let cost = if own == Some(index) { distance * discount } else { distance + coming };
-                best = best.filter(|best| best.0 <= cost).or(Some((cost, index, route)));
+                best = best.filter(|best| best.0 <= cost).or(Some((cost, index)));
             }
         }
-        let (_, exit, route) = best?;
+        let (_, exit) = best?;
         if let Some(own) = own {
             self.loyalty.turned[own] -= 1.0;
             self.loyalty.turned[exit] += 1.0;
         }
         self.agents.record_mut(row).choice =
             (exit as u16, choices.saturating_add(u8::from(own != Some(exit))));
-        Some(route)
+        Some(self.route_for(Goal::To(PlaceId(exit as u32)), radius, known))
     }
 }
 

@@ -4,11 +4,13 @@ mod change;
 mod hash;
 mod loyalty;
 mod steer;
+mod strides;
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 pub(crate) use change::INSTANT;
+pub(crate) use strides::{Stride, Strides};
 
 use crate::closure::Closures;
 use crate::journey::Travellers;
@@ -37,6 +39,8 @@ pub struct Counts {
     pub agent_steps: u64,
     /// Movement decisions so far.
     pub decisions: u64,
+    /// Times that somebody was told of a neighbour's move, on an event clock.
+    pub messages: u64,
 }
 
 /// The plan, the people on it and the time. Parts read it, and only the engine changes it.
@@ -48,12 +52,12 @@ pub struct World {
     pub(crate) closures: Closures,
     pub(crate) relief: Relief,
     pub(crate) travellers: Travellers,
+    pub(crate) strides: Strides,
     seed: u64,
     pub(crate) time: f64,
     pub(crate) steps: u64,
     pub(crate) counts: Counts,
     largest_radius: f32,
-    /// The greatest speed that anybody has had as its own.
     pub(crate) fastest: f32,
     /// When delays end, as the bits of times, which sort as the times do.
     alarms: BinaryHeap<Reverse<(u64, AgentId)>>,
@@ -80,6 +84,7 @@ impl World {
             ),
             relief,
             travellers: Travellers::default(),
+            strides: Default::default(),
             seed,
             time: 0.0,
             steps: 0,
@@ -122,7 +127,7 @@ impl World {
         self.time + INSTANT >= time
     }
 
-    /// How many times the crowd has moved.
+    /// How many steps have been made.
     #[inline]
     pub fn steps(&self) -> u64 {
         self.steps
@@ -153,15 +158,35 @@ impl World {
     /// The people whose centres are within `radius` metres of `at`, with no wall in between.
     #[inline]
     pub fn in_sight(&self, at: Local, radius: f32) -> impl Iterator<Item = Agent<'_>> {
-        let in_the_open = self.plan().free_radius(at) > radius;
-        let near = self.agents.within(at, radius).map(|row| Agent::new(self, row));
-        near.filter(move |other| in_the_open || self.plan().sees(at, other.position()))
+        self.those_in_sight(at, radius, self.agents.within(at, radius))
+    }
+
+    /// Of `rows`, which are within `radius` of `at`.
+    #[inline]
+    pub(crate) fn those_in_sight(
+        &self,
+        at: Local,
+        radius: f32,
+        rows: impl Iterator<Item = usize>,
+    ) -> impl Iterator<Item = Agent<'_>> {
+        // Asked only when somebody is found, since it often misses the cache.
+        let mut in_the_open = None;
+        rows.map(|row| Agent::new(self, row)).filter(move |other| {
+            *in_the_open.get_or_insert_with(|| self.plan().free_radius(at) > radius)
+                || self.plan().sees(at, other.position())
+        })
     }
 
     /// The radius of the largest body that has been present, in metres.
     #[inline]
     pub fn largest_radius(&self) -> f32 {
         self.largest_radius
+    }
+
+    /// The greatest speed that anybody has had as its own, in m/s.
+    #[inline]
+    pub fn fastest(&self) -> f32 {
+        self.fastest
     }
 
     /// The exits, doors and stops, in the order in which they were added.

@@ -3,7 +3,7 @@
 use super::World;
 use crate::population::Body;
 use crate::routes::{Key, RouteId};
-use crate::{Goal, Local, Status};
+use crate::{Goal, Local, PlaceId, Status};
 
 impl World {
     /// Builds the route for an admitted goal if it is new. `known` is the secrets that the person knows.
@@ -71,8 +71,24 @@ impl World {
             _ if has_way => Status::Walking,
             _ => Status::NoRoute,
         };
-        let state = &mut self.agents.columns.state[row];
-        (state.route, state.status) = (route, status);
+        self.agents.columns.state[row].route = route;
+        self.set_status(row, status);
+        // Its way may have changed though its status has not.
+        if status == Status::Walking {
+            self.rouse(row);
+        }
+    }
+
+    pub(crate) fn set_status(&mut self, row: usize, status: Status) {
+        if std::mem::replace(&mut self.agents.columns.state[row].status, status) != status {
+            self.rouse(row);
+        }
+    }
+
+    /// How far the person has to go to `place`, by the way that it knows.
+    pub(crate) fn distance_to(&mut self, row: usize, place: PlaceId) -> Option<f32> {
+        let route = self.route_for(Goal::To(place), self.agents.radii()[row], self.known_in(row));
+        self.routes.get(route)?.route.distance(self.agents.columns.position(row))
     }
 
     /// The route to take, and whether it leads on from where the person is.
@@ -114,7 +130,7 @@ impl World {
         let has_arrived = self.agents.columns.state[row].status == Status::Arrived;
         self.pursue_goal(row);
         if has_arrived {
-            self.agents.columns.state[row].status = Status::Arrived;
+            self.set_status(row, Status::Arrived);
         } else if self.agents.columns.state[row].status == Status::NoRoute {
             self.give_up_turn(row);
         }

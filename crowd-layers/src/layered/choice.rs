@@ -3,6 +3,7 @@
 use crowd_core::{Stream, World};
 
 use super::floor::Floor;
+use super::turns::row_of;
 use crate::arithmetic::{greater, vectorised};
 use crate::spot::{LANES, OWN, OnCells};
 use crate::{Choosers, Layers, Scores};
@@ -51,7 +52,7 @@ pub(super) struct Choice<'a> {
 
 impl Choice<'_> {
     /// Gives the undecided among `turns` their wishes, and lays their claims.
-    pub(super) fn decide(&self, first_row: usize, turns: &mut [Turn]) {
+    pub(super) fn decide(&self, first_turn: usize, turns: &mut [Turn]) {
         let mut held_up = Waiting::NOBODY;
         let mut undecided = Waiting::NOBODY;
         for index in 0..turns.len() {
@@ -62,7 +63,7 @@ impl Choice<'_> {
             if undecided.len < LANES && index + 1 < turns.len() {
                 continue;
             }
-            let mut choosers = self.choosers(first_row, &undecided);
+            let mut choosers = self.choosers(first_turn, &undecided);
             let cells = choosers.on_cells.insert(OnCells::ALONE);
             undecided.iter().for_each(|(person, index)| {
                 cells.reach[person] = self.floor.reach(turns[index].cell as usize) | 1 << OWN
@@ -85,20 +86,20 @@ impl Choice<'_> {
                 self.wish(&mut turns[index], best[person], 0);
                 held_up.offer(index, matches!(turns[index].wish, Wish::Stay));
                 if held_up.len == LANES {
-                    self.offer_swaps(first_row, turns, &mut held_up);
+                    self.offer_swaps(first_turn, turns, &mut held_up);
                 }
             }
             undecided.len = 0;
         }
         if held_up.len > 0 {
-            self.offer_swaps(first_row, turns, &mut held_up);
+            self.offer_swaps(first_turn, turns, &mut held_up);
         }
     }
 
     /// Each looks for a spot that would be better were it alone, and offers to change places with
     /// whoever is there.
-    fn offer_swaps(&self, first_row: usize, turns: &mut [Turn], held_up: &mut Waiting) {
-        let mut choosers = self.choosers(first_row, held_up);
+    fn offer_swaps(&self, first_turn: usize, turns: &mut [Turn], held_up: &mut Waiting) {
+        let mut choosers = self.choosers(first_turn, held_up);
         let (cells, mut taken, mut offered) =
             (choosers.on_cells.insert(OnCells::ALONE), [0; LANES], [0; LANES]);
         for (person, index) in held_up.iter() {
@@ -123,8 +124,8 @@ impl Choice<'_> {
         if self.keeps_time_gap { !self.floor.warm_spots(cell as usize) } else { u32::MAX }
     }
 
-    fn choosers(&self, first_row: usize, waiting: &Waiting) -> Choosers<'_> {
-        let rows = waiting.iter().map(|(_, index)| first_row + index);
+    fn choosers(&self, first_turn: usize, waiting: &Waiting) -> Choosers<'_> {
+        let rows = waiting.iter().map(|(_, index)| row_of(self.world, first_turn + index));
         Choosers::of_rows(self.world, rows, self.world.plan().raster().cell_size())
     }
 

@@ -6,6 +6,7 @@
 mod choice;
 mod floor;
 mod trails;
+mod turns;
 
 use std::f32::consts::SQRT_2;
 
@@ -17,6 +18,7 @@ use crowd_core::{
 use floor::Floor;
 use rayon::prelude::*;
 use trails::Trails;
+use turns::Turns;
 
 use crate::Layers;
 use crate::spot::{OWN, offset};
@@ -26,6 +28,9 @@ const DEFAULT_CELL_SIZE: f64 = 0.4;
 const LEAST_CELL_SIZE: f32 = 0.3;
 /// Rows that are worth handing to another thread.
 const TASK: usize = 1024;
+
+/// The credit with which a person can hop: a cell, less some rounding.
+const READY: f32 = 1.0 - 1e-4;
 
 const TIES: Purpose = Purpose::new("crowd-layers/ties");
 const CONTESTS: Purpose = Purpose::new("crowd-layers/contests");
@@ -45,8 +50,9 @@ pub struct Layered {
     time_gap: f64,
     floor: Floor,
     trails: Trails,
-    /// By row.
-    turns: Vec<Turn>,
+    turns: Turns,
+    /// The length of the present step.
+    dt: f32,
 }
 
 /// With [`Layers::standard`].
@@ -71,7 +77,8 @@ impl Layered {
             time_gap: Self::MEASURED_GAP,
             floor: Floor::default(),
             trails: Trails::default(),
-            turns: Vec::new(),
+            turns: Turns::default(),
+            dt: 0.0,
         }
     }
 
@@ -105,82 +112,6 @@ impl Layered {
         &mut self.layers
     }
 
-    /// Its own speed, or on a slope what is left of that in the direction of its last hop.
-    #[inline]
-    fn speed(agent: Agent<'_>) -> f32 {
-        #[cold]
-        fn on_slopes(agent: Agent<'_>) -> f32 {
-            agent.speed() * agent.world().pace(agent.position(), agent.velocity().unit())
-        }
-        if agent.world().is_level() { agent.speed() } else { on_slopes(agent) }
-    }
-
-    /// The cells' worth of walking that a person has in hand after a step. A hop uses up its length.
-    /// `pace` is the step's seconds over the cell's side.
-    #[inline]
-    fn credit(agent: Agent<'_>, pace: f32) -> f32 {
-        f32::from_bits(agent.world().agents().memos()[agent.row()]) + Self::speed(agent) * pace
-    }
-
-    /// Finds each person's cell afresh, since the host may have moved anybody.
-    fn find_turns(&mut self, world: &World, dt: f32) {
-        let (floor, raster, pace) = (&mut self.floor, world.plan().raster(), dt / self.cell_size);
-        self.turns.iter().for_each(|turn| floor.vacate(turn.cell as usize));
-        // Turns past the crowd's end stay until their claims are dropped.
-        self.turns.resize(self.turns.len().max(world.agents().len()), Turn::default());
-        self.turns.par_chunks_mut(TASK).enumerate().for_each(|(task, turns)| {
-            for (row, turn) in (task * TASK..).zip(turns) {
-                match turn.wish {
-                    Wish::Step(spot) | Wish::Swap(spot) => {
-                        floor.drop_claims(floor.at(turn.cell as usize, spot.into()))
-                    }
-                    Wish::Yield => floor.drop_claims(turn.cell as usize),
-                    _ => {}
-                }
-                let Some(agent) = world.in_row(row) else { continue };
-                let mut square = raster.coordinates_at(agent.position()).unwrap_or_default();
-                let is_ready = Self::credit(agent, pace) >= 1.0 - 1e-4;
-                let mut wish =
-                    std::hint::select_unpredictable(is_ready, Wish::Undecided, Wish::Stride);
-                let is_on_centre = raster.centre_of(square.0, square.1) == agent.position();
-                if !is_on_centre {
-                    square = world
-                        .plan()
-                        .cell_for(agent.position())
-                        .map_or(square, |cell| raster.coordinates(cell));
-                    wish = if is_ready { Wish::Settle } else { wish };
-                }
-                wish = match agent.status() {
-                    Status::Walking => wish,
-                    Status::Manual | Status::Immobilised => Wish::Stay,
-                    _ if is_on_centre => Wish::Yield,
-                    _ => Wish::Stay,
-                };
-                *turn = Turn {
-                    square: [square.0 as u32, square.1 as u32],
-                    cell: floor.cell(square) as u32,
-                    wish,
-                };
-            }
-        });
-        self.turns.truncate(world.agents().len());
-        // Where the host has put several on one cell, the first who walks goes, and the rest wait.
-        let mut is_shared = false;
-        self.turns.iter().for_each(|turn| is_shared |= !floor.take(turn.cell as usize));
-        if is_shared {
-            self.turns.iter().for_each(|turn| floor.vacate(turn.cell as usize));
-            for of_walkers in [true, false] {
-                let turns = self
-                    .turns
-                    .iter_mut()
-                    .filter(|turn| matches!(turn.wish, Wish::Stay | Wish::Yield) != of_walkers);
-                turns
-                    .filter(|turn| !floor.take(turn.cell as usize))
-                    .for_each(|turn| turn.wish = Wish::Stay);
-            }
-        }
-    }
-
     /// The spot that a person gets. All who claim one cell make the same draw, so just one wins.
     #[inline(always)]
     fn granted(&self, Turn { cell, wish, .. }: Turn, lots: &Stream) -> Option<usize> {
@@ -205,15 +136,22 @@ impl Layered {
         }
     }
 
-    /// Where a person is after the step, its velocity, and its credit.
+    /// Where a person is after the step, its velocity, and its credit. The paces are the person's own
+    /// and the step's, which differ on an event clock.
     #[inline(always)]
-    fn outcome(&self, walker: Walker<'_>, pace: f32, lots: &Stream) -> (Local, Vec2, f32) {
+    fn outcome(
+        &self,
+        walker: Walker<'_>,
+        turn: Turn,
+        [pace, step_pace]: [f32; 2],
+        lots: &Stream,
+    ) -> (Local, Vec2, f32) {
         const LENGTHS: [f32; 9] = [SQRT_2, 1.0, SQRT_2, 1.0, 1.0, 1.0, SQRT_2, 1.0, SQRT_2];
-        let (turn, credit) = (self.turns[walker.row()], Self::credit(*walker, pace));
+        let credit = credit(*walker, pace);
         let Some(spot) = self.granted(turn, lots) else {
             // Somebody who waits is ready for the next step, and saves up no more than that.
             let waits =
-                (walker.position(), Vec2::ZERO, credit.min(1.0 - Self::speed(*walker) * pace));
+                (walker.position(), Vec2::ZERO, credit.min(1.0 - speed(*walker) * step_pace));
             return if matches!(turn.wish, Wish::Stride) {
                 (walker.position(), walker.velocity(), credit)
             } else {
@@ -225,29 +163,75 @@ impl Layered {
         let to = walker.world().plan().raster().centre_of(column + spot - 3 * up - 1, row + up - 1);
         (
             to,
-            offset(spot) * (Self::speed(*walker) / LENGTHS[spot]),
+            offset(spot) * (speed(*walker) / LENGTHS[spot]),
             if matches!(turn.wish, Wish::Yield) { 0.0 } else { credit - LENGTHS[spot] },
         )
     }
 }
 
+/// Its own speed, or on a slope what is left of that in the direction of its last hop.
+#[inline]
+fn speed(agent: Agent<'_>) -> f32 {
+    #[cold]
+    fn on_slopes(agent: Agent<'_>) -> f32 {
+        agent.speed() * agent.world().pace(agent.position(), agent.velocity().unit())
+    }
+    if agent.world().is_level() { agent.speed() } else { on_slopes(agent) }
+}
+
+/// The cells' worth of walking that a person has in hand after a step. A hop uses up its length.
+/// `pace` is the step's seconds over the cell's side.
+#[inline]
+fn credit(agent: Agent<'_>, pace: f32) -> f32 {
+    f32::from_bits(agent.world().agents().memos()[agent.row()]) + speed(agent) * pace
+}
+
+fn lots(world: &World) -> Stream {
+    world.random(CONTESTS).key(world.steps())
+}
+
 impl Movement for Layered {
     fn velocity(&self, walker: Walker<'_>) -> Vec2 {
-        self.outcome(
-            walker,
-            walker.dt() / self.cell_size,
-            &walker.world().random(CONTESTS).key(walker.world().steps()),
-        )
-        .1
+        let turn = self.turns.from(walker.world(), walker.row())[0];
+        let paces = [walker.dt(), self.dt].map(|dt| dt / self.cell_size);
+        self.outcome(walker, turn, paces, &lots(walker.world())).1
     }
 
     fn move_batch(&self, batch: Batch<'_>, moves: &mut Moves<'_>) {
-        let lots = batch.world().random(CONTESTS).key(batch.world().steps());
-        self.floor.prefetch(self.turns[batch.rows()].iter().map(|turn| turn.cell));
-        let pace = batch.dt() / self.cell_size;
-        for (index, walker) in batch.walkers().enumerate() {
-            let (to, velocity, credit) = self.outcome(walker, pace, &lots);
+        let turns = &self.turns.from(batch.world(), batch.rows().start)[..batch.rows().len()];
+        self.floor.prefetch(turns.iter().map(|turn| turn.cell));
+        let (lots, paces) =
+            (lots(batch.world()), [batch.dt(), self.dt].map(|dt| dt / self.cell_size));
+        for (index, (walker, &turn)) in batch.walkers().zip(turns).enumerate() {
+            let (to, velocity, credit) = self.outcome(walker, turn, paces, &lots);
             moves.jump(index, to, velocity);
+            moves.remember(index, credit.to_bits());
+        }
+    }
+
+    /// Somebody who walks is asked again when it can hop. Somebody who stands is asked when another
+    /// next to it can, so that the two may change places.
+    fn move_scattered(&self, walkers: &[Walker<'_>], moves: &mut Moves<'_>) {
+        let Some(first) = walkers.first() else { return };
+        let (world, lots) = (first.world(), lots(first.world()));
+        for (index, (&walker, &turn)) in
+            walkers.iter().zip(self.turns.from(world, first.row())).enumerate()
+        {
+            let paces = [walker.dt(), self.dt].map(|dt| dt / self.cell_size);
+            let (to, velocity, mut credit) = self.outcome(walker, turn, paces, &lots);
+            moves.jump(index, to, velocity);
+            if walker.status() == Status::Walking {
+                let speed = walker.speed() * world.pace(to, velocity.unit());
+                let steps = ((READY - credit) / (speed * paces[1])).ceil();
+                moves.hold_for(index, (steps * self.dt).min(f32::MAX));
+                moves.heed_within(index, 0.0);
+            } else {
+                // While it rests, it gets ready to hop.
+                credit =
+                    if velocity == Vec2::ZERO { 1.0 - walker.speed() * paces[1] } else { credit };
+                moves.hold_for(index, 0.0);
+                moves.heed_within(index, 1.5 * self.cell_size);
+            }
             moves.remember(index, credit.to_bits());
         }
     }
@@ -295,9 +279,10 @@ impl Movement for Layered {
     fn begin_step(&mut self, world: &World, dt: f32) {
         let keeps_time_gap = self.time_gap > 0.0;
         if keeps_time_gap {
-            self.trails.note(&self.turns);
+            self.trails.note(&self.turns.all);
         }
-        self.find_turns(world, dt);
+        self.dt = dt;
+        self.turns.find(world, &mut self.floor, dt);
         self.trails.update(world, &mut self.floor, world.time() - f64::from(dt) + self.time_gap);
         let choice = Choice {
             world,
@@ -306,7 +291,7 @@ impl Movement for Layered {
             ties: world.random(TIES).key(world.steps()),
             keeps_time_gap,
         };
-        let tasks = self.turns.par_chunks_mut(TASK).enumerate().with_max_len(2);
+        let tasks = self.turns.all.par_chunks_mut(TASK).enumerate().with_max_len(2);
         tasks.for_each(|(task, turns)| choice.decide(task * TASK, turns));
     }
 }

@@ -165,6 +165,13 @@ impl Movement for SocialForce {
         f64::from((0.75 / frequency).min(0.25 * relaxation_time))
     }
 
+    fn needs_fixed_clock(&self) -> Option<&str> {
+        Some(
+            "social force integrates stiff contact forces, which stay stable only if all who touch \
+             take the same short steps",
+        )
+    }
+
     fn prepare(&mut self, plan: &Plan) -> Result<()> {
         self.collision =
             (self.parameters.collision_weight > 0.0).then(|| self.parameters.collision.field(plan));

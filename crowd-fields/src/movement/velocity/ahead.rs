@@ -6,8 +6,8 @@ use fearless_simd::prelude::*;
 
 use super::constants::*;
 use super::kernel::People;
-use super::memo::Memo;
 use super::others::Other;
+use super::seen::Seen;
 use super::walls::Walls;
 use crate::movement::lanes::Vectors;
 
@@ -64,16 +64,13 @@ impl<S: Simd> Outlook<S> {
         &mut self,
         people: &People<'_, S>,
         agents: &Agents,
-        &Other { offset, distance, row }: &Other<S>,
+        &Other { offset, distance, row }: &Other<S, impl Seen>,
     ) -> Block<S> {
         let simd = distance.simd;
-        let (offset, velocity) = (
-            people.in_frame(offset),
-            people.in_frame(Vectors::splat(simd, [agents.vx()[row], agents.vy()[row]])),
-        );
-        let agreement =
-            people.heading.dot(Vectors::splat(simd, Memo::heading_in(agents.memos()[row])));
-        let (alike, contact) = (agreement.max(0.0), people.radius + agents.radii()[row]);
+        let (offset, velocity) =
+            (people.in_frame(offset), people.in_frame(row.velocity(simd, agents)));
+        let agreement = people.heading.dot(row.heading(simd, agents).0);
+        let (alike, contact) = (agreement.max(0.0), people.radius + row.load(simd, agents.radii()));
         let opposed = alike - agreement;
 
         let (closing, gap) = ((people.speed - velocity.x).max(0.0), (distance - contact).max(0.0));

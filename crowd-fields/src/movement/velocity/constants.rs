@@ -97,3 +97,10 @@ pub(super) const WALL_TIME: f32 = 0.15;
 pub(super) const WALL_GAP: f32 = 0.6;
 /// The speed at which even a slow person can be pushed.
 pub(super) const JOSTLE: f32 = 0.5;
+
+// Stepping.
+
+/// The farthest that a person walks on one decision.
+pub(super) const LONGEST_STRIDE: f64 = 0.3;
+/// The longest that somebody who is pushed keeps its velocity, on an event clock.
+pub(super) const PUSHED_STEP: f32 = 0.15;

@@ -5,12 +5,15 @@ mod constants;
 mod kernel;
 mod memo;
 mod others;
+mod packed;
 mod parameters;
 mod plain;
+mod scattered;
+mod seen;
 mod spacing;
 mod walls;
 
-use constants::{PARTING_RATE, VIEW, WHIM};
+use constants::{LONGEST_STRIDE, PARTING_RATE, VIEW, WHIM};
 use crowd_core::{Batch, Movement, Moves, Purpose, Result, Vec2, Walker};
 use fearless_simd::{Level, dispatch};
 pub use parameters::VelocityParameters;
@@ -90,7 +93,11 @@ impl Movement for Velocity {
     }
 
     fn move_batch(&self, batch: Batch<'_>, moves: &mut Moves<'_>) {
-        dispatch!(self.level, simd => kernel::move_batch(simd, self, batch, moves));
+        dispatch!(self.level, simd => packed::move_batch(simd, self, batch, moves));
+    }
+
+    fn move_scattered(&self, walkers: &[Walker<'_>], moves: &mut Moves<'_>) {
+        dispatch!(self.level, simd => scattered::move_scattered(simd, self, walkers, moves));
     }
 
     fn reach(&self, largest_radius: f32) -> f32 {
@@ -103,7 +110,7 @@ impl Movement for Velocity {
 
     /// At most 0.1 s, in which nobody goes farther than 0.3 m.
     fn longest_dt(&self, fastest: f32) -> f64 {
-        (0.3 / f64::from(fastest)).min(0.1)
+        (LONGEST_STRIDE / f64::from(fastest)).min(0.1)
     }
 }
 

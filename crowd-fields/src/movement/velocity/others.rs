@@ -1,11 +1,11 @@
 //! The neighbours of eight people, and short lists of those who matter for each purpose.
 
-use crowd_core::Agents;
 use fearless_simd::f32x8;
 use fearless_simd::prelude::*;
 
 use super::kernel::People;
-use crate::movement::lanes::{Pack, Vectors};
+use super::seen::Seen;
+use crate::movement::lanes::Vectors;
 use crate::movement::parting::SAME_POINT;
 use crate::movement::shadows::Shadows;
 
@@ -14,18 +14,18 @@ pub(super) const CAPACITY: usize = 256;
 /// The distance that stands for somebody who is not felt, in metres.
 const UNFELT: f32 = 100.0;
 
-/// One row, as each lane's person sees it.
+/// A neighbour of each lane's person.
 #[derive(Clone, Copy)]
-pub(super) struct Other<S: Simd> {
+pub(super) struct Other<S: Simd, R> {
     pub(super) offset: Vectors<S>,
     /// Squared, until it is measured.
     pub(super) distance: f32x8<S>,
-    pub(super) row: usize,
+    pub(super) row: R,
 }
 
 /// Scratch space for a pack's neighbours.
-pub(super) struct Others<S: Simd> {
-    pub(super) all: [Other<S>; CAPACITY],
+pub(super) struct Others<S: Simd, R> {
+    pub(super) all: [Other<S, R>; CAPACITY],
     /// Those who are ahead of somebody, near enough to slow somebody, and nearly touching somebody.
     pub(super) ahead: Picked,
     pub(super) near: Picked,
@@ -47,33 +47,24 @@ impl Picked {
     }
 }
 
-impl<S: Simd> Others<S> {
+impl<S: Simd, R: Seen> Others<S, R> {
     #[inline(always)]
     pub(super) fn new(simd: S) -> Self {
         let offset = Vectors::splat(simd, [0.0; 2]);
         Self {
-            all: [Other { offset, distance: offset.x, row: 0 }; CAPACITY],
+            all: [Other { offset, distance: offset.x, row: R::default() }; CAPACITY],
             ahead: Picked::NONE,
             near: Picked::NONE,
             touching: Picked::NONE,
         }
     }
 
-    /// Keeps the rows within `reach` of any lane, and returns how many they are.
+    /// Makes an entry stand for nobody, in every lane.
     #[inline(always)]
-    pub(super) fn find(&mut self, agents: &Agents, pack: &Pack<S>, reach: f32) -> usize {
-        let mut len = 0;
-        for rows in pack.windows.clone() {
-            for ((&x, &y), row) in
-                agents.x()[rows.clone()].iter().zip(&agents.y()[rows.clone()]).zip(rows)
-            {
-                let offset = Vectors::splat(pack.position.x.simd, [x, y]).minus(pack.position);
-                let distance = offset.dot(offset);
-                self.all[len % CAPACITY] = Other { offset, distance, row };
-                len += usize::from(distance.simd_le(reach * reach).any_true());
-            }
-        }
-        len
+    pub(super) fn clear(&mut self, index: usize) {
+        let other = &mut self.all[index];
+        (other.offset, other.row) =
+            (Vectors::splat(other.distance.simd, [UNFELT; 2]), R::default());
     }
 
     /// Measures the first `len` and sorts them out. Returns the lanes whose point another shares.

@@ -1,13 +1,13 @@
 //! How near neighbours slow and push eight people.
 
-use crowd_core::{Agents, Vec2};
+use crowd_core::Agents;
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x8, mask32x8};
 
 use super::constants::*;
 use super::kernel::People;
-use super::memo::Memo;
 use super::others::Other;
+use super::seen::Seen;
 use crate::movement::lanes::Vectors;
 
 /// How each lane's person stands to one other.
@@ -54,30 +54,23 @@ impl<S: Simd> Spacing<S> {
         &self,
         people: &People<'_, S>,
         agents: &Agents,
-        &Other { offset, row, .. }: &Other<S>,
+        &Other { offset, row, .. }: &Other<S, impl Seen>,
     ) -> Relation<S> {
-        let (simd, heading) = (offset.x.simd, Memo::heading_in(agents.memos()[row]));
-        let (stands, heading) = (heading == Vec2::ZERO, Vectors::splat(simd, heading));
-        let is_opposed =
-            people.last_heading.dot(heading).simd_lt(if stands { 1.0 } else { OPPOSITE });
+        let (simd, all) = (offset.x.simd, |value: f32| f32x8::splat(offset.x.simd, value));
+        let (heading, stands) = row.heading(simd, agents);
+        let is_opposed = people.last_heading.dot(heading).simd_lt(OPPOSITE) | stands;
         let is_fellow = people.walks & !is_opposed;
         let both =
             Vectors { x: people.last_heading.x + heading.x, y: people.last_heading.y + heading.y };
-        let tolerated = f32x8::splat(
-            simd,
-            if stands { 1.0 } else { 1.0 - TOLERANCE * people.constants.squeeze },
-        );
-        let radii = people.radius + agents.radii()[row];
+        let tolerated = stands.select(all(1.0), all(1.0 - TOLERANCE * people.constants.squeeze));
+        let radii = people.radius + row.load(simd, agents.radii());
         Relation {
             heading,
             is_stranger: people.walks & is_opposed,
             is_fellow,
             leads: is_fellow & offset.dot(both).simd_lt(0.0),
             radii,
-            contact: radii
-                * people
-                    .walks
-                    .select(is_opposed.select(self.kept, f32x8::splat(simd, 1.0)), tolerated),
+            contact: radii * people.walks.select(is_opposed.select(self.kept, all(1.0)), tolerated),
         }
     }
 
@@ -87,7 +80,7 @@ impl<S: Simd> Spacing<S> {
         &mut self,
         people: &People<'_, S>,
         agents: &Agents,
-        other: &Other<S>,
+        other: &Other<S, impl Seen>,
     ) {
         let (&Other { offset, distance, row }, constants) = (other, people.constants);
         let Relation { is_stranger, leads, contact, .. } = self.relation(people, agents, other);
@@ -97,10 +90,8 @@ impl<S: Simd> Spacing<S> {
         let passing_speed = is_stranger.select(all(FOR_STRANGERS.1), all(constants.passing_speed));
         let in_line = (gap * per_time)
             .max(gap.min(0.0).mul_add_precise(constants.creep / CREEP_DEPTH, constants.creep));
-        let (share, velocity) = (
-            self.way.cross(offset) / contact,
-            Vectors::splat(distance.simd, [agents.vx()[row], agents.vy()[row]]),
-        );
+        let (share, velocity) =
+            (self.way.cross(offset) / contact, row.velocity(distance.simd, agents));
         let (stagger, drawn) =
             (share * share, velocity.dot(self.way).max(0.0) * constants.staggering);
         let limit = stagger.mul_add_precise(
@@ -113,7 +104,12 @@ impl<S: Simd> Spacing<S> {
 
     /// Takes in another's push.
     #[inline(always)]
-    pub(super) fn give_way(&mut self, people: &People<'_, S>, agents: &Agents, other: &Other<S>) {
+    pub(super) fn give_way(
+        &mut self,
+        people: &People<'_, S>,
+        agents: &Agents,
+        other: &Other<S, impl Seen>,
+    ) {
         let (&Other { offset, distance, .. }, all) =
             (other, |value: f32| f32x8::splat(other.distance.simd, value));
         let Relation { heading, is_stranger, is_fellow, leads, radii, contact } =
@@ -139,6 +135,11 @@ impl<S: Simd> Spacing<S> {
             .times(self.speed)
             .plus(self.parting, PARTING_RATE)
             .plus(self.way.left(), self.elbow * (-ELBOW.0 / ELBOW.1))
+    }
+
+    #[inline(always)]
+    pub(super) fn is_pushed(&self) -> mask32x8<S> {
+        self.parting.dot(self.parting).simd_gt(0.0)
     }
 
     #[inline(always)]

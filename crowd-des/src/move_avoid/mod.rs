@@ -1,0 +1,112 @@
+//! The paper's pedestrian, as a movement.
+
+mod choice;
+mod parameters;
+
+pub(crate) use choice::{Action, Mover, Neighbour};
+use crowd_core::{Agent, Batch, Movement, Moves, Result, Status, Vec2, Walker};
+pub use parameters::MoveAvoidParameters;
+
+/// The pedestrian of Qiu and Hu, who walks at its full speed or stands.
+///
+/// It sees an ellipse ahead of it. It *moves* along its route until a body or wall in view is too
+/// near, and then *avoids* that by turning away. If it foresees a collision on the new course it tries
+/// other angles, and if none is free it stands.
+#[derive(Clone, Debug)]
+pub struct MoveAvoid {
+    parameters: MoveAvoidParameters,
+    /// The cosine and sine of each angle that it tries, up to a right angle.
+    turns: Vec<Vec2>,
+}
+
+impl Default for MoveAvoid {
+    fn default() -> Self {
+        Self::unchecked(MoveAvoidParameters::default())
+    }
+}
+
+impl MoveAvoid {
+    /// The model with these constants.
+    ///
+    /// # Errors
+    /// If one is out of its range.
+    pub fn new(parameters: MoveAvoidParameters) -> Result<Self> {
+        parameters.check()?;
+        Ok(Self::unchecked(parameters))
+    }
+
+    fn unchecked(parameters: MoveAvoidParameters) -> Self {
+        let degrees = (1..).map(|count| count as f32 * parameters.turn_angle);
+        let radians = degrees.take_while(|&degrees| degrees <= 90.0).map(f32::to_radians);
+        let turns = radians.map(|angle| Vec2::new(libm::cosf(angle), libm::sinf(angle)));
+        Self { parameters, turns: turns.collect() }
+    }
+
+    /// Its constants.
+    pub fn parameters(&self) -> &MoveAvoidParameters {
+        &self.parameters
+    }
+
+    /// How near another's centre must be to matter.
+    fn range(&self, walker: Walker<'_>) -> f32 {
+        let gap = self.widest_gap(walker.speed() * walker.dt());
+        walker.radius() + walker.world().largest_radius() + gap
+    }
+
+    /// Its velocity and impatience, or `None` if it has nowhere to go.
+    fn decide(&self, walker: Walker<'_>) -> Option<(Vec2, f32)> {
+        let (world, heading, speed) = (walker.world(), walker.heading(), walker.speed());
+        if walker.desired_velocity() == Vec2::ZERO {
+            return None;
+        }
+        let impatience = self.impatience_after(
+            f32::from_bits(world.agents().memos()[walker.row()]),
+            walker.velocity().dot(heading) / speed,
+            walker.dt(),
+        );
+        let (at, radius, stride) = (walker.position(), walker.radius(), speed * walker.dt());
+        let near = walker.neighbours(self.range(walker)).map(|other| {
+            let (at, velocity, radius) = (other.position(), other.velocity(), other.radius());
+            (Neighbour { at, velocity, radius }, move || rank(other) < rank(*walker))
+        });
+        let action = self.choose(
+            world.plan(),
+            Mover { at, heading, speed, radius, stride, impatience },
+            near,
+        );
+        Some((action.direction(heading) * speed, impatience))
+    }
+
+    fn step(&self, walker: Walker<'_>, index: usize, moves: &mut Moves<'_>) {
+        let decision = self.decide(walker);
+        let (velocity, impatience) = decision.unwrap_or_default();
+        moves.walk(index, velocity);
+        moves.remember(index, impatience.to_bits());
+        moves.heed_within(index, if decision.is_some() { self.range(walker) } else { 0.0 });
+    }
+}
+
+/// Who has the right of way: one who walks, then the one with less far to go, then the earlier.
+fn rank(agent: Agent<'_>) -> (bool, Option<u32>, u64) {
+    let stands = agent.status() != Status::Walking || agent.speed() == 0.0;
+    let to_go = agent.route().and_then(|route| route.distance(agent.position()));
+    (stands, to_go.map(f32::to_bits), agent.id().number())
+}
+
+impl Movement for MoveAvoid {
+    fn velocity(&self, walker: Walker<'_>) -> Vec2 {
+        self.decide(walker).unwrap_or_default().0
+    }
+
+    fn move_batch(&self, batch: Batch<'_>, moves: &mut Moves<'_>) {
+        batch.walkers().enumerate().for_each(|(index, walker)| self.step(walker, index, moves));
+    }
+
+    fn reach(&self, largest_radius: f32) -> f32 {
+        2.0 * largest_radius + self.widest_gap(0.0)
+    }
+
+    fn preferred_dt(&self) -> f64 {
+        0.1
+    }
+}

@@ -1,0 +1,48 @@
+//! Reads the columns for one neighbour of each lane.
+
+use crowd_core::{Agents, Vec2};
+use fearless_simd::prelude::*;
+use fearless_simd::{f32x8, mask32x8};
+
+use super::memo::Memo;
+use crate::movement::lanes::{LANES, Vectors};
+
+/// The row that each lane looks at: the same for all, or one for each.
+pub(super) trait Seen: Copy + Default {
+    fn load<S: Simd>(self, simd: S, column: &[f32]) -> f32x8<S>;
+
+    /// Its heading, and the lanes in which it has none.
+    fn heading<S: Simd>(self, simd: S, agents: &Agents) -> (Vectors<S>, mask32x8<S>);
+
+    #[inline(always)]
+    fn velocity<S: Simd>(self, simd: S, agents: &Agents) -> Vectors<S> {
+        Vectors { x: self.load(simd, agents.vx()), y: self.load(simd, agents.vy()) }
+    }
+}
+
+impl Seen for usize {
+    #[inline(always)]
+    fn load<S: Simd>(self, simd: S, column: &[f32]) -> f32x8<S> {
+        f32x8::splat(simd, column[self])
+    }
+
+    #[inline(always)]
+    fn heading<S: Simd>(self, simd: S, agents: &Agents) -> (Vectors<S>, mask32x8<S>) {
+        let heading = Memo::heading_in(agents.memos()[self]);
+        (Vectors::splat(simd, heading), mask32x8::splat(simd, heading == Vec2::ZERO))
+    }
+}
+
+impl Seen for [u32; LANES] {
+    #[inline(always)]
+    fn load<S: Simd>(self, simd: S, column: &[f32]) -> f32x8<S> {
+        f32x8::from_fn(simd, |lane| column[self[lane] as usize])
+    }
+
+    #[inline(always)]
+    fn heading<S: Simd>(self, simd: S, agents: &Agents) -> (Vectors<S>, mask32x8<S>) {
+        let headings = self.map(|row| Memo::heading_in(agents.memos()[row as usize]));
+        let headings = Vectors::from_slice(simd, &headings);
+        (headings, headings.dot(headings).simd_eq(0.0))
+    }
+}
