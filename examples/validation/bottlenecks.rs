@@ -1,8 +1,8 @@
 //! Flow through bottlenecks.
 
 use crowd_cli::ScenarioFile;
+use crowd_examples::Plot;
 
-use crate::plot::Plot;
 use crate::runs::{OTHER_MODELS, Spread, ground, over_seeds};
 use crate::{Effort, Page, Result};
 

@@ -1,8 +1,8 @@
 //! Speed against density, and traffic both ways.
 
 use crowd_cli::ScenarioFile;
+use crowd_examples::Plot;
 
-use crate::plot::Plot;
 use crate::runs::{OTHER_MODELS, Run, Spread, ground, over_seeds, scenario};
 use crate::{Effort, Page, Result};
 

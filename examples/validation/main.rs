@@ -6,15 +6,13 @@ mod bottlenecks;
 mod corridors;
 mod guidelines;
 mod page;
-mod plot;
 mod recorded;
 mod runs;
 
+use crowd_examples::Result;
 use std::path::PathBuf;
 
 use page::Page;
-
-type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error + Send + Sync>>;
 
 /// How much is run.
 #[derive(Clone, Copy, PartialEq)]

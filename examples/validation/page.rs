@@ -1,9 +1,9 @@
 //! The page as it is written: verdicts, sections and plots.
 
+use crowd_examples::Plot;
 use std::path::Path;
 
 use crate::Result;
-use crate::plot::Plot;
 
 #[derive(Default)]
 pub(crate) struct Page {

@@ -2,7 +2,10 @@
 
 use clap::ValueEnum;
 use crowd_core::measure::Crowding;
-use crowd_core::{Builder, FixedClock, Movement, Navigator, Plan, SecondChoice, Simulation};
+use crowd_core::{
+    Builder, FixedClock, Movement, Navigator, Plan, SecondChoice, Simulation, check_range,
+};
+use crowd_des::{EventClock, MoveAvoid, MoveAvoidParameters};
 use crowd_fields::fields::Collision;
 use crowd_fields::movement::SocialForceParameters;
 use crowd_fields::{Backflow, Eikonal, SocialForce, Velocity};
@@ -11,7 +14,7 @@ use crowd_layers::{Congestion, Hazard, Layered, Layers, Steered};
 use super::document::{Item, Table};
 use crate::navigation::Navigation;
 
-pub(super) const KEYS: [&str; 10] = [
+pub(super) const KEYS: [&str; 11] = [
     "movement",
     "preset",
     "navigation",
@@ -19,6 +22,7 @@ pub(super) const KEYS: [&str; 10] = [
     "second_choice",
     "clock",
     "dt",
+    "space_resolution",
     "backend",
     "backflow_iterations",
     "collision",
@@ -27,6 +31,7 @@ pub(super) const KEYS: [&str; 10] = [
 enum Walk {
     Velocity(Velocity),
     SocialForce(SocialForce),
+    MoveAvoid(MoveAvoid),
     /// Its layers are added later.
     Layered(Box<Layered>),
 }
@@ -44,20 +49,31 @@ pub(super) struct Model {
     congestion: bool,
     second_choice: SecondChoice,
     backflow: Backflow,
-    clock: FixedClock,
+    fixed_clock: FixedClock,
+    /// It takes the place of the fixed one.
+    event_clock: Option<EventClock>,
 }
 
 impl Model {
     /// A key that is malformed keeps its default.
     pub(super) fn read(table: &Table<'_>) -> Self {
         let choice = |key, choices: &[&str]| table.get(key).and_then(|item| item.choice(choices));
-        choice("clock", &["fixed"]);
+        let is_on_events = choice("clock", &["fixed", "events"]) == Some("events");
         choice("backend", &["cpu"]);
         let preset =
             choice("preset", &["measured", "regulatory", "literature"]).unwrap_or("measured");
-        let movement =
-            choice("movement", &["velocity", "social-force", "layered"]).unwrap_or("velocity");
+        let movement = choice("movement", &["velocity", "social-force", "layered", "move-avoid"])
+            .unwrap_or("velocity");
         let takes_nearest = choice("second_choice", &["random", "nearest"]) == Some("nearest");
+        // The key of the clock that is not used is kept for `--set`, and must make sense all the same.
+        let (unused, range, unit) = match is_on_events {
+            true => ("dt", 1e-4..=10.0, "s"),
+            false => ("space_resolution", EventClock::RESOLUTIONS, "m"),
+        };
+        table.get(unused).and_then(|item| {
+            check_range(unused, item.number()?, range, unit)
+                .map_or_else(|error| item.fault(error), Some)
+        });
         let model = Self {
             walk: walk(movement, preset, table).unwrap_or_default(),
             navigation: choice("navigation", &Navigation::NAMES)
@@ -68,7 +84,9 @@ impl Model {
                 .get("backflow_iterations")
                 .and_then(|item| item.check(Backflow::new(item.whole()?)))
                 .unwrap_or_default(),
-            clock: table.number("dt").map(FixedClock::new).unwrap_or_default(),
+            fixed_clock: table.number("dt").map(FixedClock::new).unwrap_or_default(),
+            event_clock: is_on_events
+                .then(|| table.number("space_resolution").map(EventClock::new).unwrap_or_default()),
         };
         let ignores_costs =
             matches!(model.navigation, Some(Navigation::Backflow | Navigation::Wavefront));
@@ -89,6 +107,11 @@ impl Model {
                 (movement, preset) != ("velocity", "literature"),
                 "to be \"measured\" or \"regulatory\" for the velocity model",
             ),
+            (
+                "preset",
+                (movement, preset) != ("move-avoid", "regulatory"),
+                "to be \"measured\" or \"literature\" for move-avoid",
+            ),
         ];
         for (key, _, need) in needs.into_iter().filter(|(_, is_met, _)| !is_met) {
             table.get(key).and_then(|item| item.fault::<()>(format!("{key} needs {need}")));
@@ -98,7 +121,7 @@ impl Model {
 
     pub(super) fn crowding(&self) -> Crowding {
         let stiffness = match &self.walk {
-            Walk::Velocity(_) => Velocity::STIFFNESS,
+            Walk::Velocity(_) | Walk::MoveAvoid(_) => Velocity::STIFFNESS,
             Walk::SocialForce(model) => model.parameters().stiffness,
             Walk::Layered(_) => 0.0,
         };
@@ -123,12 +146,17 @@ impl Model {
         let builder = match self.walk {
             Walk::Velocity(movement) => steered(plan, navigator, movement, layers),
             Walk::SocialForce(movement) => steered(plan, navigator, movement, layers),
+            Walk::MoveAvoid(movement) => steered(plan, navigator, movement, layers),
             Walk::Layered(mut movement) => {
                 *movement.layers_mut() = layers;
                 Simulation::builder(plan, navigator, *movement)
             }
         };
-        builder.clock(self.clock).second_choice(self.second_choice)
+        let builder = builder.second_choice(self.second_choice);
+        match self.event_clock {
+            Some(clock) => builder.clock(clock),
+            None => builder.clock(self.fixed_clock),
+        }
     }
 }
 
@@ -166,6 +194,10 @@ fn walk(movement: &str, preset: &str, table: &Table<'_>) -> Option<Walk> {
             };
             Walk::Layered(Box::new(table.item.check(Layered::default().with_time_gap(time_gap))?))
         }
+        ("move-avoid", "literature") => {
+            Walk::MoveAvoid(table.item.check(MoveAvoid::new(MoveAvoidParameters::literature()))?)
+        }
+        ("move-avoid", _) => Walk::MoveAvoid(MoveAvoid::default()),
         (_, "regulatory") => Walk::Velocity(Velocity::regulatory()),
         _ => Walk::default(),
     })

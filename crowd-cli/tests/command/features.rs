@@ -168,3 +168,37 @@ fn a_runs_own_trajectories_measure_as_the_run_did() {
     );
     assert_eq!(crowd_among(&[("t.txt", "1 0 0 0")], "measure t.txt").status, Some(2));
 }
+
+#[test]
+fn the_event_clock_runs_every_movement_but_social_force_and_spares_those_who_wait() {
+    let waiting = format!("{ROOM}delay = 100\n[model]\ndt = 0.1\nspace_resolution = 0.2\n");
+    for movement in ["velocity", "layered", "move-avoid"] {
+        let [fixed, events] = ["fixed", "events"].map(|clock| {
+            run(&format!("{waiting}movement = {movement:?}\nclock = {clock:?}"), "--fps 0")
+                .summary()
+        });
+        let ratio = |key: &str| events[key].as_f64().unwrap() / fixed[key].as_f64().unwrap();
+        assert!(
+            (ratio("evacuation_time") - 1.0).abs() < 0.02 && ratio("decisions") < 0.1,
+            "{events}"
+        );
+        assert_eq!((fixed["messages"].as_u64(), events["exited"].as_u64()), (Some(0), Some(20)));
+    }
+    let refusals = [
+        (
+            "movement = \"social-force\"\nclock = \"events\"",
+            "s.toml:11: model: the movement needs the fixed clock: social",
+        ),
+        (
+            "clock = \"events\"\nspace_resolution = 0",
+            "s.toml:11: model: space_resolution is 0, but must be from 0.001",
+        ),
+        ("clock = \"fixed\"\nspace_resolution = -1", "s.toml:11: space_resolution is -1"),
+        ("clock = \"events\"\ndt = 0", "s.toml:11: dt is 0"),
+        ("movement = \"move-avoid\"\npreset = \"regulatory\"", "s.toml:11: preset needs"),
+    ];
+    for (model, words) in refusals {
+        let outcome = check(&format!("{ROOM}[model]\n{model}"));
+        assert!(outcome.status == Some(2) && outcome.errors.contains(words), "{}", outcome.errors);
+    }
+}

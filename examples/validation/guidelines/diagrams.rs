@@ -1,7 +1,8 @@
 //! The tests of speed against density.
 
+use crowd_examples::Plot;
+
 use crate::corridors::{HERMES, weidmann};
-use crate::plot::Plot;
 use crate::recorded::experiment;
 use crate::runs::{over_seeds, scenario};
 use crate::{Page, Result};

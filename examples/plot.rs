@@ -1,5 +1,7 @@
 //! Plots of points and lines, as SVG.
 
+use std::path::Path;
+
 use plotters::prelude::*;
 
 use crate::Result;
@@ -12,13 +14,17 @@ const COLOURS: [RGBColor; 5] = [
     RGBColor(90, 90, 90),
 ];
 
-pub(crate) struct Plot {
+/// Some series on two axes.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Plot {
     /// Each axis's label, and where it ends. Both start at 0.
     axes: [(&'static str, f64); 2],
     size: (u32, u32),
     series: Vec<Series>,
 }
 
+#[derive(Clone, Debug)]
 struct Series {
     name: String,
     points: Vec<(f64, f64)>,
@@ -26,15 +32,18 @@ struct Series {
 }
 
 impl Plot {
-    pub(crate) fn new(x: (&'static str, f64), y: (&'static str, f64)) -> Self {
+    /// With each axis's label and end.
+    pub fn new(x: (&'static str, f64), y: (&'static str, f64)) -> Self {
         Self { axes: [x, y], size: (720, 420), series: Vec::new() }
     }
 
-    pub(crate) fn sized(self, width: u32, height: u32) -> Self {
+    /// In pixels.
+    pub fn sized(self, width: u32, height: u32) -> Self {
         Self { size: (width, height), ..self }
     }
 
-    pub(crate) fn dots(mut self, name: &str, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
+    /// Adds points.
+    pub fn dots(mut self, name: &str, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
         self.series.push(Series {
             name: name.into(),
             points: points.into_iter().collect(),
@@ -43,13 +52,21 @@ impl Plot {
         self
     }
 
-    pub(crate) fn line(self, name: &str, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
+    /// Adds a line.
+    pub fn line(self, name: &str, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
         let mut plot = self.dots(name, points);
         plot.series.last_mut().into_iter().for_each(|series| series.is_line = true);
         plot
     }
 
-    pub(crate) fn to_svg(&self) -> Result<String> {
+    /// Writes it to a file in `folder`, if there is one.
+    pub fn save_in(&self, folder: Option<&Path>, name: &str) -> Result {
+        let Some(folder) = folder else { return Ok(()) };
+        Ok(crowd_io::write_whole(folder.join(name), self.to_svg()?)?)
+    }
+
+    /// As the text of an SVG file.
+    pub fn to_svg(&self) -> Result<String> {
         let mut svg = String::new();
         self.draw(&mut svg)?;
         Ok(svg)
@@ -63,7 +80,7 @@ impl Plot {
             .margin(15)
             .margin_top(35)
             .x_label_area_size(40)
-            .y_label_area_size(50)
+            .y_label_area_size(if y.1 < 100.0 { 50 } else { 65 })
             .build_cartesian_2d(0.0..x.1, 0.0..y.1)?;
         let labels = (self.size.1 / 50) as usize;
         chart

@@ -1,0 +1,23 @@
+//! What the examples share. Its doctests compile and run the code in the README and the manual.
+
+mod plot;
+mod wandering;
+
+pub use plot::Plot;
+pub use wandering::{Wanderers, both_forms};
+
+/// Any example's result.
+pub type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error + Send + Sync>>;
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+#[doc = include_str!("../docs/embedding.md")]
+#[doc = include_str!("../docs/extending.md")]
+#[doc = include_str!("../docs/scenes.md")]
+#[doc = include_str!("../docs/measurements.md")]
+#[doc = include_str!("../docs/layers.md")]
+#[doc = include_str!("../docs/writing-a-layer.md")]
+#[doc = include_str!("../docs/mdp.md")]
+#[doc = include_str!("../docs/event-clock.md")]
+#[doc = include_str!("../docs/devs.md")]
+struct Manual;
