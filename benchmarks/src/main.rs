@@ -3,7 +3,9 @@
 //! Contenders take turns in short rounds, so that a busy machine slows them alike. Every figure is
 //! a median over the rounds.
 
+mod devs;
 mod eikonal;
+mod events;
 mod layered;
 mod planning;
 mod python;
@@ -19,7 +21,7 @@ type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error + Send + 
 type Benchmark = (&'static str, fn() -> Result);
 
 /// `site` is first, since it reads the process's peak memory.
-const BENCHMARKS: [Benchmark; 14] = [
+const BENCHMARKS: [Benchmark; 18] = [
     ("site", scale::site),
     ("velocity", velocity::hall),
     ("velocity-jam", velocity::jam),
@@ -34,6 +36,10 @@ const BENCHMARKS: [Benchmark; 14] = [
     ("solving", solving::against_mdpsolver),
     ("layered", layered::against_krabmaga),
     ("layered-million", layered::million),
+    ("devstone", devs::against_xdevs),
+    ("timers", devs::against_nexosim),
+    ("events", events::velocity),
+    ("events-others", events::others),
 ];
 
 fn main() -> Result {
