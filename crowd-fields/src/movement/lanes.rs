@@ -9,6 +9,8 @@ use crowd_core::{Agents, Batch, Local, Moves, Vec2};
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x8, i32x8, mask32x8};
 
+use super::fused::Fused;
+
 pub(super) const LANES: usize = 8;
 
 /// Eight values from `first` on. Past the column's end they are zero.
@@ -41,11 +43,9 @@ pub(super) fn exp2<S: Simd>(x: f32x8<S>) -> f32x8<S> {
     const ROUNDER: f32 = 12_582_912.0;
     let shifted = x + ROUNDER;
     let fraction = x - (shifted - ROUNDER);
-    let low = fraction.mul_add_precise(0.693_121_8, 0.999_999_3);
-    let high = fraction
-        .mul_add_precise(0.009_570_102, 0.055_917_86)
-        .mul_add_precise(fraction, 0.240_247_45);
-    let power = high.mul_add_precise(fraction * fraction, low);
+    let low = fraction.fused(0.693_121_8, 0.999_999_3);
+    let high = fraction.fused(0.009_570_102, 0.055_917_86).fused(fraction, 0.240_247_45);
+    let power = high.fused(fraction * fraction, low);
     f32x8::from_bits(power.to_bits() + (shifted.to_bits() << 23))
 }
 
@@ -86,12 +86,12 @@ impl<S: Simd> Vectors<S> {
 
     #[inline(always)]
     pub(super) fn dot(self, other: Self) -> f32x8<S> {
-        self.x.mul_add_precise(other.x, self.y * other.y)
+        self.x.fused(other.x, self.y * other.y)
     }
 
     #[inline(always)]
     pub(super) fn cross(self, other: Self) -> f32x8<S> {
-        self.x.mul_sub_precise(other.y, self.y * other.x)
+        self.x.fused(other.y, -(self.y * other.x))
     }
 
     #[inline(always)]
@@ -136,10 +136,7 @@ impl<S: Simd> Vectors<S> {
     #[inline(always)]
     pub(super) fn plus(self, other: Self, factor: impl SimdInto<f32x8<S>, S>) -> Self {
         let factor = factor.simd_into(self.x.simd);
-        Self {
-            x: other.x.mul_add_precise(factor, self.x),
-            y: other.y.mul_add_precise(factor, self.y),
-        }
+        Self { x: other.x.fused(factor, self.x), y: other.y.fused(factor, self.y) }
     }
 }
 

@@ -1,5 +1,6 @@
 //! Movement in continuous space.
 
+mod fused;
 mod lanes;
 mod near_walls;
 mod parting;

@@ -12,6 +12,7 @@ use fearless_simd::{f32x8, mask32x8};
 
 use super::kernel::{Bodies, Loads};
 use super::{EXPONENT_LIMIT, HEEDED, KEEP_RIGHT, SAME_POINT, SocialForce};
+use crate::movement::fused::Fused;
 use crate::movement::lanes::{Vectors, exp2};
 use crate::movement::shadows::Shadows;
 
@@ -191,10 +192,8 @@ impl<'a, S: Simd> Forces<'a, S> {
         for (index, (&Pair { towards, distance }, &row)) in pairs.iter().zip(rows).enumerate() {
             let overlap = own_radius + radii[row as usize] - distance;
             let growth = growth(overlap, per_metre);
-            social = social.plus(
-                towards,
-                (towards.dot(ahead) - abreast).mul_add_precise(growth.min(HEEDED), growth),
-            );
+            social = social
+                .plus(towards, (towards.dot(ahead) - abreast).fused(growth.min(HEEDED), growth));
             touching[touched % CAPACITY] = index as u8;
             touched += usize::from(overlap.min(distance).simd_gt(0.0).any_true());
         }
@@ -228,7 +227,7 @@ impl<'a, S: Simd> Forces<'a, S> {
         let heading = self.bodies.heading;
         let closing = self.relative_velocity(row).dot(heading).min(0.0);
         let nearness = (self.model.parameters.view_distance - distance).max(0.0);
-        let side = heading.cross(towards).mul_add_precise(distance, KEEP_RIGHT);
+        let side = heading.cross(towards).fused(distance, KEEP_RIGHT);
         self.rightward += self
             .sees(towards)
             .select((closing * nearness).copysign(side), f32x8::splat(side.simd, 0.0));

@@ -9,6 +9,7 @@ use super::kernel::People;
 use super::others::Other;
 use super::seen::Seen;
 use super::walls::Walls;
+use crate::movement::fused::Fused;
 use crate::movement::lanes::Vectors;
 
 /// The ways that one other is in.
@@ -75,27 +76,24 @@ impl<S: Simd> Outlook<S> {
 
         let (closing, gap) = ((people.speed - velocity.x).max(0.0), (distance - contact).max(0.0));
         let mut foreseen = offset.plus(velocity, (gap / (closing + 0.01)).min(FORESIGHT));
-        foreseen.y += opposed.mul_add_precise(people.constants.keep_right, TIE);
+        foreseen.y += opposed.fused(people.constants.keep_right, TIE);
         let nearness = offset
             .x
             .simd_gt(0.0)
-            .select(gap.mul_add_precise(-1.0 / HORIZON, 1.0).max(0.0), f32x8::splat(simd, 0.0));
-        let weight =
-            alike.mul_add_precise(WEIGHTS.0 - 1.0, opposed.mul_add_precise(WEIGHTS.1 - 1.0, 1.0));
+            .select(gap.fused(-1.0 / HORIZON, 1.0).max(0.0), f32x8::splat(simd, 0.0));
+        let weight = alike.fused(WEIGHTS.0 - 1.0, opposed.fused(WEIGHTS.1 - 1.0, 1.0));
         let lag = (closing * self.per_speed).min(1.0);
         let urgency = (lag * nearness * weight).min(1.0);
         let aside = nearness * foreseen.y.min(SHYING.2).max(-SHYING.2);
-        self.oncoming = opposed.mul_add_precise(aside, self.oncoming);
-        self.slower = (alike * lag).mul_add_precise(aside, self.slower);
-        self.opposition = opposed.mul_add_precise(nearness, self.opposition);
+        self.oncoming = opposed.fused(aside, self.oncoming);
+        self.slower = (alike * lag).fused(aside, self.slower);
+        self.opposition = opposed.fused(nearness, self.opposition);
 
-        let across =
-            (offset.y * offset.y).mul_add_precise(-1.0 / (STRIP.0 * STRIP.0), 1.0).max(0.0);
-        let along = offset.x.min(STRIP.1).max(0.0)
-            * distance.mul_add_precise(-2.0 / VIEW, 2.0).min(1.0).max(0.0);
+        let across = (offset.y * offset.y).fused(-1.0 / (STRIP.0 * STRIP.0), 1.0).max(0.0);
+        let along =
+            offset.x.min(STRIP.1).max(0.0) * distance.fused(-2.0 / VIEW, 2.0).min(1.0).max(0.0);
         let share = alike * across * along;
-        (self.heads, self.flow) =
-            (self.heads + share, share.mul_add_precise(velocity.x, self.flow));
+        (self.heads, self.flow) = (self.heads + share, share.fused(velocity.x, self.flow));
         Block {
             foreseen,
             urgency,
@@ -106,15 +104,13 @@ impl<S: Simd> Outlook<S> {
     #[inline(always)]
     pub(super) fn block(&mut self, &Block { foreseen, urgency, steepness }: &Block<S>) {
         let squared = foreseen.dot(foreseen);
-        let (base, towards) = (
-            steepness.mul_add_precise(squared, 1.0 - urgency),
-            foreseen.times(steepness * squared.sqrt()),
-        );
+        let (base, towards) =
+            (steepness.fused(squared, 1.0 - urgency), foreseen.times(steepness * squared.sqrt()));
         self.straight = self.straight.min(base - towards.x);
         for ([right, left], way) in self.freedoms.iter_mut().zip(WAYS) {
-            let middle = towards.x.mul_add_precise(-way.x, base);
-            *right = right.min(towards.y.mul_add_precise(way.y, middle));
-            *left = left.min(towards.y.mul_add_precise(-way.y, middle));
+            let middle = towards.x.fused(-way.x, base);
+            *right = right.min(towards.y.fused(way.y, middle));
+            *left = left.min(towards.y.fused(-way.y, middle));
         }
     }
 
@@ -122,11 +118,9 @@ impl<S: Simd> Outlook<S> {
     #[inline(always)]
     pub(super) fn speed(&self, people: &People<'_, S>) -> f32x8<S> {
         let density = self.heads * (1.0 / (STRIP.1 * STRIP_AREA));
-        let limit = (people.constants.crowd_speed / density.mul_add_precise(density, 0.01))
-            .max(LEAST_CROWD_SPEED);
-        (self.flow / (self.heads + 1e-6 * STRIP.1) - limit)
-            .max(0.0)
-            .mul_add_precise(KEEPING_UP, limit)
+        let limit =
+            (people.constants.crowd_speed / density.fused(density, 0.01)).max(LEAST_CROWD_SPEED);
+        (self.flow / (self.heads + 1e-6 * STRIP.1) - limit).max(0.0).fused(KEEPING_UP, limit)
     }
 
     /// The sine of its angle from the heading.
@@ -137,7 +131,7 @@ impl<S: Simd> Outlook<S> {
         walls: &Walls<S>,
         whim: f32x8<S>,
     ) -> f32x8<S> {
-        let shying = (self.slower.mul_add_precise(
+        let shying = (self.slower.fused(
             (1.0 - (self.opposition * FLOCKING.0).min(FLOCKING.1)) * SPREADING,
             self.oncoming,
         ) * (SHYING.0 / SHYING.2))
@@ -149,14 +143,12 @@ impl<S: Simd> Outlook<S> {
         let turning = (people.progress * self.per_speed)
             .min(1.0)
             .max(0.0)
-            .mul_add_precise(TURNING.1 - TURNING.0, TURNING.0);
+            .fused(TURNING.1 - TURNING.0, TURNING.0);
         for (index, way) in WAYS.into_iter().enumerate() {
             for (side, leftward) in [-way.y, way.y].into_iter().enumerate() {
                 let free = (self.freedoms[index][side].max(0.0) + LEAST_FREEDOM)
                     * clearances[index][side].max(0.0);
-                let worth = free
-                    * turning.mul_add_precise(way.x - 1.0, 1.0)
-                    * lean.mul_add_precise(leftward, 1.0);
+                let worth = free * turning.fused(way.x - 1.0, 1.0) * lean.fused(leftward, 1.0);
                 sine = worth.simd_gt(best).select(f32x8::splat(lean.simd, leftward), sine);
                 best = best.max(worth);
             }

@@ -16,6 +16,7 @@ use super::seen::Seen;
 use super::spacing::Spacing;
 use super::walls::Walls;
 use super::{Velocity, VelocityParameters, parting, plain, whim};
+use crate::movement::fused::Fused;
 use crate::movement::lanes::{LANES, Vectors, lanes_of};
 use crate::movement::near_walls;
 use crate::movement::shadows::Shadows;
@@ -167,7 +168,7 @@ impl<'a, S: Simd, R: Seen> Kernel<'a, S, R> {
             whims[lane] = whim(eight.walker(lane));
         }
         let veer = (outlook.best_way(people, walls, whims) - people.veer)
-            .mul_add_precise((dt / (dt * 0.5 + TURNING_TIME)).min(1.0), people.veer);
+            .fused((dt / (dt * 0.5 + TURNING_TIME)).min(1.0), people.veer);
         let cosine = (1.0 - veer * veer).max(1e-4).sqrt();
         let way = people.heading.times(cosine).plus(people.heading.left(), veer);
         let mut spacing = Spacing::new(people, way, outlook.speed(people) / cosine);
@@ -178,8 +179,7 @@ impl<'a, S: Simd, R: Seen> Kernel<'a, S, R> {
             spacing.give_way(people, agents, &others.all[usize::from(index)]);
         }
         let is_held_up = spacing.is_held_up(people);
-        spacing.speed *=
-            people.heading.dot(people.last_heading).min(0.0).mul_add_precise(ABOUT_TURN, 1.0);
+        spacing.speed *= people.heading.dot(people.last_heading).min(0.0).fused(ABOUT_TURN, 1.0);
         let mut velocity = spacing.velocity();
         for lane in lanes_of(coincident & used) {
             velocity.set_lane(lane, velocity.lane(lane) + parting(eight.walker(lane)));

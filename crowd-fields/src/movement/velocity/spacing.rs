@@ -8,6 +8,7 @@ use super::constants::*;
 use super::kernel::People;
 use super::others::Other;
 use super::seen::Seen;
+use crate::movement::fused::Fused;
 use crate::movement::lanes::Vectors;
 
 /// How each lane's person stands to one other.
@@ -89,13 +90,13 @@ impl<S: Simd> Spacing<S> {
             is_stranger.select(all(1.0 / FOR_STRANGERS.0), all(1.0 / constants.time_gap));
         let passing_speed = is_stranger.select(all(FOR_STRANGERS.1), all(constants.passing_speed));
         let in_line = (gap * per_time)
-            .max(gap.min(0.0).mul_add_precise(constants.creep / CREEP_DEPTH, constants.creep));
+            .max(gap.min(0.0).fused(constants.creep / CREEP_DEPTH, constants.creep));
         let (share, velocity) =
             (self.way.cross(offset) / contact, row.velocity(distance.simd, agents));
         let (stagger, drawn) =
             (share * share, velocity.dot(self.way).max(0.0) * constants.staggering);
-        let limit = stagger.mul_add_precise(
-            passing_speed.mul_add_precise(stagger, drawn),
+        let limit = stagger.fused(
+            passing_speed.fused(stagger, drawn),
             in_line + leads.select(all(RIGHT_OF_WAY), all(0.0)),
         );
         self.speed =
@@ -122,11 +123,10 @@ impl<S: Simd> Spacing<S> {
             offset.plus(heading, people.walks.select(all(0.0), offset.dot(heading) * -SIDESTEP));
         self.parting = self.parting.plus(
             given,
-            gap.min(0.0).mul_add_precise(leads.select(all(FIRMNESS), all(1.0)), squeezed)
-                * per_metre,
+            gap.min(0.0).fused(leads.select(all(FIRMNESS), all(1.0)), squeezed) * per_metre,
         );
         let elbow = is_fellow.select((ELBOW.1 - gap).min(ELBOW.1).max(0.0), all(0.0));
-        self.elbow = (elbow * self.way.cross(offset)).mul_add_precise(per_metre, self.elbow);
+        self.elbow = (elbow * self.way.cross(offset)).fused(per_metre, self.elbow);
     }
 
     #[inline(always)]

@@ -5,6 +5,7 @@ use fearless_simd::{f32x8, mask32x8};
 
 use super::constants::{WALL_DRIFT, WALL_GAP, WALL_LOOK, WALL_TIME, WAYS};
 use super::kernel::People;
+use crate::movement::fused::Fused;
 use crate::movement::lanes::Vectors;
 
 const CAPACITY: usize = 48;
@@ -59,11 +60,11 @@ impl<S: Simd> Walls<S> {
         let mut clearances = [[f32x8::splat(self.radius.simd, 1.0); 2]; WAYS.len()];
         for &(normal, gap) in self.all() {
             let from = people.in_frame(normal).times(2.0);
-            let base = gap.max(0.0).mul_add_precise(2.0 / WALL_LOOK, 1.0 - from.x.min(0.0));
+            let base = gap.max(0.0).fused(2.0 / WALL_LOOK, 1.0 - from.x.min(0.0));
             for ([right, left], way) in clearances.iter_mut().zip(WAYS) {
-                let middle = from.x.mul_add_precise(way.x, base);
-                *right = right.min(from.y.mul_add_precise(-way.y, middle));
-                *left = left.min(from.y.mul_add_precise(way.y, middle));
+                let middle = from.x.fused(way.x, base);
+                *right = right.min(from.y.fused(-way.y, middle));
+                *left = left.min(from.y.fused(way.y, middle));
             }
         }
         clearances
