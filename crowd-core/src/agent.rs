@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use crate::world::Detour;
 use crate::{AgentData, AgentId, Goal, Local, Point, Purpose, Route, Status, Stream, Vec2, World};
 
 /// One person, as it is now.
@@ -100,13 +101,28 @@ impl<'a> Agent<'a> {
         self.world.agents.record(self.row).goal
     }
 
+    /// The unit or zero vector of its [detour](crate::Orders::set_detour), if it is on one.
+    #[inline]
+    pub fn detour(&self) -> Option<Vec2> {
+        self.data::<Detour>()?.0
+    }
+
+    /// The way that it walks with no route: that of its detour, or else of [`Goal::Along`].
+    #[inline]
+    pub fn direction(&self) -> Option<Vec2> {
+        self.detour().or_else(|| match self.goal() {
+            Goal::Along(direction) => Some(direction),
+            _ => None,
+        })
+    }
+
     /// How it is getting on.
     #[inline]
     pub fn status(&self) -> Status {
         self.world.agents.columns.state[self.row].status
     }
 
-    /// The route to its goal, if that is an exit or a place.
+    /// The route to its goal, if that is an exit or a place and it is on no detour.
     #[inline]
     pub fn route(&self) -> Option<&'a dyn Route> {
         let entry = self.world.routes.get(self.world.agents.columns.state[self.row].route)?;
@@ -125,6 +141,25 @@ impl<'a> Agent<'a> {
         let (Self { world, row }, at) = (*self, self.position());
         let others = world.agents.within_from(at, radius, row).filter(move |&other| other != row);
         world.those_in_sight(at, radius, others)
+    }
+
+    /// Of the others in its sight who are nearer than `radius` metres and whom `counts` picks: the
+    /// nearest, and its distance.
+    #[inline]
+    pub fn nearest(
+        &self,
+        radius: f32,
+        counts: impl Fn(Agent<'a>) -> bool,
+    ) -> Option<(Agent<'a>, f32)> {
+        let (world, at) = (self.world, self.position());
+        let counts = |row| counts(Self::new(world, row));
+        let is_seen = |row| world.plan().sees(at, world.agents.columns.position(row));
+        // Walls are looked at only if the nearest of all may be behind one.
+        let mut found = world.agents.nearest_to(self.row, radius, counts)?;
+        if world.plan().free_radius(at) <= found.1 && !is_seen(found.0) {
+            found = world.agents.nearest_to(self.row, radius, |row| counts(row) && is_seen(row))?;
+        }
+        Some((Self::new(world, found.0), found.1))
     }
 
     /// Its own random stream, which is the same at every step. For fresh numbers each step, add

@@ -128,7 +128,7 @@ pub enum Error {
     #[non_exhaustive]
     Named { name: String, error: Box<Error> },
 
-    /// A navigator, movement or clock failed for a reason of its own.
+    /// A part failed for a reason of its own.
     #[error(transparent)]
     Part(Box<dyn std::error::Error + Send + Sync>),
 }
@@ -184,6 +184,8 @@ pub struct Problem {
 pub enum Subject {
     /// The navigator, movement or clock.
     Model,
+    /// A behaviour.
+    Behaviour(usize),
     /// An exit, door or stop, by index and name.
     Place(usize, String),
     /// A group.
@@ -204,6 +206,7 @@ impl fmt::Display for Subject {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Model => write!(f, "model"),
+            Self::Behaviour(index) => write!(f, "behaviour {}", index + 1),
             Self::Place(_, name) => write!(f, "{name:?}"),
             Self::Group(index) => write!(f, "group {}", index + 1),
             Self::Source(index) => write!(f, "source {}", index + 1),

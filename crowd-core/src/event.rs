@@ -38,6 +38,6 @@ pub enum EventKind {
     Exited(PlaceId),
     /// The person was stopped for good.
     Immobilised,
-    /// A behaviour gave a bad `"goal"`, `"speed"` or `"delay"`. The order was ignored.
+    /// A behaviour gave a bad `"goal"`, `"speed"`, `"delay"` or `"detour"`. The order was ignored.
     OrderRefused(&'static str),
 }

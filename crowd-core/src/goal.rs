@@ -34,7 +34,7 @@ pub enum Status {
     Queuing,
     /// It has reached the place that is its goal.
     Arrived,
-    /// Its goal is [`Goal::Stand`].
+    /// Its goal is [`Goal::Stand`], or its [detour](crate::Orders::set_detour) is to stand.
     Standing,
     /// Its goal is [`Goal::Manual`].
     Manual,

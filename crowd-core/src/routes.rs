@@ -23,6 +23,8 @@ pub(crate) struct RouteId(u16);
 
 impl RouteId {
     pub(crate) const NONE: Self = Self(u16::MAX);
+    /// No route either, but any open exit ends it.
+    pub(crate) const ANY_EXIT: Self = Self(u16::MAX - 1);
 }
 
 /// What a route is for.

@@ -9,9 +9,9 @@ use crate::parts::Order;
 use crate::place::Role;
 use crate::population::AGENT_LIMIT;
 use crate::{
-    Agent, AgentData, AgentId, Clock, Engine, Error, Event, Goal, Movement, Notice, Observer,
-    ObstacleId, PlaceId, Point, Polygon, Problem, Profile, Purpose, Result, Status, Stop, Vec2,
-    World, check_range,
+    Agent, AgentData, AgentId, Behaviour, Clock, Engine, Error, Event, Goal, Movement, Notice,
+    Observer, ObstacleId, PlaceId, Point, Polygon, Problem, Profile, Purpose, Result, Status, Stop,
+    Vec2, World, check_range,
 };
 
 const HOST_DRAWS: Purpose = Purpose::new("crowd-core/host");
@@ -74,6 +74,11 @@ impl Simulation {
     /// Takes the events of the last step. The next step drops any that are left.
     pub fn drain_events(&mut self) -> impl ExactSizeIterator<Item = Event> {
         self.engine.events.drain(..)
+    }
+
+    /// The first behaviour of this type.
+    pub fn behaviour<T: Behaviour>(&self) -> Option<&T> {
+        self.engine.deciders.iter().find_map(|decider| decider.behaviour().downcast_ref())
     }
 
     /// Adds an observer, and shows it the present state.
@@ -179,6 +184,14 @@ impl Simulation {
         self.order(id, Order::Delay(seconds))
     }
 
+    /// Starts or ends a [detour](crate::Orders::set_detour).
+    ///
+    /// # Errors
+    /// If the id is stale, or the direction is NaN.
+    pub fn set_detour(&mut self, id: AgentId, direction: Option<Vec2>) -> Result<()> {
+        self.order(id, Order::Detour(direction))
+    }
+
     /// Stops a person for good, where it stands.
     ///
     /// # Errors
@@ -192,6 +205,11 @@ impl Simulation {
     /// The movement, if it has this type.
     pub fn movement_mut<T: Movement>(&mut self) -> Option<&mut T> {
         (&mut *self.engine.movement as &mut dyn Any).downcast_mut()
+    }
+
+    /// The first behaviour of this type.
+    pub fn behaviour_mut<T: Behaviour>(&mut self) -> Option<&mut T> {
+        self.engine.deciders.iter_mut().find_map(|decider| decider.behaviour_mut().downcast_mut())
     }
 
     /// Keeps a `T` for each person from now on, and borrows the column, in the order of the rows.

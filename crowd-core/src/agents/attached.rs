@@ -2,8 +2,11 @@
 
 use std::any::Any;
 use std::fmt;
+use std::sync::Arc;
 
 use rayon::prelude::*;
+
+use super::Agents;
 
 /// A type that can be kept for each person. Newcomers get its default value.
 ///
@@ -11,6 +14,36 @@ use rayon::prelude::*;
 pub trait AgentData: Clone + Default + Send + Sync + 'static {}
 
 impl<T: Clone + Default + Send + Sync + 'static> AgentData for T {}
+
+/// A value that newcomers get, with its type hidden.
+#[derive(Clone)]
+pub(crate) struct Datum(Arc<dyn AnyDatum>);
+
+trait AnyDatum: Send + Sync {
+    fn give(&self, agents: &mut Agents, row: usize);
+}
+
+impl<T: AgentData> AnyDatum for T {
+    fn give(&self, agents: &mut Agents, row: usize) {
+        agents.attach::<T>()[row].clone_from(self);
+    }
+}
+
+impl Datum {
+    pub(crate) fn new(value: impl AgentData) -> Self {
+        Self(Arc::new(value))
+    }
+
+    pub(crate) fn give(&self, agents: &mut Agents, row: usize) {
+        AnyDatum::give(&*self.0, agents, row);
+    }
+}
+
+impl fmt::Debug for Datum {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Datum").finish_non_exhaustive()
+    }
+}
 
 trait AnyColumn: Any + Send + Sync {
     fn push_default(&mut self);

@@ -3,6 +3,7 @@
 mod attached;
 mod columns;
 mod mend;
+mod nearest;
 mod roster;
 mod sort;
 mod strips;
@@ -11,6 +12,7 @@ use std::ops::Range;
 
 pub use attached::AgentData;
 use attached::Attached;
+pub(crate) use attached::Datum;
 use columns::Row;
 pub(crate) use columns::{BATCH, Columns, State, TASK_BATCHES};
 pub use roster::AgentId;

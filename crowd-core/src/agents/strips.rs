@@ -12,6 +12,7 @@ use crate::Bounds;
 #[derive(Debug)]
 pub struct Strips {
     bottom: f32,
+    height: f32,
     per_metre: f32,
     /// Each strip's first row, and the end of the last strip.
     pub(super) starts: Vec<u32>,
@@ -23,7 +24,12 @@ impl Strips {
         // The centimetre covers rounding at a strip's edge.
         let height = reach.max(0.5) + 0.01;
         let count = (bounds.size().y / height) as usize + 3;
-        Self { bottom: bounds.min.y - height, per_metre: 1.0 / height, starts: vec![0; count + 1] }
+        Self {
+            bottom: bounds.min.y - height,
+            height,
+            per_metre: 1.0 / height,
+            starts: vec![0; count + 1],
+        }
     }
 
     /// The strip that holds `y`. It is never the first or the last.
@@ -52,7 +58,7 @@ impl Strips {
 
     /// The least and greatest y in a strip, a little widened for rounding.
     pub(super) fn extent(&self, strip: usize) -> (f32, f32) {
-        let edge = |strip: usize| self.bottom + strip as f32 / self.per_metre;
+        let edge = |strip: usize| self.bottom + strip as f32 * self.height;
         (edge(strip) - 0.01, edge(strip + 1) + 0.01)
     }
 

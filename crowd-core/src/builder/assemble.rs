@@ -40,6 +40,9 @@ impl Builder {
         let mut world = World::new(plan, relief, self.navigator, self.seed, cell_size.is_some());
         world.closures.second_choice = contents.second_choice;
         let closed = contents.add_places(&mut world, &mut problems);
+        for (index, decider) in self.deciders.iter_mut().enumerate() {
+            problems.note(Subject::Behaviour(index), decider.prepare(&mut world));
+        }
         let mut timetable = Timetable::default();
         for (index, (at, change)) in contents.changes.iter().enumerate() {
             problems.note(Subject::Change(index), timetable.add(&mut world, *at, change));

@@ -1,14 +1,19 @@
 //! Runs a behaviour over the whole crowd.
 
+use std::any::Any;
+
 use rayon::prelude::*;
 
 use crate::agents::{BATCH, TASK_BATCHES};
 use crate::parts::Order;
-use crate::{Agent, Behaviour, Event, EventKind, Orders, World};
+use crate::{Agent, Behaviour, Event, EventKind, Orders, Plan, Result, World};
 
 /// A [`Behaviour`] with its type of memory hidden.
 pub(crate) trait Decider: Send {
-    fn attach(&self, world: &mut World);
+    fn behaviour(&self) -> &dyn Any;
+    fn behaviour_mut(&mut self) -> &mut dyn Any;
+    fn prepare(&mut self, world: &mut World) -> Result<()>;
+    fn replan(&mut self, plan: &Plan);
     fn run(&mut self, world: &mut World, events: &mut Vec<Event>);
 }
 
@@ -49,8 +54,21 @@ impl<B: Behaviour> Running<B> {
 }
 
 impl<B: Behaviour> Decider for Running<B> {
-    fn attach(&self, world: &mut World) {
+    fn behaviour(&self) -> &dyn Any {
+        &self.behaviour
+    }
+
+    fn behaviour_mut(&mut self) -> &mut dyn Any {
+        &mut self.behaviour
+    }
+
+    fn prepare(&mut self, world: &mut World) -> Result<()> {
         world.agents.attach::<B::Memory>();
+        self.behaviour.prepare(world)
+    }
+
+    fn replan(&mut self, plan: &Plan) {
+        self.behaviour.replan(plan);
     }
 
     fn run(&mut self, world: &mut World, events: &mut Vec<Event>) {
@@ -63,6 +81,7 @@ impl<B: Behaviour> Decider for Running<B> {
                     Order::Goal(_) => "goal",
                     Order::Speed(_) => "speed",
                     Order::Delay(_) => "delay",
+                    Order::Detour(_) => "detour",
                 };
                 events.push(world.event(row as usize, EventKind::OrderRefused(what)));
             }

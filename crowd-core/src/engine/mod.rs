@@ -27,10 +27,10 @@ pub struct Engine {
     /// What the host has caused since the last step. The next one reports it.
     pub(crate) caused: Vec<Event>,
     pub(crate) movement: Box<dyn Movement>,
-    /// How many changes of the walls the movement has been told of.
+    /// How many changes of the walls the parts have been told of.
     rebuilds: u64,
     commands: Commands,
-    deciders: Vec<Box<dyn Decider>>,
+    pub(crate) deciders: Vec<Box<dyn Decider>>,
     /// The columns that a step writes while it reads the world's.
     next: Columns,
     /// For each batch, whether somebody in it reaches its goal.
@@ -41,13 +41,12 @@ pub struct Engine {
 
 impl Engine {
     pub(crate) fn new(
-        mut world: World,
+        world: World,
         movement: Box<dyn Movement>,
         deciders: Vec<Box<dyn Decider>>,
         springs: Vec<Spring>,
         timetable: Timetable,
     ) -> Self {
-        deciders.iter().for_each(|decider| decider.attach(&mut world));
         let mut engine = Self {
             world,
             springs,
@@ -182,13 +181,14 @@ impl Engine {
         self.arrive();
     }
 
-    /// Makes the changes that are due, and tells the movement of those and of the host's.
+    /// Makes the changes that are due, and tells the parts of those and of the host's.
     fn change_walls(&mut self) {
         self.events.append(&mut self.caused);
         self.timetable.run(&mut self.world, &mut self.events);
         let rebuilds = self.world.closures.rebuilds;
         if std::mem::replace(&mut self.rebuilds, rebuilds) != rebuilds {
             self.movement.replan(self.world.plan());
+            self.deciders.iter_mut().for_each(|decider| decider.replan(self.world.plan()));
         }
     }
 

@@ -5,9 +5,10 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use crate::agents::{BATCH, Columns, State, TASK_BATCHES};
+use crate::routes::RouteId;
 use crate::target::ELBOW_ROOM;
 use crate::{
-    Batch, Bounds, Goal, Local, Movement, Moves, Place, Plan, Segment, Status, Vec2, World,
+    Agent, Batch, Bounds, Local, Movement, Moves, Place, Plan, Segment, Status, Vec2, World,
 };
 
 /// No person's velocity is kept above this, in m/s, so that no sum of them overflows.
@@ -84,7 +85,7 @@ pub(super) fn find_headings(
         let Some(entry) = world.routes.get(run[0].route) else {
             for ((state, heading), index) in run.iter().zip(headings).zip(indices) {
                 if state.status == Status::Walking
-                    && let Goal::Along(direction) = world.agents.record(row(index)).goal
+                    && let Some(direction) = Agent::new(world, row(index)).direction()
                 {
                     *heading = direction;
                 }
@@ -216,14 +217,13 @@ pub(super) fn mark_arrivals<T>(
 
 /// Whether `step` takes somebody in `state` to `place`, and that ends its route.
 pub(super) fn reaches(world: &World, state: State, step: Segment, place: &Place) -> bool {
+    let radius = || match world.routes.get(state.route) {
+        Some(entry) => entry.key.ends_at(place).then_some(entry.key.radius),
+        None => (state.route == RouteId::ANY_EXIT && place.is_exit() && place.is_open)
+            .then(|| world.largest_radius()),
+    };
     matches!(state.status, Status::Walking | Status::NoRoute)
-        && world.routes.get(state.route).is_some_and(|entry| {
-            entry.key.ends_at(place)
-                && place.target.is_reached(
-                    world.plan(),
-                    step,
-                    entry.key.radius,
-                    world.is_cellular(),
-                )
+        && radius().is_some_and(|radius| {
+            place.target.is_reached(world.plan(), step, radius, world.is_cellular())
         })
 }

@@ -1,6 +1,8 @@
 //! What do I want?
 
-use crate::{Agent, AgentData, Goal, World};
+use std::any::Any;
+
+use crate::{Agent, AgentData, Goal, Plan, Result, Vec2, World};
 
 /// Decides what each person wants.
 ///
@@ -29,13 +31,27 @@ use crate::{Agent, AgentData, Goal, World};
 ///     }
 /// }
 /// ```
-pub trait Behaviour: Send + Sync + 'static {
+pub trait Behaviour: Any + Send + Sync {
     /// What each person remembers between steps, or `()`. It is an
     /// [attached](crate::Simulation::attach) column, so the host and other parts can read it.
     type Memory: AgentData;
 
     /// Decides for one person.
     fn decide(&self, agent: Agent<'_>, memory: &mut Self::Memory, orders: &mut Orders<'_>);
+
+    /// Called once before the first step, when the places are there and the people are not.
+    ///
+    /// # Errors
+    /// If the behaviour cannot work in this world.
+    fn prepare(&mut self, world: &World) -> Result<()> {
+        let _ = world;
+        Ok(())
+    }
+
+    /// Called before the next step when a door or obstacle has changed the walls.
+    fn replan(&mut self, plan: &Plan) {
+        let _ = plan;
+    }
 
     /// Called once a step before anybody decides, to update state that all share.
     fn begin_step(&mut self, world: &World) {
@@ -48,6 +64,7 @@ pub(crate) enum Order {
     Goal(Goal),
     Speed(f32),
     Delay(f64),
+    Detour(Option<Vec2>),
 }
 
 /// Takes a [`Behaviour`]'s orders for one person.
@@ -68,6 +85,14 @@ impl Orders<'_> {
     /// Sets the speed at which it would like to walk, from 0 to 20 m/s.
     pub fn set_speed(&mut self, speed: f32) {
         self.queue.push((self.row, Order::Speed(speed)));
+    }
+
+    /// Has it walk in a direction, or stand if that is zero, until `None` sends it on its way again.
+    ///
+    /// Its goal and its journey are kept. If its goal is an exit, it leaves by any open one that it
+    /// walks into.
+    pub fn set_detour(&mut self, direction: Option<Vec2>) {
+        self.queue.push((self.row, Order::Detour(direction)));
     }
 
     /// Makes it stand for this many seconds from now. 0 ends a delay.

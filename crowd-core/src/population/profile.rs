@@ -1,9 +1,12 @@
 //! What kind of person a group, a source or the host adds.
 
+use std::sync::Arc;
+
 use super::value::{DELAY, RADIUS, SPEED, Spread};
 use super::{by_weight, running_totals};
+use crate::agents::Datum;
 use crate::journey::Legs;
-use crate::{Error, Goal, Journey, Purpose, Result, Value, World};
+use crate::{AgentData, Error, Goal, Journey, Purpose, Result, Value, World};
 
 /// A kind of person: its speed, size, delay, journey and goal.
 ///
@@ -20,6 +23,7 @@ pub struct Profile {
     delay: Value,
     aim: Aim,
     journey: Journey,
+    data: Vec<Datum>,
 }
 
 #[derive(Clone, Debug)]
@@ -36,6 +40,7 @@ impl Default for Profile {
             delay: Value::Fixed(0.0),
             aim: Aim::Goal(Goal::NearestExit),
             journey: Journey::new(),
+            data: Vec::new(),
         }
     }
 }
@@ -83,6 +88,13 @@ impl Profile {
         Self { journey, ..self }
     }
 
+    /// A value that each starts with, in the [attached](crate::Simulation::attach) column of its type,
+    /// such as a behaviour's memory. Others start with the type's default.
+    pub fn with(mut self, value: impl AgentData) -> Self {
+        self.data.push(Datum::new(value));
+        self
+    }
+
     /// The checked profile, or everything that is wrong with it.
     pub(crate) fn admit(&self, world: &World) -> Result<Kind, Vec<Error>> {
         let mut errors = Vec::new();
@@ -91,9 +103,15 @@ impl Profile {
             .map(|(quantity, value)| quantity.admit(value).map_err(|error| errors.push(error)));
         let goals = self.goals(world).map_err(|error| errors.push(error));
         match (spreads, goals, self.journey.admit(world).map_err(|error| errors.push(error))) {
-            ([Ok(speed), Ok(radius), Ok(delay)], Ok((goals, totals)), Ok(legs)) => {
-                Ok(Kind { speed, radius, delay, goals, totals, legs })
-            }
+            ([Ok(speed), Ok(radius), Ok(delay)], Ok((goals, totals)), Ok(legs)) => Ok(Kind {
+                speed,
+                radius,
+                delay,
+                goals,
+                totals,
+                legs,
+                data: self.data.clone().into(),
+            }),
             _ => Err(errors),
         }
     }
@@ -122,6 +140,7 @@ pub(crate) struct Kind {
     pub(crate) goals: Vec<Goal>,
     totals: Vec<f64>,
     pub(crate) legs: Option<Legs>,
+    data: Arc<[Datum]>,
 }
 
 /// One person's draws from a profile.
@@ -132,6 +151,7 @@ pub(crate) struct Body {
     pub(crate) delay: f64,
     pub(crate) goal: Goal,
     pub(crate) legs: Option<Legs>,
+    pub(crate) data: Arc<[Datum]>,
 }
 
 impl Kind {
@@ -145,6 +165,7 @@ impl Kind {
             delay: self.delay.draw(stream(2)),
             goal: self.goals[by_weight(&self.totals, stream(3).uniform())],
             legs: self.legs.clone(),
+            data: self.data.clone(),
         }
     }
 }

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::sync::Arc;
 
-use super::World;
+use super::{Detour, World};
 use crate::agents::Columns;
 use crate::parts::Order;
 use crate::place::Role;
@@ -13,11 +13,16 @@ use crate::routes::PLACE_LIMIT;
 use crate::target::Target;
 use crate::{
     Agent, AgentId, Commands, Error, Event, EventKind, Goal, Local, Place, PlaceId, Result, Status,
-    Stop, check_range,
+    Stop, Vec2, check_range,
 };
 
 /// Times this close count as equal, since a step's time is a rounded product.
 pub(crate) const INSTANT: f64 = 1e-9;
+
+fn admit_direction(direction: Vec2) -> Result<Vec2> {
+    check_range("a direction's length", direction.length(), 0.0..=1e9, "")?;
+    Ok(direction.unit())
+}
 
 impl World {
     pub(crate) fn add_place(&mut self, name: &str, stop: &Stop, role: Role) -> Result<PlaceId> {
@@ -89,10 +94,7 @@ impl World {
     pub(crate) fn admit_goal(&self, goal: Goal) -> Result<Goal> {
         match goal {
             Goal::To(id) => self.admit_place(id).map(|_| goal),
-            Goal::Along(direction) => {
-                check_range("a direction's length", direction.length(), 0.0..=1e9, "")?;
-                Ok(Goal::Along(direction.unit()))
-            }
+            Goal::Along(direction) => admit_direction(direction).map(Goal::Along),
             _ => Ok(goal),
         }
     }
@@ -108,6 +110,7 @@ impl World {
         self.fastest = self.fastest.max(body.speed);
         self.agents.record_mut(row).goal = body.goal;
         self.closures.forget(self.agents.columns.slot[row]);
+        body.data.iter().for_each(|datum| datum.give(&mut self.agents, row));
         self.start_afresh(row);
         self.delay(row, body.delay);
         if let Some(legs) = body.legs {
@@ -133,6 +136,13 @@ impl World {
                 self.fastest = self.fastest.max(speed);
             }
             Order::Delay(seconds) => self.delay(row, DELAY.check(seconds)?),
+            Order::Detour(direction) => {
+                let direction = direction.map(admit_direction).transpose()?;
+                if Agent::new(self, row).detour() != direction {
+                    self.agents.attach()[row] = Detour(direction);
+                    self.pursue_goal(row);
+                }
+            }
         }
         Ok(())
     }

@@ -46,6 +46,9 @@ impl World {
             u64::from(exit) << 8 | u64::from(choices),
             self.progress_of(agent.row()),
         ];
-        words.into_iter().fold(0, absorb)
+        words
+            .into_iter()
+            .chain(agent.detour().map(|direction| pair(direction.into())))
+            .fold(0, absorb)
     }
 }

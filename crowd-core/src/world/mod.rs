@@ -10,6 +10,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 pub(crate) use change::INSTANT;
+pub(crate) use steer::Detour;
 pub(crate) use strides::{Stride, Strides};
 
 use crate::closure::Closures;

@@ -3,7 +3,11 @@
 use super::World;
 use crate::population::Body;
 use crate::routes::{Key, RouteId};
-use crate::{Goal, Local, PlaceId, Status};
+use crate::{Agent, Goal, Local, PlaceId, Status, Vec2};
+
+/// A unit or zero vector that a person follows instead of its goal. It is an attached column.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Detour(pub(crate) Option<Vec2>);
 
 impl World {
     /// Builds the route for an admitted goal if it is new. `known` is the secrets that the person knows.
@@ -59,7 +63,12 @@ impl World {
 
     /// Sets the row's route and status afresh from its goal.
     pub(crate) fn pursue_goal(&mut self, row: usize) {
-        let (route, has_way) = self.way_for(row);
+        let detour = Agent::new(self, row).detour();
+        let (route, has_way) = match detour {
+            None => self.way_for(row),
+            Some(_) if self.wants_to_leave(row) => (RouteId::ANY_EXIT, true),
+            Some(_) => (RouteId::NONE, true),
+        };
         let record = self.agents.record(row);
         let status = match record.goal {
             _ if self.agents.columns.state[row].status == Status::Immobilised => {
@@ -67,7 +76,8 @@ impl World {
             }
             Goal::Manual => Status::Manual,
             _ if !self.has_reached(record.wakes_at) => Status::Delayed,
-            Goal::Stand => Status::Standing,
+            _ if detour == Some(Vec2::ZERO) => Status::Standing,
+            Goal::Stand if detour.is_none() => Status::Standing,
             _ if has_way => Status::Walking,
             _ => Status::NoRoute,
         };
@@ -91,16 +101,19 @@ impl World {
         self.routes.get(route)?.route.distance(self.agents.columns.position(row))
     }
 
+    fn wants_to_leave(&self, row: usize) -> bool {
+        let goal = self.agents.record(row).goal;
+        goal == Goal::NearestExit
+            || matches!(goal, Goal::To(id) if self.places[id.index()].is_exit())
+    }
+
     /// The route to take, and whether it leads on from where the person is.
     fn way_for(&mut self, row: usize) -> (RouteId, bool) {
         let (at, radius, known) =
             (self.agents.columns.position(row), self.agents.radii()[row], self.known_in(row));
         let goal = self.agents.record(row).goal;
-        let has_own_exit = matches!(goal, Goal::To(id) if self.places[id.index()].is_exit());
-        if known != 0
-            && known & self.closures.secrets(false) != 0
-            && (has_own_exit || goal == Goal::NearestExit)
-        {
+        let has_own_exit = goal != Goal::NearestExit && self.wants_to_leave(row);
+        if known != 0 && known & self.closures.secrets(false) != 0 && self.wants_to_leave(row) {
             let Some(exit) = self.exit_to_try(row) else { return (RouteId::NONE, false) };
             let choice = &mut self.agents.record_mut(row).choice;
             *choice = (exit.index() as u16, choice.1.max(1));

@@ -1,6 +1,7 @@
 //! The engine, driven by parts that are as plain or as wild as a user's could be.
 
 mod bad_input;
+mod behaviours;
 mod closures;
 mod embedding;
 mod guarantees;

@@ -51,3 +51,32 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn the_nearest_is_the_nearest_of_the_neighbours() -> Result<()> {
+    for seed in 0..6 {
+        let builder =
+            Simulation::builder(Plan::new([jagged(seed)])?, Beeline, rule(|_| Vec2::ZERO));
+        let mut simulation = builder.group(Group::anywhere([5, 600][seed as usize % 2])).build()?;
+        let (first, at) =
+            simulation.world().people().map(|agent| (agent.id(), agent.point())).next().unwrap();
+        match seed / 2 {
+            1 => _ = simulation.add(at, &Profile::new())?,
+            2 => simulation.remove(first)?,
+            _ => {}
+        }
+        for (agent, radius) in simulation.world().people().zip([0.8, 3.0, 50.0].into_iter().cycle())
+        {
+            let counts = |other: Agent<'_>| !other.id().number().is_multiple_of(3);
+            let distances = agent
+                .neighbours(radius)
+                .filter(|&other| counts(other))
+                .map(|other| other.position().distance(agent.position()));
+            assert_eq!(
+                agent.nearest(radius, counts).map(|found| found.1),
+                distances.reduce(f32::min)
+            );
+        }
+    }
+    Ok(())
+}

@@ -2,7 +2,7 @@
 
 use std::f32::consts::SQRT_2;
 
-use crowd_core::{Goal, Result, check_range};
+use crowd_core::{Result, check_range};
 
 use crate::arithmetic::{greater, halve, lesser, vectorised};
 use crate::spot::{LANES, OWN, offset};
@@ -80,18 +80,19 @@ impl PathPlan {
 /// The distances from the goal of the spots round `own`, in cells, give or take a constant.
 fn distances(own: Spot<'_>) -> [f32; 9] {
     let (agent, spacing) = (own.agent(), own.choosers.spacing());
+    let direction = agent.direction();
     let is_walled_off = |index: usize| match &own.choosers.on_cells {
         Some(cells) => cells.reach[own.person] >> index & 1 == 0,
         None => {
             !agent.world().plan().sees(agent.position(), agent.position() + offset(index) * spacing)
         }
     };
-    std::array::from_fn(|index| match (agent.route(), agent.goal()) {
+    std::array::from_fn(|index| match (agent.route(), direction) {
         _ if is_walled_off(index) => f32::INFINITY,
         (Some(route), _) => route
             .distance(agent.position() + offset(index) * spacing)
             .map_or(f32::INFINITY, |metres| metres / spacing),
-        (None, Goal::Along(direction)) => -offset(index).dot(direction),
+        (None, Some(direction)) => -offset(index).dot(direction),
         (None, _) => 0.0,
     })
 }
