@@ -4,6 +4,7 @@
 //! - [`fields`] has the [`Navigator`](crowd_core::Navigator)s [`Eikonal`], [`Wavefront`] and
 //!   [`Backflow`], and the collision field.
 //! - [`movement`] has the [`Movement`](crowd_core::Movement)s [`Velocity`] and [`SocialForce`].
+//! - [`sca`] has Situated Cellular Agents, who emit and perceive fields of their own.
 //!
 //! ```
 //! use crowd_core::{Group, Plan, Polygon, Simulation};
@@ -22,6 +23,7 @@
 
 pub mod fields;
 pub mod movement;
+pub mod sca;
 
 #[doc(no_inline)]
 pub use fields::{Backflow, Eikonal, Wavefront};

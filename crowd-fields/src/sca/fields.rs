@@ -1,0 +1,218 @@
+//! A space, and the fields on it.
+
+use std::fmt;
+use std::ops::RangeInclusive;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU32, Ordering};
+
+use crowd_core::{Plan, Point};
+
+use super::spread::{Emission, Field};
+use super::{Error, FieldType, Result, Site, Space, Value};
+
+/// An agent's key is its number plus this. Those below are sources'.
+pub(super) const FIRST_AGENT: u64 = 1 << 62;
+
+/// Names one of some [`Fields`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct FieldId(pub(super) usize);
+
+/// Names a source of a field that is not an agent.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct SourceId(FieldId, u64);
+
+/// A [`Space`] and the fields on it. Each change is spread at once, and only as far as it reaches.
+///
+/// If a field's type gives a NaN, the change is made without that value, and the call reports
+/// [`Error::Intensity`].
+pub struct Fields {
+    space: Arc<Space>,
+    all: Vec<Field>,
+    sources: u64,
+}
+
+impl Fields {
+    /// No fields yet.
+    pub fn new(space: Space) -> Self {
+        Self { space: Arc::new(space), all: Vec::new(), sources: 0 }
+    }
+
+    /// The sites that they spread over.
+    #[inline]
+    pub fn space(&self) -> &Space {
+        &self.space
+    }
+
+    /// Adds a field.
+    ///
+    /// # Errors
+    /// If the name is taken.
+    pub fn add(&mut self, name: impl Into<String>, field_type: impl FieldType) -> Result<FieldId> {
+        let name = name.into();
+        if self.find(&name).is_ok() {
+            return Err(Error::DuplicateField { name });
+        }
+        self.all.push(Field::new(name, field_type, &self.space));
+        Ok(FieldId(self.all.len() - 1))
+    }
+
+    /// The field with this name.
+    ///
+    /// # Errors
+    /// If there is none.
+    pub fn find(&self, name: &str) -> Result<FieldId> {
+        let index = self.all.iter().position(|field| field.name == name);
+        index.map(FieldId).ok_or_else(|| Error::UnknownField { name: name.to_owned() })
+    }
+
+    /// Adds a source, such as a sign or a waypoint. It leaves its site free.
+    ///
+    /// # Errors
+    /// If the field or the site is unknown, or the intensity is not finite.
+    pub fn add_source(&mut self, field: FieldId, site: Site, value: Value) -> Result<SourceId> {
+        let emission = self
+            .admit(field, Emission { key: self.sources, site: self.space.admit(site)?, value })?;
+        self.sources += 1;
+        let id = SourceId(field, emission.key);
+        // Nobody would have the id to remove it by.
+        self.replace(field, id.1..=id.1, &[emission])
+            .inspect_err(|_| _ = self.remove_source(id))
+            .map(|()| id)
+    }
+
+    /// Moves a source, or changes what it emits.
+    ///
+    /// # Errors
+    /// If the source or the site is unknown, or the intensity is not finite.
+    pub fn set_source(&mut self, source: SourceId, site: Site, value: Value) -> Result<()> {
+        let SourceId(field, key) = self.admit_source(source)?;
+        self.replace(
+            field,
+            key..=key,
+            &[self.admit(field, Emission { key, site: self.space.admit(site)?, value })?],
+        )
+    }
+
+    /// Removes a source.
+    ///
+    /// # Errors
+    /// If it has been removed already.
+    pub fn remove_source(&mut self, source: SourceId) -> Result<()> {
+        let SourceId(field, key) = self.admit_source(source)?;
+        self.replace(field, key..=key, &[])
+    }
+
+    /// The composed value at a site, if the field is active there.
+    ///
+    /// # Errors
+    /// If the field or the site is unknown.
+    pub fn value(&self, field: FieldId, site: Site) -> Result<Option<Value>> {
+        Ok(self.get(field)?.value(self.space.admit(site)?))
+    }
+
+    /// What each emission gives a site, in the order of composing.
+    ///
+    /// # Errors
+    /// If the field or the site is unknown.
+    pub fn values(&self, field: FieldId, site: Site) -> Result<impl Iterator<Item = Value>> {
+        Ok(self.get(field)?.values(self.space.admit(site)?, |_, _| true))
+    }
+
+    /// A view of a field that other parts of a simulation can keep, such as a layer.
+    ///
+    /// # Errors
+    /// If the field is unknown.
+    pub fn reader(&mut self, field: FieldId) -> Result<FieldReader> {
+        self.get(field)?;
+        Ok(FieldReader { space: self.space.clone(), intensities: self.all[field.0].mirror() })
+    }
+
+    pub(super) fn ids(&self) -> impl Iterator<Item = FieldId> + use<> {
+        (0..self.all.len()).map(FieldId)
+    }
+
+    #[inline]
+    pub(super) fn get(&self, field: FieldId) -> Result<&Field> {
+        self.all.get(field.0).ok_or_else(|| Error::UnknownField { name: format!("#{}", field.0) })
+    }
+
+    #[inline]
+    pub(super) fn admit(&self, field: FieldId, emission: Emission) -> Result<Emission> {
+        let (Emission { site, value: Value { intensity, .. }, .. }, field) =
+            (emission, &self.get(field)?.name);
+        if intensity.is_finite() {
+            Ok(emission)
+        } else {
+            Err(Error::Intensity { field: field.clone(), site, intensity })
+        }
+    }
+
+    fn admit_source(&self, source: SourceId) -> Result<SourceId> {
+        self.get(source.0)
+            .ok()
+            .filter(|field| field.emits(source.1))
+            .map(|_| source)
+            .ok_or(Error::UnknownSource)
+    }
+
+    /// For admitted emissions, in the order of their keys.
+    pub(super) fn replace(
+        &mut self,
+        field: FieldId,
+        keys: RangeInclusive<u64>,
+        wanted: &[Emission],
+    ) -> Result<()> {
+        let field = &mut self.all[field.0];
+        let faulty = field.replace(&self.space, keys, wanted);
+        faulty.map_or(Ok(()), |site| {
+            Err(Error::Intensity { field: field.name.clone(), site, intensity: f32::NAN })
+        })
+    }
+
+    /// Spreads everything afresh among new walls, if the space was made from a plan.
+    pub(super) fn replan(&mut self, plan: &Plan) -> Result<()> {
+        let Some(lattice) = self.space.lattice().and_then(|lattice| lattice.replanned(plan)) else {
+            return Ok(());
+        };
+        self.space = Arc::new(Space::of_lattice(lattice));
+        let ids = self.ids();
+        let respread = |field: FieldId| {
+            let emissions = self.all[field.0].emissions();
+            self.replace(field, 0..=u64::MAX, &[]).and(self.replace(
+                field,
+                0..=u64::MAX,
+                &emissions,
+            ))
+        };
+        ids.map(respread).fold(Ok(()), Result::and)
+    }
+}
+
+impl fmt::Debug for Fields {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_list().entries(self.all.iter().map(|field| &field.name)).finish()
+    }
+}
+
+/// Reads one field's intensities as they are now, from any thread. It is cheap to clone.
+#[derive(Clone)]
+pub struct FieldReader {
+    space: Arc<Space>,
+    intensities: Arc<[AtomicU32]>,
+}
+
+impl FieldReader {
+    /// The composed intensity at the [site](Space::site_at) of a point, or 0 where there is none.
+    #[inline]
+    pub fn intensity(&self, at: impl Into<Point>) -> f32 {
+        self.space.site_at(at).map_or(0.0, |site| {
+            f32::from_bits(self.intensities[site.index()].load(Ordering::Relaxed))
+        })
+    }
+}
+
+impl fmt::Debug for FieldReader {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("FieldReader").finish_non_exhaustive()
+    }
+}

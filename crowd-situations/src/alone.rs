@@ -1,0 +1,85 @@
+//! The paper's own world, in which actions move people and nothing else does.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use crowd_core::{
+    Builder, Destination, Local, Movement, Navigator, Plan, Route, Simulation, Vec2, Walker,
+};
+
+use crate::rules::ActionRule;
+use crate::{Mind, Situations};
+
+/// The step at which people who walk to a goal are moved, in seconds.
+const WALKING_DT: f64 = 0.1;
+
+impl Situations {
+    /// Starts a simulation with no other model in it, as in the paper.
+    ///
+    /// Steps and shifts are made exactly. People pass through each other and stop at walls, and they
+    /// go to places in a straight line. The clock's step is the shortest action's duration, up to 1 s,
+    /// or up to 0.1 s if an action follows a route.
+    pub fn alone(self, plan: Plan) -> Builder {
+        let clips = Clips { actions: self.rules.actions.clone(), is_in_use: self.is_alone.clone() };
+        Simulation::builder(plan, Beeline, clips).behaviour(self)
+    }
+}
+
+/// Moves each person as its action says.
+struct Clips {
+    actions: Vec<ActionRule>,
+    is_in_use: Arc<AtomicBool>,
+}
+
+impl Clips {
+    fn played(&self, walker: Walker<'_>) -> Option<Vec2> {
+        let mind = walker.data::<Mind>()?;
+        let act = mind.act?;
+        let rule = self.actions.get(usize::from(act.action))?;
+        let left = (act.started + rule.duration - walker.world().time()) as f32;
+        let share_of_step = (left / walker.dt()).clamp(0.0, 1.0);
+        Some(rule.offset(mind.facing)? * (share_of_step / rule.duration as f32))
+    }
+}
+
+impl Movement for Clips {
+    #[inline]
+    fn velocity(&self, walker: Walker<'_>) -> Vec2 {
+        self.played(walker).unwrap_or_else(|| walker.desired_velocity())
+    }
+
+    fn needs_fixed_clock(&self) -> Option<&str> {
+        Some("situations that run alone move people at every step")
+    }
+
+    fn preferred_dt(&self) -> f64 {
+        let longest = |rule: &ActionRule| rule.offset(Vec2::ZERO).map_or(WALKING_DT, |_| 1.0);
+        self.actions.iter().map(|rule| rule.duration.min(longest(rule))).fold(1.0, f64::min)
+    }
+
+    fn prepare(&mut self, _: &Plan) -> crowd_core::Result<()> {
+        self.is_in_use.store(true, Ordering::Relaxed);
+        Ok(())
+    }
+}
+
+struct Beeline;
+
+impl Navigator for Beeline {
+    fn route(&self, destination: &Destination) -> Arc<dyn Route> {
+        let exists = destination.cells().next().is_some();
+        Arc::new(Towards(exists.then(|| destination.clone())))
+    }
+}
+
+struct Towards(Option<Destination>);
+
+impl Route for Towards {
+    fn direction(&self, at: Local) -> Option<Vec2> {
+        Some(self.0.as_ref()?.offset_from(at).unit())
+    }
+
+    fn distance(&self, at: Local) -> Option<f32> {
+        Some(self.0.as_ref()?.offset_from(at).length())
+    }
+}

@@ -1,0 +1,185 @@
+//! Where situations hold, and an index to find those at a spot.
+
+use std::collections::BTreeMap;
+use std::sync::OnceLock;
+
+use crowd_core::{Bounds, Local, Plan, Point, Polygon, Region, Vec2, check_range};
+
+use crate::rules::Id;
+use crate::{Error, Result};
+
+/// The most cells along the index's side.
+const CELLS: f32 = 512.0;
+
+/// Names one area of a situation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct AreaId(u64);
+
+/// A polygon that takes local coordinates when it first meets the plan.
+#[derive(Debug)]
+pub(crate) struct Outline {
+    polygon: Polygon,
+    region: OnceLock<Region>,
+}
+
+impl Outline {
+    pub(crate) fn new(polygon: Polygon) -> Self {
+        Self { polygon, region: OnceLock::new() }
+    }
+
+    pub(crate) fn on(&self, plan: &Plan) -> &Region {
+        self.region.get_or_init(|| plan.region(&self.polygon))
+    }
+}
+
+pub(crate) fn centre_of(bounds: Bounds) -> Local {
+    bounds.min + bounds.size() * 0.5
+}
+
+pub(crate) fn check_point(point: Point) -> crowd_core::Result<Point> {
+    for value in [point.x, point.y] {
+        check_range("a coordinate", value, -1e9..=1e9, "m")?;
+    }
+    Ok(point)
+}
+
+#[derive(Debug)]
+struct Laid {
+    situation: Id,
+    outline: Outline,
+    /// Where the host has moved its centre to.
+    centre: Option<Point>,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Areas {
+    laid: BTreeMap<AreaId, Laid>,
+    issued: u64,
+    /// Built when it is first needed after a change.
+    index: OnceLock<Index>,
+}
+
+impl Areas {
+    pub(crate) fn add(&mut self, situation: Id, polygon: Polygon) -> AreaId {
+        self.issued += 1;
+        self.index.take();
+        self.laid.insert(
+            AreaId(self.issued),
+            Laid { situation, outline: Outline::new(polygon), centre: None },
+        );
+        AreaId(self.issued)
+    }
+
+    pub(crate) fn move_to(&mut self, area: AreaId, centre: Point) -> Result<()> {
+        self.laid.get_mut(&area).ok_or(Error::UnknownArea)?.centre = Some(check_point(centre)?);
+        self.index.take();
+        Ok(())
+    }
+
+    pub(crate) fn remove(&mut self, area: AreaId) -> Result<()> {
+        self.laid.remove(&area).ok_or(Error::UnknownArea)?;
+        self.index.take();
+        Ok(())
+    }
+
+    pub(crate) fn of(&self, situation: Id) -> impl Iterator<Item = AreaId> {
+        self.laid.iter().filter(move |(_, laid)| laid.situation == situation).map(|(&id, _)| id)
+    }
+
+    /// Gives the situation and the centre of each area that holds `at`.
+    #[inline]
+    pub(crate) fn visit(&self, plan: &Plan, at: Local, mut found: impl FnMut(Id, Local)) {
+        let index = self.index.get_or_init(|| Index::new(&self.laid, plan));
+        let [column, row] = index.cell(at);
+        let cell = row * index.columns + column;
+        for entry in &index.entries[index.starts[cell] as usize..index.starts[cell + 1] as usize] {
+            let holds = |(area, shift): (AreaId, Vec2)| {
+                self.laid[&area].outline.on(plan).contains(at - shift)
+            };
+            let Bounds { min, max } = entry.bounds;
+            if (min.x..max.x).contains(&at.x)
+                && (min.y..max.y).contains(&at.y)
+                && entry.shape.is_none_or(holds)
+            {
+                found(entry.situation, centre_of(entry.bounds));
+            }
+        }
+    }
+}
+
+/// Square cells over the plan, each with the areas whose boxes reach into it.
+#[derive(Debug)]
+struct Index {
+    corner: Local,
+    per_metre: f32,
+    columns: usize,
+    rows: usize,
+    starts: Vec<u32>,
+    entries: Vec<Entry>,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Entry {
+    bounds: Bounds,
+    situation: Id,
+    /// Unless the box is the area: the area, and how far it has been moved.
+    shape: Option<(AreaId, Vec2)>,
+}
+
+impl Entry {
+    fn new((&id, laid): (&AreaId, &Laid), plan: &Plan) -> Self {
+        let region = laid.outline.on(plan);
+        let Bounds { min, max } = region.bounds();
+        let shift =
+            laid.centre.map_or(Vec2::ZERO, |to| plan.to_local(to) - centre_of(region.bounds()));
+        let is_box = region.edges().len() == 4
+            && region.edges().iter().all(|edge| edge.span().x == 0.0 || edge.span().y == 0.0);
+        let bounds = Bounds { min: min + shift, max: max + shift };
+        Self { bounds, situation: laid.situation, shape: (!is_box).then_some((id, shift)) }
+    }
+}
+
+impl Index {
+    fn new(laid: &BTreeMap<AreaId, Laid>, plan: &Plan) -> Self {
+        let (ground, size) = (plan.bounds(), plan.bounds().size());
+        let areas = laid.iter().map(|area| Entry::new(area, plan));
+        let areas = Vec::from_iter(areas.filter(|area| area.bounds.overlaps(ground)));
+        // About four cells across a typical area, and at most a few dozen cells for each area.
+        let (longest, count) = (size.x.max(size.y), areas.len().max(1) as f32);
+        let sides =
+            areas.iter().map(|area| area.bounds.size()).map(|size| size.x.max(size.y).min(longest));
+        let typical = (sides.map(|side| side * side).sum::<f32>() / count).sqrt();
+        let per_metre = 1.0 / (typical / 4.0).max(longest / (6.0 * count.sqrt()).min(CELLS));
+        let [columns, rows] = [size.x, size.y].map(|length| (length * per_metre) as usize + 1);
+        let mut index = Self {
+            corner: ground.min,
+            per_metre,
+            columns,
+            rows,
+            starts: Vec::new(),
+            entries: Vec::new(),
+        };
+
+        let mut listed = Vec::new();
+        for (area, number) in areas.iter().zip(0u32..) {
+            let ([left, bottom], [right, top]) =
+                (index.cell(area.bounds.min), index.cell(area.bounds.max));
+            for row in bottom..=top {
+                listed
+                    .extend((left..=right).map(|column| ((row * columns + column) as u32, number)));
+            }
+        }
+        listed.sort_unstable();
+        index.starts = vec![0; columns * rows + 1];
+        listed.iter().for_each(|&(cell, _)| index.starts[cell as usize + 1] += 1);
+        (0..columns * rows).for_each(|cell| index.starts[cell + 1] += index.starts[cell]);
+        index.entries = listed.into_iter().map(|(_, number)| areas[number as usize]).collect();
+        index
+    }
+
+    #[inline]
+    fn cell(&self, at: Local) -> [usize; 2] {
+        let Vec2 { x, y } = (at - self.corner) * self.per_metre;
+        [(x as u32 as usize).min(self.columns - 1), (y as u32 as usize).min(self.rows - 1)]
+    }
+}

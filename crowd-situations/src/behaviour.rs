@@ -1,0 +1,162 @@
+//! Ends each person's action, draws the next, and gives the orders for it.
+
+use std::sync::atomic::Ordering;
+
+use crowd_core::{Agent, Behaviour, Goal, Orders, Purpose, Status, Stream, Vec2, World};
+
+use crate::error::within;
+use crate::mind::Act;
+use crate::outlook::Outlook;
+use crate::rules::{Id, Movement, with_scratch};
+use crate::{Error, Mind, Motion, Situations};
+
+const CHOICES: Purpose = Purpose::new("crowd-situations/choices");
+/// Somebody who follows a route faces along its velocity above this speed, in m/s.
+const MOVING: f32 = 0.05;
+
+impl Behaviour for Situations {
+    type Memory = Mind;
+
+    fn prepare(&mut self, world: &World) -> crowd_core::Result<()> {
+        let find = |name: &String| {
+            let place = world.place(name).map(|place| place.id());
+            place.ok_or_else(|| Error::Unknown { kind: "exit or place", name: name.clone() })
+        };
+        let places = self.model.actions.iter().map(|action| match &action.motion {
+            Motion::Go(names) => {
+                within("action", &action.name, || names.iter().map(find).collect())
+            }
+            _ => Ok(Vec::new()),
+        });
+        self.places = places.collect::<Result<_, Error>>()?;
+        Ok(())
+    }
+
+    fn begin_step(&mut self, world: &World) {
+        self.sensors.iter_mut().for_each(|sensor| sensor.begin_step(world));
+        self.cache.trim();
+    }
+
+    #[inline]
+    fn decide(&self, agent: Agent<'_>, mind: &mut Mind, orders: &mut Orders<'_>) {
+        let Some(agent_type) = mind.type_in(&self.rules) else { return };
+        if let Some(act) = mind.act {
+            if self.rules.actions[usize::from(act.action)].offset(mind.facing).is_none()
+                && agent.velocity().length() > MOVING
+            {
+                mind.facing = agent.velocity().unit();
+            }
+            if !self.is_over(act, agent) {
+                return;
+            }
+        }
+        if !matches!(agent.status(), Status::Delayed | Status::Manual | Status::Immobilised) {
+            let last = mind.act;
+            let draws = self.choose(agent, agent_type, mind);
+            self.order(agent, last, mind, draws, orders);
+        }
+    }
+}
+
+/// Reading an id misses the cache. For a run of rows at once, the misses overlap.
+#[inline]
+fn fetch_ids_ahead(agent: Agent<'_>) {
+    const RUN: usize = 32;
+    if agent.row().is_multiple_of(RUN) {
+        let ahead = (agent.row()..agent.row() + RUN).filter_map(|row| agent.world().in_row(row));
+        std::hint::black_box(ahead.fold(0, |all, other| all ^ other.id().number()));
+    }
+}
+
+impl Situations {
+    #[inline]
+    pub(crate) fn is_over(&self, act: Act, agent: Agent<'_>) -> bool {
+        let rule = &self.rules.actions[usize::from(act.action)];
+        agent.world().has_reached(act.started + rule.duration)
+            || matches!(rule.movement, Movement::Go | Movement::Leave)
+                && matches!(agent.status(), Status::Arrived | Status::NoRoute | Status::Standing)
+    }
+
+    /// Starts the next action, if there is one. Returns the rest of the decision's random numbers.
+    fn choose(&self, agent: Agent<'_>, agent_type: Id, mind: &mut Mind) -> Stream {
+        fetch_ids_ahead(agent);
+        let mut draws = agent.random(CHOICES).key(mind.decisions.into());
+        let prototype = &self.rules.types[usize::from(agent_type)];
+        let (state, facing) = mind.stance(agent, &prototype.first_states);
+        let outlook = Outlook::new(self, agent, facing, mind.carried);
+        let key = (agent_type, state, &outlook.zone[..]);
+        let menu = self.cache.get(key, || self.merge(key, false));
+
+        let link = with_scratch(menu.links.len(), |weights| {
+            let total = with_scratch(menu.actions.len(), |values| {
+                self.read(menu, &outlook, values);
+                menu.weigh(values, self.compose.as_deref(), weights)
+            });
+            menu.pick(weights, total * draws.uniform())
+        });
+        let Some(link) = link else {
+            // With no way back it starts anew, and in a first state it waits for a situation.
+            let state = Some(state).filter(|state| prototype.first_states.contains(state));
+            *mind = Mind { state, facing, act: None, ..*mind };
+            return draws;
+        };
+        let (rule, started) = (&self.rules.actions[usize::from(link.action)], agent.world().time());
+        *mind = Mind {
+            state: Some(link.to),
+            act: Some(Act {
+                action: link.action,
+                from: state,
+                is_way_back: menu.is_way_back,
+                origin: outlook.at,
+                started,
+            }),
+            facing: rule.turned(facing),
+            carried: mind.carried & !rule.puts_down | rule.picks_up,
+            decisions: mind.decisions.wrapping_add(1),
+            ..*mind
+        };
+        draws
+    }
+
+    /// Undoes what the `last` action set, and sets what the mind's action needs.
+    fn order(
+        &self,
+        agent: Agent<'_>,
+        last: Option<Act>,
+        mind: &mut Mind,
+        mut draws: Stream,
+        orders: &mut Orders<'_>,
+    ) {
+        let rule_of = |act: Act| &self.rules.actions[usize::from(act.action)];
+        let rule = mind.act.map(rule_of);
+        let offset = rule.and_then(|rule| rule.offset(mind.facing));
+        let is_played = offset.is_some() && self.is_alone.load(Ordering::Relaxed);
+
+        // A speed that the host has set in the meantime is the person's own from now on.
+        let is_unchanged = last.and_then(|act| rule_of(act).speed) == Some(agent.speed());
+        let own = mind.own_speed.filter(|_| is_unchanged).unwrap_or(agent.speed());
+        let set = rule.and_then(|rule| rule.speed).filter(|_| !is_played);
+        mind.own_speed = set.map(|_| own);
+        if set.unwrap_or(own) != agent.speed() {
+            orders.set_speed(set.unwrap_or(own));
+        }
+
+        let detour = offset.map(|offset| if is_played { Vec2::ZERO } else { offset.unit() });
+        // Somebody with nothing to do may be another behaviour's to steer.
+        if detour != agent.detour() && (last.is_some() || rule.is_some()) {
+            orders.set_detour(detour);
+        }
+        match (mind.act, rule.map(|rule| rule.movement)) {
+            (Some(act), Some(Movement::Go)) => {
+                let places =
+                    self.places.get(usize::from(act.action)).map_or(&[][..], Vec::as_slice);
+                places
+                    .get(draws.below(places.len()))
+                    .into_iter()
+                    .for_each(|&place| orders.set_goal(Goal::To(place)));
+            }
+            (_, Some(Movement::Leave)) => orders.set_goal(Goal::NearestExit),
+            _ => {}
+        }
+    }
+}

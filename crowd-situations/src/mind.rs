@@ -1,0 +1,95 @@
+//! What each person remembers, and what the host sees of it.
+
+use crowd_core::{Agent, Local, Purpose, Vec2};
+
+use crate::rules::{Id, Rules};
+
+const BEGINNINGS: Purpose = Purpose::new("crowd-situations/beginnings");
+
+/// A person's type, state and action. Get one from [`Situations::mind`](crate::Situations::mind), and
+/// give it to a [`Profile`](crowd_core::Profile::with) or a person.
+///
+/// The default has no type, and the situations leave its owner alone.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Mind {
+    pub(crate) agent_type: Option<Id>,
+    /// The state that its action leads to. `None` until the first is drawn.
+    pub(crate) state: Option<Id>,
+    pub(crate) act: Option<Act>,
+    /// After its action's turn. Zero until it is drawn.
+    pub(crate) facing: Vec2,
+    /// A bit for each portable situation.
+    pub(crate) carried: u64,
+    pub(crate) decisions: u32,
+    /// Its own speed, while an action has set another.
+    pub(crate) own_speed: Option<f32>,
+}
+
+/// An action under way.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Act {
+    pub(crate) action: Id,
+    pub(crate) from: Id,
+    pub(crate) is_way_back: bool,
+    pub(crate) origin: Local,
+    pub(crate) started: f64,
+}
+
+impl Mind {
+    /// The same, facing this way. Default, and if `direction` has no length: a random way.
+    #[must_use]
+    pub fn facing(self, direction: impl Into<Vec2>) -> Self {
+        let facing = Some(direction.into().unit()).filter(|facing| facing.is_finite());
+        Self { facing: facing.unwrap_or_default(), ..self }
+    }
+
+    /// How many times it has decided.
+    pub fn decisions(&self) -> u32 {
+        self.decisions
+    }
+
+    /// Its type, unless it has none, or is of a model with other types, states or actions.
+    #[inline]
+    pub(crate) fn type_in(&self, rules: &Rules) -> Option<Id> {
+        let states = rules.types.get(usize::from(self.agent_type?))?.states.len();
+        let fits = |act: Act| {
+            usize::from(act.action) < rules.actions.len() && usize::from(act.from) < states
+        };
+        self.agent_type.filter(|_| {
+            self.state.is_none_or(|state| usize::from(state) < states) && self.act.is_none_or(fits)
+        })
+    }
+
+    /// The state that it next decides in, and the way that it then faces.
+    #[inline]
+    pub(crate) fn stance(&self, agent: Agent<'_>, first_states: &[Id]) -> (Id, Vec2) {
+        let draws = || agent.random(BEGINNINGS).key(self.decisions.into());
+        let state = self.state.unwrap_or_else(|| first_states[draws().below(first_states.len())]);
+        (state, if self.facing == Vec2::ZERO { draws().key(0).direction() } else { self.facing })
+    }
+}
+
+/// What a person is doing: the clip to play, and how far in.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Doing<'a> {
+    /// The name of its type.
+    pub agent_type: &'a str,
+    /// The state that the action began in.
+    pub state: &'a str,
+    /// The action's name.
+    pub action: &'a str,
+    /// The action's number in the model's order, to look a clip up by.
+    pub action_index: usize,
+    /// The state that the action ends in.
+    pub next_state: &'a str,
+    /// When the action began, in seconds.
+    pub started: f64,
+    /// From 0 to 1: the share of its time that has passed, or of the straight way to a place that
+    /// has been covered, if that is more.
+    pub progress: f32,
+    /// A unit vector: the way that it faces after any turn.
+    pub facing: Vec2,
+    /// Whether the action only leads back from a state of a situation that the person has left.
+    pub is_way_back: bool,
+}

@@ -1,0 +1,143 @@
+//! Types and situations, and the transitions that they hold.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Area, names};
+
+/// An action that leads from one state to another.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[must_use]
+pub struct Transition {
+    pub(crate) from: String,
+    pub(crate) action: String,
+    pub(crate) to: String,
+    #[serde(default = "super::one")]
+    pub(crate) weight: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) types: Option<Vec<String>>,
+}
+
+impl Transition {
+    /// With a weight from 0 to 10⁹. The weights from a state need not sum to 1, and those that
+    /// several graphs give one transition add up.
+    pub fn new(
+        from: impl Into<String>,
+        action: impl Into<String>,
+        to: impl Into<String>,
+        weight: f64,
+    ) -> Self {
+        Self { from: from.into(), action: action.into(), to: to.into(), weight, types: None }
+    }
+
+    /// In a situation, keeps it to these types. Default: all that have its states and its action.
+    pub fn only_for(self, types: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self { types: Some(names(types)), ..self }
+    }
+}
+
+/// The prototype of a kind of person: all that it can ever be and do, and its default graph.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[must_use]
+pub struct AgentType {
+    pub(crate) name: String,
+    pub(crate) states: Vec<String>,
+    pub(crate) actions: Vec<String>,
+    #[serde(default)]
+    pub(crate) transitions: Vec<Transition>,
+    #[serde(default)]
+    pub(crate) inclinations: Vec<String>,
+}
+
+impl AgentType {
+    /// With all of its states and actions. A situation gives it no others.
+    pub fn new(
+        name: impl Into<String>,
+        states: impl IntoIterator<Item = impl Into<String>>,
+        actions: impl IntoIterator<Item = impl Into<String>>,
+    ) -> Self {
+        Self {
+            name: name.into(),
+            states: names(states),
+            actions: names(actions),
+            transitions: Vec::new(),
+            inclinations: Vec::new(),
+        }
+    }
+
+    /// Adds to its default graph. People start at random in a state that this graph leaves, or in any
+    /// if it is empty.
+    pub fn transition(mut self, transition: Transition) -> Self {
+        self.transitions.push(transition);
+        self
+    }
+
+    /// Gives it an inclination in every situation and in none, with the sensors that it reads.
+    pub fn inclination(mut self, name: impl Into<String>) -> Self {
+        self.inclinations.push(name.into());
+        self
+    }
+}
+
+/// What holds for those who are in some part of the ground, or near somebody who carries it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[must_use]
+pub struct Situation {
+    pub(crate) name: String,
+    #[serde(default)]
+    pub(crate) areas: Vec<Area>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) reach: Option<f64>,
+    #[serde(default)]
+    pub(crate) transitions: Vec<Transition>,
+    #[serde(default)]
+    pub(crate) inclinations: Vec<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) sensors: Option<Vec<String>>,
+}
+
+impl Situation {
+    /// One that is nowhere yet, and adds nothing.
+    pub fn new(name: impl Into<String>) -> Self {
+        Self {
+            name: name.into(),
+            areas: Vec::new(),
+            reach: None,
+            transitions: Vec::new(),
+            inclinations: Vec::new(),
+            sensors: None,
+        }
+    }
+
+    /// Adds an area in which it holds from the start.
+    pub fn area(mut self, area: impl Into<Area>) -> Self {
+        self.areas.push(area.into());
+        self
+    }
+
+    /// Lets people carry it. It then holds for the carrier, and for those in its sight within 0 to
+    /// 100 m. A model has at most 64 such situations.
+    pub fn reach(self, metres: f64) -> Self {
+        Self { reach: Some(metres), ..self }
+    }
+
+    /// Adds to its subgraph.
+    pub fn transition(mut self, transition: Transition) -> Self {
+        self.transitions.push(transition);
+        self
+    }
+
+    /// Adds an inclination. One that several situations give counts once.
+    pub fn inclination(mut self, name: impl Into<String>) -> Self {
+        self.inclinations.push(name.into());
+        self
+    }
+
+    /// The sensors that it gives. Default: those that its inclinations read. An effect acts only on
+    /// somebody who has its sensor.
+    pub fn sensors(self, sensors: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self { sensors: Some(names(sensors)), ..self }
+    }
+}

@@ -1,0 +1,104 @@
+//! A model as it is written, with names and unchecked.
+
+mod action;
+mod area;
+mod graphs;
+mod inclination;
+mod sensor;
+
+use std::collections::BTreeMap;
+
+pub use action::{Action, Motion};
+pub use area::Area;
+pub use graphs::{AgentType, Situation, Transition};
+pub use inclination::{Effect, EffectKind, Inclination};
+pub use sensor::{StockSensor, Target};
+use serde::{Deserialize, Serialize};
+
+/// Actions, types, sensors, inclinations and situations, which name one another.
+///
+/// Build it here or load it with serde. [`Situations::new`](crate::Situations::new) checks it.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[must_use]
+pub struct Model {
+    format: Format,
+    #[serde(rename = "action")]
+    pub(crate) actions: Vec<Action>,
+    #[serde(rename = "type")]
+    pub(crate) types: Vec<AgentType>,
+    pub(crate) sensors: BTreeMap<String, StockSensor>,
+    #[serde(rename = "inclination")]
+    pub(crate) inclinations: Vec<Inclination>,
+    #[serde(rename = "situation")]
+    pub(crate) situations: Vec<Situation>,
+}
+
+impl Model {
+    /// The version of the stored form, which is its key `format`.
+    pub const FORMAT: u64 = 1;
+
+    /// An empty model.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Adds an action.
+    pub fn action(mut self, action: Action) -> Self {
+        self.actions.push(action);
+        self
+    }
+
+    /// Adds a type of agent.
+    pub fn agent_type(mut self, agent_type: AgentType) -> Self {
+        self.types.push(agent_type);
+        self
+    }
+
+    /// Sets the sensor of this name. Give those of your own to the [`Builder`](crate::Builder).
+    pub fn sensor(mut self, name: impl Into<String>, sensor: StockSensor) -> Self {
+        self.sensors.insert(name.into(), sensor);
+        self
+    }
+
+    /// Adds an inclination.
+    pub fn inclination(mut self, inclination: Inclination) -> Self {
+        self.inclinations.push(inclination);
+        self
+    }
+
+    /// Adds a situation.
+    pub fn situation(mut self, situation: Situation) -> Self {
+        self.situations.push(situation);
+        self
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(try_from = "u64", into = "u64")]
+struct Format;
+
+impl From<Format> for u64 {
+    fn from(_: Format) -> Self {
+        Model::FORMAT
+    }
+}
+
+impl TryFrom<u64> for Format {
+    type Error = String;
+
+    fn try_from(format: u64) -> Result<Self, String> {
+        let known = Model::FORMAT;
+        (format == known).then_some(Self).ok_or_else(|| {
+            format!("the model has format {format}, but this version of crowd reads format {known}")
+        })
+    }
+}
+
+fn names(names: impl IntoIterator<Item = impl Into<String>>) -> Vec<String> {
+    names.into_iter().map(Into::into).collect()
+}
+
+fn one() -> f64 {
+    1.0
+}

@@ -1,0 +1,99 @@
+//! Checked actions.
+
+use crowd_core::{Vec2, check_range};
+
+use super::{AllNames, Id, bit_of};
+use crate::{Action, Motion, Result};
+
+const SPEEDS: std::ops::RangeInclusive<f64> = 0.0..=20.0;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Movement {
+    /// By an offset, which is zero for a wait, and may turn with the person.
+    By {
+        offset: Vec2,
+        turns: bool,
+    },
+    CarryOn,
+    Go,
+    Leave,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct ActionRule {
+    pub(crate) movement: Movement,
+    /// Infinite for one that lasts until the person arrives.
+    pub(crate) duration: f64,
+    pub(crate) speed: Option<f32>,
+    /// The cosine and sine of its turn.
+    turn: Vec2,
+    /// The bits of situations.
+    pub(crate) picks_up: u64,
+    pub(crate) puts_down: u64,
+}
+
+impl ActionRule {
+    pub(super) fn new(action: &Action, names: &AllNames, portable: &[(Id, f32)]) -> Result<Self> {
+        let by =
+            |[x, y]: [f64; 2], turns| Movement::By { offset: Vec2::new(x as f32, y as f32), turns };
+        let (movement, usual) = match action.motion {
+            Motion::Wait => (by([0.0; 2], false), 1.0),
+            Motion::Step(offset) => (by(offset, true), 1.0),
+            Motion::Shift(offset) => (by(offset, false), 1.0),
+            Motion::CarryOn => (Movement::CarryOn, 1.0),
+            Motion::Go(ref places) => {
+                check_range("the number of places to go to", places.len(), 1..=1000, "")?;
+                (Movement::Go, f64::INFINITY)
+            }
+            Motion::Leave => (Movement::Leave, f64::INFINITY),
+        };
+        let duration = action
+            .duration
+            .map_or(Ok(usual), |duration| check_range("duration", duration, 1e-3..=1e9, "s"))?;
+        let speed = match (movement, action.speed) {
+            (Movement::By { .. }, Some(_)) => {
+                return Err(
+                    crowd_core::Error::part("a wait, step or shift takes no `speed`").into()
+                );
+            }
+            (Movement::By { offset, .. }, None) if offset != Vec2::ZERO => {
+                let speed = f64::from(offset.length()) / duration;
+                Some(check_range("its length over its duration", speed, SPEEDS, "m/s")?)
+            }
+            (_, speed) => {
+                speed.map(|speed| check_range("speed", speed, SPEEDS, "m/s")).transpose()?
+            }
+        };
+        let angle = check_range("turn", action.turn, -360.0..=360.0, "degrees")?.to_radians();
+        let bit = |name: &Option<String>| {
+            name.as_ref().map_or(Ok(0), |name| bit_of(name, names, portable))
+        };
+        Ok(Self {
+            movement,
+            duration,
+            speed: speed.map(|speed| speed as f32),
+            turn: Vec2::new(libm::cos(angle) as f32, libm::sin(angle) as f32),
+            picks_up: bit(&action.pick_up)?,
+            puts_down: bit(&action.put_down)?,
+        })
+    }
+
+    /// The way that somebody faces once it has turned.
+    #[inline]
+    pub(crate) fn turned(&self, facing: Vec2) -> Vec2 {
+        if self.turn.x == 1.0 { facing } else { rotated(self.turn, facing).unit() }
+    }
+
+    /// How far it takes somebody who has turned to `facing`, unless a route decides that.
+    #[inline]
+    pub(crate) fn offset(&self, facing: Vec2) -> Option<Vec2> {
+        let Movement::By { offset, turns } = self.movement else { return None };
+        Some(if turns { rotated(offset, facing) } else { offset })
+    }
+}
+
+/// The vector that is `vector.x` along `facing` and `vector.y` to its left.
+#[inline]
+fn rotated(vector: Vec2, facing: Vec2) -> Vec2 {
+    facing * vector.x + facing.left() * vector.y
+}

@@ -1,0 +1,127 @@
+//! What people sense.
+
+mod stock;
+
+use std::any::Any;
+use std::fmt;
+
+use crowd_core::{Agent, Local, Vec2, World};
+
+pub(crate) use stock::{Signal, from_stock};
+
+use crate::outlook::Outlook;
+use crate::rules::Id;
+use crate::{Mind, Situations};
+
+/// Reads something about a person and one action that it could take.
+///
+/// ```
+/// use crowd_situations::{Probe, Sensor};
+///
+/// /// The metres that an action would climb.
+/// struct Climb;
+///
+/// impl Sensor for Climb {
+///     fn number(&self, probe: &Probe<'_>) -> f32 {
+///         let world = probe.agent().world();
+///         world.height(probe.destination()) - world.height(probe.position())
+///     }
+/// }
+/// ```
+pub trait Sensor: Any + Send + Sync {
+    /// What a numeric effect multiplies its magnitude by. NaN counts as 0.
+    fn number(&self, probe: &Probe<'_>) -> f32;
+
+    /// Whether a Boolean effect acts. By default, whether the number is above 0.
+    fn is_true(&self, probe: &Probe<'_>) -> bool {
+        self.number(probe) > 0.0
+    }
+
+    /// Whether the action matters. If not, it is read once for a decision, with any one action.
+    fn heeds_action(&self) -> bool {
+        true
+    }
+
+    /// Called once a step, before anybody decides.
+    fn begin_step(&mut self, world: &World) {
+        let _ = world;
+    }
+}
+
+/// A sensor with the loop over actions that is compiled for it.
+pub(crate) trait Bank: Sensor {
+    /// Writes a finite value for each action.
+    fn read_all(&self, probe: Probe<'_>, is_boolean: bool, actions: &[Id], values: &mut [f32]);
+}
+
+impl<T: Sensor> Bank for T {
+    fn read_all(&self, probe: Probe<'_>, is_boolean: bool, actions: &[Id], values: &mut [f32]) {
+        for (&action, value) in actions.iter().zip(values) {
+            let probe = Probe { action, ..probe };
+            let read = if is_boolean { self.is_true(&probe).into() } else { self.number(&probe) };
+            *value = if read.is_nan() { 0.0 } else { read.clamp(f32::MIN, f32::MAX) };
+        }
+    }
+}
+
+/// A person who is about to decide, and one action that it could take.
+#[derive(Clone, Copy)]
+pub struct Probe<'a> {
+    pub(crate) situations: &'a Situations,
+    pub(crate) outlook: &'a Outlook<'a>,
+    pub(crate) action: Id,
+}
+
+impl<'a> Probe<'a> {
+    /// The person.
+    #[inline]
+    pub fn agent(&self) -> Agent<'a> {
+        self.outlook.agent
+    }
+
+    /// Where it is.
+    #[inline]
+    pub fn position(&self) -> Local {
+        self.outlook.at
+    }
+
+    /// The action's name.
+    pub fn action(&self) -> &'a str {
+        &self.situations.rules.names.actions[self.action]
+    }
+
+    /// The unit vector that it would face along, after the action's turn.
+    #[inline]
+    pub fn facing(&self) -> Vec2 {
+        self.situations.rules.actions[usize::from(self.action)].turned(self.outlook.facing)
+    }
+
+    /// Where the action would end, were there no walls: for a walk to a place or an exit, at the
+    /// nearest spot of the nearest.
+    #[inline(always)]
+    pub fn destination(&self) -> Local {
+        let rule = &self.situations.rules.actions[usize::from(self.action)];
+        match rule.offset(self.facing()) {
+            Some(offset) => self.position() + offset,
+            None => self.position() + self.situations.way_of(self),
+        }
+    }
+
+    /// The centre of the area, or the carrier, through which it is in a situation: the nearest, if
+    /// there are several.
+    pub fn centre_of(&self, situation: &str) -> Option<Local> {
+        self.outlook.centre_of(self.situations.rules.names.situations.get(situation)?)
+    }
+
+    /// The name of anybody's type.
+    pub fn type_of(&self, agent: Agent<'_>) -> Option<&'a str> {
+        let rules = &self.situations.rules;
+        Some(&rules.names.types[agent.data::<Mind>()?.type_in(rules)?])
+    }
+}
+
+impl fmt::Debug for Probe<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:?} for {:?}", self.action(), self.agent())
+    }
+}

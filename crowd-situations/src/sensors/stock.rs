@@ -1,0 +1,213 @@
+//! The paper's sensors.
+
+use std::ops::Range;
+use std::sync::OnceLock;
+
+use crowd_core::{Agent, Local, Point, Vec2, World, check_range};
+
+use super::{Bank, Probe, Sensor};
+use crate::areas::{Outline, centre_of, check_point};
+use crate::rules::{Id, Rules};
+use crate::{Mind, Result, StockSensor, Target};
+
+const FARTHEST: f64 = 1000.0;
+
+pub(crate) fn from_stock(sensor: &StockSensor, rules: &Rules) -> Result<Box<dyn Bank>> {
+    let mark = |target: &Target| -> Result<_> {
+        Ok(match target {
+            Target::Point(point) => Mark::Point(check_point((*point).into())?),
+            Target::Situation(name) => Mark::Situation(rules.names.situations.id(name)?),
+        })
+    };
+    let nearest = |of, below, range| -> Result<_> {
+        let range = check_range("range", range, 0.0..=FARTHEST, "m")?;
+        let below = check_range("below", below, 0.0..=range, "m")?;
+        Ok(Box::new(Nearest { of, below: below as f32, range: range as f32 }))
+    };
+    Ok(match *sensor {
+        StockSensor::Proximity { ref to } => Box::new(Proximity(mark(to)?)),
+        StockSensor::Orientation { ref to, below } => Box::new(Orientation {
+            to: mark(to)?,
+            below: check_range("below", below, 0.0..=2.0, "")? as f32,
+        }),
+        StockSensor::Occupied { ref area } => Box::new(Occupied {
+            area: Outline::new(area.to_polygon()?),
+            step: None,
+            occupants: OnceLock::new(),
+        }),
+        StockSensor::OccupiedAhead { radius } => {
+            Box::new(OccupiedAhead(check_range("radius", radius, 0.0..=FARTHEST, "m")? as f32))
+        }
+        StockSensor::Blocked {} => Box::new(Blocked),
+        StockSensor::Signal {} => Box::new(Signal::default()),
+        StockSensor::Nearest { below, range } => nearest(None, below, range)?,
+        StockSensor::NearestOfType { ref of, below, range } => {
+            nearest(Some(rules.names.types.id(of)?), below, range)?
+        }
+    })
+}
+
+enum Mark {
+    Point(Point),
+    Situation(Id),
+}
+
+impl Mark {
+    #[inline]
+    fn find(&self, probe: &Probe<'_>) -> Option<Local> {
+        match *self {
+            Self::Point(point) => Some(probe.agent().world().plan().to_local(point)),
+            Self::Situation(situation) => probe.outlook.centre_of(situation),
+        }
+    }
+}
+
+struct Proximity(Mark);
+
+impl Sensor for Proximity {
+    #[inline(always)]
+    fn number(&self, probe: &Probe<'_>) -> f32 {
+        let Some(to) = self.0.find(probe) else { return 0.0 };
+        probe.destination().distance(to) - probe.position().distance(to)
+    }
+}
+
+struct Orientation {
+    to: Mark,
+    below: f32,
+}
+
+impl Orientation {
+    #[inline(always)]
+    fn read(&self, probe: &Probe<'_>) -> Option<f32> {
+        let (towards, along) =
+            (self.to.find(probe)? - probe.position(), probe.destination() - probe.position());
+        let along = if along == Vec2::ZERO { probe.facing() } else { along.unit() };
+        Some((towards.unit() - along).length())
+    }
+}
+
+impl Sensor for Orientation {
+    #[inline(always)]
+    fn number(&self, probe: &Probe<'_>) -> f32 {
+        self.read(probe).unwrap_or(0.0)
+    }
+
+    #[inline(always)]
+    fn is_true(&self, probe: &Probe<'_>) -> bool {
+        self.read(probe).is_some_and(|distance| distance < self.below)
+    }
+}
+
+struct Occupied {
+    area: Outline,
+    /// The step that has last begun, and what was found in it.
+    step: Option<u64>,
+    occupants: OnceLock<[Option<usize>; 2]>,
+}
+
+impl Occupied {
+    /// The rows of up to two who are in the area. One of them may be the one who asks.
+    fn find(&self, world: &World) -> [Option<usize>; 2] {
+        let region = self.area.on(world.plan());
+        let rows = world
+            .agents()
+            .within(centre_of(region.bounds()), 0.501 * region.bounds().size().length());
+        let mut inside = rows
+            .filter(|&row| world.in_row(row).is_some_and(|one| region.contains(one.position())));
+        [inside.next(), inside.next()]
+    }
+}
+
+impl Sensor for Occupied {
+    fn number(&self, probe: &Probe<'_>) -> f32 {
+        let (world, own) = (probe.agent().world(), probe.agent().row());
+        let find = || self.find(world);
+        let rows = if self.step == Some(world.steps()) {
+            *self.occupants.get_or_init(find)
+        } else {
+            find()
+        };
+        rows.into_iter().flatten().any(|row| row != own).into()
+    }
+
+    fn begin_step(&mut self, world: &World) {
+        (self.step, self.occupants) = (Some(world.steps()), OnceLock::new());
+    }
+
+    fn heeds_action(&self) -> bool {
+        false
+    }
+}
+
+struct OccupiedAhead(f32);
+
+impl Sensor for OccupiedAhead {
+    #[inline(always)]
+    fn number(&self, probe: &Probe<'_>) -> f32 {
+        let mut there = probe.agent().world().in_sight(probe.destination(), self.0);
+        there.any(|other| other.row() != probe.agent().row()).into()
+    }
+}
+
+struct Blocked;
+
+impl Sensor for Blocked {
+    fn number(&self, probe: &Probe<'_>) -> f32 {
+        (!probe.agent().world().plan().sees(probe.position(), probe.destination())).into()
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Signal {
+    pub(crate) is_set: bool,
+    /// When it is set in any case, in seconds.
+    pub(crate) spells: Vec<Range<f64>>,
+}
+
+impl Sensor for Signal {
+    #[inline(always)]
+    fn number(&self, probe: &Probe<'_>) -> f32 {
+        let world = probe.agent().world();
+        let is_on =
+            |spell: &Range<f64>| world.has_reached(spell.start) && !world.has_reached(spell.end);
+        (self.is_set || self.spells.iter().any(is_on)).into()
+    }
+
+    fn heeds_action(&self) -> bool {
+        false
+    }
+}
+
+struct Nearest {
+    of: Option<Id>,
+    below: f32,
+    range: f32,
+}
+
+impl Nearest {
+    #[inline]
+    fn within(&self, agent: Agent<'_>, radius: f32) -> Option<f32> {
+        let of = self.of.map(|of| (of, agent.world().agents().data::<Mind>().unwrap_or_default()));
+        let counts = |other: Agent<'_>| {
+            of.is_none_or(|(of, minds)| minds[other.row()].agent_type == Some(of))
+        };
+        agent.nearest(radius, counts).map(|(_, distance)| distance)
+    }
+}
+
+impl Sensor for Nearest {
+    #[inline(always)]
+    fn number(&self, probe: &Probe<'_>) -> f32 {
+        self.within(probe.agent(), self.range).unwrap_or(self.range)
+    }
+
+    #[inline(always)]
+    fn is_true(&self, probe: &Probe<'_>) -> bool {
+        self.within(probe.agent(), self.below).is_some()
+    }
+
+    fn heeds_action(&self) -> bool {
+        false
+    }
+}
