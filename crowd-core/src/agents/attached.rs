@@ -1,6 +1,6 @@
 //! Columns of users' own types.
 
-use std::any::Any;
+use std::any::{Any, TypeId};
 use std::fmt;
 use std::sync::Arc;
 
@@ -85,41 +85,41 @@ impl<T: AgentData> AnyColumn for Column<T> {
 }
 
 #[derive(Default)]
-pub(crate) struct Attached(Vec<Box<dyn AnyColumn>>);
+pub(crate) struct Attached(Vec<(TypeId, Box<dyn AnyColumn>)>);
 
 impl Attached {
     #[inline]
     pub(crate) fn get<T: AgentData>(&self) -> Option<&[T]> {
-        let column =
-            self.0.iter().find_map(|column| (&**column as &dyn Any).downcast_ref::<Column<T>>());
-        column.map(|column| column.values.as_slice())
+        let (_, column) = self.0.iter().find(|(of, _)| *of == TypeId::of::<T>())?;
+        (&**column as &dyn Any).downcast_ref().map(|column: &Column<T>| column.values.as_slice())
     }
 
     /// The column of `T`, which is added with `len` rows if it is new.
     pub(crate) fn get_or_add<T: AgentData>(&mut self, len: usize) -> &mut Vec<T> {
         if self.get::<T>().is_none() {
-            self.0.push(Box::new(Column { values: vec![T::default(); len], spare: Vec::new() }));
+            let column = Column { values: vec![T::default(); len], spare: Vec::new() };
+            self.0.push((TypeId::of::<T>(), Box::new(column)));
         }
         let mut columns = self.0.iter_mut();
-        let column =
-            columns.find_map(|column| (&mut **column as &mut dyn Any).downcast_mut::<Column<T>>());
+        let column = columns
+            .find_map(|(_, column)| (&mut **column as &mut dyn Any).downcast_mut::<Column<T>>());
         &mut column.expect("the column was added above").values
     }
 
     pub(super) fn push_default(&mut self) {
-        self.0.iter_mut().for_each(|column| column.push_default());
+        self.0.iter_mut().for_each(|(_, column)| column.push_default());
     }
 
     pub(super) fn swap_remove(&mut self, row: usize) {
-        self.0.iter_mut().for_each(|column| column.swap_remove(row));
+        self.0.iter_mut().for_each(|(_, column)| column.swap_remove(row));
     }
 
     pub(super) fn shift(&mut self, from: usize, to: usize) {
-        self.0.iter_mut().for_each(|column| column.shift(from, to));
+        self.0.iter_mut().for_each(|(_, column)| column.shift(from, to));
     }
 
     pub(super) fn reorder(&mut self, order: &[u32]) {
-        self.0.iter_mut().for_each(|column| column.reorder(order));
+        self.0.iter_mut().for_each(|(_, column)| column.reorder(order));
     }
 }
 

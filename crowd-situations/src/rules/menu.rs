@@ -33,6 +33,7 @@ pub(crate) struct Menu {
     pub(crate) readings: Vec<Reading>,
     /// For each value that is read, the action that it is read for. Effects share values.
     pub(crate) actions: Vec<Id>,
+    pub(crate) switches: Vec<Switch>,
     /// By link, and then by inclination.
     pub(crate) factors: Vec<Factor>,
     pub(crate) terms: Vec<Term>,
@@ -56,6 +57,21 @@ pub(crate) struct Factor {
     pub(crate) terms: Range<u32>,
 }
 
+/// A factor of one Boolean effect, whose two values are known beforehand.
+#[derive(Debug)]
+pub(crate) struct Switch {
+    link: u32,
+    value: u32,
+    if_true: f64,
+}
+
+impl Switch {
+    #[inline]
+    fn ratio(&self, values: &[f32]) -> f64 {
+        std::hint::select_unpredictable(values[self.value as usize] > 0.0, self.if_true, 1.0)
+    }
+}
+
 /// One effect's part in a factor.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Term {
@@ -72,7 +88,38 @@ impl Term {
     }
 }
 
+/// A sigmoid over that of no effect, 1 / (1 + e), which normalising cancels.
+#[inline(always)]
+fn ratio(push: f64) -> f64 {
+    (1.0 + E) / (1.0 + E * exp(-push))
+}
+
 impl Menu {
+    /// Makes switches of the factors that can be, once the readings are planned. Only the product can
+    /// then be taken.
+    pub(super) fn make_switches(&mut self, is_boolean: impl Fn(usize) -> bool) {
+        let (factors, terms) = (std::mem::take(&mut self.factors), std::mem::take(&mut self.terms));
+        for Factor { link, inclination, terms: range } in factors {
+            match terms[range.start as usize..range.end as usize] {
+                [Term { weight, value, .. }]
+                    if is_boolean(range.start as usize) && weight > -50.0 =>
+                {
+                    self.switches.push(Switch { link, value, if_true: ratio(weight) });
+                }
+                ref own => {
+                    let (first, factor) = (self.terms.len() as u32, self.factors.len() as u32);
+                    self.terms.extend(own.iter().map(|&term| Term { factor, ..term }));
+                    self.factors.push(Factor {
+                        link,
+                        inclination,
+                        terms: first..self.terms.len() as u32,
+                    });
+                }
+            }
+        }
+        self.effects = Vec::new();
+    }
+
     /// Given each term's sensor, whether it is read as a truth, and the action that it is read for.
     pub(super) fn plan_readings(&mut self, wanted: &[(Id, bool, Id)]) {
         let mut distinct = wanted.to_vec();
@@ -118,10 +165,10 @@ impl Menu {
             for term in &self.terms {
                 ratios[term.factor as usize] += term.push(values);
             }
-            // Each sigmoid is over that of no effect, 1 / (1 + e), which normalising cancels.
+
             for four in ratios.as_chunks_mut::<4>().0 {
-                for ratio in four {
-                    *ratio = (1.0 + E) / (1.0 + E * exp(-*ratio));
+                for push in four {
+                    *push = ratio(*push);
                 }
             }
             self.factors
@@ -129,6 +176,9 @@ impl Menu {
                 .zip(ratios)
                 .for_each(|(factor, ratio)| weights[factor.link as usize] *= *ratio);
         });
+        for switch in &self.switches {
+            weights[switch.link as usize] *= switch.ratio(values);
+        }
         let total = weights.iter().sum();
         if SOUND_TOTALS.contains(&total) {
             total
@@ -149,6 +199,9 @@ impl Menu {
         for factor in &self.factors {
             weights[factor.link as usize] +=
                 log_sigmoid(self.push(factor, values) - 1.0) - log_sigmoid(-1.0);
+        }
+        for switch in &self.switches {
+            weights[switch.link as usize] += libm::log(switch.ratio(values));
         }
         // The graph's probabilities come last, since a huge logarithm would swallow them.
         let greatest = weights.iter().copied().fold(f64::MIN, f64::max);

@@ -29,8 +29,8 @@ impl Rules {
 
     /// All that a decision in a state and zone needs.
     ///
-    /// Unless `is_whole`, it leaves out the inclinations that have no effect on an action: they
-    /// multiply it by a constant. `heeds_action` says whether a sensor must be read for each action.
+    /// Unless `is_whole`, it serves only the product, and leaves out the inclinations that have no effect
+    /// on an action. `heeds_action` says whether a sensor must be read for each action.
     pub(crate) fn menu(
         &self,
         (agent_type, state, zone): (Id, Id, &[Id]),
@@ -78,6 +78,9 @@ impl Rules {
             }
         }
         menu.plan_readings(&wanted);
+        if !is_whole {
+            menu.make_switches(|term| wanted[term].1);
+        }
         menu
     }
 }

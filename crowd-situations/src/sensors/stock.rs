@@ -188,11 +188,14 @@ struct Nearest {
 impl Nearest {
     #[inline]
     fn within(&self, agent: Agent<'_>, radius: f32) -> Option<f32> {
-        let of = self.of.map(|of| (of, agent.world().agents().data::<Mind>().unwrap_or_default()));
-        let counts = |other: Agent<'_>| {
-            of.is_none_or(|(of, minds)| minds[other.row()].agent_type == Some(of))
+        let found = match self.of {
+            None => agent.nearest(radius, |_| true),
+            Some(of) => {
+                let minds = agent.world().agents().data::<Mind>()?;
+                agent.nearest(radius, |other| minds[other.row()].agent_type == Some(of))
+            }
         };
-        agent.nearest(radius, counts).map(|(_, distance)| distance)
+        found.map(|(_, distance)| distance)
     }
 }
 
