@@ -85,6 +85,10 @@ impl<'a> Origins<'a> {
         self.names.iter().find(|place| place.0 == name).map(|place| place.1)
     }
 
+    pub(super) fn has_exits(&self) -> bool {
+        self.names.iter().any(|place| place.1 == "exit")
+    }
+
     /// Reports each problem on its line.
     pub(super) fn blame<T>(&self, problems: &[Problem]) -> Option<T> {
         for Problem { subject, error, .. } in problems {
@@ -103,6 +107,12 @@ impl<'a> Origins<'a> {
                 });
             let item = table.map_or(self.root, |table| culprit(table, error).unwrap_or(table.item));
             let item = self.heights.filter(|_| *subject == Subject::Heights).unwrap_or(item);
+            if let (Subject::Behaviour(_), Some(item)) =
+                (subject, table.and_then(|table| table.get("situations")))
+            {
+                item.check::<()>(Err(error));
+                continue;
+            }
             let hint = match error {
                 // The place is in the file but malformed, which has been reported.
                 Error::UnknownPlace { name, .. } if self.kind_of(name).is_some() => continue,

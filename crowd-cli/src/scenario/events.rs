@@ -6,13 +6,15 @@ use crowd_layers::Hazard;
 use super::Addition;
 use super::blame::Origins;
 use super::document::{Item, Table};
+use super::situations::Named;
 use super::values::{area, point};
 
-const KINDS: [&str; 4] = ["close", "open", "obstacle", "hazard"];
+const KINDS: [&str; 5] = ["close", "open", "obstacle", "hazard", "signal"];
 
 pub(super) fn read<'a>(
     root: &Table<'a>,
     plan: Option<&Plan>,
+    situations: &mut Named,
     origins: &mut Origins<'a>,
 ) -> (Vec<Hazard>, Vec<Addition>) {
     let (mut hazards, mut additions) = (Vec::new(), Vec::<Addition>::new());
@@ -20,12 +22,13 @@ pub(super) fn read<'a>(
         (1..).zip(root.tables("event", &[&["at", "until", "known"][..], &KINDS].concat()))
     {
         if KINDS.iter().all(|kind| event.get(kind).is_none()) {
-            event.item.fault::<()>("event needs `close`, `open`, `obstacle` or `hazard`");
+            event.item.fault::<()>("event needs `close`, `open`, `obstacle`, `hazard` or `signal`");
         }
         let (at, until) = (
             event.require("at").and_then(Item::number),
             event.number("until").unwrap_or(f64::INFINITY),
         );
+        event.get("signal").and_then(|item| situations.signal(item, at, until));
         hazards.extend(event.get("hazard").and_then(|item| hazard(&event, item, plan, at, until)));
         for (change, at) in
             changes(&event).into_iter().filter_map(|change| Some((change.until(until), at?)))

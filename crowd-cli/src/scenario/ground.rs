@@ -13,10 +13,9 @@ use super::values::{area, numbers};
 /// The plan, and its heights.
 pub(super) fn read<'a>(
     root: &Table<'a>,
-    scenario: &Path,
+    folder: &Path,
     origins: &mut Origins<'a>,
 ) -> (Option<Plan>, Vec<Addition>) {
-    let folder = scenario.parent().unwrap_or(Path::new(""));
     let table =
         root.require("plan").and_then(|item| item.table(&["file", "wkt", "cell_size", "heights"]));
     origins.heights = table.as_ref().and_then(|table| table.get("heights"));

@@ -9,7 +9,10 @@ mod measures;
 mod model;
 mod people;
 mod places;
+mod situations;
 mod values;
+
+use std::path::Path;
 
 use blame::Origins;
 use crowd_core::measure::{Crowding, Measurements};
@@ -17,6 +20,7 @@ use crowd_core::{Builder, Error, Simulation, check_range};
 use document::{Document, Item};
 pub use file::{Faults, ScenarioFile};
 use model::Model;
+use situations::Named;
 
 const FORMAT: u64 = 1;
 const DEFAULT_DURATION: f64 = 3600.0;
@@ -68,10 +72,15 @@ impl Scenario {
         let mut origins =
             Origins::new(root.item, root.get("model").and_then(|item| item.table(&model::KEYS)));
         let model = origins.model.as_ref().map(Model::read).unwrap_or_default();
-        let (plan, mut additions) = ground::read(&root, document.path(), &mut origins);
+        let folder = document.path().parent().unwrap_or(Path::new(""));
+        let mut situations = Named::read(origins.model.as_ref(), folder);
+        let (plan, mut additions) = ground::read(&root, folder, &mut origins);
         additions.extend(places::read(&root, &mut origins));
-        additions.extend(people::read(&root, &mut origins));
-        let (hazards, changes) = events::read(&root, plan.as_ref(), &mut origins);
+        additions.extend(people::read(&root, &situations, &mut origins));
+        let (hazards, changes) = events::read(&root, plan.as_ref(), &mut situations, &mut origins);
+        if let Named::Sound(situations) = situations {
+            additions.push(Box::new(|builder| builder.behaviour(*situations)));
+        }
         let (measurements, crowding) = (measures::read(&root, plan.as_ref()), model.crowding());
 
         let builder = model.builder(plan?, hazards).seed(seed);

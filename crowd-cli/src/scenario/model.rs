@@ -14,7 +14,7 @@ use crowd_layers::{Congestion, Hazard, Layered, Layers, Steered};
 use super::document::{Item, Table};
 use crate::navigation::Navigation;
 
-pub(super) const KEYS: [&str; 11] = [
+pub(super) const KEYS: [&str; 12] = [
     "movement",
     "preset",
     "navigation",
@@ -26,6 +26,7 @@ pub(super) const KEYS: [&str; 11] = [
     "backend",
     "backflow_iterations",
     "collision",
+    "situations",
 ];
 
 enum Walk {

@@ -1,21 +1,34 @@
 //! `[[group]]` and `[[source]]`.
 
-use crowd_core::{Group, Journey, Profile, Source};
+use crowd_core::{Goal, Group, Journey, Profile, Source};
 
 use super::Addition;
 use super::blame::Origins;
 use super::document::{Item, Table};
+use super::situations::Named;
 use super::values::{area, numbers, point, value};
 
-const PROFILE_KEYS: [&str; 6] = ["exit", "exits", "via", "speed", "radius", "delay"];
+const PROFILE_KEYS: [&str; 7] = ["type", "exit", "exits", "via", "speed", "radius", "delay"];
 
-pub(super) fn read<'a>(root: &Table<'a>, origins: &mut Origins<'a>) -> Vec<Addition> {
+pub(super) fn read<'a>(
+    root: &Table<'a>,
+    situations: &Named,
+    origins: &mut Origins<'a>,
+) -> Vec<Addition> {
     let keys = |own: &[&'static str]| [own, &PROFILE_KEYS].concat();
     let groups = root.tables("group", &keys(&["count", "area", "positions"]));
     let sources = root.tables("source", &keys(&["area", "per_minute", "start", "stop"]));
     groups.iter().chain(&sources).for_each(|table| refuse_inner_goals(table, origins));
-    let mut additions = origins.groups.read("group", groups, group);
-    additions.extend(origins.sources.read("source", sources, source));
+    let has_exits = origins.has_exits();
+    let profile = |table: &Table<'_>| match table.get("type").and_then(|item| situations.mind(item))
+    {
+        Some(mind) if has_exits => profile(Profile::new(), table).with(mind),
+        Some(mind) => profile(Profile::new().goal(Goal::Stand), table).with(mind),
+        None => profile(Profile::new(), table),
+    };
+    let mut additions = origins.groups.read("group", groups, |table| group(table, profile(table)));
+    additions
+        .extend(origins.sources.read("source", sources, |table| source(table, profile(table))));
     additions
 }
 
@@ -31,8 +44,7 @@ fn refuse_inner_goals(table: &Table<'_>, origins: &Origins<'_>) {
     }
 }
 
-fn group(table: &Table<'_>) -> Option<Addition> {
-    let profile = profile(table);
+fn group(table: &Table<'_>, profile: Profile) -> Option<Addition> {
     table.exclude("positions", "count");
     table.exclude("positions", "area");
     let group = if let Some(positions) = table.get("positions") {
@@ -55,8 +67,8 @@ fn group(table: &Table<'_>) -> Option<Addition> {
     Some(Box::new(|builder| builder.group(group.profile(profile))))
 }
 
-fn source(table: &Table<'_>) -> Option<Addition> {
-    let (profile, start, stop) = (profile(table), table.number("start"), table.number("stop"));
+fn source(table: &Table<'_>, profile: Profile) -> Option<Addition> {
+    let (start, stop) = (table.number("start"), table.number("stop"));
     let (area, rate) = (table.require("area").and_then(area), table.require("per_minute")?);
     let source = if rate.is_list() {
         let what = "a number, or a list of [time, rate]";
@@ -78,9 +90,9 @@ fn source(table: &Table<'_>) -> Option<Addition> {
 }
 
 /// The keys that groups and sources share. One that is malformed keeps its default.
-fn profile(table: &Table<'_>) -> Profile {
+fn profile(usual: Profile, table: &Table<'_>) -> Profile {
     let given = |key| table.get(key).and_then(value).into_iter();
-    let mut profile = given("speed").fold(Profile::new(), Profile::speed);
+    let mut profile = given("speed").fold(usual, Profile::speed);
     profile = given("radius").fold(profile, Profile::radius);
     profile = given("delay").fold(profile, Profile::delay);
     table.exclude("exit", "exits");

@@ -8,7 +8,9 @@ use super::document::{Item, Table};
 use super::values::{area, value};
 
 pub(super) fn read<'a>(root: &Table<'a>, origins: &mut Origins<'a>) -> Vec<Addition> {
-    if root.get("exit").is_none_or(Item::is_empty_list) {
+    let has_situations =
+        origins.model.as_ref().is_some_and(|model| model.get("situations").is_some());
+    if !has_situations && root.get("exit").is_none_or(Item::is_empty_list) {
         root.item.fault::<()>("the scenario needs an [[exit]]");
     }
     let mut additions = Vec::new();

@@ -123,7 +123,7 @@ fn each_mistake_is_refused_on_its_line() {
         (
             "at = 1, open = \"gate\"",
             "at = 1",
-            "17: event needs `close`, `open`, `obstacle` or `hazard`",
+            "17: event needs `close`, `open`, `obstacle`, `hazard` or `signal`",
         ),
         ("until = 500", "until = 1", "18: event 2: until is 1, but must be after 2 s"),
         ("\"on-arrival\"", "\"later\"", "18: known \"later\" is not available"),

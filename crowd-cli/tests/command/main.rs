@@ -4,6 +4,7 @@ mod features;
 mod refusals;
 mod routes;
 mod runs;
+mod situations;
 
 use std::process::Command;
 
