@@ -1,9 +1,11 @@
 //! What the examples share. Its doctests compile and run the code in the README and the manual.
 
 mod plot;
+mod sketch;
 mod wandering;
 
 pub use plot::Plot;
+pub use sketch::Sketch;
 pub use wandering::{Wanderers, both_forms};
 
 /// Any example's result.
@@ -20,4 +22,6 @@ pub type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error + Sen
 #[doc = include_str!("../docs/mdp.md")]
 #[doc = include_str!("../docs/event-clock.md")]
 #[doc = include_str!("../docs/devs.md")]
+#[doc = include_str!("../docs/situations.md")]
+#[doc = include_str!("../docs/sca.md")]
 struct Manual;

@@ -6,7 +6,8 @@ use plotters::prelude::*;
 
 use crate::Result;
 
-const COLOURS: [RGBColor; 5] = [
+pub(crate) const FONT: (&str, u32) = ("sans-serif", 15);
+pub(crate) const COLOURS: [RGBColor; 5] = [
     RGBColor(35, 95, 200),
     RGBColor(205, 35, 45),
     RGBColor(25, 150, 85),
@@ -89,7 +90,7 @@ impl Plot {
             .y_labels(labels)
             .x_desc(x.0)
             .y_desc(y.0)
-            .label_style(("sans-serif", 15))
+            .label_style(FONT)
             .draw()?;
         let mut left = 70;
         for (Series { name, points, is_line }, colour) in
@@ -108,7 +109,7 @@ impl Plot {
                 )?;
                 root.draw(&Circle::new((left, 17), 4, colour.filled()))?;
             }
-            root.draw(&Text::new(name.as_str(), (left + 10, 11), ("sans-serif", 15)))?;
+            root.draw(&Text::new(name.as_str(), (left + 10, 11), FONT))?;
             left += 36 + 7 * name.chars().count() as i32;
         }
         Ok(root.present()?)

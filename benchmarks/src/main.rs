@@ -3,6 +3,7 @@
 //! Contenders take turns in short rounds, so that a busy machine slows them alike. Every figure is
 //! a median over the rounds.
 
+mod cellular;
 mod devs;
 mod eikonal;
 mod events;
@@ -11,6 +12,7 @@ mod planning;
 mod python;
 mod scale;
 mod scenes;
+mod situations;
 mod solving;
 mod stepping;
 mod velocity;
@@ -21,7 +23,7 @@ type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error + Send + 
 type Benchmark = (&'static str, fn() -> Result);
 
 /// `site` is first, since it reads the process's peak memory.
-const BENCHMARKS: [Benchmark; 18] = [
+const BENCHMARKS: [Benchmark; 20] = [
     ("site", scale::site),
     ("velocity", velocity::hall),
     ("velocity-jam", velocity::jam),
@@ -40,6 +42,8 @@ const BENCHMARKS: [Benchmark; 18] = [
     ("timers", devs::against_nexosim),
     ("events", events::velocity),
     ("events-others", events::others),
+    ("situations", situations::against_the_paper),
+    ("cellular", cellular::against_maps),
 ];
 
 fn main() -> Result {

@@ -135,3 +135,39 @@ fn in_continuous_space_a_hazard_catches_by_true_distance_on_any_cells() -> Resul
     assert_eq!(caught.map(|agent| agent.id().number()).collect::<Vec<_>>(), [1]);
     Ok(())
 }
+
+#[test]
+fn an_actions_speed_lasts_as_long_as_the_action_and_the_hosts_speed_is_kept() {
+    use crowd_situations::{Action, AgentType, Model, Motion, Situations, Transition};
+
+    for movement in MOVEMENTS {
+        let sprinter = AgentType::new("sprinter", ["fresh", "spent"], ["dash", "rest"])
+            .transition(Transition::new("fresh", "dash", "spent", 1.0))
+            .transition(Transition::new("spent", "rest", "fresh", 1.0));
+        let dash = Action::new("dash").motion(Motion::Shift([8.0, 0.0])).duration(4.0);
+        let model = Model::new()
+            .action(dash)
+            .action(Action::new("rest").duration(4.0))
+            .agent_type(sprinter);
+        let situations = Situations::new(model).unwrap();
+        let profile =
+            Profile::new().speed(1.0).with(situations.mind_in("sprinter", "fresh").unwrap());
+        let builder =
+            moving(movement, Plan::new([rectangle(0.0, 0.0, 30.0, 6.0)]).unwrap(), |layers| layers);
+        let mut simulation = builder
+            .behaviour(situations)
+            .group(Group::at([[2.0, 3.0]]).profile(profile))
+            .build()
+            .unwrap();
+        let id = simulation.world().people().next().unwrap().id();
+        simulation.run_until(7.0).unwrap();
+        let agent = simulation.world().agent(id).unwrap();
+        assert!(
+            agent.speed() == 1.0 && agent.point().distance([10.0, 3.0].into()) < 0.7,
+            "{movement}: {agent:?}"
+        );
+        simulation.run_until(10.0).and_then(|()| simulation.set_speed(id, 1.5)).unwrap();
+        simulation.run_until(15.0).unwrap();
+        assert_eq!(simulation.world().agent(id).unwrap().speed(), 1.5, "{movement}");
+    }
+}
