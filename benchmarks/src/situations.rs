@@ -28,6 +28,8 @@ impl Behaviour for Stopwatch {
 
 /// For each person, the nanoseconds of deciding, and those of the whole step.
 fn step(simulation: &mut Simulation) -> Result<[f64; 2]> {
+    // The first brings it back into the cache, which the others have used since.
+    simulation.step()?;
     let started = Instant::now();
     simulation.step()?;
     let decided = simulation.behaviour::<Stopwatch>().ok_or("no stopwatch")?.0;
@@ -42,7 +44,7 @@ pub fn against_the_paper() -> Result {
     println!("ns a person         plain, 10  ours, 10  ours, 1,000  plain / ours  1,000 / 10");
     for threads in [1, 2] {
         let pool = pool(threads)?;
-        let figures = medians(15, || {
+        let figures = medians(11, || {
             let [plain, few, many] = simulations.each_mut().map(|one| pool.install(|| step(one)));
             let (plain, few, many) = (plain?, few?, many?);
             Ok([plain[0], few[0], many[0], plain[1], few[1], many[1]])

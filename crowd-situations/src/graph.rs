@@ -31,7 +31,7 @@ pub struct Edge<'a> {
 impl Graph<'_> {
     /// In Graphviz's DOT language. What situations add is dashed.
     pub fn to_dot(&self) -> String {
-        let mut dot = format!("digraph {} {{\n", quoted(self.agent_type));
+        let mut dot = format!("digraph {} {{\n  rankdir=LR;\n", quoted(self.agent_type));
         for &Edge { from, action, to, probability, is_added } in &self.edges {
             let (label, style) =
                 (format!("{action} {probability:.2}"), if is_added { "dashed" } else { "solid" });

@@ -63,5 +63,5 @@ pub use model::{
     Action, AgentType, Area, Effect, EffectKind, Inclination, Model, Motion, Situation,
     StockSensor, Target, Transition,
 };
-pub use sensors::{Probe, Sensor};
+pub use sensors::{Probe, Readings, Sensor};
 pub use situations::{Builder, Situations};

@@ -4,7 +4,7 @@ use crowd_core::{Agent, Local, Place, Vec2};
 use smallvec::SmallVec;
 
 use crate::rules::{Id, Menu, Movement, Reading};
-use crate::{Mind, Probe, Situations};
+use crate::{Mind, Probe, Readings, Situations};
 
 pub(crate) struct Outlook<'a> {
     pub(crate) agent: Agent<'a>,
@@ -76,15 +76,16 @@ impl Situations {
     /// Takes all of the menu's readings.
     #[inline]
     pub(crate) fn read(&self, menu: &Menu, outlook: &Outlook<'_>, values: &mut [f32]) {
-        let probe = Probe { situations: self, outlook, action: 0 };
         for Reading { sensor, is_boolean, values: range } in &menu.readings {
             let range = range.start as usize..range.end as usize;
-            self.sensors[usize::from(*sensor)].read_all(
+            let (actions, values) = (&menu.actions[range.clone()], &mut values[range]);
+            let probe = Probe { situations: self, outlook, action: actions[0] };
+            self.sensors[usize::from(*sensor)].read_all(Readings {
                 probe,
-                *is_boolean,
-                &menu.actions[range.clone()],
-                &mut values[range],
-            );
+                actions,
+                values,
+                are_truths: *is_boolean,
+            });
         }
     }
 

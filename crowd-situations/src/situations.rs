@@ -11,7 +11,7 @@ use crowd_core::{PlaceId, Point, Polygon, check_range};
 use crate::areas::Areas;
 use crate::error::within;
 use crate::rules::{Cache, Rules};
-use crate::sensors::{Bank, Signal, from_stock};
+use crate::sensors::{Signal, from_stock};
 use crate::{Area, AreaId, Compose, Error, Mind, Model, Result, Sensor, Situation};
 
 /// A checked [`Model`], which decides for everybody who has a [`Mind`].
@@ -22,7 +22,7 @@ pub struct Situations {
     pub(crate) model: Model,
     pub(crate) rules: Rules,
     custom_sensors: Vec<String>,
-    pub(crate) sensors: Vec<Box<dyn Bank>>,
+    pub(crate) sensors: Vec<Box<dyn Sensor>>,
     pub(crate) compose: Option<Box<dyn Compose>>,
     pub(crate) areas: Areas,
     pub(crate) cache: Cache,
@@ -36,7 +36,7 @@ pub struct Situations {
 #[must_use]
 pub struct Builder {
     model: Model,
-    sensors: Vec<(String, Box<dyn Bank>)>,
+    sensors: Vec<(String, Box<dyn Sensor>)>,
     compose: Option<Box<dyn Compose>>,
 }
 

@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::Agents;
 
 /// In each strip, this many rows to each side are looked at in any case, which spares branches.
-const SURELY: usize = 3;
+const SURELY: usize = 2;
 
 struct Search<'a, F> {
     agents: &'a Agents,

@@ -42,23 +42,39 @@ pub trait Sensor: Any + Send + Sync {
         true
     }
 
+    /// Reads all the actions of one decision. Override it to share work between them.
+    fn read_all(&self, readings: Readings<'_>) {
+        readings.fill(|probe| self.number(probe), |probe| self.is_true(probe));
+    }
+
     /// Called once a step, before anybody decides.
     fn begin_step(&mut self, world: &World) {
         let _ = world;
     }
 }
 
-/// A sensor with the loop over actions that is compiled for it.
-pub(crate) trait Bank: Sensor {
-    /// Writes a finite value for each action.
-    fn read_all(&self, probe: Probe<'_>, is_boolean: bool, actions: &[Id], values: &mut [f32]);
+/// The actions that one sensor is to be read for, and room for its readings.
+#[derive(Debug)]
+pub struct Readings<'a> {
+    pub(crate) probe: Probe<'a>,
+    pub(crate) actions: &'a [Id],
+    pub(crate) values: &'a mut [f32],
+    pub(crate) are_truths: bool,
 }
 
-impl<T: Sensor> Bank for T {
-    fn read_all(&self, probe: Probe<'_>, is_boolean: bool, actions: &[Id], values: &mut [f32]) {
-        for (&action, value) in actions.iter().zip(values) {
-            let probe = Probe { action, ..probe };
-            let read = if is_boolean { self.is_true(&probe).into() } else { self.number(&probe) };
+impl<'a> Readings<'a> {
+    /// The person, with any one of the actions.
+    #[inline]
+    pub fn probe(&self) -> Probe<'a> {
+        self.probe
+    }
+
+    /// Reads each action, by whichever of the two is wanted. If this is not called, all read 0.
+    #[inline(always)]
+    pub fn fill(self, number: impl Fn(&Probe<'a>) -> f32, is_true: impl Fn(&Probe<'a>) -> bool) {
+        for (&action, value) in self.actions.iter().zip(self.values) {
+            let probe = Probe { action, ..self.probe };
+            let read = if self.are_truths { is_true(&probe).into() } else { number(&probe) };
             *value = if read.is_nan() { 0.0 } else { read.clamp(f32::MIN, f32::MAX) };
         }
     }

@@ -5,14 +5,14 @@ use std::sync::OnceLock;
 
 use crowd_core::{Agent, Local, Point, Vec2, World, check_range};
 
-use super::{Bank, Probe, Sensor};
+use super::{Probe, Readings, Sensor};
 use crate::areas::{Outline, centre_of, check_point};
 use crate::rules::{Id, Rules};
 use crate::{Mind, Result, StockSensor, Target};
 
 const FARTHEST: f64 = 1000.0;
 
-pub(crate) fn from_stock(sensor: &StockSensor, rules: &Rules) -> Result<Box<dyn Bank>> {
+pub(crate) fn from_stock(sensor: &StockSensor, rules: &Rules) -> Result<Box<dyn Sensor>> {
     let mark = |target: &Target| -> Result<_> {
         Ok(match target {
             Target::Point(point) => Mark::Point(check_point((*point).into())?),
@@ -64,11 +64,28 @@ impl Mark {
 
 struct Proximity(Mark);
 
-impl Sensor for Proximity {
+impl Proximity {
+    /// What reads the person's actions, if it has the point.
     #[inline(always)]
+    fn reader(&self, probe: &Probe<'_>) -> Option<impl Fn(&Probe<'_>) -> f32 + Copy + use<>> {
+        let to = self.0.find(probe)?;
+        let now = probe.position().distance(to);
+        Some(
+            #[inline(always)]
+            move |probe: &Probe<'_>| probe.destination().distance(to) - now,
+        )
+    }
+}
+
+impl Sensor for Proximity {
     fn number(&self, probe: &Probe<'_>) -> f32 {
-        let Some(to) = self.0.find(probe) else { return 0.0 };
-        probe.destination().distance(to) - probe.position().distance(to)
+        self.reader(probe).map_or(0.0, |read| read(probe))
+    }
+
+    fn read_all(&self, readings: Readings<'_>) {
+        if let Some(read) = self.reader(&readings.probe()) {
+            readings.fill(read, |probe| read(probe) > 0.0);
+        }
     }
 }
 
@@ -79,23 +96,31 @@ struct Orientation {
 
 impl Orientation {
     #[inline(always)]
-    fn read(&self, probe: &Probe<'_>) -> Option<f32> {
-        let (towards, along) =
-            (self.to.find(probe)? - probe.position(), probe.destination() - probe.position());
-        let along = if along == Vec2::ZERO { probe.facing() } else { along.unit() };
-        Some((towards.unit() - along).length())
+    fn reader(&self, probe: &Probe<'_>) -> Option<impl Fn(&Probe<'_>) -> f32 + Copy + use<>> {
+        let towards = (self.to.find(probe)? - probe.position()).unit();
+        Some(
+            #[inline(always)]
+            move |probe: &Probe<'_>| {
+                let along = probe.destination() - probe.position();
+                (towards - if along == Vec2::ZERO { probe.facing() } else { along.unit() }).length()
+            },
+        )
     }
 }
 
 impl Sensor for Orientation {
-    #[inline(always)]
     fn number(&self, probe: &Probe<'_>) -> f32 {
-        self.read(probe).unwrap_or(0.0)
+        self.reader(probe).map_or(0.0, |read| read(probe))
     }
 
-    #[inline(always)]
     fn is_true(&self, probe: &Probe<'_>) -> bool {
-        self.read(probe).is_some_and(|distance| distance < self.below)
+        self.reader(probe).is_some_and(|read| read(probe) < self.below)
+    }
+
+    fn read_all(&self, readings: Readings<'_>) {
+        if let Some(read) = self.reader(&readings.probe()) {
+            readings.fill(read, |probe| read(probe) < self.below);
+        }
     }
 }
 

@@ -230,7 +230,7 @@ fn a_merged_graph_is_renormalised_and_drawn_with_names_as_text() {
     let dot =
         Situations::new(model.agent_type(prototype)).unwrap().graph("one", &[]).unwrap().to_dot();
     assert_eq!(
-        dot.lines().nth(1),
+        dot.lines().nth(2),
         Some(r#"  "s" -> "s" [label="a\"];\n\\N&amp;lt; 1.00", style=solid];"#)
     );
 }
