@@ -157,6 +157,32 @@ fn people_follow_a_guide_round_a_wall() -> Result {
 }
 
 #[test]
+fn any_number_of_threads_gives_one_result() -> Result {
+    let hash = |threads| -> Result<u64> {
+        let plan = Plan::new([rectangle(0.0, 0.0, 60.0, 60.0)])?;
+        let mut fields = Fields::new(Space::from_plan(&plan, 0.25, 0.2)?);
+        let flag = fields.add("flag", Linear::summed())?;
+        let mut tour = Rules::new(fields);
+        let tourist = tour.add_type(Tourist(flag));
+        let group = |count, is_guide| {
+            Group::anywhere(count).profile(Profile::new().with(Member::new(tourist, is_guide)))
+        };
+        let builder =
+            moving("velocity", plan, |layers| layers).exit("out", rectangle(59.0, 0.0, 60.0, 60.0));
+        let mut simulation =
+            builder.behaviour(tour).group(group(20, true)).group(group(3000, false)).build()?;
+        rayon::ThreadPoolBuilder::new()
+            .num_threads(threads)
+            .build()?
+            .install(|| simulation.run_until(2.0))?;
+        assert!(simulation.world().people().filter(|one| one.detour().is_some()).count() > 1000);
+        Ok(simulation.world().state_hash())
+    };
+    assert_eq!([hash(2)?, hash(5)?], [hash(1)?; 2]);
+    Ok(())
+}
+
+#[test]
 fn a_field_serves_as_a_layer() -> Result {
     for movement in MOVEMENTS {
         let nearest = |intensity| -> Result<f64> {

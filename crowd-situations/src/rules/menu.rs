@@ -22,6 +22,8 @@ pub(crate) fn with_scratch<T: Copy + Default, R>(
     })
 }
 
+/// A Boolean effect that pushes less than this could round its action's weight to 0, and stays a factor.
+const LEAST_SWITCH: f64 = -50.0;
 /// Outside this, products of sigmoids may have lost their digits.
 const SOUND_TOTALS: Range<f64> = 1e-100..1e100;
 
@@ -102,7 +104,7 @@ impl Menu {
         for Factor { link, inclination, terms: range } in factors {
             match terms[range.start as usize..range.end as usize] {
                 [Term { weight, value, .. }]
-                    if is_boolean(range.start as usize) && weight > -50.0 =>
+                    if is_boolean(range.start as usize) && weight > LEAST_SWITCH =>
                 {
                     self.switches.push(Switch { link, value, if_true: ratio(weight) });
                 }
@@ -165,7 +167,6 @@ impl Menu {
             for term in &self.terms {
                 ratios[term.factor as usize] += term.push(values);
             }
-
             for four in ratios.as_chunks_mut::<4>().0 {
                 for push in four {
                     *push = ratio(*push);

@@ -188,6 +188,29 @@ fn sigmoids_that_all_underflow_keep_their_ratios() {
 }
 
 #[test]
+fn decisions_have_the_explained_frequencies_even_when_all_sigmoids_underflow() {
+    let (model, prototype) = compass();
+    let model = model
+        .agent_type(prototype.inclination("dread").inclination("urge"))
+        .inclination(Inclination::new("dread").effect(Effect::new("x", InverseNumeric, 5000.0)))
+        .inclination(
+            Inclination::new("urge").effect(Effect::new("x", DirectBoolean, 2.0).on(["ahead"])),
+        );
+    let mut simulation = alone(
+        Situations::builder(model).sensor("x", Dial(1.0)).build().unwrap(),
+        &[("one", [0.0, 0.0]); 4000],
+    );
+    let expected = sigmoid(1.0) / (sigmoid(1.0) + 2.0 * sigmoid(-1.0));
+    assert!((probabilities(&simulation)[0] - expected).abs() < 1e-9);
+    simulation.step().unwrap();
+    let ahead = simulation
+        .world()
+        .people()
+        .filter(|&one| of(&simulation).doing(one).unwrap().action == "ahead");
+    assert!((ahead.count() as f64 / 4000.0 - expected).abs() < 0.025);
+}
+
+#[test]
 fn a_signal_holds_when_it_is_set_and_during_its_spells() {
     let effect = Effect::new("alarm", InverseBoolean, 1e3).on(["ahead", "right"]);
     let model = with_effects([effect]).sensor("alarm", StockSensor::Signal {});
