@@ -24,10 +24,7 @@ impl<T> Grid<T> {
     /// # Errors
     /// If `cell_size` is not from 0.005 to 10 m, or `corner` is NaN or past ±10⁹.
     pub fn new(values: Array2<T>, corner: impl Into<Point>, cell_size: f64) -> Result<Self> {
-        let corner = corner.into();
-        for value in [corner.x, corner.y] {
-            check_range("a coordinate", value, -1e9..=1e9, "m")?;
-        }
+        let corner = corner.into().checked()?;
         Ok(Self::unchecked(values, corner, check_cell_size(cell_size)?))
     }
 

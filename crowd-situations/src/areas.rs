@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::OnceLock;
 
-use crowd_core::{Bounds, Local, Plan, Point, Polygon, Region, Vec2, check_range};
+use crowd_core::{Bounds, Local, Plan, Point, Polygon, Region, Vec2};
 
 use crate::rules::Id;
 use crate::{Error, Result};
@@ -36,13 +36,6 @@ pub(crate) fn centre_of(bounds: Bounds) -> Local {
     bounds.min + bounds.size() * 0.5
 }
 
-pub(crate) fn check_point(point: Point) -> crowd_core::Result<Point> {
-    for value in [point.x, point.y] {
-        check_range("a coordinate", value, -1e9..=1e9, "m")?;
-    }
-    Ok(point)
-}
-
 #[derive(Debug)]
 struct Laid {
     situation: Id,
@@ -71,7 +64,7 @@ impl Areas {
     }
 
     pub(crate) fn move_to(&mut self, area: AreaId, centre: Point) -> Result<()> {
-        self.laid.get_mut(&area).ok_or(Error::UnknownArea)?.centre = Some(check_point(centre)?);
+        self.laid.get_mut(&area).ok_or(Error::UnknownArea)?.centre = Some(centre.checked()?);
         self.index.take();
         Ok(())
     }

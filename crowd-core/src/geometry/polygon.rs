@@ -4,7 +4,6 @@ use super::Point;
 use super::crossing::self_crossing;
 use crate::{Error, Result, check_range};
 
-const COORDINATE_LIMIT: f64 = 1e9;
 const CORNER_LIMIT: usize = 100_000;
 
 /// An outline with any number of holes, in the plan's coordinates.
@@ -83,9 +82,7 @@ fn extent<'a>(corners: impl IntoIterator<Item = &'a Point>) -> (Point, Point) {
 
 fn checked_ring(corners: impl IntoIterator<Item = impl Into<Point>>) -> Result<Vec<Point>> {
     let mut ring: Vec<Point> = corners.into_iter().map(Into::into).collect();
-    for value in ring.iter().flat_map(|at| [at.x, at.y]) {
-        check_range("a coordinate", value, -COORDINATE_LIMIT..=COORDINATE_LIMIT, "m")?;
-    }
+    ring.iter().try_for_each(|at| at.checked().map(drop))?;
     ring.dedup();
     if ring.len() > 1 && ring.first() == ring.last() {
         ring.pop();

@@ -78,6 +78,17 @@ pair! {
 }
 
 impl Point {
+    /// Passes it through if it can be on a plan.
+    ///
+    /// # Errors
+    /// If a coordinate is NaN or past ±10⁹.
+    pub fn checked(self) -> crate::Result<Self> {
+        for value in [self.x, self.y] {
+            crate::check_range("a coordinate", value, -1e9..=1e9, "m")?;
+        }
+        Ok(self)
+    }
+
     /// The distance to `other`, in metres.
     pub fn distance(self, other: Self) -> f64 {
         let (dx, dy) = (self.x - other.x, self.y - other.y);

@@ -303,10 +303,7 @@ impl Plan {
     /// # Errors
     /// If it is NaN, in a wall or off the plan.
     pub fn admit(&self, at: Point) -> Result<Local> {
-        for value in [at.x, at.y] {
-            crate::check_range("a coordinate", value, -1e9..=1e9, "m")?;
-        }
-        let local = self.to_local(at);
+        let local = self.to_local(at.checked()?);
         if self.fits(local, 0.001) { Ok(local) } else { Err(Error::InsideWall { at }) }
     }
 

@@ -36,8 +36,7 @@ impl Slope {
     /// If a number is NaN or out of range, or it is level or steeper than 2 in 1.
     pub fn stair(area: Polygon, from: [f64; 3], to: [f64; 3]) -> Result<Self> {
         for [x, y, height] in [from, to] {
-            check_range("a coordinate", x, -1e9..=1e9, "m")?;
-            check_range("a coordinate", y, -1e9..=1e9, "m")?;
+            Point::new(x, y).checked()?;
             super::check_height(height)?;
         }
         let [foot, head] = if from[2] <= to[2] { [from, to] } else { [to, from] }

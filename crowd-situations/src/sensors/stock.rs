@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 use crowd_core::{Agent, Local, Point, Vec2, World, check_range};
 
 use super::{Probe, Readings, Sensor};
-use crate::areas::{Outline, centre_of, check_point};
+use crate::areas::{Outline, centre_of};
 use crate::rules::{Id, Rules};
 use crate::{Mind, Result, StockSensor, Target};
 
@@ -15,7 +15,7 @@ const FARTHEST: f64 = 1000.0;
 pub(crate) fn from_stock(sensor: &StockSensor, rules: &Rules) -> Result<Box<dyn Sensor>> {
     let mark = |target: &Target| -> Result<_> {
         Ok(match target {
-            Target::Point(point) => Mark::Point(check_point((*point).into())?),
+            Target::Point(point) => Mark::Point(Point::from(*point).checked()?),
             Target::Situation(name) => Mark::Situation(rules.names.situations.id(name)?),
         })
     };
