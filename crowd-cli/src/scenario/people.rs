@@ -20,15 +20,13 @@ pub(super) fn read<'a>(
     let sources = root.tables("source", &keys(&["area", "per_minute", "start", "stop"]));
     groups.iter().chain(&sources).for_each(|table| refuse_inner_goals(table, origins));
     let has_exits = origins.has_exits();
-    let profile = |table: &Table<'_>| match table.get("type").and_then(|item| situations.mind(item))
-    {
+    let typed = |table: &Table<'_>| match table.get("type").and_then(|item| situations.mind(item)) {
         Some(mind) if has_exits => profile(Profile::new(), table).with(mind),
         Some(mind) => profile(Profile::new().goal(Goal::Stand), table).with(mind),
         None => profile(Profile::new(), table),
     };
-    let mut additions = origins.groups.read("group", groups, |table| group(table, profile(table)));
-    additions
-        .extend(origins.sources.read("source", sources, |table| source(table, profile(table))));
+    let mut additions = origins.groups.read("group", groups, |table| group(table, typed(table)));
+    additions.extend(origins.sources.read("source", sources, |table| source(table, typed(table))));
     additions
 }
 

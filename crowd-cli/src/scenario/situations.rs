@@ -36,8 +36,10 @@ impl Named {
     }
 
     fn miss<T>(&self, item: Item<'_>, key: &str) -> Option<T> {
-        matches!(self, Self::No)
-            .then(|| item.fault(format!("{key} needs `situations` in [model]")))?
+        match self {
+            Self::No => item.fault(format!("{key} needs `situations` in [model]")),
+            _ => None,
+        }
     }
 }
 
