@@ -119,6 +119,12 @@ pub enum Error {
     #[error("the movement needs the fixed clock: {reason}")]
     NeedsFixedClock { reason: String },
 
+    /// A [`Backend`](crate::Backend) was given a clock with no fixed [interval](crate::Clock::interval).
+    #[error(
+        "a clock with no fixed step, such as the event clock, runs only on the CPU; change the clock or the backend"
+    )]
+    ClockNeedsCpu,
+
     /// Everything that is wrong with a simulation's set-up.
     #[error("{}", .0.iter().map(Problem::to_string).collect::<Vec<_>>().join("\n"))]
     Setup(Vec<Problem>),

@@ -11,7 +11,7 @@
 //! | Who is watching? | [`Observer`] |
 //!
 //! It also has [`Journey`]s with queues, doors and obstacles that [`Change`], [`Slope`]s, and
-//! [measurements](measure).
+//! [measurements](measure). A [`Backend`] can make the steps elsewhere, such as on a GPU.
 //!
 //! This crate names no model: `crowd-fields` has ready ones. Here are the smallest that work.
 //!
@@ -64,6 +64,7 @@
 mod agent;
 mod agents;
 mod audit;
+pub mod backend;
 mod builder;
 mod closure;
 mod engine;
@@ -88,6 +89,8 @@ mod world;
 
 pub use agent::Agent;
 pub use agents::{AgentData, AgentId, Agents, Strips};
+#[doc(no_inline)]
+pub use backend::Backend;
 pub use builder::Builder;
 pub use closure::{Change, Notice, ObstacleId, SecondChoice};
 pub use engine::Engine;

@@ -54,6 +54,11 @@ impl Stream {
         Self(absorb(self.0, key))
     }
 
+    /// The generator's state, to go on from in another language.
+    pub fn state(&self) -> u64 {
+        self.0
+    }
+
     /// 64 random bits.
     #[inline]
     pub fn bits(&mut self) -> u64 {

@@ -2,6 +2,8 @@
 
 use std::fmt;
 use std::sync::Arc;
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
 
 use rayon::prelude::*;
 
@@ -25,6 +27,10 @@ impl RouteId {
     pub(crate) const NONE: Self = Self(u16::MAX);
     /// No route either, but any open exit ends it.
     pub(crate) const ANY_EXIT: Self = Self(u16::MAX - 1);
+
+    pub(crate) fn index(self) -> Option<usize> {
+        (self.0 < Self::ANY_EXIT.0).then_some(self.0.into())
+    }
 }
 
 /// What a route is for.
@@ -46,6 +52,8 @@ impl Key {
 pub(crate) struct Entry {
     pub(crate) key: Key,
     pub(crate) route: Arc<dyn Route>,
+    /// Tells a backend whether the copy that it has still serves.
+    pub(crate) revision: u64,
 }
 
 pub(crate) struct Routes {
@@ -60,6 +68,9 @@ pub(crate) struct Routes {
     /// The plan as it seems to those who do not know of some of them.
     beliefs: Vec<(u64, Plan)>,
     entries: Vec<Entry>,
+    revisions: AtomicU64,
+    /// How often the walls or the costs have changed.
+    pub(crate) setting_revision: u64,
 }
 
 impl Routes {
@@ -73,12 +84,22 @@ impl Routes {
             secrets: 0,
             beliefs: Vec::new(),
             entries: Vec::new(),
+            revisions: AtomicU64::new(0),
+            setting_revision: 0,
         }
     }
 
     #[inline]
     pub(crate) fn get(&self, id: RouteId) -> Option<&Entry> {
         self.entries.get(usize::from(id.0))
+    }
+
+    pub(crate) fn nth(&self, index: usize) -> Option<&Entry> {
+        self.entries.get(index)
+    }
+
+    fn revision(&self) -> u64 {
+        self.revisions.fetch_add(1, Relaxed)
     }
 
     /// For the true way to `place`, or to the nearest exit if there is none.
@@ -140,7 +161,8 @@ impl Routes {
     }
 
     fn build(&self, places: &[Place], key: Key) -> Entry {
-        Entry { key, route: self.navigator.route(&self.destination(places, key)) }
+        let route = self.navigator.route(&self.destination(places, key));
+        Entry { key, route, revision: self.revision() }
     }
 
     /// A route that is not kept.
@@ -156,6 +178,7 @@ impl Routes {
     /// Drops every route, and with them every id, after the walls have changed.
     pub(crate) fn restart(&mut self, plan: Plan, secrets: u64) {
         (self.setting.plan, self.secrets) = (plan, secrets);
+        self.setting_revision += 1;
         self.beliefs.clear();
         self.entries.clear();
     }
@@ -178,7 +201,9 @@ impl Routes {
         }
         self.bars_ground = costs.iter().any(|(_, cost)| cost.is_infinite());
         self.setting.costs = costs.into();
+        self.setting_revision += 1;
         self.refresh(|routes, entry| {
+            entry.revision = routes.revision();
             let destination = routes.destination(places, entry.key);
             if !Arc::get_mut(&mut entry.route).is_some_and(|route| route.repair(&destination)) {
                 entry.route = routes.navigator.route(&destination);

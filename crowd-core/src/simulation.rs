@@ -4,14 +4,14 @@ use std::any::Any;
 use std::fmt;
 
 use crate::closure::Shut;
-use crate::engine::VELOCITY_LIMIT;
+use crate::engine::{Offload, VELOCITY_LIMIT};
 use crate::parts::Order;
 use crate::place::Role;
 use crate::population::AGENT_LIMIT;
 use crate::{
-    Agent, AgentData, AgentId, Behaviour, Clock, Engine, Error, Event, Goal, Movement, Notice,
-    Observer, ObstacleId, PlaceId, Point, Polygon, Problem, Profile, Purpose, Result, Status, Stop,
-    Vec2, World, check_range,
+    Agent, AgentData, AgentId, Backend, Behaviour, Clock, Engine, Error, Event, Goal, Movement,
+    Notice, Observer, ObstacleId, PlaceId, Point, Polygon, Problem, Profile, Purpose, Result,
+    Status, Stop, Vec2, World, check_range,
 };
 
 const HOST_DRAWS: Purpose = Purpose::new("crowd-core/host");
@@ -23,6 +23,7 @@ const HOST_DRAWS: Purpose = Purpose::new("crowd-core/host");
 pub struct Simulation {
     pub(crate) engine: Engine,
     clock: Box<dyn Clock>,
+    offload: Option<Offload>,
     pub(crate) group_sizes: Vec<usize>,
     pub(crate) remarks: Vec<Problem>,
 }
@@ -32,13 +33,14 @@ impl Simulation {
     pub(crate) fn new(
         engine: Engine,
         clock: Box<dyn Clock>,
+        offload: Option<Offload>,
         group_sizes: Vec<usize>,
         remarks: Vec<Problem>,
     ) -> Self {
-        Self { engine, clock, group_sizes, remarks }
+        Self { engine, clock, offload, group_sizes, remarks }
     }
 
-    /// The present state.
+    /// The present state. After [running ahead](Self::run_ahead), it may be an earlier one.
     pub fn world(&self) -> &World {
         &self.engine.world
     }
@@ -46,18 +48,44 @@ impl Simulation {
     /// Advances by one step of the clock.
     ///
     /// # Errors
-    /// If the clock fails. [`FixedClock`](crate::FixedClock) does not.
+    /// If the clock or the backend fails. [`FixedClock`](crate::FixedClock) does not.
     pub fn step(&mut self) -> Result<()> {
+        self.run_ahead(1)?;
+        self.catch_up()
+    }
+
+    /// Advances by some steps of the clock. A [`Backend`] may still be at work when this returns, and
+    /// keeps the crowd: the [`world`](Self::world) and the events fall behind until they are
+    /// [caught up](Self::catch_up). That makes no difference to the run.
+    ///
+    /// # Errors
+    /// If the clock or the backend fails.
+    pub fn run_ahead(&mut self, steps: u64) -> Result<()> {
         self.engine.events.clear();
-        self.clock.advance(&mut self.engine)
+        match &mut self.offload {
+            Some(offload) => offload.run_ahead(&mut self.engine, steps),
+            None => (0..steps).try_for_each(|_| self.clock.advance(&mut self.engine)),
+        }
+    }
+
+    /// Waits for the backend, if there is one, and brings the world and the events up to date. Any
+    /// other step or change does this too.
+    ///
+    /// # Errors
+    /// If the backend has failed. The world then stays as it was last seen.
+    pub fn catch_up(&mut self) -> Result<()> {
+        self.offload.as_mut().map_or(Ok(()), |offload| offload.fetch(&mut self.engine))
     }
 
     /// Steps until the run [is finished](Self::is_finished) or `time` is reached, in seconds.
     ///
     /// # Errors
-    /// If `time` is negative or NaN, or the clock fails.
+    /// If `time` is negative or NaN, or the clock or the backend fails.
     pub fn run_until(&mut self, time: f64) -> Result<()> {
         check_range("the time to run until", time, 0.0..=f64::INFINITY, "s")?;
+        if let Some(offload) = &mut self.offload {
+            return offload.run_until(&mut self.engine, time);
+        }
         while !self.is_finished() && !self.world().has_reached(time) {
             self.step()?;
         }
@@ -66,9 +94,7 @@ impl Simulation {
 
     /// Whether nobody is present but the immobilised, and nobody is still to come.
     pub fn is_finished(&self) -> bool {
-        let counts = self.world().counts();
-        counts.present == counts.immobilised
-            && self.engine.springs.iter().all(|spring| spring.is_dry())
+        self.engine.is_finished()
     }
 
     /// Takes the events of the last step. The next step drops any that are left.
@@ -81,8 +107,20 @@ impl Simulation {
         self.engine.deciders.iter().find_map(|decider| decider.behaviour().downcast_ref())
     }
 
+    /// The backend, if it has this type.
+    pub fn backend<T: Backend>(&self) -> Option<&T> {
+        (&*self.offload.as_ref()?.backend as &dyn Any).downcast_ref()
+    }
+
+    /// The backend to change, if it has this type.
+    pub fn backend_mut<T: Backend>(&mut self) -> Option<&mut T> {
+        (&mut *self.offload.as_mut()?.backend as &mut dyn Any).downcast_mut()
+    }
+
     /// Adds an observer, and shows it the present state.
     pub fn add_observer(&mut self, mut observer: impl Observer) {
+        // A backend that has failed says so at the next step.
+        _ = self.catch_up();
         observer.observe(&self.engine.world, &self.engine.events);
         self.engine.observers.push(Box::new(observer));
     }
@@ -102,13 +140,14 @@ impl Simulation {
 }
 
 /// Changing it between steps. A method that takes an id refuses a stale one with
-/// [`Error::UnknownAgent`].
+/// [`Error::UnknownAgent`]. Any fails if it cannot [catch up](Self::catch_up) with a backend.
 impl Simulation {
     /// Adds a person, who may overlap others.
     ///
     /// # Errors
     /// If `at` is in a wall or off the plan, the profile is bad, or 50 million are present.
     pub fn add(&mut self, at: impl Into<Point>, profile: &Profile) -> Result<AgentId> {
+        self.take_back()?;
         let world = &mut self.engine.world;
         let at = world.plan().admit(at.into())?;
         let kind = profile.admit(world).map_err(|mut errors| errors.swap_remove(0))?;
@@ -204,6 +243,7 @@ impl Simulation {
 
     /// The movement, if it has this type.
     pub fn movement_mut<T: Movement>(&mut self) -> Option<&mut T> {
+        self.offload.iter_mut().for_each(Offload::call_engine);
         (&mut *self.engine.movement as &mut dyn Any).downcast_mut()
     }
 
@@ -222,11 +262,20 @@ impl Simulation {
     /// # Errors
     /// If the id is stale.
     pub fn data_mut<T: AgentData>(&mut self, id: AgentId) -> Result<&mut T> {
-        let row = self.row(id)?;
+        self.catch_up()?;
+        let row = self.world().agents().row(id).ok_or(Error::UnknownAgent { id })?;
         Ok(&mut self.attach()[row])
     }
 
-    fn row(&self, id: AgentId) -> Result<usize> {
+    /// Takes the crowd back from a backend, to change it.
+    fn take_back(&mut self) -> Result<()> {
+        self.offload.iter_mut().for_each(Offload::call_engine);
+        self.catch_up()
+    }
+
+    /// The row of somebody who is to be changed.
+    fn row(&mut self, id: AgentId) -> Result<usize> {
+        self.take_back()?;
         self.world().agents().row(id).ok_or(Error::UnknownAgent { id })
     }
 
@@ -243,6 +292,7 @@ impl Simulation {
     /// # Errors
     /// If the name is taken, the area is off the plan, or there are 750 places already.
     pub fn add_place(&mut self, name: &str, area: &Polygon) -> Result<PlaceId> {
+        self.take_back()?;
         self.engine.world.add_place(name, &Stop::new(area.clone()), Role::Stop)
     }
 
@@ -252,7 +302,7 @@ impl Simulation {
     /// If `place` is not one of this simulation's exits or doors.
     pub fn open(&mut self, place: PlaceId) -> Result<()> {
         let what = self.world().closable(place)?;
-        self.change(|world| world.reopen(what));
+        self.change(|world| world.reopen(what))?;
         Ok(())
     }
 
@@ -263,7 +313,7 @@ impl Simulation {
     pub fn close(&mut self, place: PlaceId, notice: Notice) -> Result<()> {
         let (what, region) =
             (self.world().closable(place)?, self.world().places[place.index()].region().clone());
-        self.change(|world| world.shut(what, &region, notice));
+        self.change(|world| world.shut(what, &region, notice))?;
         Ok(())
     }
 
@@ -277,8 +327,9 @@ impl Simulation {
     /// If the area is off the plan.
     pub fn add_obstacle(&mut self, area: &Polygon, notice: Notice) -> Result<ObstacleId> {
         let region = self.world().closures.bare.admit_area(area)?;
+        self.take_back()?;
         let id = self.engine.world.new_obstacle();
-        self.change(|world| world.shut(Shut::Obstacle(id), &region, notice));
+        self.change(|world| world.shut(Shut::Obstacle(id), &region, notice))?;
         Ok(id)
     }
 
@@ -287,7 +338,7 @@ impl Simulation {
     /// # Errors
     /// If it has been removed already.
     pub fn remove_obstacle(&mut self, id: ObstacleId) -> Result<()> {
-        self.change(|world| world.reopen(Shut::Obstacle(id)))
+        self.change(|world| world.reopen(Shut::Obstacle(id)))?
             .then_some(())
             .ok_or(Error::UnknownObstacle)
     }
@@ -297,6 +348,7 @@ impl Simulation {
     /// # Errors
     /// If there is no such source, or the rate is not from 0 to a million.
     pub fn set_rate(&mut self, source: usize, per_minute: f64) -> Result<()> {
+        self.take_back()?;
         let (time, count) = (self.world().time(), self.engine.springs.len());
         let unknown = || Error::Parameter {
             name: "the source's index",
@@ -312,12 +364,13 @@ impl Simulation {
     }
 
     /// `change` and this return whether anything has changed.
-    fn change(&mut self, change: impl FnOnce(&mut World) -> bool) -> bool {
+    fn change(&mut self, change: impl FnOnce(&mut World) -> bool) -> Result<bool> {
+        self.take_back()?;
         let has_changed = change(&mut self.engine.world);
         if has_changed {
             self.engine.world.settle_closures(&mut self.engine.caused);
         }
-        has_changed
+        Ok(has_changed)
     }
 }
 

@@ -89,7 +89,7 @@ impl Target {
     }
 
     /// Whether the piece that is nearest to `at` has no room for the body.
-    fn is_cramped(&self, at: Local, radius: f32) -> bool {
+    pub(crate) fn is_cramped(&self, at: Local, radius: f32) -> bool {
         let (raster, edge) = (self.plan.raster(), self.nearest_to(at));
         !raster.open_cells_in(Bounds::around([edge]).grown(1.5 * raster.cell_size())).any(|cell| {
             let has_room =
@@ -108,10 +108,15 @@ impl Target {
 
     /// The cells from which a body can walk straight to where it has arrived.
     pub(crate) fn last_cells(&self, plan: &Plan, radius: f32) -> impl Iterator<Item = (Cell, f32)> {
-        let near = self.cells_within(plan, radius + ELBOW_ROOM + 0.71 * plan.raster().cell_size());
+        let near = self.cells_within(plan, Self::touch(radius, plan.raster().cell_size()));
         near.filter(move |&(cell, distance)| {
             distance == 0.0 || self.is_cramped(plan.raster().centre(cell), radius)
         })
+    }
+
+    /// How near a centre must be for its body to touch an area, where people `hop` this far or not at all.
+    pub(crate) fn touch(radius: f32, hop: f32) -> f32 {
+        radius + ELBOW_ROOM + 0.71 * hop
     }
 
     /// Those who stand on cells' centres have arrived in any of the last cells.
@@ -122,9 +127,8 @@ impl Target {
         radius: f32,
         is_cellular: bool,
     ) -> bool {
-        let most = radius
-            + ELBOW_ROOM
-            + if is_cellular { 0.71 * self.plan.raster().cell_size() } else { 0.0 };
+        let most =
+            Self::touch(radius, if is_cellular { self.plan.raster().cell_size() } else { 0.0 });
         self.region.meets(step)
             || self.distance_within(plan, step.end, most).is_some()
                 && self.is_cramped(step.end, radius)

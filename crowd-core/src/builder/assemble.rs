@@ -2,6 +2,7 @@
 
 use super::{Builder, Contents, PlaceSpec};
 use crate::closure::{Shut, Timetable};
+use crate::engine::Offload;
 use crate::population::{Populated, Spring, populate};
 use crate::relief::Relief;
 use crate::{Engine, Error, Group, Notice, Plan, Problem, Result, Simulation, Subject, World};
@@ -27,11 +28,20 @@ impl Builder {
         let Some(plan) = problems.note(Subject::Model, resampled) else {
             return Err(Error::Setup(problems.0));
         };
+        if let Some(backend) = &mut self.backend {
+            self.navigator = backend.navigator(self.navigator);
+        }
         let navigator_works =
             problems.note(Subject::Model, self.navigator.prepare(&plan)).is_some();
-        let prepared =
-            self.movement.prepare(&plan).and_then(|()| self.clock.prepare(&plan, &*self.movement));
+        let prepared = match &mut self.backend {
+            Some(backend) => backend.prepare(&plan, &mut *self.movement),
+            None => self.movement.prepare(&plan),
+        };
+        let prepared = prepared.and_then(|()| self.clock.prepare(&plan, &*self.movement));
         problems.note(Subject::Model, prepared);
+        if self.backend.is_some() && self.clock.interval().is_none() {
+            problems.note::<()>(Subject::Model, Err(Error::ClockNeedsCpu));
+        }
         if !navigator_works {
             return Err(Error::Setup(problems.0));
         }
@@ -64,10 +74,18 @@ impl Builder {
             return Err(Error::Setup(problems.0));
         }
         shut_all(&mut world, for_now);
-        let engine = Engine::new(world, self.movement, self.deciders, springs, timetable);
+        let mut engine = Engine::new(world, self.movement, self.deciders, springs, timetable);
+        let offload = self.backend.zip(self.clock.interval()).map(|(backend, interval)| {
+            problems.note(Subject::Model, Offload::new(&mut engine, backend, interval))
+        });
+        let offload = offload.map(|made| made.ok_or(Error::Setup(problems.0))).transpose()?;
+        if engine.take_replan() {
+            engine.movement.replan(engine.world.plan());
+        }
         Ok(Simulation::new(
             engine,
             self.clock,
+            offload,
             contents.groups.iter().map(Group::count).collect(),
             remarks,
         ))

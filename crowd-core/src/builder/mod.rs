@@ -7,7 +7,7 @@ use std::fmt;
 use crate::engine::{Decider, decider};
 use crate::place::Role;
 use crate::{
-    Behaviour, Change, Clock, FixedClock, Grid, Group, Movement, Navigator, Plan, Polygon,
+    Backend, Behaviour, Change, Clock, FixedClock, Grid, Group, Movement, Navigator, Plan, Polygon,
     SecondChoice, Simulation, Slope, Source, Stop,
 };
 
@@ -18,6 +18,7 @@ pub struct Builder {
     navigator: Box<dyn Navigator>,
     movement: Box<dyn Movement>,
     clock: Box<dyn Clock>,
+    backend: Option<Box<dyn Backend>>,
     deciders: Vec<Box<dyn Decider>>,
     seed: u64,
     contents: Contents,
@@ -51,6 +52,7 @@ impl Simulation {
             navigator: Box::new(navigator),
             movement: Box::new(movement),
             clock: Box::new(FixedClock::default()),
+            backend: None,
             deciders: Vec::new(),
             seed: 0,
             contents: Contents::default(),
@@ -78,6 +80,11 @@ impl Builder {
     /// The clock. Default: a [`FixedClock`] with the step that suits the movement.
     pub fn clock(self, clock: impl Clock) -> Self {
         Self { clock: Box::new(clock), ..self }
+    }
+
+    /// Has `backend` make the steps, which needs a [`FixedClock`]. Default: the CPU makes them.
+    pub fn backend(self, backend: impl Backend) -> Self {
+        Self { backend: Some(Box::new(backend)), ..self }
     }
 
     /// Adds a behaviour, which runs after those added before it.

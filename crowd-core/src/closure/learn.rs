@@ -64,7 +64,7 @@ impl World {
                 }
             }
         }
-        if !self.closures.knowledge.is_empty() && self.has_reached(self.closures.next_talk) {
+        if self.closures.next_talk().is_some_and(|time| self.has_reached(time)) {
             self.closures.next_talk = self.time + TALK_EVERY;
             for teller in self.people().filter(|agent| agent.status() == Status::NoRoute) {
                 let known = self.known_in(teller.row());

@@ -113,6 +113,11 @@ impl Closures {
             .sum()
     }
 
+    /// When people next tell each other what they know, if anybody knows anything.
+    pub(crate) fn next_talk(&self) -> Option<f64> {
+        (!self.knowledge.is_empty()).then_some(self.next_talk)
+    }
+
     pub(crate) fn blocks_ground(&self) -> bool {
         self.list.iter().any(|closure| closure.blocks.is_some())
     }

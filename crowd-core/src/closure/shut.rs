@@ -60,6 +60,9 @@ impl World {
         let (what, secret) = (closure.what, std::mem::take(&mut closure.secret));
         self.closures.is_stale |= secret != 0 && closure.blocks.is_some();
         self.closures.knowledge.iter_mut().for_each(|known| *known &= !secret);
+        if self.closures.list.iter().all(|closure| closure.secret == 0) {
+            self.closures.knowledge.clear();
+        }
         self.show(what, false, false);
         secret != 0
     }

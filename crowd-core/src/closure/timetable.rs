@@ -96,6 +96,10 @@ impl Timetable {
         self.0.insert(self.0.partition_point(|other| order(other) > order(&entry)), entry);
     }
 
+    pub(crate) fn next_time(&self) -> Option<f64> {
+        self.0.last().map(|entry| entry.time)
+    }
+
     pub(crate) fn will_open(&self, what: Shut) -> bool {
         self.0.iter().any(|entry| entry.what == what && entry.shuts.is_none())
     }

@@ -1,20 +1,22 @@
 //! One step of the whole crowd.
 
 mod decide;
+mod offload;
 mod stride;
 mod walk;
 
 use std::fmt;
 
 pub(crate) use decide::{Decider, decider};
+pub(crate) use offload::Offload;
 pub(crate) use walk::VELOCITY_LIMIT;
 
 use crate::agents::{BATCH, Columns, TASK_BATCHES};
 use crate::closure::Timetable;
 use crate::population::{Body, Spring};
 use crate::{
-    AgentData, Commands, Due, Event, EventKind, Local, Movement, Observer, PlaceId, Result,
-    Segment, Status, World, check_range,
+    AgentData, AgentId, Backend, Commands, Due, Event, EventKind, Local, Movement, Observer,
+    PlaceId, Result, Segment, Status, World, check_range,
 };
 
 /// A simulation without its [`Clock`](crate::Clock), which drives it.
@@ -63,7 +65,7 @@ impl Engine {
             entering: Vec::new(),
             scratch: stride::Scratch::default(),
         };
-        engine.change_walls();
+        engine.make_changes();
         engine.admit_entrants(0.0, 0.0);
         engine.enter();
         engine.settle();
@@ -91,9 +93,7 @@ impl Engine {
         let start = self.world.time;
         let span = self.admit_step(time)?;
         self.world.set_striding(false);
-        let parts = ((span / self.movement.longest_dt(self.world.fastest).max(1e-6) - 1e-6).ceil()
-            as u64)
-            .max(1);
+        let parts = self.parts_in(span, self.world.fastest);
         for part in 1..=parts {
             let end = if part == parts { time } else { start + span * part as f64 / parts as f64 };
             let dt = (span / parts as f64) as f32;
@@ -127,6 +127,16 @@ impl Engine {
         Ok(())
     }
 
+    /// Into how many steps the movement needs `span` seconds to be split.
+    fn parts_in(&self, span: f64, fastest: f32) -> u64 {
+        ((span / self.movement.longest_dt(fastest).max(1e-6) - 1e-6).ceil() as u64).max(1)
+    }
+
+    pub(crate) fn is_finished(&self) -> bool {
+        let counts = self.world.counts();
+        counts.present == counts.immobilised && self.springs.iter().all(|spring| spring.is_dry())
+    }
+
     fn admit_step(&self, time: f64) -> Result<f64> {
         check_range("the step", time - self.world.time, 1e-6..=3600.0, "s")
     }
@@ -135,7 +145,7 @@ impl Engine {
     fn step(&mut self, end: f64, dt: f32, people: usize, walk: impl FnOnce(&mut Self) + Send) {
         let seen = self.events.len();
         let phases = |engine: &mut Self| {
-            engine.open_step(end, dt);
+            engine.open_step(end, dt, None);
             walk(engine);
             engine.enter();
             engine.settle();
@@ -146,14 +156,25 @@ impl Engine {
             // Enter the pool once a step, since waking it costs more than a small phase does.
             rayon::scope(|_| phases(self));
         }
+        self.show_observers(seen);
+    }
+
+    /// They have `seen` this many of the events.
+    fn show_observers(&mut self, seen: usize) {
         for observer in &mut self.observers {
             observer.observe(&self.world, &self.events[seen..]);
         }
     }
 
     /// All that comes before the movement.
-    fn open_step(&mut self, end: f64, dt: f32) {
-        self.change_walls();
+    fn open_step(&mut self, end: f64, dt: f32, backend: Option<&mut dyn Backend>) {
+        self.make_changes();
+        if self.take_replan() {
+            match backend {
+                Some(backend) => backend.replan(self.world.plan(), &mut *self.movement),
+                None => self.movement.replan(self.world.plan()),
+            }
+        }
         self.settle();
         self.world.wake_due();
         self.world.tend_stops(&mut self.events);
@@ -181,15 +202,20 @@ impl Engine {
         self.arrive();
     }
 
-    /// Makes the changes that are due, and tells the parts of those and of the host's.
-    fn change_walls(&mut self) {
+    /// Makes the changes that are due, and reports those and the host's.
+    fn make_changes(&mut self) {
         self.events.append(&mut self.caused);
         self.timetable.run(&mut self.world, &mut self.events);
+    }
+
+    /// If the walls have changed, it tells the behaviours, and leaves the movement to the caller.
+    pub(crate) fn take_replan(&mut self) -> bool {
         let rebuilds = self.world.closures.rebuilds;
-        if std::mem::replace(&mut self.rebuilds, rebuilds) != rebuilds {
-            self.movement.replan(self.world.plan());
+        let has_changed = std::mem::replace(&mut self.rebuilds, rebuilds) != rebuilds;
+        if has_changed {
             self.deciders.iter_mut().for_each(|decider| decider.replan(self.world.plan()));
         }
+        has_changed
     }
 
     fn settle(&mut self) {
@@ -203,6 +229,10 @@ impl Engine {
         for spring in &mut self.springs {
             spring.release(&mut self.world, time, dt, &mut self.entering);
         }
+        self.count_queues(time);
+    }
+
+    fn count_queues(&mut self, time: f64) {
         let queues = self.springs.iter().map(|spring| spring.queued(time));
         self.world.counts.queued = queues.fold(0, u64::saturating_add);
     }
@@ -247,10 +277,15 @@ impl Engine {
     }
 
     fn enter(&mut self) {
-        for (at, body) in self.entering.drain(..) {
-            let agent = self.world.spawn(at, body);
-            self.events.push(Event { time: self.world.time, agent, at, kind: EventKind::Entered });
-        }
+        let mut entering = std::mem::take(&mut self.entering);
+        entering.drain(..).for_each(|(at, body)| _ = self.let_in(at, body));
+        self.entering = entering;
+    }
+
+    fn let_in(&mut self, at: Local, body: Body) -> AgentId {
+        let agent = self.world.spawn(at, body);
+        self.events.push(Event { time: self.world.time, agent, at, kind: EventKind::Entered });
+        agent
     }
 }
 

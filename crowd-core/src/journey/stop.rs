@@ -77,6 +77,11 @@ pub(super) struct Waiter {
 }
 
 impl Desk {
+    /// Whether it is the next stop of anybody's journey.
+    pub(crate) fn is_awaited(&self) -> bool {
+        self.expected > 0
+    }
+
     /// How many turns somebody must sit out if `others` are ahead of it.
     pub(super) fn turns_behind(&self, others: usize) -> usize {
         self.capacity.map_or(0, |capacity| others / capacity)

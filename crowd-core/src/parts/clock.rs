@@ -18,6 +18,13 @@ pub trait Clock: Send + 'static {
         let _ = (plan, movement);
         Ok(())
     }
+
+    /// Once it is prepared, the seconds from each step to the next, if all that it does is to
+    /// [advance to](Engine::advance_to) each multiple of those. A [`Backend`](crate::Backend) needs
+    /// that, and then keeps time itself.
+    fn interval(&self) -> Option<f64> {
+        None
+    }
 }
 
 /// Everybody decides together, at a fixed interval. The default takes the movement's
@@ -57,5 +64,9 @@ impl Clock for FixedClock {
         self.dt =
             check_range("dt", self.chosen.unwrap_or(movement.preferred_dt()), least..=10.0, "s")?;
         Ok(())
+    }
+
+    fn interval(&self) -> Option<f64> {
+        Some(self.dt)
     }
 }

@@ -53,6 +53,11 @@ pub trait Movement: Any + Send + Sync {
         }
     }
 
+    /// What messages call it. Default: its type's name.
+    fn name(&self) -> &str {
+        std::any::type_name::<Self>()
+    }
+
     /// Why everybody must decide together at every step, if so. An event clock then refuses the
     /// model with these words.
     fn needs_fixed_clock(&self) -> Option<&str> {

@@ -1,5 +1,6 @@
 //! Which way is it?
 
+use std::any::Any;
 use std::sync::Arc;
 
 use crate::target::Target;
@@ -8,7 +9,7 @@ use crate::{Bounds, Cell, Local, Place, Plan, Polygon, Result, Vec2, check_range
 /// Finds the way to a destination from everywhere on a plan.
 ///
 /// The engine asks once for each destination and size of body, when somebody first needs it.
-pub trait Navigator: Send + Sync + 'static {
+pub trait Navigator: Any + Send + Sync {
     /// The route to `destination`. Where there is no way, the route says so.
     fn route(&self, destination: &Destination) -> Arc<dyn Route>;
 
@@ -34,7 +35,7 @@ impl Navigator for Box<dyn Navigator> {
 }
 
 /// The way to one destination, from anywhere.
-pub trait Route: Send + Sync {
+pub trait Route: Any + Send + Sync {
     /// The unit vector to walk along at `at`: zero at the destination, `None` if there is no way.
     fn direction(&self, at: Local) -> Option<Vec2>;
 

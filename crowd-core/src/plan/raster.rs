@@ -134,6 +134,12 @@ impl Raster {
         (self.columns, self.rows)
     }
 
+    /// The bottom left corner of the cell in column 0 and row 0.
+    #[inline]
+    pub fn corner(&self) -> Local {
+        self.corner
+    }
+
     /// A cell's side, in metres.
     #[inline]
     pub fn cell_size(&self) -> f32 {

@@ -100,6 +100,11 @@ impl Ground {
         self.totals.last().copied().unwrap_or(0.0)
     }
 
+    /// Each with the sum of the areas up to its own.
+    pub(crate) fn weighted_patches(&self) -> impl ExactSizeIterator<Item = (Bounds, f64)> {
+        self.patches.iter().copied().zip(self.totals.iter().copied())
+    }
+
     pub(crate) fn patches(&self) -> &[Bounds] {
         &self.patches
     }

@@ -15,7 +15,7 @@ pub(crate) use populate::{Populated, populate};
 pub use profile::Profile;
 pub(crate) use profile::{Body, Kind};
 pub use source::Source;
-pub(crate) use source::Spring;
+pub(crate) use source::{Spring, TRIES};
 pub use value::Value;
 pub(crate) use value::{DELAY, SPEED, Spread, WAIT};
 

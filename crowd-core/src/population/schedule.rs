@@ -77,7 +77,7 @@ impl Schedule {
     }
 
     /// How many have fallen due by `time`.
-    pub(super) fn due(&self, time: f64) -> u64 {
+    pub(crate) fn due(&self, time: f64) -> u64 {
         // The margin keeps out somebody who would be due just as the rate falls to nothing.
         let count = |integral: f64| (integral - 1e-6).ceil() as u64;
         let spell = self.spells

@@ -3,13 +3,13 @@
 use super::schedule::Schedule;
 use super::{AGENT_LIMIT, Body, Ground, Kind};
 use crate::routes::RouteId;
-use crate::{Error, Local, Polygon, Profile, Purpose, World};
+use crate::{Error, Local, Polygon, Profile, Purpose, Region, Stream, World};
 
 const DRAWS: Purpose = Purpose::new("crowd-core/source");
 const POSITIONS: Purpose = Purpose::new("crowd-core/source positions");
 
 /// Random tries in each step for the person at the head of the queue.
-const TRIES: usize = 32;
+pub(crate) const TRIES: usize = 32;
 
 /// An area where people arrive at even intervals, the first of them at its start.
 ///
@@ -72,7 +72,8 @@ impl Source {
         if ground.samples(world, kind.radius.most as f32).next().is_none() {
             return Err(vec![Error::TooTight]);
         }
-        Ok(Spring { index: index as u64, ground, kind, schedule, entered: 0 })
+        let region = world.plan().region(&self.area);
+        Ok(Spring { index: index as u64, region, ground, kind, schedule, entered: 0 })
     }
 }
 
@@ -80,15 +81,30 @@ impl Source {
 #[derive(Debug)]
 pub(crate) struct Spring {
     index: u64,
+    pub(crate) region: Region,
     pub(crate) ground: Ground,
     pub(crate) kind: Kind,
     pub(crate) schedule: Schedule,
-    entered: u64,
+    pub(crate) entered: u64,
 }
 
 impl Spring {
     pub(crate) fn is_dry(&self) -> bool {
-        self.entered >= self.schedule.total()
+        self.is_dry_in(0)
+    }
+
+    /// Whether nobody comes after the next `people`.
+    pub(crate) fn is_dry_in(&self, people: usize) -> bool {
+        self.entered + people as u64 >= self.schedule.total()
+    }
+
+    /// The person who has this many `ahead` of it.
+    pub(crate) fn body(&self, world: &World, ahead: u64) -> Body {
+        self.kind.draw(world, DRAWS, [self.index, self.entered + ahead])
+    }
+
+    pub(crate) fn positions(&self, world: &World) -> Stream {
+        world.random(POSITIONS).key(self.index)
     }
 
     /// How many are due by `time` and have not entered.
@@ -105,7 +121,7 @@ impl Spring {
         entering: &mut Vec<(Local, Body)>,
     ) {
         while self.queued(time) > 0 && world.agents.len() + entering.len() < AGENT_LIMIT {
-            let body = self.kind.draw(world, DRAWS, [self.index, self.entered]);
+            let body = self.body(world, 0);
             let route = world.route_for(body.goal, body.radius, 0);
             let Some(at) = self.find_room(world, body.radius, route, dt, entering) else { return };
             entering.push((at, body));
@@ -121,8 +137,7 @@ impl Spring {
         dt: f32,
         entering: &[(Local, Body)],
     ) -> Option<Local> {
-        let mut stream =
-            world.random(POSITIONS).key(self.index).key(self.entered).key(world.steps());
+        let mut stream = self.positions(world).key(self.entered).key(world.steps());
         let is_free = |at: Local| {
             let is_clear = |other: Local, other_radius| {
                 at.distance(other) >= world.footprint(radius) + world.footprint(other_radius)
@@ -144,11 +159,10 @@ impl Spring {
             }
         };
         let tries = (0..TRIES).filter_map(|_| settled(self.ground.draw(&mut stream)));
-        let is_barred = |at| {
-            raster.cell_at(at).is_some_and(|cell| world.routes.setting.cost(cell).is_infinite())
-        };
-        let mut free = tries
-            .filter(|&at| !is_barred(at) && self.ground.fits(world, at, radius) && is_free(at));
+
+        let mut free = tries.filter(|&at| {
+            !world.is_barred(at) && self.ground.fits(world, at, radius) && is_free(at)
+        });
         let first = free.next()?;
         let with_a_way = [first].into_iter().chain(free).find(|&at| world.leads_on(route, at));
         with_a_way.or_else(|| (!self.ground.is_served_by(world, route)).then_some(first))

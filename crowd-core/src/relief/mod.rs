@@ -4,8 +4,7 @@ mod hills;
 mod slope;
 
 use hills::Hills;
-use slope::Incline;
-pub use slope::Slope;
+pub use slope::{Incline, Slope};
 
 use crate::{Bounds, Cell, Grid, Local, Plan, Polygon, Region, Result, Vec2, World, check_range};
 
@@ -59,12 +58,20 @@ impl Relief {
             || self.inclines.iter().any(|incline| incline.region.bounds().overlaps(bounds))
     }
 
+    pub(crate) fn inclines(&self) -> &[Incline] {
+        &self.inclines
+    }
+
+    pub(crate) fn has_hills(&self) -> bool {
+        self.hills.is_some()
+    }
+
     fn incline_at(&self, at: Local) -> Option<&Incline> {
         self.inclines.iter().rev().find(|incline| incline.region.contains(at))
     }
 
     /// The height and gradient, but for slopes.
-    fn ground_at(&self, plan: &Plan, at: Local) -> (f32, Vec2) {
+    pub(crate) fn ground_at(&self, plan: &Plan, at: Local) -> (f32, Vec2) {
         let storey = self.storeys.iter().rev().find(|(region, _)| region.contains(at));
         let hill = || self.hills.as_ref()?.at(plan.to_point(at));
         storey.map(|&(_, height)| (height, Vec2::ZERO)).or_else(hill).unwrap_or_default()

@@ -115,16 +115,24 @@ impl Slope {
 }
 
 /// A [`Slope`] on a plan. Its paces are shares of a person's own speed, as seen from above.
+///
+/// With c the cosine between its way and `uphill`, a person's pace is `across` + (p − `across`) c²,
+/// where p is `up` or `down`.
 #[derive(Debug)]
-pub(super) struct Incline {
-    pub(super) region: Region,
+pub struct Incline {
+    /// Its area.
+    pub region: Region,
+    /// The unit vector that points up it.
+    pub uphill: Vec2,
+    /// The pace straight up.
+    pub up: f32,
+    /// The pace straight down.
+    pub down: f32,
+    /// The pace straight across.
+    pub across: f32,
     foot: Local,
-    uphill: Vec2,
     gradient: f32,
     heights: (f32, f32),
-    up: f32,
-    down: f32,
-    across: f32,
 }
 
 impl Incline {

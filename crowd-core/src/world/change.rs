@@ -170,6 +170,17 @@ impl World {
         }
     }
 
+    pub(crate) fn next_alarm(&self) -> Option<f64> {
+        self.alarms.peek().map(|&Reverse((time, _))| f64::from_bits(time))
+    }
+
+    /// For delays that a backend has ended.
+    pub(crate) fn drop_alarms_until(&mut self, time: f64) {
+        while self.next_alarm().is_some_and(|alarm| time + INSTANT >= alarm) {
+            self.alarms.pop();
+        }
+    }
+
     pub(crate) fn leave(&mut self, row: usize, exit: PlaceId) {
         let words = [Agent::new(self, row).id().number(), exit.index() as u64, self.time.to_bits()];
         self.exit_hash = self.exit_hash.wrapping_add(words.into_iter().fold(0, absorb));

@@ -25,6 +25,10 @@ pub(super) struct Loyalty {
 }
 
 impl World {
+    pub(crate) fn has_loyalty(&self) -> bool {
+        self.loyalty.share > 0.0
+    }
+
     /// The route to the person's chosen exit, which it changes if another is much cheaper. `None` if
     /// people have no loyalty, or it has no way.
     pub(super) fn loyal_route(&mut self, row: usize) -> Option<RouteId> {

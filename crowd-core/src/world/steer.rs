@@ -133,6 +133,12 @@ impl World {
         (route, has_way)
     }
 
+    /// Whether a cost bars the ground at `at`.
+    pub(crate) fn is_barred(&self, at: Local) -> bool {
+        let cell = self.plan().raster().cell_at(at);
+        cell.is_some_and(|cell| self.routes.setting.cost(cell).is_infinite())
+    }
+
     /// Whether a door, an obstacle or a cost bars any ground.
     pub(crate) fn is_partly_shut(&self) -> bool {
         self.closures.blocks_ground() || self.routes.bars_ground

@@ -1,0 +1,158 @@
+//! Has a [`Backend`] make the steps, and takes over for those that need the engine.
+
+mod cursor;
+mod duties;
+mod loan;
+mod replay;
+
+use cursor::Cursor;
+use duties::Duties;
+use loan::Loan;
+
+use crate::backend::{Backend, Progress, Report, Step};
+use crate::world::INSTANT;
+use crate::{Engine, Result};
+
+/// The most steps that a backend is given at once.
+const LONGEST_RUN: u32 = 256;
+/// Just after a load it is given this many at most, since those after a halt are wasted.
+const FIRST_RUN: u32 = 8;
+
+pub(crate) struct Offload {
+    pub(crate) backend: Box<dyn Backend>,
+    next: Cursor,
+    loan: Option<Loan>,
+    /// Whether the engine must begin the next step, for a reason that its state does not show.
+    is_called: bool,
+    /// Whether it has begun that step, and the backend has yet to make it.
+    is_begun: bool,
+    report: Report,
+    steps: Vec<Step>,
+}
+
+impl Offload {
+    /// Loads the crowd at once, so that a backend which cannot take it says so now.
+    pub(crate) fn new(
+        engine: &mut Engine,
+        mut backend: Box<dyn Backend>,
+        interval: f64,
+    ) -> Result<Self> {
+        let parts = engine.parts_in(interval, engine.world.fastest);
+        let next = Cursor { interval, tick: 0, part: 0, parts, number: 0 };
+        if engine.take_replan() {
+            backend.replan(engine.world.plan(), &mut *engine.movement);
+        }
+        Loan::new(engine, &mut *backend, next, true)?;
+        let (report, steps) = Default::default();
+        Ok(Self { backend, next, loan: None, is_called: true, is_begun: false, report, steps })
+    }
+
+    /// For when the host has changed something.
+    pub(crate) fn call_engine(&mut self) {
+        self.is_called = true;
+    }
+
+    /// Starts `ticks` more of the clock's steps.
+    pub(crate) fn run_ahead(&mut self, engine: &mut Engine, ticks: u64) -> Result<()> {
+        let last = self.next.tick.saturating_add(ticks);
+        while self.next.tick < last {
+            self.run_once(engine, last, false)?;
+        }
+        Ok(())
+    }
+
+    pub(crate) fn run_until(&mut self, engine: &mut Engine, time: f64) -> Result<()> {
+        let last = ((time - INSTANT) / self.next.interval).ceil() as u64;
+        self.fetch(engine)?;
+        while self.next.tick < last {
+            let is_current = self.loan.as_ref().is_none_or(|loan| loan.fetched == loan.made);
+            if self.next.part == 0 {
+                if is_current && engine.is_finished() {
+                    break;
+                }
+                engine.events.clear();
+            }
+            self.run_once(engine, last, true)?;
+            if !self.can_go_on() {
+                self.fetch(engine)?;
+            }
+        }
+        self.fetch(engine)
+    }
+
+    pub(crate) fn fetch(&mut self, engine: &mut Engine) -> Result<()> {
+        let Some(loan) = self.loan.as_mut().filter(|loan| loan.fetched < loan.made) else {
+            return Ok(());
+        };
+        self.report.people.clear();
+        self.report.happenings.clear();
+        self.backend.fetch(&mut self.report)?;
+        loan.replay(engine, &mut self.report)
+    }
+
+    fn can_go_on(&self) -> bool {
+        !self.is_called && self.loan.as_ref().is_some_and(|loan| loan.made < loan.limit)
+    }
+
+    /// Makes at least one step, and as many as need nothing of the engine before tick `last`.
+    fn run_once(&mut self, engine: &mut Engine, last: u64, may_end: bool) -> Result<()> {
+        let seen = engine.events.len();
+        if !self.can_go_on() || Duties::new(engine, &*self.backend).include(self.next) {
+            self.lend(engine)?;
+        }
+        let Some(loan) = &mut self.loan else { return Ok(()) };
+        let is_watched = !engine.observers.is_empty();
+        let longest =
+            if is_watched || self.is_called { 1 } else { loan.made.clamp(FIRST_RUN, LONGEST_RUN) };
+        let duties = Duties::new(engine, &*self.backend);
+        self.steps.clear();
+        for index in 0..longest.min(loan.limit - loan.made) {
+            let step = self.next.after(index);
+            if index > 0 && (step.tick >= last || duties.include(step)) {
+                break;
+            }
+            self.steps.push(Step {
+                number: step.number,
+                start: step.start(),
+                dt: step.dt() as f32,
+                admits: index > 0 || !self.is_begun,
+                may_end: may_end && loan.is_last && step.after(1).part == 0,
+            });
+        }
+        let progress = self.backend.run(&self.steps)?;
+
+        let made = progress.steps().clamp(1, self.steps.len()) as u32;
+        (self.next, self.is_begun) = (self.next.after(made), false);
+        loan.made += made;
+        if !matches!(progress, Progress::Made(_)) {
+            loan.limit = loan.made;
+        }
+        self.is_called |= matches!(progress, Progress::Called(_));
+        if is_watched {
+            self.fetch(engine)?;
+            engine.show_observers(seen);
+        }
+        Ok(())
+    }
+
+    /// Takes the crowd back, begins the next step if that is the engine's to do, and lends it again.
+    fn lend(&mut self, engine: &mut Engine) -> Result<()> {
+        self.fetch(engine)?;
+        self.loan = None;
+        if self.next.part == 0 && !self.is_begun {
+            self.next.parts = engine.parts_in(self.next.span(), engine.world.fastest);
+        }
+        // A step is begun only once, even if its load has failed.
+        if !self.is_begun
+            && (self.is_called || Duties::new(engine, &*self.backend).include(self.next))
+        {
+            let immobilised = engine.world.counts.immobilised;
+            engine.open_step(self.next.end(), self.next.dt() as f32, Some(&mut *self.backend));
+            // Routes are led round those who have been stopped at the step after.
+            self.is_called = engine.world.counts.immobilised != immobilised;
+            self.is_begun = true;
+        }
+        self.loan = Some(Loan::new(engine, &mut *self.backend, self.next, self.is_begun)?);
+        Ok(())
+    }
+}
