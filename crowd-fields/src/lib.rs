@@ -23,6 +23,8 @@
 
 pub mod fields;
 pub mod movement;
+#[doc(hidden)]
+pub mod portable;
 pub mod sca;
 
 #[doc(no_inline)]

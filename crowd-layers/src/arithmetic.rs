@@ -10,6 +10,9 @@ pub(crate) fn vectorised<T>(work: impl FnOnce() -> T) -> T {
     dispatch!(Level::new(), _simd => work())
 }
 
+/// The polynomial for 2ˣ − 1 near 0, lowest power first.
+pub(crate) const HALVING: [f32; 3] = [0.693_283, 0.242_211, 0.055_009];
+
 /// 2⁻ˣ for x from 0 to 60, within 0.02%. It is exact for whole numbers.
 #[inline(always)]
 pub(crate) fn halve(x: f32) -> f32 {
@@ -17,7 +20,7 @@ pub(crate) fn halve(x: f32) -> f32 {
     const ROUNDER: f32 = 12_582_912.0;
     let shifted = ROUNDER - x;
     let fraction = (ROUNDER - shifted) - x;
-    let power = 1.0 + fraction * (0.693_283 + fraction * (0.242_211 + fraction * 0.055_009));
+    let power = 1.0 + fraction * (HALVING[0] + fraction * (HALVING[1] + fraction * HALVING[2]));
     f32::from_bits(power.to_bits().wrapping_add(shifted.to_bits() << 23))
 }
 

@@ -4,7 +4,7 @@ use std::any::Any;
 
 use crowd_core::{Agent, AgentId, Cell, Commands, Plan, Result, World, check_range};
 
-use crate::{Choosers, Combined, Mapped, Scores, Spot};
+use crate::{Choosers, Combined, Form, Mapped, Scores, Spot};
 
 /// One kind of knowledge about the ground, as a value from 0 to 1 for each spot.
 ///
@@ -44,6 +44,13 @@ pub trait Layer: Any + Send + Sync {
     /// step ahead, but a cost turns people from afar.
     fn add_costs(&self, costs: &mut Vec<(Cell, f32)>) {
         let _ = costs;
+    }
+
+    /// How its values come about, for a backend that cannot call [`value`](Self::value). By default
+    /// such a backend refuses the layer.
+    fn form<'a>(&'a self, plan: &'a Plan) -> Form<'a> {
+        let _ = plan;
+        Form::Personal
     }
 
     /// This layer to the power of `weight`, from 0 to 100: at 2 it counts twice, at 0 not at all.
@@ -163,7 +170,8 @@ impl Effects<'_> {
         self.commands.set_loyalty(share);
     }
 
-    /// Has the layers' [costs](Layer::add_costs) collected again, and the routes repaired.
+    /// Has the layers' [costs](Layer::add_costs) collected again, the routes repaired, and this layer's
+    /// [form](Layer::form) read again.
     pub fn replan(&mut self) {
         self.costs_changed = true;
     }

@@ -25,14 +25,18 @@
 
 mod arithmetic;
 mod combinators;
+mod form;
 mod layer;
 mod layered;
+#[doc(hidden)]
+pub mod portable;
 mod spot;
 mod stack;
 mod steered;
 mod stock;
 
 pub use combinators::{Combined, Mapped};
+pub use form::{Form, Ground};
 pub use layer::{Effects, Layer};
 pub use layered::Layered;
 pub use spot::{Choosers, Scores, Spot};

@@ -153,7 +153,12 @@ impl<'a> Spot<'a> {
     /// Where it is, in local coordinates.
     #[inline]
     pub fn position(&self) -> Local {
-        self.agent.position() + self.step
+        let Some(cells) = &self.choosers.on_cells else { return self.agent.position() + self.step };
+        // A cell's very centre, from whichever side it is seen.
+        let (raster, [column, row]) =
+            (self.agent.world().plan().raster(), cells.squares[self.person]);
+        let own = Vec2::new(column as f32 + 0.5, row as f32 + 0.5);
+        raster.corner() + (own + offset(self.index)) * raster.cell_size()
     }
 
     /// Where it is, in the plan's coordinates.

@@ -7,7 +7,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use crowd_core::{Bounds, Cell, Commands, Error, Plan, Result, Status, World};
 
-use crate::{Choosers, Effects, Layer, Occupancy, PathPlan, Scores};
+use crate::{Choosers, Effects, Form, Layer, Occupancy, PathPlan, Scores};
 
 /// In continuous space, people hardly squeeze past an immobilised body with a smaller gap than
 /// this, in metres. So routes pay this cost there.
@@ -17,6 +17,7 @@ struct Entry {
     name: String,
     layer: Box<dyn Layer>,
     gave_nan: AtomicBool,
+    revision: u64,
 }
 
 /// Named layers, whose product people follow. The default has none.
@@ -31,6 +32,8 @@ pub struct Layers {
     costs_changed: bool,
     /// How many were immobilised when the costs were last collected.
     immobilised: u64,
+    /// The last revision that a layer was given.
+    revision: u64,
 }
 
 impl Layers {
@@ -63,7 +66,9 @@ impl Layers {
     }
 
     fn put(&mut self, name: String, layer: Box<dyn Layer>) {
-        let entry = Entry { name, layer, gave_nan: AtomicBool::new(false) };
+        self.revision += 1;
+        let entry =
+            Entry { name, layer, gave_nan: AtomicBool::new(false), revision: self.revision };
         match self.entries.iter_mut().find(|old| old.name == entry.name) {
             Some(old) => *old = entry,
             None => self.entries.push(entry),
@@ -87,13 +92,19 @@ impl Layers {
     /// The layer of this name to change, if it has this type.
     pub fn get_mut<L: Layer>(&mut self, name: &str) -> Option<&mut L> {
         let entry = self.entries.iter_mut().find(|entry| entry.name == name)?;
-        self.costs_changed = true;
+        self.revision += 1;
+        (self.costs_changed, entry.revision) = (true, self.revision);
         (&mut *entry.layer as &mut dyn Any).downcast_mut()
     }
 
     /// The layers' names.
     pub fn names(&self) -> impl Iterator<Item = &str> {
         self.entries.iter().map(|entry| entry.name.as_str())
+    }
+
+    /// For a backend: each layer's name and form, and a number that changes whenever that may have.
+    pub fn forms<'a>(&'a self, plan: &'a Plan) -> impl Iterator<Item = (&'a str, Form<'a>, u64)> {
+        self.entries.iter().map(|entry| (&*entry.name, entry.layer.form(plan), entry.revision))
     }
 
     /// The names of the layers that have given a NaN.
@@ -114,23 +125,38 @@ impl Layers {
         }
     }
 
-    pub(crate) fn prepare(&mut self, plan: &Plan) -> Result<()> {
+    /// What a movement with layers does to [prepare](crowd_core::Movement::prepare).
+    ///
+    /// # Errors
+    /// If a layer does not suit the plan.
+    pub fn prepare(&mut self, plan: &Plan) -> Result<()> {
         self.plan = Some(plan.clone());
         self.entries.iter_mut().try_for_each(|entry| prepare(&entry.name, &mut *entry.layer, plan))
     }
 
-    /// A layer that no longer suits the plan stays as it was.
-    pub(crate) fn replan(&mut self, plan: &Plan) {
+    /// What it does to [replan](crowd_core::Movement::replan). A layer that no longer suits the plan
+    /// stays as it was.
+    pub fn replan(&mut self, plan: &Plan) {
         (self.plan, self.costs_changed) = (Some(plan.clone()), true);
-        self.entries.iter_mut().for_each(|entry| _ = entry.layer.prepare(plan));
+        for entry in &mut self.entries {
+            _ = entry.layer.prepare(plan);
+            self.revision += 1;
+            entry.revision = self.revision;
+        }
     }
 
-    pub(crate) fn update(&mut self, world: &World, commands: &mut Commands) {
-        let mut effects =
-            Effects { commands, costs_changed: std::mem::take(&mut self.costs_changed) };
-        self.entries.iter_mut().for_each(|entry| entry.layer.update(world, &mut effects));
+    /// What it does to give its [commands](crowd_core::Movement::command).
+    pub fn update(&mut self, world: &World, commands: &mut Commands) {
+        for entry in &mut self.entries {
+            let mut effects = Effects { commands, costs_changed: false };
+            entry.layer.update(world, &mut effects);
+            if effects.costs_changed {
+                self.revision += 1;
+                (self.costs_changed, entry.revision) = (true, self.revision);
+            }
+        }
         let immobilised = world.counts().immobilised;
-        if effects.costs_changed
+        if std::mem::take(&mut self.costs_changed)
             | (std::mem::replace(&mut self.immobilised, immobilised) != immobilised)
         {
             let mut costs = round_the_immobilised(world).collect();

@@ -8,9 +8,9 @@ use crate::spot::{LANES, OWN, offset};
 use crate::{Choosers, Layers, PathPlan};
 
 /// How far apart the spots are that a person looks at, in metres.
-const SPACING: f32 = 0.4;
+pub(crate) const SPACING: f32 = 0.4;
 /// A forbidden spot counts as this good, since 0 has no logarithm.
-const LEAST_SCORE: f32 = 1e-6;
+pub(crate) const LEAST_SCORE: f32 = 1e-6;
 
 /// Any continuous [`Movement`], with its people's headings turned by layers.
 ///
@@ -27,6 +27,11 @@ impl<M: Movement> Steered<M> {
     /// `movement`, steered by `layers`.
     pub fn new(movement: M, layers: Layers) -> Self {
         Self { movement, layers }
+    }
+
+    /// The movement that it steers.
+    pub fn movement(&self) -> &M {
+        &self.movement
     }
 
     /// The layers.
@@ -103,6 +108,10 @@ impl<M: Movement> Movement for Steered<M> {
             }
         }
         self.movement.move_scattered(steered, moves);
+    }
+
+    fn name(&self) -> &str {
+        self.movement.name()
     }
 
     fn needs_fixed_clock(&self) -> Option<&str> {

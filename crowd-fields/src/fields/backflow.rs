@@ -9,8 +9,9 @@ use std::sync::Arc;
 use crowd_core::{Cell, Destination, Navigator, Raster, Result, Route, Vec2, check_range};
 
 use super::NavigationField;
+use super::navigation::Arrow;
 use super::wavefront::Flood;
-use super::waves::resultant;
+use super::waves::{Waves, resultant};
 
 /// A [`Wavefront`](super::Wavefront) whose vectors are smoothed by a flow back towards the goal.
 ///
@@ -39,12 +40,20 @@ impl Backflow {
         Ok(Self { iterations: check_range("iterations", iterations, 1..=10_000, "")? as u16 })
     }
 
+    /// Its limit.
+    pub fn iterations(&self) -> u32 {
+        self.iterations.into()
+    }
+
     /// The field that leads to `destination`.
     pub fn field(&self, destination: &Destination) -> NavigationField {
         let flood = Flood::new(destination);
-        let arcs = Arcs::new(&flood, self.iterations);
-        flood.field(|cell| {
-            arcs.direction(cell).unwrap_or_else(|| resultant(flood.waves.parents[cell.index()]))
+        let waves = flood.spread();
+        let arcs = Arcs::new(&flood, &waves, self.iterations);
+        flood.field(&waves, |cell| {
+            Arrow::new(
+                arcs.direction(cell).unwrap_or_else(|| resultant(waves.parents[cell.index()])),
+            )
         })
     }
 }
@@ -71,16 +80,16 @@ struct Arcs {
 }
 
 impl Arcs {
-    fn new(flood: &Flood, limit: u16) -> Self {
-        let raster = flood.destination.plan().raster();
+    fn new(flood: &Flood, waves: &Waves, limit: u16) -> Self {
+        let raster = flood.plan().raster();
         let nowhere = End { next: Cell::from_index(0), offset: (0, 0) };
         let mut arcs = Self {
             limit,
             iterations: vec![0; raster.len()],
             ends: vec![[nowhere; 2]; raster.len()],
         };
-        for &cell in &flood.waves.order {
-            let parents = flood.waves.parents[cell.index()];
+        for &cell in &waves.order {
+            let parents = waves.parents[cell.index()];
             let (firsts, lasts) =
                 (parents & !parents.rotate_left(1), parents & !parents.rotate_right(1));
             // On a ridge the parents lie two ways and the flow would split, so it stops short.
@@ -94,7 +103,7 @@ impl Arcs {
                     offset: (Raster::WAYS[way].0 as i8, Raster::WAYS[way].1 as i8),
                 }
             });
-            let is_clear = raster.ways(cell, |cell| flood.passage.links(cell)) == u8::MAX;
+            let is_clear = flood.ways(cell) == u8::MAX;
             let beyond = Raster::ways_in(parents)
                 .map(|way| arcs.iterations[raster.along(cell, way).index()])
                 .min();

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crowd_core::{Batch, Cell, Local, Plan, Result, Vec2, check_range};
+use crowd_core::{Batch, Cell, Local, Plan, Raster, Result, Vec2, check_range};
 
 use rayon::prelude::*;
 
@@ -59,19 +59,30 @@ impl Collision {
         self.greatest_force
     }
 
+    /// On cells of this size: the number of the last wave, and the logarithm of the factor by which the
+    /// force falls from each wave to the next.
+    #[doc(hidden)]
+    pub fn waves(&self, cell_size: f32) -> (u32, f32) {
+        let last = ((self.influence_distance / cell_size).round() as u32).max(1) - 1;
+        (last, libm::logf(self.least_force / self.greatest_force) / last.max(1) as f32)
+    }
+
+    /// The cells of wave 0: those with a way that an obstacle blocks.
+    #[doc(hidden)]
+    pub fn seeds(raster: &Raster) -> impl Iterator<Item = Cell> {
+        let near_walls =
+            raster.open_cells().filter(|&cell| raster.clearance(cell) < 1.5 * raster.cell_size());
+        near_walls.filter(|&cell| raster.ways(cell, |cell| raster.links(cell)) != u8::MAX)
+    }
+
     /// The field on `plan`. The influence distance is rounded to whole cells, at least one.
     pub fn field(&self, plan: &Plan) -> CollisionField {
         let plan = plan.refined();
         let raster = plan.raster();
         let links = |cell| raster.links(cell);
         let blocked = |cell| !raster.ways(cell, links);
-        let near_walls =
-            raster.open_cells().filter(|&cell| raster.clearance(cell) < 1.5 * raster.cell_size());
-        let last = ((self.influence_distance / raster.cell_size()).round() as u32).max(1) - 1;
-        let waves =
-            Waves::spread(raster, links, near_walls.filter(|&cell| blocked(cell) != 0), last);
-
-        let decay = libm::logf(self.least_force / self.greatest_force) / last.max(1) as f32;
+        let (last, decay) = self.waves(raster.cell_size());
+        let waves = Waves::spread(raster, links, Self::seeds(raster), last);
         let strengths =
             (0..=last).map(|wave| self.greatest_force * libm::expf(decay * wave as f32)).collect();
         let entries = waves.numbers.par_iter().zip(&waves.parents).enumerate().map(

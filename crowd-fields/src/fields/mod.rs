@@ -19,9 +19,9 @@ mod buckets;
 mod collision;
 mod eikonal;
 mod fringe;
-mod navigation;
+pub(crate) mod navigation;
 mod repair;
-mod wavefront;
+pub(crate) mod wavefront;
 mod waves;
 
 pub use backflow::Backflow;

@@ -1,8 +1,9 @@
 //! The stored form of every navigation field, and its look-up.
 
+use std::any::Any;
 use std::fmt;
 
-use crowd_core::{Cell, Destination, Local, Passage, Raster, Route, Side, Vec2};
+use crowd_core::{Cell, Destination, Local, Passage, Plan, Raster, Route, Side, Vec2};
 use rayon::prelude::*;
 
 use super::fringe;
@@ -11,7 +12,7 @@ use super::fringe;
 ///
 /// The lowest bit marks a cell that needs a closer look than reading its arrow.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Arrow(u16);
+pub(super) struct Arrow(pub(super) u16);
 
 impl Arrow {
     pub(super) const NONE: Self = Self(0);
@@ -102,11 +103,12 @@ impl NavigationField {
         fringe::extend(raster, passage, &mut arrows, &mut distances);
         let marked = arrows.par_iter().enumerate().with_min_len(4096).map(|(index, &arrow)| {
             let cell = Cell::from_index(index);
-            let touches_wall = raster.clearance(cell) < 0.75 * raster.cell_size();
+
             Arrow(
                 arrow.0
                     | u16::from(
-                        arrow != Arrow::NONE && (touches_wall || is_saddle(raster, &arrows, cell)),
+                        arrow != Arrow::NONE
+                            && (touches_wall(raster, cell) || is_saddle(raster, &arrows, cell)),
                     ),
             )
         });
@@ -144,6 +146,33 @@ impl NavigationField {
         let is_clear = onward == Vec2::ZERO || plan.sees(at, at + onward * 0.99);
         Some(if is_clear { onward } else { raster.centre(cell) - at }.unit())
     }
+}
+
+/// The bits of an arrow for each column and row of `plan`'s raster. A route that is no field on those
+/// cells is asked for its direction at their centres.
+pub fn arrows_of(route: &dyn Route, plan: &Plan) -> impl Fn(usize, usize) -> u16 + Sync {
+    let raster = plan.raster();
+    let field = (route as &dyn Any).downcast_ref::<NavigationField>();
+    let field =
+        field.filter(|field| field.destination.plan().raster().cell_size() == raster.cell_size());
+    move |column, row| {
+        if let Some(field) = field {
+            return field.arrow_of(field.destination.plan().raster().cell(column, row)).0;
+        }
+        let cell = raster.cell(column, row).filter(|&cell| raster.is_open(cell));
+        match cell.and_then(|cell| Some((cell, route.direction(raster.centre(cell))?.unit()))) {
+            None => Arrow::NONE.0,
+            Some((_, Vec2::ZERO)) => Arrow::GOAL.0,
+            Some((cell, direction)) => {
+                Arrow::new(direction).0 | u16::from(touches_wall(raster, cell))
+            }
+        }
+    }
+}
+
+#[inline]
+fn touches_wall(raster: &Raster, cell: Cell) -> bool {
+    raster.clearance(cell) < 0.75 * raster.cell_size()
 }
 
 /// Whether the cell and the one across its corner point at each other. A walker could hop between

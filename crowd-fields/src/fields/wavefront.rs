@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crowd_core::{Cell, Destination, Navigator, Passage, Route, Vec2};
+use crowd_core::{Cell, Destination, Navigator, Passage, Plan, Route};
 use rayon::prelude::*;
 
 use super::navigation::Arrow;
@@ -23,7 +23,8 @@ impl Wavefront {
     /// The field that leads to `destination`.
     pub fn field(&self, destination: &Destination) -> NavigationField {
         let flood = Flood::new(destination);
-        flood.field(|cell| resultant(flood.waves.parents[cell.index()]))
+        let waves = flood.spread();
+        flood.field(&waves, |cell| Arrow::new(resultant(waves.parents[cell.index()])))
     }
 }
 
@@ -34,43 +35,63 @@ impl Navigator for Wavefront {
 }
 
 /// A wavefront from a destination, through the cells that the body fits.
-pub(super) struct Flood {
-    pub(super) destination: Destination,
-    pub(super) passage: Passage,
-    pub(super) waves: Waves,
+#[derive(Debug)]
+pub struct Flood {
+    destination: Destination,
+    passage: Passage,
 }
 
 impl Flood {
-    pub(super) fn new(destination: &Destination) -> Self {
+    /// Ready to spread.
+    pub fn new(destination: &Destination) -> Self {
         let destination = destination.refined();
         let is_shut = |cell| destination.cost(cell) == f32::INFINITY;
         let passage = Passage::new(destination.plan(), destination.radius(), |cell| !is_shut(cell));
-        let seeds =
-            destination.cells().map(|(cell, _)| cell).filter(|&cell| passage.is_roomy(cell));
-        let waves = Waves::spread(
-            destination.plan().raster(),
-            |cell| passage.links(cell),
-            seeds,
-            UNREACHED,
-        );
-        Self { destination, passage, waves }
+        Self { destination, passage }
     }
 
-    /// The field with these directions, mended wherever they would not arrive.
-    pub(super) fn field(&self, direction: impl Fn(Cell) -> Vec2 + Sync) -> NavigationField {
-        let raster = self.destination.plan().raster();
-        let cells = self.waves.numbers.par_iter().enumerate().with_max_len(4096);
+    /// The plan whose cells it spreads over.
+    pub fn plan(&self) -> &Plan {
+        self.destination.plan()
+    }
+
+    /// The cells of wave 0.
+    pub fn seeds(&self) -> impl Iterator<Item = Cell> {
+        self.destination.cells().map(|(cell, _)| cell).filter(|&cell| self.passage.is_roomy(cell))
+    }
+
+    /// A bit for each way along which it spreads from a cell.
+    pub fn ways(&self, cell: Cell) -> u8 {
+        self.plan().raster().ways(cell, |cell| self.passage.links(cell))
+    }
+
+    /// The field, given each cell's wave, the ways to the wave before, and the bits of its arrow.
+    pub fn finish(&self, numbers: Vec<u32>, parents: Vec<u8>, arrows: &[u16]) -> NavigationField {
+        self.field(&Waves::new(numbers, parents), |cell| Arrow(arrows[cell.index()]))
+    }
+
+    pub(super) fn spread(&self) -> Waves {
+        let links = |cell| self.passage.links(cell);
+        let waves = Waves::spread(self.plan().raster(), links, self.seeds(), UNREACHED);
+        Waves::new(waves.numbers, waves.parents)
+    }
+
+    /// The field with these arrows, mended wherever they would not arrive.
+    pub(super) fn field(
+        &self,
+        waves: &Waves,
+        arrow: impl Fn(Cell) -> Arrow + Sync,
+    ) -> NavigationField {
+        let raster = self.plan().raster();
+        let cells = waves.numbers.par_iter().enumerate().with_max_len(4096);
         let (mut arrows, distances): (Vec<_>, _) = cells
             .map(|(index, &wave)| match wave {
                 UNREACHED => (Arrow::NONE, f32::INFINITY),
                 0 => (Arrow::GOAL, 0.0),
-                _ => (
-                    Arrow::new(direction(Cell::from_index(index))),
-                    wave as f32 * raster.cell_size(),
-                ),
+                _ => (arrow(Cell::from_index(index)), wave as f32 * raster.cell_size()),
             })
             .unzip();
-        repair::make_arrive(raster, &self.passage, &self.waves, &mut arrows);
+        repair::make_arrive(raster, &self.passage, waves, &mut arrows);
         NavigationField::new(&self.destination, &self.passage, arrows, distances)
     }
 }

@@ -25,6 +25,20 @@ pub(super) struct Waves {
 }
 
 impl Waves {
+    /// With each wave in the order of its cells, so that it does not matter how they were found.
+    pub(super) fn new(numbers: Vec<u32>, parents: Vec<u8>) -> Self {
+        let reached = || numbers.iter().enumerate().filter(|(_, wave)| **wave != UNREACHED);
+        let mut starts = vec![0; reached().map(|(_, &wave)| wave as usize + 2).max().unwrap_or(1)];
+        reached().for_each(|(_, &wave)| starts[wave as usize + 1] += 1);
+        (1..starts.len()).for_each(|wave| starts[wave] += starts[wave - 1]);
+        let mut order = vec![Cell::from_index(0); starts[starts.len() - 1]];
+        for (index, &wave) in reached() {
+            order[starts[wave as usize]] = Cell::from_index(index);
+            starts[wave as usize] += 1;
+        }
+        Self { numbers, parents, order }
+    }
+
     /// Spreads from `seeds` until no cell is left or wave `last` is done.
     pub(super) fn spread(
         raster: &Raster,

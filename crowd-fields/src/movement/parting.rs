@@ -5,7 +5,7 @@ use crowd_core::{Agent, Purpose, Vec2};
 /// Centres nearer than this have no direction between them, in metres.
 pub(super) const SAME_POINT: f32 = 1e-4;
 
-const PARTING: Purpose = Purpose::new("crowd-fields/parting");
+pub(super) const PARTING: Purpose = Purpose::new("crowd-fields/parting");
 
 /// The others at a person's own point, each with a random unit vector away from it. The other gets
 /// the opposite one.

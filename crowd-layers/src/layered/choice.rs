@@ -39,7 +39,7 @@ pub(super) enum Wish {
 
 /// One in this many of those who are held up takes a free spot however crowded it is, so that
 /// people try a gap that the occupancy layer keeps them out of.
-const PATIENCE: usize = 8;
+pub(crate) const PATIENCE: usize = 8;
 
 /// What choosing needs.
 pub(super) struct Choice<'a> {

@@ -134,6 +134,16 @@ impl Floor {
         self.taken[cell / 8] &= !(1 << (cell % 8));
     }
 
+    /// Takes another floor's walls. Cells stay warm.
+    pub(super) fn rebuild_as(&mut self, other: Self) {
+        *self = Self { warm: std::mem::take(&mut self.warm), ..other };
+    }
+
+    #[inline]
+    pub(super) fn is_warm(&self, cell: usize) -> bool {
+        self.warm[cell / 8] & 1 << (cell % 8) != 0
+    }
+
     /// Returns whether it did.
     #[inline]
     pub(super) fn set_warm_if_empty(&mut self, cell: usize) -> bool {

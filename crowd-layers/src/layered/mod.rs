@@ -10,6 +10,7 @@ mod turns;
 
 use std::f32::consts::SQRT_2;
 
+pub(crate) use choice::PATIENCE;
 use choice::{Choice, Turn, Wish, draw};
 use crowd_core::{
     Agent, Batch, Commands, Local, Movement, Moves, Plan, Purpose, Result, Status, Stream, Vec2,
@@ -30,10 +31,10 @@ const LEAST_CELL_SIZE: f32 = 0.3;
 const TASK: usize = 1024;
 
 /// The credit with which a person can hop: a cell, less some rounding.
-const READY: f32 = 1.0 - 1e-4;
+pub(crate) const READY: f32 = 1.0 - 1e-4;
 
-const TIES: Purpose = Purpose::new("crowd-layers/ties");
-const CONTESTS: Purpose = Purpose::new("crowd-layers/contests");
+pub(crate) const TIES: Purpose = Purpose::new("crowd-layers/ties");
+pub(crate) const CONTESTS: Purpose = Purpose::new("crowd-layers/contests");
 
 /// People stand one to a cell, and hop to the best of the nine round them by their [`Layers`].
 ///
@@ -100,6 +101,17 @@ impl Layered {
     /// If it is out of range.
     pub fn with_time_gap(self, seconds: f64) -> Result<Self> {
         Ok(Self { time_gap: check_range("time_gap", seconds, 0.0..=10.0, "s")?, ..self })
+    }
+
+    /// Its [time gap](Self::with_time_gap), in seconds.
+    pub fn time_gap(&self) -> f64 {
+        self.time_gap
+    }
+
+    /// A bit for each of the nine spots that a step from this cell can reach.
+    #[doc(hidden)]
+    pub fn spots_in_reach(&self, column: usize, row: usize) -> u32 {
+        self.floor.reach(self.floor.cell((column, row)))
     }
 
     /// The layers.
@@ -267,7 +279,7 @@ impl Movement for Layered {
     fn replan(&mut self, plan: &Plan) {
         // The floor has the size that `prepare` accepted.
         if let Ok(floor) = Floor::new(plan) {
-            self.floor = floor;
+            self.floor.rebuild_as(floor);
         }
         self.layers.replan(plan);
     }

@@ -26,6 +26,11 @@ impl Trails {
     /// Call it once the floor shows where everybody is now. Cells that were left cool until `until`.
     pub(super) fn update(&mut self, world: &World, floor: &mut Floor, until: f64) {
         for cell in self.maybe_left.drain(..) {
+            // Somebody who was put on a warm cell starts its time anew.
+            if floor.is_warm(cell as usize) {
+                floor.cool(cell as usize);
+                self.cooling.retain(|cooling| cooling.0 != cell);
+            }
             if floor.set_warm_if_empty(cell as usize) {
                 self.cooling.push_back((cell, until));
             }

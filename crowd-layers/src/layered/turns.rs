@@ -72,26 +72,27 @@ impl Turns {
             }
         });
         self.all.truncate(count);
-        self.mark(floor);
+        self.mark(world, floor);
         if is_partial {
             self.mark_bystanders(world, floor);
         }
     }
 
-    /// Where the host has put several on one cell, the first who walks goes, and the rest wait.
-    fn mark(&mut self, floor: &mut Floor) {
+    /// Where the host has put several on one cell, the walker with the lowest id goes, and the rest wait.
+    fn mark(&mut self, world: &World, floor: &mut Floor) {
         let mut is_shared = false;
         self.all.iter().for_each(|turn| is_shared |= !floor.take(turn.cell as usize));
         if is_shared {
             self.all.iter().for_each(|turn| floor.vacate(turn.cell as usize));
-            for of_walkers in [true, false] {
-                let turns = self
-                    .all
-                    .iter_mut()
-                    .filter(|turn| matches!(turn.wish, Wish::Stay | Wish::Yield) != of_walkers);
-                turns
-                    .filter(|turn| !floor.take(turn.cell as usize))
-                    .for_each(|turn| turn.wish = Wish::Stay);
+            let mut turns: Vec<_> = self.all.iter_mut().enumerate().collect();
+            turns.sort_by_cached_key(|(index, turn)| {
+                let id = world.in_row(row_of(world, *index)).map(|agent| agent.id());
+                (matches!(turn.wish, Wish::Stay | Wish::Yield), id)
+            });
+            for (_, turn) in turns {
+                if !floor.take(turn.cell as usize) {
+                    turn.wish = Wish::Stay;
+                }
             }
         }
     }

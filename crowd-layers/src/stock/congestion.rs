@@ -1,8 +1,8 @@
 //! Finds jams, and makes them costly to route through.
 
-use crowd_core::{Cell, Raster, Result, Status, World, check_range};
+use crowd_core::{Cell, Plan, Raster, Result, Status, World, check_range};
 
-use crate::{Choosers, Effects, Layer, Scores, Spot};
+use crate::{Choosers, Effects, Form, Ground, Layer, Scores, Spot};
 
 /// Seconds between looks at the crowd.
 const LOOK_EVERY: f64 = 0.5;
@@ -140,6 +140,10 @@ impl Layer for Congestion {
             effects.set_loyalty(LOYALTY);
             effects.replan();
         }
+    }
+
+    fn form<'a>(&'a self, _: &'a Plan) -> Form<'a> {
+        Form::Ground(Ground { update_by: self.next_look.unwrap_or(0.0), ..Ground::default() })
     }
 
     fn add_costs(&self, costs: &mut Vec<(Cell, f32)>) {

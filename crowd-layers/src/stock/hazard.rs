@@ -8,7 +8,7 @@ use crowd_core::{
     Bounds, Cell, Error, Local, Plan, Point, Raster, Result, Status, World, check_range,
 };
 
-use crate::{Effects, Layer, Spot};
+use crate::{Effects, Form, Ground, Layer, Spot};
 
 /// In continuous space, routes keep centres this far beyond the inner radius, in metres.
 const BERTH: f32 = 0.6;
@@ -113,6 +113,10 @@ impl Hazard {
         distance.map_or(1.0, |&distance| self.equation_2(distance))
     }
 
+    fn value_at(&self, at: Local) -> f32 {
+        if self.reroutes { f32::from(self.safety(at) > 0.0) } else { self.safety(at) }
+    }
+
     fn equation_2(&self, distance: f32) -> f32 {
         let share = (distance - self.inner) / (self.outer - self.inner);
         if share <= 0.0 {
@@ -125,8 +129,21 @@ impl Hazard {
 
 impl Layer for Hazard {
     fn value(&self, spot: Spot<'_>) -> f32 {
-        let safety = if self.is_active { self.safety(spot.position()) } else { 1.0 };
-        if self.reroutes { f32::from(safety > 0.0) } else { safety }
+        if self.is_active { self.value_at(spot.position()) } else { 1.0 }
+    }
+
+    fn form<'a>(&'a self, plan: &'a Plan) -> Form<'a> {
+        if !self.is_active {
+            let update_by = if self.was_pending { self.times.0 } else { f64::INFINITY };
+            return Form::Ground(Ground { update_by, ..Ground::default() });
+        }
+        let reach = self.outer + plan.raster().cell_size();
+        Form::Ground(Ground {
+            value: Some(Box::new(|at| self.value_at(at))),
+            traps: Some(Box::new(|at| self.safety(at) == 0.0)),
+            within: Some(Bounds::around([plan.to_local(self.centre)]).grown(reach)),
+            update_by: self.times.1,
+        })
     }
 
     fn prepare(&mut self, plan: &Plan) -> Result<()> {

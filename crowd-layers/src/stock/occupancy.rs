@@ -1,10 +1,10 @@
 //! The layer that keeps people apart.
 
-use crowd_core::{Result, check_range};
+use crowd_core::{Plan, Result, check_range};
 
 use crate::arithmetic::{halve, vectorised};
 use crate::layer::apply_one_by_one;
-use crate::{Choosers, Layer, Scores, Spot};
+use crate::{Choosers, Form, Layer, Scores, Spot};
 
 /// 0 where somebody else stands, and otherwise 0.5ᵏ, with k others on the eight spots around.
 ///
@@ -38,6 +38,10 @@ impl Layer for Occupancy {
         } else {
             halve(self.halvings * spot.people_around().min(8) as f32)
         }
+    }
+
+    fn form<'a>(&'a self, _: &'a Plan) -> Form<'a> {
+        Form::Occupancy { halvings: self.halvings }
     }
 
     fn apply(&self, choosers: &Choosers<'_>, scores: &mut Scores) {

@@ -1,9 +1,9 @@
 //! A layer of given values.
 
 use crowd_core::ndarray::{Array2, ArrayView2};
-use crowd_core::{Error, Plan, Result, check_range};
+use crowd_core::{Error, Local, Plan, Result, check_range};
 
-use crate::{Layer, Spot};
+use crate::{Form, Layer, Spot};
 
 /// A given value for each cell of the raster that the simulation runs on.
 ///
@@ -21,6 +21,11 @@ impl Painted {
             .indexed_iter()
             .try_for_each(|((row, column), &value)| check([row, column], value))?;
         Ok(Self(values))
+    }
+
+    fn at(&self, plan: &Plan, at: Local) -> f32 {
+        let cell = plan.raster().coordinates_at(at);
+        cell.and_then(|(column, row)| self.0.get([row, column])).copied().unwrap_or(0.0)
     }
 
     /// The values.
@@ -49,8 +54,11 @@ fn check([row, column]: [usize; 2], value: f32) -> Result<()> {
 
 impl Layer for Painted {
     fn value(&self, spot: Spot<'_>) -> f32 {
-        let cell = spot.agent().world().plan().raster().coordinates_at(spot.position());
-        cell.and_then(|(column, row)| self.0.get([row, column])).copied().unwrap_or(0.0)
+        self.at(spot.agent().world().plan(), spot.position())
+    }
+
+    fn form<'a>(&'a self, plan: &'a Plan) -> Form<'a> {
+        Form::of_ground(|at| self.at(plan, at))
     }
 
     fn prepare(&mut self, plan: &Plan) -> Result<()> {

@@ -2,11 +2,11 @@
 
 use std::f32::consts::SQRT_2;
 
-use crowd_core::{Result, check_range};
+use crowd_core::{Plan, Result, check_range};
 
 use crate::arithmetic::{greater, halve, lesser, vectorised};
 use crate::spot::{LANES, OWN, offset};
-use crate::{Choosers, Layer, Scores, Spot};
+use crate::{Choosers, Form, Layer, Scores, Spot};
 
 /// The values of the plan for each person's own goal: γ to the power of the distance in cells.
 ///
@@ -90,7 +90,7 @@ fn distances(own: Spot<'_>) -> [f32; 9] {
     std::array::from_fn(|index| match (agent.route(), direction) {
         _ if is_walled_off(index) => f32::INFINITY,
         (Some(route), _) => route
-            .distance(agent.position() + offset(index) * spacing)
+            .distance(own.choosers.spot(own.person, index).position())
             .map_or(f32::INFINITY, |metres| metres / spacing),
         (None, Some(direction)) => -offset(index).dot(direction),
         (None, _) => 0.0,
@@ -115,6 +115,10 @@ impl Layer for PathPlan {
         let mut values = [[1.0]; 9];
         self.weigh(&mut distances(spot).map(|distance| [distance]), &mut values);
         values[spot.index][0]
+    }
+
+    fn form<'a>(&'a self, _: &'a Plan) -> Form<'a> {
+        Form::PathPlan { doublings: self.doublings, diagonal_charge: self.diagonal_charge }
     }
 
     fn apply(&self, choosers: &Choosers<'_>, scores: &mut Scores) {

@@ -1,8 +1,8 @@
 //! Layers that come from the plan alone.
 
-use crowd_core::{Result, check_range};
+use crowd_core::{Local, Plan, Result, check_range};
 
-use crate::{Layer, Spot};
+use crate::{Form, Layer, Spot};
 
 /// 1 on walkable ground, and 0 elsewhere.
 ///
@@ -14,6 +14,10 @@ pub struct Obstacles {}
 impl Layer for Obstacles {
     fn value(&self, spot: Spot<'_>) -> f32 {
         spot.agent().world().plan().contains(spot.position()).into()
+    }
+
+    fn form<'a>(&'a self, plan: &'a Plan) -> Form<'a> {
+        Form::of_ground(|at| plan.contains(at).into())
     }
 }
 
@@ -42,14 +46,21 @@ impl Openness {
             at_wall: check_range("at_wall", at_wall, 0.0..=1.0, "")?,
         })
     }
+
+    fn at(&self, plan: &Plan, at: Local) -> f32 {
+        plan.cell_for(at).map_or(0.0, |cell| {
+            self.at_wall
+                + (1.0 - self.at_wall) * (plan.raster().clearance(cell) / self.distance).min(1.0)
+        })
+    }
 }
 
 impl Layer for Openness {
     fn value(&self, spot: Spot<'_>) -> f32 {
-        let plan = spot.agent().world().plan();
-        plan.cell_for(spot.position()).map_or(0.0, |cell| {
-            self.at_wall
-                + (1.0 - self.at_wall) * (plan.raster().clearance(cell) / self.distance).min(1.0)
-        })
+        self.at(spot.agent().world().plan(), spot.position())
+    }
+
+    fn form<'a>(&'a self, plan: &'a Plan) -> Form<'a> {
+        Form::of_ground(|at| self.at(plan, at))
     }
 }

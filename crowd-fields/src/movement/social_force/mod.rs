@@ -1,6 +1,7 @@
 //! The social force model: the forces on one person, and the step that they give.
 
 mod kernel;
+mod numbers;
 mod pairs;
 mod parameters;
 mod plain;

@@ -6,9 +6,9 @@
 use crowd_core::Vec2;
 
 /// Steps of heading in each quarter of a turn.
-const QUARTER: f32 = 63.0;
-const IMPATIENCE_STEPS: f32 = 4095.0;
-const VEER_STEPS: f32 = 2047.0;
+pub(super) const QUARTER: f32 = 63.0;
+pub(super) const IMPATIENCE_STEPS: f32 = 4095.0;
+pub(super) const VEER_STEPS: f32 = 2047.0;
 
 /// The unit vector for each code. Code 0 is for somebody who stands.
 const HEADINGS: [Vec2; 256] = {

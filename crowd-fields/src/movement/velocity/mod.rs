@@ -4,6 +4,7 @@ mod ahead;
 mod constants;
 mod kernel;
 mod memo;
+mod numbers;
 mod others;
 mod packed;
 mod parameters;
