@@ -149,7 +149,7 @@ fn culprit<'a>(table: &Table<'a>, error: &Error) -> Option<Item<'a>> {
                 .filter_map(|key| table.get(key))
                 .find(|item| item.mentions(name))
         }
-        Error::NeedsFixedClock { .. } => table.get("clock"),
+        Error::NeedsFixedClock { .. } | Error::ClockNeedsCpu => table.get("clock"),
         Error::NotAStop { .. } => table.get("via"),
         Error::DuplicatePlace { .. } => table.get("name"),
         _ => table.get("area").or(table.get("obstacle")),

@@ -1,5 +1,6 @@
 //! Turns a scenario file into a simulation, or into a list of everything that is wrong with it.
 
+mod backend;
 mod blame;
 mod document;
 mod events;
@@ -71,6 +72,7 @@ impl Scenario {
         // What is malformed is left out, so that the engine can still judge the rest.
         let mut origins =
             Origins::new(root.item, root.get("model").and_then(|item| item.table(&model::KEYS)));
+        let backend = origins.model.as_ref().and_then(backend::read);
         let model = origins.model.as_ref().map(Model::read).unwrap_or_default();
         let folder = document.path().parent().unwrap_or(Path::new(""));
         let mut situations = Named::read(origins.model.as_ref(), folder);
@@ -87,6 +89,7 @@ impl Scenario {
         let simulation = match additions
             .into_iter()
             .chain(changes)
+            .chain(backend)
             .fold(builder, |builder, add| add(builder))
             .build()
         {

@@ -60,7 +60,7 @@ impl Model {
     pub(super) fn read(table: &Table<'_>) -> Self {
         let choice = |key, choices: &[&str]| table.get(key).and_then(|item| item.choice(choices));
         let is_on_events = choice("clock", &["fixed", "events"]) == Some("events");
-        choice("backend", &["cpu"]);
+
         let preset =
             choice("preset", &["measured", "regulatory", "literature"]).unwrap_or("measured");
         let movement = choice("movement", &["velocity", "social-force", "layered", "move-avoid"])

@@ -1,0 +1,175 @@
+//! Submits steps, many at a time.
+
+use std::collections::VecDeque;
+
+use crowd_core::backend::{Progress, Step};
+use wgpu::{BindGroup, CommandEncoder};
+
+use crate::buffers::{Buffers, STEP_LIMIT};
+use crate::kernels::ENTRY_BYTES;
+use crate::layout::{BLOCK, CALLED, GROUP, NONE, Now, Setup, State, halves};
+use crate::meter::{Timer, Usage};
+use crate::people::read_state;
+use crate::program::{Extent, Kernel, Program};
+use crate::{Gpu, Result};
+
+/// The most steps of one person in a submission. A system resets a GPU that is busy for seconds.
+const WORK_LIMIT: u32 = 1 << 23;
+/// The host gets this many submissions ahead of the device at most.
+const IN_FLIGHT: usize = 3;
+
+/// What a load leaves for its steps.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Terms {
+    /// The first step in which a newcomer is due.
+    pub(crate) first_due: Option<u32>,
+    /// Whether a step can turn out to be the last.
+    pub(crate) may_halt: bool,
+    /// Whether a newcomer may be trapped where it enters, before it can move.
+    pub(crate) traps_newcomers: bool,
+    /// The seconds of the model's spell of being stuck, and of layered movement's time gap.
+    pub(crate) spell: f64,
+    pub(crate) time_gap: f64,
+}
+
+/// The crowd that is on the device.
+pub(crate) struct Loaded {
+    pub(crate) setup: Setup,
+    pub(crate) terms: Terms,
+    pub(crate) bindings: BindGroup,
+    /// How many steps have been made, and how many happenings read.
+    pub(crate) made: u32,
+    pub(crate) seen: u32,
+}
+
+/// When the cells that were left before each step are free again.
+#[derive(Clone, Default)]
+pub(crate) struct Cooling {
+    untils: VecDeque<(u32, f64)>,
+    cooled: u32,
+}
+
+impl Cooling {
+    /// Returns the last step whose cells are free in this one.
+    fn begin(&mut self, step: &Step, time_gap: f64) -> u32 {
+        self.untils.push_back((step.number as u32, step.start - f64::from(step.dt) + time_gap));
+        while let Some(&(number, _)) = self.untils.front().filter(|own| step.has_reached(own.1)) {
+            self.cooled = number;
+            self.untils.pop_front();
+        }
+        self.cooled
+    }
+}
+
+/// What goes on from one submission to the next.
+#[derive(Default)]
+pub(crate) struct Runner {
+    pub(crate) usage: Usage,
+    pub(crate) timer: Option<Timer>,
+    cooling: Cooling,
+    in_flight: VecDeque<wgpu::SubmissionIndex>,
+}
+
+impl Loaded {
+    pub(crate) fn rows(&self) -> u32 {
+        self.setup.loaded + self.setup.newcomers
+    }
+
+    /// Each dispatch comes with the index of its step's entry.
+    pub(crate) fn record(
+        &self,
+        encoder: &mut CommandEncoder,
+        dispatches: &[(usize, &Kernel)],
+        timestamp_writes: Option<wgpu::ComputePassTimestampWrites<'_>>,
+    ) {
+        let descriptor = wgpu::ComputePassDescriptor { label: Some("crowd"), timestamp_writes };
+        let mut pass = encoder.begin_compute_pass(&descriptor);
+        for step in dispatches.chunk_by(|a, b| a.0 == b.0) {
+            pass.set_bind_group(0, &self.bindings, &[step[0].0 as u32 * ENTRY_BYTES as u32]);
+            for (_, kernel) in step {
+                let groups = match kernel.extent {
+                    Extent::One => 1,
+                    Extent::Blocks => self.setup.bin_count / BLOCK,
+                    Extent::People => self.rows().div_ceil(GROUP).max(1),
+                };
+                let lines = groups.div_ceil(u16::MAX.into());
+                pass.set_pipeline(&kernel.pipeline);
+                pass.dispatch_workgroups(groups.div_ceil(lines), lines, 1);
+            }
+        }
+    }
+}
+
+impl Runner {
+    pub(crate) fn run(
+        &mut self,
+        (gpu, program, buffers): (&Gpu, &Program, &Buffers),
+        loaded: &mut Loaded,
+        steps: &[Step],
+    ) -> Result<Progress> {
+        let most = ((WORK_LIMIT / loaded.rows().max(1)) as usize).clamp(1, STEP_LIMIT);
+        let (steps, terms) = (&steps[..steps.len().min(most)], loaded.terms);
+        let (mut cooling, mut entries, mut dispatches) = (self.cooling.clone(), vec![], vec![]);
+        for (entry, step) in steps.iter().enumerate() {
+            let index = loaded.made + entry as u32;
+            entries.push(Now {
+                step_number: halves(step.number),
+                spell: halves((step.start / terms.spell) as u64),
+                index,
+                seconds: step.start as f32,
+                dt: step.dt,
+                pace: step.dt / loaded.setup.cell_size,
+                cooled: cooling.begin(step, terms.time_gap),
+                may_end: step.may_end.into(),
+            });
+            let admits = step.admits && terms.first_due.is_some_and(|due| due <= index);
+            let admit = program.admit.iter().filter(|_| admits);
+            let kernels = admit.chain(&program.moves).chain(&program.sorts);
+            dispatches.extend(kernels.map(|kernel| (entry, kernel)));
+        }
+        self.usage.uploaded += gpu.write_entries(&buffers.steps, &entries);
+        self.submit(gpu, loaded, &dispatches)?;
+        self.usage.steps += steps.len() as u64;
+
+        let mut progress = Progress::Made(steps.len());
+        if terms.may_halt || steps.iter().any(|step| step.may_end) {
+            let State { stop, halts, .. } = read_state(gpu, buffers)?;
+            self.usage.read_back += size_of::<State>() as u64;
+            let made = stop.saturating_sub(loaded.made) as usize;
+            if stop != NONE {
+                progress = if halts & CALLED == 0 {
+                    Progress::Halted(made)
+                } else {
+                    Progress::Called(made)
+                };
+            }
+        }
+        for step in steps.iter().take(progress.steps()) {
+            self.cooling.begin(step, terms.time_gap);
+            loaded.made += 1;
+        }
+        Ok(progress)
+    }
+
+    fn submit(
+        &mut self,
+        gpu: &Gpu,
+        loaded: &Loaded,
+        dispatches: &[(usize, &Kernel)],
+    ) -> Result<()> {
+        self.in_flight.push_back(gpu.submit(|encoder| match &self.timer {
+            None => loaded.record(encoder, dispatches, None),
+            Some(timer) => (0..).zip(dispatches.chunks(1)).for_each(|(pass, dispatch)| {
+                loaded.record(encoder, dispatch, Some(timer.round(pass)));
+            }),
+        }));
+        self.usage.submissions += 1;
+        self.usage.dispatches += dispatches.len() as u64;
+        if let Some(timer) = &self.timer {
+            let names: Vec<_> = dispatches.iter().map(|(_, kernel)| kernel.name).collect();
+            timer.collect(gpu, &names, &mut self.usage)?;
+        }
+        let oldest = (self.in_flight.len() > IN_FLIGHT).then(|| self.in_flight.pop_front());
+        oldest.flatten().map_or(Ok(()), |submission| gpu.wait_for(submission))
+    }
+}

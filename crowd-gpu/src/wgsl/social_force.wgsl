@@ -1,0 +1,107 @@
+// The social force model. It follows `crowd-fields`' plain form, which has the equations.
+
+struct Load {
+    push: vec2f,
+    drag: vec2f,
+    grip: f32,
+}
+
+fn growth_at(overlap: f32) -> f32 {
+    return exp(clamp(overlap / model.repulsion_range, -80.0, EXPONENT_LIMIT));
+}
+
+fn add_person(load: ptr<function, Load>, who: Person, other: Person) {
+    let offset = other.position - who.position;
+    let relative = other.velocity - who.velocity;
+    let away = length(offset);
+    let normal = -offset / away;
+    let overlap = who.radius + other.radius - away;
+    let contact = max(overlap, 0.0);
+
+    let growth = growth_at(overlap);
+    let unheeded = (1.0 - model.rear_weight) * 0.5 * (1.0 + dot(normal, who.heading)) * min(growth, HEEDED);
+    (*load).push += normal * (model.repulsion * (growth - unheeded) + model.stiffness * contact);
+    (*load).drag += leftward(normal) * (model.friction * contact * crossed(normal, relative));
+    (*load).grip += model.friction * contact;
+
+    if dot(offset, who.heading) > model.view_cosine * away {
+        let closing = max(-dot(relative, who.heading), 0.0);
+        let nearness = max(1.0 - away / model.view_distance, 0.0);
+        let side = select(-1.0, 1.0, crossed(who.heading, offset) + KEEP_RIGHT >= 0.0);
+        (*load).push -= leftward(who.heading) * (model.steering * closing * nearness * side);
+    }
+}
+
+fn load_of_people(who: Person) -> Load {
+    let those = near(who.position);
+    let free = free_radius(who.position);
+    var load = Load();
+    var shares_point = false;
+    for (var index = 0u; index < those.count; index++) {
+        let other = neighbour(those, index);
+        if is_felt(who, other, free) {
+            if distance(who.position, other.position) < SAME_POINT {
+                shares_point = true;
+            } else {
+                add_person(&load, who, other);
+            }
+        }
+    }
+    for (var index = 0u; shares_point && index < those.count; index++) {
+        let other = neighbour(those, index);
+        let overlap = who.radius + other.radius;
+        load.push += parting_way(who, other) * (model.repulsion * growth_at(overlap) + model.stiffness * overlap);
+    }
+    return load;
+}
+
+// An entry of the collision field is its wave, above the ways that it points away from.
+fn collision_force(cell: vec2u) -> vec2f {
+    if setup.collision_at == NONE {
+        return vec2f();
+    }
+    let entry = looked_up(setup.collision_at, cell);
+    return -unit(resultant(entry & 0xffu)) * (setup.greatest_force * exp(setup.decay * f32(entry >> 8u)));
+}
+
+fn add_walls(load: ptr<function, Load>, who: Person, cell: vec2u, drive: f32) {
+    var repelled = collision_force(cell) * model.collision_weight;
+    var pressed = vec2f();
+    let reach = who.radius + model.cut_off;
+    for (var list = walls_round(who.position, reach); has_wall(list); list.entry += 2u) {
+        let offset = facing(list, who.position, reach);
+        if offset.x != FAR {
+            let normal = unit(offset);
+            let overlap = who.radius - length(offset);
+            let grip = model.friction * max(overlap, 0.0);
+            repelled += normal * (model.repulsion * growth_at(overlap));
+            pressed += normal * (model.stiffness * max(overlap, 0.0));
+            (*load).drag -= leftward(normal) * (grip * dot(who.velocity, leftward(normal)));
+            (*load).grip += grip;
+        }
+    }
+    if model.walls_hold_back == 0.0 {
+        repelled -= who.heading * min(dot(repelled, who.heading), 0.0);
+        repelled = capped(repelled, WALL_SWAY * drive + length((*load).push));
+    }
+    (*load).push += repelled + pressed;
+}
+
+fn next_velocity(person: ptr<function, Person>, cell: vec2u) -> vec2f {
+    let who = *person;
+    let speed = who.speed * model.navigation_weight;
+    let urge = model.mass / model.relaxation_time;
+    var load = load_of_people(who);
+    add_walls(&load, who, cell, urge * speed);
+    load.push += hosts_forces(who);
+    if speed >= 1e-6 {
+        let slowness = 1.0 - dot(who.velocity, who.heading) / (STUCK * speed);
+        let hindrance = -2.0 * dot(load.push, who.heading) / (urge * speed) - 1.0;
+        if slowness > 0.0 && hindrance > 0.0 {
+            load.push += drawn_direction(whims_of(who)) * (model.fidget * min(slowness, 1.0) * min(hindrance, 1.0));
+        }
+    }
+    let drive = (who.heading * speed - who.velocity) * urge;
+    let drag = load.drag * (model.mass / max(2.0 * now.dt * load.grip, model.mass));
+    return capped(who.velocity + (drive + load.push + drag) * (now.dt / model.mass), max(HURRY * speed, JOSTLE));
+}

@@ -1,0 +1,234 @@
+// The velocity model. It follows `crowd-fields`' plain form, which has the rules.
+
+// The drift that a host's force gives, in m/s for each newton: that of 80 kg which relax in 0.5 s.
+const GIVE = 0.5 / 80.0;
+
+struct Memo {
+    heading: vec2f,
+    impatience: f32,
+    veer: f32,
+}
+
+fn heading_in(bits: u32) -> vec2f {
+    let y = (f32(bits & 127u) - QUARTER - 1.0) / QUARTER;
+    let x = select(1.0, -1.0, (bits & 128u) != 0u) * (1.0 - abs(y));
+    return select(normalize(vec2f(x, y)), vec2f(), (bits & 255u) == 0u);
+}
+
+fn memo_in(bits: u32) -> Memo {
+    return Memo(heading_in(bits), rounded(f32((bits >> 8u) & 0xfffu) * (1.0 / IMPATIENCE_STEPS)), f32(i32(bits) >> 20u) / VEER_STEPS);
+}
+
+fn bits_of(kept: Memo) -> u32 {
+    let share = kept.heading.y / max(abs(kept.heading.x) + abs(kept.heading.y), 1e-12);
+    let code = u32(round(share * QUARTER + QUARTER + 1.0)) | (u32(kept.heading.x < 0.0) << 7u);
+    let veer = i32(round(kept.veer * VEER_STEPS - 0.49 * sign(kept.veer)));
+    return select(code, 0u, is_zero(kept.heading)) | (u32(round(kept.impatience * IMPATIENCE_STEPS)) << 8u) | (u32(veer) << 20u);
+}
+
+fn in_frame(who: Person, vector: vec2f) -> vec2f {
+    return vec2f(dot(who.heading, vector), crossed(who.heading, vector));
+}
+
+// A number for each way: straight on, and the four to each side.
+struct Ways {
+    straight: f32,
+    right: vec4f,
+    left: vec4f,
+}
+
+// The part of `vector`, in the person's frame, along each way.
+fn along_ways(vector: vec2f) -> Ways {
+    return Ways(vector.x, COSINES * vector.x - SINES * vector.y, COSINES * vector.x + SINES * vector.y);
+}
+
+// The lesser of `least` and `base` − `factor` × `parts`.
+fn lowered(least: Ways, base: f32, factor: f32, parts: Ways) -> Ways {
+    return Ways(
+        min(least.straight, base - factor * parts.straight),
+        min(least.right, base - factor * parts.right),
+        min(least.left, base - factor * parts.left),
+    );
+}
+
+const ALL_FREE = Ways(1.0, vec4f(1.0), vec4f(1.0));
+
+struct Outlook {
+    freedoms: Ways,
+    shying: f32,
+    fastest: f32,
+}
+
+fn outlook_of(who: Person, those: Near, free: f32) -> Outlook {
+    var freedoms = ALL_FREE;
+    var oncoming = 0.0;
+    var slower = 0.0;
+    var opposition = 0.0;
+    var heads = 0.0;
+    var flow = 0.0;
+    for (var index = 0u; index < those.count; index++) {
+        let other = neighbour(those, index);
+        let offset = in_frame(who, other.position - who.position);
+        let away = distance(other.position, who.position);
+        if offset.x <= 0.0 || away < SAME_POINT || !is_felt(who, other, free) {
+            continue;
+        }
+        let velocity = in_frame(who, other.velocity);
+        let contact = who.radius + other.radius;
+        let agreement = dot(who.heading, heading_in(other.memo));
+        let alike = max(agreement, 0.0);
+        let opposed = max(-agreement, 0.0);
+
+        let closing = max(who.speed - velocity.x, 0.0);
+        let gap = max(away - contact, 0.0);
+        let bias = vec2f(0.0, model.keep_right * opposed + TIE);
+        let foreseen = offset + velocity * min(gap / (closing + 0.01), FORESIGHT) + bias;
+        let nearness = max(1.0 - gap / HORIZON, 0.0);
+        let lag = min(closing / who.speed, 1.0);
+        let urgency = min(lag * nearness * (1.0 + (WEIGHTS.x - 1.0) * alike + (WEIGHTS.y - 1.0) * opposed), 1.0);
+        let factor = 2.0 * urgency * length(foreseen) / (BERTH * contact * BERTH * contact);
+        freedoms = lowered(freedoms, 1.0 - urgency + factor * length(foreseen), factor, along_ways(foreseen));
+
+        let aside = nearness * clamp(foreseen.y / SHYING.z, -1.0, 1.0);
+        oncoming += opposed * aside;
+        slower += alike * lag * aside;
+        opposition += opposed * nearness;
+        let across = max(1.0 - offset.y * offset.y / (STRIP.x * STRIP.x), 0.0);
+        let share = alike * across * min(offset.x / STRIP.y, 1.0) * saturate(2.0 - 2.0 * away / VIEW);
+        heads += share;
+        flow += share * velocity.x;
+    }
+    let limit = max(model.crowd_speed / (heads * heads / (STRIP_AREA * STRIP_AREA) + 0.01), LEAST_CROWD_SPEED);
+    let shying = oncoming + SPREADING * slower * (1.0 - min(FLOCKING.x * opposition, FLOCKING.y));
+    return Outlook(freedoms, shying, limit + KEEPING_UP * max(flow / (heads + 1e-6) - limit, 0.0));
+}
+
+// The sine of the best way's angle from the heading. `radius` is that of the squeezed body.
+fn best_way(who: Person, kept: Memo, outlook: Outlook, radius: f32) -> f32 {
+    var clear = ALL_FREE;
+    for (var list = walls_round(who.position, radius + WALL_GAP); has_wall(list); list.entry += 2u) {
+        let offset = facing(list, who.position, radius + WALL_GAP);
+        if offset.x != FAR {
+            let towards = in_frame(who, -unit(offset));
+            let spare = max(towards.x, 0.0) + max(length(offset) - radius, 0.0) / WALL_LOOK;
+            clear = lowered(clear, 1.0 + 2.0 * spare, 2.0, along_ways(towards));
+        }
+    }
+    var lean = RESOLVE * kept.veer - clamp(SHYING.x * outlook.shying, -SHYING.y, SHYING.y);
+    if kept.impatience > WHIM.x {
+        lean += WHIM.y * (2.0 * as_share(drawn(whims_of(who), 1u)) - 1.0);
+    }
+    let pace = saturate(dot(who.velocity, who.heading) / max(who.speed, LEAST_SPEED));
+    let kept_share = 1.0 - (TURNING.x + (TURNING.y - TURNING.x) * pace) * (1.0 - COSINES);
+    let freedoms = outlook.freedoms;
+    let right = (max(freedoms.right, vec4f()) + LEAST_FREEDOM) * max(clear.right, vec4f()) * kept_share * (1.0 - lean * SINES);
+    let left = (max(freedoms.left, vec4f()) + LEAST_FREEDOM) * max(clear.left, vec4f()) * kept_share * (1.0 + lean * SINES);
+    var best = vec2f((max(freedoms.straight, 0.0) + LEAST_FREEDOM) * max(clear.straight, 0.0), 0.0);
+    for (var way = 0u; way < 4u; way++) {
+        best = select(best, vec2f(right[way], -SINES[way]), right[way] > best.x);
+        best = select(best, vec2f(left[way], SINES[way]), left[way] > best.x);
+    }
+    return best.y;
+}
+
+// What the others make of a person's walk along one way.
+struct Spacing {
+    allowed: f32,
+    push: vec2f,
+    is_by_stranger: bool,
+}
+
+fn keep_from(spacing: ptr<function, Spacing>, who: Person, kept: Memo, other: Person, way: vec2f) {
+    let offset = other.position - who.position;
+    let away = length(offset);
+    let theirs = heading_in(other.memo);
+    let walks = !is_zero(who.heading);
+    let is_stranger = walks && (is_zero(theirs) || dot(kept.heading, theirs) < OPPOSITE);
+    let is_fellow = walks && !is_stranger;
+    let leads = is_fellow && dot(offset, kept.heading + theirs) < 0.0;
+    let borne = select(TOLERANCE, 0.0, is_fellow || is_zero(theirs));
+    let touching = who.radius + other.radius;
+    let contact = touching * (1.0 - model.squeeze * select(borne, kept.impatience, is_stranger));
+    let gap = away - contact;
+    let aside = crossed(way, offset);
+
+    let terms = select(vec2f(model.time_gap, model.passing_speed), FOR_STRANGERS, is_stranger);
+    let in_line = max(gap / terms.x, model.creep * min(1.0 + gap / CREEP_DEPTH, 1.0));
+    let stagger = aside * aside / (contact * contact);
+    let relief = stagger * (terms.y * stagger + model.staggering * max(dot(other.velocity, way), 0.0));
+    let limit = max(in_line + relief + select(0.0, RIGHT_OF_WAY, leads), 0.0);
+    (*spacing).allowed = min((*spacing).allowed, select(FAR, limit, dot(way, offset) > 0.0));
+
+    let squeezed = select(0.0, SPRING * min(away - touching, 0.0), is_stranger);
+    let parting = PARTING_RATE * (squeezed + min(gap, 0.0) * select(1.0, FIRMNESS, leads));
+    let elbow = select(0.0, ELBOW.x * saturate(1.0 - gap / ELBOW.y), is_fellow);
+    let resisted = select(SIDESTEP * dot(offset, theirs), 0.0, walks);
+    (*spacing).push += ((offset - theirs * resisted) * parting - leftward(way) * (elbow * aside)) / away;
+    (*spacing).is_by_stranger = (*spacing).is_by_stranger || (is_stranger && away - touching < HELD_UP.y);
+}
+
+fn spacing_of(who: Person, kept: Memo, those: Near, free: f32, way: vec2f) -> Spacing {
+    var spacing = Spacing(who.speed, vec2f(), false);
+    var shares_point = false;
+    for (var index = 0u; index < those.count; index++) {
+        let other = neighbour(those, index);
+        if is_felt(who, other, free) {
+            if distance(who.position, other.position) < SAME_POINT {
+                shares_point = true;
+            } else {
+                keep_from(&spacing, who, kept, other, way);
+            }
+        }
+    }
+    for (var index = 0u; shares_point && index < those.count; index++) {
+        let other = neighbour(those, index);
+        spacing.push += parting_way(who, other) * (PARTING_RATE * (who.radius + other.radius));
+    }
+    return spacing;
+}
+
+// `wanted`, drifting from the walls and never into them.
+fn along_walls(who: Person, kept: Memo, radius: f32, wanted: vec2f, speed: f32) -> vec2f {
+    let margin = model.wall_margin * (1.0 - kept.impatience);
+    var velocity = wanted;
+    for (var is_stopping = 0u; is_stopping < 2u; is_stopping++) {
+        for (var list = walls_round(who.position, radius + WALL_GAP); has_wall(list); list.entry += 2u) {
+            let offset = facing(list, who.position, radius + WALL_GAP);
+            if offset.x != FAR {
+                let normal = unit(offset);
+                let gap = length(offset) - radius;
+                let drift = WALL_DRIFT * speed * crossed(who.heading, normal) * max(margin - gap, 0.0);
+                let stop = max(-dot(velocity, normal) - gap / WALL_TIME, 0.0);
+                velocity += select(leftward(who.heading) * drift, normal * stop, is_stopping == 1u);
+            }
+        }
+    }
+    return velocity;
+}
+
+fn next_velocity(person: ptr<function, Person>, cell: vec2u) -> vec2f {
+    var who = *person;
+    who.heading = select(who.heading, vec2f(), who.speed < LEAST_SPEED);
+    let kept = memo_in(who.memo);
+    let radius = who.radius * (1.0 - model.squeeze * kept.impatience);
+    let those = near(who.position);
+    let free = free_radius(who.position);
+
+    let outlook = outlook_of(who, those, free);
+    let veer = kept.veer + (best_way(who, kept, outlook, radius) - kept.veer) * min(now.dt / (TURNING_TIME + 0.5 * now.dt), 1.0);
+    let cosine = sqrt(max(1.0 - veer * veer, 1e-4));
+    let way = who.heading * cosine + leftward(who.heading) * veer;
+    let spacing = spacing_of(who, kept, those, free, way);
+    var speed = min(spacing.allowed, outlook.fastest / cosine);
+
+    let is_held_up = !is_zero(who.heading)
+        && (spacing.is_by_stranger || speed > UNHINDERED * who.speed)
+        && dot(who.velocity, who.heading) < HELD_UP.x * who.speed;
+    // The usual change lies just between two of the memo's steps, so it must round as on the CPU.
+    let change = exact_quotient(select(-now.dt, now.dt, is_held_up), select(CALMING_TIME, model.patience, is_held_up));
+    let impatience = rounded(saturate(kept.impatience + change));
+    (*person).memo = bits_of(Memo(who.heading, impatience, veer));
+    speed *= 1.0 + ABOUT_TURN * min(dot(who.heading, kept.heading), 0.0);
+    let wanted = way * speed + spacing.push + hosts_forces(who) * GIVE;
+    return capped(along_walls(who, kept, radius, wanted, speed), max(who.speed, JOSTLE));
+}

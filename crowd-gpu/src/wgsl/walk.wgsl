@@ -1,0 +1,134 @@
+// A step in continuous space. The model supplies `next_velocity`.
+
+fn arrow_vector(arrow: u32) -> vec2f {
+    return vec2f(f32(extractBits(i32(arrow), 8u, 8u)), f32(extractBits(i32(arrow & ~1u), 0u, 8u)));
+}
+
+fn offset_to_goal(who: Person) -> vec2f {
+    let ends = noted_pair(route_of(who.course) + ROUTE_ENDS);
+    var shortest = vec2f(1e18, 0.0);
+    for (var end = ends.x; end < ends.y; end += END_WORDS) {
+        let offset = offset_from(notes[end + END_REGION], who.position);
+        shortest = select(shortest, offset, dot(offset, offset) < dot(shortest, shortest));
+    }
+    return shortest;
+}
+
+// `FAR` if there is no way. Where an arrow could fail, the way leads from centre to centre.
+fn way_from(who: Person, cell: vec2u) -> vec2f {
+    let own = looked_up(table_of(who.course), cell_at(who.position));
+    if own != NO_ARROW && (own & 1u) == 0u {
+        return normalize(arrow_vector(own));
+    }
+    let arrow = looked_up(table_of(who.course), cell);
+    if arrow == NO_ARROW {
+        return vec2f(FAR);
+    }
+    let vector = arrow_vector(arrow);
+    let side = select(vec2f(0.0, sign(vector.y)), vec2f(sign(vector.x), 0.0), abs(vector.x) >= abs(vector.y));
+    var onward = centre_of(vec2u(vec2i(cell) + vec2i(side))) - who.position;
+    if arrow == GOAL_ARROW {
+        onward = offset_to_goal(who);
+    }
+    let is_clear = is_zero(onward) || sees(who.position, who.position + onward * 0.99);
+    return unit(select(centre_of(cell) - who.position, onward, is_clear));
+}
+
+fn find_heading(who: ptr<function, Person>, cell: vec2u) {
+    let status = status_of(*who);
+    if table_of((*who).course) == NONE {
+        (*who).heading = select(vec2f(), direction_of(*who), status == WALKING);
+    } else if status != DELAYED && status != QUEUING && status != IMMOBILISED {
+        let way = way_from(*who, cell);
+        (*who).heading = select(way, vec2f(), way.x == FAR);
+        set_status(who, select(select(WALKING, NO_ROUTE, way.x == FAR), ARRIVED, status == ARRIVED));
+    }
+}
+
+// The heading, turned to where the layers' product rises fastest.
+fn steered(who: Person) -> vec2f {
+    var slope = vec2f();
+    var own = 0.0;
+    for (var turn = select(9u, 0u, status_of(who) == WALKING); turn < 9u; turn++) {
+        let offset = vec2f(spot_offset((turn + OWN) % 9u));
+        let spot = Spot(who, who.position + offset * SPACING, offset * SPACING);
+        if turn > 0u && !sees(who.position, spot.position) {
+            continue;
+        }
+        let cell = cell_for(spot.position);
+        var score = hosts_layers(spot);
+        for (var layer = setup.layers.x; layer < setup.layers.y; layer += LAYER_WORDS) {
+            score *= ground_value(layer, cell);
+        }
+        let doublings = log2(max(score, LEAST_SCORE));
+        own = select(own, doublings, turn == 0u);
+        slope += offset * (doublings - own);
+    }
+    return select(unit(who.heading * ROUTE_DOUBLINGS + slope / 6.0), who.heading, is_zero(slope));
+}
+
+// Whether `other` is somebody else, within reach and in sight. No wall is within `free`.
+fn is_felt(who: Person, other: Person, free: f32) -> bool {
+    let away = distance(who.position, other.position);
+    return other.row != who.row && away <= setup.reach && (away < free || sees(who.position, other.position));
+}
+
+// A random unit vector away from another at the person's own point, who gets the opposite one. Else zero.
+fn parting_way(who: Person, other: Person) -> vec2f {
+    if other.row == who.row || distance(who.position, other.position) >= SAME_POINT {
+        return vec2f();
+    }
+    let is_first = is_below(number_of(who), number_of(other));
+    let first = select(number_of(other), number_of(who), is_first);
+    let second = select(number_of(who), number_of(other), is_first);
+    return drawn_direction(keyed(keyed(setup.first_stream, first), second)) * select(-1.0, 1.0, is_first);
+}
+
+// The person's own stream for the present spell of being stuck.
+fn whims_of(who: Person) -> vec2u {
+    return keyed(keyed(setup.second_stream, number_of(who)), now.spell);
+}
+
+// The record of the first place that a person has reached from `start`, or `NONE`.
+fn end_reached(who: Person, start: vec2f) -> u32 {
+    let ends = ends_of(who);
+    let path = Segment(start, who.position);
+    for (var end = ends.x; end < ends.y; end += END_WORDS) {
+        if is_near_end(end, path) {
+            let offset = offset_from(notes[end + END_REGION], path.end);
+            let touches = length(offset) <= noted_number(end + END_TOUCH)
+                && looked_up(notes[end + END_TABLE], cell_at(path.end)) != 0u
+                && sees(path.end, path.end + offset + unit(offset) * 0.002);
+            if touches || region_meets(notes[end + END_REGION], path) {
+                return end;
+            }
+        }
+    }
+    return NONE;
+}
+
+@compute @workgroup_size(GROUP)
+fn walk(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) groups: vec3u) {
+    let row = row_for(id, groups);
+    if !has_part(row) {
+        return;
+    }
+    var who = person_in(row);
+    let start = who.position;
+    var end = NONE;
+    if row < state.count {
+        let cell = cell_for(start);
+        wake_if_due(&who, cell);
+        find_heading(&who, cell);
+        let own_speed = who.speed;
+        who.speed *= pace_on(cell, who.heading);
+        if IS_STEERED {
+            who.heading = steered(who);
+        }
+        let velocity = next_velocity(&who, cell);
+        who.speed = own_speed;
+        make_move(&who, start + velocity * now.dt, velocity);
+        end = end_reached(who, start);
+    }
+    finish(who, start, end);
+}

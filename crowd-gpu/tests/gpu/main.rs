@@ -1,0 +1,22 @@
+//! The GPU backend against the CPU, on a device with WebGPU's default limits.
+//!
+//! With no adapter they say that they are skipped. If `CROWD_GPU` is `required`, they fail instead.
+
+/// The device, or else the test returns.
+macro_rules! gpu {
+    () => {
+        match $crate::support::shared_gpu() {
+            Some(gpu) => gpu,
+            None => return,
+        }
+    };
+}
+
+mod continuous;
+mod embedding;
+mod fields;
+mod guarantees;
+mod layered;
+mod refusals;
+mod shaders;
+mod support;
