@@ -61,6 +61,11 @@ impl Recorder {
         Ok(Self { frames: None, measurements, is_measuring, spent })
     }
 
+    /// Whether it notes nothing. Then a GPU need not be read at each step.
+    pub(crate) fn is_idle(&self) -> bool {
+        self.frames.is_none() && !self.is_measuring
+    }
+
     pub(crate) fn spent(&self) -> Duration {
         self.spent
     }

@@ -60,7 +60,10 @@ fn run_in_pool(options: &Options) -> Result<String, Failure> {
     std::fs::create_dir_all(out)
         .map_err(|cause| Failure::Other(format!("{}: {cause}", out.display())))?;
     let recorder = Recorder::new(simulation.world(), out, options.fps, measurements, crowding);
-    simulation.add_observer(recorder.map_err(Failure::other)?);
+    let recorder = recorder.map_err(Failure::other)?;
+    if !recorder.is_idle() {
+        simulation.add_observer(recorder);
+    }
     let stepping = step_until(&mut simulation, options.until.unwrap_or(duration).min(duration))?;
     let finished = simulation
         .take_observer::<Recorder>()
@@ -78,18 +81,20 @@ fn step_until(simulation: &mut Simulation, end: f64) -> Result<Duration, Failure
         simulation.observer::<Recorder>().map_or(Duration::ZERO, Recorder::spent)
     };
     let (progress, mut spent, before) = (progress_bar(), Duration::ZERO, recording(simulation));
-    let mut shown: Option<Instant> = None;
+    // Simulated seconds between two looks, which come two or three times a second.
+    let mut stride = 1e-4;
     while !simulation.is_finished() && !simulation.world().has_reached(end) {
         let started = Instant::now();
-        simulation.step().map_err(Failure::other)?;
-        spent += started.elapsed();
+        simulation
+            .run_until(end.min(simulation.world().time() + stride))
+            .map_err(Failure::other)?;
+        let took = started.elapsed();
+        spent += took;
+        stride = (stride * if took < Duration::from_millis(400) { 2.0 } else { 0.5f64 }).max(1e-4);
         if let Some(error) = simulation.observer::<Recorder>().and_then(Recorder::error) {
             return Err(Failure::other(error));
         }
-        if shown.is_none_or(|shown| started - shown > Duration::from_millis(100)) {
-            show(&progress, simulation.world(), end);
-            shown = Some(started);
-        }
+        show(&progress, simulation.world(), end);
     }
     progress.finish_and_clear();
     Ok(spent.saturating_sub(recording(simulation) - before))

@@ -47,6 +47,12 @@ pub enum Error {
     #[non_exhaustive]
     TooLarge { what: &'static str, bytes: u64, most: u64 },
 
+    /// The driver limits an invocation's work, as lavapipe does, and somebody needed more.
+    #[error(
+        "the GPU's driver cut a step short, since somebody has thousands of people or walls within reach; spread the crowd, simplify the plan, or use another device or the CPU backend"
+    )]
+    CutShort,
+
     /// A host's WGSL does not compile. Line numbers are those of its own source.
     #[error("the shader {name:?} does not compile; it must define `{signature}`\n{message}")]
     #[non_exhaustive]

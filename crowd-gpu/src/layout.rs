@@ -38,6 +38,7 @@ constants! {
     /// Why a step is the last.
     HALTED = 1;
     CALLED = 2;
+    CUT_SHORT = 4;
 
     /// The bits of a cell.
     OPEN = 1;

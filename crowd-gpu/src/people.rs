@@ -5,8 +5,8 @@ use crowd_core::{Local, Segment, Status, Vec2};
 use wgpu::{Buffer, BufferSlice};
 
 use crate::buffers::{Buffers, COLUMNS, HAPPENING_BYTES, ROW_BYTES};
-use crate::layout::{NONE, STATUS_SHIFT, STATUSES, State};
-use crate::{Gpu, Result};
+use crate::layout::{CUT_SHORT, NONE, STATUS_SHIFT, STATUSES, State};
+use crate::{Error, Gpu, Result};
 
 /// The people as they are after the steps that have been submitted, to draw from.
 ///
@@ -60,7 +60,8 @@ pub(crate) fn status_code(status: Status) -> u32 {
 
 pub(crate) fn read_state(gpu: &Gpu, buffers: &Buffers) -> Result<State> {
     let words = gpu.read(&[(&buffers.state, 0..size_of::<State>() as u64)])?;
-    Ok(bytemuck::pod_read_unaligned(bytemuck::cast_slice(&words)))
+    let state: State = bytemuck::pod_read_unaligned(bytemuck::cast_slice(&words));
+    if state.halts & CUT_SHORT == 0 { Ok(state) } else { Err(Error::CutShort) }
 }
 
 /// Reports everybody, and the happenings after the `seen` ones. Returns the bytes that it has read.

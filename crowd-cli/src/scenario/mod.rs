@@ -72,7 +72,7 @@ impl Scenario {
         // What is malformed is left out, so that the engine can still judge the rest.
         let mut origins =
             Origins::new(root.item, root.get("model").and_then(|item| item.table(&model::KEYS)));
-        let backend = origins.model.as_ref().and_then(backend::read);
+        let (backend, note) = origins.model.as_ref().and_then(backend::read).unzip();
         let model = origins.model.as_ref().map(Model::read).unwrap_or_default();
         let folder = document.path().parent().unwrap_or(Path::new(""));
         let mut situations = Named::read(origins.model.as_ref(), folder);
@@ -101,7 +101,7 @@ impl Scenario {
             return None;
         }
         origins.blame::<()>(simulation.remarks());
-        let notes = document.take_faults();
+        let notes = document.take_faults().into_iter().chain(note.flatten()).collect();
         let stranded = simulation.audit();
         origins.blame::<()>(&stranded);
         if thorough || !stranded.is_empty() {

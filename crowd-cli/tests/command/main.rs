@@ -1,6 +1,7 @@
 //! The `crowd` command, run as a user runs it.
 
 mod features;
+mod gpu;
 mod refusals;
 mod routes;
 mod runs;
@@ -29,6 +30,10 @@ struct Outcome {
 
 /// Runs `crowd` in a new folder that holds these files.
 fn crowd_among(files: &[(&str, &str)], arguments: &str) -> Outcome {
+    crowd_with(&[], files, arguments)
+}
+
+fn crowd_with(variables: &[(&str, &str)], files: &[(&str, &str)], arguments: &str) -> Outcome {
     let folder = tempfile::tempdir().unwrap();
     for (name, text) in files {
         let path = folder.path().join(name);
@@ -36,6 +41,7 @@ fn crowd_among(files: &[(&str, &str)], arguments: &str) -> Outcome {
         std::fs::write(path, text).unwrap();
     }
     let mut command = Command::new(env!("CARGO_BIN_EXE_crowd"));
+    command.envs(variables.iter().copied());
     let output = command.current_dir(&folder).args(arguments.split_whitespace()).output().unwrap();
     let text = |bytes| String::from_utf8(bytes).unwrap();
     Outcome {

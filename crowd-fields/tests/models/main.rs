@@ -4,6 +4,7 @@ mod backflow;
 mod collision;
 mod eikonal;
 mod forces;
+mod instruction_sets;
 mod navigation;
 mod pedestrians;
 mod support;

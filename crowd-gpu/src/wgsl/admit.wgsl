@@ -120,4 +120,5 @@ fn admit(@builtin(local_invocation_index) lane: u32) {
     if lane == 0u {
         state.born = born;
     }
+    _ = was_cut_short();
 }

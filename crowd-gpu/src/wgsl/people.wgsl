@@ -10,7 +10,7 @@ struct State {
     entered: u32,
     // The first step that is not made.
     stop: u32,
-    // Why the step is to be the last: `HALTED` or `CALLED`.
+    // Why the step is to be the last: `HALTED`, `CALLED` or `CUT_SHORT`.
     halts: atomic<u32>,
     logged: atomic<u32>,
     // Two for each happening: its step, ticket and place, and then its path.
@@ -90,6 +90,18 @@ fn is_running() -> bool {
 
 fn has_part(row: u32) -> bool {
     return is_running() && row < state.count + state.born;
+}
+
+// Lavapipe ends every loop at once when an invocation has made 65,535 rounds in all. Call this last.
+fn was_cut_short() -> bool {
+    var rounds = 0u;
+    while rounds < 2u + setup.zero {
+        rounds++;
+    }
+    if rounds < 2u {
+        atomicOr(&state.halts, CUT_SHORT);
+    }
+    return rounds < 2u;
 }
 
 fn note_down(who: Person, place: u32, start: vec2f) {

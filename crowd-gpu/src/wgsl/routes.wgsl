@@ -77,6 +77,9 @@ fn finish(person: Person, start: vec2f, end: u32) {
             atomicOr(&state.halts, CALLED);
         }
     }
+    if was_cut_short() {
+        who.position = start;
+    }
     let columns = columns_of(who);
     next[who.row] = columns[0];
     next[setup.capacity + who.row] = columns[1];

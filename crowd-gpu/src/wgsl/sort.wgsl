@@ -111,4 +111,5 @@ fn gather(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) gro
     for (var column = 0u; column < 3u; column++) {
         present[column * setup.capacity + to] = next[column * setup.capacity + row];
     }
+    _ = was_cut_short();
 }

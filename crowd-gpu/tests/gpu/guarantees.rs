@@ -5,7 +5,7 @@ use crowd_core::{
     Source, Status, Value, World,
 };
 use crowd_fields::Backflow;
-use crowd_gpu::GpuBackend;
+use crowd_gpu::{Error, GpuBackend};
 use crowd_layers::{Hazard, Layers};
 
 use crate::support::*;
@@ -172,4 +172,34 @@ fn a_million_people_run_in_memory_that_grows_linearly() {
         usage(&simulation).memory as f64 / count as f64
     });
     assert!((bytes[1] / bytes[0] - 1.0).abs() < 0.1 && bytes[1] < 256.0, "{bytes:?} bytes each");
+}
+
+#[test]
+fn a_pile_on_one_point_parts_as_on_the_cpu_or_is_refused() {
+    let gpu = gpu!();
+    for count in [40, 12_000] {
+        let builder =
+            || plain("velocity", hall(3.0, 3.0)).group(Group::at(vec![[0.3, 0.3]; count]));
+        let mut device = on(&gpu, builder());
+        if let Err(error) = device.step() {
+            assert!(
+                count > 40 && matches!(Error::within(&error), Some(Error::CutShort)),
+                "{error}"
+            );
+            assert_eq!(
+                (device.world().steps(), device.world().counts().present),
+                (0, count as u64)
+            );
+            continue;
+        }
+        let mut cpu = builder().build().unwrap();
+        cpu.step().unwrap();
+        for agent in device.world().people() {
+            let twin = cpu.world().agent(agent.id()).unwrap();
+            assert!(
+                (agent.velocity() - twin.velocity()).length() < 1e-3,
+                "{agent:?} against {twin:?}"
+            );
+        }
+    }
 }

@@ -99,6 +99,12 @@ impl SocialForce {
         }
     }
 
+    /// For the test that the instruction set makes no difference.
+    #[doc(hidden)]
+    pub fn on_baseline_instructions(self) -> Self {
+        Self { level: Level::baseline(), ..self }
+    }
+
     /// Its constants.
     pub fn parameters(&self) -> &SocialForceParameters {
         &self.parameters
@@ -176,19 +182,6 @@ impl Movement for SocialForce {
     fn prepare(&mut self, plan: &Plan) -> Result<()> {
         self.collision =
             (self.parameters.collision_weight > 0.0).then(|| self.parameters.collision.field(plan));
-        Ok(())
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::movement::hash_of_a_crush;
-
-    #[test]
-    fn the_instruction_set_makes_no_difference() -> Result<()> {
-        let hash = |level| hash_of_a_crush(SocialForce { level, ..SocialForce::default() });
-        assert_eq!(hash(Level::baseline())?, hash(Level::new())?);
         Ok(())
     }
 }

@@ -69,6 +69,12 @@ impl Velocity {
         Self { parameters: VelocityParameters::regulatory(), ..Self::default() }
     }
 
+    /// For the test that the instruction set makes no difference.
+    #[doc(hidden)]
+    pub fn on_baseline_instructions(self) -> Self {
+        Self { level: Level::baseline(), ..self }
+    }
+
     /// Its constants.
     pub fn parameters(&self) -> &VelocityParameters {
         &self.parameters
@@ -112,18 +118,5 @@ impl Movement for Velocity {
     /// At most 0.1 s, in which nobody goes farther than 0.3 m.
     fn longest_dt(&self, fastest: f32) -> f64 {
         (LONGEST_STRIDE / f64::from(fastest)).min(0.1)
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::movement::hash_of_a_crush;
-
-    #[test]
-    fn the_instruction_set_makes_no_difference() -> Result<()> {
-        let hash = |level| hash_of_a_crush(Velocity { level, ..Velocity::default() });
-        assert_eq!(hash(Level::baseline())?, hash(Level::new())?);
-        Ok(())
     }
 }
