@@ -24,4 +24,5 @@ pub type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error + Sen
 #[doc = include_str!("../docs/devs.md")]
 #[doc = include_str!("../docs/situations.md")]
 #[doc = include_str!("../docs/sca.md")]
+#[doc = include_str!("../docs/checkpoints.md")]
 struct Manual;

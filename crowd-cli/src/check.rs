@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use crate::{Failure, ScenarioFile, complain, people};
+use crate::{Failure, Faults, ScenarioFile, complain, people};
 
 /// The arguments that name a scenario.
 #[derive(clap::Args)]
@@ -15,7 +15,7 @@ pub(crate) struct Options {
     set: Vec<(String, String)>,
 }
 
-fn setting(text: &str) -> Result<(String, String), &'static str> {
+pub(crate) fn setting(text: &str) -> Result<(String, String), &'static str> {
     text.split_once('=')
         .map(|(key, value)| (key.trim().into(), value.trim().into()))
         .ok_or("it must be KEY=VALUE")
@@ -35,9 +35,9 @@ impl Options {
 /// Returns a line about the scenario if it is sound.
 pub(crate) fn check(options: &Options) -> Result<String, Failure> {
     let scenario = options.file()?.check()?;
-    scenario.notes.iter().for_each(|note| complain("note", note));
+    scenario.notes.iter().for_each(|note| complain("warning", note));
     if !scenario.warnings.is_empty() {
-        return Err(Failure::BadInput(scenario.warnings));
+        return Err(Faults(scenario.warnings).into());
     }
     let world = scenario.simulation.world();
     let (size, exits) = (

@@ -16,19 +16,26 @@
 
 mod check;
 mod figures;
+mod interrupt;
+mod layers;
 mod measure;
 mod navigation;
+mod picture;
 mod recorder;
+mod resume;
 mod route;
 mod run;
 mod scenario;
 mod summary;
+mod sweep;
 
 use std::io::Write;
+use std::path::Path;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
-pub use scenario::{Faults, Scenario, ScenarioFile};
+pub use scenario::{Fault, Faults, Scenario, ScenarioFile};
+pub use sweep::{Case, Ensemble, Outcome, Run, Statistics, Sweep, SweepError};
 
 /// Simulates crowds on floor plans.
 #[derive(Parser)]
@@ -40,8 +47,14 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Runs a scenario, and writes its summary, trajectories, measurements and pictures
+    /// Runs a scenario, and writes its summary, trajectories, report and pictures
     Run(run::Options),
+    /// Goes on from a checkpoint
+    Resume(resume::Options),
+    /// Runs a scenario with many seeds and values, and writes runs.csv and a report
+    Sweep(sweep::command::Options),
+    /// Draws a scenario's people, or one of its fields or layers, as a PNG
+    Picture(picture::Options),
     /// Names every problem in a scenario, without running it
     Check(check::Options),
     /// Prints the length of the route between two points of a plan, in metres
@@ -70,7 +83,7 @@ impl Failure {
 
 impl From<Faults> for Failure {
     fn from(faults: Faults) -> Self {
-        Self::BadInput(faults.lines().to_vec())
+        Self::BadInput(faults.all().iter().map(Fault::to_string).collect())
     }
 }
 
@@ -79,11 +92,15 @@ impl From<Faults> for Failure {
 pub fn command_line() -> ExitCode {
     let outcome = match Arguments::parse().command {
         Command::Run(options) => run::run(&options),
+        Command::Resume(options) => resume::resume(&options),
+        Command::Sweep(options) => sweep::command::sweep(&options),
+        Command::Picture(options) => picture::picture(&options),
         Command::Check(options) => check::check(&options),
         Command::Measure(options) => measure::measure(&options),
         Command::Route(options) => route::route(&options),
     };
     let (errors, status) = match outcome {
+        Ok(report) if report.is_empty() => return ExitCode::SUCCESS,
         Ok(report) => {
             // The work is done, whether or not anybody still reads the pipe.
             _ = writeln!(std::io::stdout(), "{report}");
@@ -96,7 +113,12 @@ pub fn command_line() -> ExitCode {
     ExitCode::from(status)
 }
 
-fn complain(level: &str, message: &str) {
+fn create_folder(path: &Path) -> Result<(), Failure> {
+    std::fs::create_dir_all(path)
+        .map_err(|cause| Failure::Other(format!("{}: {cause}", path.display())))
+}
+
+fn complain(level: &str, message: &(impl std::fmt::Display + ?Sized)) {
     _ = writeln!(std::io::stderr(), "{level}: {message}");
 }
 

@@ -24,8 +24,8 @@ pub(crate) struct Options {
     #[arg(long, value_name = "N")]
     fps: Option<f64>,
     /// The file's unit, if it does not say; lines and areas are always in metres
-    #[arg(long, value_parser = ["m", "cm"])]
-    unit: Option<String>,
+    #[arg(long, value_name = "m|cm|mm|in|ft")]
+    unit: Option<Unit>,
     /// Lines and areas are measured from this time on
     #[arg(long, value_name = "SECONDS", value_parser = seconds, default_value_t = 0.0)]
     start: f64,
@@ -66,9 +66,7 @@ pub(crate) fn measure(options: &Options) -> Result<String, Failure> {
         return Err(Failure::bad_input("--stop must not be before --start"));
     }
     let mut reader = options.fps.into_iter().fold(TrajectoryReader::new(), TrajectoryReader::fps);
-    if let Some(unit) = &options.unit {
-        reader = reader.unit(if unit == "cm" { Unit::Centimetres } else { Unit::Metres });
-    }
+    reader = options.unit.into_iter().fold(reader, TrajectoryReader::unit);
     let recording = reader.read(&options.trajectories).map_err(Failure::bad_input)?;
     let measurements = Measurements::new(recording.fps())
         .and_then(|all| options.window.into_iter().try_fold(all, Measurements::speed_window));

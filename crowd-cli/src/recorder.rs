@@ -1,69 +1,87 @@
-//! Everything that `crowd run` notes while the crowd moves.
+//! Everything that a run notes while the crowd moves.
 
 use std::collections::BTreeMap;
-use std::path::Path;
 use std::time::{Duration, Instant};
 
-use crowd_core::measure::{AreaDensity, Crowding, LineFlow, Measurements, Square};
+use crowd_core::measure::{AreaDensity, Crowding, Egress, LineFlow, Measurements};
 use crowd_core::{Event, Observer, World};
-use crowd_io::{Picture, Tracks, TrajectoryWriter};
+use crowd_io::{GifWriter, Picture, Report, SqliteWriter, Tracks, TrajectoryWriter};
 
 use crate::figures::{Details, Figures, with_overall};
+use crate::run::Outputs;
 use crate::{Failure, complain};
 
 const TRAJECTORIES: &str = "trajectories.txt";
 const TRACKS: &str = "tracks.png";
 const MEASUREMENTS: &str = "measurements.json";
-/// Each map's file, what it shows, and what the end of its scale is a multiple of.
-type Map = (&'static str, fn(&Square) -> f64, f64);
-const MAPS: [Map; 2] = [
-    ("density.png", |square| square.peak_density, 4.0),
-    ("pressure.png", |square| square.peak_pressure, 400.0),
-];
+const DENSITY: &str = "density.png";
+const PRESSURE: &str = "pressure.png";
+const REPORT: &str = "report.html";
+const SQLITE: &str = "trajectories.sqlite";
+const GIF: &str = "run.gif";
+/// Simulated seconds in each second of the GIF.
+const GIF_SPEED: f64 = 5.0;
 
 /// It also counts the time that it takes.
 pub(crate) struct Recorder {
     /// `None` if only the summary is wanted.
-    frames: Option<(TrajectoryWriter, Tracks)>,
-    measurements: Measurements,
-    is_measuring: bool,
+    frames: Option<(TrajectoryWriter, Tracks, Report)>,
+    sqlite: Option<SqliteWriter>,
+    gif: Option<GifWriter>,
+    pub(crate) measurements: Measurements,
     spent: Duration,
 }
 
 impl Recorder {
     pub(crate) fn new(
         world: &World,
-        out: &Path,
-        fps: f64,
-        measurements: Measurements,
-        crowding: Crowding,
+        title: &str,
+        outputs: &Outputs,
+        (mut measurements, crowding): (Measurements, Crowding),
     ) -> crowd_io::Result<Self> {
-        let (is_measuring, spent) = (true, Duration::ZERO);
-        if fps > 0.0 {
-            // Fewer frames than five a second would cut the tracks' corners.
-            let frames = Some((
+        let (&Outputs { ref out, fps, sqlite, gif, .. }, plan) = (outputs, world.plan());
+        let usual = [TRAJECTORIES, TRACKS, MEASUREMENTS, DENSITY, PRESSURE, REPORT]
+            .map(|name| (name, fps > 0.0));
+        for (name, _) in usual
+            .into_iter()
+            .chain([(SQLITE, sqlite), (GIF, gif)])
+            .filter(|(name, is_written)| !is_written && out.join(name).exists())
+        {
+            complain("note", &format!("{} is from an earlier run", out.join(name).display()));
+        }
+        if fps > 0.0 && measurements.all::<Egress>().next().is_none() {
+            measurements = with_overall(measurements, crowding);
+        }
+        // Fewer frames than five a second would cut the tracks' corners.
+        let frames = || -> crowd_io::Result<_> {
+            Ok((
                 TrajectoryWriter::create(out.join(TRAJECTORIES), fps)?,
-                Tracks::new(world.plan(), 5.0)?,
-            ));
-            return Ok(Self {
-                frames,
-                measurements: with_overall(measurements, crowding),
-                is_measuring,
-                spent,
-            });
-        }
-        let files = [TRAJECTORIES, TRACKS, MEASUREMENTS].into_iter().chain(MAPS.map(|map| map.0));
-        for stale in files.map(|name| out.join(name)).filter(|path| path.exists()) {
-            complain("note", &format!("{} is from an earlier run", stale.display()));
-        }
-        let is_measuring =
-            measurements.all::<LineFlow>().count() + measurements.all::<AreaDensity>().count() > 0;
-        Ok(Self { frames: None, measurements, is_measuring, spent })
+                Tracks::new(plan, 5.0)?,
+                Report::new(title, plan)?,
+            ))
+        };
+        Ok(Self {
+            frames: (fps > 0.0).then(frames).transpose()?,
+            sqlite: sqlite
+                .then(|| SqliteWriter::create(out.join(SQLITE), plan, fps))
+                .transpose()?,
+            gif: gif.then(|| GifWriter::create(out.join(GIF), plan, GIF_SPEED)).transpose()?,
+            measurements,
+            spent: Duration::ZERO,
+        })
+    }
+
+    fn is_measuring(&self) -> bool {
+        let all = &self.measurements;
+        all.all::<Egress>().count()
+            + all.all::<LineFlow>().count()
+            + all.all::<AreaDensity>().count()
+            > 0
     }
 
     /// Whether it notes nothing. Then a GPU need not be read at each step.
     pub(crate) fn is_idle(&self) -> bool {
-        self.frames.is_none() && !self.is_measuring
+        self.gif.is_none() && !self.is_measuring()
     }
 
     pub(crate) fn spent(&self) -> Duration {
@@ -71,44 +89,52 @@ impl Recorder {
     }
 
     pub(crate) fn error(&self) -> Option<&crowd_io::Error> {
-        self.frames.as_ref()?.0.error()
+        let text = self.frames.as_ref().and_then(|frames| frames.0.error());
+        text.or(self.sqlite.as_ref().and_then(SqliteWriter::error))
+            .or(self.gif.as_ref().and_then(GifWriter::error))
     }
 
     /// Writes the files, and returns the figures of the scenario's own measures.
     pub(crate) fn finish(
         mut self,
         world: &World,
-        out: &Path,
+        Outputs { out, .. }: &Outputs,
     ) -> Result<BTreeMap<String, Figures>, Failure> {
         self.measurements.finish();
-        if let Some((trajectories, tracks)) = self.frames {
+        let measurements = &self.measurements;
+        if let Some((trajectories, tracks, report)) = self.frames {
             trajectories.finish().map_err(Failure::other)?;
+            report.save(world, measurements, out.join(REPORT)).map_err(Failure::other)?;
             tracks.save(world, out.join(TRACKS)).map_err(Failure::other)?;
-            Details::new(&self.measurements, world.places()).save(&out.join(MEASUREMENTS))?;
-        }
-        for (_, crowding) in self.measurements.all::<Crowding>() {
-            let squares = crowding.squares();
-            for (name, value, least) in MAPS {
-                let most = (squares.iter().map(value).fold(least, f64::max) / least).ceil() * least;
-                let values = squares.iter().map(|square| (square.centre, value(square)));
+            Details::new(measurements, world.places()).save(&out.join(MEASUREMENTS))?;
+            for (_, crowding) in measurements.all::<Crowding>() {
                 Picture::new(world)
-                    .with_squares(crowding.side(), most, values)
-                    .save(out.join(name))
+                    .with_density(crowding)
+                    .save(out.join(DENSITY))
+                    .map_err(Failure::other)?;
+                Picture::new(world)
+                    .with_pressure(crowding)
+                    .save(out.join(PRESSURE))
                     .map_err(Failure::other)?;
             }
         }
-        Ok(Figures::of(&self.measurements))
+        self.sqlite.map_or(Ok(()), SqliteWriter::finish).map_err(Failure::other)?;
+        self.gif.map_or(Ok(()), GifWriter::finish).map_err(Failure::other)?;
+        Ok(Figures::of(measurements))
     }
 }
 
 impl Observer for Recorder {
     fn observe(&mut self, world: &World, events: &[Event]) {
         let started = Instant::now();
-        if let Some((trajectories, tracks)) = &mut self.frames {
+        if let Some((trajectories, tracks, report)) = &mut self.frames {
             trajectories.observe(world, events);
             tracks.observe(world, events);
+            report.observe(world, events);
         }
-        if self.is_measuring {
+        self.sqlite.iter_mut().for_each(|sqlite| sqlite.observe(world, events));
+        self.gif.iter_mut().for_each(|gif| gif.observe(world, events));
+        if self.is_measuring() {
             self.measurements.observe(world, events);
         }
         self.spent += started.elapsed();

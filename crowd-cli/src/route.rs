@@ -4,15 +4,15 @@ use std::path::PathBuf;
 
 use crowd_core::{Destination, Local, Plan, Point, Polygon, Route, Segment};
 use crowd_fields::{Backflow, Eikonal};
-use crowd_io::PlanReader;
+use crowd_io::{Drawing, PlanReader};
 use crowd_mdp::{GridPlan, Terrain, Timing};
 
-use crate::Failure;
 use crate::navigation::Navigation;
+use crate::{Failure, complain};
 
 #[derive(clap::Args)]
 pub(crate) struct Options {
-    /// A .wkt, .map or .png file
+    /// A .wkt, .dxf, .geojson, .scenario, .map or .png file
     plan: PathBuf,
     /// Where the route starts
     #[arg(long, value_name = "X,Y", value_parser = point, allow_hyphen_values = true)]
@@ -41,9 +41,11 @@ fn point(text: &str) -> Result<Point, &'static str> {
 /// Returns the route's length.
 pub(crate) fn route(options: &Options) -> Result<String, Failure> {
     let reader = options.cell_size.into_iter().fold(PlanReader::new(), PlanReader::cell_size);
-    let plan = reader.read(&options.plan).map_err(Failure::bad_input)?;
+    let Drawing { plan, projection, warnings, .. } =
+        reader.read_drawing(&options.plan).map_err(Failure::bad_input)?;
+    warnings.iter().for_each(|warning| complain("warning", &warning.to_string()));
     let admit = |flag: &str, at| {
-        plan.admit(at).map_err(|error| {
+        plan.admit(projection.map_or(at, |projection| projection.admit(at))).map_err(|error| {
             Failure::bad_input(format!("{}: {flag}: {error}", options.plan.display()))
         })
     };
@@ -99,7 +101,7 @@ fn in_field(
     from: Local,
     to: Local,
 ) -> crowd_core::Result<Option<f64>> {
-    let Point { x, y } = options.to;
+    let Point { x, y } = plan.to_point(to);
     let dot = Polygon::rectangle(x - 0.005, y - 0.005, x + 0.005, y + 0.005)?;
     let destination = Destination::new(plan, [&dot], options.radius)?;
     let mut navigator = options

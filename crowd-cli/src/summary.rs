@@ -35,6 +35,7 @@ pub(crate) struct Summary {
     setup_seconds: f64,
     step_seconds: f64,
     state_hash: String,
+    pub(crate) interrupted: bool,
     left_inside: Vec<LeftInside>,
 }
 
@@ -43,7 +44,7 @@ struct LeftInside {
     id: u64,
     x: f64,
     y: f64,
-    status: &'static str,
+    status: String,
 }
 
 #[derive(Serialize)]
@@ -93,6 +94,7 @@ impl Summary {
             setup_seconds: rounded(setup.as_secs_f64(), 6),
             step_seconds: rounded(stepping.as_secs_f64(), 6),
             state_hash: format!("{:016x}", world.state_hash()),
+            interrupted: false,
             left_inside: inside.into_iter().take(LISTED).map(LeftInside::new).collect(),
         }
     }
@@ -100,20 +102,11 @@ impl Summary {
 
 impl LeftInside {
     fn new(agent: Agent<'_>) -> Self {
-        let status = match agent.status() {
-            Status::Walking => "walking",
-            Status::Delayed => "delayed",
-            Status::NoRoute => "no route",
-            Status::Queuing => "queuing",
-            Status::Arrived => "at a stop",
-            Status::Immobilised => "immobilised",
-            _ => "standing",
-        };
         Self {
             id: agent.id().number(),
             x: rounded(agent.point().x, 4),
             y: rounded(agent.point().y, 4),
-            status,
+            status: agent.status().to_string(),
         }
     }
 }

@@ -125,6 +125,16 @@ pub enum Error {
     )]
     ClockNeedsCpu,
 
+    /// A part or some data has not opted in to [checkpoints](crate::Checkpoint).
+    #[error("{part} cannot be saved; to opt in, see `{remedy}`")]
+    #[non_exhaustive]
+    Unsaved { part: String, remedy: &'static str },
+
+    /// A checkpoint is unsound, is of a later format, or does not fit the parts that it was given.
+    #[error("the checkpoint {cause}")]
+    #[non_exhaustive]
+    Checkpoint { cause: String },
+
     /// Everything that is wrong with a simulation's set-up.
     #[error("{}", .0.iter().map(Problem::to_string).collect::<Vec<_>>().join("\n"))]
     Setup(Vec<Problem>),
@@ -143,6 +153,21 @@ impl Error {
     /// Says which piece of a part `error` is about.
     pub fn named(name: impl Into<String>, error: Self) -> Self {
         Self::Named { name: name.into(), error: Box::new(error) }
+    }
+
+    /// For a part that has not opted in to checkpoints. `remedy` names the item with which it can.
+    pub fn unsaved(part: String, remedy: &'static str) -> Self {
+        Self::Unsaved { part, remedy }
+    }
+
+    /// For saved state in which `what` makes no sense.
+    pub fn damaged(what: &str) -> Self {
+        Self::checkpoint(format!("is damaged: there is a fault in its {what}"))
+    }
+
+    /// `cause` goes on from the words "the checkpoint".
+    pub fn checkpoint(cause: impl Into<String>) -> Self {
+        Self::Checkpoint { cause: cause.into() }
     }
 
     /// Wraps a part's own error or message.

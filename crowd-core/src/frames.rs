@@ -1,12 +1,14 @@
 //! Frames at a fixed rate, whatever the simulation's step.
 
+use serde::{Deserialize, Serialize};
+
 use crate::{Agent, Local, Result, World, check_range};
 
 /// Times this close count as equal, in seconds.
 const INSTANT: f64 = 1e-7;
 
 /// Counts off frames for an [`Observer`](crate::Observer). Frame n is at time n / rate.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Frames {
     rate: f64,
     next: Option<u64>,
@@ -27,6 +29,12 @@ impl Frames {
     /// If that is not from 0.001 to 1,000.
     pub fn new(rate: f64) -> Result<Self> {
         Ok(Self { rate: check_range("fps", rate, 0.001..=1000.0, "frames a second")?, next: None })
+    }
+
+    /// For frames from a checkpoint.
+    pub(crate) fn is_sound(&self) -> bool {
+        Self::new(self.rate).is_ok()
+            && self.next.is_none_or(|next| next < crate::world::COUNT_LIMIT)
     }
 
     /// The frames for each second.

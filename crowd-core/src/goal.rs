@@ -1,9 +1,11 @@
 //! What a person wants, and how it is getting on.
 
+use serde::{Deserialize, Serialize};
+
 use crate::{PlaceId, Vec2};
 
 /// What a person wants.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Goal {
     /// To leave by the open exit that is nearest on foot.
@@ -21,7 +23,7 @@ pub enum Goal {
 }
 
 /// How a person is getting on with its goal.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Status {
     /// On its way.
@@ -40,4 +42,19 @@ pub enum Status {
     Manual,
     /// It has been stopped for good, whatever its goal.
     Immobilised,
+}
+
+impl std::fmt::Display for Status {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(match self {
+            Self::Walking => "walking",
+            Self::Delayed => "delayed",
+            Self::NoRoute => "no route",
+            Self::Queuing => "queuing",
+            Self::Arrived => "at a stop",
+            Self::Standing => "standing",
+            Self::Manual => "moved by the host",
+            Self::Immobilised => "immobilised",
+        })
+    }
 }

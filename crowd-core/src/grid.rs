@@ -1,6 +1,8 @@
 //! Dense grids of values laid over the ground.
 
 use ndarray::{Array2, ArrayView2, ArrayViewMut2};
+use serde::de::Error as _;
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use crate::{Point, Polygon, Result, check_range};
 
@@ -80,5 +82,32 @@ impl<T> Grid<T> {
     /// Gives the values back.
     pub fn into_array(self) -> Array2<T> {
         self.values
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+struct StoredGrid<T> {
+    corner: Point,
+    cell_size: f64,
+    rows: usize,
+    columns: usize,
+    /// Row by row from the bottom.
+    values: Vec<T>,
+}
+
+impl<T: Serialize> Serialize for Grid<T> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let (&Self { corner, cell_size, .. }, (rows, columns)) = (self, self.values.dim());
+        StoredGrid { corner, cell_size, rows, columns, values: self.values.iter().collect() }
+            .serialize(serializer)
+    }
+}
+
+impl<'de, T: Deserialize<'de>> Deserialize<'de> for Grid<T> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let StoredGrid { corner, cell_size, rows, columns, values } =
+            Deserialize::deserialize(deserializer)?;
+        let values = Array2::from_shape_vec((rows, columns), values).map_err(D::Error::custom)?;
+        Self::new(values, corner, cell_size).map_err(D::Error::custom)
     }
 }

@@ -10,8 +10,8 @@
 //! | When do I decide? | [`Clock`] |
 //! | Who is watching? | [`Observer`] |
 //!
-//! It also has [`Journey`]s with queues, doors and obstacles that [`Change`], [`Slope`]s, and
-//! [measurements](measure). A [`Backend`] can make the steps elsewhere, such as on a GPU.
+//! It also has [`Journey`]s with queues, doors and obstacles that [`Change`], [`Slope`]s,
+//! [measurements](measure) and [`Checkpoint`]s. A [`Backend`] can make the steps elsewhere, such as on a GPU.
 //!
 //! This crate names no model: `crowd-fields` has ready ones. Here are the smallest that work.
 //!
@@ -66,6 +66,7 @@ mod agents;
 mod audit;
 pub mod backend;
 mod builder;
+mod checkpoint;
 mod closure;
 mod engine;
 mod error;
@@ -92,6 +93,7 @@ pub use agents::{AgentData, AgentId, Agents, Strips};
 #[doc(no_inline)]
 pub use backend::Backend;
 pub use builder::Builder;
+pub use checkpoint::{Checkpoint, Restorer, Saved, SavedData};
 pub use closure::{Change, Notice, ObstacleId, SecondChoice};
 pub use engine::Engine;
 pub use error::{Error, Problem, Result, Subject, check_range};
@@ -108,7 +110,7 @@ pub use parts::{
     Navigator, Observer, Orders, Route, Walker,
 };
 pub use place::{Place, PlaceId};
-pub use plan::{Cell, Passage, Plan, Raster, Side, Wall};
+pub use plan::{Cell, FieldCache, Passage, Plan, Raster, Side, Wall};
 pub use population::{Group, Profile, Source, Value};
 pub use random::{Purpose, Stream};
 pub use relief::Slope;

@@ -1,15 +1,18 @@
 //! The routes in use: one for each destination and size of body, built when first needed.
 
+use std::any::Any;
 use std::fmt;
 use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 
 use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
 
+use crate::checkpoint::{encode, ensure};
 use crate::closure::Closures;
 use crate::parts::{Setting, merged_costs};
-use crate::{Cell, Destination, Navigator, Place, PlaceId, Plan, Route};
+use crate::{Cell, Destination, Navigator, Place, PlaceId, Plan, Result, Route};
 
 /// Radii are rounded up to a multiple of 1/40 m, so that like bodies share a route.
 const SIZES_PER_METRE: f32 = 40.0;
@@ -20,7 +23,7 @@ pub(crate) const PLACE_LIMIT: usize = 750;
 /// Past this many mistaken plans or this many routes, somebody who learns one secret learns all.
 const BELIEF_LIMITS: (usize, usize) = (16, 5000);
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct RouteId(u16);
 
 impl RouteId {
@@ -34,7 +37,7 @@ impl RouteId {
 }
 
 /// What a route is for.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Key {
     /// `None` stands for every exit that seems open.
     pub(crate) place: Option<PlaceId>,
@@ -57,7 +60,7 @@ pub(crate) struct Entry {
 }
 
 pub(crate) struct Routes {
-    navigator: Box<dyn Navigator>,
+    pub(crate) navigator: Box<dyn Navigator>,
     pub(crate) setting: Setting,
     /// The costs of slopes, which commands do not replace.
     ground_costs: Vec<(Cell, f32)>,
@@ -161,7 +164,16 @@ impl Routes {
     }
 
     fn build(&self, places: &[Place], key: Key) -> Entry {
-        let route = self.navigator.route(&self.destination(places, key));
+        let destination = self.destination(places, key);
+        let name = || {
+            let regions: Vec<_> = destination.targets.iter().map(|target| &target.region).collect();
+            let navigator =
+                (format!("{:?}", Any::type_id(&*self.navigator)), self.navigator.save().ok()?);
+            let setting = (&self.ground_costs, self.setting.is_cellular);
+            let is_plain = *self.setting.costs == *self.ground_costs;
+            is_plain.then(|| encode(&(navigator, regions, key.radius, setting)).ok())?
+        };
+        let route = destination.plan().cached(name, || self.navigator.route(&destination));
         Entry { key, route, revision: self.revision() }
     }
 
@@ -216,6 +228,51 @@ impl Routes {
         let mut entries = std::mem::take(&mut self.entries);
         entries.par_iter_mut().for_each(|entry| mend(self, entry));
         self.entries = entries;
+    }
+}
+
+/// What the routes are built anew from.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct StoredRoutes {
+    costs: Vec<(Cell, f32)>,
+    /// For each mistaken plan, the secrets that it lacks.
+    beliefs: Vec<u64>,
+    keys: Vec<Key>,
+}
+
+impl Routes {
+    pub(crate) fn store(&self) -> StoredRoutes {
+        StoredRoutes {
+            costs: self.setting.costs.to_vec(),
+            beliefs: self.beliefs.iter().map(|belief| belief.0).collect(),
+            keys: self.entries.iter().map(|entry| entry.key).collect(),
+        }
+    }
+
+    /// For when there is none yet. Each route gets the id that it had.
+    pub(crate) fn restore(
+        &mut self,
+        StoredRoutes { costs, beliefs, keys }: StoredRoutes,
+        places: &[Place],
+        closures: &Closures,
+    ) -> Result<()> {
+        let is_cost = |&(cell, _): &(Cell, f32)| cell.index() < self.setting.plan.raster().len();
+        let is_key = |key: &Key| {
+            (0.0..=1.0).contains(&key.radius)
+                && key.place.is_none_or(|id| id.index() < places.len())
+        };
+        let is_sound = costs.iter().all(is_cost)
+            && costs == merged_costs(costs.iter().copied())
+            && beliefs.len() <= BELIEF_LIMITS.0 + 1
+            && keys.len() < RouteId::ANY_EXIT.0.into()
+            && keys.iter().all(is_key);
+        ensure(is_sound, "routes")?;
+        self.bars_ground = costs.iter().any(|(_, cost)| cost.is_infinite());
+        self.setting.costs = costs.into();
+        let belief = |unknown| (unknown, closures.plan_with(|_, secret| secret & unknown == 0));
+        self.beliefs = beliefs.into_iter().map(belief).collect();
+        self.entries = keys.into_par_iter().map(|key| self.build(places, key)).collect();
+        Ok(())
     }
 }
 

@@ -2,6 +2,7 @@
 
 use std::any::Any;
 use std::fmt;
+use std::sync::Arc;
 
 use crate::closure::Shut;
 use crate::engine::{Offload, VELOCITY_LIMIT};
@@ -11,7 +12,7 @@ use crate::population::AGENT_LIMIT;
 use crate::{
     Agent, AgentData, AgentId, Backend, Behaviour, Clock, Engine, Error, Event, Goal, Movement,
     Notice, Observer, ObstacleId, PlaceId, Point, Polygon, Problem, Profile, Purpose, Result,
-    Status, Stop, Vec2, World, check_range,
+    Route, SavedData, Status, Stop, Vec2, World, check_range,
 };
 
 const HOST_DRAWS: Purpose = Purpose::new("crowd-core/host");
@@ -22,24 +23,15 @@ const HOST_DRAWS: Purpose = Purpose::new("crowd-core/host");
 /// change anybody in between. Work runs in the rayon pool that the call is made in.
 pub struct Simulation {
     pub(crate) engine: Engine,
-    clock: Box<dyn Clock>,
-    offload: Option<Offload>,
+    pub(crate) clock: Box<dyn Clock>,
+    pub(crate) offload: Option<Offload>,
+    pub(crate) saved_data: Vec<SavedData>,
     pub(crate) group_sizes: Vec<usize>,
     pub(crate) remarks: Vec<Problem>,
 }
 
 /// Running it.
 impl Simulation {
-    pub(crate) fn new(
-        engine: Engine,
-        clock: Box<dyn Clock>,
-        offload: Option<Offload>,
-        group_sizes: Vec<usize>,
-        remarks: Vec<Problem>,
-    ) -> Self {
-        Self { engine, clock, offload, group_sizes, remarks }
-    }
-
     /// The present state. After [running ahead](Self::run_ahead), it may be an earlier one.
     pub fn world(&self) -> &World {
         &self.engine.world
@@ -105,6 +97,22 @@ impl Simulation {
     /// The first behaviour of this type.
     pub fn behaviour<T: Behaviour>(&self) -> Option<&T> {
         self.engine.deciders.iter().find_map(|decider| decider.behaviour().downcast_ref())
+    }
+
+    /// The route that a newcomer with this goal and radius would take, which is built if it is new.
+    /// `None` for a goal that needs none.
+    ///
+    /// # Errors
+    /// If the place is unknown, or the radius is not from 0.05 to 1 m.
+    pub fn route(&mut self, goal: Goal, radius: f32) -> Result<Option<Arc<dyn Route>>> {
+        let (goal, world) = (self.world().admit_goal(goal)?, &mut self.engine.world);
+        let route = world.route_for(goal, check_range("radius", radius, 0.05..=1.0, "m")?, 0);
+        Ok(world.routes.get(route).map(|entry| entry.route.clone()))
+    }
+
+    /// The movement, if it has this type.
+    pub fn movement<T: Movement>(&self) -> Option<&T> {
+        (&*self.engine.movement as &dyn Any).downcast_ref()
     }
 
     /// The backend, if it has this type.
@@ -241,7 +249,7 @@ impl Simulation {
         Ok(())
     }
 
-    /// The movement, if it has this type.
+    /// The movement to change, if it has this type.
     pub fn movement_mut<T: Movement>(&mut self) -> Option<&mut T> {
         self.offload.iter_mut().for_each(Offload::call_engine);
         (&mut *self.engine.movement as &mut dyn Any).downcast_mut()

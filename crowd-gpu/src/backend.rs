@@ -1,18 +1,20 @@
 //! The backend that a simulation is given.
 
+use std::any::Any;
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
 use crowd_core::backend::{Progress, Report, Scene, Step};
 use crowd_core::{Backend, Movement, Navigator, Plan, World};
-use crowd_layers::Form;
+use crowd_layers::{Form, Layered};
 
 use crate::atlas::Atlas;
 use crate::buffers::Buffers;
+use crate::cooling::Cooling;
 use crate::layout::HOST_VALUES;
 use crate::load::{Manifest, check_layers};
 use crate::meter::Timer;
-use crate::model::{Model, steering_layers};
+use crate::model::{Kind, Model, steering_layers};
 use crate::people::read_report;
 use crate::program::{Program, Role, Shader};
 use crate::run::{Loaded, Runner};
@@ -155,6 +157,15 @@ impl GpuBackend {
             program.expect_newcomers(gpu, model.is_cellular())?;
         }
         let (loaded, bytes) = manifest.upload(gpu, program, &mut self.buffers, &self.atlas)?;
+        if let (Kind::Layered(layered), 0) = (model.kind, self.runner.usage.loads) {
+            let ((floor, range), trails) = (self.buffers.stamps(), layered.trails());
+            if !trails.cooling.is_empty() || !trails.maybe_left.is_empty() {
+                let cells = (range.end - range.start) as usize / 4;
+                let (cooling, stamps) = Cooling::of(trails, cells, scene.world().steps() as u32);
+                self.runner.cooling = cooling;
+                self.runner.usage.uploaded += gpu.write(floor, range.start, &stamps);
+            }
+        }
         self.runner.usage.loads += 1;
         self.runner.usage.uploaded += bytes + std::mem::take(&mut self.atlas.uploaded);
         self.loaded = Some(loaded);
@@ -225,6 +236,15 @@ impl Backend for GpuBackend {
         self.runner.usage.read_back +=
             self.gpu.checked(|| read_report(&self.gpu, &self.buffers, seen, report))?;
         Ok(())
+    }
+
+    fn store(&mut self, world: &World, movement: &mut dyn Movement) -> crowd_core::Result<()> {
+        let Some(layered) = (movement as &mut dyn Any).downcast_mut::<Layered>() else {
+            return Ok(());
+        };
+        let stamps = self.gpu.checked(|| self.gpu.read(&[self.buffers.stamps()]))?;
+        self.runner.usage.read_back += 4 * stamps.len() as u64;
+        layered.set_trails(self.runner.cooling.trails(&stamps, world.steps() as u32))
     }
 }
 

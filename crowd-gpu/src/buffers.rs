@@ -1,5 +1,7 @@
 //! The buffers of a step. They grow at a load, and never shrink.
 
+use std::ops::Range;
+
 use wgpu::{BindGroup, Buffer, BufferUsages};
 
 use crate::kernels::{ENTRY_BYTES, Slot};
@@ -34,6 +36,7 @@ pub(crate) struct Buffers {
     pub(crate) scratch: Buffer,
     pub(crate) state: Buffer,
     floor: Buffer,
+    floor_cells: u64,
     pub(crate) notes: Buffer,
 }
 
@@ -52,6 +55,7 @@ impl Buffers {
             scratch: empty()?,
             state: empty()?,
             floor: empty()?,
+            floor_cells: 0,
             notes: empty()?,
         })
     }
@@ -83,7 +87,7 @@ impl Buffers {
         // Each may enter once, and arrive once.
         let happenings = self.capacity() + u64::from(setup.newcomers);
         let cells: u64 = setup.cells.iter().map(|&cells| u64::from(cells + 2 * BORDER)).product();
-        let has_floor = setup.reach_at != NONE;
+        self.floor_cells = cells * u64::from(setup.reach_at != NONE);
         let needs = [
             (&mut self.next, "the people", self.present.size()),
             (&mut self.tallies, "the bins", 4 * u64::from(setup.bin_count)),
@@ -93,7 +97,7 @@ impl Buffers {
                 "the arrivals",
                 size_of::<State>() as u64 + HAPPENING_BYTES * happenings,
             ),
-            (&mut self.floor, "the plan's cells", 4 * FLOOR_PLANES * cells * u64::from(has_floor)),
+            (&mut self.floor, "the plan's cells", 4 * FLOOR_PLANES * self.floor_cells),
             (&mut self.notes, "the routes and sources", 4 * notes as u64),
         ];
         for (buffer, what, bytes) in needs.into_iter().filter(|need| need.0.size() < need.2) {
@@ -102,9 +106,16 @@ impl Buffers {
         Ok(())
     }
 
+    /// The floor's last plane, which has each cell's [stamp](crate::cooling).
+    pub(crate) fn stamps(&self) -> (&Buffer, Range<u64>) {
+        let plane = 4 * self.floor_cells;
+        (&self.floor, (FLOOR_PLANES - 1) * plane..FLOOR_PLANES * plane)
+    }
+
     fn all<'a>(&'a self, atlas: &'a Buffer) -> [&'a Buffer; 11] {
-        let Self { steps, setup, model, present, next, tallies, scratch, state, floor, notes } =
-            self;
+        let Self {
+            steps, setup, model, present, next, tallies, scratch, state, floor, notes, ..
+        } = self;
         [steps, setup, model, present, next, tallies, scratch, state, floor, atlas, notes]
     }
 

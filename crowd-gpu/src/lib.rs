@@ -25,6 +25,7 @@
 mod atlas;
 mod backend;
 mod buffers;
+mod cooling;
 mod error;
 mod flood;
 mod gpu;

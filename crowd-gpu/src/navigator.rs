@@ -3,7 +3,7 @@
 use std::any::Any;
 use std::sync::{Arc, OnceLock};
 
-use crowd_core::{Destination, Local, Navigator, Route, Vec2};
+use crowd_core::{Destination, Local, Navigator, Route, Saved, Vec2};
 use crowd_fields::{Backflow, Wavefront};
 
 use crate::{Error, Gpu};
@@ -22,10 +22,11 @@ pub(crate) fn on_device(
     if backflow.is_none() && !inner.is::<Wavefront>() {
         return navigator;
     }
-    Box::new(Flooder { gpu: gpu.clone(), backflow, failure: failure.clone() })
+    Box::new(Flooder { original: navigator, gpu: gpu.clone(), backflow, failure: failure.clone() })
 }
 
 struct Flooder {
+    original: Box<dyn Navigator>,
     gpu: Gpu,
     backflow: Option<Backflow>,
     failure: Arc<OnceLock<Error>>,
@@ -44,6 +45,10 @@ impl Navigator for Flooder {
                 Arc::new(Unbuilt)
             }
         }
+    }
+
+    fn save(&self) -> crowd_core::Result<Saved> {
+        self.original.save()
     }
 }
 

@@ -6,6 +6,7 @@ use crowd_core::backend::{Progress, Step};
 use wgpu::{BindGroup, CommandEncoder};
 
 use crate::buffers::{Buffers, STEP_LIMIT};
+use crate::cooling::Cooling;
 use crate::kernels::ENTRY_BYTES;
 use crate::layout::{BLOCK, CALLED, GROUP, NONE, Now, Setup, State, halves};
 use crate::meter::{Timer, Usage};
@@ -42,31 +43,12 @@ pub(crate) struct Loaded {
     pub(crate) seen: u32,
 }
 
-/// When the cells that were left before each step are free again.
-#[derive(Clone, Default)]
-pub(crate) struct Cooling {
-    untils: VecDeque<(u32, f64)>,
-    cooled: u32,
-}
-
-impl Cooling {
-    /// Returns the last step whose cells are free in this one.
-    fn begin(&mut self, step: &Step, time_gap: f64) -> u32 {
-        self.untils.push_back((step.number as u32, step.start - f64::from(step.dt) + time_gap));
-        while let Some(&(number, _)) = self.untils.front().filter(|own| step.has_reached(own.1)) {
-            self.cooled = number;
-            self.untils.pop_front();
-        }
-        self.cooled
-    }
-}
-
 /// What goes on from one submission to the next.
 #[derive(Default)]
 pub(crate) struct Runner {
     pub(crate) usage: Usage,
     pub(crate) timer: Option<Timer>,
-    cooling: Cooling,
+    pub(crate) cooling: Cooling,
     in_flight: VecDeque<wgpu::SubmissionIndex>,
 }
 

@@ -4,6 +4,7 @@ use std::fs::File;
 use std::io::{self, BufWriter, Read, Write};
 use std::path::{Path, PathBuf};
 
+use crowd_core::Checkpoint;
 use flate2::read::MultiGzDecoder;
 use tempfile::NamedTempFile;
 
@@ -42,31 +43,20 @@ fn too_large() -> io::Error {
     io::Error::other(format!("the file is over the limit of {} MB", SIZE_LIMIT >> 20))
 }
 
-/// Reads a text file in UTF-8 or UTF-16, gzipped or not. Every kind of line end becomes `\n`.
+/// Reads a checkpoint of any size.
 ///
 /// # Errors
-/// If the file cannot be read, is over 256 MB, or is in another encoding.
-pub fn read_text(path: impl AsRef<Path>) -> Result<String> {
-    let text = decode(&read_bytes(path.as_ref())?).map_err(|error| error.in_file(path.as_ref()))?;
-    Ok(text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n"))
-}
-
-fn decode(bytes: &[u8]) -> Result<String> {
-    let unit: fn([u8; 2]) -> u16 = match bytes {
-        [0xff, 0xfe, ..] | [1..=255, 0, ..] => u16::from_le_bytes,
-        [0xfe, 0xff, ..] | [0, 1..=255, ..] => u16::from_be_bytes,
-        _ => {
-            return str::from_utf8(bytes).map(str::to_owned).map_err(|error| {
-                let line =
-                    1 + bytes[..error.valid_up_to()].iter().filter(|&&byte| byte == b'\n').count();
-                Error::new("the text is not UTF-8 or UTF-16; save it as UTF-8").on_line(line)
-            });
-        }
+/// If the file cannot be read, or as for [`Checkpoint::from_bytes`].
+pub fn read_checkpoint(path: impl AsRef<Path>) -> Result<Checkpoint> {
+    let read = || -> io::Result<_> {
+        let (file, mut bytes) = (File::open(&path)?, Vec::new());
+        let length = file.metadata()?.len();
+        file.take(length).read_to_end(&mut bytes)?;
+        Ok(bytes)
     };
-    let (pairs, rest) = bytes.as_chunks();
-    let text = char::decode_utf16(pairs.iter().copied().map(unit)).collect::<Result<String, _>>();
-    let text = text.ok().filter(|text| rest.is_empty() && !text.contains('\0'));
-    text.ok_or_else(|| Error::new("the text is not UTF-8 or sound UTF-16; save it as UTF-8"))
+    let checkpoint =
+        read().map_err(Error::new).and_then(|bytes| Ok(Checkpoint::from_bytes(&bytes)?));
+    checkpoint.map_err(|error| error.in_file(path.as_ref()))
 }
 
 /// A file that takes its name only when it is complete. Dropped before that, it leaves nothing.
@@ -89,8 +79,19 @@ impl Draft {
         Ok(Self { path: path.to_owned(), file: BufWriter::with_capacity(1 << 16, file) })
     }
 
-    pub(crate) fn write(&mut self, bytes: &[u8]) -> Result<()> {
+    pub(crate) fn append(&mut self, bytes: &[u8]) -> Result<()> {
         self.file.write_all(bytes).map_err(|cause| Error::new(cause).in_file(&self.path))
+    }
+
+    /// Where it is until then, for a library that opens files itself.
+    #[cfg(feature = "sqlite")]
+    pub(crate) fn draft_path(&self) -> &Path {
+        self.file.get_ref().path()
+    }
+
+    #[cfg(feature = "sqlite")]
+    pub(crate) fn path(&self) -> &Path {
+        &self.path
     }
 
     pub(crate) fn finish(self) -> Result<()> {
@@ -104,12 +105,22 @@ impl Draft {
     }
 }
 
+impl Write for Draft {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.file.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.file.flush()
+    }
+}
+
 /// Writes a file whole. On failure, any earlier file of that name is left as it was.
 ///
 /// # Errors
 /// If the file cannot be written.
 pub fn write_whole(path: impl AsRef<Path>, contents: impl AsRef<[u8]>) -> Result<()> {
     let mut draft = Draft::create(path.as_ref())?;
-    draft.write(contents.as_ref())?;
+    draft.append(contents.as_ref())?;
     draft.finish()
 }

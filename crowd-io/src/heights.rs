@@ -6,7 +6,8 @@ use std::path::Path;
 use crowd_core::ndarray::{Array2, s};
 use crowd_core::{Grid, check_range};
 
-use crate::{Error, Result, read_text};
+use crate::text::quoted;
+use crate::{Error, Result, Text};
 
 const KEYS: [&str; 8] = [
     "ncols",
@@ -24,22 +25,17 @@ const KEYS: [&str; 8] = [
 /// Its coordinates must be the plan's. A cell with no data has the height 0.
 ///
 /// # Errors
-/// As for [`read_text`], and if the header or a value is malformed, or the values are too few or too many.
+/// As for [`Text::read`], and if the header or a value is malformed, or the values are too few or too many.
 pub fn read_heights(path: impl AsRef<Path>) -> Result<Grid<f32>> {
-    parse(&read_text(&path)?).map_err(|error| error.in_file(path.as_ref()))
+    parse(&Text::read(&path)?.contents).map_err(|error| error.in_file(path.as_ref()))
 }
 
 fn parse(text: &str) -> Result<Grid<f32>> {
     let (mut header, mut values) = (HashMap::new(), Vec::new());
     for (line_number, line) in (1..).zip(text.lines()) {
         let number = |word: &str| {
-            let wrong = || {
-                Error::new(format!(
-                    "{:?} is not a number",
-                    String::from_iter(word.chars().take(40))
-                ))
-                .on_line(line_number)
-            };
+            let wrong =
+                || Error::new(format!("{} is not a number", quoted(word))).on_line(line_number);
             word.parse::<f64>().map_err(|_| wrong())
         };
         let mut words = line.split_whitespace().peekable();

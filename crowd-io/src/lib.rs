@@ -1,9 +1,9 @@
-//! Floor plans in, trajectories and pictures out.
+//! Floor plans in; trajectories, pictures and reports out.
 //!
-//! [`PlanReader`] reads WKT, MovingAI `.map` and PNG files, [`read_heights`] a height map, and
-//! [`TrajectoryReader`] a recorded crowd. [`TrajectoryWriter`] and [`Tracks`] are
-//! [`Observer`](crowd_core::Observer)s, and a [`Picture`] shows people or values on the plan. Every
-//! file that is written appears whole or not at all.
+//! [`PlanReader`] reads WKT, DXF, GeoJSON, Vadere, MovingAI and PNG files, [`read_heights`] a height map, and
+//! [`TrajectoryReader`] a recorded crowd. [`TrajectoryWriter`], `SqliteWriter`, [`GifWriter`], [`Tracks`] and
+//! [`Report`] are [`Observer`](crowd_core::Observer)s, and a [`Picture`] shows people or values on the plan.
+//! Every file that is written appears whole or not at all.
 //!
 //! ```
 //! let plan = crowd_io::PlanReader::new().wkt("POLYGON ((0 0, 8 0, 8 5, 0 5, 0 0))")?;
@@ -15,12 +15,24 @@ mod error;
 mod file;
 mod heights;
 mod output;
+#[doc(hidden)]
+pub mod page;
 mod plan;
 mod recording;
+mod report;
+mod text;
+mod unit;
 
 pub use error::{Error, Result};
-pub use file::{read_text, write_whole};
+pub use file::{read_checkpoint, write_whole};
 pub use heights::read_heights;
-pub use output::{Picture, Tracks, TrajectoryWriter};
-pub use plan::{PlanReader, polygons_from_wkt};
-pub use recording::{Recording, TrajectoryReader, Unit};
+#[cfg(feature = "sqlite")]
+pub use output::SqliteWriter;
+pub use output::{GifWriter, Picture, Tracks, TrajectoryWriter};
+pub use plan::{
+    Arrivals, Drawing, DrawnPlace, PlanReader, Projection, Role, Start, polygons_from_wkt, to_wkt,
+};
+pub use recording::{Recording, TrajectoryReader};
+pub use report::Report;
+pub use text::Text;
+pub use unit::Unit;

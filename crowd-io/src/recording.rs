@@ -6,22 +6,13 @@ use std::path::Path;
 use crowd_core::measure::{Measurements, Sighting};
 use crowd_core::{Point, check_range};
 
-use crate::{Error, Result, read_text};
+use crate::text::quoted;
+use crate::{Error, Result, Text, Unit};
 
 /// The most frames from the first to the last.
 const FRAME_LIMIT: u64 = 10_000_000;
 /// The most positions, with those that fill gaps.
 const POSITION_LIMIT: u64 = 200_000_000;
-
-/// The unit of a file's coordinates.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Unit {
-    /// Metres.
-    Metres,
-    /// Centimetres.
-    Centimetres,
-}
 
 /// Reads trajectories in PedPy's text format, plain or gzipped.
 ///
@@ -70,9 +61,9 @@ impl TrajectoryReader {
     /// Reads a file.
     ///
     /// # Errors
-    /// As for [`read_text`] and [`parse`](Self::parse).
+    /// As for [`Text::read`] and [`parse`](Self::parse).
     pub fn read(&self, path: impl AsRef<Path>) -> Result<Recording> {
-        self.parse(&read_text(&path)?).map_err(|error| error.in_file(path.as_ref()))
+        self.parse(&Text::read(&path)?.contents).map_err(|error| error.in_file(path.as_ref()))
     }
 
     /// Reads a file's text.
@@ -100,8 +91,8 @@ impl TrajectoryReader {
             .unit
             .or(settings.mentioned)
             .ok_or_else(|| Error::new("no header gives the unit, so it must be given"))?;
-        let per_metre = if unit == Unit::Metres { 1.0 } else { 100.0 };
-        let tracks = tracks.into_iter().map(|(id, rows)| Track::new(id, rows, per_metre));
+
+        let tracks = tracks.into_iter().map(|(id, rows)| Track::new(id, rows, unit.per_metre()));
         Recording::new(fps, tracks.collect::<Result<_>>()?)
     }
 
@@ -126,6 +117,7 @@ impl TrajectoryReader {
             let unit = match pair[1] {
                 "m" => Unit::Metres,
                 "cm" => Unit::Centimetres,
+                "mm" => Unit::Millimetres,
                 _ => continue,
             };
             match pair[0] {
@@ -160,10 +152,7 @@ fn row(line: &str) -> Result<(u64, u64, Point)> {
             .ok_or_else(|| Error::new("a row must be `id frame x y`, with spaces or tabs between"))
     };
     let wrong = |(word, what): (&str, &str), kind: &str| {
-        Error::new(format!(
-            "{what} must be {kind}, not {:?}",
-            String::from_iter(word.chars().take(40))
-        ))
+        Error::new(format!("{what} must be {kind}, not {}", quoted(word)))
     };
     let [id, frame, x, y] = [word("the id")?, word("the frame")?, word("x")?, word("y")?];
     let whole = |field: (&str, &str)| {

@@ -1,8 +1,11 @@
 //! Layers made of other layers.
 
-use crowd_core::{Cell, Plan, Result, World};
+use crowd_core::{Cell, Plan, Result, Saved, World};
 
 use crate::{Effects, Layer, Spot};
+
+const MAPPED: &str = "crowd-layers/mapped";
+const COMBINED: &str = "crowd-layers/combined";
 
 /// A function of one layer. See [`Layer::map`].
 #[derive(Clone, Debug)]
@@ -27,6 +30,14 @@ impl<L: Layer, F: Fn(f32, Spot<'_>) -> f32 + Send + Sync + 'static> Layer for Ma
 
     fn add_costs(&self, costs: &mut Vec<(Cell, f32)>) {
         self.layer.add_costs(costs);
+    }
+
+    fn save(&self) -> Result<Saved> {
+        Saved::new(MAPPED, 1, &self.layer.save()?)
+    }
+
+    fn restore(&mut self, saved: &Saved, world: &World) -> Result<()> {
+        restore(&mut self.layer, &saved.read(MAPPED, 1)?, world)
     }
 }
 
@@ -58,4 +69,19 @@ impl<A: Layer, B: Layer> Layer for Combined<A, B> {
         self.first.add_costs(costs);
         self.second.add_costs(costs);
     }
+
+    fn save(&self) -> Result<Saved> {
+        Saved::new(COMBINED, 1, &(self.first.save()?, self.second.save()?))
+    }
+
+    fn restore(&mut self, saved: &Saved, world: &World) -> Result<()> {
+        let (first, second) = saved.read(COMBINED, 1)?;
+        restore(&mut self.first, &first, world)?;
+        restore(&mut self.second, &second, world)
+    }
+}
+
+fn restore(layer: &mut impl Layer, saved: &Saved, world: &World) -> Result<()> {
+    saved.expect_kind(layer.save()?.kind())?;
+    layer.restore(saved, world)
 }

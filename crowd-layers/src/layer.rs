@@ -2,7 +2,7 @@
 
 use std::any::Any;
 
-use crowd_core::{Agent, AgentId, Cell, Commands, Plan, Result, World, check_range};
+use crowd_core::{Agent, AgentId, Cell, Commands, Error, Plan, Result, Saved, World, check_range};
 
 use crate::{Choosers, Combined, Form, Mapped, Scores, Spot};
 
@@ -29,7 +29,8 @@ pub trait Layer: Any + Send + Sync {
     /// Called before the layer is used, and again when a door or obstacle changes the walls.
     ///
     /// # Errors
-    /// If the layer does not suit the plan. After a change of the walls, the error is ignored.
+    /// If the layer does not suit the plan. After a change of the walls, it is then prepared for the
+    /// plan without doors and obstacles.
     fn prepare(&mut self, plan: &Plan) -> Result<()> {
         let _ = plan;
         Ok(())
@@ -51,6 +52,24 @@ pub trait Layer: Any + Send + Sync {
     fn form<'a>(&'a self, plan: &'a Plan) -> Form<'a> {
         let _ = plan;
         Form::Personal
+    }
+
+    /// Its state, for a [checkpoint](crowd_core::Checkpoint). With none, give [`Saved::stateless`], as
+    /// a closure does.
+    ///
+    /// # Errors
+    /// By default always, so that no state is lost unnoticed.
+    fn save(&self) -> Result<Saved> {
+        Err(Error::unsaved(format!("the layer `{}`", std::any::type_name::<Self>()), "Layer::save"))
+    }
+
+    /// Takes back what [`save`](Self::save) gave. It is prepared afterwards.
+    ///
+    /// # Errors
+    /// If the state is unsound. By default, if there is any.
+    fn restore(&mut self, saved: &Saved, world: &World) -> Result<()> {
+        let _ = world;
+        saved.expect_stateless()
     }
 
     /// This layer to the power of `weight`, from 0 to 100: at 2 it counts twice, at 0 not at all.
@@ -149,6 +168,10 @@ impl<F: Fn(Spot<'_>) -> f32 + Send + Sync + 'static> Layer for F {
     #[inline]
     fn value(&self, spot: Spot<'_>) -> f32 {
         self(spot)
+    }
+
+    fn save(&self) -> Result<Saved> {
+        Ok(Saved::stateless("crowd-layers/closure"))
     }
 }
 

@@ -3,6 +3,7 @@
 
 use crowd_core::Purpose;
 
+pub use crate::layered::Trails;
 use crate::layered::{self, PATIENCE, READY};
 use crate::steered::{LEAST_SCORE, SPACING};
 use crate::{PathPlan, arithmetic};

@@ -113,6 +113,12 @@ impl<'a> Choosers<'a> {
         self.spacing
     }
 
+    /// A spot anywhere, as the first person would see it.
+    pub(crate) fn spot_at(&self, at: Local) -> Spot<'_> {
+        let own = self.spot(0, OWN);
+        Spot { step: at - own.agent.position(), ..own }
+    }
+
     /// One person's spot.
     ///
     /// # Panics

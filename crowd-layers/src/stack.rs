@@ -1,13 +1,17 @@
 //! The layers of one simulation, by name.
 
 use std::any::Any;
+use std::collections::HashMap;
 use std::fmt;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 
-use crowd_core::{Bounds, Cell, Commands, Error, Plan, Result, Status, World};
+use crowd_core::{Agent, Bounds, Cell, Commands, Error, Local, Plan, Result, Saved, Status, World};
 
-use crate::{Choosers, Effects, Form, Layer, Occupancy, PathPlan, Scores};
+use crate::steered::SPACING;
+use crate::{Choosers, Effects, Form, Layer, Occupancy, PathPlan, Scores, stock};
+
+const KIND: &str = "crowd-layers/layers";
 
 /// In continuous space, people hardly squeeze past an immobilised body with a smaller gap than
 /// this, in metres. So routes pay this cost there.
@@ -27,8 +31,8 @@ struct Entry {
 #[derive(Default)]
 pub struct Layers {
     entries: Vec<Entry>,
-    /// Known once the simulation is built.
-    plan: Option<Plan>,
+    /// Known once the simulation is built: the plan without doors and obstacles, and as it is.
+    plans: Option<[Plan; 2]>,
     costs_changed: bool,
     /// How many were immobilised when the costs were last collected.
     immobilised: u64,
@@ -58,7 +62,7 @@ impl Layers {
     /// If the layer does not suit the plan. The layers are then as they were.
     pub fn insert(&mut self, name: impl Into<String>, mut layer: impl Layer) -> Result<()> {
         let name = name.into();
-        if let Some(plan) = &self.plan {
+        if let Some([_, plan]) = &self.plans {
             prepare(&name, &mut layer, plan)?;
         }
         self.put(name, Box::new(layer));
@@ -107,6 +111,36 @@ impl Layers {
         self.entries.iter().map(|entry| (&*entry.name, entry.layer.form(plan), entry.revision))
     }
 
+    /// For a picture: a layer's value at any position, over the cost that it has routes pay there.
+    ///
+    /// A layer that is not the same for everybody is asked about `viewer`. `None` if there is no such
+    /// layer or viewer, and for a [`PathPlan`], whose picture is that of a route.
+    pub fn values<'a>(
+        &'a self,
+        name: &str,
+        world: &'a World,
+        viewer: Option<Agent<'a>>,
+    ) -> Option<impl Fn(Local) -> f32 + use<'a>> {
+        let (layer, plan) =
+            (&self.entries.iter().find(|entry| entry.name == name)?.layer, world.plan());
+        let value: Box<dyn Fn(Local) -> f32> = match layer.form(plan) {
+            Form::PathPlan { .. } => return None,
+            Form::Ground(ground) => ground.value.unwrap_or(Box::new(|_| 1.0)),
+            _ => {
+                let spacing = if world.is_cellular() { plan.raster().cell_size() } else { SPACING };
+                let viewer = Choosers::new(world, [viewer?], spacing);
+                Box::new(move |at| layer.value(viewer.spot_at(at)))
+            }
+        };
+        let mut costs = Vec::new();
+        layer.add_costs(&mut costs);
+        let costs: HashMap<_, _> = costs.into_iter().collect();
+        let cost = move |at| {
+            plan.raster().cell_at(at).and_then(|cell| costs.get(&cell).copied()).unwrap_or(1.0)
+        };
+        Some(move |at| (value(at) / cost(at)).clamp(0.0, 1.0))
+    }
+
     /// The names of the layers that have given a NaN.
     pub fn gave_nan(&self) -> impl Iterator<Item = &str> {
         self.entries
@@ -130,19 +164,61 @@ impl Layers {
     /// # Errors
     /// If a layer does not suit the plan.
     pub fn prepare(&mut self, plan: &Plan) -> Result<()> {
-        self.plan = Some(plan.clone());
+        self.plans = Some([plan.clone(), plan.clone()]);
         self.entries.iter_mut().try_for_each(|entry| prepare(&entry.name, &mut *entry.layer, plan))
     }
 
-    /// What it does to [replan](crowd_core::Movement::replan). A layer that no longer suits the plan
-    /// stays as it was.
+    /// What it does to [replan](crowd_core::Movement::replan).
     pub fn replan(&mut self, plan: &Plan) {
-        (self.plan, self.costs_changed) = (Some(plan.clone()), true);
+        let bare = self.plans.take().map_or_else(|| plan.clone(), |[bare, _]| bare);
         for entry in &mut self.entries {
-            _ = entry.layer.prepare(plan);
+            _ = entry.layer.prepare(plan).or_else(|_| entry.layer.prepare(&bare));
             self.revision += 1;
             entry.revision = self.revision;
         }
+        (self.plans, self.costs_changed) = (Some([bare, plan.clone()]), true);
+    }
+
+    /// What it does to [save](crowd_core::Movement::save) them.
+    ///
+    /// # Errors
+    /// If a layer has not opted in.
+    pub fn save(&self) -> Result<Saved> {
+        let save = |Entry { name, layer, .. }: &Entry| {
+            Ok((name.clone(), layer.save().map_err(|error| Error::named(name, error))?))
+        };
+        let layers: Vec<_> = self.entries.iter().map(save).collect::<Result<_>>()?;
+        Saved::new(KIND, 1, &(layers, self.costs_changed, self.immobilised))
+    }
+
+    /// Makes these the layers that were saved. Stock layers are made anew. Any other must be here
+    /// already, under its name. Those that were not saved are dropped.
+    ///
+    /// # Errors
+    /// If a layer is missing, or does not take its state.
+    pub fn restore(&mut self, saved: &Saved, world: &World) -> Result<()> {
+        let (layers, costs_changed, immobilised): (Vec<(String, Saved)>, _, _) =
+            saved.read(KIND, 1)?;
+        let bare = self.plans.as_ref().map_or(world.plan(), |[bare, _]| bare).clone();
+        let mut given = std::mem::take(&mut self.entries);
+        for (name, saved) in layers {
+            let own = given
+                .iter()
+                .position(|entry| entry.name == name)
+                .map(|index| given.swap_remove(index).layer);
+            let missing =
+                || Error::checkpoint(format!("has the layer {name:?}, but was not given it"));
+            let mut layer = stock::of_kind(saved.kind()).or(own).ok_or_else(missing)?;
+            let mut restore = || {
+                saved.expect_kind(layer.save()?.kind())?;
+                layer.restore(&saved, world)?;
+                layer.prepare(world.plan()).or_else(|_| layer.prepare(&bare))
+            };
+            restore().map_err(|error| Error::named(&name, error))?;
+            self.put(name, layer);
+        }
+        (self.costs_changed, self.immobilised) = (costs_changed, immobilised);
+        Ok(())
     }
 
     /// What it does to give its [commands](crowd_core::Movement::command).

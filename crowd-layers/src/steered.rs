@@ -1,7 +1,7 @@
 //! Layers in continuous space.
 
 use crowd_core::{
-    Batch, Commands, Error, Movement, Moves, Plan, Result, Status, Vec2, Walker, World,
+    Batch, Commands, Error, Movement, Moves, Plan, Result, Saved, Status, Vec2, Walker, World,
 };
 
 use crate::spot::{LANES, OWN, offset};
@@ -84,6 +84,9 @@ impl<M: Movement> Movement for Steered<M> {
     }
 
     fn move_batch(&self, batch: Batch<'_>, moves: &mut Moves<'_>) {
+        if self.layers.names().next().is_none() {
+            return self.movement.move_batch(batch, moves);
+        }
         let headings = &mut [Vec2::ZERO; Batch::CAPACITY][..batch.rows().len()];
         headings.copy_from_slice(batch.headings());
         for (headings, first) in headings.chunks_mut(LANES).zip(batch.rows().step_by(LANES)) {
@@ -150,5 +153,20 @@ impl<M: Movement> Movement for Steered<M> {
 
     fn begin_step(&mut self, world: &World, dt: f32) {
         self.movement.begin_step(world, dt);
+    }
+
+    fn save(&self) -> Result<Saved> {
+        let movement = self.movement.save()?;
+        Saved::new(
+            &format!("crowd-layers/steered {}", movement.kind()),
+            1,
+            &(&movement, self.layers.save()?),
+        )
+    }
+
+    fn restore(&mut self, saved: &Saved, world: &World) -> Result<()> {
+        let (movement, layers) = saved.read(saved.kind(), 1)?;
+        self.movement.restore(&movement, world)?;
+        self.layers.restore(&layers, world)
     }
 }

@@ -4,7 +4,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use crowd_core::{
-    Builder, Destination, Local, Movement, Navigator, Plan, Route, Simulation, Vec2, Walker,
+    Builder, Checkpoint, Destination, Local, Movement, Navigator, Plan, Restorer, Route, Saved,
+    Simulation, Vec2, Walker,
 };
 
 use crate::rules::ActionRule;
@@ -20,8 +21,16 @@ impl Situations {
     /// go to places in a straight line. The clock's step is the shortest action's duration, up to 1 s,
     /// or up to 0.1 s if an action follows a route.
     pub fn alone(self, plan: Plan) -> Builder {
-        let clips = Clips { actions: self.rules.actions.clone(), is_in_use: self.is_alone.clone() };
-        Simulation::builder(plan, Beeline, clips).behaviour(self)
+        Simulation::builder(plan, Beeline, self.clips()).behaviour(self)
+    }
+
+    /// [Restores](Simulation::restore) a simulation that ran [alone](Self::alone), with the same actions.
+    pub fn restore_alone(self, checkpoint: &Checkpoint) -> Restorer<'_> {
+        Simulation::restore(checkpoint, Beeline, self.clips()).behaviour(self)
+    }
+
+    fn clips(&self) -> Clips {
+        Clips { actions: self.rules.actions.clone(), is_in_use: self.is_alone.clone() }
     }
 }
 
@@ -61,6 +70,10 @@ impl Movement for Clips {
         self.is_in_use.store(true, Ordering::Relaxed);
         Ok(())
     }
+
+    fn save(&self) -> crowd_core::Result<Saved> {
+        Ok(Saved::stateless("crowd-situations/clips"))
+    }
 }
 
 struct Beeline;
@@ -69,6 +82,10 @@ impl Navigator for Beeline {
     fn route(&self, destination: &Destination) -> Arc<dyn Route> {
         let exists = destination.cells().next().is_some();
         Arc::new(Towards(exists.then(|| destination.clone())))
+    }
+
+    fn save(&self) -> crowd_core::Result<Saved> {
+        Ok(Saved::stateless("crowd-situations/beeline"))
     }
 }
 

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::OnceLock;
 
 use crowd_core::{Bounds, Local, Plan, Point, Polygon, Region, Vec2};
+use serde::{Deserialize, Serialize};
 
 use crate::rules::Id;
 use crate::{Error, Result};
@@ -12,13 +13,15 @@ use crate::{Error, Result};
 const CELLS: f32 = 512.0;
 
 /// Names one area of a situation.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct AreaId(u64);
 
 /// A polygon that takes local coordinates when it first meets the plan.
-#[derive(Debug)]
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(transparent)]
 pub(crate) struct Outline {
     polygon: Polygon,
+    #[serde(skip)]
     region: OnceLock<Region>,
 }
 
@@ -36,7 +39,7 @@ pub(crate) fn centre_of(bounds: Bounds) -> Local {
     bounds.min + bounds.size() * 0.5
 }
 
-#[derive(Debug)]
+#[derive(Debug, Serialize, Deserialize)]
 struct Laid {
     situation: Id,
     outline: Outline,
@@ -44,11 +47,12 @@ struct Laid {
     centre: Option<Point>,
 }
 
-#[derive(Debug, Default)]
+#[derive(Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Areas {
     laid: BTreeMap<AreaId, Laid>,
     issued: u64,
     /// Built when it is first needed after a change.
+    #[serde(skip)]
     index: OnceLock<Index>,
 }
 
@@ -73,6 +77,16 @@ impl Areas {
         self.laid.remove(&area).ok_or(Error::UnknownArea)?;
         self.index.take();
         Ok(())
+    }
+
+    /// For areas that have been read back, in a model with so many situations.
+    pub(crate) fn are_sound(&self, situations: usize) -> bool {
+        self.issued < u64::MAX / 2
+            && self.laid.iter().all(|(id, laid)| {
+                id.0 <= self.issued
+                    && usize::from(laid.situation) < situations
+                    && laid.centre.is_none_or(|centre| centre.checked().is_ok())
+            })
     }
 
     pub(crate) fn of(&self, situation: Id) -> impl Iterator<Item = AreaId> {

@@ -2,7 +2,9 @@
 
 use std::sync::atomic::Ordering;
 
-use crowd_core::{Agent, Behaviour, Goal, Orders, Purpose, Status, Stream, Vec2, World};
+use crowd_core::{
+    Agent, Behaviour, Goal, Orders, Purpose, Saved, SavedData, Status, Stream, Vec2, World,
+};
 
 use crate::error::within;
 use crate::mind::Act;
@@ -55,6 +57,18 @@ impl Behaviour for Situations {
             let draws = self.choose(agent, agent_type, mind);
             self.order(agent, last, mind, draws, orders);
         }
+    }
+
+    fn save(&self) -> crowd_core::Result<Saved> {
+        self.store()
+    }
+
+    fn restore(&mut self, saved: &Saved, world: &World) -> crowd_core::Result<()> {
+        self.take_back(saved, world)
+    }
+
+    fn saved_data(&self) -> Option<SavedData> {
+        Some(SavedData::of::<Mind>("crowd-situations/mind"))
     }
 }
 

@@ -52,6 +52,7 @@ mod outlook;
 mod rules;
 mod sensors;
 mod situations;
+mod stored;
 
 pub use areas::AreaId;
 pub use compose::Compose;

@@ -1,6 +1,7 @@
 //! What each person remembers, and what the host sees of it.
 
 use crowd_core::{Agent, Local, Purpose, Vec2};
+use serde::{Deserialize, Serialize};
 
 use crate::rules::{Id, Rules};
 
@@ -10,7 +11,7 @@ const BEGINNINGS: Purpose = Purpose::new("crowd-situations/beginnings");
 /// give it to a [`Profile`](crowd_core::Profile::with) or a person.
 ///
 /// The default has no type, and the situations leave its owner alone.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Mind {
     pub(crate) agent_type: Option<Id>,
     /// The state that its action leads to. `None` until the first is drawn.
@@ -26,7 +27,7 @@ pub struct Mind {
 }
 
 /// An action under way.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Act {
     pub(crate) action: Id,
     pub(crate) from: Id,

@@ -21,7 +21,8 @@ use crate::{Area, AreaId, Compose, Error, Mind, Model, Result, Sensor, Situation
 pub struct Situations {
     pub(crate) model: Model,
     pub(crate) rules: Rules,
-    custom_sensors: Vec<String>,
+    /// They are the last of the sensors.
+    pub(crate) custom_sensors: Vec<String>,
     pub(crate) sensors: Vec<Box<dyn Sensor>>,
     pub(crate) compose: Option<Box<dyn Compose>>,
     pub(crate) areas: Areas,
@@ -36,8 +37,8 @@ pub struct Situations {
 #[must_use]
 pub struct Builder {
     model: Model,
-    sensors: Vec<(String, Box<dyn Sensor>)>,
-    compose: Option<Box<dyn Compose>>,
+    pub(crate) sensors: Vec<(String, Box<dyn Sensor>)>,
+    pub(crate) compose: Option<Box<dyn Compose>>,
 }
 
 impl Builder {
@@ -216,7 +217,7 @@ impl Situations {
         (sensor as &mut dyn Any).downcast_mut()
     }
 
-    fn signal(&mut self, name: &str) -> Result<&mut Signal> {
+    pub(crate) fn signal(&mut self, name: &str) -> Result<&mut Signal> {
         self.sensor_mut(name)
             .ok_or_else(|| Error::Unknown { kind: "signal", name: name.to_owned() })
     }

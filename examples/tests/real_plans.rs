@@ -188,3 +188,33 @@ fn areas_equal_those_that_shapely_finds() {
         assert!((PlanReader::new().read(path).unwrap().area() / area - 1.0).abs() < 1e-5, "{name}");
     }
 }
+
+/// Also the area that ezdxf, pyproj and shapely find, and how many leave.
+#[test]
+fn drawings_run_with_the_exits_and_people_that_they_have() {
+    let exit = "[[exit]]\narea = [9.9268, 53.5868, 9.9273, 53.5872]\n[[group]]\ncount = 300";
+    let cases = [
+        ("Gallery.dxf", "", 685.524, 125),
+        ("ISO-Office.dxf", "", 204.911, 13),
+        ("mf_underground.scenario", "", 11_663.79, 135),
+        ("rimea_09_public_room_4_exits_nelder_mead.scenario", "", 911.0, 1000),
+        ("rimea_10_pathfinding.scenario", "", 534.2, 23),
+        (
+            "germany-hh-stellingen-small.geojson",
+            &*format!("cell_size = 0.25\n{exit}"),
+            127_289.9,
+            300,
+        ),
+    ];
+    for (name, more, area, people) in cases {
+        let Some(path) = data::path(&format!("plans/{name}")) else { return };
+        let mut scenario =
+            crowd_cli::ScenarioFile::new("s.toml", format!("[plan]\nfile = {path:?}\n{more}"))
+                .check()
+                .unwrap();
+        scenario.simulation.run_until(1500.0).unwrap();
+        let world = scenario.simulation.world();
+        assert!((world.plan().area() / area - 1.0).abs() < 1e-3, "{name}: {}", world.plan().area());
+        assert_eq!((world.counts().exited, &scenario.warnings[..]), (people, &[][..]), "{name}");
+    }
+}

@@ -35,7 +35,7 @@ impl Run {
     ) -> Result<Self> {
         let Scenario { mut simulation, measurements, duration, warnings, .. } = file.load()?;
         if !warnings.is_empty() {
-            return Err(warnings.join("\n").into());
+            return Err(warnings[0].to_string().into());
         }
         simulation.add_observer(measurements);
         while !simulation.is_finished() && !simulation.world().has_reached(duration) {

@@ -2,15 +2,21 @@
 
 use super::Addition;
 use super::document::{Item, Table};
+use super::file::Options;
 
 /// `None` for the CPU. With the GPU may come a note.
-pub(super) fn read(model: &Table<'_>) -> Option<(Addition, Option<String>)> {
-    model.get("backend").filter(|item| item.choice(&["cpu", "gpu"]) == Some("gpu")).and_then(gpu)
+pub(super) fn read(model: &Table<'_>, options: &Options) -> Option<(Addition, Option<String>)> {
+    model
+        .get("backend")
+        .filter(|item| item.choice(&["cpu", "gpu"]) == Some("gpu"))
+        .and_then(|item| gpu(item, options))
 }
 
 #[cfg(feature = "gpu")]
-fn gpu(item: Item<'_>) -> Option<(Addition, Option<String>)> {
-    let backend = item.check(crowd_gpu::GpuBackend::new())?;
+fn gpu(item: Item<'_>, options: &Options) -> Option<(Addition, Option<String>)> {
+    let backend = item.check(
+        options.gpu.as_ref().map_or_else(crowd_gpu::GpuBackend::new, crowd_gpu::GpuBackend::on),
+    )?;
     let device = backend.gpu().device().adapter_info();
     let note = (device.device_type == crowd_gpu::wgpu::DeviceType::Cpu).then(|| {
         format!("the GPU is {}, a software driver; the CPU backend is faster", device.name)
@@ -19,6 +25,6 @@ fn gpu(item: Item<'_>) -> Option<(Addition, Option<String>)> {
 }
 
 #[cfg(not(feature = "gpu"))]
-fn gpu(item: Item<'_>) -> Option<(Addition, Option<String>)> {
+fn gpu(item: Item<'_>, _: &Options) -> Option<(Addition, Option<String>)> {
     item.fault("this build of crowd has no GPU backend; build it with `--features gpu`")
 }

@@ -33,6 +33,7 @@ impl<'a> Handed<'a> {
 pub(super) struct Origins<'a> {
     root: Item<'a>,
     pub(super) model: Option<Table<'a>>,
+    pub(super) plan: Option<Table<'a>>,
     pub(super) heights: Option<Item<'a>>,
     places: Handed<'a>,
     /// The name and kind of every place in the file, even a malformed one.
@@ -50,6 +51,7 @@ impl<'a> Origins<'a> {
         Self {
             root,
             model,
+            plan: None,
             heights: None,
             places,
             names: Vec::new(),
@@ -78,6 +80,14 @@ impl<'a> Origins<'a> {
                 .inspect(|_| self.places.note(format!("{kind} {name:?}"), table))
         };
         (1..).zip(tables).filter_map(read).collect()
+    }
+
+    /// For a place that is drawn in the plan's file.
+    pub(super) fn note_drawn(&mut self, kind: &'static str, name: &str) {
+        self.names.push((name.to_owned(), kind));
+        self.plan
+            .iter()
+            .for_each(|plan| self.places.note(format!("the drawn {kind} {name:?}"), plan.clone()));
     }
 
     /// Whether the place with this name is an "exit", a "door" or a "stop".
@@ -152,6 +162,6 @@ fn culprit<'a>(table: &Table<'a>, error: &Error) -> Option<Item<'a>> {
         Error::NeedsFixedClock { .. } | Error::ClockNeedsCpu => table.get("clock"),
         Error::NotAStop { .. } => table.get("via"),
         Error::DuplicatePlace { .. } => table.get("name"),
-        _ => table.get("area").or(table.get("obstacle")),
+        _ => table.get("area").or(table.get("obstacle")).or(table.get("file")),
     }
 }

@@ -1,11 +1,14 @@
 //! Walks a TOML document, and collects every fault with its line.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::fmt::Display;
 use std::path::Path;
 
+use crowd_io::Projection;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
+
+use super::Fault;
 
 /// A file's text, and the faults found in it so far.
 pub(super) struct Document<'a> {
@@ -13,15 +16,26 @@ pub(super) struct Document<'a> {
     text: &'a str,
     /// Each fault's byte offset and cause.
     faults: RefCell<Vec<(usize, String)>>,
+    /// What was ignored or assumed.
+    pub(super) notes: RefCell<Vec<Fault>>,
+    /// That of the plan, once it is read.
+    pub(super) projection: Cell<Option<Projection>>,
 }
 
 impl<'a> Document<'a> {
     pub(super) fn new(path: &'a Path, text: &'a str) -> Self {
-        Self { path, text, faults: RefCell::default() }
+        Self {
+            path,
+            text,
+            faults: RefCell::default(),
+            notes: RefCell::default(),
+            projection: Cell::default(),
+        }
     }
 
-    pub(super) fn path(&self) -> &Path {
-        self.path
+    /// What the files that it names are relative to.
+    pub(super) fn folder(&self) -> &Path {
+        self.path.parent().unwrap_or(Path::new(""))
     }
 
     /// The whole document, if it is TOML.
@@ -41,8 +55,8 @@ impl<'a> Document<'a> {
         self.faults.borrow().is_empty()
     }
 
-    /// Takes the faults as `file:line: cause`, in the order of the file.
-    pub(super) fn take_faults(&self) -> Vec<String> {
+    /// Takes the faults, in the order of the file.
+    pub(super) fn take_faults(&self) -> Vec<Fault> {
         let mut faults = self.faults.take();
         faults.sort_by_key(|fault| fault.0);
         let (mut counted, mut line) = (0, 1);
@@ -50,7 +64,7 @@ impl<'a> Document<'a> {
             line +=
                 self.text.bytes().take(offset).skip(counted).filter(|&byte| byte == b'\n').count();
             counted = offset;
-            format!("{}:{line}: {cause}", self.path.display())
+            Fault::at(self.path, line, cause)
         });
         located.collect()
     }
@@ -59,7 +73,7 @@ impl<'a> Document<'a> {
 /// A value and the key that it stands under. A getter that gives `None` has reported why.
 #[derive(Clone, Copy)]
 pub(super) struct Item<'a> {
-    document: &'a Document<'a>,
+    pub(super) document: &'a Document<'a>,
     key: &'a str,
     value: &'a Spanned<DeValue<'a>>,
 }
@@ -84,6 +98,11 @@ impl<'a> Item<'a> {
         let text = self.document.text.get(self.value.span()).unwrap_or_default();
         let shown: String = text.lines().next().unwrap_or_default().chars().take(40).collect();
         self.fault(format!("{} must be {what}, not {shown}", self.key))
+    }
+
+    /// Notes something that does not stop a run.
+    pub(super) fn note(self, words: impl Display) {
+        self.document.notes.borrow_mut().push(Fault::new(words));
     }
 
     pub(super) fn is_text(self) -> bool {
@@ -143,11 +162,11 @@ impl<'a> Item<'a> {
         self.value.get_ref().as_str().or_else(|| self.expected("text in quotes"))
     }
 
-    /// The text, which must be one of `choices`.
-    pub(super) fn choice(self, choices: &[&str]) -> Option<&'a str> {
+    /// The one of `choices` that the text is, in any letter case.
+    pub(super) fn choice(self, choices: &[&'static str]) -> Option<&'static str> {
         let text = self.text()?;
-        if choices.contains(&text) {
-            return Some(text);
+        if let Some(choice) = choices.iter().find(|choice| choice.eq_ignore_ascii_case(text)) {
+            return Some(choice);
         }
         self.fault(format!("{} {text:?} is not available; choose from {choices:?}", self.key))
     }

@@ -1,23 +1,15 @@
 //! A scenario's text, and changes to it.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
+use crowd_core::Plan;
+use crowd_io::Projection;
 use toml_edit::{DocumentMut, InlineTable, Item, TableLike, Value};
 
-use super::Scenario;
 use super::document::{self, Document};
-
-/// Everything that is wrong with a scenario.
-#[derive(Debug, thiserror::Error)]
-#[error("{}", .0.join("\n"))]
-pub struct Faults(Vec<String>);
-
-impl Faults {
-    /// Each fault, as `file:line: cause`.
-    pub fn lines(&self) -> &[String] {
-        &self.0
-    }
-}
+use super::plan::{self, Shelf};
+use super::{Fault, Faults, Scenario};
 
 /// A scenario's TOML, which can be loaded any number of times.
 #[derive(Clone, Debug)]
@@ -25,13 +17,25 @@ impl Faults {
 pub struct ScenarioFile {
     path: PathBuf,
     text: String,
-    seed: Option<u64>,
+    options: Options,
+    /// How the text was read, if that is a guess.
+    warning: Option<String>,
+}
+
+/// How a scenario is loaded.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Options {
+    pub(super) seed: Option<u64>,
+    pub(super) shelf: Option<Arc<Shelf>>,
+    pub(super) has_layers: bool,
+    #[cfg(feature = "gpu")]
+    pub(super) gpu: Option<crowd_gpu::Gpu>,
 }
 
 impl ScenarioFile {
     /// From text. `path` names it in faults, and the files that it names are relative to that.
     pub fn new(path: impl Into<PathBuf>, text: impl Into<String>) -> Self {
-        Self { path: path.into(), text: text.into(), seed: None }
+        Self { path: path.into(), text: text.into(), options: Options::default(), warning: None }
     }
 
     /// From a file.
@@ -39,13 +43,65 @@ impl ScenarioFile {
     /// # Errors
     /// If it cannot be read.
     pub fn read(path: impl AsRef<Path>) -> Result<Self, Faults> {
-        let text = crowd_io::read_text(&path).map_err(|error| Faults(vec![error.to_string()]))?;
-        Ok(Self::new(path.as_ref(), text))
+        let text = crowd_io::Text::read(&path).map_err(Faults::new)?;
+        Ok(Self { warning: text.warning, ..Self::new(path.as_ref(), text.contents) })
+    }
+
+    /// The path that names it.
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// Its TOML, with whatever has been [set](Self::set).
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    /// Keeps each plan that it or a clone loads, with its [fields](crowd_core::FieldCache), for as long
+    /// as one of them lives. A plan's file is then read only once.
+    pub fn caching(mut self) -> Self {
+        self.options.shelf.get_or_insert_default();
+        self
+    }
+
+    /// Gives any movement [layers](Scenario::layers_mut), so that a host can add hazards as it runs.
+    pub fn with_layers(mut self) -> Self {
+        self.options.has_layers = true;
+        self
+    }
+
+    /// The device for `backend = "gpu"`, such as the one that the host draws with. Default: a new one.
+    #[cfg(feature = "gpu")]
+    pub fn gpu(mut self, gpu: crowd_gpu::Gpu) -> Self {
+        self.options.gpu = Some(gpu);
+        self
+    }
+
+    /// Another text in the same folder, which shares the [cache](Self::caching).
+    pub fn with_text(&self, text: impl Into<String>) -> Self {
+        Self { text: text.into(), ..self.clone() }
+    }
+
+    /// The seed that it loads with, if it loads.
+    pub(crate) fn present_seed(&self) -> u64 {
+        let own =
+            || self.text.parse::<DocumentMut>().ok()?.get("seed")?.as_integer()?.try_into().ok();
+        self.options.seed.or_else(own).unwrap_or(0)
+    }
+
+    /// The other files that it reads.
+    pub(crate) fn inputs(&self) -> Vec<PathBuf> {
+        let document = self.text.parse::<DocumentMut>().unwrap_or_default();
+        let names = [("plan", "file"), ("plan", "heights"), ("model", "situations")]
+            .into_iter()
+            .filter_map(|(table, key)| document.get(table)?.get(key)?.as_str());
+        names.map(|name| self.path.parent().unwrap_or(Path::new("")).join(name)).collect()
     }
 
     /// Replaces its seed.
-    pub fn seed(self, seed: u64) -> Self {
-        Self { seed: Some(seed), ..self }
+    pub fn seed(mut self, seed: u64) -> Self {
+        self.options.seed = Some(seed);
+        self
     }
 
     /// Sets a dotted key, such as `model.dt`. A `value` that is not TOML is taken as text.
@@ -63,10 +119,10 @@ impl ScenarioFile {
         };
         let value = value.parse().unwrap_or_else(|_| Value::from(value));
         if !set(document.as_table_mut(), &Vec::from_iter(key.split('.')), &value) {
-            return Err(Faults(vec![format!(
+            return Err(Faults::new(format!(
                 "{}: there is no table in which to set {key:?}",
                 self.path.display()
-            )]));
+            )));
         }
         Ok(Self { text: document.to_string(), ..self })
     }
@@ -87,11 +143,27 @@ impl ScenarioFile {
         self.load_with(true)
     }
 
+    /// Its ground alone, whatever else is at fault, and how degrees were turned into its metres.
+    pub fn plan(&self) -> Option<(Plan, Option<Projection>)> {
+        let document = Document::new(&self.path, &self.text);
+        let root = document.parse()?;
+        let root = document::Item::root(&document, &root).table(&super::KEYS)?;
+        let drawing =
+            plan::read(&root, plan::table(&root).as_ref(), self.options.shelf.as_deref())?;
+        Some((drawing.plan.clone(), drawing.projection))
+    }
+
     fn load_with(&self, thorough: bool) -> Result<Scenario, Faults> {
         let document = Document::new(&self.path, &self.text);
+        document.notes.borrow_mut().extend(self.warning.as_ref().map(Fault::new));
         let root = document.parse();
         let scenario = root.as_ref().and_then(|root| {
-            Scenario::read(&document, document::Item::root(&document, root), self.seed, thorough)
+            Scenario::read(
+                &document,
+                document::Item::root(&document, root),
+                &self.options,
+                thorough,
+            )
         });
         scenario.ok_or_else(|| Faults(document.take_faults()))
     }

@@ -1,24 +1,20 @@
-//! `[plan]`, `[[stair]]`, `[[ramp]]` and `[[storey]]`.
+//! `heights`, `[[stair]]`, `[[ramp]]` and `[[storey]]`.
 
 use std::path::Path;
 
-use crowd_core::{Error, Plan, Slope};
-use crowd_io::PlanReader;
+use crowd_core::Slope;
 
 use super::Addition;
 use super::blame::Origins;
 use super::document::{Item, Table};
-use super::values::{area, numbers};
+use super::values::{area, in_metres, numbers};
 
-/// The plan, and its heights.
 pub(super) fn read<'a>(
     root: &Table<'a>,
     folder: &Path,
     origins: &mut Origins<'a>,
-) -> (Option<Plan>, Vec<Addition>) {
-    let table =
-        root.require("plan").and_then(|item| item.table(&["file", "wkt", "cell_size", "heights"]));
-    origins.heights = table.as_ref().and_then(|table| table.get("heights"));
+) -> Vec<Addition> {
+    origins.heights = origins.plan.as_ref().and_then(|table| table.get("heights"));
     let mut additions = Vec::from_iter(origins.heights.and_then(|item| heights(item, folder)));
     for kind in ["stair", "ramp"] {
         let tables = root.tables(kind, &["area", "from", "to", "up", "down"]);
@@ -29,30 +25,7 @@ pub(super) fn read<'a>(
         root.tables("storey", &["area", "height"]),
         storey,
     ));
-    (table.and_then(|table| plan(&table, folder)), additions)
-}
-
-fn plan(table: &Table<'_>, folder: &Path) -> Option<Plan> {
-    table.exclude("file", "wkt");
-    let mut reader = PlanReader::new();
-    if let Some(item) = table.get("cell_size") {
-        reader = reader.cell_size(item.number()?);
-    }
-    let (given, plan) = match (table.get("file"), table.get("wkt")) {
-        (Some(file), _) => (file, reader.read(folder.join(file.text()?))),
-        (None, Some(wkt)) => (wkt, reader.wkt(wkt.text()?)),
-        (None, None) => return table.item.fault("plan needs `file` or `wkt`"),
-    };
-    plan.map_or_else(
-        |error| match (error.cause().downcast_ref(), table.get("cell_size")) {
-            (Some(cause @ Error::Parameter { name: "cell_size", .. }), Some(item)) => {
-                item.fault(cause)
-            }
-            _ if error.path().is_none() => given.fault(format!("wkt: {}", error.cause())),
-            _ => given.fault(error),
-        },
-        Some,
-    )
+    additions
 }
 
 fn heights(item: Item<'_>, folder: &Path) -> Option<Addition> {
@@ -62,8 +35,11 @@ fn heights(item: Item<'_>, folder: &Path) -> Option<Addition> {
 
 fn slope(table: &Table<'_>, is_stair: bool) -> Option<Addition> {
     let area = table.require("area").and_then(area);
-    let [from, to] =
-        ["from", "to"].map(|key| numbers(table.require(key)?, "given as [x, y, height]"));
+    let [from, to] = ["from", "to"].map(|key| {
+        let [x, y, height] = numbers(table.require(key)?, "given as [x, y, height]")?;
+        let at = in_metres(table.item, [x, y]);
+        Some([at.x, at.y, height])
+    });
     let mut slope =
         table.item.check(if is_stair { Slope::stair } else { Slope::ramp }(area?, from?, to?))?;
     for (key, set) in [("up", Slope::up as fn(_, _) -> _), ("down", Slope::down)] {

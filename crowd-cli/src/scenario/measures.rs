@@ -4,7 +4,7 @@ use crowd_core::measure::{AreaDensity, LineFlow, Measurements};
 use crowd_core::{Bounds, Plan, Point, check_range};
 
 use super::document::{Item, Table};
-use super::values::{area, numbers};
+use super::values::{area, in_metres, numbers};
 
 /// Whatever the rate at which frames are written, so that the figures do not depend on that.
 const FPS: f64 = 10.0;
@@ -50,7 +50,7 @@ pub(super) fn read(root: &Table<'_>, plan: Option<&Plan>) -> Option<Measurements
 
 fn line(item: Item<'_>, plan: Option<&Plan>) -> Option<LineFlow> {
     let [x1, y1, x2, y2] = numbers(item, "[x1, y1, x2, y2]")?;
-    let ends = [Point::new(x1, y1), Point::new(x2, y2)];
+    let ends = [[x1, y1], [x2, y2]].map(|at| in_metres(item, at));
     item.check(LineFlow::new(ends[0], ends[1])).filter(|_| is_near(item, plan, &ends))
 }
 

@@ -4,30 +4,31 @@ mod backend;
 mod blame;
 mod document;
 mod events;
+mod fault;
 mod file;
 mod ground;
 mod measures;
 mod model;
 mod people;
 mod places;
+mod plan;
 mod situations;
 mod values;
-
-use std::path::Path;
 
 use blame::Origins;
 use crowd_core::measure::{Crowding, Measurements};
 use crowd_core::{Builder, Error, Simulation, check_range};
 use document::{Document, Item};
-pub use file::{Faults, ScenarioFile};
+pub use fault::{Fault, Faults};
+pub use file::ScenarioFile;
 use model::Model;
 use situations::Named;
 
 const FORMAT: u64 = 1;
-const DEFAULT_DURATION: f64 = 3600.0;
-const KEYS: [&str; 15] = [
-    "format", "seed", "duration", "plan", "model", "exit", "door", "stop", "stair", "ramp",
-    "storey", "group", "source", "event", "measure",
+pub(crate) const DEFAULT_DURATION: f64 = 3600.0;
+const KEYS: [&str; 17] = [
+    "format", "seed", "duration", "plan", "room", "wall", "model", "exit", "door", "stop", "stair",
+    "ramp", "storey", "group", "source", "event", "measure",
 ];
 
 /// What one table adds to the simulation. They are collected first, since the plan may be at fault.
@@ -48,22 +49,24 @@ pub struct Scenario {
     /// The longest that it should run, in seconds.
     pub duration: f64,
     /// Goals and exits that cannot be reached. They do not stop a run.
-    pub warnings: Vec<String>,
-    /// What may well be meant, but is worth a look.
-    pub notes: Vec<String>,
+    pub warnings: Vec<Fault>,
+    /// What was ignored or assumed, and what may well be meant but is worth a look.
+    pub notes: Vec<Fault>,
+    /// How degrees were turned into the plan's metres, if they were.
+    pub projection: Option<crowd_io::Projection>,
 }
 
 impl Scenario {
-    /// `seed` replaces the file's. Unless `thorough`, exits are checked only if somebody has no route.
+    /// Unless `thorough`, exits are checked only if somebody has no route.
     fn read<'a>(
         document: &'a Document<'a>,
         root: Item<'a>,
-        seed: Option<u64>,
+        options: &file::Options,
         thorough: bool,
     ) -> Option<Self> {
         check_format(root)?;
         let root = root.table(&KEYS)?;
-        let seed = seed.or(root.get("seed").and_then(Item::whole)).unwrap_or(0);
+        let seed = options.seed.or(root.get("seed").and_then(Item::whole)).unwrap_or(0);
         let duration = root.get("duration").and_then(|item| {
             check_range("duration", item.number()?, 0.0..=1e9, "s")
                 .map_or_else(|error| item.fault(error), Some)
@@ -72,20 +75,35 @@ impl Scenario {
         // What is malformed is left out, so that the engine can still judge the rest.
         let mut origins =
             Origins::new(root.item, root.get("model").and_then(|item| item.table(&model::KEYS)));
-        let (backend, note) = origins.model.as_ref().and_then(backend::read).unzip();
+        let (backend, note) =
+            origins.model.as_ref().and_then(|model| backend::read(model, options)).unzip();
         let model = origins.model.as_ref().map(Model::read).unwrap_or_default();
-        let folder = document.path().parent().unwrap_or(Path::new(""));
+        let folder = document.folder();
         let mut situations = Named::read(origins.model.as_ref(), folder);
-        let (plan, mut additions) = ground::read(&root, folder, &mut origins);
-        additions.extend(places::read(&root, &mut origins));
-        additions.extend(people::read(&root, &situations, &mut origins));
+        origins.plan = plan::table(&root);
+        let drawing = plan::read(&root, origins.plan.as_ref(), options.shelf.as_deref());
+        let is_drawn_used =
+            origins.plan.as_ref().and_then(|table| table.get("drawn")?.flag()).unwrap_or(true);
+        let drawn = drawing.as_ref().map(|own| {
+            if is_drawn_used { (&own.places[..], &own.starts[..]) } else { (&[][..], &[][..]) }
+        });
+        let (plan, (places, starts)) =
+            (drawing.as_ref().map(|own| own.plan.clone()), drawn.unzip());
+        let mut additions = ground::read(&root, folder, &mut origins);
+        additions.extend(places::read(&root, places, &mut origins));
+        additions.extend(people::read(
+            &root,
+            &situations,
+            starts.unwrap_or_default(),
+            &mut origins,
+        ));
         let (hazards, changes) = events::read(&root, plan.as_ref(), &mut situations, &mut origins);
         if let Named::Sound(situations) = situations {
             additions.push(Box::new(|builder| builder.behaviour(*situations)));
         }
         let (measurements, crowding) = (measures::read(&root, plan.as_ref()), model.crowding());
 
-        let builder = model.builder(plan?, hazards).seed(seed);
+        let builder = model.builder(plan?, hazards, options.has_layers).seed(seed);
         let simulation = match additions
             .into_iter()
             .chain(changes)
@@ -101,7 +119,13 @@ impl Scenario {
             return None;
         }
         origins.blame::<()>(simulation.remarks());
-        let notes = document.take_faults().into_iter().chain(note.flatten()).collect();
+        let notes = document
+            .notes
+            .take()
+            .into_iter()
+            .chain(document.take_faults())
+            .chain(note.flatten().map(Fault::new))
+            .collect();
         let stranded = simulation.audit();
         origins.blame::<()>(&stranded);
         if thorough || !stranded.is_empty() {
@@ -116,6 +140,7 @@ impl Scenario {
             duration,
             warnings,
             notes,
+            projection: document.projection.get(),
         })
     }
 }

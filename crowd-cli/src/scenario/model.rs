@@ -58,7 +58,8 @@ pub(super) struct Model {
 impl Model {
     /// A key that is malformed keeps its default.
     pub(super) fn read(table: &Table<'_>) -> Self {
-        let choice = |key, choices: &[&str]| table.get(key).and_then(|item| item.choice(choices));
+        let choice =
+            |key, choices: &[&'static str]| table.get(key).and_then(|item| item.choice(choices));
         let is_on_events = choice("clock", &["fixed", "events"]) == Some("events");
 
         let preset =
@@ -129,7 +130,7 @@ impl Model {
         Crowding::new(1.0, stiffness.into()).unwrap_or_default()
     }
 
-    pub(super) fn builder(self, plan: Plan, hazards: Vec<Hazard>) -> Builder {
+    pub(super) fn builder(self, plan: Plan, hazards: Vec<Hazard>, has_layers: bool) -> Builder {
         let is_layered = matches!(self.walk, Walk::Layered(_));
         let mut layers = if is_layered { Layers::standard() } else { Layers::default() };
         if self.congestion {
@@ -145,9 +146,9 @@ impl Model {
         });
         let navigator = navigation.navigator(Eikonal::default(), self.backflow);
         let builder = match self.walk {
-            Walk::Velocity(movement) => steered(plan, navigator, movement, layers),
-            Walk::SocialForce(movement) => steered(plan, navigator, movement, layers),
-            Walk::MoveAvoid(movement) => steered(plan, navigator, movement, layers),
+            Walk::Velocity(movement) => steered(plan, navigator, movement, layers, has_layers),
+            Walk::SocialForce(movement) => steered(plan, navigator, movement, layers, has_layers),
+            Walk::MoveAvoid(movement) => steered(plan, navigator, movement, layers, has_layers),
             Walk::Layered(mut movement) => {
                 *movement.layers_mut() = layers;
                 Simulation::builder(plan, navigator, *movement)
@@ -166,8 +167,9 @@ fn steered(
     navigator: impl Navigator,
     movement: impl Movement,
     layers: Layers,
+    has_layers: bool,
 ) -> Builder {
-    if layers.names().next().is_some() {
+    if has_layers || layers.names().next().is_some() {
         Simulation::builder(plan, navigator, Steered::new(movement, layers))
     } else {
         Simulation::builder(plan, navigator, movement)

@@ -1,6 +1,7 @@
 //! `[[group]]` and `[[source]]`.
 
 use crowd_core::{Goal, Group, Journey, Profile, Source};
+use crowd_io::Start;
 
 use super::Addition;
 use super::blame::Origins;
@@ -8,11 +9,14 @@ use super::document::{Item, Table};
 use super::situations::Named;
 use super::values::{area, numbers, point, value};
 
+/// In people a square metre.
+const DENSEST_START: f64 = 4.0;
 const PROFILE_KEYS: [&str; 7] = ["type", "exit", "exits", "via", "speed", "radius", "delay"];
 
 pub(super) fn read<'a>(
     root: &Table<'a>,
     situations: &Named,
+    starts: &[Start],
     origins: &mut Origins<'a>,
 ) -> Vec<Addition> {
     let keys = |own: &[&'static str]| [own, &PROFILE_KEYS].concat();
@@ -25,7 +29,24 @@ pub(super) fn read<'a>(
         Some(mind) => profile(Profile::new().goal(Goal::Stand), table).with(mind),
         None => profile(Profile::new(), table),
     };
-    let mut additions = origins.groups.read("group", groups, |table| group(table, typed(table)));
+    if groups.is_empty() && sources.is_empty() {
+        return drawn(starts, origins);
+    }
+    let mut additions = Vec::<Addition>::new();
+    if !starts.is_empty()
+        && !groups.iter().any(|table| table.get("area").or(table.get("positions")).is_none())
+    {
+        root.item
+            .note("the plan's start areas are ignored, since the scenario places its own people");
+    }
+    for (number, table) in (1..).zip(groups) {
+        let profile = typed(&table);
+        for part in group(&table, starts).unwrap_or_default() {
+            let part = part.profile(profile.clone());
+            origins.groups.note(format!("group {number}"), table.clone());
+            additions.push(Box::new(|builder| builder.group(part)));
+        }
+    }
     additions.extend(origins.sources.read("source", sources, |table| source(table, typed(table))));
     additions
 }
@@ -42,7 +63,43 @@ fn refuse_inner_goals(table: &Table<'_>, origins: &Origins<'_>) {
     }
 }
 
-fn group(table: &Table<'_>, profile: Profile) -> Option<Addition> {
+/// The people of the plan's file.
+fn drawn(starts: &[Start], origins: &mut Origins<'_>) -> Vec<Addition> {
+    let Some(plan) = origins.plan.clone() else { return Vec::new() };
+    if starts.iter().any(|start| start.count.is_none() && start.arrivals.is_none()) {
+        plan.item.note("a start area with no number gets one person for each square metre; a [[group]] with only a `count` sets another");
+    }
+    let add = |(number, start): (usize, &Start)| -> Addition {
+        let (handed, start) = (
+            if start.arrivals.is_some() { &mut origins.sources } else { &mut origins.groups },
+            start.clone(),
+        );
+        handed.note(format!("the drawn start area {number}"), plan.clone());
+        Box::new(move |builder| start.add_to(builder))
+    };
+    (1..).zip(starts).map(add).collect()
+}
+
+/// Shares people among the start areas by their sizes, if they have room.
+fn spread(table: &Table<'_>, count: usize, starts: &[Start]) -> Vec<Group> {
+    let total: f64 = starts.iter().map(|start| start.area.area()).sum();
+    if starts.is_empty() {
+        return vec![Group::anywhere(count)];
+    }
+    if count as f64 > (DENSEST_START * total).max(starts.len() as f64) {
+        table.item.note(format!("the plan's start areas have {total:.0} m², which is too little for {count} people, so those are spread over the whole plan"));
+        return vec![Group::anywhere(count)];
+    }
+    let (mut covered, mut placed) = (0.0, 0);
+    let share = |start: &Start| {
+        covered += start.area.area();
+        let so_far = (count as f64 * covered / total).round() as usize;
+        Group::within(start.area.clone(), so_far - std::mem::replace(&mut placed, so_far))
+    };
+    starts.iter().map(share).collect()
+}
+
+fn group(table: &Table<'_>, starts: &[Start]) -> Option<Vec<Group>> {
     table.exclude("positions", "count");
     table.exclude("positions", "area");
     let group = if let Some(positions) = table.get("positions") {
@@ -59,10 +116,10 @@ fn group(table: &Table<'_>, profile: Profile) -> Option<Addition> {
             .map_or_else(|| table.item.fault("group needs `count` or `positions`"), Item::whole);
         match table.get("area") {
             Some(item) => Group::within(area(item)?, count?),
-            None => Group::anywhere(count?),
+            None => return Some(spread(table, count?, starts)),
         }
     };
-    Some(Box::new(|builder| builder.group(group.profile(profile))))
+    Some(vec![group])
 }
 
 fn source(table: &Table<'_>, profile: Profile) -> Option<Addition> {

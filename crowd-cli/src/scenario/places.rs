@@ -1,19 +1,33 @@
 //! `[[exit]]`, `[[door]]` and `[[stop]]`.
 
 use crowd_core::{Builder, Stop};
+use crowd_io::DrawnPlace;
 
 use super::Addition;
 use super::blame::Origins;
 use super::document::{Item, Table};
 use super::values::{area, value};
 
-pub(super) fn read<'a>(root: &Table<'a>, origins: &mut Origins<'a>) -> Vec<Addition> {
+/// `drawn` is `None` if the plan is at fault.
+pub(super) fn read<'a>(
+    root: &Table<'a>,
+    drawn: Option<&[DrawnPlace]>,
+    origins: &mut Origins<'a>,
+) -> Vec<Addition> {
     let has_situations =
         origins.model.as_ref().is_some_and(|model| model.get("situations").is_some());
-    if !has_situations && root.get("exit").is_none_or(Item::is_empty_list) {
+    let may_be_drawn = drawn
+        .map_or(origins.plan.as_ref().is_some_and(|plan| plan.get("file").is_some()), |drawn| {
+            !drawn.is_empty()
+        });
+    if !has_situations && !may_be_drawn && root.get("exit").is_none_or(Item::is_empty_list) {
         root.item.fault::<()>("the scenario needs an [[exit]]");
     }
-    let mut additions = Vec::new();
+    let mut additions = Vec::<Addition>::new();
+    for place in drawn.unwrap_or_default().iter().cloned() {
+        origins.note_drawn(if place.wait.is_none() { "exit" } else { "stop" }, &place.name);
+        additions.push(Box::new(move |builder| place.add_to(builder)));
+    }
     for kind in ["exit", "door"] {
         additions.extend(origins.read_places(
             kind,

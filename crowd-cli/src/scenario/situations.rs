@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use crowd_io::Text;
 use crowd_situations::{Mind, Model, Situations};
 use serde::Deserialize;
 
@@ -17,7 +18,7 @@ pub(super) enum Named {
 impl Named {
     pub(super) fn read(model: Option<&Table<'_>>, folder: &Path) -> Self {
         let Some(item) = model.and_then(|model| model.get("situations")) else { return Self::No };
-        let situations = item.text().and_then(|file| item.check(load(&folder.join(file))));
+        let situations = item.text().and_then(|file| item.check(load(item, &folder.join(file))));
         situations.map_or(Self::Faulty, |situations| Self::Sound(Box::new(situations)))
     }
 
@@ -49,9 +50,11 @@ struct Version {
     format: Option<u64>,
 }
 
-fn load(path: &Path) -> Result<Situations, String> {
-    let (text, file) =
-        (crowd_io::read_text(path).map_err(|error| error.to_string())?, path.display());
+fn load(item: Item<'_>, path: &Path) -> Result<Situations, String> {
+    let Text { contents: text, warning, .. } =
+        Text::read(path).map_err(|error| error.to_string())?;
+    warning.into_iter().for_each(|warning| item.note(warning));
+    let file = path.display();
     if let Some(format) =
         parse::<Version>(&text, path)?.format.filter(|&format| format != Model::FORMAT)
     {

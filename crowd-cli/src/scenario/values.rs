@@ -6,6 +6,22 @@ use super::document::Item;
 
 /// `[x_min, y_min, x_max, y_max]`, or a WKT polygon.
 pub(super) fn area(item: Item<'_>) -> Option<Polygon> {
+    let area = area_as_given(item)?;
+    let Some(projection) = item.document.projection.get() else { return Some(area) };
+    let ring = |ring: Vec<Point>| ring.into_iter().map(|at| projection.admit(at)).collect();
+    item.check(Polygon::try_from(Vec::from_iter(Vec::from(area).into_iter().map(ring))))
+}
+
+/// On a plan that was in degrees, a scenario's points may be too.
+pub(super) fn in_metres(item: Item<'_>, at: impl Into<Point>) -> Point {
+    item.document
+        .projection
+        .get()
+        .into_iter()
+        .fold(at.into(), |at, projection| projection.admit(at))
+}
+
+fn area_as_given(item: Item<'_>) -> Option<Polygon> {
     if item.is_text() {
         let polygons = item.check(
             crowd_io::polygons_from_wkt(item.text()?).map_err(|error| error.cause().to_string()),
@@ -19,7 +35,7 @@ pub(super) fn area(item: Item<'_>) -> Option<Polygon> {
 }
 
 pub(super) fn point(item: Item<'_>) -> Option<Point> {
-    numbers(item, "given as [x, y]").map(Point::from)
+    numbers(item, "given as [x, y]").map(|at: [f64; 2]| in_metres(item, at))
 }
 
 pub(super) fn numbers<const N: usize>(item: Item<'_>, what: &str) -> Option<[f64; N]> {

@@ -1,11 +1,16 @@
 //! The `crowd` command, run as a user runs it.
 
+mod drawings;
 mod features;
 mod gpu;
 mod refusals;
+mod resuming;
 mod routes;
 mod runs;
 mod situations;
+#[cfg(unix)]
+mod stopping;
+mod sweeps;
 
 use std::process::Command;
 
@@ -34,22 +39,25 @@ fn crowd_among(files: &[(&str, &str)], arguments: &str) -> Outcome {
 }
 
 fn crowd_with(variables: &[(&str, &str)], files: &[(&str, &str)], arguments: &str) -> Outcome {
+    let mut command = command(arguments);
+    command.envs(variables.iter().copied());
+    Outcome::of(command, folder_with(files))
+}
+
+fn command(arguments: &str) -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_crowd"));
+    command.args(arguments.split_whitespace());
+    command
+}
+
+fn folder_with(files: &[(&str, &str)]) -> TempDir {
     let folder = tempfile::tempdir().unwrap();
     for (name, text) in files {
         let path = folder.path().join(name);
         std::fs::create_dir_all(path.parent().unwrap()).unwrap();
         std::fs::write(path, text).unwrap();
     }
-    let mut command = Command::new(env!("CARGO_BIN_EXE_crowd"));
-    command.envs(variables.iter().copied());
-    let output = command.current_dir(&folder).args(arguments.split_whitespace()).output().unwrap();
-    let text = |bytes| String::from_utf8(bytes).unwrap();
-    Outcome {
-        folder,
-        status: output.status.code(),
-        out: text(output.stdout),
-        errors: text(output.stderr),
-    }
+    folder
 }
 
 fn run(scenario: &str, flags: &str) -> Outcome {
@@ -61,6 +69,32 @@ fn check(scenario: &str) -> Outcome {
 }
 
 impl Outcome {
+    /// Runs `crowd` again in the same folder.
+    fn then(self, arguments: &str) -> Self {
+        Self::of(command(arguments), self.folder)
+    }
+
+    fn of(mut command: Command, folder: TempDir) -> Self {
+        let output = command.current_dir(&folder).output().unwrap();
+        let text = |bytes| String::from_utf8(bytes).unwrap();
+        Self {
+            folder,
+            status: output.status.code(),
+            out: text(output.stdout),
+            errors: text(output.stderr),
+        }
+    }
+
+    #[track_caller]
+    fn assert_fails(&self, status: i32, cause: &str) {
+        assert!(
+            self.status == Some(status) && self.errors.contains(cause),
+            "{:?}: {}",
+            self.status,
+            self.errors
+        );
+    }
+
     fn file(&self, name: &str) -> String {
         assert_eq!(self.status, Some(0), "{}", self.errors);
         std::fs::read_to_string(self.folder.path().join("out").join(name)).unwrap()

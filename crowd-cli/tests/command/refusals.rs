@@ -160,7 +160,8 @@ fn ground_that_is_cut_off_is_pointed_out() {
     let walled = ROOM.replace("(5 3, 6 3, 6 5, 5 5, 5 3)", "(5 0, 6 0, 6 7.7, 5 7.7)");
     let checked = check(&walled);
     assert!(
-        checked.status == Some(0) && checked.errors.starts_with("note: s.toml:7: group 1: about 3"),
+        checked.status == Some(0)
+            && checked.errors.starts_with("warning: s.toml:7: group 1: about 3"),
         "{}",
         checked.errors
     );

@@ -11,6 +11,7 @@ fn a_run_writes_its_summary_trajectories_and_picture() {
             "density.png",
             "measurements.json",
             "pressure.png",
+            "report.html",
             "summary.json",
             "tracks.png",
             "trajectories.txt"
@@ -117,15 +118,16 @@ fn every_key_takes_effect() {
         stop = 6
         exits = { shut = 1 }
     "#;
-    let summary = |scenario: &str| {
+    let summary = |scenario: &str, until: u32| {
         let files = [
             ("in/s.toml", scenario),
             ("in/plans/hall.map", "type octile\nheight 2\nwidth 3\nmap\n..@\n...\n"),
         ];
-        crowd_among(&files, "run in/s.toml --out out --fps 0").summary()
+        crowd_among(&files, &format!("run in/s.toml --out out --fps 0 --until {until}")).summary()
     };
-    let first = summary(scenario);
-    assert_eq!(first["exits"], json!({ "a \"quoted\" <name>": 7, "shut": 0 }));
+    assert_eq!(summary(scenario, 100)["exits"], json!({ "a \"quoted\" <name>": 7, "shut": 0 }));
+    // While people are inside, the hash shows any change in their steps.
+    let first = summary(scenario, 5);
     let changes = [
         ("= 30", "= 2"),
         ("0.005", "0.01"),
@@ -137,7 +139,7 @@ fn every_key_takes_effect() {
     ];
     for (from, to) in changes {
         assert_ne!(
-            summary(&scenario.replace(from, to))["state_hash"],
+            summary(&scenario.replace(from, to), 5)["state_hash"],
             first["state_hash"],
             "{from}"
         );

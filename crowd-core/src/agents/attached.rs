@@ -19,11 +19,21 @@ impl<T: Clone + Default + Send + Sync + 'static> AgentData for T {}
 #[derive(Clone)]
 pub(crate) struct Datum(Arc<dyn AnyDatum>);
 
-trait AnyDatum: Send + Sync {
+/// `None` for a type of no size, which has nothing to save.
+fn name_of<T>() -> Option<&'static str> {
+    (size_of::<T>() > 0).then(std::any::type_name::<T>)
+}
+
+trait AnyDatum: Any + Send + Sync {
+    fn name(&self) -> Option<&'static str>;
     fn give(&self, agents: &mut Agents, row: usize);
 }
 
 impl<T: AgentData> AnyDatum for T {
+    fn name(&self) -> Option<&'static str> {
+        name_of::<T>()
+    }
+
     fn give(&self, agents: &mut Agents, row: usize) {
         agents.attach::<T>()[row].clone_from(self);
     }
@@ -32,6 +42,11 @@ impl<T: AgentData> AnyDatum for T {
 impl Datum {
     pub(crate) fn new(value: impl AgentData) -> Self {
         Self(Arc::new(value))
+    }
+
+    /// The value and its type's name, if that has any size.
+    pub(crate) fn with_size(&self) -> Option<(&dyn Any, &'static str)> {
+        Some((&*self.0, AnyDatum::name(&*self.0)?))
     }
 
     pub(crate) fn give(&self, agents: &mut Agents, row: usize) {
@@ -46,6 +61,7 @@ impl fmt::Debug for Datum {
 }
 
 trait AnyColumn: Any + Send + Sync {
+    fn name(&self) -> Option<&'static str>;
     fn push_default(&mut self);
     fn swap_remove(&mut self, row: usize);
     fn shift(&mut self, from: usize, to: usize);
@@ -58,6 +74,10 @@ struct Column<T> {
 }
 
 impl<T: AgentData> AnyColumn for Column<T> {
+    fn name(&self) -> Option<&'static str> {
+        name_of::<T>()
+    }
+
     fn push_default(&mut self) {
         self.values.push(T::default());
     }
@@ -104,6 +124,10 @@ impl Attached {
         let column = columns
             .find_map(|(_, column)| (&mut **column as &mut dyn Any).downcast_mut::<Column<T>>());
         &mut column.expect("the column was added above").values
+    }
+
+    pub(super) fn types(&self) -> impl Iterator<Item = (TypeId, &'static str)> {
+        self.0.iter().filter_map(|(of, column)| Some((*of, AnyColumn::name(&**column)?)))
     }
 
     pub(super) fn push_default(&mut self) {

@@ -27,7 +27,7 @@ impl Default for State {
 
 macro_rules! columns {
     ($($name:ident: $type:ty),*) => {
-        #[derive(Debug, Default)]
+        #[derive(Clone, Debug, Default)]
         pub(crate) struct Columns {
             $(pub(crate) $name: Vec<$type>,)*
         }

@@ -26,9 +26,9 @@ impl Agents {
             let [old, new] = [from, to].map(|at| self.strips.rows(self.strips.of(at.y)).start);
             COSTS.0 + old.abs_diff(new)
         };
-        let is_in_order = !self.disturbed && self.strips.end() == self.len();
+
         if will_sort
-            || !is_in_order
+            || !self.is_settled()
             || moves.clone().map(cost).sum::<usize>() > COSTS.1 * self.len()
         {
             return rows

@@ -6,8 +6,10 @@ mod mend;
 mod nearest;
 mod roster;
 mod sort;
+mod stored;
 mod strips;
 
+use std::any::TypeId;
 use std::ops::Range;
 
 pub use attached::AgentData;
@@ -18,6 +20,7 @@ pub(crate) use columns::{BATCH, Columns, State, TASK_BATCHES};
 pub use roster::AgentId;
 use roster::{Record, Roster};
 use sort::Sorter;
+pub(crate) use stored::StoredAgents;
 pub use strips::Strips;
 
 use crate::{Bounds, Local};
@@ -159,6 +162,11 @@ impl Agents {
         self.attached.get_or_add(self.columns.len())
     }
 
+    /// The id and name of each attached type that has any size.
+    pub(crate) fn attached_types(&self) -> impl Iterator<Item = (TypeId, &'static str)> {
+        self.attached.types()
+    }
+
     /// A box around some consecutive rows, which must be in order.
     pub(crate) fn bounds(&self, rows: Range<usize>) -> Bounds {
         let strip = self.strips.of(self.y()[rows.start]);
@@ -222,7 +230,7 @@ impl Agents {
         if reach != self.reach {
             (self.strips, self.reach) = (Strips::new(bounds, reach), reach);
         }
-        if !self.disturbed && self.strips.end() == self.len() {
+        if self.is_settled() {
             return;
         }
         let order = self.sorter.sort(&self.columns, &mut self.strips);

@@ -5,12 +5,14 @@ use std::sync::OnceLock;
 use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::Relaxed;
 
+use serde::{Deserialize, Serialize};
+
 use crate::Goal;
 
 /// Names one person for as long as it is present. It never comes to name another.
 ///
 /// Ids are ordered by [`number`](Self::number), and are displayed as it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct AgentId {
     number: u64,
     slot: u32,
@@ -35,7 +37,7 @@ impl fmt::Display for AgentId {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Record {
     /// The generation of the slot; 0 while it is free.
-    number: u64,
+    pub(crate) number: u64,
     pub(crate) goal: Goal,
     /// The time until which the person is delayed.
     pub(crate) wakes_at: f64,
@@ -46,8 +48,8 @@ pub(crate) struct Record {
 /// A record for each slot. Slots stay put while rows are reordered.
 #[derive(Debug, Default)]
 pub(crate) struct Roster {
-    records: Vec<Record>,
-    free: Vec<u32>,
+    pub(super) records: Vec<Record>,
+    pub(super) free: Vec<u32>,
     issued: u64,
     /// Each slot's row. It is filled in on first use after a sort, so a step does not pay for it.
     rows: Vec<AtomicU32>,
@@ -55,6 +57,19 @@ pub(crate) struct Roster {
 }
 
 impl Roster {
+    pub(super) fn restored(records: Vec<Record>, free: Vec<u32>, issued: u64) -> Self {
+        let rows = records.iter().map(|_| AtomicU32::default()).collect();
+        Self { records, free, issued, rows, rows_known: OnceLock::new() }
+    }
+
+    pub(crate) fn slots(&self) -> usize {
+        self.records.len()
+    }
+
+    pub(crate) fn record_at(&self, slot: u32) -> Option<&Record> {
+        self.records.get(slot as usize)
+    }
+
     pub(super) fn reserve(&mut self, more: usize) {
         self.records.reserve(more);
         self.rows.reserve(more);

@@ -59,6 +59,16 @@ pub trait Backend: Any + Send {
     /// # Errors
     /// If the backend has failed.
     fn fetch(&mut self, report: &mut Report) -> Result<()>;
+
+    /// Called before a [checkpoint](crate::Checkpoint), to give the movement any of its state that the
+    /// backend holds. A restored movement has that state at the first load.
+    ///
+    /// # Errors
+    /// If the backend has failed.
+    fn store(&mut self, world: &World, movement: &mut dyn Movement) -> Result<()> {
+        let _ = (world, movement);
+        Ok(())
+    }
 }
 
 /// One step that a [`Backend`] is to make.

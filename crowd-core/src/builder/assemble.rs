@@ -75,20 +75,24 @@ impl Builder {
         }
         shut_all(&mut world, for_now);
         let mut engine = Engine::new(world, self.movement, self.deciders, springs, timetable);
-        let offload = self.backend.zip(self.clock.interval()).map(|(backend, interval)| {
-            problems.note(Subject::Model, Offload::new(&mut engine, backend, interval))
-        });
-        let offload = offload.map(|made| made.ok_or(Error::Setup(problems.0))).transpose()?;
+        engine.start();
         if engine.take_replan() {
-            engine.movement.replan(engine.world.plan());
+            match &mut self.backend {
+                Some(backend) => backend.replan(engine.world.plan(), &mut *engine.movement),
+                None => engine.movement.replan(engine.world.plan()),
+            }
         }
-        Ok(Simulation::new(
+        let offload = self.backend.zip(self.clock.interval()).map(|(backend, interval)| {
+            problems.note(Subject::Model, Offload::new(&mut engine, backend, interval, true))
+        });
+        Ok(Simulation {
             engine,
-            self.clock,
-            offload,
-            contents.groups.iter().map(Group::count).collect(),
+            clock: self.clock,
+            offload: offload.map(|made| made.ok_or(Error::Setup(problems.0))).transpose()?,
+            saved_data: self.saved_data,
+            group_sizes: contents.groups.iter().map(Group::count).collect(),
             remarks,
-        ))
+        })
     }
 }
 

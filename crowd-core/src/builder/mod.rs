@@ -8,7 +8,7 @@ use crate::engine::{Decider, decider};
 use crate::place::Role;
 use crate::{
     Backend, Behaviour, Change, Clock, FixedClock, Grid, Group, Movement, Navigator, Plan, Polygon,
-    SecondChoice, Simulation, Slope, Source, Stop,
+    SavedData, SecondChoice, Simulation, Slope, Source, Stop,
 };
 
 /// Collects a simulation's parts and people. [`build`](Self::build) checks them all.
@@ -20,6 +20,7 @@ pub struct Builder {
     clock: Box<dyn Clock>,
     backend: Option<Box<dyn Backend>>,
     deciders: Vec<Box<dyn Decider>>,
+    saved_data: Vec<SavedData>,
     seed: u64,
     contents: Contents,
 }
@@ -54,6 +55,7 @@ impl Simulation {
             clock: Box::new(FixedClock::default()),
             backend: None,
             deciders: Vec::new(),
+            saved_data: Vec::new(),
             seed: 0,
             contents: Contents::default(),
         }
@@ -90,6 +92,12 @@ impl Builder {
     /// Adds a behaviour, which runs after those added before it.
     pub fn behaviour(mut self, behaviour: impl Behaviour) -> Self {
         self.deciders.push(decider(behaviour));
+        self
+    }
+
+    /// Lets a [checkpoint](crate::Checkpoint) keep a type of the host's attached data.
+    pub fn save_data(mut self, data: SavedData) -> Self {
+        self.saved_data.push(data);
         self
     }
 }

@@ -8,12 +8,16 @@ mod timetable;
 pub use timetable::Change;
 pub(crate) use timetable::Timetable;
 
-use crate::{PlaceId, Plan, Region};
+use serde::{Deserialize, Serialize};
+
+use crate::checkpoint::ensure;
+use crate::world::COUNT_LIMIT;
+use crate::{PlaceId, Plan, Region, Result};
 
 /// How people learn that an exit or door has closed, or that an obstacle has appeared.
 ///
 /// That one has opened or gone, everybody knows at once.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Notice {
     /// Everybody knows at once.
@@ -27,7 +31,7 @@ pub enum Notice {
 }
 
 /// Which exit a person tries after it has found its own closed.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum SecondChoice {
     /// Any other that it has a way to, each as likely, as in Karmakharm, Richmond and Romano (2010).
@@ -38,18 +42,24 @@ pub enum SecondChoice {
 }
 
 /// Names an obstacle that was [added](crate::Simulation::add_obstacle). It never comes to name another.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct ObstacleId(pub(crate) u64);
 
 /// Something that is in people's way.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Shut {
     Exit(PlaceId),
     Door(PlaceId),
     Obstacle(ObstacleId),
 }
 
-#[derive(Debug)]
+impl Shut {
+    fn is_among(self, places: usize) -> bool {
+        !matches!(self, Self::Exit(id) | Self::Door(id) if id.index() >= places)
+    }
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
 struct Closure {
     what: Shut,
     /// The ground that it takes. An exit takes none.
@@ -59,9 +69,10 @@ struct Closure {
 }
 
 /// All that is shut now, oldest first.
-#[derive(Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Closures {
     /// The plan with no obstacle and every door open.
+    #[serde(with = "crate::plan::stored")]
     pub(crate) bare: Plan,
     pub(crate) second_choice: SecondChoice,
     list: Vec<Closure>,
@@ -90,6 +101,18 @@ impl Closures {
             has_openings_to_come: false,
             next_talk: 0.0,
         }
+    }
+
+    /// For those of a checkpoint, in a world with this many places.
+    pub(crate) fn check(&self, places: usize) -> Result<()> {
+        let secrets =
+            || self.list.iter().map(|closure| closure.secret).filter(|&secret| secret != 0);
+        let is_sound = self.list.iter().all(|closure| closure.what.is_among(places))
+            && secrets().all(u64::is_power_of_two)
+            && secrets().fold(0, |all, secret| all | secret).count_ones() as usize
+                == secrets().count()
+            && self.rebuilds.max(self.obstacles_added) < COUNT_LIMIT;
+        ensure(is_sound, "closures")
     }
 
     /// The secrets that the person in `slot` has learnt.

@@ -1,6 +1,9 @@
 //! Closures at set times.
 
+use serde::{Deserialize, Serialize};
+
 use super::{Notice, Shut};
+use crate::checkpoint::ensure;
 use crate::{Error, Event, Polygon, Region, Result, World, check_range};
 
 /// Something that opens or shuts at a set time. Give it to [`Builder::change`](crate::Builder::change).
@@ -47,7 +50,7 @@ impl Change {
     }
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 struct Entry {
     time: f64,
     what: Shut,
@@ -58,7 +61,7 @@ struct Entry {
 }
 
 /// The changes that are still to come, the next one last.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Timetable(Vec<Entry>);
 
 impl Timetable {
@@ -94,6 +97,11 @@ impl Timetable {
     fn insert(&mut self, entry: Entry) {
         let order = |entry: &Entry| (entry.time, !entry.is_ending);
         self.0.insert(self.0.partition_point(|other| order(other) > order(&entry)), entry);
+    }
+
+    /// For that of a checkpoint.
+    pub(crate) fn check(&self, world: &World) -> Result<()> {
+        ensure(self.0.iter().all(|entry| entry.what.is_among(world.places.len())), "timed changes")
     }
 
     pub(crate) fn next_time(&self) -> Option<f64> {

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use crate::agents::{BATCH, TASK_BATCHES};
 use crate::parts::Order;
-use crate::{Agent, Behaviour, Event, EventKind, Orders, Plan, Result, World};
+use crate::{Agent, Behaviour, Event, EventKind, Orders, Plan, Result, Saved, SavedData, World};
 
 /// A [`Behaviour`] with its type of memory hidden.
 pub(crate) trait Decider: Send {
@@ -15,6 +15,9 @@ pub(crate) trait Decider: Send {
     fn prepare(&mut self, world: &mut World) -> Result<()>;
     fn replan(&mut self, plan: &Plan);
     fn run(&mut self, world: &mut World, events: &mut Vec<Event>);
+    fn save(&self) -> Result<Saved>;
+    fn restore(&mut self, saved: &Saved, world: &World) -> Result<()>;
+    fn saved_data(&self) -> Option<SavedData>;
 }
 
 pub(crate) fn decider<B: Behaviour>(behaviour: B) -> Box<dyn Decider> {
@@ -69,6 +72,18 @@ impl<B: Behaviour> Decider for Running<B> {
 
     fn replan(&mut self, plan: &Plan) {
         self.behaviour.replan(plan);
+    }
+
+    fn save(&self) -> Result<Saved> {
+        self.behaviour.save()
+    }
+
+    fn restore(&mut self, saved: &Saved, world: &World) -> Result<()> {
+        self.behaviour.restore(saved, world)
+    }
+
+    fn saved_data(&self) -> Option<SavedData> {
+        self.behaviour.saved_data()
     }
 
     fn run(&mut self, world: &mut World, events: &mut Vec<Event>) {

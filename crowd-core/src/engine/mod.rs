@@ -2,6 +2,7 @@
 
 mod decide;
 mod offload;
+mod resume;
 mod stride;
 mod walk;
 
@@ -9,6 +10,7 @@ use std::fmt;
 
 pub(crate) use decide::{Decider, decider};
 pub(crate) use offload::Offload;
+pub(crate) use resume::Resumption;
 pub(crate) use walk::VELOCITY_LIMIT;
 
 use crate::agents::{BATCH, Columns, TASK_BATCHES};
@@ -49,7 +51,7 @@ impl Engine {
         springs: Vec<Spring>,
         timetable: Timetable,
     ) -> Self {
-        let mut engine = Self {
+        Self {
             world,
             springs,
             timetable,
@@ -64,12 +66,15 @@ impl Engine {
             arrivals: Vec::new(),
             entering: Vec::new(),
             scratch: stride::Scratch::default(),
-        };
-        engine.make_changes();
-        engine.admit_entrants(0.0, 0.0);
-        engine.enter();
-        engine.settle();
-        engine
+        }
+    }
+
+    /// Does what is due at time 0.
+    pub(crate) fn start(&mut self) {
+        self.make_changes();
+        self.admit_entrants(0.0, 0.0);
+        self.enter();
+        self.settle();
     }
 
     /// The present state.

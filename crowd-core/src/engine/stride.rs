@@ -48,7 +48,7 @@ impl Default for Update {
 pub(super) struct Scratch {
     due: Due,
     /// How many of the roused fell due at the end of the last step, and so are up to date.
-    fallen_due: usize,
+    pub(super) fallen_due: usize,
     rows: Vec<u32>,
     updates: Vec<Update>,
 }

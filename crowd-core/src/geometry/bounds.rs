@@ -1,9 +1,11 @@
 //! Upright boxes in local coordinates.
 
+use serde::{Deserialize, Serialize};
+
 use super::{Local, Vec2};
 
 /// An upright box in local coordinates, its edges included.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Bounds {
     /// The bottom left corner.
     pub min: Local,

@@ -1,15 +1,22 @@
 //! Checked polygons in the plan's coordinates.
 
+use i_overlay::core::fill_rule::FillRule;
+use i_overlay::float::simplify::SimplifyShape;
+use serde::{Deserialize, Serialize};
+
 use super::Point;
 use super::crossing::self_crossing;
 use crate::{Error, Result, check_range};
 
 const CORNER_LIMIT: usize = 100_000;
+/// Crossings can be as many as the square of this.
+const TANGLE_LIMIT: usize = 1_000;
 
 /// An outline with any number of holes, in the plan's coordinates.
 ///
 /// Rings may run either way round, and may repeat points. A ring has at most 100,000 corners.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(try_from = "Vec<Vec<Point>>", into = "Vec<Vec<Point>>")]
 pub struct Polygon {
     outline: Vec<Point>,
     holes: Vec<Vec<Point>>,
@@ -26,6 +33,26 @@ impl Polygon {
         Ok(Self { extent: extent(&outline), outline, holes: Vec::new() })
     }
 
+    /// The polygons that a ring winds round, even if it crosses itself.
+    ///
+    /// # Errors
+    /// If a coordinate is NaN or past ±10⁹, or there are over 1,000 corners.
+    pub fn untangled(corners: impl IntoIterator<Item = impl Into<Point>>) -> Result<Vec<Self>> {
+        let ring = corners.into_iter().map(|at| at.into().checked().map(<[f64; 2]>::from));
+        let ring: Vec<_> = ring.collect::<Result<_>>()?;
+        check_range("the number of a tangled ring's corners", ring.len(), 0..=TANGLE_LIMIT, "")?;
+        let shapes = ring.simplify_shape(FillRule::NonZero).into_iter();
+        let rings = |shape: Vec<Vec<[f64; 2]>>| {
+            Vec::from_iter(
+                shape.into_iter().map(|ring| Vec::from_iter(ring.into_iter().map(Point::from))),
+            )
+        };
+        shapes
+            .map(|shape| Self::try_from(rings(shape)))
+            .filter(|part| !matches!(part, Err(Error::NoArea { .. })))
+            .collect()
+    }
+
     /// The upright rectangle between two corners.
     ///
     /// # Errors
@@ -37,6 +64,34 @@ impl Polygon {
             }
         }
         Self::new([[x_min, y_min], [x_max, y_min], [x_max, y_max], [x_min, y_max]])
+    }
+
+    /// The rectangle round a line, which juts out by `overhang` at each end.
+    ///
+    /// # Errors
+    /// If the line has no length, or `width` is not from 0.001 to 1,000 m.
+    pub fn strip(
+        from: impl Into<Point>,
+        to: impl Into<Point>,
+        width: f64,
+        overhang: f64,
+    ) -> Result<Self> {
+        let (from, to, half) = (
+            from.into().checked()?,
+            to.into().checked()?,
+            0.5 * check_range("thickness", width, 0.001..=1000.0, "m")?,
+        );
+        let length = check_range("the line's length", from.distance(to), 1e-6..=3e9, "m")?;
+        let (x, y) = ((to.x - from.x) / length, (to.y - from.y) / length);
+        let corner = |end: Point, along: f64, left: f64| {
+            [end.x + x * along - y * left, end.y + y * along + x * left]
+        };
+        Self::new([
+            corner(from, -overhang, -half),
+            corner(to, overhang, -half),
+            corner(to, overhang, half),
+            corner(from, -overhang, half),
+        ])
     }
 
     /// Cuts a hole. Holes may overlap each other and the outline.
@@ -67,9 +122,40 @@ impl Polygon {
         self.holes.iter().map(Vec::as_slice)
     }
 
+    /// The area of its outline less that of its holes, in square metres.
+    pub fn area(&self) -> f64 {
+        (signed_area(&self.outline) - self.holes().map(signed_area).sum::<f64>()).max(0.0)
+    }
+
+    /// For rings that an overlay has made, which may touch themselves.
+    pub(crate) fn unchecked(rings: Vec<Vec<Point>>) -> Self {
+        let mut rings = rings.into_iter();
+        let outline = rings.next().unwrap_or_default();
+        let holes = rings.map(|hole| hole.into_iter().rev().collect()).collect();
+        Self { extent: extent(&outline), outline, holes }
+    }
+
     /// The bottom left and top right corners of the box around `polygons`.
     pub(crate) fn extent(polygons: &[Self]) -> (Point, Point) {
         extent(polygons.iter().flat_map(|polygon| [&polygon.extent.0, &polygon.extent.1]))
+    }
+}
+
+/// Its outline, and then its holes.
+impl From<Polygon> for Vec<Vec<Point>> {
+    fn from(polygon: Polygon) -> Self {
+        [polygon.outline].into_iter().chain(polygon.holes).collect()
+    }
+}
+
+/// From its outline, and then its holes.
+impl TryFrom<Vec<Vec<Point>>> for Polygon {
+    type Error = Error;
+
+    fn try_from(rings: Vec<Vec<Point>>) -> Result<Self> {
+        let mut rings = rings.into_iter();
+        let outline = Self::new(rings.next().unwrap_or_default())?;
+        rings.try_fold(outline, Self::with_hole)
     }
 }
 

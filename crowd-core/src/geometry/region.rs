@@ -4,16 +4,45 @@ use i_overlay::core::fill_rule::FillRule;
 use i_overlay::core::overlay_rule::OverlayRule;
 use i_overlay::float::simplify::SimplifyShape;
 use i_overlay::float::single::SingleFloatOverlay;
+use serde::{Deserialize, Serialize};
 
 use super::weld::{Ring, weld};
 use super::{Bounds, Local, Point, Polygon, Segment, Vec2};
 
 /// An area in local coordinates. Make one with [`Plan::region`](crate::Plan::region).
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(try_from = "Vec<[Local; 2]>", into = "Vec<[Local; 2]>")]
 pub struct Region {
     /// Ring after ring, with the inside on the left.
     edges: Vec<Segment>,
     bounds: Bounds,
+}
+
+impl From<Region> for Vec<[Local; 2]> {
+    fn from(region: Region) -> Self {
+        region.edges.iter().map(|edge| [edge.start, edge.end]).collect()
+    }
+}
+
+/// From its edges' ends.
+impl TryFrom<Vec<[Local; 2]>> for Region {
+    type Error = crate::Error;
+
+    fn try_from(edges: Vec<[Local; 2]>) -> crate::Result<Self> {
+        for at in edges.iter().flatten() {
+            crate::check_range(
+                "a corner's distance",
+                at.distance(Local::default()),
+                0.0..=3e9,
+                "m",
+            )?;
+        }
+        let bounds = Bounds::around(edges.iter().flatten().copied());
+        Ok(Self {
+            edges: edges.into_iter().map(|[start, end]| Segment::new(start, end)).collect(),
+            bounds,
+        })
+    }
 }
 
 impl Region {

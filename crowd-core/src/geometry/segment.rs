@@ -1,9 +1,11 @@
 //! Straight lines between two local positions.
 
+use serde::{Deserialize, Serialize};
+
 use super::{Bounds, Local, Vec2};
 
 /// A straight line between two local positions, both ends included.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Segment {
     /// Where it starts.
     pub start: Local,

@@ -4,6 +4,8 @@ use std::fmt;
 use std::iter::Sum;
 use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub, SubAssign};
 
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
 macro_rules! pair {
     ($(#[$doc:meta])* $name:ident, $number:ty, $mint:ident) => {
         $(#[$doc])*
@@ -26,6 +28,19 @@ macro_rules! pair {
             #[inline]
             pub fn is_finite(self) -> bool {
                 self.x.is_finite() && self.y.is_finite()
+            }
+        }
+
+        /// As `[x, y]`.
+        impl Serialize for $name {
+            fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+                [self.x, self.y].serialize(serializer)
+            }
+        }
+
+        impl<'de> Deserialize<'de> for $name {
+            fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+                <[$number; 2]>::deserialize(deserializer).map(Self::from)
             }
         }
 

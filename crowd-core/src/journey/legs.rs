@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use crate::population::running_totals;
 use crate::{Error, PlaceId, Result, World};
 
@@ -28,7 +30,7 @@ enum Part {
 /// A checked journey. It starts at the last leg, and each names the one that follows.
 pub(crate) type Legs = Arc<[Leg]>;
 
-#[derive(Debug)]
+#[derive(Debug, Serialize, Deserialize)]
 pub(crate) enum Leg {
     End,
     /// To whichever of the stops has the shortest queue.

@@ -3,12 +3,16 @@
 mod legs;
 mod queue;
 mod stop;
+mod stored;
 mod travel;
 
 pub use legs::Journey;
 pub(crate) use legs::{Leg, Legs};
 pub(crate) use stop::Desk;
 pub use stop::Stop;
+pub(crate) use stored::StoredTravellers;
+
+use serde::{Deserialize, Serialize};
 
 use crate::{Goal, PlaceId};
 
@@ -24,7 +28,7 @@ struct Traveller {
     last_goal: Goal,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 enum Phase {
     /// On its way to a stop that has a capacity.
     Approaching,

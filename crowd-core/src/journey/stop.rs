@@ -2,6 +2,8 @@
 
 use std::collections::VecDeque;
 
+use serde::{Deserialize, Serialize};
+
 use crate::population::{Spread, WAIT};
 use crate::{AgentId, Local, Polygon, Result, Value, check_range};
 
@@ -52,7 +54,7 @@ impl Stop {
 }
 
 /// A checked, running [`Stop`].
-#[derive(Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Desk {
     pub(super) wait: Spread,
     pub(super) capacity: Option<usize>,
@@ -68,7 +70,7 @@ pub(crate) struct Desk {
     pub(crate) served: u64,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(super) struct Waiter {
     pub(super) id: AgentId,
     pub(super) until: f64,

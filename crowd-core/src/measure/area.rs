@@ -1,12 +1,14 @@
 //! Density and speed in an area.
 
+use serde::{Deserialize, Serialize};
+
 use super::{Measure, Snapshot};
 use crate::{Local, Point, Polygon, Region};
 
 /// The head count in an area over its size, and those people's mean speed, frame by frame.
 ///
 /// The size is that of the whole polygon, so leave walls out of it.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct AreaDensity {
     origin: Point,
     region: Region,
@@ -15,7 +17,7 @@ pub struct AreaDensity {
 }
 
 /// An area in one frame.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Reading {
     /// In seconds.
@@ -62,6 +64,8 @@ impl AreaDensity {
 }
 
 impl Measure for AreaDensity {
+    saved_as!("crowd-core/area density");
+
     fn record(&mut self, snapshot: &Snapshot<'_>) {
         let mut count = 0.0;
         let inside = snapshot

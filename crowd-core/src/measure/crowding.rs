@@ -2,6 +2,8 @@
 
 use std::collections::HashMap;
 
+use serde::{Deserialize, Serialize};
+
 use super::pressure::for_squeezed;
 use super::{Measure, Snapshot};
 use crate::{Point, Result, check_range};
@@ -14,16 +16,17 @@ const SPELL: f64 = 1.0;
 /// A square's density is its head count over its size, as the mean over a second. The pressure on a
 /// person is that of Helbing, Farkas and Vicsek (2000): the body forces from others, k times the
 /// overlap, over its circumference.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Crowding {
     side: f64,
     stiffness: f64,
     tallies: HashMap<[i64; 2], Tally>,
     frames: u64,
+    #[serde(skip)]
     order: Vec<([i64; 2], usize)>,
 }
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 struct Tally {
     /// The last spell in which anybody was there, and the heads in all of its frames.
     spell: u64,
@@ -91,6 +94,8 @@ impl Crowding {
 }
 
 impl Measure for Crowding {
+    saved_as!("crowd-core/crowding");
+
     fn record(&mut self, snapshot: &Snapshot<'_>) {
         let key = |at: Point| [at.y, at.x].map(|metres| (metres / self.side).floor() as i64);
         let spell_frames = (SPELL / snapshot.interval).round().max(1.0);

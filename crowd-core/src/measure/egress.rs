@@ -1,10 +1,12 @@
 //! Egress curves.
 
+use serde::{Deserialize, Serialize};
+
 use super::{Leaver, Measure};
 use crate::PlaceId;
 
 /// When people leave. The nth time against n is the egress curve.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Egress(Vec<(f64, Option<PlaceId>)>);
 
 impl Egress {
@@ -20,6 +22,8 @@ impl Egress {
 }
 
 impl Measure for Egress {
+    saved_as!("crowd-core/egress");
+
     fn see_off(&mut self, leaver: &Leaver) {
         self.0.push((leaver.time, leaver.exit));
     }

@@ -2,10 +2,12 @@
 
 use std::collections::BTreeMap;
 
+use serde::{Deserialize, Serialize};
+
 use super::{Measure, Snapshot};
 
 /// How long each person is [jammed](super::Sample::is_jammed). That includes queuing for a stop.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct JamTime(BTreeMap<u64, f64>);
 
 impl JamTime {
@@ -26,6 +28,8 @@ impl JamTime {
 }
 
 impl Measure for JamTime {
+    saved_as!("crowd-core/jam time");
+
     fn record(&mut self, snapshot: &Snapshot<'_>) {
         let is_first = self.0.is_empty();
         for sample in snapshot

@@ -1,20 +1,22 @@
 //! Flow over a line.
 
-use std::collections::HashSet;
+use std::collections::BTreeSet;
+
+use serde::{Deserialize, Serialize};
 
 use super::{Leaver, Measure, Snapshot};
 use crate::{Point, Result, check_range};
 
 /// Counts each person who crosses a line, the first time that it does.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct LineFlow {
     ends: [Point; 2],
-    counted: HashSet<u64>,
+    counted: BTreeSet<u64>,
     crossings: Vec<Crossing>,
 }
 
 /// One person's first crossing of a line.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Crossing {
     /// Its [number](crate::AgentId::number).
@@ -38,7 +40,7 @@ impl LineFlow {
     pub fn new(start: impl Into<Point>, end: impl Into<Point>) -> Result<Self> {
         let ends = [start.into(), end.into()];
         check_range("the line's length", ends[0].distance(ends[1]), 0.001..=1e9, "m")?;
-        Ok(Self { ends, counted: HashSet::new(), crossings: Vec::new() })
+        Ok(Self { ends, counted: BTreeSet::new(), crossings: Vec::new() })
     }
 
     /// The line's length, in metres.
@@ -79,6 +81,8 @@ impl LineFlow {
 }
 
 impl Measure for LineFlow {
+    saved_as!("crowd-core/line flow");
+
     fn record(&mut self, &Snapshot { time, interval, people }: &Snapshot<'_>) {
         for sample in people {
             if let Some(before) = sample.before {

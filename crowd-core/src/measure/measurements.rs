@@ -5,9 +5,17 @@ use std::collections::VecDeque;
 use std::fmt;
 use std::ops::RangeInclusive;
 
-use super::{Leaver, Measure, Sample, Sighting, Snapshot};
+use serde::{Deserialize, Serialize};
+
+use super::{
+    AreaDensity, Crowding, Egress, JamTime, Leaver, LineFlow, Measure, Sample, Sighting, Snapshot,
+};
+use crate::checkpoint::ensure;
 use crate::world::INSTANT;
-use crate::{Agent, Event, EventKind, Frames, Observer, Point, Result, Status, World, check_range};
+use crate::{
+    Agent, Error, Event, EventKind, Frames, Observer, Point, Polygon, Result, Saved, Status, World,
+    check_range,
+};
 
 /// Half the default speed window, in seconds.
 const HALF_WINDOW: f64 = 0.3;
@@ -18,7 +26,7 @@ struct Entry {
     measure: Box<dyn Measure>,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 struct Taken {
     number: u64,
     /// In the order of their ids.
@@ -183,6 +191,81 @@ impl Measurements {
         }
         self.shown += 1;
     }
+}
+
+#[derive(Serialize, Deserialize)]
+struct Stored {
+    frames: Frames,
+    half_window: usize,
+    /// Each one's name, times and state.
+    entries: Vec<(String, [f64; 2], Saved)>,
+    taken: VecDeque<Taken>,
+    shown: usize,
+    leavers: Vec<Leaver>,
+}
+
+/// Going on after a [checkpoint](crate::Checkpoint).
+impl Measurements {
+    /// The kind of what it saves, to find that among a checkpoint's [notes](crate::Checkpoint::note).
+    pub const KIND: &str = "crowd-core/measurements";
+
+    /// All that it has measured and holds back. Call it before [`finish`](Self::finish).
+    ///
+    /// # Errors
+    /// If a measure has not opted in.
+    pub fn save(&self) -> Result<Saved> {
+        let entry = |own: &Entry| {
+            Ok((own.name.clone(), [*own.times.start(), *own.times.end()], own.measure.save()?))
+        };
+        let stored = Stored {
+            frames: self.frames.clone(),
+            half_window: self.half_window,
+            entries: self.entries.iter().map(entry).collect::<Result<_>>()?,
+            taken: self.taken.clone(),
+            shown: self.shown,
+            leavers: self.leavers.clone(),
+        };
+        Saved::new(Self::KIND, 1, &stored)
+    }
+
+    /// The measurements that were saved. Stock measures are made anew. One of your own takes its state
+    /// in the measure of its name that these have.
+    ///
+    /// # Errors
+    /// If `saved` is unsound, or a measure of your own is missing.
+    pub fn restore(mut self, saved: &Saved) -> Result<Self> {
+        let Stored { frames, half_window, entries, taken, shown, leavers } =
+            saved.read(Self::KIND, 1)?;
+        ensure(shown <= taken.len() && frames.is_sound(), "measurements")?;
+        let mut restored = Self::new(frames.rate())?.speed_window(half_window)?;
+        for (name, [start, end], state) in entries {
+            let is_it =
+                |measure: &dyn Measure| measure.save().is_ok_and(|own| own.kind() == state.kind());
+            let own = self.entries.iter().position(|own| own.name == name && is_it(&*own.measure));
+            let own = own.map(|index| self.entries.remove(index).measure);
+            let mut measure =
+                own.or(stock()?.into_iter().find(|own| is_it(&**own))).ok_or_else(|| {
+                    Error::checkpoint(format!(
+                        "has the measure {name:?}, a {:?}, but was given none",
+                        state.kind()
+                    ))
+                })?;
+            measure.restore(&state)?;
+            restored.entries.push(Entry { name, times: start..=end, measure });
+        }
+        Ok(Self { frames, taken, shown, leavers, ..restored })
+    }
+}
+
+/// One of each kind, to restore into.
+fn stock() -> Result<[Box<dyn Measure>; 5]> {
+    Ok([
+        Box::new(LineFlow::new([0.0, 0.0], [1.0, 0.0])?),
+        Box::new(AreaDensity::new(&Polygon::rectangle(0.0, 0.0, 1.0, 1.0)?)),
+        Box::new(Egress::default()),
+        Box::new(JamTime::default()),
+        Box::new(Crowding::default()),
+    ])
 }
 
 /// Finds a person among sorted `people`, and drops those before it.

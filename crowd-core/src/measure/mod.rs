@@ -25,6 +25,20 @@
 //! # Ok::<(), crowd_core::Error>(())
 //! ```
 
+/// Saves and restores a stock measure whole.
+macro_rules! saved_as {
+    ($kind:literal) => {
+        fn save(&self) -> crate::Result<crate::Saved> {
+            crate::Saved::new($kind, 1, self)
+        }
+
+        fn restore(&mut self, saved: &crate::Saved) -> crate::Result<()> {
+            *self = saved.read($kind, 1)?;
+            Ok(())
+        }
+    };
+}
+
 mod area;
 mod crowding;
 mod egress;
@@ -42,7 +56,9 @@ pub use jams::JamTime;
 pub use line::{Crossing, LineFlow};
 pub use measurements::Measurements;
 
-use crate::{PlaceId, Point};
+use serde::{Deserialize, Serialize};
+
+use crate::{Error, PlaceId, Point, Result, Saved};
 
 /// Somebody who wants to walk and is slower than this is in a jam, in m/s.
 pub const JAM_SPEED: f64 = 0.25;
@@ -58,10 +74,29 @@ pub trait Measure: Any + Send {
     fn see_off(&mut self, leaver: &Leaver) {
         let _ = leaver;
     }
+
+    /// Its state, for a [checkpoint](crate::Checkpoint). With none, give [`Saved::stateless`].
+    ///
+    /// # Errors
+    /// By default always, so that no state is lost unnoticed.
+    fn save(&self) -> Result<Saved> {
+        Err(Error::unsaved(
+            format!("the measure `{}`", std::any::type_name::<Self>()),
+            "Measure::save",
+        ))
+    }
+
+    /// Takes back what [`save`](Self::save) gave.
+    ///
+    /// # Errors
+    /// If the state is unsound. By default, if there is any.
+    fn restore(&mut self, saved: &Saved) -> Result<()> {
+        saved.expect_stateless()
+    }
 }
 
 /// One person in one frame, as it is given.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Sighting {
     /// Its [number](crate::AgentId::number).
@@ -113,7 +148,7 @@ pub struct Snapshot<'a> {
 }
 
 /// Somebody who leaves.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Leaver {
     /// Its [number](crate::AgentId::number).

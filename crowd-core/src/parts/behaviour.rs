@@ -2,7 +2,7 @@
 
 use std::any::Any;
 
-use crate::{Agent, AgentData, Goal, Plan, Result, Vec2, World};
+use crate::{Agent, AgentData, Error, Goal, Plan, Result, Saved, SavedData, Vec2, World};
 
 /// Decides what each person wants.
 ///
@@ -56,6 +56,31 @@ pub trait Behaviour: Any + Send + Sync {
     /// Called once a step before anybody decides, to update state that all share.
     fn begin_step(&mut self, world: &World) {
         let _ = world;
+    }
+
+    /// Its state, for a [checkpoint](crate::Checkpoint). With none, give [`Saved::stateless`].
+    ///
+    /// # Errors
+    /// By default always, so that no state is lost unnoticed.
+    fn save(&self) -> Result<Saved> {
+        Err(Error::unsaved(
+            format!("the behaviour `{}`", std::any::type_name::<Self>()),
+            "Behaviour::save",
+        ))
+    }
+
+    /// Takes back what [`save`](Self::save) gave. It has been prepared for the walls of `world`.
+    ///
+    /// # Errors
+    /// If the state is unsound. By default, if there is any.
+    fn restore(&mut self, saved: &Saved, world: &World) -> Result<()> {
+        let _ = world;
+        saved.expect_stateless()
+    }
+
+    /// How a checkpoint keeps its [`Memory`](Self::Memory), unless that has no size.
+    fn saved_data(&self) -> Option<SavedData> {
+        None
     }
 }
 

@@ -1,6 +1,8 @@
 //! When do I decide?
 
-use crate::{Engine, Movement, Plan, Result, check_range};
+use crate::{Engine, Error, Movement, Plan, Result, Saved, SavedData, World, check_range};
+
+const FIXED_CLOCK: &str = "crowd-core/fixed clock";
 
 /// Drives the engine through time.
 pub trait Clock: Send + 'static {
@@ -25,6 +27,28 @@ pub trait Clock: Send + 'static {
     fn interval(&self) -> Option<f64> {
         None
     }
+
+    /// Its state, for a [checkpoint](crate::Checkpoint). With none, give [`Saved::stateless`].
+    ///
+    /// # Errors
+    /// By default always, so that no state is lost unnoticed.
+    fn save(&self) -> Result<Saved> {
+        Err(Error::unsaved(format!("the clock `{}`", std::any::type_name::<Self>()), "Clock::save"))
+    }
+
+    /// Takes back what [`save`](Self::save) gave. It has been prepared for the walls of `world`.
+    ///
+    /// # Errors
+    /// If the state is unsound. By default, if there is any.
+    fn restore(&mut self, saved: &Saved, world: &World) -> Result<()> {
+        let _ = world;
+        saved.expect_stateless()
+    }
+
+    /// How a checkpoint keeps the notes that it has [for each person](Engine::advance_due).
+    fn saved_data(&self) -> Option<SavedData> {
+        None
+    }
 }
 
 /// Everybody decides together, at a fixed interval. The default takes the movement's
@@ -33,7 +57,6 @@ pub trait Clock: Send + 'static {
 pub struct FixedClock {
     chosen: Option<f64>,
     dt: f64,
-    ticks: u64,
 }
 
 impl FixedClock {
@@ -49,24 +72,33 @@ impl FixedClock {
         let size = plan.bounds().size();
         f64::from((size.x.max(size.y) / 100.0).ceil()) / 1e4
     }
+
+    fn admit(dt: f64, plan: &Plan) -> Result<f64> {
+        check_range("dt", dt, Self::shortest_dt(plan)..=10.0, "s")
+    }
 }
 
 impl Clock for FixedClock {
     fn advance(&mut self, engine: &mut Engine) -> Result<()> {
         // A product, because a running sum would drift.
-        engine.advance_to((self.ticks + 1) as f64 * self.dt)?;
-        self.ticks += 1;
-        Ok(())
+        engine.advance_to(((engine.world().time() / self.dt).round() + 1.0) * self.dt)
     }
 
     fn prepare(&mut self, plan: &Plan, movement: &dyn Movement) -> Result<()> {
-        let least = Self::shortest_dt(plan);
-        self.dt =
-            check_range("dt", self.chosen.unwrap_or(movement.preferred_dt()), least..=10.0, "s")?;
+        self.dt = Self::admit(self.chosen.unwrap_or(movement.preferred_dt()), plan)?;
         Ok(())
     }
 
     fn interval(&self) -> Option<f64> {
         Some(self.dt)
+    }
+
+    fn save(&self) -> Result<Saved> {
+        Saved::new(FIXED_CLOCK, 1, &self.dt)
+    }
+
+    fn restore(&mut self, saved: &Saved, world: &World) -> Result<()> {
+        self.dt = Self::admit(saved.read(FIXED_CLOCK, 1)?, world.plan())?;
+        Ok(())
     }
 }

@@ -2,7 +2,7 @@
 
 use std::any::Any;
 
-use crate::{Batch, Commands, Moves, Plan, Result, Vec2, Walker, World};
+use crate::{Batch, Commands, Error, Moves, Plan, Result, Saved, Vec2, Walker, World};
 
 /// Turns where people want to go into how they move.
 ///
@@ -115,5 +115,25 @@ pub trait Movement: Any + Send + Sync {
     /// [deciding](World::deciding).
     fn begin_step(&mut self, world: &World, dt: f32) {
         let _ = (world, dt);
+    }
+
+    /// Its state, for a [checkpoint](crate::Checkpoint). With none, give [`Saved::stateless`].
+    ///
+    /// # Errors
+    /// By default always, so that no state is lost unnoticed.
+    fn save(&self) -> Result<Saved> {
+        Err(Error::unsaved(
+            format!("the movement `{}`", std::any::type_name::<Self>()),
+            "Movement::save",
+        ))
+    }
+
+    /// Takes back what [`save`](Self::save) gave. It has been prepared for the walls of `world`.
+    ///
+    /// # Errors
+    /// If the state is unsound. By default, if there is any.
+    fn restore(&mut self, saved: &Saved, world: &World) -> Result<()> {
+        let _ = world;
+        saved.expect_stateless()
     }
 }

@@ -4,7 +4,7 @@ use std::any::Any;
 use std::sync::Arc;
 
 use crate::target::Target;
-use crate::{Bounds, Cell, Local, Place, Plan, Polygon, Result, Vec2, check_range};
+use crate::{Bounds, Cell, Error, Local, Place, Plan, Polygon, Result, Saved, Vec2, check_range};
 
 /// Finds the way to a destination from everywhere on a plan.
 ///
@@ -21,6 +21,25 @@ pub trait Navigator: Any + Send + Sync {
         let _ = plan;
         Ok(())
     }
+
+    /// Its state, for a [checkpoint](crate::Checkpoint). With none, give [`Saved::stateless`].
+    ///
+    /// # Errors
+    /// By default always, so that no state is lost unnoticed.
+    fn save(&self) -> Result<Saved> {
+        Err(Error::unsaved(
+            format!("the navigator `{}`", std::any::type_name::<Self>()),
+            "Navigator::save",
+        ))
+    }
+
+    /// Takes back what [`save`](Self::save) gave. It is prepared afterwards.
+    ///
+    /// # Errors
+    /// If the state is unsound. By default, if there is any.
+    fn restore(&mut self, saved: &Saved) -> Result<()> {
+        saved.expect_stateless()
+    }
 }
 
 /// For a navigator that is chosen at run time.
@@ -31,6 +50,14 @@ impl Navigator for Box<dyn Navigator> {
 
     fn prepare(&mut self, plan: &Plan) -> Result<()> {
         (**self).prepare(plan)
+    }
+
+    fn save(&self) -> Result<Saved> {
+        (**self).save()
+    }
+
+    fn restore(&mut self, saved: &Saved) -> Result<()> {
+        (**self).restore(saved)
     }
 }
 

@@ -1,5 +1,6 @@
 //! The floor plan: its true walls, and a raster of it.
 
+mod cache;
 mod frame;
 mod guard;
 mod obstruct;
@@ -7,11 +8,13 @@ mod outline;
 mod passage;
 mod raster;
 mod rasterise;
+pub(crate) mod stored;
 mod walls;
 
 use std::fmt;
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock, Weak};
 
+pub use cache::FieldCache;
 use frame::{CELL_LIMIT, Frame};
 pub use passage::Passage;
 pub use raster::{Cell, Raster, Side};
@@ -49,6 +52,7 @@ struct Shared {
     walls: Arc<WallIndex>,
     raster: Raster,
     refined: OnceLock<Option<Plan>>,
+    shelf: Mutex<Weak<cache::Shelf>>,
 }
 
 impl Plan {
@@ -71,13 +75,50 @@ impl Plan {
         ground: impl IntoIterator<Item = Polygon>,
         cell_size: f64,
     ) -> Result<Self> {
+        Self::with_obstacles(ground, [], cell_size)
+    }
+
+    /// As [`with_cell_size`](Self::with_cell_size), less the union of `obstacles`. Those may lie anywhere.
+    ///
+    /// # Errors
+    /// As for `with_cell_size`.
+    pub fn with_obstacles(
+        ground: impl IntoIterator<Item = Polygon>,
+        obstacles: impl IntoIterator<Item = Polygon>,
+        cell_size: f64,
+    ) -> Result<Self> {
         let ground: Vec<_> = ground.into_iter().collect();
         if ground.is_empty() {
             return Err(Error::EmptyPlan);
         }
         let (min, max) = Polygon::extent(&ground);
         let frame = Frame::new(min, max, check_cell_size(cell_size)?)?;
-        Self::from_walls(outline::of_polygons(&ground, frame.origin()), frame, false)
+        let mut walls = outline::of_polygons(&ground, frame.origin());
+        let regions = obstacles.into_iter().map(|obstacle| Region::new(&obstacle, frame.origin()));
+        let regions: Vec<_> =
+            regions.filter(|region| region.bounds().overlaps(frame.bounds())).collect();
+        if !regions.is_empty() {
+            walls = outline::without(&walls, &Vec::from_iter(&regions));
+        }
+        if walls.is_empty() && !regions.is_empty() {
+            return Err(Error::EmptyPlan);
+        }
+        Self::from_walls(walls, frame, false)
+    }
+
+    /// This plan with more ground, and then less `obstacles`. Its cells are as large, or at most 0.1 m
+    /// if it was made from cells.
+    ///
+    /// # Errors
+    /// As for [`new`](Self::new).
+    pub fn edited(
+        &self,
+        ground: impl IntoIterator<Item = Polygon>,
+        obstacles: impl IntoIterator<Item = Polygon>,
+    ) -> Result<Self> {
+        let most = if self.raster().is_exact() { Self::DEFAULT_CELL_SIZE } else { f64::MAX };
+        let own = self.outlines().into_iter().map(Polygon::unchecked);
+        Self::with_obstacles(own.chain(ground), obstacles, self.0.frame.cell_size.min(most))
     }
 
     /// The ground of the cells that are `true`. Walls run along cells' edges, and the plan's
@@ -112,7 +153,16 @@ impl Plan {
     fn surveyed(frame: Frame, area: f64, walls: Arc<WallIndex>, mut raster: Raster) -> Self {
         rasterise::survey(&mut raster, &walls);
         let (origin, bounds, refined) = (frame.origin(), frame.bounds(), OnceLock::new());
-        Self(Arc::new(Shared { frame, origin, bounds, area, walls, raster, refined }))
+        Self(Arc::new(Shared {
+            frame,
+            origin,
+            bounds,
+            area,
+            walls,
+            raster,
+            refined,
+            shelf: Mutex::default(),
+        }))
     }
 
     /// The same ground and origin, with raster cells of another size.
@@ -123,7 +173,11 @@ impl Plan {
         if cell_size as f32 == self.raster().cell_size() {
             return Ok(self.clone());
         }
-        self.with_raster(check_cell_size(cell_size)?, false)
+        let key = || Some(cell_size.to_le_bytes().to_vec());
+        let make =
+            || self.with_raster(check_cell_size(cell_size)?, false).map(|plan| self.adopt(plan));
+        // An error cannot be kept, so it is made again.
+        self.cached(key, || make().ok()).map_or_else(make, Ok)
     }
 
     fn with_raster(&self, cell_size: f64, exact: bool) -> Result<Self> {
@@ -184,6 +238,11 @@ impl Plan {
         self.0.area
     }
 
+    /// Whether `other` is this plan or a clone. A door or obstacle that changes makes another.
+    pub fn is(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+
     /// The plan as cells.
     #[inline]
     pub fn raster(&self) -> &Raster {
@@ -199,6 +258,12 @@ impl Plan {
     /// Every wall.
     pub fn walls(&self) -> &[Wall] {
         self.0.walls.all()
+    }
+
+    /// The walkable ground as polygons: each is its outline, and then its holes. The first corner of a
+    /// ring is not repeated at its end.
+    pub fn outlines(&self) -> Vec<Vec<Vec<Point>>> {
+        outline::shapes(self.walls(), self.origin())
     }
 
     /// The walls within `radius` metres of `at`, each once. It is quickest up to 2 m.

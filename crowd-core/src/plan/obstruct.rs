@@ -17,6 +17,13 @@ impl Plan {
         if obstacles.is_empty() {
             return self.clone();
         }
+        self.cached(
+            || crate::checkpoint::encode(&obstacles).ok(),
+            || self.adopt(self.cut(obstacles)),
+        )
+    }
+
+    fn cut(&self, obstacles: &[&Region]) -> Self {
         let walls = if self.raster().is_exact() {
             self.walls_without_cells(obstacles)
         } else {

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use i_overlay::core::fill_rule::FillRule;
 use i_overlay::core::overlay_rule::OverlayRule;
+use i_overlay::float::simplify::SimplifyShape;
 use i_overlay::float::single::SingleFloatOverlay;
 use ndarray::ArrayView2;
 
@@ -40,6 +41,15 @@ pub(super) fn without(walls: &[Wall], obstacles: &[&Region]) -> Vec<Wall> {
     of_rings(Region::narrowed(
         ground.overlay(&cuts, OverlayRule::Difference, FillRule::NonZero).concat(),
     ))
+}
+
+pub(super) fn shapes(walls: &[Wall], origin: Point) -> Vec<Vec<Vec<Point>>> {
+    let rings = joined(&Vec::from_iter(walls.iter().map(Wall::segment)));
+    let placed = |ring: Vec<[f64; 2]>| {
+        ring.iter().map(|[x, y]| Point::new(origin.x + x, origin.y + y)).collect()
+    };
+    let shapes = rings.simplify_shape(FillRule::NonZero).into_iter();
+    shapes.map(|shape| shape.into_iter().map(placed).collect()).collect()
 }
 
 /// Joins edges end to start, into rings. Where several start at one corner, any will do.

@@ -1,6 +1,7 @@
 //! The plan as square cells, stored only near walkable ground.
 
 use ndarray::Array2;
+use serde::{Deserialize, Serialize};
 
 use crate::{Bounds, Grid, Local, Point, Vec2};
 
@@ -14,7 +15,7 @@ pub(super) const OPEN: u8 = 1 << 4;
 pub(super) const CUT: u8 = 1 << 5;
 
 /// A cell of a [`Raster`]. It means nothing to another raster.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Cell(u32);
 
 impl Cell {

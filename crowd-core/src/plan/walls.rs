@@ -18,6 +18,10 @@ impl Wall {
         Self { segment, jutting_from: if juts { before } else { Vec2::ZERO } }
     }
 
+    pub(super) fn jutting(segment: Segment, jutting_from: Vec2) -> Self {
+        Self { segment, jutting_from }
+    }
+
     /// Where it runs.
     #[inline]
     pub fn segment(&self) -> Segment {

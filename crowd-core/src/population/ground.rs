@@ -1,11 +1,13 @@
 //! The part of a plan where a group or source puts people.
 
+use serde::{Deserialize, Serialize};
+
 use super::by_weight;
 use crate::routes::RouteId;
 use crate::{Bounds, Error, Local, Polygon, Region, Result, Stream, Vec2, World};
 
 /// Walkable ground in an area, as patches to draw positions from.
-#[derive(Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Ground {
     region: Option<Region>,
     patches: Vec<Bounds>,
@@ -31,6 +33,17 @@ impl Ground {
         let mut ground = Self { region, patches, totals: Vec::new() };
         ground.add_up();
         Ok(ground)
+    }
+
+    /// For one from a checkpoint.
+    pub(super) fn is_sound(&self, world: &World) -> bool {
+        let bounds = world.plan().bounds().grown(20.0 * world.plan().raster().cell_size());
+        !self.patches.is_empty()
+            && self.patches.len() == self.totals.len()
+            && self
+                .patches
+                .iter()
+                .all(|patch| bounds.contains(patch.min) && bounds.contains(patch.max))
     }
 
     fn add_up(&mut self) {

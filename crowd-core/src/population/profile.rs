@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use super::value::{DELAY, RADIUS, SPEED, Spread};
 use super::{by_weight, running_totals};
 use crate::agents::Datum;
@@ -132,7 +134,7 @@ impl Profile {
 }
 
 /// A checked [`Profile`].
-#[derive(Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Kind {
     speed: Spread,
     pub(crate) radius: Spread,
@@ -140,7 +142,9 @@ pub(crate) struct Kind {
     pub(crate) goals: Vec<Goal>,
     totals: Vec<f64>,
     pub(crate) legs: Option<Legs>,
-    data: Arc<[Datum]>,
+    /// A checkpoint keeps it beside this.
+    #[serde(skip)]
+    pub(crate) data: Arc<[Datum]>,
 }
 
 /// One person's draws from a profile.
@@ -155,6 +159,16 @@ pub(crate) struct Body {
 }
 
 impl Kind {
+    /// For one from a checkpoint.
+    pub(super) fn is_sound(&self, world: &World) -> bool {
+        let spreads = [(SPEED, self.speed), (RADIUS, self.radius), (DELAY, self.delay)];
+        spreads.iter().all(|(quantity, spread)| quantity.is_sound(*spread))
+            && !self.goals.is_empty()
+            && self.goals.len() == self.totals.len()
+            && self.goals.iter().all(|&goal| world.admit_goal(goal).is_ok())
+            && self.legs.as_ref().is_none_or(|legs| world.are_sound(legs))
+    }
+
     /// Each quantity has its own stream, so changing one leaves the others' draws alone.
     pub(crate) fn draw(&self, world: &World, purpose: Purpose, keys: [u64; 2]) -> Body {
         let person = world.random(purpose).key(keys[0]).key(keys[1]);

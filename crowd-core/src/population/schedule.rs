@@ -1,10 +1,12 @@
 //! When a source's people fall due.
 
+use serde::{Deserialize, Serialize};
+
 use crate::world::INSTANT;
 use crate::{Error, Result, check_range};
 
 /// A stretch of time with one rate.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 struct Spell {
     start: f64,
     per_second: f64,
@@ -13,7 +15,7 @@ struct Spell {
 }
 
 /// Person n, counted from 0, is due when the integral of the rate passes n.
-#[derive(Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Schedule {
     /// In order. The first starts when the source does.
     spells: Vec<Spell>,
@@ -46,6 +48,12 @@ impl Schedule {
             last = time.max(last);
         }
         if errors.is_empty() { Ok(schedule) } else { Err(errors) }
+    }
+
+    /// For one from a checkpoint.
+    pub(super) fn is_sound(&self) -> bool {
+        !self.spells.is_empty()
+            && self.spells.iter().all(|spell| check_rate(spell.per_second * 59.9).is_ok())
     }
 
     /// Replaces the rates from `time` on, where that is the present.

@@ -1,8 +1,12 @@
 //! People who arrive during the run.
 
+use serde::{Deserialize, Serialize};
+
 use super::schedule::Schedule;
 use super::{AGENT_LIMIT, Body, Ground, Kind};
+use crate::checkpoint::ensure;
 use crate::routes::RouteId;
+use crate::world::COUNT_LIMIT;
 use crate::{Error, Local, Polygon, Profile, Purpose, Region, Stream, World};
 
 const DRAWS: Purpose = Purpose::new("crowd-core/source");
@@ -78,7 +82,7 @@ impl Source {
 }
 
 /// A checked, running [`Source`].
-#[derive(Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Spring {
     index: u64,
     pub(crate) region: Region,
@@ -89,6 +93,13 @@ pub(crate) struct Spring {
 }
 
 impl Spring {
+    /// For one from a checkpoint.
+    pub(crate) fn check(&self, world: &World) -> crate::Result<()> {
+        let is_sound =
+            self.ground.is_sound(world) && self.kind.is_sound(world) && self.schedule.is_sound();
+        ensure(is_sound && self.entered < COUNT_LIMIT, "sources")
+    }
+
     pub(crate) fn is_dry(&self) -> bool {
         self.is_dry_in(0)
     }

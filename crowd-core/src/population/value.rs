@@ -1,9 +1,11 @@
 //! Quantities that differ from person to person.
 
+use serde::{Deserialize, Serialize};
+
 use crate::{Result, Stream, check_range};
 
 /// A number, or the distribution that each person draws it from.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Value {
     /// The same for everybody.
@@ -48,6 +50,12 @@ impl Quantity {
         check_range(self.name, value, self.least..=self.most, self.unit)
     }
 
+    /// For a spread from a checkpoint.
+    pub(crate) fn is_sound(&self, spread: Spread) -> bool {
+        self.admit(spread.value)
+            .is_ok_and(|own| (own.least, own.most) == (spread.least, spread.most))
+    }
+
     pub(crate) fn admit(&self, value: Value) -> Result<Spread> {
         let (least, most) = match value {
             Value::Fixed(value) => (self.check(value)?, value),
@@ -67,7 +75,7 @@ impl Quantity {
 }
 
 /// A checked [`Value`], and the range that its draws fall in.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct Spread {
     value: Value,
     pub(crate) least: f64,

@@ -1,9 +1,11 @@
 //! Heights and gradients from a height map.
 
+use serde::{Deserialize, Serialize};
+
 use crate::{Grid, Point, Result, Vec2};
 
 /// A checked height map. Its values are at the centres of its cells.
-#[derive(Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Hills(Grid<f32>);
 
 impl Hills {

@@ -3,6 +3,8 @@
 mod hills;
 mod slope;
 
+use serde::{Deserialize, Serialize};
+
 use hills::Hills;
 pub use slope::{Incline, Slope};
 
@@ -23,7 +25,7 @@ fn hillside_pace(gradient: f32) -> f32 {
 }
 
 /// Slopes lie over storeys, and those over the map. Of two of a kind, the later counts.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Relief {
     inclines: Vec<Incline>,
     storeys: Vec<(Region, f32)>,

@@ -1,5 +1,7 @@
 //! Stairs and ramps.
 
+use serde::{Deserialize, Serialize};
+
 use super::{USUAL_SPEED, hillside_pace};
 use crate::{Error, Local, Plan, Point, Polygon, Region, Result, Vec2, check_range};
 
@@ -118,7 +120,7 @@ impl Slope {
 ///
 /// With c the cosine between its way and `uphill`, a person's pace is `across` + (p − `across`) c²,
 /// where p is `up` or `down`.
-#[derive(Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Incline {
     /// Its area.
     pub region: Region,

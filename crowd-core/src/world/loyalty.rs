@@ -1,5 +1,7 @@
 //! Keeps people to the exit that they have chosen, while costs change.
 
+use serde::{Deserialize, Serialize};
+
 use super::World;
 use crate::routes::RouteId;
 use crate::{Agent, Goal, PlaceId, Purpose};
@@ -14,7 +16,7 @@ const NEWCOMER: (f32, f32) = (0.6, 10.0);
 
 const LOYALTIES: Purpose = Purpose::new("crowd-core/loyalty");
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(super) struct Loyalty {
     pub(super) share: f32,
     /// By place: how many have lately turned to it, less those who have turned away. Costs do not

@@ -4,6 +4,7 @@ mod change;
 mod hash;
 mod loyalty;
 mod steer;
+mod stored;
 mod strides;
 
 use std::cmp::Reverse;
@@ -11,7 +12,10 @@ use std::collections::BinaryHeap;
 
 pub(crate) use change::INSTANT;
 pub(crate) use steer::Detour;
+pub(crate) use stored::{COUNT_LIMIT, StoredWorld};
 pub(crate) use strides::{Stride, Strides};
+
+use serde::{Deserialize, Serialize};
 
 use crate::closure::Closures;
 use crate::journey::Travellers;
@@ -21,7 +25,7 @@ use crate::routes::Routes;
 use crate::{Agent, AgentId, Agents, Local, Navigator, Place, Plan, Purpose, Stream};
 
 /// How many people have come and gone. Always, `spawned = exited + present + removed`.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Counts {
     /// Everybody who has ever been present.

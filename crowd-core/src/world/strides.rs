@@ -1,10 +1,12 @@
 //! Who is between two decisions, on a clock that lets each decide in its own time.
 
+use serde::{Deserialize, Serialize};
+
 use super::World;
 use crate::{Agent, AgentId, Decision, Local, Vec2};
 
 /// What a person walks on one decision. It is an attached column.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct Stride {
     /// The velocity with which it leaves its stored position behind. Zero unless the engine walks it.
     pub(crate) drift: Vec2,

@@ -2,6 +2,7 @@
 
 use crowd_core::{Agent, AgentId, Due, Status, World};
 use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
 
 use super::calendar::Calendar;
 use super::entry::{Beat, Entry, NEVER, Told};
@@ -9,17 +10,21 @@ use super::entry::{Beat, Entry, NEVER, Told};
 /// People for one task.
 const TASK: usize = 512;
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(super) struct Agenda {
     calendar: Calendar<AgentId>,
     /// The farthest that anybody has heeded while it was not due.
-    widest_heed: f32,
+    pub(super) widest_heed: f32,
+    #[serde(skip)]
     updated: Vec<Entry>,
     /// The rows of those who tell their neighbours, each with the ticks that its stride has lasted.
+    #[serde(skip)]
     speakers: Vec<(u32, u32)>,
     /// The present tick's page of the calendar, with each one's row.
+    #[serde(skip)]
     page: Vec<(AgentId, Option<usize>)>,
     /// For each task, the rows of those who hear.
+    #[serde(skip)]
     hearers: Vec<Vec<u32>>,
 }
 

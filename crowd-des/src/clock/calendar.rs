@@ -2,11 +2,14 @@
 
 use std::collections::VecDeque;
 
+use serde::{Deserialize, Serialize};
+
 /// A page for each of the coming ticks. Pages are used again, so a steady run allocates nothing.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Calendar<T> {
     /// The first is the present tick's.
     pages: VecDeque<Vec<T>>,
+    #[serde(skip, default = "Vec::new")]
     spare: Vec<Vec<T>>,
 }
 

@@ -1,6 +1,7 @@
 //! When one person next decides.
 
 use crowd_core::{Agent, Decision, Goal, Local, Status, Vec2};
+use serde::{Deserialize, Serialize};
 
 /// Somebody who is held up decides as often as if it walked at this share of its speed. Otherwise
 /// two who block each other would never look again.
@@ -21,7 +22,7 @@ pub(super) struct Beat {
 }
 
 /// What a person's neighbours know of it.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(super) enum Told {
     /// It is new, or has been put somewhere else.
     #[default]
@@ -33,7 +34,7 @@ pub(super) enum Told {
 }
 
 /// What the clock keeps for a person. Ticks are counted from 1, so the default has no booking.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub(super) struct Entry {
     /// The tick at whose end it falls due.
     pub(super) due: u64,

@@ -7,8 +7,12 @@ mod entry;
 use std::ops::RangeInclusive;
 
 use agenda::Agenda;
-use crowd_core::{Clock, Engine, Error, FixedClock, Movement, Plan, Result, check_range};
-use entry::Beat;
+use crowd_core::{
+    Clock, Engine, Error, FixedClock, Movement, Plan, Result, Saved, SavedData, World, check_range,
+};
+use entry::{Beat, Entry};
+
+const KIND: &str = "crowd-des/event clock";
 
 /// Each person decides in its own time: when it has walked one space resolution, when a neighbour's
 /// move wakes it, or when its goal, route or status changes. Somebody who waits does not decide.
@@ -117,5 +121,27 @@ impl Clock for EventClock {
         self.shortest_tick = FixedClock::shortest_dt(plan);
         let longest = self.longest_tick.unwrap_or(movement.preferred_dt());
         check_range("the longest tick", longest, self.shortest_tick..=10.0, "s").map(drop)
+    }
+
+    fn save(&self) -> Result<Saved> {
+        let Self { resolution, longest_tick, tick, origin, ticks, agenda, .. } = self;
+        Saved::new(KIND, 1, &(resolution, longest_tick, tick, origin, ticks, agenda))
+    }
+
+    fn restore(&mut self, saved: &Saved, world: &World) -> Result<()> {
+        let (resolution, longest_tick, tick, origin, ticks, agenda) = saved.read(KIND, 1)?;
+        *self = Self { resolution, longest_tick, tick, origin, ticks, agenda, ..*self };
+        let is_sound = Self::RESOLUTIONS.contains(&resolution)
+            && longest_tick.is_none_or(|tick| (self.shortest_tick..=10.0).contains(&tick))
+            && origin.1 <= ticks
+            && ticks <= world.steps()
+            && world.has_reached(origin.0 + (ticks - origin.1) as f64 * tick - 1e-3)
+            && origin.0 + (ticks - origin.1) as f64 * tick + 1e-3 >= world.time()
+            && self.agenda.widest_heed >= 0.0;
+        if is_sound { Ok(()) } else { Err(Error::damaged("event clock")) }
+    }
+
+    fn saved_data(&self) -> Option<SavedData> {
+        Some(SavedData::of::<Entry>("crowd-des/entry"))
     }
 }

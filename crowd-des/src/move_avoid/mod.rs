@@ -4,8 +4,10 @@ mod choice;
 mod parameters;
 
 pub(crate) use choice::{Action, Mover, Neighbour};
-use crowd_core::{Agent, Batch, Movement, Moves, Result, Status, Vec2, Walker};
+use crowd_core::{Agent, Batch, Movement, Moves, Result, Saved, Status, Vec2, Walker, World};
 pub use parameters::MoveAvoidParameters;
+
+const KIND: &str = "crowd-des/move-avoid";
 
 /// The pedestrian of Qiu and Hu, who walks at its full speed or stands.
 ///
@@ -108,5 +110,14 @@ impl Movement for MoveAvoid {
 
     fn preferred_dt(&self) -> f64 {
         0.1
+    }
+
+    fn save(&self) -> Result<Saved> {
+        Saved::new(KIND, 1, &self.parameters)
+    }
+
+    fn restore(&mut self, saved: &Saved, _: &World) -> Result<()> {
+        *self = Self::new(saved.read(KIND, 1)?)?;
+        Ok(())
     }
 }

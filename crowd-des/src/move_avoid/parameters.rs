@@ -1,10 +1,12 @@
 //! The constants of move-avoid.
 
 use crowd_core::{Result, check_range};
+use serde::{Deserialize, Serialize};
 
 /// The constants of [`MoveAvoid`](super::MoveAvoid), which checks them. The paper gives none, so the
 /// defaults are ours. They are not fitted to measured people.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct MoveAvoidParameters {
     /// How far ahead the ellipse that a person sees reaches: 0.1 to 20 m. Default: 3.

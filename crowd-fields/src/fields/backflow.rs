@@ -6,12 +6,14 @@
 
 use std::sync::Arc;
 
-use crowd_core::{Cell, Destination, Navigator, Raster, Result, Route, Vec2, check_range};
+use crowd_core::{Cell, Destination, Navigator, Raster, Result, Route, Saved, Vec2, check_range};
 
 use super::NavigationField;
 use super::navigation::Arrow;
 use super::wavefront::Flood;
 use super::waves::{Waves, resultant};
+
+const KIND: &str = "crowd-fields/backflow";
 
 /// A [`Wavefront`](super::Wavefront) whose vectors are smoothed by a flow back towards the goal.
 ///
@@ -61,6 +63,15 @@ impl Backflow {
 impl Navigator for Backflow {
     fn route(&self, destination: &Destination) -> Arc<dyn Route> {
         Arc::new(self.field(destination))
+    }
+
+    fn save(&self) -> Result<Saved> {
+        Saved::new(KIND, 1, &self.iterations)
+    }
+
+    fn restore(&mut self, saved: &Saved) -> Result<()> {
+        *self = Self::new(saved.read(KIND, 1)?)?;
+        Ok(())
     }
 }
 

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use crowd_core::{Batch, Cell, Local, Plan, Raster, Result, Vec2, check_range};
+use serde::{Deserialize, Serialize};
 
 use rayon::prelude::*;
 
@@ -12,7 +13,8 @@ use super::waves::{Waves, resultant};
 ///
 /// The force is greatest in the cells next to an obstacle, and decays exponentially, wave by wave,
 /// to the least at the influence distance.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(try_from = "[f32; 3]", into = "[f32; 3]")]
 pub struct Collision {
     influence_distance: f32,
     least_force: f32,
@@ -23,6 +25,21 @@ pub struct Collision {
 impl Default for Collision {
     fn default() -> Self {
         Self { influence_distance: 0.8, least_force: 5.0, greatest_force: 100.0 }
+    }
+}
+
+/// The influence distance, and the least and the greatest force.
+impl From<Collision> for [f32; 3] {
+    fn from(own: Collision) -> Self {
+        [own.influence_distance, own.least_force, own.greatest_force]
+    }
+}
+
+impl TryFrom<[f32; 3]> for Collision {
+    type Error = crowd_core::Error;
+
+    fn try_from([distance, least, greatest]: [f32; 3]) -> Result<Self> {
+        Self::new(distance, least, greatest)
     }
 }
 

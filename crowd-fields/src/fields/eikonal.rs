@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crowd_core::{
-    Cell, Destination, Grid, Navigator, Passage, Plan, Raster, Result, Route, Side, Vec2,
+    Cell, Destination, Grid, Navigator, Passage, Plan, Raster, Result, Route, Saved, Side, Vec2,
     check_range,
 };
 
@@ -13,6 +13,7 @@ use super::NavigationField;
 use super::buckets::Buckets;
 use super::navigation::Arrow;
 
+const KIND: &str = "crowd-fields/eikonal";
 const COST_LIMIT: f32 = 1000.0;
 
 /// Leads along the routes of least cost, at any angle. It is the navigator to start with.
@@ -130,6 +131,18 @@ impl Eikonal {
 impl Navigator for Eikonal {
     fn route(&self, destination: &Destination) -> Arc<dyn Route> {
         Arc::new(self.field(destination))
+    }
+
+    fn save(&self) -> Result<Saved> {
+        Saved::new(KIND, 1, &(self.wall_distance, self.wall_cost, &self.costs))
+    }
+
+    fn restore(&mut self, saved: &Saved) -> Result<()> {
+        let (distance, cost, costs): (_, _, Option<_>) = saved.read(KIND, 1)?;
+        *self = costs
+            .into_iter()
+            .try_fold(Self::default().wall_avoidance(distance, cost)?, Self::costs)?;
+        Ok(())
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crowd_core::{Cell, Destination, Navigator, Passage, Plan, Route};
+use crowd_core::{Cell, Destination, Navigator, Passage, Plan, Result, Route, Saved};
 use rayon::prelude::*;
 
 use super::navigation::Arrow;
@@ -31,6 +31,10 @@ impl Wavefront {
 impl Navigator for Wavefront {
     fn route(&self, destination: &Destination) -> Arc<dyn Route> {
         Arc::new(self.field(destination))
+    }
+
+    fn save(&self) -> Result<Saved> {
+        Ok(Saved::stateless("crowd-fields/wavefront"))
     }
 }
 

@@ -1,6 +1,8 @@
 //! The rules as a behaviour of people who walk by some movement.
 
-use crowd_core::{Agent, AgentData, Behaviour, Orders, Plan, Purpose, Segment, Vec2, World};
+use crowd_core::{
+    Agent, AgentData, Behaviour, Orders, Plan, Purpose, Saved, SavedData, Segment, Vec2, World,
+};
 
 use super::scene::Seating;
 use super::{Action, Error, Member, Result, Rules, Site};
@@ -11,6 +13,7 @@ const SEEDS: Purpose = Purpose::new("crowd-fields/sca/seeds");
 pub(super) struct Joined<S> {
     pub(super) interval: f64,
     pub(super) error: Option<Error>,
+    pub(super) saved_as: Option<(String, SavedData)>,
     /// When the next step is due, and how many have been made.
     due: f64,
     steps: u64,
@@ -25,7 +28,17 @@ pub(super) struct Joined<S> {
 impl<S> Default for Joined<S> {
     fn default() -> Self {
         let (error, seating, actions, steered, steered_before) = Default::default();
-        Self { interval: 0.1, error, due: 0.0, steps: 0, seating, actions, steered, steered_before }
+        Self {
+            interval: 0.1,
+            error,
+            saved_as: None,
+            due: 0.0,
+            steps: 0,
+            seating,
+            actions,
+            steered,
+            steered_before,
+        }
     }
 }
 
@@ -87,6 +100,34 @@ impl<S: AgentData> Behaviour for Rules<S> {
         if detour != person.detour() {
             orders.set_detour(detour);
         }
+    }
+
+    fn save(&self) -> crowd_core::Result<Saved> {
+        let Joined { interval, due, steps, steered, saved_as, .. } = &self.joined;
+        let unsaved =
+            || crowd_core::Error::unsaved("the cellular agents' rules".into(), "Rules::save_as");
+        let state = (interval, due, steps, steered, self.types.len(), self.fields.store());
+        Saved::new(&saved_as.as_ref().ok_or_else(unsaved)?.0, 1, &state)
+    }
+
+    fn restore(&mut self, saved: &Saved, world: &World) -> crowd_core::Result<()> {
+        let (interval, due, steps, steered, types, fields): (_, _, u64, _, usize, _) =
+            saved.read(saved.kind(), 1)?;
+        if types != self.types.len() {
+            let given = self.types.len();
+            return Err(crowd_core::Error::checkpoint(format!(
+                "has {types} types of cellular agent, but was given {given}"
+            )));
+        } else if steps > world.steps() {
+            return Err(crowd_core::Error::damaged("count of the rules' steps"));
+        }
+        self.set_interval(interval)?;
+        (self.joined.due, self.joined.steps, self.joined.steered) = (due, steps, steered);
+        self.fields.restore(fields)
+    }
+
+    fn saved_data(&self) -> Option<SavedData> {
+        self.joined.saved_as.as_ref().map(|(_, data)| data.clone())
     }
 }
 

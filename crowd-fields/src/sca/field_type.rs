@@ -1,9 +1,11 @@
 //! How a field spreads and adds up.
 
+use serde::{Deserialize, Serialize};
+
 use super::Site;
 
 /// A field's value at a site.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Value {
     /// How strong it is.
     pub intensity: f32,

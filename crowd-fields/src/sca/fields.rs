@@ -6,6 +6,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
 
 use crowd_core::{Plan, Point};
+use serde::{Deserialize, Serialize};
 
 use super::spread::{Emission, Field};
 use super::{Error, FieldType, Result, Site, Space, Value};
@@ -13,12 +14,15 @@ use super::{Error, FieldType, Result, Site, Space, Value};
 /// An agent's key is its number plus this. Those below are sources'.
 pub(super) const FIRST_AGENT: u64 = 1 << 62;
 
+/// How many sources there have been, and each field's name and emissions.
+pub(super) type StoredFields = (u64, Vec<(String, Vec<Emission>)>);
+
 /// Names one of some [`Fields`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct FieldId(pub(super) usize);
 
 /// Names a source of a field that is not an agent.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct SourceId(FieldId, u64);
 
 /// A [`Space`] and the fields on it. Each change is spread at once, and only as far as it reaches.
@@ -167,6 +171,37 @@ impl Fields {
         faulty.map_or(Ok(()), |site| {
             Err(Error::Intensity { field: field.name.clone(), site, intensity: f32::NAN })
         })
+    }
+
+    pub(super) fn store(&self) -> StoredFields {
+        (
+            self.sources,
+            self.all.iter().map(|field| (field.name.clone(), field.emissions())).collect(),
+        )
+    }
+
+    pub(super) fn restore(&mut self, (sources, stored): StoredFields) -> crowd_core::Result<()> {
+        let names = Vec::from_iter(stored.iter().map(|(name, _)| name));
+        if !self.all.iter().map(|field| &field.name).eq(names.iter().copied()) {
+            return Err(crowd_core::Error::checkpoint(format!(
+                "has the fields {names:?}, but was given {self:?}"
+            )));
+        }
+        for (field, (_, emissions)) in self.ids().zip(&stored) {
+            let is_sound = |own: &Emission| {
+                own.site.index() < self.space.index_limit() && self.admit(field, *own).is_ok()
+            };
+            if !emissions.iter().all(is_sound)
+                || !emissions.is_sorted_by(|a, b| a.key < b.key)
+                || sources >= FIRST_AGENT
+            {
+                return Err(crowd_core::Error::damaged("emissions"));
+            }
+            // A NaN has been reported to the run that made the checkpoint.
+            _ = self.replace(field, 0..=u64::MAX, emissions);
+        }
+        self.sources = sources;
+        Ok(())
     }
 
     /// Spreads everything afresh among new walls, if the space was made from a plan.

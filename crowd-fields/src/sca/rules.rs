@@ -2,7 +2,9 @@
 
 use std::fmt;
 
-use crowd_core::{World, check_range};
+use crowd_core::{AgentData, SavedData, World, check_range};
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
 
 use super::behaviour::Joined;
 use super::fields::FIRST_AGENT;
@@ -11,7 +13,7 @@ use super::spread::Emission;
 use super::{AgentType, Error, FieldId, Fields, Result, Site};
 
 /// Names one of some [`Rules`]' agent types.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct AgentTypeId(pub(super) u32);
 
 impl AgentTypeId {
@@ -20,7 +22,7 @@ impl AgentTypeId {
 
 /// An agent's type and state. In a `Simulation` it is each person's memory: give one to a
 /// [`Profile`](crowd_core::Profile::with). The default has no type, and the rules leave its owner out.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Member<S> {
     pub(super) agent_type: AgentTypeId,
     pub(super) state: S,
@@ -96,6 +98,16 @@ impl<S: Send + Sync + 'static> Rules<S> {
     pub fn set_interval(&mut self, seconds: f64) -> Result<()> {
         self.joined.interval = check_range("the interval", seconds, 1e-3..=3600.0, "s")?;
         Ok(())
+    }
+
+    /// Opts in to [checkpoints](crowd_core::Checkpoint), under a name as for
+    /// [`Saved::new`](crowd_core::Saved::new). They keep the states and the emissions. To restore one,
+    /// give rules with the same space, fields and types.
+    pub fn save_as(&mut self, kind: &str)
+    where
+        S: AgentData + Serialize + DeserializeOwned,
+    {
+        self.joined.saved_as = Some((kind.to_owned(), SavedData::of::<Member<S>>(kind)));
     }
 
     /// In a `Simulation`, takes the first error since the last call. A step of the rules that fails is

@@ -2,10 +2,12 @@
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use super::{Action, Sense};
 
 /// The payloads of the sources that an agent is to visit, in order. Keep it in the agent's state.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Waypoints {
     payloads: Arc<[u32]>,
     visited: usize,
@@ -14,7 +16,7 @@ pub struct Waypoints {
 impl Waypoints {
     /// Those that it has yet to reach.
     pub fn remaining(&self) -> &[u32] {
-        &self.payloads[self.visited..]
+        self.payloads.get(self.visited..).unwrap_or_default()
     }
 
     /// Climbs the next waypoint's field, or switches to the one after if it perceives that above the
@@ -22,7 +24,10 @@ impl Waypoints {
     pub fn follow<S: 'static>(&self, sense: Sense<'_, S>, reached: f32) -> Action<Self> {
         let next = sense.only(self.remaining().get(..1).unwrap_or_default());
         if next.here().is_some_and(|value| value.intensity > reached) {
-            Action::Trigger(Self { payloads: self.payloads.clone(), visited: self.visited + 1 })
+            Action::Trigger(Self {
+                payloads: self.payloads.clone(),
+                visited: self.visited.saturating_add(1),
+            })
         } else {
             next.climb().map(|_| self.clone())
         }

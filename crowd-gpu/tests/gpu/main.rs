@@ -4,14 +4,15 @@
 
 /// The device, or else the test returns.
 macro_rules! gpu {
-    () => {
+($($skipped:expr)?) => {
         match $crate::support::shared_gpu() {
             Some(gpu) => gpu,
-            None => return,
+            None => return $($skipped)?,
         }
     };
 }
 
+mod checkpoints;
 mod continuous;
 mod embedding;
 mod fields;

@@ -15,14 +15,18 @@ const MARGIN: f32 = 12.0;
 pub(super) struct View {
     top_left: Local,
     pixels_per_metre: f32,
-    width: usize,
-    height: usize,
+    pub(super) width: usize,
+    pub(super) height: usize,
 }
 
 impl View {
     pub(super) fn of(plan: &Plan) -> Self {
+        Self::sized(plan, LONG_SIDE)
+    }
+
+    pub(super) fn sized(plan: &Plan, long_side: f32) -> Self {
         let size = plan.bounds().size();
-        let pixels_per_metre = (LONG_SIDE - 2.0 * MARGIN) / size.x.max(size.y).max(12.0);
+        let pixels_per_metre = (long_side - 2.0 * MARGIN) / size.x.max(size.y).max(12.0);
         let bounds = plan.bounds().grown(MARGIN / pixels_per_metre);
         let pixels = bounds.size() * pixels_per_metre;
         Self {
@@ -35,6 +39,11 @@ impl View {
 
     pub(super) fn len(&self) -> usize {
         self.width * self.height
+    }
+
+    /// A pixel's side, in metres.
+    pub(super) fn pixel(self) -> f32 {
+        1.0 / self.pixels_per_metre
     }
 
     /// In pixels from the centre of the top left one.
@@ -83,7 +92,7 @@ pub(super) struct Canvas {
     pixels: Vec<Colour>,
 }
 
-fn mix(from: Colour, to: Colour, share: f32) -> Colour {
+pub(super) fn mix(from: Colour, to: Colour, share: f32) -> Colour {
     std::array::from_fn(|channel| {
         from[channel] + (to[channel] - from[channel]) * share.clamp(0.0, 1.0)
     })
@@ -124,13 +133,20 @@ impl Canvas {
         }
     }
 
+    /// Paints each pixel that `colour` has a colour for.
+    pub(super) fn colour(&mut self, bounds: Bounds, colour: impl Fn(Local) -> Option<Colour>) {
+        for (pixel, at) in self.view.pixels_in(bounds) {
+            self.pixels[pixel] = colour(at).unwrap_or(self.pixels[pixel]);
+        }
+    }
+
     pub(super) fn stroke(&mut self, line: Segment, colour: Colour) {
         self.view.trace(line, |pixel, share| self.paint(pixel, colour, 1.6 * share));
     }
 
     /// A pixel's side, in metres.
     pub(super) fn pixel(&self) -> f32 {
-        1.0 / self.view.pixels_per_metre
+        self.view.pixel()
     }
 
     pub(super) fn to_image(&self) -> RgbImage {

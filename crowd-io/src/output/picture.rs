@@ -3,21 +3,31 @@
 use std::fmt;
 use std::path::Path;
 
-use crowd_core::{Agent, Bounds, Point, World};
+use crowd_core::measure::{Crowding, Square};
+use crowd_core::{Agent, Bounds, Local, Point, Route, Segment, Vec2, World};
+use image::RgbImage;
 
 use super::canvas::{Canvas, Colour, View, blend, to_png};
 use super::scale::{HEAT, add_scale};
 use crate::{Result, write_whole};
 
-const SOLID: Colour = [208.0, 211.0, 216.0];
-const GROUND: Colour = [255.0; 3];
-const WALL: Colour = [35.0, 38.0, 45.0];
-const EXIT: Colour = [25.0, 165.0, 85.0];
-const SHUT: Colour = [120.0, 120.0, 120.0];
-const STOP: Colour = [140.0, 90.0, 190.0];
+pub(super) const SOLID: Colour = [208.0, 211.0, 216.0];
+pub(super) const GROUND: Colour = [255.0; 3];
+pub(super) const WALL: Colour = [35.0, 38.0, 45.0];
+pub(super) const EXIT: Colour = [25.0, 165.0, 85.0];
+pub(super) const SHUT: Colour = [120.0, 120.0, 120.0];
+pub(super) const STOP: Colour = [140.0, 90.0, 190.0];
 /// At rest, at half of a person's own speed, and at all of it.
 pub(super) const PACES: [Colour; 3] =
     [[205.0, 35.0, 45.0], [240.0, 165.0, 40.0], [35.0, 95.0, 200.0]];
+
+/// The pixels between two arrows.
+const ARROW_SPACING: f32 = 22.0;
+
+/// The share of its own speed at which a person walks.
+pub(crate) fn pace(agent: Agent<'_>) -> f32 {
+    (agent.velocity().length() / agent.speed().max(1e-6)).min(1.0)
+}
 
 /// The plan as it is now, 1,600 pixels across.
 ///
@@ -33,7 +43,11 @@ pub struct Picture<'a> {
 impl<'a> Picture<'a> {
     /// The bare plan.
     pub fn new(world: &'a World) -> Self {
-        let (plan, mut canvas) = (world.plan(), Canvas::new(View::of(world.plan()), SOLID));
+        Self::in_view(world, View::of(world.plan()))
+    }
+
+    pub(super) fn in_view(world: &'a World, view: View) -> Self {
+        let (plan, mut canvas) = (world.plan(), Canvas::new(view, SOLID));
         canvas.fill(plan.bounds(), GROUND, |at| f32::from(plan.contains(at)));
         Self { world, canvas, most: None }
     }
@@ -56,17 +70,76 @@ impl<'a> Picture<'a> {
         Self { most: Some(most), ..self }
     }
 
+    /// Colours the ground by any value, such as a layer's, from white at 0 to dark red at `most`.
+    /// Where there is none it is grey.
+    pub fn with_values(mut self, most: f64, value: impl Fn(Local) -> Option<f32>) -> Self {
+        let plan = self.world.plan();
+        let colour = |at| value(at).map_or(SHUT, |value| blend(&HEAT, value / most as f32));
+        self.canvas.colour(plan.bounds(), |at| plan.contains(at).then(|| colour(at)));
+        Self { most: Some(most), ..self }
+    }
+
+    /// Draws the directions of any vector field, as a lattice of arrows.
+    pub fn with_arrows(mut self, vector: impl Fn(Local) -> Option<Vec2>) -> Self {
+        let (plan, spacing) = (self.world.plan(), ARROW_SPACING * self.canvas.pixel());
+        let counts = plan.bounds().size() / spacing;
+        for (row, column) in (0..=counts.y as u32)
+            .flat_map(|row| (0..=counts.x as u32).map(move |column| (row, column)))
+        {
+            let at = plan.bounds().min + Vec2::new(column as f32 + 0.5, row as f32 + 0.5) * spacing;
+            let Some(along) =
+                vector(at).filter(|own| *own != Vec2::ZERO && own.is_finite() && plan.contains(at))
+            else {
+                continue;
+            };
+            let half = along.unit() * (0.33 * spacing);
+            for tail in [-half, half * 0.4 + half.left() * 0.35, half * 0.4 - half.left() * 0.35] {
+                self.canvas.stroke(Segment::new(at + tail, at + half), WALL);
+            }
+        }
+        self
+    }
+
+    /// Shows a route: its distances in colour, and its directions as arrows.
+    pub fn with_route(self, route: &dyn Route) -> Self {
+        let raster = self.world.plan().raster();
+        let distances = raster
+            .open_cells()
+            .step_by(1 + raster.len() / 1_000_000)
+            .filter_map(|cell| route.distance(raster.centre(cell)));
+        let most = (distances.fold(1.0, f32::max) / 4.0).ceil() * 4.0;
+        self.with_values(most.into(), |at| route.distance(at)).with_arrows(|at| route.direction(at))
+    }
+
+    /// Shows a [`Crowding`]'s peak densities, up to a multiple of 4 a square metre.
+    pub fn with_density(self, crowding: &Crowding) -> Self {
+        self.with_peaks(crowding, 4.0, |square| square.peak_density)
+    }
+
+    /// Shows its peak pressures, up to a multiple of 400 N/m.
+    pub fn with_pressure(self, crowding: &Crowding) -> Self {
+        self.with_peaks(crowding, 400.0, |square| square.peak_pressure)
+    }
+
+    fn with_peaks(self, crowding: &Crowding, step: f64, value: fn(&Square) -> f64) -> Self {
+        let squares = crowding.squares();
+        let most = (squares.iter().map(value).fold(step, f64::max) / step).ceil() * step;
+        self.with_squares(
+            crowding.side(),
+            most,
+            squares.iter().map(|square| (square.centre, value(square))),
+        )
+    }
+
     /// Draws everybody: blue at its own speed, orange at half of it and red at rest.
     pub fn with_people(self) -> Self {
-        self.with_people_in(|agent| {
-            blend(&PACES, agent.velocity().length() / agent.speed().max(1e-6))
-        })
+        self.with_people_in(|agent| blend(&PACES, pace(agent)))
     }
 
     pub(super) fn with_people_in(mut self, colour: impl Fn(Agent<'_>) -> Colour) -> Self {
         let pixel = self.canvas.pixel();
         for agent in self.world.people() {
-            let (centre, radius) = (agent.position(), agent.radius().max(2.0 * pixel));
+            let (centre, radius) = (agent.live_position(), agent.radius().max(2.0 * pixel));
             let cover = |at| (radius - centre.distance(at)) / pixel + 0.5;
             self.canvas.fill(Bounds::around([centre]).grown(radius), colour(agent), cover);
         }
@@ -78,6 +151,18 @@ impl<'a> Picture<'a> {
     /// # Errors
     /// If the file cannot be written.
     pub fn save(self, path: impl AsRef<Path>) -> Result<()> {
+        write_whole(path, self.to_png()?)
+    }
+
+    /// The bytes of that file.
+    ///
+    /// # Errors
+    /// If it cannot be encoded.
+    pub fn to_png(self) -> Result<Vec<u8>> {
+        to_png(&self.into_image())
+    }
+
+    pub(super) fn into_image(self) -> RgbImage {
         let Self { world, mut canvas, most } = self;
         let pixel = canvas.pixel();
         world.plan().walls().iter().for_each(|wall| canvas.stroke(wall.segment(), WALL));
@@ -95,8 +180,7 @@ impl<'a> Picture<'a> {
                 });
             }
         }
-        let image = most.into_iter().fold(canvas.to_image(), |image, most| add_scale(&image, most));
-        write_whole(path, to_png(&image)?)
+        most.into_iter().fold(canvas.to_image(), |image, most| add_scale(&image, most))
     }
 }
 

@@ -49,20 +49,19 @@ pub(super) fn add_scale(picture: &RgbImage, most: f64) -> RgbImage {
             format!("{}", (most * f64::from(quarter) * 25.0).round() / 100.0),
         );
         fill(x, top, 1, height + DOT, INK);
-        let glyphs =
-            label.chars().take(6).map(|letter| GLYPHS[letter.to_digit(10).unwrap_or(10) as usize]);
-        let start = x - 2 * DOT * label.len().min(6) as u32;
-        for (index, glyph) in (0..).zip(glyphs) {
-            for dot in (0..15).filter(|dot| glyph >> (14 - dot) & 1 != 0) {
-                fill(
-                    start + DOT * (4 * index + dot % 3),
-                    top + height + DOT * (3 + dot / 3),
-                    DOT,
-                    DOT,
-                    INK,
-                );
-            }
-        }
+        let start = x.saturating_sub(2 * DOT * label.len() as u32);
+        dots(&label).for_each(|[x, y]| fill(start + x, top + height + 3 * DOT + y, 1, 1, INK));
     }
     whole
+}
+
+/// The pixels that spell a number, from its top left corner.
+pub(super) fn dots(number: &str) -> impl Iterator<Item = [u32; 2]> {
+    (0..).zip(number.chars()).flat_map(|(index, letter)| {
+        let glyph = GLYPHS[letter.to_digit(10).unwrap_or(10) as usize];
+        let pixels = (0..15 * DOT * DOT).map(|pixel| [pixel % (3 * DOT), pixel / (3 * DOT)]);
+        pixels
+            .filter(move |[x, y]| glyph >> (14 - 3 * (y / DOT) - x / DOT) & 1 != 0)
+            .map(move |[x, y]| [4 * DOT * index + x, y])
+    })
 }

@@ -6,7 +6,7 @@ use std::path::Path;
 use crowd_core::{AgentId, Event, Frames, Local, Observer, Plan, Segment, World};
 
 use super::canvas::{Canvas, Colour, View, blend};
-use super::picture::{PACES, Picture};
+use super::picture::{PACES, Picture, pace};
 use crate::Result;
 
 const PERSON: Colour = [20.0, 20.0, 20.0];
@@ -79,7 +79,7 @@ impl Observer for Tracks {
                 else {
                     continue;
                 };
-                let pace = (agent.velocity().length() / agent.speed()).min(1.0);
+                let pace = pace(agent);
                 self.view.trace(Segment::new(before, at), |pixel, share| {
                     self.ink[pixel][0] += share;
                     self.ink[pixel][1] += share * pace;

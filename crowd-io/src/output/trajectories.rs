@@ -29,7 +29,7 @@ impl TrajectoryWriter {
     /// If `fps` is out of range, or the file cannot be written.
     pub fn create(path: impl AsRef<Path>, fps: f64) -> Result<Self> {
         let (frames, mut draft) = (Frames::new(fps)?, Draft::create(path.as_ref())?);
-        draft.write(format!("# framerate: {fps}\n").as_bytes())?;
+        draft.append(format!("# framerate: {fps}\n").as_bytes())?;
         Ok(Self {
             draft: Ok(draft),
             frames,
@@ -80,7 +80,7 @@ impl Observer for TrajectoryWriter {
                     push_metres(&mut self.text, world.height(at).into(), b'\n');
                 }
             }
-            if let Err(error) = draft.write(&self.text) {
+            if let Err(error) = draft.append(&self.text) {
                 self.draft = Err(error);
             }
         }

@@ -1,19 +1,32 @@
 //! Reads floor plans.
 
+mod drawing;
+mod dxf;
+mod geojson;
+mod json;
 mod moving_ai;
 mod png;
+mod projection;
+mod sheet;
+mod vadere;
 mod wkt;
 
 use std::path::Path;
 
 use crowd_core::ndarray::Array2;
 use crowd_core::{Grid, Plan};
+pub use drawing::{Arrivals, Drawing, DrawnPlace, Role, Start};
+pub use projection::Projection;
+use sheet::Sheet;
 
-pub use self::wkt::polygons_from_wkt;
+pub use self::wkt::{polygons_from_wkt, to_wkt};
 use crate::file::read_bytes;
-use crate::{Error, Result, read_text};
+use crate::text::decode;
+use crate::{Error, Result, Unit};
 
-/// Reads a floor plan from WKT, a MovingAI `.map` or a PNG.
+const ENDINGS: &str = ".wkt, .dxf, .geojson, .scenario, .map or .png";
+
+/// Reads a floor plan from WKT, DXF, GeoJSON, a Vadere scenario, a MovingAI `.map` or a PNG.
 ///
 /// Maps and images lie with their bottom left corner at (0, 0) and their first row at the top.
 /// Every method fails if its input is malformed or the [`Plan`] refuses it.
@@ -21,6 +34,9 @@ use crate::{Error, Result, read_text};
 #[must_use]
 pub struct PlanReader {
     cell_size: Option<f64>,
+    unit: Option<Unit>,
+    layers: Vec<(Role, String)>,
+    polygons: Option<Role>,
 }
 
 #[allow(clippy::missing_errors_doc, reason = "stated once, on the type")]
@@ -32,28 +48,81 @@ impl PlanReader {
 
     /// The side of a raster cell, map cell or pixel, in metres. Default: 1 for a map, else 0.1.
     pub fn cell_size(self, metres: f64) -> Self {
-        Self { cell_size: Some(metres) }
+        Self { cell_size: Some(metres), ..self }
     }
 
-    /// Reads a file of at most 256 MB whose name ends in `.wkt`, `.map` or `.png`.
+    /// The unit of WKT, DXF or GeoJSON, whatever the file says. Default: metres for WKT, the
+    /// drawing's own for DXF, and degrees for GeoJSON.
+    pub fn unit(self, unit: Unit) -> Self {
+        Self { unit: Some(unit), ..self }
+    }
+
+    /// Gives a DXF layer a role. A role that is given no layer keeps JuPedSim's name.
+    pub fn layer(mut self, role: Role, name: impl Into<String>) -> Self {
+        self.layers.push((role, name.into()));
+        self
+    }
+
+    /// The role of the GeoJSON polygons that have no `role` of their own. Default: obstacles if any
+    /// has the property `building`, and else ground.
+    pub fn polygons(self, role: Role) -> Self {
+        Self { polygons: Some(role), ..self }
+    }
+
+    /// The ground alone of a [drawing](Self::read_drawing).
     pub fn read(&self, path: impl AsRef<Path>) -> Result<Plan> {
-        let path = path.as_ref();
-        let ending = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-        let plan = match ending.as_str() {
-            "wkt" => self.wkt(&read_text(path)?),
-            "map" => self.moving_ai(&read_text(path)?),
-            "png" => self.png(&read_bytes(path)?),
-            _ => Err(Error::new("the name of a plan must end in .wkt, .map or .png")),
-        };
-        plan.map_err(|error| error.in_file(path))
+        Ok(self.read_drawing(path)?.plan)
     }
 
-    /// The union of the polygons in some well-known text, in metres.
+    /// Reads a file of at most 256 MB whose name ends in `.wkt`, `.dxf`, `.geojson`, `.scenario`,
+    /// `.map` or `.png`, and then perhaps in `.gz`.
+    pub fn read_drawing(&self, path: impl AsRef<Path>) -> Result<Drawing> {
+        let path = path.as_ref();
+        let name = path.to_string_lossy().to_lowercase();
+        let ending = name.trim_end_matches(".gz").rsplit('.').next().unwrap_or_default();
+        let mut drawing =
+            self.parse(ending, &read_bytes(path)?).map_err(|error| error.in_file(path))?;
+        drawing.warnings =
+            drawing.warnings.into_iter().map(|warning| warning.in_file(path)).collect();
+        Ok(drawing)
+    }
+
+    /// Reads the contents of a file with this ending, such as `dxf`.
+    pub fn parse(&self, ending: &str, bytes: &[u8]) -> Result<Drawing> {
+        let ending = ending.to_lowercase();
+        let settings = [
+            ("a unit", self.unit.is_some(), &["wkt", "dxf", "geojson", "json"][..]),
+            ("layers", !self.layers.is_empty(), &["dxf"]),
+            ("a role for polygons", self.polygons.is_some(), &["geojson", "json"]),
+        ];
+        if let Some((what, ..)) =
+            settings.iter().find(|(_, is_set, endings)| *is_set && !endings.contains(&&*ending))
+        {
+            return Err(Error::new(format!("a .{ending} plan cannot be given {what}")));
+        }
+        let text = || decode(bytes, None);
+        let (sheet, guess) = match &*ending {
+            "wkt" => return self.wkt(&text()?.0).map(Drawing::from),
+            "map" => return self.moving_ai(&text()?.0).map(Drawing::from),
+            "png" => return self.png(bytes).map(Drawing::from),
+            "dxf" => dxf::decoded(bytes)
+                .and_then(|(text, guess)| Ok((dxf::read(&text, self)?, guess)))?,
+            "geojson" | "json" => {
+                text().and_then(|(text, guess)| Ok((geojson::read(&text, self)?, guess)))?
+            }
+            "scenario" => text().and_then(|(text, guess)| Ok((vadere::read(&text)?, guess)))?,
+            "dwg" => return Err(Error::new("DWG cannot be read; save the drawing as ASCII DXF")),
+            _ => return Err(Error::new(format!("the name of a plan must end in {ENDINGS}"))),
+        };
+        let mut drawing = Sheet::finish(sheet, self.cell_size.unwrap_or(Plan::DEFAULT_CELL_SIZE))?;
+        drawing.warnings.extend(guess);
+        Ok(drawing)
+    }
+
+    /// The union of the polygons in some well-known text.
     pub fn wkt(&self, text: &str) -> Result<Plan> {
-        Ok(Plan::with_cell_size(
-            polygons_from_wkt(text)?,
-            self.cell_size.unwrap_or(Plan::DEFAULT_CELL_SIZE),
-        )?)
+        let polygons = wkt::polygons_in(text, self.unit.unwrap_or(Unit::Metres))?;
+        Ok(Plan::with_cell_size(polygons, self.cell_size.unwrap_or(Plan::DEFAULT_CELL_SIZE))?)
     }
 
     /// A MovingAI map. `.`, `G` and `S` are open; `@`, `O`, `T` and `W` are blocked.

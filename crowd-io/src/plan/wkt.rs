@@ -5,11 +5,11 @@
 
 use std::ops::Range;
 
-use crowd_core::Polygon;
+use crowd_core::{Point, Polygon};
 use wkt::Wkt;
 use wkt::types::LineString;
 
-use crate::{Error, Result};
+use crate::{Error, Result, Unit};
 
 const NESTING_LIMIT: usize = 32;
 const WORDS: [&str; 7] = ["POLYGON", "MULTIPOLYGON", "GEOMETRYCOLLECTION", "EMPTY", "Z", "M", "ZM"];
@@ -20,19 +20,50 @@ const WORDS: [&str; 7] = ["POLYGON", "MULTIPOLYGON", "GEOMETRYCOLLECTION", "EMPT
 /// If the text is malformed, holds another kind of geometry, nests over 32 brackets deep, or has
 /// a ring that [`Polygon`] refuses.
 pub fn polygons_from_wkt(text: &str) -> Result<Vec<Polygon>> {
+    polygons_in(text, Unit::Metres)
+}
+
+/// A `POLYGON`, or else a `MULTIPOLYGON`, to a micrometre. Each is given as its outline and then its
+/// holes, as by [`Plan::outlines`](crowd_core::Plan::outlines).
+pub fn to_wkt(polygons: &[Vec<Vec<Point>>]) -> String {
+    let short = |metres: f64| (metres * 1e6).round() / 1e6 + 0.0;
+    let list = |items: Vec<String>| format!("({})", items.join(", "));
+    let ring = |ring: &Vec<Point>| {
+        list(
+            ring.iter()
+                .chain(ring.first())
+                .map(|at| format!("{} {}", short(at.x), short(at.y)))
+                .collect(),
+        )
+    };
+    let polygon = |rings: &Vec<Vec<Point>>| list(rings.iter().map(ring).collect());
+    match polygons {
+        [] => "POLYGON EMPTY".into(),
+        [one] => format!("POLYGON {}", polygon(one)),
+        _ => format!("MULTIPOLYGON {}", list(polygons.iter().map(polygon).collect())),
+    }
+}
+
+pub(super) fn polygons_in(text: &str, unit: Unit) -> Result<Vec<Polygon>> {
+    // PostGIS puts `SRID=25832;` first.
+    let srid = text.split_once(';').filter(|(head, _)| {
+        head.get(..5).is_some_and(|word| word.eq_ignore_ascii_case("SRID=")) && !head.contains('(')
+    });
+    let text = srid.map_or(text, |(_, rest)| rest);
     let layout = Layout::scan(text)?;
     let (mut polygons, mut ring_lines) = (Vec::new(), layout.ring_lines.into_iter());
     for (span, line) in layout.geometries {
         let geometry = text[span].trim().replace(char::is_whitespace, " ").parse::<Wkt<f64>>();
         let geometry = geometry
             .map_err(|cause| Error::new(format!("malformed WKT: {cause}")).on_line(line))?;
-        collect(&geometry, &mut ring_lines, &mut polygons)?;
+        collect(&geometry, unit, &mut ring_lines, &mut polygons)?;
     }
     Ok(polygons)
 }
 
 fn collect(
     geometry: &Wkt<f64>,
+    unit: Unit,
     ring_lines: &mut impl Iterator<Item = usize>,
     polygons: &mut Vec<Polygon>,
 ) -> Result<()> {
@@ -43,12 +74,16 @@ fn collect(
             return collection
                 .geometries()
                 .iter()
-                .try_for_each(|part| collect(part, ring_lines, polygons));
+                .try_for_each(|part| collect(part, unit, ring_lines, polygons));
         }
         _ => return Err(Error::new("only polygons can be ground")),
     };
-    let corners =
-        |ring: &LineString<f64>| ring.coords().iter().map(|at| [at.x, at.y]).collect::<Vec<_>>();
+    let corners = |ring: &LineString<f64>| {
+        ring.coords()
+            .iter()
+            .map(|at| [at.x, at.y].map(|length| length / unit.per_metre()))
+            .collect::<Vec<_>>()
+    };
     for part in parts {
         let mut polygon: Option<Polygon> = None;
         for ring in part.rings() {

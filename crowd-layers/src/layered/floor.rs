@@ -134,6 +134,16 @@ impl Floor {
         self.taken[cell / 8] &= !(1 << (cell % 8));
     }
 
+    pub(super) fn len(&self) -> usize {
+        self.cells.len()
+    }
+
+    /// Makes these the only warm cells.
+    pub(super) fn set_warm(&mut self, cells: impl Iterator<Item = usize>) {
+        self.warm.fill(0);
+        cells.for_each(|cell| self.warm[cell / 8] |= 1 << (cell % 8));
+    }
+
     /// Takes another floor's walls. Cells stay warm.
     pub(super) fn rebuild_as(&mut self, other: Self) {
         *self = Self { warm: std::mem::take(&mut self.warm), ..other };

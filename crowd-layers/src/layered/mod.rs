@@ -13,17 +13,18 @@ use std::f32::consts::SQRT_2;
 pub(crate) use choice::PATIENCE;
 use choice::{Choice, Turn, Wish, draw};
 use crowd_core::{
-    Agent, Batch, Commands, Local, Movement, Moves, Plan, Purpose, Result, Status, Stream, Vec2,
-    Walker, World, check_range,
+    Agent, Batch, Commands, Error, Local, Movement, Moves, Plan, Purpose, Result, Saved, Status,
+    Stream, Vec2, Walker, World, check_range,
 };
 use floor::Floor;
 use rayon::prelude::*;
-use trails::Trails;
+pub use trails::Trails;
 use turns::Turns;
 
 use crate::Layers;
 use crate::spot::{OWN, offset};
 
+const KIND: &str = "crowd-layers/layered";
 const DEFAULT_CELL_SIZE: f64 = 0.4;
 /// A plan's own cells serve if they are at least this large, in metres.
 const LEAST_CELL_SIZE: f32 = 0.3;
@@ -112,6 +113,31 @@ impl Layered {
     #[doc(hidden)]
     pub fn spots_in_reach(&self, column: usize, row: usize) -> u32 {
         self.floor.reach(self.floor.cell((column, row)))
+    }
+
+    /// The cells that people have just left.
+    #[doc(hidden)]
+    pub fn trails(&self) -> Trails {
+        let mut trails = self.trails.clone();
+        if self.time_gap > 0.0 {
+            trails.note(&self.turns.all);
+        }
+        trails
+    }
+
+    /// For a movement that makes no steps itself, or has made none.
+    #[doc(hidden)]
+    pub fn set_trails(&mut self, trails: Trails) -> Result<()> {
+        let warm = || trails.cooling.iter().map(|&(cell, _)| cell as usize);
+        if warm()
+            .chain(trails.maybe_left.iter().map(|&cell| cell as usize))
+            .any(|cell| cell >= self.floor.len())
+        {
+            return Err(Error::damaged("trails"));
+        }
+        self.floor.set_warm(warm());
+        self.trails = trails;
+        Ok(())
     }
 
     /// The layers.
@@ -305,5 +331,16 @@ impl Movement for Layered {
         };
         let tasks = self.turns.all.par_chunks_mut(TASK).enumerate().with_max_len(2);
         tasks.for_each(|(task, turns)| choice.decide(task * TASK, turns));
+    }
+
+    fn save(&self) -> Result<Saved> {
+        Saved::new(KIND, 1, &(self.time_gap, self.trails(), self.layers.save()?))
+    }
+
+    fn restore(&mut self, saved: &Saved, world: &World) -> Result<()> {
+        let (time_gap, trails, layers) = saved.read(KIND, 1)?;
+        self.time_gap = check_range("time_gap", time_gap, 0.0..=10.0, "s")?;
+        self.set_trails(trails)?;
+        self.layers.restore(&layers, world)
     }
 }

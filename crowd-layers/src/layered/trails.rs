@@ -3,16 +3,18 @@
 use std::collections::VecDeque;
 
 use crowd_core::World;
+use serde::{Deserialize, Serialize};
 
 use super::choice::{Turn, Wish};
 use super::floor::Floor;
 
-#[derive(Debug, Default)]
-pub(super) struct Trails {
+/// Cells are numbered row by row, with a border of two.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Trails {
     /// The cells of those who wanted to step on.
-    maybe_left: Vec<u32>,
+    pub maybe_left: Vec<u32>,
     /// Each cell and when it is free again, soonest first.
-    cooling: VecDeque<(u32, f64)>,
+    pub cooling: VecDeque<(u32, f64)>,
 }
 
 impl Trails {

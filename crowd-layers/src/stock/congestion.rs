@@ -1,8 +1,10 @@
 //! Finds jams, and makes them costly to route through.
 
-use crowd_core::{Cell, Plan, Raster, Result, Status, World, check_range};
+use crowd_core::{Cell, Error, Plan, Raster, Result, Saved, Status, World, check_range};
 
 use crate::{Choosers, Effects, Form, Ground, Layer, Scores, Spot};
+
+const KIND: &str = "crowd-layers/congestion";
 
 /// Seconds between looks at the crowd.
 const LOOK_EVERY: f64 = 0.5;
@@ -149,5 +151,20 @@ impl Layer for Congestion {
     fn add_costs(&self, costs: &mut Vec<(Cell, f32)>) {
         let cost = |jam: f32| 1.0 + (self.strength * jam / COST_STEP).floor() * COST_STEP;
         costs.extend(self.jams.iter().map(|&(cell, jam)| (cell, cost(jam))));
+    }
+
+    fn save(&self) -> Result<Saved> {
+        Saved::new(KIND, 1, &(self.strength, self.kept, self.looks, self.next_look, &self.jams))
+    }
+
+    fn restore(&mut self, saved: &Saved, world: &World) -> Result<()> {
+        let (strength, kept, looks, next_look, jams) = saved.read(KIND, 1)?;
+        *self = Self { strength, kept, looks, next_look, jams, ..Self::default() };
+        let cells = world.plan().raster().len();
+        let is_sound = (0.0..=1000.0).contains(&strength)
+            && (0.0..1.0).contains(&kept)
+            && looks <= world.steps()
+            && self.jams.iter().all(|(cell, jam)| cell.index() < cells && (0.0..2.0).contains(jam));
+        if is_sound { Ok(()) } else { Err(Error::damaged("jams")) }
     }
 }

@@ -5,10 +5,12 @@ use std::collections::BinaryHeap;
 
 use crowd_core::ndarray::Array2;
 use crowd_core::{
-    Bounds, Cell, Error, Local, Plan, Point, Raster, Result, Status, World, check_range,
+    Bounds, Cell, Error, Local, Plan, Point, Raster, Result, Saved, Status, World, check_range,
 };
 
 use crate::{Effects, Form, Ground, Layer, Spot};
+
+const KIND: &str = "crowd-layers/hazard";
 
 /// In continuous space, routes keep centres this far beyond the inner radius, in metres.
 const BERTH: f32 = 0.6;
@@ -228,5 +230,26 @@ impl Layer for Hazard {
             );
         }
         costs.extend(plan.raster().cell_at(*centre).map(|cell| (cell, f32::INFINITY)));
+    }
+
+    fn save(&self) -> Result<Saved> {
+        let flags = [self.reroutes, self.is_active, self.was_pending, self.is_cellular];
+        Saved::new(
+            KIND,
+            1,
+            &(self.centre, [self.inner, self.outer, self.intensity], self.times, flags),
+        )
+    }
+
+    fn restore(&mut self, saved: &Saved, _: &World) -> Result<()> {
+        let (centre, [inner, outer, intensity], (start, end), flags): (
+            Point,
+            [f32; 3],
+            _,
+            [bool; 4],
+        ) = saved.read(KIND, 1)?;
+        *self = Self::new(centre, inner, outer, intensity)?.during(start, end)?;
+        [self.reroutes, self.is_active, self.was_pending, self.is_cellular] = flags;
+        Ok(())
     }
 }

@@ -1,10 +1,12 @@
 //! The layer that keeps people apart.
 
-use crowd_core::{Plan, Result, check_range};
+use crowd_core::{Plan, Result, Saved, World, check_range};
 
 use crate::arithmetic::{halve, vectorised};
 use crate::layer::apply_one_by_one;
 use crate::{Choosers, Form, Layer, Scores, Spot};
+
+const KIND: &str = "crowd-layers/occupancy";
 
 /// 0 where somebody else stands, and otherwise 0.5ᵏ, with k others on the eight spots around.
 ///
@@ -60,5 +62,14 @@ impl Layer for Occupancy {
                 }
             },
         );
+    }
+
+    fn save(&self) -> Result<Saved> {
+        Saved::new(KIND, 1, &self.halvings)
+    }
+
+    fn restore(&mut self, saved: &Saved, _: &World) -> Result<()> {
+        self.halvings = check_range("the saved halvings", saved.read(KIND, 1)?, 0.0..=7.0, "")?;
+        Ok(())
     }
 }

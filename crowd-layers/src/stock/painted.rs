@@ -1,9 +1,11 @@
 //! A layer of given values.
 
 use crowd_core::ndarray::{Array2, ArrayView2};
-use crowd_core::{Error, Local, Plan, Result, check_range};
+use crowd_core::{Error, Local, Plan, Result, Saved, World, check_range};
 
 use crate::{Form, Layer, Spot};
+
+const KIND: &str = "crowd-layers/painted";
 
 /// A given value for each cell of the raster that the simulation runs on.
 ///
@@ -71,5 +73,17 @@ impl Layer for Painted {
             "it has {rows} rows and {columns} columns, but the plan has {wanted_rows} and {wanted_columns}, in cells of {} m",
             plan.raster().cell_size()
         )))
+    }
+
+    fn save(&self) -> Result<Saved> {
+        Saved::new(KIND, 1, &(self.0.dim(), Vec::from_iter(&self.0)))
+    }
+
+    fn restore(&mut self, saved: &Saved, _: &World) -> Result<()> {
+        let (size, values): ((usize, usize), _) = saved.read(KIND, 1)?;
+        *self = Self::new(
+            Array2::from_shape_vec(size, values).map_err(|_| Error::damaged("painted layer"))?,
+        )?;
+        Ok(())
     }
 }

@@ -1,8 +1,10 @@
 //! Layers that come from the plan alone.
 
-use crowd_core::{Local, Plan, Result, check_range};
+use crowd_core::{Local, Plan, Result, Saved, World, check_range};
 
 use crate::{Form, Layer, Spot};
+
+const OPENNESS: &str = "crowd-layers/openness";
 
 /// 1 on walkable ground, and 0 elsewhere.
 ///
@@ -18,6 +20,10 @@ impl Layer for Obstacles {
 
     fn form<'a>(&'a self, plan: &'a Plan) -> Form<'a> {
         Form::of_ground(|at| plan.contains(at).into())
+    }
+
+    fn save(&self) -> Result<Saved> {
+        Ok(Saved::stateless("crowd-layers/obstacles"))
     }
 }
 
@@ -62,5 +68,15 @@ impl Layer for Openness {
 
     fn form<'a>(&'a self, plan: &'a Plan) -> Form<'a> {
         Form::of_ground(|at| self.at(plan, at))
+    }
+
+    fn save(&self) -> Result<Saved> {
+        Saved::new(OPENNESS, 1, &(self.distance, self.at_wall))
+    }
+
+    fn restore(&mut self, saved: &Saved, _: &World) -> Result<()> {
+        let (distance, at_wall) = saved.read(OPENNESS, 1)?;
+        *self = Self::new(distance, at_wall)?;
+        Ok(())
     }
 }

@@ -2,10 +2,12 @@
 
 use std::sync::Arc;
 
-use crowd_core::{Cell, Destination, Local, Navigator, Plan, Route, Vec2};
+use crowd_core::{Cell, Destination, Local, Navigator, Plan, Route, Saved, Vec2};
 
 use super::terrain::{STRAIGHT, check_size};
 use crate::{GridPlan, Square, Terrain, Timing};
+
+const KIND: &str = "crowd-mdp/planner";
 
 /// How many steps ahead a walker aims on open ground.
 const LOOK_AHEAD: usize = 3;
@@ -57,6 +59,15 @@ impl Navigator for Planner {
         let (columns, rows) = plan.raster().dimensions();
         check_size(rows, columns)
             .map_err(|error| crowd_core::Error::part(format!("{error}; choose a larger cell_size")))
+    }
+
+    fn save(&self) -> crowd_core::Result<Saved> {
+        Saved::new(KIND, 1, &self.timing)
+    }
+
+    fn restore(&mut self, saved: &Saved) -> crowd_core::Result<()> {
+        self.timing = saved.read(KIND, 1)?;
+        Ok(())
     }
 }
 

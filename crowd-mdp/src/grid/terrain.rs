@@ -5,6 +5,7 @@ use std::sync::Arc;
 use crowd_core::{Passage, Plan, Raster, Segment};
 use ndarray::{Array2, ArrayView2, Axis};
 use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
 
 use crate::error::require;
 use crate::{Error, Result};
@@ -23,7 +24,8 @@ pub(super) const STRAIGHT: u32 = 2378;
 const DIAGONAL: u32 = 3363;
 
 /// How long a diagonal step takes.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Timing {
     /// √2 times as long as a straight one.

@@ -5,7 +5,7 @@ mod stock;
 use std::any::Any;
 use std::fmt;
 
-use crowd_core::{Agent, Local, Vec2, World};
+use crowd_core::{Agent, Error, Local, Result, Saved, Vec2, World};
 
 pub(crate) use stock::{Signal, from_stock};
 
@@ -50,6 +50,25 @@ pub trait Sensor: Any + Send + Sync {
     /// Called once a step, before anybody decides.
     fn begin_step(&mut self, world: &World) {
         let _ = world;
+    }
+
+    /// Its state, for a [checkpoint](crowd_core::Checkpoint). With none, give [`Saved::stateless`].
+    ///
+    /// # Errors
+    /// By default always, so that no state is lost unnoticed.
+    fn save(&self) -> Result<Saved> {
+        Err(Error::unsaved(
+            format!("the sensor `{}`", std::any::type_name::<Self>()),
+            "Sensor::save",
+        ))
+    }
+
+    /// Takes back what [`save`](Self::save) gave.
+    ///
+    /// # Errors
+    /// If the state is unsound. By default, if there is any.
+    fn restore(&mut self, saved: &Saved) -> Result<()> {
+        saved.expect_stateless()
     }
 }
 

@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::sync::OnceLock;
 
 use crowd_core::{Agent, Local, Point, Vec2, World, check_range};
+use serde::{Deserialize, Serialize};
 
 use super::{Probe, Readings, Sensor};
 use crate::areas::{Outline, centre_of};
@@ -183,7 +184,7 @@ impl Sensor for Blocked {
     }
 }
 
-#[derive(Default)]
+#[derive(Default, Serialize, Deserialize)]
 pub(crate) struct Signal {
     pub(crate) is_set: bool,
     /// When it is set in any case, in seconds.

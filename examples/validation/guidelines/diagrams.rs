@@ -59,7 +59,7 @@ fn percentiles() -> Result<Vec<[f64; 4]>> {
             .try_into()
             .ok()
     };
-    let rows: Vec<_> = crowd_io::read_text(path)?.lines().filter_map(row).collect();
+    let rows: Vec<_> = crowd_io::Text::read(path)?.contents.lines().filter_map(row).collect();
     if rows.len() < 2 { Err("the percentiles of RiMEA 16 are malformed".into()) } else { Ok(rows) }
 }
 

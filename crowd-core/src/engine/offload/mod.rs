@@ -11,7 +11,7 @@ use loan::Loan;
 
 use crate::backend::{Backend, Progress, Report, Step};
 use crate::world::INSTANT;
-use crate::{Engine, Result};
+use crate::{Engine, Error, Result};
 
 /// The most steps that a backend is given at once.
 const LONGEST_RUN: u32 = 256;
@@ -36,15 +36,27 @@ impl Offload {
         engine: &mut Engine,
         mut backend: Box<dyn Backend>,
         interval: f64,
+        is_called: bool,
     ) -> Result<Self> {
         let parts = engine.parts_in(interval, engine.world.fastest);
-        let next = Cursor { interval, tick: 0, part: 0, parts, number: 0 };
-        if engine.take_replan() {
-            backend.replan(engine.world.plan(), &mut *engine.movement);
-        }
+        let (tick, number) = ((engine.world.time / interval).round() as u64, engine.world.steps);
+        let next = Cursor { interval, tick, part: 0, parts, number };
+
         Loan::new(engine, &mut *backend, next, true)?;
         let (report, steps) = Default::default();
-        Ok(Self { backend, next, loan: None, is_called: true, is_begun: false, report, steps })
+        Ok(Self { backend, next, loan: None, is_called, is_begun: false, report, steps })
+    }
+
+    /// Puts all of the state where a checkpoint finds it. Returns whether the engine begins the next step.
+    pub(crate) fn prepare_to_save(&mut self, engine: &mut Engine) -> Result<bool> {
+        self.fetch(engine)?;
+        if self.is_begun || self.next.part > 0 {
+            return Err(Error::checkpoint(
+                "cannot be made in the middle of a step that has failed",
+            ));
+        }
+        self.backend.store(&engine.world, &mut *engine.movement)?;
+        Ok(self.is_called)
     }
 
     /// For when the host has changed something.

@@ -7,12 +7,18 @@ mod parameters;
 mod plain;
 mod walls;
 
-use crowd_core::{Agent, Batch, Movement, Moves, Plan, Purpose, Result, Vec2, Walker};
+use std::sync::Arc;
+
+use crowd_core::{
+    Agent, Batch, Movement, Moves, Plan, Purpose, Result, Saved, Vec2, Walker, World,
+};
 use fearless_simd::{Level, dispatch};
 pub use parameters::SocialForceParameters;
 
 use super::parting::{SAME_POINT, partings};
 use crate::fields::CollisionField;
+
+const KIND: &str = "crowd-fields/social force";
 
 /// Social forces below this are dropped, in newtons.
 const NEGLIGIBLE_FORCE: f32 = 0.01;
@@ -57,7 +63,7 @@ pub struct SocialForce {
     cut_off: f32,
     /// The cosine of half the angle of view.
     view_cosine: f32,
-    collision: Option<CollisionField>,
+    collision: Option<Arc<CollisionField>>,
     level: Level,
 }
 
@@ -128,7 +134,7 @@ impl SocialForce {
     /// How far from a body's centre a wall can act on it.
     #[inline]
     fn wall_reach(&self, radius: f32) -> f32 {
-        (radius + self.cut_off).max(self.collision.as_ref().map_or(0.0, CollisionField::reach))
+        (radius + self.cut_off).max(self.collision.as_deref().map_or(0.0, CollisionField::reach))
     }
 
     /// The random force on somebody who is wholly stuck.
@@ -180,8 +186,23 @@ impl Movement for SocialForce {
     }
 
     fn prepare(&mut self, plan: &Plan) -> Result<()> {
-        self.collision =
-            (self.parameters.collision_weight > 0.0).then(|| self.parameters.collision.field(plan));
+        let collision = self.parameters.collision;
+        let key = || Some(<[f32; 3]>::from(collision).map(f32::to_le_bytes).concat());
+        self.collision = (self.parameters.collision_weight > 0.0)
+            .then(|| plan.cached(key, || Arc::new(collision.field(plan))));
         Ok(())
+    }
+
+    fn save(&self) -> Result<Saved> {
+        Saved::new(KIND, 1, &self.parameters)
+    }
+
+    fn restore(&mut self, saved: &Saved, world: &World) -> Result<()> {
+        let parameters = saved.read(KIND, 1)?;
+        if parameters == self.parameters {
+            return Ok(());
+        }
+        *self = Self::new(parameters)?;
+        self.prepare(world.plan())
     }
 }

@@ -1,6 +1,7 @@
 //! The social force model's constants.
 
 use crowd_core::{Result, check_range};
+use serde::{Deserialize, Serialize};
 
 use crate::fields::Collision;
 
@@ -8,7 +9,8 @@ use crate::fields::Collision;
 ///
 /// m, A, B, k and κ default to those of Helbing, Farkas and Vicsek (2000). τ, λ and the steering are
 /// fitted to measured flows, as far as the model allows.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct SocialForceParameters {
     /// m, a person's mass: 10 to 500 kg. Default: 80.

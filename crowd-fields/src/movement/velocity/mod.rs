@@ -15,12 +15,13 @@ mod spacing;
 mod walls;
 
 use constants::{LONGEST_STRIDE, PARTING_RATE, VIEW, WHIM};
-use crowd_core::{Batch, Movement, Moves, Purpose, Result, Vec2, Walker};
+use crowd_core::{Batch, Movement, Moves, Purpose, Result, Saved, Vec2, Walker, World};
 use fearless_simd::{Level, dispatch};
 pub use parameters::VelocityParameters;
 
 use super::parting::partings;
 
+const KIND: &str = "crowd-fields/velocity";
 const WHIMS: Purpose = Purpose::new("crowd-fields/whims");
 
 /// Pedestrians who walk as measured people do. It is the movement to start with.
@@ -118,5 +119,14 @@ impl Movement for Velocity {
     /// At most 0.1 s, in which nobody goes farther than 0.3 m.
     fn longest_dt(&self, fastest: f32) -> f64 {
         (LONGEST_STRIDE / f64::from(fastest)).min(0.1)
+    }
+
+    fn save(&self) -> Result<Saved> {
+        Saved::new(KIND, 1, &self.parameters)
+    }
+
+    fn restore(&mut self, saved: &Saved, _: &World) -> Result<()> {
+        *self = Self::new(saved.read(KIND, 1)?)?;
+        Ok(())
     }
 }

@@ -1,12 +1,14 @@
 //! The velocity model's adjustable constants.
 
 use crowd_core::{Result, check_range};
+use serde::{Deserialize, Serialize};
 
 /// The constants of [`Velocity`](super::Velocity), which checks them.
 ///
 /// The default is [`measured`](Self::measured). Both sets are fitted for a radius of 0.2 m and the
 /// default [`Eikonal`](crate::Eikonal).
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct VelocityParameters {
     /// T, the time gap that a person keeps to one straight ahead: 0.1 to 3 s. Measured: 0.66.

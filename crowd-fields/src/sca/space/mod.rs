@@ -10,6 +10,7 @@ pub use graph::Edge;
 use graph::Graph;
 pub use lattice::Adjacency;
 pub(super) use lattice::Lattice;
+use serde::{Deserialize, Serialize};
 
 use super::{Error, Result};
 
@@ -18,7 +19,7 @@ const SITE_LIMIT: usize = 1 << 26;
 pub(super) const TILE: usize = 64;
 
 /// A place for one agent.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Site(pub(super) u32);
 
 impl Site {

@@ -13,6 +13,7 @@ use std::sync::atomic::{AtomicU32, Ordering};
 
 use prints::{PrintId, Prints};
 use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
 use tile::{Entry, Kind, Tile};
 
 use super::space::TILE;
@@ -21,7 +22,7 @@ use super::{FieldType, Site, Space, Value};
 /// Fewer stale tiles than this are not worth another thread.
 const TASK: usize = 256;
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub(super) struct Emission {
     /// Names the source or agent, and orders the composing.
     pub(super) key: u64,

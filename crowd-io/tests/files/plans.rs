@@ -3,10 +3,9 @@
 use crowd_core::Plan;
 use crowd_io::PlanReader;
 use image::{DynamicImage, ImageFormat, LumaA};
-use proptest::prelude::*;
 
-const ROOM: &str = "POLYGON (\n(0 0, 8 0, 8 5, 0 5, 0 0),\n(1 1, 2 1, 2 2, 1 2, 1 1))\n";
-const MAP: &str = "type octile\nheight 2\nwidth 3\nmap\n.@T\n..G\n";
+pub(crate) const ROOM: &str = "POLYGON (\n(0 0, 8 0, 8 5, 0 5, 0 0),\n(1 1, 2 1, 2 2, 1 2, 1 1))\n";
+pub(crate) const MAP: &str = "type octile\nheight 2\nwidth 3\nmap\n.@T\n..G\n";
 
 fn read(name: &str, bytes: impl AsRef<[u8]>) -> crowd_io::Result<Plan> {
     let folder = tempfile::tempdir().unwrap();
@@ -20,7 +19,7 @@ fn refusal(name: &str, bytes: impl AsRef<[u8]>) -> (Option<usize>, String) {
     (error.line(), error.cause().to_string())
 }
 
-fn png(image: DynamicImage) -> Vec<u8> {
+pub(crate) fn png(image: DynamicImage) -> Vec<u8> {
     let mut bytes = std::io::Cursor::new(Vec::new());
     image.write_to(&mut bytes, ImageFormat::Png).unwrap();
     bytes.into_inner()
@@ -29,18 +28,7 @@ fn png(image: DynamicImage) -> Vec<u8> {
 #[test]
 fn text_reads_the_same_however_it_was_saved() {
     for (name, text, area) in [("room.wkt", ROOM, 39.0), ("ROOM.MAP", MAP, 4.0)] {
-        let marked = format!("\u{feff}{text}");
-        let forms = [
-            text.as_bytes().to_vec(),
-            marked.as_bytes().to_vec(),
-            marked.encode_utf16().flat_map(u16::to_le_bytes).collect(),
-            marked.encode_utf16().flat_map(u16::to_be_bytes).collect(),
-            text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
-            text.replace('\n', "\r\n").into_bytes(),
-            text.replace('\n', "\r").into_bytes(),
-            text.replace('\n', " \n\n").to_lowercase().into_bytes(),
-        ];
-        for form in forms {
+        for form in crate::saved_forms(text) {
             assert_eq!(read(name, form).unwrap().area(), area);
         }
     }
@@ -71,8 +59,8 @@ fn bad_wkt_is_refused_with_its_line() {
         assert!(refusal.0 == Some(line) && refusal.1.contains(cause), "{refusal:?}");
     }
     assert_eq!(refusal("plan.wkt", "").1, "the plan has no walkable ground");
-    assert_eq!(refusal("plan.wkt", b"\n\xe4").0, Some(2));
-    assert!(refusal("plan.svg", ROOM).1.contains(".wkt, .map or .png"));
+    assert_eq!(refusal("plan.wkt", b"\xef\xbb\xbf\n\xe4").0, Some(2));
+    assert!(refusal("plan.svg", ROOM).1.contains(".scenario, .map or .png"));
 }
 
 #[test]
@@ -114,19 +102,20 @@ fn dark_pixels_are_walls_and_transparent_ones_are_ground() {
     assert!(refusal("plan.png", "not an image").1.contains("not a sound PNG"));
 }
 
-proptest! {
-    #![proptest_config(ProptestConfig { cases: 600, rng_seed: proptest::test_runner::RngSeed::Fixed(2), failure_persistence: None, ..Default::default() })]
+#[test]
+fn wkt_may_have_a_unit_an_srid_either_winding_and_repeated_points() {
+    let text = "SRID=25832;POLYGON ((0 0, 0 500, 0 500, 800 500, 800 0, 0 0))";
+    assert_eq!(PlanReader::new().unit(crowd_io::Unit::Centimetres).wkt(text).unwrap().area(), 40.0);
+    crate::assert_refused(
+        PlanReader::new().unit(crowd_io::Unit::Feet).parse("map", MAP.as_bytes()),
+        "cannot be given a unit",
+    );
+}
 
-    #[test]
-    fn a_damaged_file_is_read_or_refused_without_a_panic(kind in 0..3usize, edits: [(prop::sample::Index, u8, bool); 2]) {
-        let white = png(image::GrayImage::from_pixel(3, 3, [255].into()).into());
-        let (name, mut bytes) = [("a.wkt", ROOM.into()), ("a.map", MAP.into()), ("a.png", white)][kind].clone();
-        for (place, byte, is_likely) in edits {
-            *place.get_mut(&mut bytes) = if is_likely { b"0159(), .-\n@"[usize::from(byte) % 12] } else { byte };
-        }
-        match read(name, bytes) {
-            Ok(plan) => prop_assert!(plan.area() > 0.0),
-            Err(error) => prop_assert!(error.to_string().contains(name)),
-        }
-    }
+#[test]
+fn a_plan_is_written_as_wkt_that_reads_back() {
+    let plan = read("a.wkt", format!("{ROOM} POLYGON ((20 0, 21 0, 21 1, 20 0))")).unwrap();
+    let text = crowd_io::to_wkt(&plan.outlines());
+    assert!(text.starts_with("MULTIPOLYGON"));
+    assert_eq!(read("b.wkt", text).unwrap().area(), 39.5);
 }

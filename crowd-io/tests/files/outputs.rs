@@ -102,3 +102,46 @@ fn the_picture_shows_the_track_the_exit_and_who_is_left() {
     assert!(blue > red + 30 && exit_green > exit_red + 50);
     assert_eq!((at(0.0, -2.5), at(5.0, 2.5)), ([255; 3], [20; 3]));
 }
+
+#[test]
+fn a_gif_shows_the_walker_where_it_is() {
+    use image::AnimationDecoder;
+
+    let (mut simulation, folder) = (walking(&[[-5.0, 2.5]]), tempfile::tempdir().unwrap());
+    let path = folder.path().join("run.gif");
+    simulation
+        .add_observer(crowd_io::GifWriter::create(&path, simulation.world().plan(), 20.0).unwrap());
+    simulation.run_until(10.0).unwrap();
+    simulation.take_observer::<crowd_io::GifWriter>().unwrap().finish().unwrap();
+    let decoder =
+        image::codecs::gif::GifDecoder::new(std::io::Cursor::new(std::fs::read(path).unwrap()));
+    let frames = decoder.unwrap().into_frames().collect_frames().unwrap();
+    let at =
+        |frame: usize, x: f64| frames[frame].buffer().get_pixel((400.0 + 38.8 * x) as u32, 109).0;
+    assert_eq!(
+        (frames.len(), at(4, -1.0), at(5, -1.0), at(5, 0.0)),
+        (11, [35, 95, 200, 255], [255; 4], [35, 95, 200, 255])
+    );
+}
+
+#[test]
+fn a_report_of_a_long_run_of_10_000_stays_under_20_mb() {
+    let (mut simulation, folder) =
+        (walking(&vec![[-5.0, 2.5]; 10_000]), tempfile::tempdir().unwrap());
+    for id in Vec::from_iter(simulation.world().people().map(|agent| agent.id())) {
+        simulation.set_speed(id, 0.01).unwrap();
+    }
+    simulation.add_observer(crowd_io::Report::new("<b>", simulation.world().plan()).unwrap());
+    // By then the replay is as full as it gets, for the third time.
+    simulation.run_until(158.0).unwrap();
+    let (path, nothing) =
+        (folder.path().join("report.html"), measure::Measurements::new(1.0).unwrap());
+    simulation
+        .observer::<crowd_io::Report>()
+        .unwrap()
+        .save(simulation.world(), &nothing, &path)
+        .unwrap();
+    let page = std::fs::read_to_string(path).unwrap();
+    assert!((12_000_000..20_000_000).contains(&page.len()) && page.contains("a frame every 0.8 s"));
+    assert!(page.contains("<h1>&lt;b&gt;</h1>") && page.contains("10000 in all"));
+}

@@ -1,0 +1,157 @@
+//! `[plan]`, `[[room]]` and `[[wall]]`.
+
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use crowd_core::{Error, FieldCache, Plan, Polygon};
+use crowd_io::{Drawing, PlanReader, Role};
+
+use super::document::{Item, Table};
+use super::values::{area, in_metres, numbers};
+
+const WALL_THICKNESS: f64 = 0.2;
+const KEYS: [&str; 9] =
+    ["file", "wkt", "cell_size", "heights", "units", "layers", "polygons", "drawn", "backdrop"];
+
+/// The plans that have been read, by their source and settings, each with its fields.
+#[derive(Debug, Default)]
+pub(super) struct Shelf(Mutex<HashMap<String, (Arc<Drawing>, FieldCache)>>);
+
+impl Shelf {
+    fn get(
+        &self,
+        key: String,
+        read: impl FnOnce() -> crowd_io::Result<Drawing>,
+    ) -> crowd_io::Result<Arc<Drawing>> {
+        let mut all = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some((drawing, _)) = all.get(&key) {
+            return Ok(drawing.clone());
+        }
+        let drawing = Arc::new(read()?);
+        all.insert(key, (drawing.clone(), drawing.plan.cache_fields()));
+        Ok(drawing)
+    }
+}
+
+pub(super) fn table<'a>(root: &Table<'a>) -> Option<Table<'a>> {
+    root.get("plan")?.table(&KEYS)
+}
+
+pub(super) fn read(
+    root: &Table<'_>,
+    table: Option<&Table<'_>>,
+    shelf: Option<&Shelf>,
+) -> Option<Arc<Drawing>> {
+    let is_given = table.is_some_and(|table| table.get("file").or(table.get("wkt")).is_some());
+    let base = table.filter(|_| is_given).map(|table| given(table, shelf));
+    if let Some(backdrop) = table.and_then(|table| table.get("backdrop")?.table(&["file", "width"]))
+    {
+        _ = (
+            backdrop.require("file").and_then(Item::text),
+            backdrop.require("width").and_then(Item::number),
+        );
+    }
+    let rooms = Vec::from_iter(
+        root.tables("room", &["area"]).iter().filter_map(|room| area(room.require("area")?)),
+    );
+    let walls =
+        Vec::from_iter(root.tables("wall", &["area", "line", "thickness"]).iter().filter_map(wall));
+    let cell_size =
+        table.and_then(|table| table.number("cell_size")).unwrap_or(Plan::DEFAULT_CELL_SIZE);
+    let base = match base {
+        Some(base) if rooms.is_empty() && walls.is_empty() => return base,
+        Some(base) => Some(base?),
+        None if rooms.is_empty() => {
+            return table
+                .map_or(root.item, |table| table.item)
+                .fault("the scenario needs a [plan] with `file` or `wkt`, or a [[room]]");
+        }
+        None => None,
+    };
+    let key = || format!("{:?} {cell_size} {rooms:?} {walls:?}", base.as_ref().map(Arc::as_ptr));
+    let edit = || {
+        let Some(base) = &base else {
+            return Ok(Plan::with_obstacles(rooms.clone(), walls.clone(), cell_size)?.into());
+        };
+        let mut drawing = Drawing::from(base.plan.edited(rooms.clone(), walls.clone())?);
+        (drawing.places, drawing.starts, drawing.projection) =
+            (base.places.clone(), base.starts.clone(), base.projection);
+        Ok(drawing)
+    };
+    let drawing = shelf.map_or_else(|| edit().map(Arc::new), |shelf| shelf.get(key(), edit));
+    drawing.map_or_else(|error| root.get("room").or(root.get("wall"))?.fault(error), Some)
+}
+
+fn wall(table: &Table<'_>) -> Option<Polygon> {
+    table.exclude("line", "area");
+    table.exclude("area", "thickness");
+    let Some(item) = table.get("line") else {
+        return area(
+            table.get("area").or_else(|| table.item.fault("wall needs `line` or `area`"))?,
+        );
+    };
+    let ([x1, y1, x2, y2], thickness) =
+        (numbers(item, "[x1, y1, x2, y2]")?, table.number("thickness").unwrap_or(WALL_THICKNESS));
+    item.check(Polygon::strip(
+        in_metres(item, [x1, y1]),
+        in_metres(item, [x2, y2]),
+        thickness,
+        0.5 * thickness,
+    ))
+}
+
+fn given(table: &Table<'_>, shelf: Option<&Shelf>) -> Option<Arc<Drawing>> {
+    table.exclude("file", "wkt");
+    let (given, folder) = (table.get("file").or(table.get("wkt"))?, table.item.document.folder());
+    let (reader, text, is_file) = (reader(table)?, given.text()?, table.get("file").is_some());
+    let read = || {
+        if is_file {
+            reader.read_drawing(folder.join(text))
+        } else {
+            reader.parse("wkt", text.as_bytes())
+        }
+    };
+    let drawing = match shelf {
+        Some(shelf) => shelf.get(format!("{reader:?} {is_file} {text}"), read),
+        None => read().map(Arc::new),
+    };
+    let drawing = drawing.map_or_else(
+        |error| match (error.cause().downcast_ref(), table.get("cell_size")) {
+            (Some(cause @ Error::Parameter { name: "cell_size", .. }), Some(item)) => {
+                item.fault(cause)
+            }
+            _ if error.path().is_none() => given.fault(format!("wkt: {}", error.cause())),
+            _ => given.fault(error),
+        },
+        Some,
+    )?;
+    drawing.warnings.iter().for_each(|warning| given.note(warning));
+    given.document.projection.set(drawing.projection);
+    if let Some(projection) = drawing.projection {
+        given.note(format!("{text} is in degrees; results are in metres of {projection}"));
+    }
+    Some(drawing)
+}
+
+fn reader(table: &Table<'_>) -> Option<PlanReader> {
+    let mut reader = PlanReader::new();
+    if let Some(item) = table.get("cell_size") {
+        reader = reader.cell_size(item.number()?);
+    }
+    if let Some(item) = table.get("units") {
+        reader = reader.unit(item.check(item.text()?.parse())?);
+    }
+    if let Some(item) = table.get("polygons") {
+        let is_ground = item.choice(&["ground", "obstacles"])? == "ground";
+        reader = reader.polygons(if is_ground { Role::Ground } else { Role::Obstacles });
+    }
+    if let Some(item) = table.get("layers") {
+        let layers = item.table(&Role::NAMED.map(|(_, name)| name))?;
+        for (role, key) in Role::NAMED {
+            for name in layers.get(key).map_or(Some(Vec::new()), Item::names)? {
+                reader = reader.layer(role, name);
+            }
+        }
+    }
+    Some(reader)
+}

@@ -1,0 +1,128 @@
+//! What a sweep gives.
+
+use serde::{Deserialize, Serialize};
+
+use super::Statistics;
+
+/// The runs of a [`Sweep`](super::Sweep).
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Ensemble {
+    /// The keys that were varied.
+    pub keys: Vec<String>,
+    /// One for each combination of their values.
+    pub cases: Vec<Case>,
+    /// How many runs an earlier sweep had made.
+    pub reused: usize,
+    /// How many were not made, since the sweep was stopped.
+    pub missing: usize,
+    /// The notes and warnings of the first case that loads.
+    pub notes: Vec<crate::Fault>,
+}
+
+/// The runs with one combination of values.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Case {
+    /// One for each key.
+    pub values: Vec<String>,
+    /// In the order of their seeds.
+    pub runs: Vec<Run>,
+}
+
+/// One run.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Run {
+    /// Its seed.
+    pub seed: u64,
+    /// How it ended, or why it failed.
+    pub outcome: Result<Outcome, String>,
+}
+
+/// How a run ended.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// When the last person left, in seconds. `None` if anybody remains or is still to come.
+    pub evacuation_time: Option<f64>,
+    /// When it stopped.
+    pub simulated_time: f64,
+    /// The sum of the next three.
+    pub spawned: u64,
+    /// How many left.
+    pub exited: u64,
+    /// How many were inside and could still walk.
+    pub remaining: u64,
+    /// How many could not.
+    pub immobilised: u64,
+    /// The final [`state_hash`](crowd_core::World::state_hash).
+    pub state_hash: u64,
+}
+
+impl Case {
+    /// The evacuation time of each run that did not fail.
+    pub fn times(&self) -> impl Iterator<Item = Option<f64>> {
+        self.runs.iter().filter_map(|run| Some(run.outcome.as_ref().ok()?.evacuation_time))
+    }
+
+    /// Those of its evacuation times. `None` if no run has one.
+    pub fn statistics(&self) -> Option<Statistics> {
+        Statistics::of(self.times())
+    }
+}
+
+/// A spreadsheet would take some text for a formula, unless an apostrophe comes first.
+fn as_text(cell: &str) -> String {
+    let is_formula = cell.trim_start().starts_with(['=', '+', '-', '@'])
+        && !cell.parse::<f64>().is_ok_and(f64::is_finite);
+    if is_formula { format!("'{cell}") } else { cell.to_owned() }
+}
+
+impl Ensemble {
+    /// How many runs failed.
+    pub fn failed(&self) -> usize {
+        self.cases.iter().flat_map(|case| &case.runs).filter(|run| run.outcome.is_err()).count()
+    }
+
+    /// A row for each run, case by case.
+    pub fn to_csv(&self) -> String {
+        const COLUMNS: [&str; 8] = [
+            "evacuation_time",
+            "simulated_time",
+            "spawned",
+            "exited",
+            "remaining",
+            "immobilised",
+            "state_hash",
+            "error",
+        ];
+        let mut writer = csv::Writer::from_writer(Vec::new());
+        let mut write = |first: String, values: &[String], rest: [String; 8]| {
+            // The rows are equally long, and memory takes them all.
+            _ = writer.write_record(
+                [first].into_iter().chain(values.iter().map(|value| as_text(value))).chain(rest),
+            );
+        };
+        write("seed".into(), &self.keys, COLUMNS.map(String::from));
+        for (case, run) in
+            self.cases.iter().flat_map(|case| case.runs.iter().map(move |run| (case, run)))
+        {
+            let mut cells = <[String; 8]>::default();
+            match &run.outcome {
+                Ok(own) => {
+                    cells[0] = own.evacuation_time.map(|time| time.to_string()).unwrap_or_default();
+                    cells[1] = own.simulated_time.to_string();
+                    cells[2..6].clone_from_slice(
+                        &[own.spawned, own.exited, own.remaining, own.immobilised]
+                            .map(|count| count.to_string()),
+                    );
+                    cells[6] = format!("{:016x}", own.state_hash);
+                }
+                Err(cause) => cells[7] = as_text(cause),
+            }
+            write(run.seed.to_string(), &case.values, cells);
+        }
+        String::from_utf8_lossy(&writer.into_inner().unwrap_or_default()).into_owned()
+    }
+}

@@ -1,0 +1,98 @@
+//! One run of a sweep.
+
+use std::collections::HashMap;
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::io::Read;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::Path;
+use std::time::Instant;
+
+use super::{Outcome, SweepError};
+use crate::ScenarioFile;
+use crate::figures::rounded;
+
+pub(super) struct Job {
+    pub(super) index: usize,
+    pub(super) seed: u64,
+    #[cfg_attr(not(feature = "mpi"), expect(dead_code, reason = "only another rank checks it"))]
+    pub(super) fingerprint: u64,
+    pub(super) file: ScenarioFile,
+}
+
+/// A job's index, and what came of it.
+pub(super) type Done = (usize, Result<Outcome, String>);
+
+/// A pool of one thread, so that runs do not wait for each other.
+pub(super) struct Worker(rayon::ThreadPool);
+
+impl Worker {
+    pub(super) fn new() -> Result<Self, SweepError> {
+        rayon::ThreadPoolBuilder::new()
+            .num_threads(1)
+            .build()
+            .map(Self)
+            .map_err(|cause| SweepError::System(cause.to_string()))
+    }
+
+    /// `None` if it is stopped.
+    pub(super) fn run(&self, job: &Job, is_stopped: &(impl Fn() -> bool + Sync)) -> Option<Done> {
+        let outcome = catch_unwind(AssertUnwindSafe(|| self.0.install(|| run(job, is_stopped))));
+        Some((job.index, outcome.unwrap_or_else(|_| Err("it panicked".into())).transpose()?))
+    }
+}
+
+fn run(job: &Job, is_stopped: impl Fn() -> bool) -> Result<Option<Outcome>, String> {
+    let mut scenario = job
+        .file
+        .clone()
+        .seed(job.seed)
+        .load()
+        .map_err(|faults| faults.to_string().replace('\n', "; "))?;
+    let (simulation, mut stride) = (&mut scenario.simulation, 0.1);
+    while !simulation.is_finished() && !simulation.world().has_reached(scenario.duration) {
+        if is_stopped() {
+            return Ok(None);
+        }
+        let started = Instant::now();
+        simulation
+            .run_until(scenario.duration.min(simulation.world().time() + stride))
+            .map_err(|error| error.to_string())?;
+        stride *= if started.elapsed().as_secs_f32() < 0.2 { 2.0 } else { 1.0 };
+    }
+    let (world, counts) = (simulation.world(), simulation.world().counts());
+    Ok(Some(Outcome {
+        evacuation_time: simulation
+            .is_finished()
+            .then(|| rounded(world.last_exit_time().unwrap_or(0.0), 6)),
+        simulated_time: rounded(world.time(), 6),
+        spawned: counts.spawned,
+        exited: counts.exited,
+        remaining: counts.present - counts.immobilised,
+        immobilised: counts.immobilised,
+        state_hash: world.state_hash(),
+    }))
+}
+
+/// For each scenario, a hash of all that its result follows from, but for the seed.
+pub(super) fn fingerprints(files: &[ScenarioFile]) -> Vec<u64> {
+    fn hash(value: impl Hash) -> u64 {
+        let mut hasher = DefaultHasher::new();
+        value.hash(&mut hasher);
+        hasher.finish()
+    }
+    let of_file = |path: &Path| {
+        let mut bytes = Vec::new();
+        // A file that is longer, or cannot be read, fails its runs.
+        _ = std::fs::File::open(path).and_then(|file| file.take(1 << 28).read_to_end(&mut bytes));
+        hash(bytes)
+    };
+    let mut known = HashMap::new();
+    let of_scenario = |file: &ScenarioFile| {
+        let inputs = file
+            .inputs()
+            .into_iter()
+            .map(|path| *known.entry(path).or_insert_with_key(|path| of_file(path)));
+        hash((env!("CARGO_PKG_VERSION"), file.text(), Vec::from_iter(inputs)))
+    };
+    files.iter().map(of_scenario).collect()
+}

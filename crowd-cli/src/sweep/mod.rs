@@ -1,0 +1,267 @@
+//! Ensembles: a scenario's runs with many seeds and values.
+
+#[cfg(feature = "mpi")]
+mod cluster;
+pub(crate) mod command;
+mod ensemble;
+mod job;
+mod journal;
+mod report;
+mod statistics;
+
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Mutex, PoisonError, mpsc};
+use std::time::Duration;
+
+pub use ensemble::{Case, Ensemble, Outcome, Run};
+use job::{Done, Job, Worker};
+use journal::Journal;
+pub use statistics::Statistics;
+
+use crate::{Fault, Faults, ScenarioFile};
+
+const CASE_LIMIT: u64 = 10_000;
+const RUN_LIMIT: u64 = 1_000_000;
+
+/// Why a sweep as a whole failed. A run that fails is only a row.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum SweepError {
+    /// It is past a limit, or the scenario loads with none of the values.
+    #[error(transparent)]
+    Faults(#[from] Faults),
+    /// A file could not be read or written, or a thread could not start.
+    #[error("{0}")]
+    System(String),
+}
+
+impl SweepError {
+    fn in_file(path: &Path, cause: impl std::fmt::Display) -> Self {
+        Self::System(format!("{}: {cause}", path.display()))
+    }
+}
+
+/// Runs a scenario with each of some seeds, for each combination of some values. Each plan and its
+/// fields are built once.
+///
+/// ```
+/// use crowd_cli::{ScenarioFile, Sweep};
+///
+/// let text = r#"
+///     plan.wkt = "POLYGON ((0 0, 10 0, 10 4, 0 4, 0 0))"
+///     exit = [{ area = [9, 0, 10, 4] }]
+///     group = [{ count = 20 }]
+/// "#;
+/// let ensemble = Sweep::new(ScenarioFile::new("room.toml", text), 10).vary("group.speed", ["0.8", "1.6"]).run()?;
+/// let [slow, fast] = [0, 1].map(|case| ensemble.cases[case].statistics().unwrap());
+/// assert!(fast.mean < slow.mean);
+/// # Ok::<(), crowd_cli::SweepError>(())
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Sweep {
+    file: ScenarioFile,
+    seeds: u64,
+    axes: Vec<(String, Vec<String>)>,
+    workers: usize,
+    folder: Option<PathBuf>,
+}
+
+/// Workers elsewhere. It is called often, with the jobs that are left, and returns whether any are still at work.
+type Helpers<'a> = &'a mut dyn FnMut(&dyn Fn() -> Option<Job>, &mut Vec<Done>) -> bool;
+
+impl Sweep {
+    /// With so many seeds, counted up from the scenario's own.
+    pub fn new(file: ScenarioFile, seeds: u64) -> Self {
+        Self { file, seeds, axes: Vec::new(), workers: 0, folder: None }
+    }
+
+    /// Tries each of `values` for a key, as [`ScenarioFile::set`] takes them. The key that is given
+    /// last changes fastest.
+    pub fn vary(
+        mut self,
+        key: impl Into<String>,
+        values: impl IntoIterator<Item = impl Into<String>>,
+    ) -> Self {
+        self.axes.push((key.into(), values.into_iter().map(Into::into).collect()));
+        self
+    }
+
+    /// How many runs are made at once, each on one thread. Default, and with 0: one for each core.
+    pub fn workers(self, workers: usize) -> Self {
+        Self { workers, ..self }
+    }
+
+    /// Writes `runs.csv` and `report.html` to a folder, and notes there each run that ends. A later
+    /// sweep does not repeat those, unless the scenario, one of its files or this crate has changed.
+    pub fn keep_in(self, folder: impl Into<PathBuf>) -> Self {
+        Self { folder: Some(folder.into()), ..self }
+    }
+
+    /// Makes the runs: at most a million, in at most 10,000 cases.
+    ///
+    /// # Errors
+    /// If they are too many, no case loads, or the folder cannot be written or is another sweep's at present.
+    pub fn run(&self) -> Result<Ensemble, SweepError> {
+        self.run_until(&AtomicBool::new(false), |_, _| {})
+    }
+
+    /// As [`run`](Self::run), but it ends with the runs so far once `stop` is set. `progress` is told
+    /// how many of how many have ended.
+    ///
+    /// # Errors
+    /// As for `run`.
+    pub fn run_until(
+        &self,
+        stop: &AtomicBool,
+        progress: impl FnMut(usize, usize),
+    ) -> Result<Ensemble, SweepError> {
+        self.run_with(stop, progress, &mut |_, _| false)
+    }
+
+    /// Each case's values and scenario.
+    fn cases(&self) -> Result<Vec<(Vec<String>, ScenarioFile)>, Faults> {
+        let refuse =
+            |cause: String| Err(Faults::new(format!("{}: {cause}", self.file.path().display())));
+        let count = self
+            .axes
+            .iter()
+            .fold(1, |count: u64, (_, values)| count.saturating_mul(values.len() as u64));
+        if count > CASE_LIMIT || !(1..=RUN_LIMIT).contains(&count.saturating_mul(self.seeds)) {
+            return refuse(format!(
+                "a sweep has up to {CASE_LIMIT} cases and from 1 to {RUN_LIMIT} runs, not {count} cases of {} seeds",
+                self.seeds
+            ));
+        }
+        let mut cases = vec![(Vec::new(), self.file.clone().caching())];
+        for (index, (key, values)) in self.axes.iter().enumerate() {
+            if key == "seed" || self.axes[..index].iter().any(|earlier| earlier.0 == *key) {
+                return refuse(format!("{key:?} is swept twice"));
+            }
+            let each = cases.iter().flat_map(|(before, file)| {
+                values.iter().map(move |value| {
+                    Ok((
+                        [&before[..], std::slice::from_ref(value)].concat(),
+                        file.clone().set(key, value)?,
+                    ))
+                })
+            });
+            cases = each.collect::<Result<_, Faults>>()?;
+        }
+        Ok(cases)
+    }
+
+    fn run_with(
+        &self,
+        stop: &AtomicBool,
+        mut progress: impl FnMut(usize, usize),
+        helpers: Helpers<'_>,
+    ) -> Result<Ensemble, SweepError> {
+        let (values, files): (Vec<_>, Vec<_>) = self.cases()?.into_iter().unzip();
+        let notes = first_notes(&files)?;
+        let mut journal = self.folder.as_deref().map(Journal::open).transpose()?;
+        let (prints, first_seed, seeds) =
+            (job::fingerprints(&files), self.file.present_seed(), self.seeds as usize);
+        let job = |index: usize| Job {
+            index,
+            seed: first_seed.wrapping_add((index % seeds) as u64),
+            fingerprint: prints[index / seeds],
+            file: files[index / seeds].clone(),
+        };
+        let key =
+            |index: usize| (prints[index / seeds], first_seed.wrapping_add((index % seeds) as u64));
+
+        let known = |index| journal.as_ref().and_then(|journal| journal.get(key(index))).map(Ok);
+        let mut outcomes = Vec::from_iter((0..files.len() * seeds).map(known));
+        let left = Vec::from_iter((0..outcomes.len()).filter(|&index| outcomes[index].is_none()));
+        let (all, reused) = (outcomes.len(), outcomes.len() - left.len());
+        let mut ended = reused;
+        progress(ended, all);
+        self.share_out(left.into_iter().map(job), stop, helpers, |(index, outcome)| {
+            ended += 1;
+            progress(ended, all);
+            let outcome = outcomes[index].insert(outcome).as_ref().ok();
+            journal
+                .as_mut()
+                .zip(outcome)
+                .map_or(Ok(()), |(journal, outcome)| journal.add(key(index), outcome))
+        })?;
+
+        let mut runs = (0..)
+            .zip(outcomes)
+            .map(|(index, outcome)| Some(Run { seed: key(index).1, outcome: outcome? }));
+        let cases = values
+            .into_iter()
+            .map(|values| Case { values, runs: runs.by_ref().take(seeds).flatten().collect() })
+            .collect();
+        let keys = self.axes.iter().map(|(key, _)| key.clone()).collect();
+        let ensemble = Ensemble { keys, cases, reused, missing: all - ended, notes };
+        if let Some(folder) = &self.folder {
+            let system = |error: crowd_io::Error| SweepError::System(error.to_string());
+            crowd_io::write_whole(folder.join("runs.csv"), ensemble.to_csv()).map_err(system)?;
+            report::save(&ensemble, self.file.path(), &folder.join("report.html"))
+                .map_err(system)?;
+        }
+        Ok(ensemble)
+    }
+
+    /// Gives each job to whoever falls free, and each outcome to `keep`, on this thread.
+    fn share_out(
+        &self,
+        jobs: impl ExactSizeIterator<Item = Job> + Send,
+        stop: &AtomicBool,
+        helpers: Helpers<'_>,
+        mut keep: impl FnMut(Done) -> Result<(), SweepError>,
+    ) -> Result<(), SweepError> {
+        let cores = std::thread::available_parallelism().map_or(1, usize::from);
+        let count = if self.workers == 0 { cores } else { self.workers }.min(jobs.len());
+        let workers: Vec<_> = (0..count).map(|_| Worker::new()).collect::<Result<_, _>>()?;
+        let (jobs, has_failed, mut kept) = (Mutex::new(jobs), AtomicBool::new(false), Ok(()));
+        let is_over = || stop.load(Ordering::Relaxed) || has_failed.load(Ordering::Relaxed);
+        let next =
+            || jobs.lock().unwrap_or_else(PoisonError::into_inner).next().filter(|_| !is_over());
+        let (sender, receiver) = mpsc::channel();
+        std::thread::scope(|scope| {
+            for (worker, sender) in workers.iter().zip(std::iter::repeat_n(sender, count)) {
+                scope.spawn(move || {
+                    std::iter::from_fn(next)
+                        .filter_map(|job| worker.run(&job, &is_over))
+                        .try_for_each(|done| sender.send(done))
+                });
+            }
+            let (mut done, mut is_busy) = (Vec::new(), true);
+            while is_busy {
+                is_busy = helpers(&next, &mut done);
+                let pause = Duration::from_millis(if is_busy { 1 } else { 1000 });
+                match receiver.recv_timeout(pause) {
+                    Err(mpsc::RecvTimeoutError::Disconnected) if is_busy => {
+                        std::thread::sleep(pause)
+                    }
+                    Err(mpsc::RecvTimeoutError::Disconnected) => {}
+                    other => {
+                        done.extend(other);
+                        is_busy = true;
+                    }
+                }
+                for one in done.drain(..) {
+                    kept = std::mem::replace(&mut kept, Ok(())).and_then(|()| keep(one));
+                    has_failed.store(kept.is_err(), Ordering::Relaxed);
+                }
+            }
+        });
+        kept
+    }
+}
+
+/// Those of the first case that loads. If none does, the first one's faults.
+fn first_notes(files: &[ScenarioFile]) -> Result<Vec<Fault>, Faults> {
+    let mut first_faults = None;
+    for file in files {
+        match file.load() {
+            Ok(scenario) => return Ok([scenario.notes, scenario.warnings].concat()),
+            Err(faults) => _ = first_faults.get_or_insert(faults),
+        }
+    }
+    first_faults.map_or(Ok(Vec::new()), Err)
+}

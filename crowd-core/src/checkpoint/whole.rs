@@ -1,0 +1,211 @@
+//! Gathers a checkpoint from a simulation, and assembles one from a checkpoint.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+use super::data::Registry;
+use super::{Checkpoint, Saved, SavedData, ensure};
+use crate::closure::Timetable;
+use crate::engine::{Decider, Offload, Resumption, decider};
+use crate::population::Spring;
+use crate::world::StoredWorld;
+use crate::{
+    Backend, Behaviour, Clock, Engine, Error, FixedClock, Movement, Navigator, Result, Simulation,
+};
+
+const ENGINE: &str = "crowd-core/engine";
+
+#[derive(Serialize, Deserialize)]
+struct StoredEngine {
+    world: StoredWorld,
+    /// Each with the data that its people start with.
+    springs: Vec<(Spring, Vec<Saved>)>,
+    timetable: Timetable,
+    resumption: Resumption,
+    group_sizes: Vec<usize>,
+    /// Whether a backend's next step is one that the engine begins.
+    is_called: bool,
+}
+
+fn registry(
+    host: &[SavedData],
+    clock: &dyn Clock,
+    deciders: &[Box<dyn Decider>],
+) -> Result<Registry> {
+    let parts =
+        deciders.iter().filter_map(|decider| decider.saved_data()).chain(clock.saved_data());
+    Registry::new(host.iter().cloned().chain(parts))
+}
+
+/// Checkpoints.
+impl Simulation {
+    /// Saves it as it is now, which does not change the run.
+    ///
+    /// # Errors
+    /// If a part or some attached data has not opted in, or a backend fails.
+    pub fn checkpoint(&mut self) -> Result<Checkpoint> {
+        let offload =
+            self.offload.as_mut().map(|offload| offload.prepare_to_save(&mut self.engine));
+        let (is_called, engine) = (offload.unwrap_or(Ok(true))?, &self.engine);
+        let registry = registry(&self.saved_data, &*self.clock, &engine.deciders)?;
+        let behaviours =
+            engine.deciders.iter().map(|decider| decider.save()).collect::<Result<_>>()?;
+        let springs = engine.springs.iter();
+        let springs = springs.map(|own| Ok((own.clone(), registry.save_values(&own.kind.data)?)));
+        let stored = StoredEngine {
+            world: engine.world.store(),
+            springs: springs.collect::<Result<_>>()?,
+            timetable: engine.timetable.clone(),
+            resumption: engine.resumption(),
+            group_sizes: self.group_sizes.clone(),
+            is_called,
+        };
+        Ok(Checkpoint {
+            navigator: engine.world.routes.navigator.save()?,
+            movement: engine.movement.save()?,
+            clock: self.clock.save()?,
+            behaviours,
+            data: registry.save_columns(&engine.world.agents)?,
+            engine: Saved::new(ENGINE, 1, &stored)?,
+            notes: Default::default(),
+        })
+    }
+
+    /// Starts to assemble the simulation that a checkpoint was made from. It needs parts of the same
+    /// kinds. Stock parts take their parameters from the checkpoint, so their defaults will do.
+    pub fn restore(
+        checkpoint: &Checkpoint,
+        navigator: impl Navigator,
+        movement: impl Movement,
+    ) -> Restorer<'_> {
+        Restorer {
+            checkpoint,
+            navigator: Box::new(navigator),
+            movement: Box::new(movement),
+            clock: Box::new(FixedClock::default()),
+            deciders: Vec::new(),
+            backend: None,
+            saved_data: Vec::new(),
+        }
+    }
+}
+
+/// Collects the parts for a [`Checkpoint`]. Its methods are those of a [`Builder`](crate::Builder).
+#[must_use]
+pub struct Restorer<'a> {
+    checkpoint: &'a Checkpoint,
+    navigator: Box<dyn Navigator>,
+    movement: Box<dyn Movement>,
+    clock: Box<dyn Clock>,
+    deciders: Vec<Box<dyn Decider>>,
+    backend: Option<Box<dyn Backend>>,
+    saved_data: Vec<SavedData>,
+}
+
+impl Restorer<'_> {
+    /// The clock, unless it was a [`FixedClock`].
+    pub fn clock(self, clock: impl Clock) -> Self {
+        Self { clock: Box::new(clock), ..self }
+    }
+
+    /// The next of the behaviours, in their order.
+    pub fn behaviour(mut self, behaviour: impl Behaviour) -> Self {
+        self.deciders.push(decider(behaviour));
+        self
+    }
+
+    /// A backend, which need not be the one that the checkpoint was made on.
+    pub fn backend(self, backend: impl Backend) -> Self {
+        Self { backend: Some(Box::new(backend)), ..self }
+    }
+
+    /// Takes a type of the host's attached data.
+    pub fn save_data(mut self, data: SavedData) -> Self {
+        self.saved_data.push(data);
+        self
+    }
+
+    /// Builds the walls and routes anew, and gives each part its state.
+    ///
+    /// # Errors
+    /// If a part is missing, extra or of another kind, or the checkpoint is unsound.
+    pub fn build(mut self) -> Result<Simulation> {
+        let checkpoint = self.checkpoint;
+        self.check_kinds()?;
+        let registry = registry(&self.saved_data, &*self.clock, &self.deciders)?;
+        let stored: StoredEngine = checkpoint.engine.read(ENGINE, 1)?;
+        self.navigator.restore(&checkpoint.navigator)?;
+        if let Some(backend) = &mut self.backend {
+            self.navigator = backend.navigator(self.navigator);
+        }
+        let mut world = stored.world.restore(self.navigator)?;
+        registry.load_columns(&checkpoint.data, &mut world.agents)?;
+        world.check_strides()?;
+        stored.timetable.check(&world)?;
+        let mut springs = Vec::new();
+        for (mut spring, data) in stored.springs {
+            spring.check(&world)?;
+            spring.kind.data = registry.load_values(&data)?.into();
+            springs.push(spring);
+        }
+        let sizes =
+            stored.group_sizes.iter().try_fold(0, |sum: usize, &size| sum.checked_add(size));
+        ensure(sizes.is_some(), "groups")?;
+
+        let (bare, movement) = (world.closures.bare.clone(), &mut *self.movement);
+        ensure(movement.cell_size(&bare).is_some() == world.is_cellular(), "kind of movement")?;
+        let has_new_walls = world.closures.rebuilds > 0;
+        match &mut self.backend {
+            Some(backend) => backend.prepare(&bare, movement)?,
+            None => movement.prepare(&bare)?,
+        }
+        match &mut self.backend {
+            Some(backend) if has_new_walls => backend.replan(world.plan(), movement),
+            None if has_new_walls => movement.replan(world.plan()),
+            _ => {}
+        }
+        movement.restore(&checkpoint.movement, &world)?;
+        self.clock.prepare(&bare, movement)?;
+        self.clock.restore(&checkpoint.clock, &world)?;
+        for (decider, saved) in self.deciders.iter_mut().zip(&checkpoint.behaviours) {
+            decider.prepare(&mut world)?;
+            if has_new_walls {
+                decider.replan(world.plan());
+            }
+            decider.restore(saved, &world)?;
+        }
+
+        let mut engine =
+            Engine::new(world, self.movement, self.deciders, springs, stored.timetable);
+        engine.resume(stored.resumption);
+        let offload = self.backend.map(|backend| {
+            let interval = self.clock.interval().ok_or(Error::ClockNeedsCpu)?;
+            Offload::new(&mut engine, backend, interval, stored.is_called)
+        });
+        let (offload, group_sizes) = (offload.transpose()?, stored.group_sizes);
+        let Self { clock, saved_data, .. } = self;
+        Ok(Simulation { engine, clock, offload, saved_data, group_sizes, remarks: Vec::new() })
+    }
+
+    fn check_kinds(&self) -> Result<()> {
+        let Checkpoint { navigator, movement, clock, behaviours, .. } = self.checkpoint;
+        if behaviours.len() != self.deciders.len() {
+            let kinds: Vec<_> = behaviours.iter().map(Saved::kind).collect();
+            let given = self.deciders.len();
+            return Err(Error::checkpoint(format!(
+                "has the behaviours {kinds:?}, but was given {given}"
+            )));
+        }
+        let given = [self.navigator.save(), self.movement.save(), self.clock.save()];
+        let given = given.into_iter().chain(self.deciders.iter().map(|decider| decider.save()));
+        let saved = [navigator, movement, clock].into_iter().chain(behaviours);
+        saved.zip(given).try_for_each(|(saved, given)| saved.expect_kind(given?.kind()))
+    }
+}
+
+impl fmt::Debug for Restorer<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Restorer").field("checkpoint", &self.checkpoint).finish_non_exhaustive()
+    }
+}

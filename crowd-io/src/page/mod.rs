@@ -1,0 +1,114 @@
+//! A page of HTML that needs no other file. `crowd-cli` shares it. It is not part of the stable API.
+
+mod chart;
+
+use std::path::Path;
+
+use base64::Engine;
+use base64::prelude::BASE64_STANDARD;
+pub use chart::Line;
+
+use crate::{Result, write_whole};
+
+/// Nothing can be fetched, whatever a name holds.
+const POLICY: &str =
+    "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:";
+
+/// Every text that it is given stays text.
+#[derive(Debug)]
+pub struct Page(String);
+
+fn escaped(text: &str) -> String {
+    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
+}
+
+impl Page {
+    /// With only its title.
+    pub fn new(title: &str) -> Self {
+        let (title, style) = (escaped(title), include_str!("style.css"));
+        Self(format!(
+            "<!doctype html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n\
+            <meta name=\"viewport\" content=\"width=device-width\">\n\
+            <meta http-equiv=\"Content-Security-Policy\" content=\"{POLICY}\">\n\
+            <title>{title}</title>\n<style>{style}</style>\n<h1>{title}</h1>\n"
+        ))
+    }
+
+    /// Starts a section.
+    pub fn heading(&mut self, text: &str) {
+        self.0 += &format!("<h2>{}</h2>\n", escaped(text));
+    }
+
+    /// Adds a paragraph.
+    pub fn text(&mut self, text: &str) {
+        self.0 += &format!("<p>{}</p>\n", escaped(text));
+    }
+
+    /// Adds a table.
+    pub fn table(&mut self, head: &[&str], rows: impl IntoIterator<Item = Vec<String>>) {
+        let row = |tag: &str, cells: &mut dyn Iterator<Item = &str>| {
+            format!(
+                "<tr>{}</tr>\n",
+                String::from_iter(cells.map(|cell| format!("<{tag}>{}</{tag}>", escaped(cell))))
+            )
+        };
+        let body = String::from_iter(
+            rows.into_iter().map(|cells| row("td", &mut cells.iter().map(String::as_str))),
+        );
+        self.0 += &format!(
+            "<div class=\"table\"><table>\n{}{body}</table></div>\n",
+            row("th", &mut head.iter().copied())
+        );
+    }
+
+    /// Adds a chart of up to [`Line::LIMIT`] lines, with the labels of its axes.
+    ///
+    /// # Errors
+    /// If it cannot be drawn.
+    pub fn chart(&mut self, axes: [&str; 2], lines: &[Line]) -> Result<()> {
+        let keys = lines.iter().zip(chart::COLOURS).filter(|(line, _)| !line.name.is_empty()).map(
+            |(line, colour)| {
+                format!(
+                    "<span><i style=\"background: rgb{:?}\"></i>{}</span>",
+                    (colour.0, colour.1, colour.2),
+                    escaped(&line.name)
+                )
+            },
+        );
+        self.0 += &format!(
+            "<figure>{}<figcaption>{}</figcaption></figure>\n",
+            chart::svg(axes, lines)?,
+            String::from_iter(keys)
+        );
+        Ok(())
+    }
+
+    pub(crate) fn picture(&mut self, png: &[u8], description: &str) {
+        self.0 += &format!(
+            "<img alt=\"{}\" src=\"data:image/png;base64,{}\">\n",
+            escaped(description),
+            BASE64_STANDARD.encode(png)
+        );
+    }
+
+    /// Adds our own markup and script, which finds `data` in the constant of that name.
+    pub(crate) fn widget(
+        &mut self,
+        markup: &'static str,
+        data: &serde_json::Value,
+        script: &'static str,
+    ) {
+        let data = data.to_string().replace('<', "\\u003c");
+        self.0 += &format!(
+            "{markup}<script>\n\"use strict\";\nconst data = {data};\n{script}</script>\n"
+        );
+    }
+
+    /// Writes it whole.
+    ///
+    /// # Errors
+    /// If the file cannot be written.
+    pub fn save(self, path: impl AsRef<Path>) -> Result<()> {
+        write_whole(path, self.0 + "</html>\n")
+    }
+}

@@ -1,0 +1,155 @@
+//! A plan with what is drawn on it.
+
+use crowd_core::{Builder, Group, Journey, Plan, Polygon, Profile, Source, Stop, Value};
+
+use crate::{Error, Projection};
+
+/// What a DXF layer or a GeoJSON feature stands for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Role {
+    /// Closed outlines of walkable ground.
+    Ground,
+    /// Closed outlines that are taken from the ground.
+    Obstacles,
+    /// Lines, open or closed, each of which is a wall 10 cm thick.
+    Walls,
+    /// Areas where people leave. A line stands for a strip 40 cm wide.
+    Exits,
+    /// Areas where people start.
+    Starts,
+}
+
+impl Role {
+    /// Each role, and its name in files.
+    pub const NAMED: [(Self, &str); 5] = [
+        (Self::Ground, "ground"),
+        (Self::Obstacles, "obstacles"),
+        (Self::Walls, "walls"),
+        (Self::Exits, "exits"),
+        (Self::Starts, "starts"),
+    ];
+}
+
+/// A plan, and the places and people that its file has. All is in metres.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Drawing {
+    /// The walkable ground.
+    pub plan: Plan,
+    /// Its exits and stops.
+    pub places: Vec<DrawnPlace>,
+    /// Where its people start.
+    pub starts: Vec<Start>,
+    /// How longitudes and latitudes were turned into metres, if they were.
+    pub projection: Option<Projection>,
+    /// All that was ignored or assumed.
+    pub warnings: Vec<Error>,
+}
+
+/// An exit or stop in a file.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct DrawnPlace {
+    /// It is unique in the drawing.
+    pub name: String,
+    /// Its area.
+    pub area: Polygon,
+    /// `None` for an exit. For a stop, how many seconds each stays.
+    pub wait: Option<f64>,
+}
+
+/// An area where people start. What is `None` is not in the file.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Start {
+    /// Its area.
+    pub area: Polygon,
+    /// How many are there from the start.
+    pub count: Option<usize>,
+    /// In place of those, people who arrive.
+    pub arrivals: Option<Arrivals>,
+    /// The names of their stops, in order.
+    pub via: Vec<String>,
+    /// The name of the place where they end.
+    pub goal: Option<String>,
+    /// Their speed, in m/s.
+    pub speed: Option<Value>,
+    /// Their radius.
+    pub radius: Option<f64>,
+}
+
+/// When people arrive, as for a [`Source`].
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Arrivals {
+    /// How many a minute.
+    pub per_minute: f64,
+    /// From this time, in seconds.
+    pub start: f64,
+    /// Until this one.
+    pub stop: f64,
+}
+
+impl From<Plan> for Drawing {
+    fn from(plan: Plan) -> Self {
+        Self {
+            plan,
+            places: Vec::new(),
+            starts: Vec::new(),
+            projection: None,
+            warnings: Vec::new(),
+        }
+    }
+}
+
+impl Drawing {
+    /// Adds all of its places and people.
+    pub fn add_to(&self, builder: Builder) -> Builder {
+        let builder = self.places.iter().fold(builder, |builder, place| place.add_to(builder));
+        self.starts.iter().fold(builder, |builder, start| start.add_to(builder))
+    }
+}
+
+impl DrawnPlace {
+    /// Adds it as an exit or a stop.
+    pub fn add_to(&self, builder: Builder) -> Builder {
+        match self.wait {
+            None => builder.exit(&self.name, self.area.clone()),
+            Some(seconds) => builder.stop(&self.name, Stop::new(self.area.clone()).wait(seconds)),
+        }
+    }
+}
+
+impl Start {
+    pub(super) fn new(area: Polygon) -> Self {
+        Self {
+            area,
+            count: None,
+            arrivals: None,
+            via: Vec::new(),
+            goal: None,
+            speed: None,
+            radius: None,
+        }
+    }
+
+    /// Its count, or if the file gives none, one person for each square metre and at least one.
+    pub fn people(&self) -> usize {
+        self.count.unwrap_or((self.area.area().round() as usize).max(1))
+    }
+
+    /// Adds it as a source, or as a group of its [people](Self::people).
+    pub fn add_to(&self, builder: Builder) -> Builder {
+        let mut profile = self.speed.into_iter().fold(Profile::new(), Profile::speed);
+        profile = self.radius.into_iter().fold(profile, Profile::radius);
+        profile = self.goal.iter().fold(profile, Profile::exit);
+        profile = profile.via(self.via.iter().fold(Journey::new(), Journey::stop));
+        match self.arrivals {
+            Some(Arrivals { per_minute, start, stop }) => builder.source(
+                Source::new(self.area.clone(), per_minute).start(start).stop(stop).profile(profile),
+            ),
+            None => builder.group(Group::within(self.area.clone(), self.people()).profile(profile)),
+        }
+    }
+}

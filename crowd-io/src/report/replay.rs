@@ -1,0 +1,177 @@
+//! Records a run for the page to play, in a bounded number of bytes.
+
+use base64::Engine;
+use base64::prelude::BASE64_STANDARD;
+use crowd_core::{Agent, Bounds, Frames, Local, Place, Plan, World};
+use serde_json::{Value, json};
+
+use crate::output::pace;
+
+/// Frames for each simulated second, until there are too many.
+const FPS: f64 = 5.0;
+const FRAME_LIMIT: usize = 6000;
+/// The bytes for people, and for walls. Base 64 adds a third.
+const PEOPLE_BYTES: usize = 10_000_000;
+const WALL_BYTES: usize = 1_500_000;
+/// Of a larger crowd, a sample is shown.
+const PEOPLE_LIMIT: u64 = 50_000;
+/// The most edges of all places together.
+const EDGE_LIMIT: usize = 20_000;
+
+#[derive(Clone, Debug)]
+struct Shot {
+    time: f64,
+    inside: usize,
+    /// In the order of the ids: 8 times the step from the last id plus the pace, then x and y.
+    people: Vec<u8>,
+}
+
+#[derive(Debug)]
+pub(super) struct Replay {
+    frames: Frames,
+    bounds: Bounds,
+    /// One frame in so many is kept, and one person in so many.
+    pub(super) frame_stride: u64,
+    pub(super) people_stride: u64,
+    first_frame: Option<u64>,
+    shots: Vec<Shot>,
+    bytes: usize,
+    plan: Option<Plan>,
+    /// The walls, each with the time from which they stand.
+    grounds: Vec<(f64, Vec<u8>)>,
+    pub(super) lacks_walls: bool,
+    /// By place: when it closed, when it opened, and so on.
+    toggles: Vec<Vec<f64>>,
+}
+
+fn push_long(bytes: &mut Vec<u8>, mut number: u64) {
+    while number >= 128 {
+        bytes.push(number as u8 | 128);
+        number >>= 7;
+    }
+    bytes.push(number as u8);
+}
+
+impl Replay {
+    pub(super) fn new(plan: &Plan) -> crowd_core::Result<Self> {
+        Ok(Self {
+            frames: Frames::new(FPS)?,
+            bounds: plan.bounds(),
+            frame_stride: 1,
+            people_stride: 1,
+            first_frame: None,
+            shots: Vec::new(),
+            bytes: 0,
+            plan: None,
+            grounds: Vec::new(),
+            lacks_walls: false,
+            toggles: Vec::new(),
+        })
+    }
+
+    pub(super) fn interval(&self) -> f64 {
+        self.frame_stride as f64 / FPS
+    }
+
+    fn per_metre(&self) -> f32 {
+        f32::from(u16::MAX) / self.bounds.size().x.max(self.bounds.size().y)
+    }
+
+    fn units(&self, at: Local) -> [u16; 2] {
+        <[f32; 2]>::from((at - self.bounds.min) * self.per_metre())
+            .map(|units| units.round() as u16)
+    }
+
+    pub(super) fn record(&mut self, world: &World) {
+        self.note_scene(world);
+        while let Some(frame) = self.frames.due(world) {
+            if !(frame.number() - *self.first_frame.get_or_insert(frame.number()))
+                .is_multiple_of(self.frame_stride)
+            {
+                continue;
+            }
+            self.people_stride = self
+                .people_stride
+                .max((world.agents().len() as u64).div_ceil(PEOPLE_LIMIT).next_power_of_two());
+            let shot = self.shot(world, frame.number() as f64 / FPS, |agent| frame.position(agent));
+            self.bytes += shot.people.len();
+            self.shots.push(shot);
+            while self.bytes > PEOPLE_BYTES || self.shots.len() > FRAME_LIMIT {
+                self.shots = std::mem::take(&mut self.shots).into_iter().step_by(2).collect();
+                self.bytes = self.shots.iter().map(|shot| shot.people.len()).sum();
+                self.frame_stride *= 2;
+            }
+        }
+    }
+
+    fn shot(&self, world: &World, time: f64, position: impl Fn(Agent<'_>) -> Local) -> Shot {
+        let sample =
+            world.people().filter(|agent| agent.id().number().is_multiple_of(self.people_stride));
+        let mut sample = Vec::from_iter(sample.map(|agent| {
+            (agent.id().number(), (7.0 * pace(agent)).round() as u64, self.units(position(agent)))
+        }));
+        sample.sort_unstable_by_key(|own| own.0);
+        let (mut people, mut last) = (Vec::with_capacity(5 * sample.len()), 0);
+        for (id, pace, at) in sample {
+            push_long(&mut people, 8 * (id - std::mem::replace(&mut last, id)) + pace);
+            people.extend(at.into_iter().flat_map(u16::to_le_bytes));
+        }
+        Shot { time, inside: world.agents().len(), people }
+    }
+
+    fn note_scene(&mut self, world: &World) {
+        self.toggles.resize(world.places().len(), Vec::new());
+        for (place, toggles) in world.places().iter().zip(&mut self.toggles) {
+            if place.is_open() != toggles.len().is_multiple_of(2) {
+                toggles.push(world.time());
+            }
+        }
+        let plan = world.plan();
+        if self.lacks_walls || self.plan.replace(plan.clone()).is_some_and(|last| last.is(plan)) {
+            return;
+        }
+        let room =
+            WALL_BYTES.saturating_sub(self.grounds.iter().map(|ground| ground.1.len()).sum());
+        let (mut rings, mut bytes) = (plan.outlines().concat(), Vec::new());
+        rings.sort_by_key(|ring| std::cmp::Reverse(ring.len()));
+        for ring in rings {
+            // A ring that is too long by itself loses corners.
+            let corners = ring.iter().step_by(1 + 8 * ring.len() / WALL_BYTES);
+            self.lacks_walls |=
+                corners.len() < ring.len() || bytes.len() + 4 * corners.len() > room;
+            if bytes.len() + 4 * corners.len() <= room {
+                push_long(&mut bytes, corners.len() as u64);
+                bytes.extend(
+                    corners
+                        .flat_map(|&at| self.units(plan.to_local(at)))
+                        .flat_map(u16::to_le_bytes),
+                );
+            }
+        }
+        if !self.lacks_walls || self.grounds.is_empty() {
+            self.grounds.push((world.time(), bytes));
+        }
+    }
+
+    /// What `replay.js` reads. It ends with `world`. `None` if nothing has been recorded.
+    pub(super) fn data(&self, world: &World) -> Option<Value> {
+        self.grounds.first()?;
+        let last = self.shot(world, world.time(), |agent| agent.live_position());
+        let shots = self.shots.iter().filter(|shot| shot.time < last.time - 1e-6).chain([&last]);
+        let frames = shots.map(|shot| json!({ "time": shot.time, "inside": shot.inside, "people": BASE64_STANDARD.encode(&shot.people) }));
+        let place = |(place, toggles): (&Place, _)| {
+            let edges = place.region().edges().iter().take(EDGE_LIMIT / world.places().len());
+            let edges = Vec::from_iter(
+                edges.map(|edge| [self.units(edge.start), self.units(edge.end)].concat()),
+            );
+            json!({ "isExit": place.is_exit(), "edges": edges, "toggles": toggles })
+        };
+        Some(json!({
+            "size": self.units(self.bounds.max),
+            "radius": world.largest_radius().min(0.2) * self.per_metre(),
+            "grounds": Vec::from_iter(self.grounds.iter().map(|(time, rings)| (time, BASE64_STANDARD.encode(rings)))),
+            "places": Vec::from_iter(world.places().iter().zip(&self.toggles).map(place)),
+            "frames": Vec::from_iter(frames),
+        }))
+    }
+}

@@ -1,0 +1,51 @@
+//! Units of length.
+
+use std::fmt;
+use std::str::FromStr;
+
+use crate::Error;
+
+/// The unit of a file's coordinates. As text it is `m`, `cm`, `mm`, `in` or `ft`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Unit {
+    /// Metres.
+    Metres,
+    /// Centimetres.
+    Centimetres,
+    /// Millimetres.
+    Millimetres,
+    /// Inches.
+    Inches,
+    /// Feet.
+    Feet,
+}
+
+const UNITS: [(Unit, &str, f64); 5] = [
+    (Unit::Metres, "m", 1.0),
+    (Unit::Centimetres, "cm", 100.0),
+    (Unit::Millimetres, "mm", 1000.0),
+    (Unit::Inches, "in", 1.0 / 0.0254),
+    (Unit::Feet, "ft", 1.0 / 0.3048),
+];
+
+impl Unit {
+    pub(crate) fn per_metre(self) -> f64 {
+        UNITS[self as usize].2
+    }
+}
+
+impl fmt::Display for Unit {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(UNITS[*self as usize].1)
+    }
+}
+
+impl FromStr for Unit {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let known = UNITS.iter().find(|unit| unit.1.eq_ignore_ascii_case(text.trim()));
+        known.map(|unit| unit.0).ok_or_else(|| Error::new("the unit must be m, cm, mm, in or ft"))
+    }
+}

@@ -1,0 +1,129 @@
+//! Opens a scenario, or makes one of a plan.
+
+use std::path::Path;
+
+use crowd_core::{Point, Polygon};
+use crowd_io::{Drawing, PlanReader, Start, Text};
+use toml_edit::{DocumentMut, InlineTable, Table, Value};
+
+use super::Contents;
+use super::tables::{self, number};
+
+/// A plan with more corners stays in its file, and is only drawn over.
+const CORNER_LIMIT: usize = 20_000;
+
+impl Contents {
+    /// The scene that the editor opens on.
+    pub fn bundled() -> Self {
+        Self {
+            toml: include_str!("../../scene.toml").parse().unwrap_or_default(),
+            ..Self::default()
+        }
+    }
+
+    /// Reads a `.toml` scenario, or any plan. Also returns the warnings.
+    ///
+    /// # Errors
+    /// If the file cannot be read or is malformed. A scenario's other faults show when it is loaded.
+    pub fn open(path: &Path) -> Result<(Self, Vec<String>), String> {
+        let path = std::path::absolute(path).map_err(|cause| cause.to_string())?;
+        let (folder, ending) = (
+            path.parent().unwrap_or(&path).to_owned(),
+            path.extension().unwrap_or_default().to_ascii_lowercase(),
+        );
+        if ending == "toml" {
+            let text = Text::read(&path).map_err(|error| error.to_string())?;
+            let toml: DocumentMut =
+                text.contents.parse().map_err(|error| format!("{}: {error}", path.display()))?;
+            return Ok((
+                Self { saved: Some((path, toml.to_string())), toml, folder },
+                Vec::from_iter(text.warning),
+            ));
+        }
+        let drawing = PlanReader::new().read_drawing(&path).map_err(|error| error.to_string())?;
+        if let Some(toml) = editable(&drawing).filter(|_| ending != "png" && ending != "map") {
+            return Ok((
+                Self { toml, folder, saved: None },
+                drawing.warnings.iter().map(ToString::to_string).collect(),
+            ));
+        }
+        let mut toml = DocumentMut::new();
+        toml["plan"] =
+            Table::from_iter([("file", &*path.file_name().unwrap_or_default().to_string_lossy())])
+                .into();
+        Ok((Self { toml, folder, saved: None }, Vec::new()))
+    }
+}
+
+/// The drawing as a scenario's own tables. Each hole that has no ground in it becomes a wall.
+fn editable(drawing: &Drawing) -> Option<DocumentMut> {
+    let (mut toml, shapes) = (
+        DocumentMut::new(),
+        (drawing.plan.walls().len() <= CORNER_LIMIT).then(|| drawing.plan.outlines())?,
+    );
+    let mut add = |kind: &str, rings: Vec<Vec<Point>>, more: Vec<(&str, Option<Value>)>| {
+        let area = crowd_io::to_wkt(&[rings]);
+        crowd_io::polygons_from_wkt(&area).ok()?;
+        let index = tables::push(&mut toml, kind);
+        let table = toml[kind][index].as_table_mut()?;
+        more.into_iter()
+            .chain([("area", Some(area.into()))])
+            .for_each(|(key, value)| tables::set(table, key, value));
+        Some(())
+    };
+    for shape in &shapes {
+        let has_ground = |hole: &Vec<Point>| {
+            let spans = |at: Point, part: fn(&Point) -> f64| {
+                hole.iter().any(|own| part(own) < part(&at))
+                    && hole.iter().any(|own| part(own) > part(&at))
+            };
+            shapes
+                .iter()
+                .any(|other| spans(other[0][0], |at| at.x) && spans(other[0][0], |at| at.y))
+        };
+        let (kept, walls): (Vec<_>, _) = shape[1..].iter().cloned().partition(has_ground);
+        add("room", [&shape[..1], &kept].concat(), Vec::new())?;
+        walls.into_iter().try_for_each(|wall| add("wall", vec![wall], Vec::new()))?;
+    }
+    let rings = |area: &Polygon| Vec::from(area.clone());
+    for place in &drawing.places {
+        let keys = vec![("name", Some((&place.name).into())), ("wait", place.wait.map(number))];
+        add(if place.wait.is_some() { "stop" } else { "exit" }, rings(&place.area), keys)?;
+    }
+    for start in &drawing.starts {
+        // A scenario's own people cannot end at a stop.
+        if drawing
+            .places
+            .iter()
+            .any(|place| place.wait.is_some() && Some(&place.name) == start.goal.as_ref())
+        {
+            return None;
+        }
+        add(
+            if start.arrivals.is_some() { "source" } else { "group" },
+            rings(&start.area),
+            keys_of(start),
+        )?;
+    }
+    Some(toml)
+}
+
+fn keys_of(start: &Start) -> Vec<(&'static str, Option<Value>)> {
+    let speed = start.speed.and_then(|speed| match speed {
+        crowd_core::Value::Fixed(speed) => Some(number(speed)),
+        crowd_core::Value::Normal { mean, sd } => {
+            Some(InlineTable::from_iter([("mean", number(mean)), ("sd", number(sd))]).into())
+        }
+        _ => None,
+    });
+    vec![
+        ("count", start.arrivals.is_none().then(|| number(start.people() as f64))),
+        ("per_minute", start.arrivals.map(|own| own.per_minute.into())),
+        ("start", start.arrivals.map(|own| own.start.into())),
+        ("stop", start.arrivals.map(|own| own.stop.into())),
+        ("via", (!start.via.is_empty()).then(|| start.via.iter().collect())),
+        ("exit", start.goal.as_ref().map(Value::from)),
+        ("speed", speed),
+        ("radius", start.radius.map(number)),
+    ]
+}

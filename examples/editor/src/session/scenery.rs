@@ -1,0 +1,158 @@
+//! The ground and the walls, ready to draw.
+
+use crowd_cli::Scenario;
+use crowd_core::{Bounds, Local, Place, Plan, Vec2, World};
+use crowd_io::Projection;
+use rayon::prelude::*;
+
+/// The ground's image reaches this far beyond the plan, in metres.
+const RIM: f32 = 0.6;
+
+/// Four bytes or one float for each texel of a box, row by row from the bottom.
+#[derive(Debug)]
+pub struct Image<T = [u8; 4]> {
+    /// Its columns and rows.
+    pub size: [u32; 2],
+    /// Its values.
+    pub texels: Vec<T>,
+}
+
+impl<T: Send> Image<T> {
+    /// With texels of about `side` metres, or as many as `most` each way.
+    pub(super) fn of(
+        bounds: Bounds,
+        (side, most): (f32, f32),
+        value: impl Fn(Local) -> T + Sync,
+    ) -> Self {
+        let (size, centre) = lattice(bounds, (side, most));
+        Self {
+            size,
+            texels: (0..size[0] * size[1])
+                .into_par_iter()
+                .map(|index| value(centre(index)))
+                .collect(),
+        }
+    }
+}
+
+/// An image's columns and rows, and the centre of each texel.
+pub(super) fn lattice(
+    bounds: Bounds,
+    (side, most): (f32, f32),
+) -> ([u32; 2], impl Fn(u32) -> Local + Sync) {
+    let Vec2 { x: width, y: height } = bounds.size();
+    let size = [width, height]
+        .map(|length| (length / side.max(width.max(height) / most)).ceil().max(2.0) as u32);
+    let centre = move |index: u32| {
+        bounds.min
+            + Vec2::new(
+                ((index % size[0]) as f32 + 0.5) * width / size[0] as f32,
+                ((index / size[0]) as f32 + 0.5) * height / size[1] as f32,
+            )
+    };
+    (size, centre)
+}
+
+/// All that stands still.
+#[derive(Debug)]
+pub struct Scenery {
+    /// The plan that it shows.
+    pub plan: Plan,
+    /// How degrees were turned into its metres, if they were.
+    pub projection: Option<Projection>,
+    /// The box that every image covers.
+    pub bounds: Bounds,
+    /// The ground's colour. Alpha passes a half at the walls, so they stay sharp between texels.
+    pub ground: Image,
+    /// In metres.
+    pub heights: Image<f32>,
+    /// Whether each place is open.
+    open: Vec<bool>,
+}
+
+impl Scenery {
+    /// That of a scenario as it is now.
+    pub fn of(scenario: &Scenario) -> Self {
+        let world = scenario.simulation.world();
+        let mut scenery = Self::new(world.plan().clone(), scenario.projection, world.places());
+        if !world.is_level() {
+            // In a wall, the height is that of the ground beside it.
+            let (plan, reach) = (world.plan(), scenery.bounds.size().length() / 100.0);
+            let footing = |at| {
+                if plan.contains(at) {
+                    at
+                } else {
+                    plan.walls_near(at, reach.min(2.0))
+                        .map(|wall| wall.segment().offset_to(at))
+                        .min_by(|a, b| a.length().total_cmp(&b.length()))
+                        .map_or(at, |way| at + way + way.unit() * 0.01)
+                }
+            };
+            scenery.heights =
+                Image::of(scenery.bounds, (0.2, 256.0), |at| world.height(footing(at)));
+        }
+        scenery
+    }
+
+    /// A plan with nothing on it.
+    pub fn level(plan: Plan, projection: Option<Projection>) -> Self {
+        Self::new(plan, projection, &[])
+    }
+
+    /// The box of a plan's images.
+    pub(super) fn bounds_of(plan: &Plan) -> Bounds {
+        plan.bounds().grown(RIM)
+    }
+
+    fn new(plan: Plan, projection: Option<Projection>, places: &[Place]) -> Self {
+        let bounds = Self::bounds_of(&plan);
+        let reach = 2.0 * (bounds.size().x.max(bounds.size().y) / 2048.0).max(0.04);
+        let ground = Image::of(bounds, (0.04, 2048.0), |at| {
+            let walls = (plan.free_radius(at) < reach).then(|| plan.walls_near(at, reach));
+            let gap = walls
+                .into_iter()
+                .flatten()
+                .map(|wall| wall.segment().distance(at))
+                .fold(reach, f32::min);
+            let place = places
+                .iter()
+                .find(|place| place.region().bounds().contains(at) && place.region().contains(at));
+            let [red, green, blue] = match place {
+                Some(place) if !place.is_open() => [150, 150, 150],
+                Some(place) if place.is_exit() => [95, 200, 135],
+                Some(_) => [226, 212, 240],
+                None => [255; 3],
+            };
+            [
+                red,
+                green,
+                blue,
+                (127.5 + 127.5 * if plan.contains(at) { gap / reach } else { -gap / reach }).round()
+                    as u8,
+            ]
+        });
+        let heights = Image { size: [2, 2], texels: vec![0.0; 4] };
+        Self {
+            plan,
+            projection,
+            bounds,
+            ground,
+            heights,
+            open: places.iter().map(Place::is_open).collect(),
+        }
+    }
+
+    pub(super) fn shows(&self, world: &World) -> bool {
+        self.plan.is(world.plan())
+            && world.places().iter().map(Place::is_open).eq(self.open.iter().copied())
+    }
+
+    /// The ground's height, in metres.
+    pub fn height(&self, at: Local) -> f32 {
+        let ([columns, rows], Vec2 { x, y }, size) =
+            (self.heights.size, at - self.bounds.min, self.bounds.size());
+        let index = |share: f32, count: u32| ((share * count as f32) as u32).min(count - 1);
+        self.heights.texels
+            [(index(y / size.y, rows) * columns + index(x / size.x, columns)) as usize]
+    }
+}

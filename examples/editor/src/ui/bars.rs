@@ -1,0 +1,156 @@
+//! The bars round the canvas, and the keys.
+
+use crowd_core::Vec2;
+use eframe::egui::{Button, Color32, Key, Modifiers, Slider, Ui};
+
+use super::Editor;
+use super::canvas::{Gesture, TOOLS, Tool};
+use super::files::Purpose;
+use crate::document::Contents;
+use crate::session::Order;
+
+pub(super) const RED: Color32 = Color32::from_rgb(200, 30, 40);
+
+impl Editor {
+    pub(super) fn keys(&mut self, ui: &Ui) {
+        if ui.ctx().text_edit_focused() || self.files.is_asking() {
+            return;
+        }
+        let pressed = |modifiers, key| ui.input_mut(|input| input.consume_key(modifiers, key));
+        if pressed(Modifiers::COMMAND | Modifiers::SHIFT, Key::Z)
+            || pressed(Modifiers::COMMAND, Key::Y)
+        {
+            self.document.redo();
+        } else if pressed(Modifiers::COMMAND, Key::Z) {
+            self.document.undo();
+        } else if pressed(Modifiers::COMMAND, Key::S) {
+            self.save();
+        } else if pressed(Modifiers::COMMAND, Key::O) {
+            self.ask(Purpose::Open);
+        } else if pressed(Modifiers::NONE, Key::Space) {
+            self.is_playing ^= true;
+        } else if pressed(Modifiers::NONE, Key::Delete) || pressed(Modifiers::NONE, Key::Backspace)
+        {
+            self.remove_selected();
+        } else if pressed(Modifiers::NONE, Key::Escape) {
+            (self.tool, self.gesture, self.selected) = (Tool::Select, Gesture::None, None);
+        }
+        if self.view.avatar.is_some() {
+            let held = |keys: [Key; 2]| {
+                f32::from(ui.input(|input| keys.into_iter().any(|key| input.key_down(key))))
+            };
+            let way = glam::Vec2::new(
+                held([Key::D, Key::ArrowRight]) - held([Key::A, Key::ArrowLeft]),
+                held([Key::W, Key::ArrowUp]) - held([Key::S, Key::ArrowDown]),
+            );
+            let way =
+                glam::Vec2::from_angle(self.camera.orbit.map_or(0.0, |orbit| orbit[0])).rotate(way);
+            self.session.send(Order::Steer(Vec2::new(way.x, way.y), self.leads));
+        }
+    }
+
+    pub(super) fn bar(&mut self, ui: &mut Ui) {
+        ui.add_space(3.0);
+        ui.horizontal_wrapped(|ui| {
+            if ui.button("New").clicked() {
+                self.document.replace(Contents::default());
+                (self.is_playing, self.selected, self.tool, self.camera) =
+                    (false, None, TOOLS[1].0, Default::default());
+            }
+            if ui.button("Open…").clicked() {
+                self.ask(Purpose::Open);
+            }
+            if ui.button("Trace…").on_hover_text("Lay an image under the drawing").clicked() {
+                self.ask(Purpose::Trace);
+            }
+            if ui.button("Save").clicked() {
+                self.save();
+            }
+            if ui.button("Save as…").clicked() {
+                self.ask(Purpose::Save);
+            }
+            let [can_undo, can_redo] = self.document.history();
+            if ui.add_enabled(can_undo, Button::new("Undo")).clicked() {
+                self.document.undo();
+            }
+            if ui.add_enabled(can_redo, Button::new("Redo")).clicked() {
+                self.document.redo();
+            }
+            ui.separator();
+            if ui
+                .add(
+                    Button::new(if self.is_playing { "Pause" } else { "Run" })
+                        .min_size([52.0, 0.0].into()),
+                )
+                .clicked()
+            {
+                self.is_playing ^= true;
+            }
+            if ui.button("Step").clicked() {
+                self.is_playing = false;
+                self.session.send(Order::Step);
+            }
+            if ui.button("Restart").clicked() {
+                self.loaded.0 = None;
+            }
+            ui.add(
+                Slider::new(&mut self.speed, 0.1..=50.0)
+                    .logarithmic(true)
+                    .max_decimals(1)
+                    .suffix("×"),
+            );
+            ui.separator();
+            if ui.selectable_label(self.camera.orbit.is_none(), "Plan").clicked() {
+                self.camera.orbit = None;
+            }
+            if ui.selectable_label(self.camera.orbit.is_some(), "3D").clicked() {
+                (self.camera.orbit, self.tool) = (Some([0.35, 0.75]), Tool::Select);
+            }
+            if ui.button("Fit").clicked() {
+                self.fit();
+            }
+        });
+        ui.add_space(2.0);
+    }
+
+    pub(super) fn tools(&mut self, ui: &mut Ui) {
+        ui.add_space(6.0);
+        ui.vertical_centered_justified(|ui| {
+            for (tool, name, _) in
+                TOOLS.into_iter().filter(|own| own.0 != Tool::Scale || self.backdrop.is_shown())
+            {
+                if ui.selectable_label(self.tool == tool, name).clicked() {
+                    (self.tool, self.gesture) = (tool, Gesture::None);
+                    self.camera.orbit = self
+                        .camera
+                        .orbit
+                        .filter(|_| !matches!(tool, Tool::Area(_) | Tool::Line | Tool::Scale));
+                }
+            }
+        });
+    }
+
+    pub(super) fn status(&mut self, ui: &mut Ui) {
+        ui.horizontal(|ui| {
+let (view, counts) = (&self.view, self.view.counts);
+if let Some(since) = view.loading_since.or(self.files.reading_since()).filter(|since| since.elapsed().as_secs_f32() > 0.2) {
+ui.spinner();
+ui.label(format!("{} for {:.0} s", if self.files.is_reading() { "Reading the file" } else { "Building walls and routes" }, since.elapsed().as_secs_f32()));
+} else if view.crowd.is_some() {
+let immobilised = if counts.immobilised > 0 { format!(", {} immobilised", counts.immobilised) } else { String::new() };
+ui.label(format!("{:.1} s: {} inside, {} out{immobilised}{}", view.time, counts.present, counts.exited, if view.is_over { ". The run is over." } else { "" }));
+} else if !self.document.text().is_empty() {
+ui.colored_label(RED, "It cannot run yet; see Problems.");
+}
+ui.separator();
+let name = self.document.path().and_then(|path| path.file_name()).map_or("untitled".into(), |name| name.to_string_lossy());
+ui.label(format!("{name}{}", if self.document.is_unsaved() { " (not saved)" } else { "" }));
+ui.separator();
+match &view.error {
+Some(error) => ui.colored_label(RED, error),
+None if self.camera.orbit.is_some() && self.tool == Tool::Select => ui.weak("Drag to orbit, right-drag to move, scroll to zoom. Click a person to see its goal."),
+None => ui.weak(TOOLS.iter().find(|own| own.0 == self.tool).map_or("", |own| own.2)),
+};
+});
+    }
+}

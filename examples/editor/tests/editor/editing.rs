@@ -1,0 +1,133 @@
+use std::fs;
+
+use crowd_cli::ScenarioFile;
+use crowd_editor::document::{Contents, Document, Form, Kind};
+
+fn drawn() -> Document {
+    let mut document = Document::default();
+    let shapes = [
+        (Kind::Room, Form::Rectangle, vec![[10.0, 6.0], [0.0, 0.0]]),
+        (Kind::Room, Form::Polygon, vec![[10.0, 0.0], [14.0, 3.0], [10.0, 6.0]]),
+        (Kind::Wall, Form::Line, vec![[5.0, 1.0], [5.0, 3.8]]),
+        (Kind::Exit, Form::Rectangle, vec![[12.0, 2.5], [13.0, 3.5]]),
+        (Kind::Group, Form::Rectangle, vec![[0.0, 0.0], [4.0, 5.0]]),
+    ];
+    for (kind, form, corners) in shapes {
+        document.add(kind, form, corners);
+        document.end_gesture();
+    }
+    document
+}
+
+#[test]
+fn a_drawing_runs_and_opens_again_as_it_was() {
+    let (mut document, folder) = (drawn(), tempfile::tempdir().unwrap());
+    let path = folder.path().join("s.toml");
+    assert!(
+        document.is_unsaved()
+            && document.save(&path.join("deeper")).is_err()
+            && document.is_unsaved()
+    );
+    document.save(&path).unwrap();
+    let mut scenario = ScenarioFile::read(&path).unwrap().check().unwrap();
+    scenario.simulation.run_until(60.0).unwrap();
+    let world = scenario.simulation.world();
+    assert!(
+        (world.plan().area() - (60.0 + 12.0 - 0.6)).abs() < 1e-4 && world.counts().exited == 20
+    );
+    let again = Document::new(Contents::open(&path).unwrap().0);
+    assert_eq!(
+        (again.text(), again.shapes(), document.is_unsaved()),
+        (document.text(), document.shapes(), false)
+    );
+}
+
+#[test]
+fn a_drag_is_undone_as_one_and_can_be_redone() {
+    let mut document = drawn();
+    let (before, wall) =
+        (document.text().to_owned(), document.shape_at([5.05, 2.0], 0.1).unwrap().clone());
+    (1..=10).for_each(|step| document.reshape(&wall.clone().moved([0.1 * f64::from(step), 0.0])));
+    document.end_gesture();
+    let room = document.shape((Kind::Room, 0)).unwrap().clone();
+    document.reshape(&room.with_corner((0, 3), [-2.0, 7.0]));
+    let after = document.text().to_owned();
+    assert!(
+        after.contains("line = [6, 1, 6, 3.8]") && after.contains("area = [-2, 0, 10, 7]"),
+        "{after}"
+    );
+    (0..2).for_each(|_| document.undo());
+    assert_eq!(document.text(), before);
+    (0..9).for_each(|_| document.undo());
+    assert_eq!(document.text(), "");
+    (0..9).for_each(|_| document.redo());
+    assert_eq!(document.text(), after);
+    document.replace(Contents::bundled());
+    document.undo();
+    assert_eq!(document.text(), after);
+}
+
+#[test]
+fn comments_other_keys_and_other_files_are_kept() {
+    let text = "# Ours.\nplan.file = 'p.wkt'\nexit = [{ area = [0, 0, 1, 1] }]\n\n[[group]]\ncount = 3 # Few.\narea = [2, 2, 4, 4]\ndelay = { min = 0, max = 1 }\n";
+    let [here, there] = [(); 2].map(|()| tempfile::tempdir().unwrap());
+    fs::write(here.path().join("s.toml"), text).unwrap();
+    fs::write(here.path().join("p.wkt"), "POLYGON ((0 0, 9 0, 9 9, 0 9))").unwrap();
+    let mut document = Document::new(Contents::open(&here.path().join("s.toml")).unwrap().0);
+    document.set_property((Kind::Group, 0), "count", Some(5.into()));
+    document.save(&here.path().join("s.toml")).unwrap();
+    assert_eq!(fs::read_to_string(here.path().join("s.toml")).unwrap(), text.replace("= 3", "= 5"));
+
+    document.add(Kind::Exit, Form::Rectangle, vec![[8.0, 8.0], [9.0, 9.0]]);
+    document.add(Kind::Wall, Form::Rectangle, vec![[5.0, 5.0], [7.0, 6.0]]);
+    document.remove((Kind::Exit, 0));
+    document.save(&there.path().join("s.toml")).unwrap();
+    let moved = ScenarioFile::read(there.path().join("s.toml")).unwrap().load().unwrap().simulation;
+    assert_eq!(
+        (
+            moved.world().plan().area(),
+            moved.world().places()[0].name(),
+            moved.world().places().len()
+        ),
+        (79.0, "exit 2", 1)
+    );
+}
+
+#[test]
+fn a_fault_is_traced_to_its_shape() {
+    let mut document = drawn();
+    let stray = document.add(Kind::Exit, Form::Rectangle, vec![[30.0, 0.0], [31.0, 1.0]]);
+    let knot = document.add(
+        Kind::Wall,
+        Form::Polygon,
+        vec![[1.0, 1.0], [2.0, 2.0], [2.0, 1.0], [1.0, 2.0]],
+    );
+    let (faults, lines) = (document.file().load().unwrap_err(), document.lines_of_shapes());
+    let blamed = Vec::from_iter(
+        faults
+            .all()
+            .iter()
+            .map(|fault| lines.iter().find(|own| Some(own.0) == fault.line()).unwrap().1),
+    );
+    assert!(blamed.len() == 2 && blamed.contains(&stray) && blamed.contains(&knot), "{faults}");
+    assert!(document.file().plan().is_some());
+}
+
+#[test]
+fn a_plan_opens_as_shapes_with_its_exits_and_people() {
+    let folder = tempfile::tempdir().unwrap();
+    let plan = r#"{"type": "FeatureCollection", "features": [
+        {"type": "Polygon", "coordinates": [[[200, 0], [212, 0], [212, 8], [200, 8]], [[205, 3], [206, 3], [206, 5], [205, 5]]]},
+        {"type": "LineString", "properties": {"role": "exit"}, "coordinates": [[212, 3], [212, 5]]},
+        {"type": "Polygon", "properties": {"role": "start", "count": 5}, "coordinates": [[[200, 0], [202, 0], [202, 2], [200, 2]]]}]}"#;
+    fs::write(folder.path().join("p.geojson"), plan).unwrap();
+    let document = Document::new(Contents::open(&folder.path().join("p.geojson")).unwrap().0);
+    assert!(document.shapes().iter().map(|shape| shape.id.0).eq([
+        Kind::Room,
+        Kind::Wall,
+        Kind::Exit,
+        Kind::Group
+    ]));
+    let simulation = document.file().load().unwrap().simulation;
+    assert_eq!((simulation.world().plan().area(), simulation.world().counts().present), (94.0, 5));
+}

@@ -1,0 +1,4 @@
+//! The editor, with no window.
+
+mod editing;
+mod interface;
