@@ -25,4 +25,5 @@ pub type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error + Sen
 #[doc = include_str!("../docs/situations.md")]
 #[doc = include_str!("../docs/sca.md")]
 #[doc = include_str!("../docs/checkpoints.md")]
+#[doc = include_str!("../docs/gpu.md")]
 struct Manual;

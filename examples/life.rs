@@ -74,7 +74,7 @@ fn play(creatures: &Array2<Creature>) -> Result<Vec<Array2<bool>>> {
     for ((row, column), &creature) in creatures.indexed_iter() {
         automaton.add(
             life,
-            automaton.fields().space().site_at(board.centre(row, column))?,
+            automaton.fields().space().site_at(board.centre([row, column]))?,
             creature,
         )?;
     }
@@ -153,7 +153,7 @@ fn experiment(folder: Option<&FilePath>) -> Result {
                 0,
                 "alive",
                 [0.4, 1.0],
-                living.map(|((row, column), _)| board.centre(row, column)),
+                living.map(|((row, column), _)| board.centre([row, column])),
             );
             sketch.save_in(folder, "life-board.svg")?;
         }

@@ -19,7 +19,7 @@ pub fn against_scikit_fmm() -> Result {
 
     let (grid, pool) = (Grid::new(open, [0.0, 0.0], CELL_SIZE)?, pool(1)?);
     let (plan, plan_seconds) = timed(|| pool.install(|| Plan::from_cells(&grid)));
-    let (plan, Point { x, y }) = (plan?, grid.centre(600, 600));
+    let (plan, Point { x, y }) = (plan?, grid.centre([600, 600]));
     // A body that fits between any two blocks, so that both solve for the same cells.
     let destination = Destination::new(
         &plan,

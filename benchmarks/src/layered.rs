@@ -108,7 +108,7 @@ struct GridWalker {
 
 impl Hall {
     fn like(simulation: &Simulation, side: usize) -> Result<(Self, Schedule)> {
-        let terrain = Terrain::of_open(Array2::from_elem((side, side), true).view())?;
+        let terrain = Terrain::from_open(Array2::from_elem((side, side), true).view())?;
         let plans = GridPlan::several(&terrain, &corners(side).map(|corner| [corner]))?;
         let flat = |plan: &GridPlan| {
             (0..side * side)

@@ -21,7 +21,7 @@ pub fn against_pathfinding() -> Result {
         })
     };
     let theirs = || dijkstra_all(&(GOAL[0] as i32, GOAL[1] as i32), steps);
-    let ours = || pool.install(|| GridPlan::new(&Terrain::of_open(open.view())?, [GOAL]));
+    let ours = || pool.install(|| GridPlan::new(&Terrain::from_open(open.view())?, [GOAL]));
 
     let mut plan = ours()?;
     let agrees = |(&(row, column), &(_, units)): (&(i32, i32), &(_, u32))| {

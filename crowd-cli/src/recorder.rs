@@ -57,7 +57,7 @@ impl Recorder {
             Ok((
                 TrajectoryWriter::create(out.join(TRAJECTORIES), fps)?,
                 Tracks::new(plan, 5.0)?,
-                Report::new(title, plan)?,
+                Report::new(title, plan),
             ))
         };
         Ok(Self {

@@ -81,8 +81,9 @@ fn on_grid(
             .map(|(column, row)| [row, column])
     };
     let (Some(from), Some(to)) = (square(from), square(to)) else { return Ok(None) };
-    let route: Vec<_> =
-        GridPlan::new(&Terrain::of_plan(plan, radius)?.timing(timing), [to])?.route(from).collect();
+    let route: Vec<_> = GridPlan::new(&Terrain::from_plan(plan, radius)?.timing(timing), [to])?
+        .route(from)
+        .collect();
     let diagonals = route
         .windows(2)
         .filter(|step| step[0][0] != step[1][0] && step[0][1] != step[1][1])

@@ -23,12 +23,12 @@ pub struct Frame {
 }
 
 impl Frames {
-    /// `rate` frames for each simulated second.
+    /// `fps` frames for each simulated second.
     ///
     /// # Errors
     /// If that is not from 0.001 to 1,000.
-    pub fn new(rate: f64) -> Result<Self> {
-        Ok(Self { rate: check_range("fps", rate, 0.001..=1000.0, "frames a second")?, next: None })
+    pub fn new(fps: f64) -> Result<Self> {
+        Ok(Self { rate: check_range("fps", fps, 0.001..=1000.0, "frames a second")?, next: None })
     }
 
     /// For frames from a checkpoint.
@@ -38,7 +38,7 @@ impl Frames {
     }
 
     /// The frames for each second.
-    pub fn rate(&self) -> f64 {
+    pub fn fps(&self) -> f64 {
         self.rate
     }
 

@@ -56,7 +56,7 @@ impl<T> Grid<T> {
     }
 
     /// The middle of a cell.
-    pub fn centre(&self, row: usize, column: usize) -> Point {
+    pub fn centre(&self, [row, column]: [usize; 2]) -> Point {
         let along = |from: f64, index: usize| from + (index as f64 + 0.5) * self.cell_size;
         Point::new(along(self.corner.x, column), along(self.corner.y, row))
     }

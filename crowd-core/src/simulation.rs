@@ -157,7 +157,7 @@ impl Simulation {
     pub fn add(&mut self, at: impl Into<Point>, profile: &Profile) -> Result<AgentId> {
         self.take_back()?;
         let world = &mut self.engine.world;
-        let at = world.plan().admit(at.into())?;
+        let at = world.plan().admit(at)?;
         let kind = profile.admit(world).map_err(|mut errors| errors.swap_remove(0))?;
         check_range("the number of people", world.agents().len() + 1, 0..=AGENT_LIMIT, "")?;
         let body = kind.draw(world, HOST_DRAWS, [world.counts().spawned, 0]);
@@ -186,7 +186,7 @@ impl Simulation {
     pub fn set_position(&mut self, id: AgentId, at: impl Into<Point>) -> Result<()> {
         let row = self.row(id)?;
         let world = &mut self.engine.world;
-        let at = world.plan().admit(at.into())?;
+        let at = world.plan().admit(at)?;
         world.agents.put(row, at);
         world.start_afresh(row);
         world.reconsider(row);

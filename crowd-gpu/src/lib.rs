@@ -48,7 +48,3 @@ pub use meter::Usage;
 pub use people::People;
 /// The version of wgpu that a host's own device must come from.
 pub use wgpu;
-
-#[cfg(doctest)]
-#[doc = include_str!("../../docs/gpu.md")]
-struct Manual;

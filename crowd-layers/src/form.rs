@@ -54,7 +54,7 @@ impl Default for Ground<'_> {
 
 impl<'a> Form<'a> {
     /// [`Ground`] with this value, and nothing else.
-    pub fn of_ground(value: impl Fn(Local) -> f32 + Sync + 'a) -> Self {
+    pub fn from_ground(value: impl Fn(Local) -> f32 + Sync + 'a) -> Self {
         Self::Ground(Ground { value: Some(Box::new(value)), ..Ground::default() })
     }
 }

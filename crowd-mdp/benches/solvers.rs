@@ -9,7 +9,7 @@ use crowd_mdp::{
 fn main() -> Result<()> {
     let rooms =
         Array2::from_shape_fn((100, 100), |(row, column)| column % 20 != 10 || row % 25 == 12);
-    let terrain = Terrain::of_open(rooms.view())?;
+    let terrain = Terrain::from_open(rooms.view())?;
     let model = Model::new(&GridMdp::new(&terrain, [[0, 0]], 0.99)?)?;
     let solvers: [(&str, &dyn Solver); 3] = [
         ("value iteration in place", &ValueIteration::in_place(1e-6)?),

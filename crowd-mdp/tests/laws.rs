@@ -133,20 +133,20 @@ fn with_no_discount_a_process_that_ends_converges_and_one_that_does_not_says_so(
 
 #[test]
 fn a_grid_has_nine_actions_and_cuts_no_corner_unless_asked() {
-    let open = Terrain::of_open(Array2::from_elem((3, 3), true).view()).unwrap();
+    let open = Terrain::from_open(Array2::from_elem((3, 3), true).view()).unwrap();
     let mdp = GridMdp::new(&open, [[0, 0]], 0.9).unwrap();
     assert_eq!([0, 1, 4].map(|state| mdp.actions(state)), [0, 6, 9]);
     let diagonal = |terrain: Terrain| GridPlan::new(&terrain, [[0, 0]]).unwrap().distance([1, 1]);
     assert_abs_diff_eq!(diagonal(open.clone()).unwrap(), 2f64.sqrt(), epsilon = 1e-6);
     assert_eq!(diagonal(open.timing(Timing::Mdp)), Some(1.0));
-    let corner = Terrain::of_open(array![[true, false], [true, true]].view()).unwrap();
+    let corner = Terrain::from_open(array![[true, false], [true, true]].view()).unwrap();
     assert_eq!(diagonal(corner.clone()), Some(2.0));
     assert!(diagonal(corner.cutting_corners()).unwrap() < 1.5);
 }
 
 #[test]
 fn the_papers_last_step_is_free() {
-    let terrain = Terrain::of_open(Array2::from_elem((2, 3), true).view()).unwrap();
+    let terrain = Terrain::from_open(Array2::from_elem((2, 3), true).view()).unwrap();
     let mdp = GridMdp::new(&terrain, [[0, 0]], 0.5).unwrap().paying_at_once();
     let solution = ValueIteration::in_place(1e-9).unwrap().solve(&Model::new(&mdp).unwrap());
     assert_eq!(solution.values(), [0.0, 1.0, 0.5, 1.0, 1.0, 0.5]);

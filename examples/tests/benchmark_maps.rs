@@ -17,7 +17,7 @@ fn every_length_is_matched_within_a_hundredth() {
         let rows: Vec<Vec<_>> = text.lines().skip(1).map(|row| row.split('\t').collect()).collect();
         let plan =
             PlanReader::new().read(folder.join(rows[0][1].rsplit('/').next().unwrap())).unwrap();
-        let terrain = Terrain::of_plan(&plan, 0.0).unwrap();
+        let terrain = Terrain::from_plan(&plan, 0.0).unwrap();
         for row in rows.iter().step_by(stride) {
             let whole = |index: usize| row[index].parse::<usize>().unwrap();
             let square = |index: usize| [whole(3) - 1 - whole(index + 1), whole(index)];

@@ -171,3 +171,50 @@ fn an_actions_speed_lasts_as_long_as_the_action_and_the_hosts_speed_is_kept() {
         assert_eq!(simulation.world().agent(id).unwrap().speed(), 1.5, "{movement}");
     }
 }
+
+/// The table in the manual's page on design.
+#[test]
+fn every_combination_empties_a_room_or_is_refused_with_the_reason() {
+    let gpu = crowd_gpu::Gpu::new().ok();
+    if gpu.is_none() {
+        assert!(std::env::var("CROWD_GPU").as_deref() != Ok("required"), "there is no GPU adapter");
+        _ = std::io::Write::write_all(
+            &mut std::io::stderr(),
+            b"skipped: the combinations on a GPU need an adapter\n",
+        );
+    }
+    let room = "room = [{ area = [0, 0, 8, 6] }]\nwall = [{ line = [4, 0, 4, 4] }]\nexit = [{ area = [7, 0, 8, 2] }]\ngroup = [{ count = 15 }]";
+    let room = gpu
+        .iter()
+        .cloned()
+        .fold(crowd_cli::ScenarioFile::new("room", room), crowd_cli::ScenarioFile::gpu);
+    for movement in ["velocity", "social-force", "layered", "move-avoid"] {
+        for (clock, backend) in
+            [("fixed", "cpu"), ("events", "cpu"), ("fixed", "gpu"), ("events", "gpu")]
+                .into_iter()
+                .filter(|own| own.1 == "cpu" || gpu.is_some())
+        {
+            let reason = match (movement, clock, backend) {
+                ("social-force", "events", _) => Some("needs the fixed clock"),
+                ("move-avoid", _, "gpu") => Some("MoveAvoid"),
+                (_, "events", "gpu") => Some("runs only on the CPU"),
+                _ => None,
+            };
+            for navigation in ["eikonal", "backflow", "wavefront", "smdp", "mdp"] {
+                let model = format!(
+                    "{{ movement = {movement:?}, clock = {clock:?}, backend = {backend:?}, navigation = {navigation:?} }}"
+                );
+                match (room.clone().set("model", &model).unwrap().load(), reason) {
+                    (Err(faults), Some(reason)) => {
+                        assert!(faults.to_string().contains(reason), "{model}: {faults}")
+                    }
+                    (Ok(mut scenario), None) => {
+                        scenario.simulation.run_until(60.0).unwrap();
+                        assert_eq!(scenario.simulation.world().counts().exited, 15, "{model}");
+                    }
+                    (outcome, _) => panic!("{model}: {:?}", outcome.err()),
+                }
+            }
+        }
+    }
+}

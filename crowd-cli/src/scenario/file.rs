@@ -78,7 +78,8 @@ impl ScenarioFile {
     }
 
     /// Another text in the same folder, which shares the [cache](Self::caching).
-    pub fn with_text(&self, text: impl Into<String>) -> Self {
+    #[cfg(feature = "mpi")]
+    pub(crate) fn with_text(&self, text: impl Into<String>) -> Self {
         Self { text: text.into(), ..self.clone() }
     }
 

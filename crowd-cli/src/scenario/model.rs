@@ -180,7 +180,7 @@ fn walk(movement: &str, preset: &str, table: &Table<'_>) -> Option<Walk> {
     Some(match (movement, preset) {
         ("social-force", _) => {
             let mut parameters = match preset {
-                "literature" => SocialForceParameters::helbing(),
+                "literature" => SocialForceParameters::literature(),
                 "regulatory" => SocialForceParameters::regulatory(),
                 _ => SocialForceParameters::default(),
             };

@@ -76,7 +76,7 @@ fn lead(options: &Options, workers: u16, helpers: Helpers<'_>) -> Result<String,
         bar.set_position((1000 * ended / all) as u64);
         bar.set_message(format!("{ended} of {all} runs"));
     };
-    let ensemble = sweep.run_with(&interrupt::IS_ASKED, progress, helpers);
+    let ensemble = sweep.run_helped(&interrupt::IS_ASKED, progress, helpers);
     bar.finish_and_clear();
     let ensemble = ensemble.map_err(|error| match error {
         SweepError::Faults(faults) => faults.into(),

@@ -104,7 +104,7 @@ impl Sweep {
     /// # Errors
     /// If they are too many, no case loads, or the folder cannot be written or is another sweep's at present.
     pub fn run(&self) -> Result<Ensemble, SweepError> {
-        self.run_until(&AtomicBool::new(false), |_, _| {})
+        self.run_with(&AtomicBool::new(false), |_, _| {})
     }
 
     /// As [`run`](Self::run), but it ends with the runs so far once `stop` is set. `progress` is told
@@ -112,12 +112,12 @@ impl Sweep {
     ///
     /// # Errors
     /// As for `run`.
-    pub fn run_until(
+    pub fn run_with(
         &self,
         stop: &AtomicBool,
         progress: impl FnMut(usize, usize),
     ) -> Result<Ensemble, SweepError> {
-        self.run_with(stop, progress, &mut |_, _| false)
+        self.run_helped(stop, progress, &mut |_, _| false)
     }
 
     /// Each case's values and scenario.
@@ -152,7 +152,7 @@ impl Sweep {
         Ok(cases)
     }
 
-    fn run_with(
+    fn run_helped(
         &self,
         stop: &AtomicBool,
         mut progress: impl FnMut(usize, usize),

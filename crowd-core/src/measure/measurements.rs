@@ -101,7 +101,7 @@ impl Measurements {
 
     /// The frames for each second.
     pub fn fps(&self) -> f64 {
-        self.frames.rate()
+        self.frames.fps()
     }
 
     /// The first measure with this name and type.
@@ -237,7 +237,7 @@ impl Measurements {
         let Stored { frames, half_window, entries, taken, shown, leavers } =
             saved.read(Self::KIND, 1)?;
         ensure(shown <= taken.len() && frames.is_sound(), "measurements")?;
-        let mut restored = Self::new(frames.rate())?.speed_window(half_window)?;
+        let mut restored = Self::new(frames.fps())?.speed_window(half_window)?;
         for (name, [start, end], state) in entries {
             let is_it =
                 |measure: &dyn Measure| measure.save().is_ok_and(|own| own.kind() == state.kind());

@@ -367,7 +367,8 @@ impl Plan {
     ///
     /// # Errors
     /// If it is NaN, in a wall or off the plan.
-    pub fn admit(&self, at: Point) -> Result<Local> {
+    pub fn admit(&self, at: impl Into<Point>) -> Result<Local> {
+        let at = at.into();
         let local = self.to_local(at.checked()?);
         if self.fits(local, 0.001) { Ok(local) } else { Err(Error::InsideWall { at }) }
     }

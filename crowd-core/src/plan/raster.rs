@@ -117,6 +117,7 @@ impl Raster {
     pub const CLEARANCE_LIMIT: f32 = 2.0;
 
     /// Each run of this many [indices](Cell::index), from 0 on, is one square tile.
+    #[doc(hidden)]
     pub const TILE_CELLS: usize = TILE_CELLS;
 
     /// The eight ways to a neighbouring cell as steps in x and y, anticlockwise from the east.

@@ -31,6 +31,7 @@ impl Wall {
     /// The direction of the wall that ends at this one's start, if that corner juts out into the
     /// walkable ground. Otherwise zero.
     #[inline]
+    #[doc(hidden)]
     pub fn jutting_from(&self) -> Vec2 {
         self.jutting_from
     }

@@ -122,10 +122,8 @@ impl Pedestrians {
         itinerary: &Itinerary,
     ) -> Result<u64> {
         let (environment, index) = (self.environment.clone(), self.orders.len());
-        let (at, course) = (
-            environment.plan.admit(at.into())?,
-            itinerary.admit(&environment.plan, &mut self.guide)?,
-        );
+        let (at, course) =
+            (environment.plan.admit(at)?, itinerary.admit(&environment.plan, &mut self.guide)?);
         let home = self.home.map_or_else(|| network.add_coupled(Network::ROOT, "pedestrians"), Ok);
         let home = *self.home.insert(home.map_err(Error::part)?);
         let mut draft = network.add_atomic(home, (index + 1).to_string()).map_err(Error::part)?;

@@ -103,7 +103,8 @@ fn backflow_equals_a_flood_from_every_cell() {
         let in_the_open =
             |&(x, y): &Square| paper.visible((x, y)).count() == 9 && paper.wave((x, y)) > 1;
         for (x, y) in (0..60).flat_map(|x| (0..50).map(move |y| (x, y))).filter(in_the_open) {
-            let ours = field.direction(plan.to_local(grid.centre(y as usize, x as usize))).unwrap();
+            let ours =
+                field.direction(plan.to_local(grid.centre([y as usize, x as usize]))).unwrap();
             let expected = paper.backflow((x, y), limit as i32);
             // Where the paper's vectors lead back and forth, ours are turned.
             let (dx, dy) = (expected.x.signum(), expected.y.signum());

@@ -64,7 +64,7 @@ proptest! {
         let eikonal = Eikonal::default().wall_avoidance(0.5, 0.0).unwrap().costs(grid.clone()).unwrap();
         let field = eikonal.field(&destination(&plan, rectangle(0.0, 0.0, 0.25, 0.25), 0.0));
         for ((row, column), &cells) in swept(&costs).indexed_iter() {
-            let ours = field.distance(plan.to_local(grid.centre(row, column))).map_or(f64::INFINITY, f64::from);
+            let ours = field.distance(plan.to_local(grid.centre([row, column]))).map_or(f64::INFINITY, f64::from);
             prop_assert!(ours == cells || (ours / (0.25 * cells) - 1.0).abs() < 1e-3, "{ours} against {}", 0.25 * cells);
         }
     }

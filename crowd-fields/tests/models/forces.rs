@@ -48,7 +48,7 @@ proptest! {
         largest in prop_oneof![4 => 0.15..0.3, 1 => 0.3..0.6],
         helbing: bool,
     ) {
-        let parameters = if helbing { SocialForceParameters::helbing() } else { SocialForceParameters::default() };
+        let parameters = if helbing { SocialForceParameters::literature() } else { SocialForceParameters::default() };
         let model = || SocialForce::new(parameters).unwrap();
         let fast = after_one_step(model(), seed, count, spread, largest);
         let plain = after_one_step(Plain(model()), seed, count, spread, largest);
@@ -90,7 +90,7 @@ const EAST: Goal = Goal::Along(Vec2::new(1.0, 0.0));
 
 #[test]
 fn forces_follow_helbings_equations() {
-    let force = |people: &[_]| force_on_first(SocialForceParameters::helbing(), people);
+    let force = |people: &[_]| force_on_first(SocialForceParameters::literature(), people);
     let me = ([10.0, 10.0], STILL, Goal::Stand);
     assert_force(force(&[([10.0, 10.0], [0.25, 0.0], EAST)]), 80.0 * 0.75 / 0.5, 0.0);
     assert_force(force(&[me, ([10.56, 10.0], STILL, Goal::Stand)]), -2000.0 * (-2.0f32).exp(), 0.0);
@@ -107,7 +107,7 @@ fn forces_follow_helbings_equations() {
 #[test]
 fn only_forces_under_a_hundredth_of_a_newton_are_dropped() {
     let gap = f64::from(0.08 * (2000.0f32 / 0.0101).ln());
-    let force = |people: &[_]| force_on_first(SocialForceParameters::helbing(), people);
+    let force = |people: &[_]| force_on_first(SocialForceParameters::literature(), people);
     for angle in (0..36).map(|tenth| f64::from(10 * tenth).to_radians()) {
         let other = [10.0 + (0.4 + gap) * angle.cos(), 10.0 + (0.4 + gap) * angle.sin()];
         let force = force(&[([10.0, 10.0], STILL, Goal::Stand), (other, STILL, Goal::Stand)]);
@@ -119,7 +119,7 @@ fn only_forces_under_a_hundredth_of_a_newton_are_dropped() {
 /// Fault 4.
 #[test]
 fn somebody_behind_is_heeded_less() {
-    let mut parameters = SocialForceParameters::helbing();
+    let mut parameters = SocialForceParameters::literature();
     parameters.rear_weight = 0.2;
     let push = |x| {
         let me = ([10.0, 10.0], STILL, EAST);

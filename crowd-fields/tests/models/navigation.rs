@@ -47,14 +47,14 @@ proptest! {
         let grid = Grid::new(open, [0.0, 0.0], cell_size).unwrap();
         let plan = Plan::from_cells(&grid).unwrap();
         let areas = goals.map(|[row, column]| {
-            let (Point { x, y }, half) = (grid.centre(row, column), 0.5 * cell_size);
+            let (Point { x, y }, half) = (grid.centre([row, column]), 0.5 * cell_size);
             rectangle(x - half, y - half, x + half, y + half)
         });
         let destination = Destination::new(&plan, &areas, 0.05).unwrap();
         for navigator in navigators() {
             let route = navigator.route(&destination);
             for ((row, column), &is_reachable) in reachable.indexed_iter() {
-                let at = plan.to_local(grid.centre(row, column)) + stream.direction() * 0.4 * cell_size as f32;
+                let at = plan.to_local(grid.centre([row, column])) + stream.direction() * 0.4 * cell_size as f32;
                 prop_assert_eq!((route.direction(at).is_some(), route.distance(at).is_some()), (is_reachable, is_reachable));
                 if is_reachable {
                     follow(&*route, &destination, at);

@@ -67,7 +67,7 @@ fn door_posts_stop_a_slow_walker_only_in_helbings_own_model() {
     for (width, y) in [(0.45, 3.05), (0.5, 0.5), (0.6, 3.05), (0.6, 5.0), (0.8, 2.0)] {
         assert_empties(through_a_door(width).group(slow(y)), 40.0);
     }
-    let helbing = SocialForce::new(SocialForceParameters::helbing()).unwrap();
+    let helbing = SocialForce::new(SocialForceParameters::literature()).unwrap();
     let mut simulation = through_a_door(0.6).movement(helbing).group(slow(3.05)).build().unwrap();
     simulation.run_until(100.0).unwrap();
     assert!(!simulation.is_finished());

@@ -54,7 +54,7 @@ impl Herd {
         for &(row, column) in &self.cells {
             automaton.add(
                 restless,
-                automaton.fields().space().site_at(grid.centre(row, column))?,
+                automaton.fields().space().site_at(grid.centre([row, column]))?,
                 (),
             )?;
         }

@@ -145,7 +145,7 @@ fn every_step_agrees_in_a_jam_of_people_who_go_both_ways() {
 #[test]
 fn forces_that_reach_far_agree() {
     let gpu = gpu!();
-    let mut parameters = SocialForceParameters::helbing();
+    let mut parameters = SocialForceParameters::literature();
     parameters.repulsion_range = 0.3;
     let movement = || SocialForce::new(parameters).unwrap();
     let builder = || crossing(plain("social force", cluttered()).movement(movement()), 150);

@@ -19,7 +19,7 @@ fn a_force_gives_the_drift_that_newtons_law_does_and_follows_the_hosts_values() 
         let those = near(person.position);
         return vec2f(0.0, 16.0 * f32(those.count) * f32(neighbour(those, 0u).number));
     }";
-    let helbing = SocialForce::new(SocialForceParameters::helbing()).unwrap();
+    let helbing = SocialForce::new(SocialForceParameters::literature()).unwrap();
     for builder in
         [plain("velocity", hall(40.0, 40.0)), plain("velocity", hall(40.0, 40.0)).movement(helbing)]
     {

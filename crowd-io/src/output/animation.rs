@@ -126,7 +126,7 @@ impl GifWriter {
                 .filter(|&(_, at)| centre.distance(at) <= radius);
             disc.for_each(|(pixel, _)| pixels[pixel] = shade);
         }
-        for [x, y] in dots(&format!("{:.1}", frame.number() as f64 / self.frames.rate())) {
+        for [x, y] in dots(&format!("{:.1}", frame.number() as f64 / self.frames.fps())) {
             let (column, row) = (12 + x as usize, view.height + y as usize);
             if column < view.width {
                 pixels[row * view.width + column] = INK;

@@ -151,14 +151,14 @@ impl<'a> Picture<'a> {
     /// # Errors
     /// If the file cannot be written.
     pub fn save(self, path: impl AsRef<Path>) -> Result<()> {
-        write_whole(path, self.to_png()?)
+        write_whole(path, self.into_png()?)
     }
 
     /// The bytes of that file.
     ///
     /// # Errors
     /// If it cannot be encoded.
-    pub fn to_png(self) -> Result<Vec<u8>> {
+    pub fn into_png(self) -> Result<Vec<u8>> {
         to_png(&self.into_image())
     }
 

@@ -35,11 +35,8 @@ impl Observer for Report {
 
 impl Report {
     /// With nothing recorded yet.
-    ///
-    /// # Errors
-    /// None that is known.
-    pub fn new(title: impl Into<String>, plan: &Plan) -> Result<Self> {
-        Ok(Self { title: title.into(), replay: Replay::new(plan)? })
+    pub fn new(title: impl Into<String>, plan: &Plan) -> Self {
+        Self { title: title.into(), replay: Replay::new(plan) }
     }
 
     /// Writes the page. The curves need an [`Egress`] among the [finished](Measurements::finish)
@@ -79,7 +76,7 @@ impl Report {
                 crowding.side()
             ));
             page.picture(
-                &Picture::new(world).with_density(crowding).to_png()?,
+                &Picture::new(world).with_density(crowding).into_png()?,
                 "A map of peak density",
             );
         }

@@ -53,9 +53,9 @@ fn push_long(bytes: &mut Vec<u8>, mut number: u64) {
 }
 
 impl Replay {
-    pub(super) fn new(plan: &Plan) -> crowd_core::Result<Self> {
-        Ok(Self {
-            frames: Frames::new(FPS)?,
+    pub(super) fn new(plan: &Plan) -> Self {
+        Self {
+            frames: Frames::new(FPS).expect("the constant is in range"),
             bounds: plan.bounds(),
             frame_stride: 1,
             people_stride: 1,
@@ -66,7 +66,7 @@ impl Replay {
             grounds: Vec::new(),
             lacks_walls: false,
             toggles: Vec::new(),
-        })
+        }
     }
 
     pub(super) fn interval(&self) -> f64 {

@@ -131,7 +131,7 @@ fn a_report_of_a_long_run_of_10_000_stays_under_20_mb() {
     for id in Vec::from_iter(simulation.world().people().map(|agent| agent.id())) {
         simulation.set_speed(id, 0.01).unwrap();
     }
-    simulation.add_observer(crowd_io::Report::new("<b>", simulation.world().plan()).unwrap());
+    simulation.add_observer(crowd_io::Report::new("<b>", simulation.world().plan()));
     // By then the replay is as full as it gets, for the third time.
     simulation.run_until(158.0).unwrap();
     let (path, nothing) =

@@ -68,7 +68,7 @@ pub(super) struct Floor {
 
 impl Floor {
     pub(super) fn new(plan: &Plan) -> Result<Self> {
-        let terrain = Terrain::of_plan(plan, plan.cellular_radius()).map_err(Error::part)?;
+        let terrain = Terrain::from_plan(plan, plan.cellular_radius()).map_err(Error::part)?;
         let (rows, columns) = terrain.dim();
         let stride = columns + 2 * BORDER;
         let len = stride * (rows + 2 * BORDER);

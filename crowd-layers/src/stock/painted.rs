@@ -60,7 +60,7 @@ impl Layer for Painted {
     }
 
     fn form<'a>(&'a self, plan: &'a Plan) -> Form<'a> {
-        Form::of_ground(|at| self.at(plan, at))
+        Form::from_ground(|at| self.at(plan, at))
     }
 
     fn prepare(&mut self, plan: &Plan) -> Result<()> {

@@ -19,7 +19,7 @@ impl Layer for Obstacles {
     }
 
     fn form<'a>(&'a self, plan: &'a Plan) -> Form<'a> {
-        Form::of_ground(|at| plan.contains(at).into())
+        Form::from_ground(|at| plan.contains(at).into())
     }
 
     fn save(&self) -> Result<Saved> {
@@ -67,7 +67,7 @@ impl Layer for Openness {
     }
 
     fn form<'a>(&'a self, plan: &'a Plan) -> Form<'a> {
-        Form::of_ground(|at| self.at(plan, at))
+        Form::from_ground(|at| self.at(plan, at))
     }
 
     fn save(&self) -> Result<Saved> {

@@ -25,7 +25,7 @@ const RING: usize = 2048;
 /// use crowd_mdp::ndarray::Array2;
 /// use crowd_mdp::{GridPlan, Terrain};
 ///
-/// let terrain = Terrain::of_open(Array2::from_elem((2, 5), true).view())?;
+/// let terrain = Terrain::from_open(Array2::from_elem((2, 5), true).view())?;
 /// let mut plan = GridPlan::new(&terrain, [[0, 4]])?;
 /// assert_eq!(plan.distance([0, 0]), Some(4.0));
 /// plan.set_costs([([0, 2], f32::INFINITY), ([1, 2], f32::INFINITY)])?;

@@ -87,7 +87,7 @@ impl Terrain {
     ///
     /// # Errors
     /// If there are over 200 million cells.
-    pub fn of_open(open: ArrayView2<'_, bool>) -> Result<Self> {
+    pub fn from_open(open: ArrayView2<'_, bool>) -> Result<Self> {
         check_size(open.nrows(), open.ncols())?;
         Self::new(open.mapv(|open| if open { 1.0 } else { f32::INFINITY }).view())
     }
@@ -97,7 +97,7 @@ impl Terrain {
     ///
     /// # Errors
     /// If the plan's bounding box has over 200 million cells.
-    pub fn of_plan(plan: &Plan, radius: f32) -> Result<Self> {
+    pub fn from_plan(plan: &Plan, radius: f32) -> Result<Self> {
         let (raster, passage) = (plan.raster(), Passage::new(plan, radius, |_| true));
         let (columns, rows) = raster.dimensions();
         check_size(rows, columns)?;

@@ -54,7 +54,7 @@ fn stock_parts_take_their_parameters_from_the_checkpoint() -> Result<()> {
         ))
     })?;
     takes_parameters(|| {
-        Ok((Backflow::new(5)?, SocialForce::new(SocialForceParameters::helbing())?))
+        Ok((Backflow::new(5)?, SocialForce::new(SocialForceParameters::literature())?))
     })?;
     takes_parameters(|| {
         Ok((Wavefront::default(), MoveAvoid::new(MoveAvoidParameters::literature())?))

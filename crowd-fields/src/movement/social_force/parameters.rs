@@ -60,7 +60,7 @@ impl Default for SocialForceParameters {
             steering: 450.0,
             fidget: 300.0,
             walls_hold_back: false,
-            ..Self::helbing()
+            ..Self::literature()
         }
     }
 }
@@ -73,7 +73,7 @@ impl SocialForceParameters {
 
     /// The model of Helbing, Farkas and Vicsek (2000) alone: τ = 0.5 s, equal forces from all
     /// sides, walls that hold people back, and no collision field, steering or fidgeting.
-    pub fn helbing() -> Self {
+    pub fn literature() -> Self {
         Self {
             mass: 80.0,
             relaxation_time: 0.5,

@@ -63,11 +63,14 @@ fn paint_ground(in: Ground) -> @location(0) vec4f {
     let own = textureSampleLevel(ground, smoothly, in.share, 0.0);
     // Texels in the walls have no colour and no weight.
     let paint = textureSampleLevel(painting, smoothly, in.share, 0.0);
-    if (own.a < 0.5) != (in.is_top == 1u) {
+    if (own.a < 0.5) != (in.is_top == 1u) || own.r < 0.2 {
         discard;
     }
     let tint = select(vec3f(1.0), paint.rgb / paint.a, paint.a > 0.01);
-    return vec4f(select(own.rgb * tint, vec3f(0.72, 0.74, 0.78), in.is_top == 1u) * in.light, 1.0);
+    // In 3D, tiles of a metre give the floor some depth.
+    let tile = vec2i(floor(frame.bounds.xy + in.share * frame.bounds.zw));
+    let shade = select(1.0, 0.965 - 0.025 * f32((tile.x + tile.y) & 1), frame.matrix[2].w != 0.0);
+    return vec4f(select(own.rgb * tint * shade, vec3f(0.72, 0.74, 0.78), in.is_top == 1u) * in.light, 1.0);
 }
 
 struct Wall {

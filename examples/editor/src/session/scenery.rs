@@ -1,12 +1,14 @@
 //! The ground and the walls, ready to draw.
 
+use std::collections::VecDeque;
+
 use crowd_cli::Scenario;
 use crowd_core::{Bounds, Local, Place, Plan, Vec2, World};
 use crowd_io::Projection;
 use rayon::prelude::*;
 
-/// The ground's image reaches this far beyond the plan, in metres.
-const RIM: f32 = 0.6;
+/// The ground's image reaches at least this far beyond the plan, in metres.
+const RIM: f32 = 0.3;
 
 /// Four bytes or one float for each texel of a box, row by row from the bottom.
 #[derive(Debug)]
@@ -63,6 +65,7 @@ pub struct Scenery {
     /// The box that every image covers.
     pub bounds: Bounds,
     /// The ground's colour. Alpha passes a half at the walls, so they stay sharp between texels.
+    /// What lies outside the building is black.
     pub ground: Image,
     /// In metres.
     pub heights: Image<f32>,
@@ -101,13 +104,13 @@ impl Scenery {
 
     /// The box of a plan's images.
     pub(super) fn bounds_of(plan: &Plan) -> Bounds {
-        plan.bounds().grown(RIM)
+        plan.bounds().grown(RIM + plan.bounds().size().length() / 400.0)
     }
 
     fn new(plan: Plan, projection: Option<Projection>, places: &[Place]) -> Self {
         let bounds = Self::bounds_of(&plan);
         let reach = 2.0 * (bounds.size().x.max(bounds.size().y) / 2048.0).max(0.04);
-        let ground = Image::of(bounds, (0.04, 2048.0), |at| {
+        let mut ground = Image::of(bounds, (0.04, 2048.0), |at| {
             let walls = (plan.free_radius(at) < reach).then(|| plan.walls_near(at, reach));
             let gap = walls
                 .into_iter()
@@ -131,6 +134,7 @@ impl Scenery {
                     as u8,
             ]
         });
+        blacken_outside(&mut ground);
         let heights = Image { size: [2, 2], texels: vec![0.0; 4] };
         Self {
             plan,
@@ -154,5 +158,20 @@ impl Scenery {
         let index = |share: f32, count: u32| ((share * count as f32) as u32).min(count - 1);
         self.heights.texels
             [(index(y / size.y, rows) * columns + index(x / size.x, columns)) as usize]
+    }
+}
+
+/// Floods from a corner, through the texels that are well off the ground.
+fn blacken_outside(Image { size: [columns, _], texels }: &mut Image) {
+    let (columns, mut queue) = (*columns as usize, VecDeque::from([0]));
+    while let Some(index) = queue.pop_front() {
+        for next in [index + 1, index + columns, index.wrapping_sub(1), index.wrapping_sub(columns)]
+        {
+            if let Some(texel) = texels.get_mut(next).filter(|texel| texel[3] == 0 && texel[0] != 0)
+            {
+                *texel = [0; 4];
+                queue.push_back(next);
+            }
+        }
     }
 }

@@ -108,7 +108,7 @@ impl Editor {
             (Vec2::new(response.drag_delta().x, response.drag_delta().y), &mut self.camera);
         if response.hovered() {
             camera.zoom(
-                ui.input(|input| input.zoom_delta() * (input.smooth_scroll_delta.y / 250.0).exp()),
+                ui.input(|input| input.zoom_delta() * (input.smooth_scroll_delta.y / 600.0).exp()),
                 pointer,
             );
         }
@@ -250,7 +250,7 @@ impl Editor {
         if self.selected.is_some() {
             return self.remove_selected();
         }
-        if self.view.scenery.as_ref().is_none_or(|scenery| scenery.plan.admit(at.into()).is_err()) {
+        if self.view.scenery.as_ref().is_none_or(|scenery| scenery.plan.admit(at).is_err()) {
             return;
         }
         let time = (self.view.time * 10.0).floor() / 10.0;

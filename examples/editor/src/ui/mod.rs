@@ -98,7 +98,12 @@ impl Editor {
 
     /// Lays out one frame.
     pub fn show(&mut self, ui: &mut Ui, register: Register<'_>) {
-        self.view = self.session.view();
+        let before = std::mem::replace(&mut self.view, self.session.view());
+        // A click that has found a person was not meant for the shape under it.
+        let number = |view: &View| Some(view.person.as_ref()?.1.first()?.1.clone());
+        if self.view.person.is_some() && number(&self.view) != number(&before) {
+            self.selected = None;
+        }
         let sent = (self.is_playing, self.speed, self.overlay.clone());
         self.take_loaded();
         self.keys(ui);
@@ -190,7 +195,7 @@ impl Editor {
                 let [inner, outer, intensity] =
                     ["hazard.inner", "hazard.outer", "hazard.intensity"]
                         .map(|key| number(key, 1.0));
-                plan.admit(shape.rings[0][0].into()).ok()?;
+                plan.admit(shape.rings[0][0]).ok()?;
                 let hazard =
                     Hazard::new(shape.rings[0][0], inner? as f32, outer? as f32, intensity? as f32)
                         .ok()?;

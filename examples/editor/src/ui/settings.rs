@@ -19,14 +19,8 @@ const MODEL: [(&str, &[&str]); 5] = [
 const FIELDS: [(&str, &str, &str, f64, [f64; 2]); 4] = [
     ("backflow", "model.backflow_iterations", "iterations", 200.0, [1.0, 1000.0]),
     ("social-force", "model.collision.influence_distance", "influence (m)", 0.8, [0.1, 10.0]),
-    ("social-force", "model.collision.least_force", "least force (N)", 5.0, [0.1, 100.0]),
-    (
-        "social-force",
-        "model.collision.greatest_force",
-        "greatest force (N)",
-        100.0,
-        [100.0, 5000.0],
-    ),
+    ("social-force", "model.collision.least_force", "least (N)", 5.0, [0.1, 100.0]),
+    ("social-force", "model.collision.greatest_force", "greatest (N)", 100.0, [100.0, 5000.0]),
 ];
 
 pub(super) fn heading(ui: &mut Ui, text: &str) {
