@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use crowd_core::{Point, Polygon};
-use crowd_io::{Drawing, PlanReader, Start, Text};
+use crowd_io::{Drawing, PlanReader, Role, Start, Text, Unit};
 use toml_edit::{DocumentMut, InlineTable, Table, Value};
 
 use super::Contents;
@@ -11,6 +11,36 @@ use super::tables::{self, number};
 
 /// A plan with more corners stays in its file, and is only drawn over.
 const CORNER_LIMIT: usize = 20_000;
+
+/// How to read a plan that does not say enough itself.
+#[derive(Clone, Debug, Default)]
+pub struct Reading {
+    /// Its unit, unless that is the file's own.
+    pub unit: Option<Unit>,
+    /// For each of [`Role::NAMED`], the DXF layers that have it, with commas between.
+    pub layers: [String; 5],
+}
+
+impl Reading {
+    /// The reader, and the same as a `[plan]`.
+    fn of(&self, path: &Path) -> (PlanReader, Table) {
+        let mut reader = self.unit.into_iter().fold(PlanReader::new(), PlanReader::unit);
+        let mut table =
+            Table::from_iter([("file", &*path.file_name().unwrap_or_default().to_string_lossy())]);
+        tables::set(&mut table, "units", self.unit.map(|unit| unit.to_string().into()));
+        for ((role, key), names) in
+            Role::NAMED.into_iter().zip(&self.layers).filter(|(_, names)| !names.trim().is_empty())
+        {
+            reader = names.split(',').fold(reader, |reader, name| reader.layer(role, name.trim()));
+            tables::set(
+                &mut table,
+                &format!("layers.{key}"),
+                Some(names.split(',').map(str::trim).collect()),
+            );
+        }
+        (reader, table)
+    }
+}
 
 impl Contents {
     /// The scene that the editor opens on.
@@ -25,7 +55,7 @@ impl Contents {
     ///
     /// # Errors
     /// If the file cannot be read or is malformed. A scenario's other faults show when it is loaded.
-    pub fn open(path: &Path) -> Result<(Self, Vec<String>), String> {
+    pub fn open(path: &Path, reading: &Reading) -> Result<(Self, Vec<String>), String> {
         let path = std::path::absolute(path).map_err(|cause| cause.to_string())?;
         let (folder, ending) = (
             path.parent().unwrap_or(&path).to_owned(),
@@ -36,22 +66,21 @@ impl Contents {
             let toml: DocumentMut =
                 text.contents.parse().map_err(|error| format!("{}: {error}", path.display()))?;
             return Ok((
-                Self { saved: Some((path, toml.to_string())), toml, folder },
+                Self { saved: Some((path, toml.to_string())), toml, folder, drawing: 0 },
                 Vec::from_iter(text.warning),
             ));
         }
-        let drawing = PlanReader::new().read_drawing(&path).map_err(|error| error.to_string())?;
+        let (reader, table) = reading.of(&path);
+        let drawing = reader.read_drawing(&path).map_err(|error| error.to_string())?;
         if let Some(toml) = editable(&drawing).filter(|_| ending != "png" && ending != "map") {
             return Ok((
-                Self { toml, folder, saved: None },
+                Self { toml, folder, ..Self::default() },
                 drawing.warnings.iter().map(ToString::to_string).collect(),
             ));
         }
         let mut toml = DocumentMut::new();
-        toml["plan"] =
-            Table::from_iter([("file", &*path.file_name().unwrap_or_default().to_string_lossy())])
-                .into();
-        Ok((Self { toml, folder, saved: None }, Vec::new()))
+        toml["plan"] = table.into();
+        Ok((Self { toml, folder, ..Self::default() }, Vec::new()))
     }
 }
 

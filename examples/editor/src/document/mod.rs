@@ -8,7 +8,9 @@ use std::path::{Path, PathBuf};
 
 use crowd_cli::ScenarioFile;
 use crowd_io::Projection;
+pub use import::Reading;
 pub use shape::{Corner, Form, Kind, Shape, ShapeId};
+pub use tables::{as_number, number};
 use toml_edit::{DocumentMut, Item, Value};
 
 const UNDO_LIMIT: usize = 500;
@@ -24,6 +26,8 @@ pub struct Contents {
     folder: PathBuf,
     /// Where it is saved, and its text at that time.
     saved: Option<(PathBuf, String)>,
+    /// The states of one drawing share this, and are saved to one file.
+    drawing: usize,
 }
 
 /// The contents, their shapes, and their history.
@@ -37,6 +41,7 @@ pub struct Document {
     earlier: Vec<Contents>,
     /// Whether the next edit joins the last one, as one step to undo.
     is_in_gesture: bool,
+    drawings: usize,
 }
 
 impl Document {
@@ -107,7 +112,9 @@ impl Document {
     /// Takes other contents. That can be undone too.
     pub fn replace(&mut self, contents: Contents) {
         self.end_gesture();
-        self.edit(|own| *own = contents);
+        self.drawings += 1;
+        let drawing = self.drawings;
+        self.edit(|own| *own = Contents { drawing, ..contents });
     }
 
     /// Whether there is anything to undo, and to redo.
@@ -175,13 +182,9 @@ impl Document {
             );
         }
         crowd_io::write_whole(&path, toml.to_string()).map_err(|error| error.to_string())?;
-        // The earlier states of this file are saved there from now on too.
-        let (old, saved) = (self.path().map(Path::to_owned), Some((path, self.text.clone())));
-        let earlier = self.earlier.iter_mut().rev().take_while(|own| {
-            old.is_some() && own.saved.as_ref().map(|saved| &saved.0) == old.as_ref()
-        });
-        earlier.for_each(|own| own.saved.clone_from(&saved));
-        self.now.saved = saved;
+        let (drawing, saved) = (self.now.drawing, Some((path, self.text.clone())));
+        let states = self.earlier.iter_mut().chain(&mut self.undone).chain([&mut self.now]);
+        states.filter(|own| own.drawing == drawing).for_each(|own| own.saved.clone_from(&saved));
         Ok(())
     }
 }
@@ -278,5 +281,3 @@ impl Document {
         lines
     }
 }
-
-pub use tables::{as_number, number};

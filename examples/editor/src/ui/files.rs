@@ -4,12 +4,13 @@ use std::path::{Path, PathBuf};
 use std::thread::JoinHandle;
 use std::time::Instant;
 
+use crowd_io::{Role, Unit};
 use eframe::egui::{Id, Key, Modal, ScrollArea, TextEdit, Ui, ViewportCommand};
 use glam::DVec2;
 
 use super::canvas::Tool;
 use super::{Editor, backdrop};
-use crate::document::Contents;
+use crate::document::{Contents, Reading};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Purpose {
@@ -27,6 +28,7 @@ pub(super) struct Files {
     /// That folder's folders and fitting files.
     listing: Option<Vec<String>>,
     reading: Option<(Instant, JoinHandle<Opened>)>,
+    how: Reading,
     message: Option<String>,
     /// Whether the user is being asked about closing, or has agreed to it.
     closing: Option<bool>,
@@ -34,7 +36,9 @@ pub(super) struct Files {
 
 impl Files {
     pub(super) fn start_reading(&mut self, path: PathBuf) {
-        self.reading = Some((Instant::now(), std::thread::spawn(move || Contents::open(&path))));
+        let how = std::mem::take(&mut self.how);
+        self.reading =
+            Some((Instant::now(), std::thread::spawn(move || Contents::open(&path, &how))));
     }
 
     pub(super) fn reading_since(&self) -> Option<Instant> {
@@ -69,6 +73,18 @@ fn listing(folder: &Path, purpose: Purpose) -> Vec<String> {
     }));
     names.sort_by_key(|name| (!name.ends_with('/'), name.to_lowercase()));
     ["../".to_owned()].into_iter().chain(names.into_iter().take(2000)).collect()
+}
+
+fn ask_how(ui: &mut Ui, how: &mut Reading) {
+    ui.horizontal(|ui| {
+        ui.selectable_value(&mut how.unit, None, "the file's own");
+        for unit in [Unit::Metres, Unit::Centimetres, Unit::Millimetres, Unit::Inches, Unit::Feet] {
+            ui.selectable_value(&mut how.unit, Some(unit), unit.to_string());
+        }
+    });
+    for ((_, role), names) in Role::NAMED.into_iter().zip(&mut how.layers) {
+        ui.add(TextEdit::singleline(names).hint_text(format!("the layers with the {role}")));
+    }
 }
 
 impl Editor {
@@ -175,7 +191,12 @@ impl Editor {
             );
             let replaces = purpose == Purpose::Save && path(&name).is_file();
             is_done |= ui.input(|input| input.key_pressed(Key::Enter)) && !replaces;
-            field.request_focus();
+            if ui.memory(|memory| memory.focused().is_none()) {
+                field.request_focus();
+            }
+            if purpose == Purpose::Open {
+                ui.collapsing("Unit and DXF layers", |ui| ask_how(ui, &mut self.files.how));
+            }
             ui.horizontal(|ui| {
                 is_done |= ui
                     .button(if replaces {

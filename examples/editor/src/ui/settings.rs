@@ -97,6 +97,30 @@ impl Editor {
         if ui.checkbox(&mut weighs, "routes weigh congestion").changed() {
             self.document.set("model.congestion", weighs.then_some(true.into()));
         }
+        let file = self
+            .document
+            .get("plan.file")
+            .and_then(|file| file.as_str())
+            .unwrap_or_default()
+            .to_lowercase();
+        if let Some((_, usual)) =
+            [(".png", 0.1), (".map", 1.0)].into_iter().find(|own| file.ends_with(own.0))
+        {
+            let mut side = self.document.get("plan.cell_size").and_then(as_number).unwrap_or(usual);
+            if ui
+                .add(
+                    DragValue::new(&mut side)
+                        .range(0.005..=10.0)
+                        .speed(0.002)
+                        .prefix("a pixel of the plan is ")
+                        .suffix(" m"),
+                )
+                .changed()
+            {
+                self.document.set("plan.cell_size", Some(number(side)));
+                self.needs_fit = true;
+            }
+        }
         let chosen = [self.choice(MODEL[0]), self.choice(MODEL[1])];
         for (needs, key, label, usual, [least, most]) in
             FIELDS.into_iter().filter(|field| chosen.iter().any(|own| own == field.0))

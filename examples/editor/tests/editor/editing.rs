@@ -1,7 +1,11 @@
 use std::fs;
 
 use crowd_cli::ScenarioFile;
-use crowd_editor::document::{Contents, Document, Form, Kind};
+use crowd_editor::document::{Contents, Document, Form, Kind, Reading};
+
+fn opened(path: &std::path::Path) -> Document {
+    Document::new(Contents::open(path, &Reading::default()).unwrap().0)
+}
 
 fn drawn() -> Document {
     let mut document = Document::default();
@@ -35,11 +39,13 @@ fn a_drawing_runs_and_opens_again_as_it_was() {
     assert!(
         (world.plan().area() - (60.0 + 12.0 - 0.6)).abs() < 1e-4 && world.counts().exited == 20
     );
-    let again = Document::new(Contents::open(&path).unwrap().0);
+    let again = opened(&path);
     assert_eq!(
         (again.text(), again.shapes(), document.is_unsaved()),
         (document.text(), document.shapes(), false)
     );
+    document.undo();
+    assert!(document.is_unsaved() && document.path() == Some(&*path));
 }
 
 #[test]
@@ -73,7 +79,7 @@ fn comments_other_keys_and_other_files_are_kept() {
     let [here, there] = [(); 2].map(|()| tempfile::tempdir().unwrap());
     fs::write(here.path().join("s.toml"), text).unwrap();
     fs::write(here.path().join("p.wkt"), "POLYGON ((0 0, 9 0, 9 9, 0 9))").unwrap();
-    let mut document = Document::new(Contents::open(&here.path().join("s.toml")).unwrap().0);
+    let mut document = opened(&here.path().join("s.toml"));
     document.set_property((Kind::Group, 0), "count", Some(5.into()));
     document.save(&here.path().join("s.toml")).unwrap();
     assert_eq!(fs::read_to_string(here.path().join("s.toml")).unwrap(), text.replace("= 3", "= 5"));
@@ -121,7 +127,7 @@ fn a_plan_opens_as_shapes_with_its_exits_and_people() {
         {"type": "LineString", "properties": {"role": "exit"}, "coordinates": [[212, 3], [212, 5]]},
         {"type": "Polygon", "properties": {"role": "start", "count": 5}, "coordinates": [[[200, 0], [202, 0], [202, 2], [200, 2]]]}]}"#;
     fs::write(folder.path().join("p.geojson"), plan).unwrap();
-    let document = Document::new(Contents::open(&folder.path().join("p.geojson")).unwrap().0);
+    let document = opened(&folder.path().join("p.geojson"));
     assert!(document.shapes().iter().map(|shape| shape.id.0).eq([
         Kind::Room,
         Kind::Wall,
@@ -130,4 +136,22 @@ fn a_plan_opens_as_shapes_with_its_exits_and_people() {
     ]));
     let simulation = document.file().load().unwrap().simulation;
     assert_eq!((simulation.world().plan().area(), simulation.world().counts().present), (94.0, 5));
+}
+
+#[test]
+fn a_drawing_opens_with_the_layers_and_unit_that_are_given() {
+    let folder = tempfile::tempdir().unwrap();
+    let (path, mut reading) = (
+        folder.path().join("p.dxf"),
+        Reading { unit: Some(crowd_io::Unit::Centimetres), ..Reading::default() },
+    );
+    fs::write(
+        &path,
+        "0 SECTION 2 ENTITIES 0 LWPOLYLINE 8 Floor 70 1 10 0 20 0 10 900 20 0 10 0 20 400 0 ENDSEC"
+            .replace(' ', "\n"),
+    )
+    .unwrap();
+    assert!(Contents::open(&path, &reading).unwrap_err().contains("\"Floor\""));
+    reading.layers[0] = "floor".into();
+    assert_eq!(Document::new(Contents::open(&path, &reading).unwrap().0).shapes()[0].size(), 18.0);
 }
