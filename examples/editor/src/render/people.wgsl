@@ -107,11 +107,11 @@ fn paint_figure(in: Figure) -> Painted {
     let has_limbs = in.foot.w > LIMBS_FROM;
     let skin = vec3f(0.87, 0.72, 0.60);
     var hit = nearer(Hit(MISS, vec3f(), vec3f()), origin, way, vec3f(0.0, 0.0, 1.58), vec3f(0.0, 0.0, 1.61), 0.11, skin);
-    hit = nearer(hit, origin, way, vec3f(0.0, 0.0, select(0.2, 0.95, has_limbs)), vec3f(0.0, 0.0, 1.29), 0.17, in.colour);
+    hit = nearer(hit, origin, way, vec3f(0.0, 0.0, select(0.2, 0.95, has_limbs)), vec3f(0.0, 0.0, 1.31), 0.14, in.colour);
     for (var side = select(3.0, -1.0, has_limbs); side < 2.0; side += 2.0) {
         let swing = side * in.pose.z;
-        hit = nearer(hit, origin, way, vec3f(0.0, 0.085 * side, 0.85), vec3f(swing, 0.085 * side, 0.08), 0.075, vec3f(0.25, 0.27, 0.33));
-        hit = nearer(hit, origin, way, vec3f(0.0, 0.2 * side, 1.35), vec3f(-0.8 * swing, 0.24 * side, 0.82), 0.05, in.colour);
+        hit = nearer(hit, origin, way, vec3f(0.0, 0.07 * side, 0.85), vec3f(swing, 0.07 * side, 0.08), 0.065, vec3f(0.25, 0.27, 0.33));
+        hit = nearer(hit, origin, way, vec3f(0.0, 0.15 * side, 1.36), vec3f(-0.8 * swing, 0.16 * side, 0.82), 0.04, in.colour);
     }
     if hit.along == MISS {
         discard;

@@ -9,9 +9,9 @@ use crowd_situations::Situations;
 
 use super::scenery::{Image, Scenery, lattice};
 
-/// The scale's colours, from 0 up.
+/// The scale's colours, from 0 up. They are pale, so that people show on them.
 pub const HEAT: [[u8; 3]; 5] =
-    [[255, 255, 255], [250, 225, 120], [245, 150, 55], [210, 50, 40], [95, 10, 40]];
+    [[255, 255, 255], [253, 243, 190], [252, 213, 160], [240, 170, 165], [185, 140, 185]];
 const TINTS: [[u8; 3]; 8] = [
     [255, 220, 160],
     [185, 230, 195],

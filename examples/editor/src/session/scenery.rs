@@ -79,20 +79,9 @@ impl Scenery {
         let world = scenario.simulation.world();
         let mut scenery = Self::new(world.plan().clone(), scenario.projection, world.places());
         if !world.is_level() {
-            // In a wall, the height is that of the ground beside it.
-            let (plan, reach) = (world.plan(), scenery.bounds.size().length() / 100.0);
-            let footing = |at| {
-                if plan.contains(at) {
-                    at
-                } else {
-                    plan.walls_near(at, reach.min(2.0))
-                        .map(|wall| wall.segment().offset_to(at))
-                        .min_by(|a, b| a.length().total_cmp(&b.length()))
-                        .map_or(at, |way| at + way + way.unit() * 0.01)
-                }
-            };
-            scenery.heights =
-                Image::of(scenery.bounds, (0.2, 256.0), |at| world.height(footing(at)));
+            scenery.heights = Image::of(scenery.bounds, (0.2, 256.0), |at| {
+                world.height(footing(world.plan(), at))
+            });
         }
         scenery
     }
@@ -174,4 +163,17 @@ fn blacken_outside(Image { size: [columns, _], texels }: &mut Image) {
             }
         }
     }
+}
+
+/// `at`, or in a wall the nearest spot of ground.
+fn footing(plan: &Plan, at: Local) -> Local {
+    let walls = (!plan.contains(at)).then(|| plan.walls_near(at, 2.0)).into_iter().flatten();
+    let nearest =
+        walls.map(|wall| wall.segment()).min_by(|a, b| a.distance(at).total_cmp(&b.distance(at)));
+    nearest.map_or(at, |wall| {
+        // A little inwards, and clear of the corners.
+        let on_wall = at + wall.offset_to(at);
+        on_wall
+            + ((wall.start + wall.span() * 0.5 - on_wall).unit() + wall.span().unit().left()) * 0.02
+    })
 }

@@ -3,6 +3,7 @@
 use std::io::Write;
 use std::time::{Duration, Instant};
 
+use crowd_editor::session::Crowd;
 use crowd_editor::ui::Editor;
 use crowd_gpu::{Gpu, wgpu};
 use eframe::egui::{self, Event, Key, PointerButton, Pos2, pos2, vec2};
@@ -204,25 +205,46 @@ fn a_new_user_draws_a_room_drops_a_fire_and_saves() {
 #[test]
 fn people_show_in_both_views_on_both_backends_and_an_avatar_walks() {
     let Some(mut user) = User::new() else { return };
-    user.draw("Avatar", [29.0, 10.0], [29.0, 10.0]);
-    user.until(|user| user.editor.view.avatar.is_some());
-    let start = user.editor.view.avatar.unwrap();
-    user.key(Key::ArrowUp, true);
-    user.until(|user| user.editor.view.avatar.unwrap().y > start.y + 0.5);
-    user.key(Key::ArrowUp, false);
     user.press("nothing");
     user.press("way to south");
     user.until(|user| user.sees("metres to go"));
     for backend in ["cpu", "gpu"] {
         user.press("cpu");
         user.press(backend);
+        user.until(|user| user.editor.view.crowd.is_some());
+        user.draw("Avatar", [12.0, 10.0], [12.0, 10.0]);
+        user.until(|user| user.editor.view.avatar.is_some());
+        let start = user.editor.view.avatar.unwrap();
+        user.key(Key::ArrowUp, true);
+        user.until(|user| user.editor.view.avatar.unwrap().y > start.y + 0.5);
+        user.key(Key::ArrowUp, false);
         for view in ["3D", "Plan"] {
             user.press(view);
             user.until(|user| user.editor.view.time > 0.5 && user.walkers() > 300);
         }
-        assert_eq!(
-            matches!(user.editor.view.crowd, Some(crowd_editor::session::Crowd::OnDevice(..))),
-            backend == "gpu"
-        );
+        assert_eq!(matches!(user.editor.view.crowd, Some(Crowd::OnDevice(..))), backend == "gpu");
     }
+}
+
+#[test]
+fn people_follow_the_avatar_and_closing_an_exit_does_not_restart() {
+    let Some(mut user) = User::new() else { return };
+    user.draw("Avatar", [20.0, 5.0], [20.0, 5.0]);
+    user.press("people follow the avatar");
+    let loads = user.editor.view.loads;
+    user.press("east is open");
+    user.until(|user| user.editor.view.time > 8.0);
+    let (Some(Crowd::Copied(rows)), Some(avatar)) =
+        (&user.editor.view.crowd, user.editor.view.avatar)
+    else {
+        panic!()
+    };
+    let round_it = rows[..rows.len() / 2].iter().filter(|row| {
+        (row[0] - avatar.x).hypot(row[1] - avatar.y) < 2.5 && row[2].hypot(row[3]) < 0.3
+    });
+    assert!(
+        round_it.count() > 10
+            && user.editor.view.loads == loads
+            && user.editor.document.text().contains("open = false")
+    );
 }
