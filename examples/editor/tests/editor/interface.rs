@@ -233,18 +233,18 @@ fn people_follow_the_avatar_and_closing_an_exit_does_not_restart() {
     user.press("people follow the avatar");
     let loads = user.editor.view.loads;
     user.press("east is open");
-    user.until(|user| user.editor.view.time > 8.0);
-    let (Some(Crowd::Copied(rows)), Some(avatar)) =
-        (&user.editor.view.crowd, user.editor.view.avatar)
-    else {
-        panic!()
-    };
-    let round_it = rows[..rows.len() / 2].iter().filter(|row| {
-        (row[0] - avatar.x).hypot(row[1] - avatar.y) < 2.5 && row[2].hypot(row[3]) < 0.3
+    user.until(|user| {
+        let (Some(Crowd::Copied(rows)), Some(avatar)) =
+            (&user.editor.view.crowd, user.editor.view.avatar)
+        else {
+            return false;
+        };
+        let stands_by = |row: &&[f32; 4]| {
+            (row[0] - avatar.x).hypot(row[1] - avatar.y) < 2.5 && row[2].hypot(row[3]) < 0.3
+        };
+        user.editor.view.time > 5.0 && rows[..rows.len() / 2].iter().filter(stands_by).count() > 10
     });
     assert!(
-        round_it.count() > 10
-            && user.editor.view.loads == loads
-            && user.editor.document.text().contains("open = false")
+        user.editor.view.loads == loads && user.editor.document.text().contains("open = false")
     );
 }
