@@ -163,14 +163,12 @@ impl Sweep {
         let mut journal = self.folder.as_deref().map(Journal::open).transpose()?;
         let (prints, first_seed, seeds) =
             (job::fingerprints(&files), self.file.present_seed(), self.seeds as usize);
-        let job = |index: usize| Job {
-            index,
-            seed: first_seed.wrapping_add((index % seeds) as u64),
-            fingerprint: prints[index / seeds],
-            file: files[index / seeds].clone(),
-        };
         let key =
             |index: usize| (prints[index / seeds], first_seed.wrapping_add((index % seeds) as u64));
+        let job = |index: usize| {
+            let (fingerprint, seed) = key(index);
+            Job { index, seed, fingerprint, file: files[index / seeds].clone() }
+        };
 
         let known = |index| journal.as_ref().and_then(|journal| journal.get(key(index))).map(Ok);
         let mut outcomes = Vec::from_iter((0..files.len() * seeds).map(known));

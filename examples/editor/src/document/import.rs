@@ -72,7 +72,8 @@ impl Contents {
         }
         let (reader, table) = reading.of(&path);
         let drawing = reader.read_drawing(&path).map_err(|error| error.to_string())?;
-        if let Some(toml) = editable(&drawing).filter(|_| ending != "png" && ending != "map") {
+        let is_cells = ending == "png" || ending == "map";
+        if !is_cells && let Some(toml) = editable(&drawing) {
             return Ok((
                 Self { toml, folder, ..Self::default() },
                 drawing.warnings.iter().map(ToString::to_string).collect(),
