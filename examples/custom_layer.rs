@@ -5,7 +5,7 @@
 use std::error::Error;
 use std::path::{Path, PathBuf};
 
-use crowd_core::{Builder, Group, Plan, Point, Polygon, Simulation};
+use crowd_core::{Group, Plan, Point, Polygon, Simulation, SimulationBuilder};
 use crowd_fields::{Eikonal, SocialForce};
 use crowd_io::Tracks;
 use crowd_layers::{Layer, Layered, Layers, Spot, Steered};
@@ -25,7 +25,11 @@ impl Layer for Spray {
 }
 
 /// The seconds that people spend well inside the spray, in all.
-fn soaking(name: &str, builder: Builder, pictures: Option<&Path>) -> Result<f64, Box<dyn Error>> {
+fn soaking(
+    name: &str,
+    builder: SimulationBuilder,
+    pictures: Option<&Path>,
+) -> Result<f64, Box<dyn Error>> {
     let mut simulation = builder
         .exit("east", Polygon::rectangle(29.0, 0.0, 30.0, 12.0)?)
         .group(Group::within(Polygon::rectangle(0.0, 0.0, 10.0, 12.0)?, 80))
@@ -53,7 +57,7 @@ fn compare(pictures: Option<&Path>) -> Result<(), Box<dyn Error>> {
     let plan = Plan::new([Polygon::rectangle(0.0, 0.0, 30.0, 12.0)?])?;
     let on_cells =
         |layers| Simulation::builder(plan.clone(), Planner::default(), Layered::new(layers));
-    let continuous = Steered::new(SocialForce::default(), Layers::default().with("spray", Spray));
+    let continuous = Steered::new(SocialForce::default(), Layers::empty().with("spray", Spray));
 
     let heedless = soaking("heedless", on_cells(Layers::standard()), pictures)?;
     let hopping = soaking("cells", on_cells(Layers::standard().with("spray", Spray)), pictures)?;

@@ -23,7 +23,7 @@ fn as_devs_models(speeds: &[f64], resolution: f64) -> Result<[Vec<f64>; 2]> {
     let [events, steps] = both_forms(resolution, FASTEST)?.map(|form| -> Result<_> {
         let activity = Wanderers::new(200.0, speeds, form, Activity::new(DURATION, 200.0)?)?
             .run_until(DURATION)?;
-        Ok(activity.by_agent().map(|(_, tally)| tally.decisions as f64).collect())
+        Ok(activity.by_person().map(|(_, tally)| tally.decisions as f64).collect())
     });
     Ok([events?, steps?])
 }

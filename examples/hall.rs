@@ -104,7 +104,7 @@ fn compare(pictures: Option<&Path>) -> Result<(), Box<dyn Error>> {
 
     // As in the paper, the outer radius is four times the inner, and the intensity is 1.
     for (name, timing) in [("mdp-fire", Timing::Mdp), ("smdp-fire", Timing::Smdp)] {
-        let fire = Hazard::new([68.5 * CELL; 2], 3.0, 12.0, 1.0)?.during(2.0, f64::INFINITY)?;
+        let fire = Hazard::new([68.5 * CELL; 2], 3.0, 12.0, 1.0)?.during(2.0..f64::INFINITY)?;
         let (_, counts) = run(name, timing, Layers::standard().with("fire", fire), pictures)?;
         assert!(counts.immobilised > 0 && counts.exited + counts.immobilised == 500);
     }

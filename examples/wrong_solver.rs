@@ -1,7 +1,7 @@
 //! The laws of `crowd_mdp::testing` catch a solver that is subtly wrong, and shrink the case.
 
 use crowd_mdp::testing::{check_solver, smdps};
-use crowd_mdp::{Model, Solution, Status, Table};
+use crowd_mdp::{Convergence, Model, Solution, Table};
 use proptest::test_runner::{Config, RngSeed, TestError, TestRunner};
 
 /// Value iteration that stops when `change` of a sweep's differences is small.
@@ -15,10 +15,10 @@ fn solve(model: &Model, change: fn(f64) -> f64) -> Solution {
             values[state] = value;
         }
         if most < 1e-10 {
-            return Solution::new(model, values, sweep, Status::Converged);
+            return Solution::new(model, values, sweep, Convergence::Converged);
         }
     }
-    Solution::new(model, values, 100_000, Status::OutOfIterations)
+    Solution::new(model, values, 100_000, Convergence::OutOfIterations)
 }
 
 fn test(change: fn(f64) -> f64) -> Result<(), TestError<Table>> {

@@ -1,6 +1,6 @@
 //! The event clock beside the fixed one at equal position error, on 100,000 people and two threads.
 
-use crowd_core::{Builder, FixedClock, Group, Profile, Simulation};
+use crowd_core::{FixedClock, Group, Profile, Simulation, SimulationBuilder};
 use crowd_des::{EventClock, MoveAvoid, fair_space_resolution};
 use crowd_fields::Velocity;
 use crowd_layers::Layered;
@@ -29,7 +29,10 @@ pub fn others() -> Result {
 }
 
 /// Each crowd has a percentage who walk and one who creep. The rest wait, and all are mixed evenly.
-fn compare(crowds: &[[usize; 2]], with_movement: fn(Builder) -> Builder) -> Result {
+fn compare(
+    crowds: &[[usize; 2]],
+    with_movement: fn(SimulationBuilder) -> SimulationBuilder,
+) -> Result {
     let (hall, pool) = (Hall::new(PEOPLE as f64, None)?, pool(2)?);
     let resolution = fair_space_resolution(DT, WALKING)?;
     println!(

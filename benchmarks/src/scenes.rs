@@ -1,7 +1,7 @@
 //! The scenes that benchmarks share.
 
 use crowd_core::ndarray::{Array2, s};
-use crowd_core::{Builder, Group, Plan, Polygon, Purpose, Simulation, Stream};
+use crowd_core::{Group, Plan, Polygon, Purpose, Simulation, SimulationBuilder, Stream};
 use crowd_fields::{Eikonal, SocialForce};
 
 use crate::{Result, timed};
@@ -28,7 +28,7 @@ impl Hall {
     }
 
     /// The social force model, and nobody yet.
-    pub fn builder(&self) -> Builder {
+    pub fn builder(&self) -> SimulationBuilder {
         Simulation::builder(self.plan.clone(), Eikonal::default(), SocialForce::default())
             .exit("east", self.exit.clone())
     }

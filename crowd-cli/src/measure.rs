@@ -69,7 +69,7 @@ pub(crate) fn measure(options: &Options) -> Result<String, Failure> {
     reader = options.unit.into_iter().fold(reader, TrajectoryReader::unit);
     let recording = reader.read(&options.trajectories).map_err(Failure::bad_input)?;
     let measurements = Measurements::new(recording.fps())
-        .and_then(|all| options.window.into_iter().try_fold(all, Measurements::speed_window));
+        .and_then(|all| options.window.into_iter().try_fold(all, Measurements::with_speed_window));
     let mut measurements =
         with_overall(measurements.map_err(Failure::bad_input)?, Crowding::default());
     for (number, line) in (1..).zip(&options.line) {

@@ -127,7 +127,7 @@ fn with_stock_parts(checkpoint: &Checkpoint) -> Result<Restorer<'_>> {
     }
     fn either<M: Movement + Default>(checkpoint: &Checkpoint) -> Option<Restorer<'_>> {
         with(checkpoint, M::default())
-            .or_else(|| with(checkpoint, Steered::new(M::default(), Layers::default())))
+            .or_else(|| with(checkpoint, Steered::new(M::default(), Layers::empty())))
     }
     let restorer = either::<Velocity>(checkpoint)
         .or_else(|| either::<SocialForce>(checkpoint))

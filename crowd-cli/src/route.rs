@@ -81,9 +81,10 @@ fn on_grid(
             .map(|(column, row)| [row, column])
     };
     let (Some(from), Some(to)) = (square(from), square(to)) else { return Ok(None) };
-    let route: Vec<_> = GridPlan::new(&Terrain::from_plan(plan, radius)?.timing(timing), [to])?
-        .route(from)
-        .collect();
+    let route: Vec<_> =
+        GridPlan::new(&Terrain::from_plan(plan, radius)?.with_timing(timing), [to])?
+            .route(from)
+            .collect();
     let diagonals = route
         .windows(2)
         .filter(|step| step[0][0] != step[1][0] && step[0][1] != step[1][1])
@@ -107,7 +108,7 @@ fn in_field(
     let destination = Destination::new(plan, [&dot], options.radius)?;
     let mut navigator = options
         .navigation
-        .navigator(Eikonal::default().wall_avoidance(0.5, 0.0)?, Backflow::default());
+        .navigator(Eikonal::default().with_wall_avoidance(0.5, 0.0)?, Backflow::default());
     navigator.prepare(plan)?;
     let Some(mut track) = walk(&*navigator.route(&destination), &destination, from) else {
         return Ok(None);

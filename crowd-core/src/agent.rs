@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::world::Detour;
+use crate::world::Detours;
 use crate::{AgentData, AgentId, Goal, Local, Point, Purpose, Route, Status, Stream, Vec2, World};
 
 /// One person, as it is now.
@@ -101,10 +101,10 @@ impl<'a> Agent<'a> {
         self.world.agents.record(self.row).goal
     }
 
-    /// The unit or zero vector of its [detour](crate::Orders::set_detour), if it is on one.
+    /// The unit or zero vector of the [detour](crate::Orders::set_detour) that it is on, if any.
     #[inline]
     pub fn detour(&self) -> Option<Vec2> {
-        self.data::<Detour>()?.0
+        self.data::<Detours>()?.prevailing()
     }
 
     /// The way that it walks with no route: that of its detour, or else of [`Goal::Along`].

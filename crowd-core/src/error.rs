@@ -83,7 +83,7 @@ pub enum Error {
     #[non_exhaustive]
     NotAStop { name: String },
 
-    /// The obstacle has been removed, or belongs to another simulation.
+    /// The obstacle has been removed.
     #[error("the obstacle is not in the simulation")]
     UnknownObstacle,
 
@@ -92,7 +92,7 @@ pub enum Error {
     #[non_exhaustive]
     DuplicatePlace { name: String },
 
-    /// The person has left, or belongs to another simulation.
+    /// The person has left.
     #[error("person {id} is not in the simulation")]
     #[non_exhaustive]
     UnknownAgent { id: AgentId },
@@ -117,6 +117,7 @@ pub enum Error {
 
     /// An event clock was given a movement that [cannot run on it](crate::Movement::needs_fixed_clock).
     #[error("the movement needs the fixed clock: {reason}")]
+    #[non_exhaustive]
     NeedsFixedClock { reason: String },
 
     /// A [`Backend`](crate::Backend) was given a clock with no fixed [interval](crate::Clock::interval).
@@ -156,8 +157,13 @@ impl Error {
     }
 
     /// For a part that has not opted in to checkpoints. `remedy` names the item with which it can.
-    pub fn unsaved(part: String, remedy: &'static str) -> Self {
-        Self::Unsaved { part, remedy }
+    pub fn unsaved(part: impl Into<String>, remedy: &'static str) -> Self {
+        Self::Unsaved { part: part.into(), remedy }
+    }
+
+    /// For a clock that cannot run a movement, with the movement's [reason](crate::Movement::needs_fixed_clock).
+    pub fn needs_fixed_clock(reason: impl Into<String>) -> Self {
+        Self::NeedsFixedClock { reason: reason.into() }
     }
 
     /// For saved state in which `what` makes no sense.

@@ -64,6 +64,7 @@
 mod agent;
 mod agents;
 mod audit;
+#[doc(hidden)]
 pub mod backend;
 mod builder;
 mod checkpoint;
@@ -90,9 +91,9 @@ mod world;
 
 pub use agent::Agent;
 pub use agents::{AgentData, AgentId, Agents, Strips};
-#[doc(no_inline)]
+#[doc(inline)]
 pub use backend::Backend;
-pub use builder::Builder;
+pub use builder::SimulationBuilder;
 pub use checkpoint::{Checkpoint, Restorer, Saved, SavedData};
 pub use closure::{Change, Notice, ObstacleId, SecondChoice};
 pub use engine::Engine;
@@ -111,7 +112,7 @@ pub use parts::{
 };
 pub use place::{Place, PlaceId};
 pub use plan::{Cell, FieldCache, Passage, Plan, Raster, Side, Wall};
-pub use population::{Group, Profile, Source, Value};
+pub use population::{Distribution, Group, Profile, Source};
 pub use random::{Purpose, Stream};
 pub use relief::Slope;
 pub use simulation::Simulation;

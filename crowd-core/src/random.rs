@@ -55,6 +55,7 @@ impl Stream {
     }
 
     /// The generator's state, to go on from in another language.
+    #[doc(hidden)]
     pub fn state(&self) -> u64 {
         self.0
     }

@@ -33,7 +33,7 @@ pub struct Activity {
     interval: f64,
     side: f64,
     total: Tally,
-    by_agent: BTreeMap<u64, Tally>,
+    by_person: BTreeMap<u64, Tally>,
     by_time: BTreeMap<u64, Tally>,
     by_place: BTreeMap<[i64; 2], Tally>,
     /// When the step that is observed next begins.
@@ -50,7 +50,7 @@ impl Activity {
             interval: check_range("interval", interval, 0.001..=1e9, "s")?,
             side: check_range("side", side, 0.001..=1e9, "m")?,
             total: Tally::default(),
-            by_agent: BTreeMap::new(),
+            by_person: BTreeMap::new(),
             by_time: BTreeMap::new(),
             by_place: BTreeMap::new(),
             step_start: None,
@@ -63,8 +63,8 @@ impl Activity {
     }
 
     /// For each person that has any, by its [number](AgentId::number), in order.
-    pub fn by_agent(&self) -> impl Iterator<Item = (u64, Tally)> {
-        self.by_agent.iter().map(|(&number, &tally)| (number, tally))
+    pub fn by_person(&self) -> impl Iterator<Item = (u64, Tally)> {
+        self.by_person.iter().map(|(&number, &tally)| (number, tally))
     }
 
     /// For each interval that has any, by its start in seconds, in order.
@@ -88,7 +88,7 @@ impl Activity {
         let interval = ((time + 1e-7) / self.interval) as u64;
         let square = [at.x, at.y].map(|metres| (metres / self.side).floor() as i64);
         self.total.add(tally);
-        self.by_agent.entry(number).or_default().add(tally);
+        self.by_person.entry(number).or_default().add(tally);
         self.by_time.entry(interval).or_default().add(tally);
         self.by_place.entry(square).or_default().add(tally);
     }

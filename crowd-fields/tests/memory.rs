@@ -25,7 +25,7 @@ impl Behaviour for Hurry {
     }
 }
 
-fn hall(side: f64, count: usize) -> Result<Builder> {
+fn hall(side: f64, count: usize) -> Result<SimulationBuilder> {
     let plan = Plan::with_cell_size([Polygon::rectangle(0.0, 0.0, side, side)?], 0.25)?;
     Ok(Simulation::builder(plan, Eikonal::default(), SocialForce::default())
         .exit("out", Polygon::rectangle(side - 1.0, 0.0, side, side)?)
@@ -47,7 +47,7 @@ fn allocations_of_steady_steps(movement: impl Movement) -> Result<usize> {
     Ok(change.allocations + change.reallocations)
 }
 
-fn bytes_of(builder: impl FnOnce() -> Result<Builder>) -> Result<usize> {
+fn bytes_of(builder: impl FnOnce() -> Result<SimulationBuilder>) -> Result<usize> {
     let before = bytes_in_use();
     let mut simulation = builder()?.build()?;
     simulation.run_until(0.05)?;
@@ -55,7 +55,7 @@ fn bytes_of(builder: impl FnOnce() -> Result<Builder>) -> Result<usize> {
 }
 
 /// Fault 12: two streets 700 m long that cross, with 60,000 m² of ground.
-fn site() -> Result<Builder> {
+fn site() -> Result<SimulationBuilder> {
     let street = |from: f64, to: f64| {
         Polygon::new([[from, 0.0], [from + 44.5, 0.0], [to + 44.5, 700.0], [to, 700.0]])
     };

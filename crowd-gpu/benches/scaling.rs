@@ -5,7 +5,7 @@
 
 use std::time::{Duration, Instant};
 
-use crowd_core::{Builder, Destination, Group, Plan, Polygon, Simulation};
+use crowd_core::{Destination, Group, Plan, Polygon, Simulation, SimulationBuilder};
 use crowd_fields::{Backflow, SocialForce, Velocity};
 use crowd_gpu::{Gpu, GpuBackend, Usage};
 use crowd_layers::Layered;
@@ -32,7 +32,7 @@ fn hall(side: f64, cell_size: f64) -> Result<(Plan, Polygon)> {
 }
 
 /// As in the paper, the hall grows with the crowd: it has a square metre for each.
-fn crowd(movement: &str, people: usize, grid: usize) -> Result<Builder> {
+fn crowd(movement: &str, people: usize, grid: usize) -> Result<SimulationBuilder> {
     let side = (people as f64).sqrt();
     let (plan, exit) = hall(side, side / grid as f64)?;
     let builder = Simulation::builder(plan, Backflow::default(), Velocity::default());
@@ -53,7 +53,7 @@ struct Run {
 }
 
 impl Run {
-    fn of(builder: Builder, backend: GpuBackend) -> Result<Self> {
+    fn of(builder: SimulationBuilder, backend: GpuBackend) -> Result<Self> {
         let device = backend.gpu().device().clone();
         let mut simulation = builder.backend(backend).build()?;
         let usage = |own: &Simulation| own.backend().map(GpuBackend::usage).unwrap_or_default();

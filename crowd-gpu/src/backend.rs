@@ -20,7 +20,7 @@ use crate::program::{Program, Role, Shader};
 use crate::run::{Loaded, Runner};
 use crate::{Error, Gpu, People, Result, Usage, navigator};
 
-/// Makes a simulation's steps on a GPU. Give it to [`Builder::backend`](crowd_core::Builder::backend),
+/// Makes a simulation's steps on a GPU. Give it to [`SimulationBuilder::backend`](crowd_core::SimulationBuilder::backend),
 /// and reach it later with [`Simulation::backend`](crowd_core::Simulation::backend).
 ///
 /// A run repeats exactly on one device and driver, however often the crowd is read back.

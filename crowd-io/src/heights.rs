@@ -20,7 +20,7 @@ const KEYS: [&str; 8] = [
     "nodata_value",
 ];
 
-/// Reads heights in metres from an Esri ASCII grid (`.asc`), for [`Builder::heights`](crowd_core::Builder::heights).
+/// Reads heights in metres from an Esri ASCII grid (`.asc`), for [`SimulationBuilder::heights`](crowd_core::SimulationBuilder::heights).
 ///
 /// Its coordinates must be the plan's. A cell with no data has the height 0.
 ///

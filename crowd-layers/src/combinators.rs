@@ -1,6 +1,9 @@
 //! Layers made of other layers.
 
-use crowd_core::{Cell, Plan, Result, Saved, World};
+use std::fmt;
+use std::sync::Arc;
+
+use crowd_core::{Cell, Plan, Result, Saved, World, check_range};
 
 use crate::{Effects, Layer, Spot};
 
@@ -9,19 +12,63 @@ const COMBINED: &str = "crowd-layers/combined";
 
 /// A function of one layer. See [`Layer::map`].
 #[derive(Clone, Debug)]
-pub struct Mapped<L, F> {
+pub struct Mapped<L> {
     pub(crate) layer: L,
-    pub(crate) function: F,
+    pub(crate) mapping: Mapping,
 }
 
-impl<L: Layer, F: Fn(f32, Spot<'_>) -> f32 + Send + Sync + 'static> Layer for Mapped<L, F> {
+type OfValue = dyn Fn(f32, Spot<'_>) -> f32 + Send + Sync;
+
+#[derive(Clone)]
+pub(crate) enum Mapping {
+    Power(f32),
+    Function(Arc<OfValue>),
+}
+
+impl Mapping {
+    pub(crate) fn power(weight: f32) -> Result<Self> {
+        check_range("a layer's weight", weight, 0.0..=100.0, "").map(Self::Power)
+    }
+
+    fn weight(&self) -> Option<f32> {
+        if let Self::Power(weight) = *self { Some(weight) } else { None }
+    }
+}
+
+impl fmt::Debug for Mapping {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Mapping").field("weight", &self.weight()).finish_non_exhaustive()
+    }
+}
+
+impl<L> Mapped<L> {
+    /// The layer that it is a function of.
+    pub fn inner(&self) -> &L {
+        &self.layer
+    }
+
+    /// That layer, to change.
+    pub fn inner_mut(&mut self) -> &mut L {
+        &mut self.layer
+    }
+}
+
+impl<L: Layer> Layer for Mapped<L> {
     #[inline]
     fn value(&self, spot: Spot<'_>) -> f32 {
-        (self.function)(spot.admit(self.layer.value(spot)), spot)
+        let value = spot.admit(self.layer.value(spot));
+        match &self.mapping {
+            Mapping::Power(weight) => libm::powf(value, *weight),
+            Mapping::Function(function) => function(value, spot),
+        }
     }
 
     fn prepare(&mut self, plan: &Plan) -> Result<()> {
         self.layer.prepare(plan)
+    }
+
+    fn replan(&mut self, plan: &Plan) {
+        self.layer.replan(plan);
     }
 
     fn update(&mut self, world: &World, effects: &mut Effects<'_>) {
@@ -33,11 +80,15 @@ impl<L: Layer, F: Fn(f32, Spot<'_>) -> f32 + Send + Sync + 'static> Layer for Ma
     }
 
     fn save(&self) -> Result<Saved> {
-        Saved::new(MAPPED, 1, &self.layer.save()?)
+        Saved::new(MAPPED, 1, &(self.layer.save()?, self.mapping.weight()))
     }
 
     fn restore(&mut self, saved: &Saved, world: &World) -> Result<()> {
-        restore(&mut self.layer, &saved.read(MAPPED, 1)?, world)
+        let (layer, weight): (_, Option<f32>) = saved.read(MAPPED, 1)?;
+        if let Some(weight) = weight {
+            self.mapping = Mapping::power(weight)?;
+        }
+        restore(&mut self.layer, &layer, world)
     }
 }
 
@@ -49,6 +100,18 @@ pub struct Combined<A, B> {
     pub(crate) function: fn(f32, f32) -> f32,
 }
 
+impl<A, B> Combined<A, B> {
+    /// The layers that it is a function of.
+    pub fn inner(&self) -> (&A, &B) {
+        (&self.first, &self.second)
+    }
+
+    /// Those layers, to change.
+    pub fn inner_mut(&mut self) -> (&mut A, &mut B) {
+        (&mut self.first, &mut self.second)
+    }
+}
+
 impl<A: Layer, B: Layer> Layer for Combined<A, B> {
     #[inline]
     fn value(&self, spot: Spot<'_>) -> f32 {
@@ -58,6 +121,11 @@ impl<A: Layer, B: Layer> Layer for Combined<A, B> {
     fn prepare(&mut self, plan: &Plan) -> Result<()> {
         self.first.prepare(plan)?;
         self.second.prepare(plan)
+    }
+
+    fn replan(&mut self, plan: &Plan) {
+        self.first.replan(plan);
+        self.second.replan(plan);
     }
 
     fn update(&mut self, world: &World, effects: &mut Effects<'_>) {
@@ -81,7 +149,7 @@ impl<A: Layer, B: Layer> Layer for Combined<A, B> {
     }
 }
 
-fn restore(layer: &mut impl Layer, saved: &Saved, world: &World) -> Result<()> {
+pub(crate) fn restore(layer: &mut dyn Layer, saved: &Saved, world: &World) -> Result<()> {
     saved.expect_kind(layer.save()?.kind())?;
     layer.restore(saved, world)
 }

@@ -33,7 +33,7 @@ pub enum Form<'a> {
 /// A layer that is the same for everybody. The default is 1 everywhere, and never changes.
 ///
 /// A backend reads it once for each cell, and again after the layer has been borrowed to change or has
-/// asked to [replan](crate::Effects::replan).
+/// asked to [reroute](crate::Effects::reroute).
 #[non_exhaustive]
 pub struct Ground<'a> {
     /// Its value, unless that is 1 everywhere.

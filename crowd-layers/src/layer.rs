@@ -1,9 +1,11 @@
 //! The trait that every layer implements.
 
 use std::any::Any;
+use std::sync::Arc;
 
-use crowd_core::{Agent, AgentId, Cell, Commands, Error, Plan, Result, Saved, World, check_range};
+use crowd_core::{Agent, AgentId, Cell, Commands, Error, Plan, Result, Saved, World};
 
+use crate::combinators::Mapping;
 use crate::{Choosers, Combined, Form, Mapped, Scores, Spot};
 
 /// One kind of knowledge about the ground, as a value from 0 to 1 for each spot.
@@ -26,14 +28,18 @@ pub trait Layer: Any + Send + Sync {
         apply_one_by_one(self, choosers, scores);
     }
 
-    /// Called before the layer is used, and again when a door or obstacle changes the walls.
+    /// Called once before the layer is used, with the plan as it is without closed doors and obstacles.
     ///
     /// # Errors
-    /// If the layer does not suit the plan. After a change of the walls, it is then prepared for the
-    /// plan without doors and obstacles.
+    /// If the layer does not suit the plan.
     fn prepare(&mut self, plan: &Plan) -> Result<()> {
         let _ = plan;
         Ok(())
+    }
+
+    /// Called when a door or obstacle has changed the walls. Cells keep their indices.
+    fn replan(&mut self, plan: &Plan) {
+        let _ = plan;
     }
 
     /// Called at the start of each step.
@@ -63,7 +69,7 @@ pub trait Layer: Any + Send + Sync {
         Err(Error::unsaved(format!("the layer `{}`", std::any::type_name::<Self>()), "Layer::save"))
     }
 
-    /// Takes back what [`save`](Self::save) gave. It is prepared afterwards.
+    /// Takes back what [`save`](Self::save) gave. It has been prepared for the walls of `world`.
     ///
     /// # Errors
     /// If the state is unsound. By default, if there is any.
@@ -78,19 +84,15 @@ pub trait Layer: Any + Send + Sync {
     ///
     /// # Errors
     /// If `weight` is out of range.
-    fn weighted(
-        self,
-        weight: f32,
-    ) -> Result<Mapped<Self, impl Fn(f32, Spot<'_>) -> f32 + Send + Sync>>
+    fn weighted(self, weight: f32) -> Result<Mapped<Self>>
     where
         Self: Sized,
     {
-        check_range("a layer's weight", weight, 0.0..=100.0, "")?;
-        Ok(self.map(move |value, _| libm::powf(value, weight)))
+        Ok(Mapped { layer: self, mapping: Mapping::power(weight)? })
     }
 
     /// 1 less this layer.
-    fn inverted(self) -> Mapped<Self, impl Fn(f32, Spot<'_>) -> f32 + Send + Sync>
+    fn inverted(self) -> Mapped<Self>
     where
         Self: Sized,
     {
@@ -98,7 +100,7 @@ pub trait Layer: Any + Send + Sync {
     }
 
     /// This layer for those whom `who` picks, and 1 for the others.
-    fn only_for<F>(self, who: F) -> Mapped<Self, impl Fn(f32, Spot<'_>) -> f32 + Send + Sync>
+    fn only_for<F>(self, who: F) -> Mapped<Self>
     where
         Self: Sized,
         F: Fn(Agent<'_>) -> bool + Send + Sync + 'static,
@@ -107,12 +109,12 @@ pub trait Layer: Any + Send + Sync {
     }
 
     /// Any function of this layer's value and the spot.
-    fn map<F>(self, function: F) -> Mapped<Self, F>
+    fn map<F>(self, function: F) -> Mapped<Self>
     where
         Self: Sized,
         F: Fn(f32, Spot<'_>) -> f32 + Send + Sync + 'static,
     {
-        Mapped { layer: self, function }
+        Mapped { layer: self, mapping: Mapping::Function(Arc::new(function)) }
     }
 
     /// This layer where `mask` is 1, no effect where it is 0, and a blend in between.
@@ -195,7 +197,7 @@ impl Effects<'_> {
 
     /// Has the layers' [costs](Layer::add_costs) collected again, the routes repaired, and this layer's
     /// [form](Layer::form) read again.
-    pub fn replan(&mut self) {
+    pub fn reroute(&mut self) {
         self.costs_changed = true;
     }
 }

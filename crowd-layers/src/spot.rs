@@ -156,6 +156,11 @@ impl<'a> Spot<'a> {
         self.step
     }
 
+    /// The cell of [`Plan::raster`](crowd_core::Plan::raster) that it lies in, if there is one.
+    pub fn cell(&self) -> Option<crowd_core::Cell> {
+        self.agent.world().plan().raster().cell_at(self.position())
+    }
+
     /// Where it is, in local coordinates.
     #[inline]
     pub fn position(&self) -> Local {

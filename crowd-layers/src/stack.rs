@@ -8,6 +8,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use crowd_core::{Agent, Bounds, Cell, Commands, Error, Local, Plan, Result, Saved, Status, World};
 
+use crate::combinators::restore;
 use crate::steered::SPACING;
 use crate::{Choosers, Effects, Form, Layer, Occupancy, PathPlan, Scores, stock};
 
@@ -24,11 +25,10 @@ struct Entry {
     revision: u64,
 }
 
-/// Named layers, whose product people follow. The default has none.
+/// Named layers, whose product people follow.
 ///
 /// During a run, reach them through
 /// [`Simulation::movement_mut`](crowd_core::Simulation::movement_mut) and `layers_mut`.
-#[derive(Default)]
 pub struct Layers {
     entries: Vec<Entry>,
     /// Known once the simulation is built: the plan without doors and obstacles, and as it is.
@@ -41,11 +41,14 @@ pub struct Layers {
 }
 
 impl Layers {
+    /// None at all, as a start for [`Steered`](crate::Steered). On cells, people then have no way to their goals.
+    pub fn empty() -> Self {
+        Self { entries: Vec::new(), plans: None, costs_changed: false, immobilised: 0, revision: 0 }
+    }
+
     /// The paper's two: a [`PathPlan`] named `"path plan"`, and [`Occupancy`] named `"occupancy"`.
     pub fn standard() -> Self {
-        Self::default()
-            .with("path plan", PathPlan::default())
-            .with("occupancy", Occupancy::default())
+        Self::empty().with("path plan", PathPlan::default()).with("occupancy", Occupancy::default())
     }
 
     /// Adds a layer for the start of a run, or replaces the one of that name. It is checked when
@@ -62,10 +65,18 @@ impl Layers {
     /// If the layer does not suit the plan. The layers are then as they were.
     pub fn insert(&mut self, name: impl Into<String>, mut layer: impl Layer) -> Result<()> {
         let name = name.into();
-        if let Some([_, plan]) = &self.plans {
-            prepare(&name, &mut layer, plan)?;
-        }
+        self.catch_up(&name, &mut layer)?;
         self.put(name, Box::new(layer));
+        Ok(())
+    }
+
+    /// Tells a new layer all that the others have been told of the plan.
+    fn catch_up(&self, name: &str, layer: &mut dyn Layer) -> Result<()> {
+        let Some([bare, plan]) = &self.plans else { return Ok(()) };
+        prepare(name, layer, bare)?;
+        if !plan.is(bare) {
+            layer.replan(plan);
+        }
         Ok(())
     }
 
@@ -93,7 +104,8 @@ impl Layers {
         (&*entry.layer as &dyn Any).downcast_ref()
     }
 
-    /// The layer of this name to change, if it has this type.
+    /// The layer of this name to change, if it has this type. One that was weighted or otherwise combined
+    /// is a [`Mapped`](crate::Mapped) or a [`Combined`](crate::Combined), which lends it.
     pub fn get_mut<L: Layer>(&mut self, name: &str) -> Option<&mut L> {
         let entry = self.entries.iter_mut().find(|entry| entry.name == name)?;
         self.revision += 1;
@@ -107,6 +119,7 @@ impl Layers {
     }
 
     /// For a backend: each layer's name and form, and a number that changes whenever that may have.
+    #[doc(hidden)]
     pub fn forms<'a>(&'a self, plan: &'a Plan) -> impl Iterator<Item = (&'a str, Form<'a>, u64)> {
         self.entries.iter().map(|entry| (&*entry.name, entry.layer.form(plan), entry.revision))
     }
@@ -172,7 +185,7 @@ impl Layers {
     pub fn replan(&mut self, plan: &Plan) {
         let bare = self.plans.take().map_or_else(|| plan.clone(), |[bare, _]| bare);
         for entry in &mut self.entries {
-            _ = entry.layer.prepare(plan).or_else(|_| entry.layer.prepare(&bare));
+            entry.layer.replan(plan);
             self.revision += 1;
             entry.revision = self.revision;
         }
@@ -199,7 +212,6 @@ impl Layers {
     pub fn restore(&mut self, saved: &Saved, world: &World) -> Result<()> {
         let (layers, costs_changed, immobilised): (Vec<(String, Saved)>, _, _) =
             saved.read(KIND, 1)?;
-        let bare = self.plans.as_ref().map_or(world.plan(), |[bare, _]| bare).clone();
         let mut given = std::mem::take(&mut self.entries);
         for (name, saved) in layers {
             let own = given
@@ -208,13 +220,13 @@ impl Layers {
                 .map(|index| given.swap_remove(index).layer);
             let missing =
                 || Error::checkpoint(format!("has the layer {name:?}, but was not given it"));
-            let mut layer = stock::of_kind(saved.kind()).or(own).ok_or_else(missing)?;
-            let mut restore = || {
-                saved.expect_kind(layer.save()?.kind())?;
-                layer.restore(&saved, world)?;
-                layer.prepare(world.plan()).or_else(|_| layer.prepare(&bare))
-            };
-            restore().map_err(|error| Error::named(&name, error))?;
+            let stock = stock::of_kind(saved.kind());
+            let is_new = stock.is_some();
+            let mut layer = stock.or(own).ok_or_else(missing)?;
+            restore(&mut *layer, &saved, world).map_err(|error| Error::named(&name, error))?;
+            if is_new {
+                self.catch_up(&name, &mut *layer)?;
+            }
             self.put(name, layer);
         }
         (self.costs_changed, self.immobilised) = (costs_changed, immobilised);

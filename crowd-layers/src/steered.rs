@@ -34,6 +34,11 @@ impl<M: Movement> Steered<M> {
         &self.movement
     }
 
+    /// That movement, to change.
+    pub fn movement_mut(&mut self) -> &mut M {
+        &mut self.movement
+    }
+
     /// The layers.
     pub fn layers(&self) -> &Layers {
         &self.layers

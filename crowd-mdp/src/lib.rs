@@ -36,5 +36,5 @@ pub use grid::{GridMdp, GridPlan, Planner, Square, Terrain, Timing};
 pub use model::{Mdp, Model, ModelBuilder, Outcome, Table};
 /// The version of ndarray that [`Terrain`] takes.
 pub use ndarray;
-pub use solution::{Solution, Status};
+pub use solution::{Convergence, Solution};
 pub use solvers::{PolicyIteration, Solver, ValueIteration};

@@ -7,7 +7,7 @@ use crate::Model;
 /// How a solver ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
-pub enum Status {
+pub enum Convergence {
     /// It met its tolerance.
     Converged,
     /// It reached its limit of iterations first. The solution is as far as it got.
@@ -22,7 +22,7 @@ pub struct Solution {
     residual: f64,
     error_bound: f64,
     iterations: usize,
-    status: Status,
+    convergence: Convergence,
 }
 
 /// States that are worth handing to another thread.
@@ -33,7 +33,12 @@ impl Solution {
     ///
     /// # Panics
     /// If there is not one value for each state.
-    pub fn new(model: &Model, values: Vec<f64>, iterations: usize, status: Status) -> Self {
+    pub fn new(
+        model: &Model,
+        values: Vec<f64>,
+        iterations: usize,
+        convergence: Convergence,
+    ) -> Self {
         assert_eq!(values.len(), model.states(), "a solution needs one value for each state");
         let mut policy = vec![None; values.len()];
         let changes =
@@ -51,7 +56,7 @@ impl Solution {
             residual,
             error_bound: error_bound(model, residual),
             iterations,
-            status,
+            convergence,
         }
     }
 
@@ -62,7 +67,7 @@ impl Solution {
     }
 
     pub(crate) fn converged(self) -> Self {
-        Self { status: Status::Converged, ..self }
+        Self { convergence: Convergence::Converged, ..self }
     }
 
     /// Each state's value.
@@ -92,13 +97,13 @@ impl Solution {
     }
 
     /// How the solver ended.
-    pub fn status(&self) -> Status {
-        self.status
+    pub fn convergence(&self) -> Convergence {
+        self.convergence
     }
 
-    /// Whether the status is [`Status::Converged`].
+    /// Whether the convergence is [`Convergence::Converged`].
     pub fn has_converged(&self) -> bool {
-        self.status == Status::Converged
+        self.convergence == Convergence::Converged
     }
 }
 

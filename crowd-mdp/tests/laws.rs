@@ -39,7 +39,7 @@ proptest! {
 
     #[test]
     fn the_error_bound_holds_before_convergence(smdp in smdps(8), sweeps in 0..6usize) {
-        let solution = ValueIteration::parallel(1e-12)?.limit(sweeps).solve(&Model::new(&smdp)?);
+        let solution = ValueIteration::parallel(1e-12)?.with_limit(sweeps).solve(&Model::new(&smdp)?);
         agrees_with_exact(&smdp, &solution, f64::INFINITY)?;
     }
 
@@ -116,16 +116,16 @@ fn with_no_discount_a_process_that_ends_converges_and_one_that_does_not_says_so(
         .unwrap();
     let endless = Model::builder(1, 1.0).action(0, [Outcome::new(0, 1.0, 1.0)]).build().unwrap();
     let solvers: [&dyn Solver; 3] = [
-        &ValueIteration::in_place(1e-9).unwrap().limit(99),
-        &ValueIteration::parallel(1e-9).unwrap().limit(99),
-        &PolicyIteration::new(1e-9).unwrap().limit(99),
+        &ValueIteration::in_place(1e-9).unwrap().with_limit(99),
+        &ValueIteration::parallel(1e-9).unwrap().with_limit(99),
+        &PolicyIteration::new(1e-9).unwrap().with_limit(99),
     ];
     for solver in solvers {
         assert_abs_diff_eq!(solver.solve(&coin).values()[0], -2.0, epsilon = 1e-8);
         let solution = solver.solve(&endless);
         assert_eq!(
-            (solution.status(), solution.iterations(), solution.error_bound()),
-            (Status::OutOfIterations, 99, f64::INFINITY)
+            (solution.convergence(), solution.iterations(), solution.error_bound()),
+            (Convergence::OutOfIterations, 99, f64::INFINITY)
         );
         assert!(solver.solve(&Model::builder(0, 0.9).build().unwrap()).has_converged());
     }
@@ -138,7 +138,7 @@ fn a_grid_has_nine_actions_and_cuts_no_corner_unless_asked() {
     assert_eq!([0, 1, 4].map(|state| mdp.actions(state)), [0, 6, 9]);
     let diagonal = |terrain: Terrain| GridPlan::new(&terrain, [[0, 0]]).unwrap().distance([1, 1]);
     assert_abs_diff_eq!(diagonal(open.clone()).unwrap(), 2f64.sqrt(), epsilon = 1e-6);
-    assert_eq!(diagonal(open.timing(Timing::Mdp)), Some(1.0));
+    assert_eq!(diagonal(open.with_timing(Timing::Mdp)), Some(1.0));
     let corner = Terrain::from_open(array![[true, false], [true, true]].view()).unwrap();
     assert_eq!(diagonal(corner.clone()), Some(2.0));
     assert!(diagonal(corner.cutting_corners()).unwrap() < 1.5);
@@ -159,8 +159,8 @@ fn the_laws_catch_a_wrong_value_and_a_wrong_action() {
         actions: vec![vec![vec![Outcome::new(0, 1.0, 0.0)], vec![Outcome::new(0, 1.0, 1.0)]]],
     };
     let solution =
-        |value| Solution::new(&Model::new(&mdp).unwrap(), vec![value], 1, Status::Converged);
-    assert_eq!(exact_values(&mdp), [2.0]);
+        |value| Solution::new(&Model::new(&mdp).unwrap(), vec![value], 1, Convergence::Converged);
+    assert_eq!(exact_values(&mdp).unwrap(), [2.0]);
     for wrong in [2.001, f64::NAN] {
         assert!(
             bellman_residual(&mdp, &solution(wrong), 1e-4).is_err()
@@ -219,4 +219,13 @@ fn bad_input_is_refused_by_name() {
         GridPlan::new(&Terrain::new(array![[1.0, 1.0]].view()).unwrap(), [[0, 0]]).unwrap();
     assert!(plan.set_costs([([0, 1], 5.0), ([0, 2], 1.0)]).is_err());
     assert_eq!((plan.distance([0, 1]), plan.terrain().cost([0, 1])), (Some(1.0), 1.0));
+}
+
+#[test]
+fn a_process_with_no_exact_values_is_not_blamed_on_the_solver() {
+    let actions =
+        vec![vec![vec![Outcome::new(0, 1.0, -1.0)], vec![Outcome::new(1, 1.0, -2.0)]], vec![]];
+    let solver = ValueIteration::in_place(1e-9).unwrap();
+    let violation = check_solver(&solver, &Table { discount: 1.0, actions }, 1e-6).unwrap_err();
+    assert_eq!(violation.law, "an exact solve");
 }

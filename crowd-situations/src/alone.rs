@@ -4,8 +4,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use crowd_core::{
-    Builder, Checkpoint, Destination, Local, Movement, Navigator, Plan, Restorer, Route, Saved,
-    Simulation, Vec2, Walker,
+    Checkpoint, Destination, Local, Movement, Navigator, Plan, Restorer, Route, Saved, Simulation,
+    SimulationBuilder, Vec2, Walker,
 };
 
 use crate::rules::ActionRule;
@@ -20,7 +20,7 @@ impl Situations {
     /// Steps and shifts are made exactly. People pass through each other and stop at walls, and they
     /// go to places in a straight line. The clock's step is the shortest action's duration, up to 1 s,
     /// or up to 0.1 s if an action follows a route.
-    pub fn alone(self, plan: Plan) -> Builder {
+    pub fn alone(self, plan: Plan) -> SimulationBuilder {
         Simulation::builder(plan, Beeline, self.clips()).behaviour(self)
     }
 

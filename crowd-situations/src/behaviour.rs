@@ -155,11 +155,7 @@ impl Situations {
             orders.set_speed(set.unwrap_or(own));
         }
 
-        let detour = offset.map(|offset| if is_played { Vec2::ZERO } else { offset.unit() });
-        // Somebody with nothing to do may be another behaviour's to steer.
-        if detour != agent.detour() && (last.is_some() || rule.is_some()) {
-            orders.set_detour(detour);
-        }
+        orders.set_detour(offset.map(|offset| if is_played { Vec2::ZERO } else { offset.unit() }));
         match (mind.act, rule.map(|rule| rule.movement)) {
             (Some(act), Some(Movement::Go)) => {
                 let places =

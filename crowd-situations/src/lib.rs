@@ -65,4 +65,4 @@ pub use model::{
     StockSensor, Target, Transition,
 };
 pub use sensors::{Probe, Readings, Sensor};
-pub use situations::{Builder, Situations};
+pub use situations::{Situations, SituationsBuilder};

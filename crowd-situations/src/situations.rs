@@ -16,7 +16,7 @@ use crate::{Area, AreaId, Compose, Error, Mind, Model, Result, Sensor, Situation
 
 /// A checked [`Model`], which decides for everybody who has a [`Mind`].
 ///
-/// Give it to [`Builder::behaviour`](crowd_core::Builder::behaviour), or run it [alone](Self::alone).
+/// Give it to [`SituationsBuilder::behaviour`](crowd_core::SituationsBuilder::behaviour), or run it [alone](Self::alone).
 /// [`Simulation::behaviour`](crowd_core::Simulation::behaviour) lends it back. A simulation takes one.
 pub struct Situations {
     pub(crate) model: Model,
@@ -35,13 +35,13 @@ pub struct Situations {
 
 /// Adds the parts that a stored model cannot hold.
 #[must_use]
-pub struct Builder {
+pub struct SituationsBuilder {
     model: Model,
     pub(crate) sensors: Vec<(String, Box<dyn Sensor>)>,
     pub(crate) compose: Option<Box<dyn Compose>>,
 }
 
-impl Builder {
+impl SituationsBuilder {
     /// Adds a sensor of your own, for the model's effects to name.
     pub fn sensor(mut self, name: impl Into<String>, sensor: impl Sensor) -> Self {
         self.sensors.push((name.into(), Box::new(sensor)));
@@ -104,8 +104,8 @@ impl Situations {
     }
 
     /// For a model with sensors or a rule of composition of your own.
-    pub fn builder(model: Model) -> Builder {
-        Builder { model, sensors: Vec::new(), compose: None }
+    pub fn builder(model: Model) -> SituationsBuilder {
+        SituationsBuilder { model, sensors: Vec::new(), compose: None }
     }
 
     /// The model, with the situations that have been added since. Its areas are those of the start.
@@ -229,8 +229,8 @@ impl fmt::Debug for Situations {
     }
 }
 
-impl fmt::Debug for Builder {
+impl fmt::Debug for SituationsBuilder {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Builder").field("model", &self.model).finish_non_exhaustive()
+        f.debug_struct("SituationsBuilder").field("model", &self.model).finish_non_exhaustive()
     }
 }

@@ -38,7 +38,7 @@ fn every_navigator_leads_every_movement_round_a_fire() -> Result<()> {
         plans()?.into_iter().flat_map(|plan| MOVEMENTS.map(|movement| (plan.clone(), movement)))
     {
         for (index, navigator) in navigators().into_iter().enumerate() {
-            let fire = Hazard::new([10.5, 1.2], 1.5, 3.0, 1.0)?.during(1.0, f64::INFINITY)?;
+            let fire = Hazard::new([10.5, 1.2], 1.5, 3.0, 1.0)?.during(1.0..f64::INFINITY)?;
             let builder = moving(movement, plan.clone(), |layers| layers.with("fire", fire))
                 .navigator(navigator);
             let mut simulation = builder
@@ -125,7 +125,7 @@ fn congestion_turns_people_to_an_idle_inner_door() -> Result<()> {
 #[test]
 fn in_continuous_space_a_hazard_catches_by_true_distance_on_any_cells() -> Result<()> {
     let [_, map] = plans()?;
-    let layers = Layers::default().with("fire", Hazard::new([2.0, 5.0], 0.6, 2.0, 1.0)?);
+    let layers = Layers::empty().with("fire", Hazard::new([2.0, 5.0], 0.6, 2.0, 1.0)?);
     let mut simulation =
         Simulation::builder(map, Eikonal::default(), Steered::new(SocialForce::default(), layers))
             .group(Group::at([[2.05, 5.05], [2.0, 4.35]]))

@@ -8,7 +8,7 @@ use movements::*;
 
 /// 20 m by 10 m, parted at x = 10 by a wall 1 m thick with a doorway near each end. Once it is drawn
 /// and once it is a map. The exit is beyond the south doorway.
-fn two_rooms() -> Vec<(String, Builder)> {
+fn two_rooms() -> Vec<(String, SimulationBuilder)> {
     let parts = [
         [0.0, 0.0, 10.0, 10.0],
         [11.0, 0.0, 20.0, 10.0],
@@ -141,7 +141,7 @@ fn what_an_obstacle_leaves_of_an_exit_is_reached_by_touch() {
     }
 }
 
-fn hall(movement: &str) -> Builder {
+fn hall(movement: &str) -> SimulationBuilder {
     let plan = Plan::new([rectangle(0.0, 0.0, 24.0, 12.0)]).unwrap();
     moving(movement, plan, |layers| layers).exit("out", rectangle(23.0, 0.0, 24.0, 12.0))
 }
@@ -194,7 +194,7 @@ fn a_stair_takes_its_own_time_up_and_down() {
                 Slope::stair(rectangle(8.0, 0.0, 16.0, 12.0), [8.0, 0.0, from], [16.0, 0.0, to])
                     .unwrap()
             });
-            let builder = stair.into_iter().fold(hall(movement), Builder::slope);
+            let builder = stair.into_iter().fold(hall(movement), SimulationBuilder::slope);
             let mut simulation = builder
                 .group(Group::at([[1.0, 6.0]]).profile(Profile::new().speed(1.34)))
                 .build()
@@ -224,7 +224,7 @@ fn all_of_it_together_gives_one_result_on_any_threads() {
                 .stop(
                     "a",
                     Stop::new(rectangle(8.0, 1.0, 9.0, 2.0))
-                        .wait(Value::Uniform { min: 0.1, max: 1.0 })
+                        .wait(Distribution::Uniform { min: 0.1, max: 1.0 })
                         .capacity(1),
                 )
                 .stop("b", Stop::new(rectangle(8.0, 10.0, 9.0, 11.0)).wait(0.5).capacity(3))

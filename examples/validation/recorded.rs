@@ -36,7 +36,7 @@ pub(crate) fn report(page: &mut Page) -> Result {
         return Ok(());
     };
     let mut measurements = Measurements::new(16.0)?
-        .speed_window(5)?
+        .with_speed_window(5)?
         .with("line", LineFlow::new([0.0, 0.0], [1.8, 0.0])?)
         .with_during(
             "box",

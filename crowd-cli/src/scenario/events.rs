@@ -73,5 +73,5 @@ fn hazard(
         item.check(Hazard::new(centre?, inner? as f32, outer? as f32, intensity? as f32))?;
     item.check(plan?.admit(centre?))?;
     let times = if start? >= 0.0 { event.get("until") } else { None };
-    times.or(event.get("at"))?.check(hazard.during(start?, end))
+    times.or(event.get("at"))?.check(hazard.during(start?..end))
 }

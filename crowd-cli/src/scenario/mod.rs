@@ -17,7 +17,7 @@ mod values;
 
 use blame::Origins;
 use crowd_core::measure::{Crowding, Measurements};
-use crowd_core::{Builder, Error, Simulation, check_range};
+use crowd_core::{Error, Simulation, SimulationBuilder, check_range};
 use document::{Document, Item};
 pub use fault::{Fault, Faults};
 pub use file::ScenarioFile;
@@ -32,7 +32,7 @@ const KEYS: [&str; 17] = [
 ];
 
 /// What one table adds to the simulation. They are collected first, since the plan may be at fault.
-type Addition = Box<dyn FnOnce(Builder) -> Builder>;
+type Addition = Box<dyn FnOnce(SimulationBuilder) -> SimulationBuilder>;
 
 /// A [loaded](ScenarioFile::load) scenario, ready to run.
 #[derive(Debug)]

@@ -3,7 +3,7 @@
 use clap::ValueEnum;
 use crowd_core::measure::Crowding;
 use crowd_core::{
-    Builder, FixedClock, Movement, Navigator, Plan, SecondChoice, Simulation, check_range,
+    FixedClock, Movement, Navigator, Plan, SecondChoice, Simulation, SimulationBuilder, check_range,
 };
 use crowd_des::{EventClock, MoveAvoid, MoveAvoidParameters};
 use crowd_fields::fields::Collision;
@@ -130,9 +130,14 @@ impl Model {
         Crowding::new(1.0, stiffness.into()).unwrap_or_default()
     }
 
-    pub(super) fn builder(self, plan: Plan, hazards: Vec<Hazard>, has_layers: bool) -> Builder {
+    pub(super) fn builder(
+        self,
+        plan: Plan,
+        hazards: Vec<Hazard>,
+        has_layers: bool,
+    ) -> SimulationBuilder {
         let is_layered = matches!(self.walk, Walk::Layered(_));
-        let mut layers = if is_layered { Layers::standard() } else { Layers::default() };
+        let mut layers = if is_layered { Layers::standard() } else { Layers::empty() };
         if self.congestion {
             layers = layers.with("congestion", Congestion::default());
         }
@@ -168,7 +173,7 @@ fn steered(
     movement: impl Movement,
     layers: Layers,
     has_layers: bool,
-) -> Builder {
+) -> SimulationBuilder {
     if has_layers || layers.names().next().is_some() {
         Simulation::builder(plan, navigator, Steered::new(movement, layers))
     } else {

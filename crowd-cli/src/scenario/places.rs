@@ -1,6 +1,6 @@
 //! `[[exit]]`, `[[door]]` and `[[stop]]`.
 
-use crowd_core::{Builder, Stop};
+use crowd_core::{SimulationBuilder, Stop};
 use crowd_io::DrawnPlace;
 
 use super::Addition;
@@ -36,10 +36,10 @@ pub(super) fn read<'a>(
                 let open = table.get("open").and_then(Item::flag).unwrap_or(true);
                 let area = table.require("area").and_then(area)?;
                 let add = match (kind, open) {
-                    ("exit", true) => Builder::exit,
-                    ("exit", false) => Builder::closed_exit,
-                    (_, true) => Builder::door,
-                    (_, false) => Builder::closed_door,
+                    ("exit", true) => SimulationBuilder::exit,
+                    ("exit", false) => SimulationBuilder::closed_exit,
+                    (_, true) => SimulationBuilder::door,
+                    (_, false) => SimulationBuilder::closed_door,
                 };
                 Some(Box::new(move |builder| add(builder, name, area)))
             },

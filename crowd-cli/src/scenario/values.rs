@@ -1,6 +1,6 @@
 //! The kinds of value that several tables of a scenario share.
 
-use crowd_core::{Point, Polygon, Value};
+use crowd_core::{Distribution, Point, Polygon};
 
 use super::document::Item;
 
@@ -45,17 +45,17 @@ pub(super) fn numbers<const N: usize>(item: Item<'_>, what: &str) -> Option<[f64
 }
 
 /// A number, `{ mean, sd }` or `{ min, max }`.
-pub(super) fn value(item: Item<'_>) -> Option<Value> {
+pub(super) fn value(item: Item<'_>) -> Option<Distribution> {
     if !item.is_table() {
-        return item.number().map(Value::Fixed);
+        return item.number().map(Distribution::Fixed);
     }
     let table = item.table(&["mean", "sd", "min", "max"])?;
     match ["mean", "sd", "min", "max"].map(|key| table.get(key)) {
         [Some(mean), Some(sd), None, None] => {
-            Some(Value::Normal { mean: mean.number()?, sd: sd.number()? })
+            Some(Distribution::Normal { mean: mean.number()?, sd: sd.number()? })
         }
         [None, None, Some(min), Some(max)] => {
-            Some(Value::Uniform { min: min.number()?, max: max.number()? })
+            Some(Distribution::Uniform { min: min.number()?, max: max.number()? })
         }
         _ => item.expected("a number, { mean, sd } or { min, max }"),
     }

@@ -12,6 +12,8 @@ use crate::Goal;
 /// Names one person for as long as it is present. It never comes to name another.
 ///
 /// Ids are ordered by [`number`](Self::number), and are displayed as it.
+///
+/// It has a meaning only in the simulation that gave it, and in those restored from later checkpoints of that.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct AgentId {
     number: u64,

@@ -1,4 +1,4 @@
-//! Where does the step run? For those who write a [`Backend`], such as `crowd-gpu`'s.
+//! Where does the step run? This is shared with `crowd-gpu`, and may change in any release.
 //!
 //! The engine lends the crowd to the backend as a [`Scene`], and has it make [`Step`]s. The backend
 //! does what comes up at every step: it ends delays, lets newcomers in, finds headings, moves people,
@@ -19,24 +19,30 @@ use crate::world::INSTANT;
 use crate::{Movement, Navigator, Plan, Result, World};
 
 /// Makes a simulation's steps somewhere else than in the host's memory. Give it to
-/// [`Builder::backend`](crate::Builder::backend).
+/// [`SimulationBuilder::backend`](crate::SimulationBuilder::backend).
+///
+/// `crowd-gpu` implements it. Its methods follow the engine's insides, and are not part of the stable API.
 pub trait Backend: Any + Send {
     /// Called once, in place of [`Movement::prepare`].
     ///
     /// # Errors
     /// If the backend cannot run this movement, or on this plan.
+    #[doc(hidden)]
     fn prepare(&mut self, plan: &Plan, movement: &mut dyn Movement) -> Result<()>;
 
     /// Called in place of [`Movement::replan`].
+    #[doc(hidden)]
     fn replan(&mut self, plan: &Plan, movement: &mut dyn Movement);
 
     /// Called once, to let the backend put its own form of a navigator in that one's place.
+    #[doc(hidden)]
     fn navigator(&mut self, navigator: Box<dyn Navigator>) -> Box<dyn Navigator> {
         navigator
     }
 
     /// The time from which the movement must be asked for its [commands](Movement::command) again.
     /// By default that is at every step.
+    #[doc(hidden)]
     fn quiet_until(&self, world: &World, movement: &dyn Movement) -> f64 {
         let _ = movement;
         world.time()
@@ -46,18 +52,21 @@ pub trait Backend: Any + Send {
     ///
     /// # Errors
     /// If the scene is too large, or has something that the backend cannot run.
+    #[doc(hidden)]
     fn load(&mut self, scene: &Scene<'_>) -> Result<()>;
 
     /// Makes at least the first of `steps`. It need not wait for them to be done.
     ///
     /// # Errors
     /// If the backend has failed.
+    #[doc(hidden)]
     fn run(&mut self, steps: &[Step]) -> Result<Progress>;
 
     /// Reports everybody who is present, and what has happened since the last load or fetch.
     ///
     /// # Errors
     /// If the backend has failed.
+    #[doc(hidden)]
     fn fetch(&mut self, report: &mut Report) -> Result<()>;
 
     /// Called before a [checkpoint](crate::Checkpoint), to give the movement any of its state that the
@@ -65,6 +74,7 @@ pub trait Backend: Any + Send {
     ///
     /// # Errors
     /// If the backend has failed.
+    #[doc(hidden)]
     fn store(&mut self, world: &World, movement: &mut dyn Movement) -> Result<()> {
         let _ = (world, movement);
         Ok(())

@@ -160,7 +160,7 @@ impl<'a> Scene<'a> {
         self.world.relief.inclines()
     }
 
-    /// If there is a [height map](crate::Builder::heights), the gradient of the ground that is no
+    /// If there is a [height map](crate::SimulationBuilder::heights), the gradient of the ground that is no
     /// stair or ramp.
     pub fn gradients(&self) -> Option<impl Fn(Local) -> Vec2 + Sync + use<'a>> {
         let (relief, plan) = (&self.world.relief, self.world.plan());

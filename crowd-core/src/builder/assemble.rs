@@ -1,6 +1,6 @@
 //! Checks a builder's contents, and makes the simulation.
 
-use super::{Builder, Contents, PlaceSpec};
+use super::{Contents, PlaceSpec, SimulationBuilder};
 use crate::closure::{Shut, Timetable};
 use crate::engine::Offload;
 use crate::population::{Populated, Spring, populate};
@@ -16,30 +16,31 @@ impl Problems {
     }
 }
 
-impl Builder {
+impl SimulationBuilder {
     /// Checks everything, builds the routes that are needed and places the groups.
     ///
     /// # Errors
     /// [`Error::Setup`], with every problem that was found.
-    pub fn build(mut self) -> Result<Simulation> {
-        let (mut problems, mut contents) = (Problems::default(), self.contents);
-        let cell_size = self.movement.cell_size(&self.plan);
+    pub fn build(self) -> Result<Simulation> {
+        let (mut parts, mut contents) = (self.parts, self.contents);
+        let mut problems = Problems::default();
+        let cell_size = parts.movement.cell_size(&self.plan);
         let resampled = cell_size.map_or(Ok(self.plan.clone()), |size| self.plan.resampled(size));
         let Some(plan) = problems.note(Subject::Model, resampled) else {
             return Err(Error::Setup(problems.0));
         };
-        if let Some(backend) = &mut self.backend {
-            self.navigator = backend.navigator(self.navigator);
+        if let Some(backend) = &mut parts.backend {
+            parts.navigator = backend.navigator(parts.navigator);
         }
         let navigator_works =
-            problems.note(Subject::Model, self.navigator.prepare(&plan)).is_some();
-        let prepared = match &mut self.backend {
-            Some(backend) => backend.prepare(&plan, &mut *self.movement),
-            None => self.movement.prepare(&plan),
+            problems.note(Subject::Model, parts.navigator.prepare(&plan)).is_some();
+        let prepared = match &mut parts.backend {
+            Some(backend) => backend.prepare(&plan, &mut *parts.movement),
+            None => parts.movement.prepare(&plan),
         };
-        let prepared = prepared.and_then(|()| self.clock.prepare(&plan, &*self.movement));
+        let prepared = prepared.and_then(|()| parts.clock.prepare(&plan, &*parts.movement));
         problems.note(Subject::Model, prepared);
-        if self.backend.is_some() && self.clock.interval().is_none() {
+        if parts.backend.is_some() && parts.clock.interval().is_none() {
             problems.note::<()>(Subject::Model, Err(Error::ClockNeedsCpu));
         }
         if !navigator_works {
@@ -47,10 +48,10 @@ impl Builder {
         }
 
         let relief = contents.relief(&plan, &mut problems);
-        let mut world = World::new(plan, relief, self.navigator, self.seed, cell_size.is_some());
+        let mut world = World::new(plan, relief, parts.navigator, self.seed, cell_size.is_some());
         world.closures.second_choice = contents.second_choice;
         let closed = contents.add_places(&mut world, &mut problems);
-        for (index, decider) in self.deciders.iter_mut().enumerate() {
+        for (index, decider) in parts.deciders.iter_mut().enumerate() {
             problems.note(Subject::Behaviour(index), decider.prepare(&mut world));
         }
         let mut timetable = Timetable::default();
@@ -74,22 +75,22 @@ impl Builder {
             return Err(Error::Setup(problems.0));
         }
         shut_all(&mut world, for_now);
-        let mut engine = Engine::new(world, self.movement, self.deciders, springs, timetable);
+        let mut engine = Engine::new(world, parts.movement, parts.deciders, springs, timetable);
         engine.start();
         if engine.take_replan() {
-            match &mut self.backend {
+            match &mut parts.backend {
                 Some(backend) => backend.replan(engine.world.plan(), &mut *engine.movement),
                 None => engine.movement.replan(engine.world.plan()),
             }
         }
-        let offload = self.backend.zip(self.clock.interval()).map(|(backend, interval)| {
+        let offload = parts.backend.zip(parts.clock.interval()).map(|(backend, interval)| {
             problems.note(Subject::Model, Offload::new(&mut engine, backend, interval, true))
         });
         Ok(Simulation {
             engine,
-            clock: self.clock,
+            clock: parts.clock,
             offload: offload.map(|made| made.ok_or(Error::Setup(problems.0))).transpose()?,
-            saved_data: self.saved_data,
+            saved_data: parts.saved_data,
             group_sizes: contents.groups.iter().map(Group::count).collect(),
             remarks,
         })

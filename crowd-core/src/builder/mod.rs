@@ -1,26 +1,24 @@
 //! Assembles a simulation from its parts.
 
 mod assemble;
+mod parts;
 
 use std::fmt;
 
-use crate::engine::{Decider, decider};
+pub(crate) use parts::Parts;
+
+use crate::engine::decider;
 use crate::place::Role;
 use crate::{
-    Backend, Behaviour, Change, Clock, FixedClock, Grid, Group, Movement, Navigator, Plan, Polygon,
-    SavedData, SecondChoice, Simulation, Slope, Source, Stop,
+    Backend, Behaviour, Change, Clock, Grid, Group, Movement, Navigator, Plan, Polygon, SavedData,
+    SecondChoice, Simulation, Slope, Source, Stop,
 };
 
 /// Collects a simulation's parts and people. [`build`](Self::build) checks them all.
 #[must_use]
-pub struct Builder {
+pub struct SimulationBuilder {
     plan: Plan,
-    navigator: Box<dyn Navigator>,
-    movement: Box<dyn Movement>,
-    clock: Box<dyn Clock>,
-    backend: Option<Box<dyn Backend>>,
-    deciders: Vec<Box<dyn Decider>>,
-    saved_data: Vec<SavedData>,
+    parts: Parts,
     seed: u64,
     contents: Contents,
 }
@@ -47,15 +45,14 @@ struct PlaceSpec {
 
 impl Simulation {
     /// Starts a simulation on `plan`, with the two parts that have no default.
-    pub fn builder(plan: Plan, navigator: impl Navigator, movement: impl Movement) -> Builder {
-        Builder {
+    pub fn builder(
+        plan: Plan,
+        navigator: impl Navigator,
+        movement: impl Movement,
+    ) -> SimulationBuilder {
+        SimulationBuilder {
             plan,
-            navigator: Box::new(navigator),
-            movement: Box::new(movement),
-            clock: Box::new(FixedClock::default()),
-            backend: None,
-            deciders: Vec::new(),
-            saved_data: Vec::new(),
+            parts: Parts::new(navigator, movement),
             seed: 0,
             contents: Contents::default(),
         }
@@ -63,47 +60,51 @@ impl Simulation {
 }
 
 /// The parts.
-impl Builder {
+impl SimulationBuilder {
     /// The seed of every random stream. Default: 0.
     pub fn seed(self, seed: u64) -> Self {
         Self { seed, ..self }
     }
 
     /// Replaces the navigator.
-    pub fn navigator(self, navigator: impl Navigator) -> Self {
-        Self { navigator: Box::new(navigator), ..self }
+    pub fn navigator(mut self, navigator: impl Navigator) -> Self {
+        self.parts.navigator = Box::new(navigator);
+        self
     }
 
     /// Replaces the movement.
-    pub fn movement(self, movement: impl Movement) -> Self {
-        Self { movement: Box::new(movement), ..self }
+    pub fn movement(mut self, movement: impl Movement) -> Self {
+        self.parts.movement = Box::new(movement);
+        self
     }
 
-    /// The clock. Default: a [`FixedClock`] with the step that suits the movement.
-    pub fn clock(self, clock: impl Clock) -> Self {
-        Self { clock: Box::new(clock), ..self }
+    /// The clock. Default: a [`FixedClock`](crate::FixedClock) with the step that suits the movement.
+    pub fn clock(mut self, clock: impl Clock) -> Self {
+        self.parts.clock = Box::new(clock);
+        self
     }
 
-    /// Has `backend` make the steps, which needs a [`FixedClock`]. Default: the CPU makes them.
-    pub fn backend(self, backend: impl Backend) -> Self {
-        Self { backend: Some(Box::new(backend)), ..self }
+    /// Has `backend` make the steps, which needs a [`FixedClock`](crate::FixedClock). Default: the CPU makes them.
+    pub fn backend(mut self, backend: impl Backend) -> Self {
+        self.parts.backend = Some(Box::new(backend));
+        self
     }
 
     /// Adds a behaviour, which runs after those added before it.
     pub fn behaviour(mut self, behaviour: impl Behaviour) -> Self {
-        self.deciders.push(decider(behaviour));
+        self.parts.deciders.push(decider(behaviour));
         self
     }
 
     /// Lets a [checkpoint](crate::Checkpoint) keep a type of the host's attached data.
     pub fn save_data(mut self, data: SavedData) -> Self {
-        self.saved_data.push(data);
+        self.parts.saved_data.push(data);
         self
     }
 }
 
 /// Places. They share one set of names.
-impl Builder {
+impl SimulationBuilder {
     /// Adds an open exit. A person who is heading for it leaves when its centre enters `area`, or,
     /// if that has no room for a body, when its body touches it.
     pub fn exit(self, name: impl Into<String>, area: Polygon) -> Self {
@@ -162,7 +163,7 @@ impl Builder {
 
 /// Heights. Slopes lie over storeys, and those over the height map. Routes weigh the time that a
 /// slope takes, if the navigator weighs costs.
-impl Builder {
+impl SimulationBuilder {
     /// Adds a stair or ramp.
     pub fn slope(mut self, slope: Slope) -> Self {
         self.contents.slopes.push(slope);
@@ -185,7 +186,7 @@ impl Builder {
 }
 
 /// People.
-impl Builder {
+impl SimulationBuilder {
     /// Adds people who are present at the start. They are numbered in the order of the groups.
     pub fn group(mut self, group: Group) -> Self {
         self.contents.groups.push(group);
@@ -199,9 +200,9 @@ impl Builder {
     }
 }
 
-impl fmt::Debug for Builder {
+impl fmt::Debug for SimulationBuilder {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Builder")
+        f.debug_struct("SimulationBuilder")
             .field("plan", &self.plan)
             .field("seed", &self.seed)
             .finish_non_exhaustive()

@@ -8,12 +8,12 @@ use serde::de::DeserializeOwned;
 
 use super::{Saved, ensure};
 use crate::agents::Datum;
-use crate::world::{Detour, Stride};
+use crate::world::{Detours, Stride};
 use crate::{AgentData, Agents, Error, Result};
 
 /// Lets a checkpoint keep one type of [attached](crate::Simulation::attach) data.
 ///
-/// A behaviour or clock gives its own. Give the host's to [`Builder::save_data`](crate::Builder::save_data).
+/// A behaviour or clock gives its own. Give the host's to [`SimulationBuilder::save_data`](crate::SimulationBuilder::save_data).
 /// A type of no size needs none.
 #[derive(Clone)]
 pub struct SavedData {
@@ -60,7 +60,7 @@ pub(crate) struct Registry(Vec<SavedData>);
 impl Registry {
     pub(crate) fn new(given: impl Iterator<Item = SavedData>) -> Result<Self> {
         let own = [
-            SavedData::of::<Detour>("crowd-core/detour"),
+            SavedData::of::<Detours>("crowd-core/detours"),
             SavedData::of::<Stride>("crowd-core/stride"),
         ];
         let all: Vec<_> = own.into_iter().chain(given).collect();

@@ -6,13 +6,12 @@ use serde::{Deserialize, Serialize};
 
 use super::data::Registry;
 use super::{Checkpoint, Saved, SavedData, ensure};
+use crate::builder::Parts;
 use crate::closure::Timetable;
 use crate::engine::{Decider, Offload, Resumption, decider};
 use crate::population::Spring;
 use crate::world::StoredWorld;
-use crate::{
-    Backend, Behaviour, Clock, Engine, Error, FixedClock, Movement, Navigator, Result, Simulation,
-};
+use crate::{Backend, Behaviour, Clock, Engine, Error, Movement, Navigator, Result, Simulation};
 
 const ENGINE: &str = "crowd-core/engine";
 
@@ -79,50 +78,39 @@ impl Simulation {
         navigator: impl Navigator,
         movement: impl Movement,
     ) -> Restorer<'_> {
-        Restorer {
-            checkpoint,
-            navigator: Box::new(navigator),
-            movement: Box::new(movement),
-            clock: Box::new(FixedClock::default()),
-            deciders: Vec::new(),
-            backend: None,
-            saved_data: Vec::new(),
-        }
+        Restorer { checkpoint, parts: Parts::new(navigator, movement) }
     }
 }
 
-/// Collects the parts for a [`Checkpoint`]. Its methods are those of a [`Builder`](crate::Builder).
+/// Collects the parts for a [`Checkpoint`]. Its methods are those of a [`SimulationBuilder`](crate::SimulationBuilder).
 #[must_use]
 pub struct Restorer<'a> {
     checkpoint: &'a Checkpoint,
-    navigator: Box<dyn Navigator>,
-    movement: Box<dyn Movement>,
-    clock: Box<dyn Clock>,
-    deciders: Vec<Box<dyn Decider>>,
-    backend: Option<Box<dyn Backend>>,
-    saved_data: Vec<SavedData>,
+    parts: Parts,
 }
 
 impl Restorer<'_> {
-    /// The clock, unless it was a [`FixedClock`].
-    pub fn clock(self, clock: impl Clock) -> Self {
-        Self { clock: Box::new(clock), ..self }
+    /// The clock, unless it was a [`FixedClock`](crate::FixedClock).
+    pub fn clock(mut self, clock: impl Clock) -> Self {
+        self.parts.clock = Box::new(clock);
+        self
     }
 
     /// The next of the behaviours, in their order.
     pub fn behaviour(mut self, behaviour: impl Behaviour) -> Self {
-        self.deciders.push(decider(behaviour));
+        self.parts.deciders.push(decider(behaviour));
         self
     }
 
     /// A backend, which need not be the one that the checkpoint was made on.
-    pub fn backend(self, backend: impl Backend) -> Self {
-        Self { backend: Some(Box::new(backend)), ..self }
+    pub fn backend(mut self, backend: impl Backend) -> Self {
+        self.parts.backend = Some(Box::new(backend));
+        self
     }
 
     /// Takes a type of the host's attached data.
     pub fn save_data(mut self, data: SavedData) -> Self {
-        self.saved_data.push(data);
+        self.parts.saved_data.push(data);
         self
     }
 
@@ -130,16 +118,16 @@ impl Restorer<'_> {
     ///
     /// # Errors
     /// If a part is missing, extra or of another kind, or the checkpoint is unsound.
-    pub fn build(mut self) -> Result<Simulation> {
-        let checkpoint = self.checkpoint;
+    pub fn build(self) -> Result<Simulation> {
         self.check_kinds()?;
-        let registry = registry(&self.saved_data, &*self.clock, &self.deciders)?;
+        let Self { checkpoint, mut parts } = self;
+        let registry = registry(&parts.saved_data, &*parts.clock, &parts.deciders)?;
         let stored: StoredEngine = checkpoint.engine.read(ENGINE, 1)?;
-        self.navigator.restore(&checkpoint.navigator)?;
-        if let Some(backend) = &mut self.backend {
-            self.navigator = backend.navigator(self.navigator);
+        parts.navigator.restore(&checkpoint.navigator)?;
+        if let Some(backend) = &mut parts.backend {
+            parts.navigator = backend.navigator(parts.navigator);
         }
-        let mut world = stored.world.restore(self.navigator)?;
+        let mut world = stored.world.restore(parts.navigator)?;
         registry.load_columns(&checkpoint.data, &mut world.agents)?;
         world.check_strides()?;
         stored.timetable.check(&world)?;
@@ -153,22 +141,22 @@ impl Restorer<'_> {
             stored.group_sizes.iter().try_fold(0, |sum: usize, &size| sum.checked_add(size));
         ensure(sizes.is_some(), "groups")?;
 
-        let (bare, movement) = (world.closures.bare.clone(), &mut *self.movement);
+        let (bare, movement) = (world.closures.bare.clone(), &mut *parts.movement);
         ensure(movement.cell_size(&bare).is_some() == world.is_cellular(), "kind of movement")?;
         let has_new_walls = world.closures.rebuilds > 0;
-        match &mut self.backend {
+        match &mut parts.backend {
             Some(backend) => backend.prepare(&bare, movement)?,
             None => movement.prepare(&bare)?,
         }
-        match &mut self.backend {
+        match &mut parts.backend {
             Some(backend) if has_new_walls => backend.replan(world.plan(), movement),
             None if has_new_walls => movement.replan(world.plan()),
             _ => {}
         }
         movement.restore(&checkpoint.movement, &world)?;
-        self.clock.prepare(&bare, movement)?;
-        self.clock.restore(&checkpoint.clock, &world)?;
-        for (decider, saved) in self.deciders.iter_mut().zip(&checkpoint.behaviours) {
+        parts.clock.prepare(&bare, movement)?;
+        parts.clock.restore(&checkpoint.clock, &world)?;
+        for (decider, saved) in parts.deciders.iter_mut().zip(&checkpoint.behaviours) {
             decider.prepare(&mut world)?;
             if has_new_walls {
                 decider.replan(world.plan());
@@ -177,28 +165,29 @@ impl Restorer<'_> {
         }
 
         let mut engine =
-            Engine::new(world, self.movement, self.deciders, springs, stored.timetable);
+            Engine::new(world, parts.movement, parts.deciders, springs, stored.timetable);
         engine.resume(stored.resumption);
-        let offload = self.backend.map(|backend| {
-            let interval = self.clock.interval().ok_or(Error::ClockNeedsCpu)?;
+        let offload = parts.backend.map(|backend| {
+            let interval = parts.clock.interval().ok_or(Error::ClockNeedsCpu)?;
             Offload::new(&mut engine, backend, interval, stored.is_called)
         });
         let (offload, group_sizes) = (offload.transpose()?, stored.group_sizes);
-        let Self { clock, saved_data, .. } = self;
+        let Parts { clock, saved_data, .. } = parts;
         Ok(Simulation { engine, clock, offload, saved_data, group_sizes, remarks: Vec::new() })
     }
 
     fn check_kinds(&self) -> Result<()> {
         let Checkpoint { navigator, movement, clock, behaviours, .. } = self.checkpoint;
-        if behaviours.len() != self.deciders.len() {
+        let parts = &self.parts;
+        if behaviours.len() != parts.deciders.len() {
             let kinds: Vec<_> = behaviours.iter().map(Saved::kind).collect();
-            let given = self.deciders.len();
+            let given = parts.deciders.len();
             return Err(Error::checkpoint(format!(
                 "has the behaviours {kinds:?}, but was given {given}"
             )));
         }
-        let given = [self.navigator.save(), self.movement.save(), self.clock.save()];
-        let given = given.into_iter().chain(self.deciders.iter().map(|decider| decider.save()));
+        let given = [parts.navigator.save(), parts.movement.save(), parts.clock.save()];
+        let given = given.into_iter().chain(parts.deciders.iter().map(|decider| decider.save()));
         let saved = [navigator, movement, clock].into_iter().chain(behaviours);
         saved.zip(given).try_for_each(|(saved, given)| saved.expect_kind(given?.kind()))
     }

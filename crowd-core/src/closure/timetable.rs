@@ -6,7 +6,7 @@ use super::{Notice, Shut};
 use crate::checkpoint::ensure;
 use crate::{Error, Event, Polygon, Region, Result, World, check_range};
 
-/// Something that opens or shuts at a set time. Give it to [`Builder::change`](crate::Builder::change).
+/// Something that opens or shuts at a set time. Give it to [`SimulationBuilder::change`](crate::SimulationBuilder::change).
 ///
 /// ```
 /// use crowd_core::{Change, Notice};

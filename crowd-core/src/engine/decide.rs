@@ -6,6 +6,7 @@ use rayon::prelude::*;
 
 use crate::agents::{BATCH, TASK_BATCHES};
 use crate::parts::Order;
+use crate::world::Giver;
 use crate::{Agent, Behaviour, Event, EventKind, Orders, Plan, Result, Saved, SavedData, World};
 
 /// A [`Behaviour`] with its type of memory hidden.
@@ -14,7 +15,7 @@ pub(crate) trait Decider: Send {
     fn behaviour_mut(&mut self) -> &mut dyn Any;
     fn prepare(&mut self, world: &mut World) -> Result<()>;
     fn replan(&mut self, plan: &Plan);
-    fn run(&mut self, world: &mut World, events: &mut Vec<Event>);
+    fn run(&mut self, giver: Giver, world: &mut World, events: &mut Vec<Event>);
     fn save(&self) -> Result<Saved>;
     fn restore(&mut self, saved: &Saved, world: &World) -> Result<()>;
     fn saved_data(&self) -> Option<SavedData>;
@@ -33,7 +34,7 @@ struct Running<B: Behaviour> {
 }
 
 impl<B: Behaviour> Running<B> {
-    fn decide(&mut self, world: &World) {
+    fn decide(&mut self, giver: Giver, world: &World) {
         let present = world.agents.data::<B::Memory>().unwrap_or_default();
         self.memories.resize_with(present.len(), B::Memory::default);
         let batches = present.len().div_ceil(BATCH).max(self.queues.len());
@@ -46,11 +47,8 @@ impl<B: Behaviour> Running<B> {
             .for_each(|(batch, (memories, queue))| {
                 for (row, memory) in (batch * BATCH..).zip(memories) {
                     memory.clone_from(&present[row]);
-                    behaviour.decide(
-                        Agent::new(world, row),
-                        memory,
-                        &mut Orders { row: row as u32, queue },
-                    );
+                    let agent = Agent::new(world, row);
+                    behaviour.decide(agent, memory, &mut Orders { agent, giver, queue });
                 }
             });
     }
@@ -86,9 +84,9 @@ impl<B: Behaviour> Decider for Running<B> {
         self.behaviour.saved_data()
     }
 
-    fn run(&mut self, world: &mut World, events: &mut Vec<Event>) {
+    fn run(&mut self, giver: Giver, world: &mut World, events: &mut Vec<Event>) {
         self.behaviour.begin_step(world);
-        self.decide(world);
+        self.decide(giver, world);
         std::mem::swap(world.agents.attach(), &mut self.memories);
         for (row, order) in self.queues.iter_mut().flat_map(|queue| queue.drain(..)) {
             if world.obey(row as usize, order).is_err() {
@@ -96,7 +94,7 @@ impl<B: Behaviour> Decider for Running<B> {
                     Order::Goal(_) => "goal",
                     Order::Speed(_) => "speed",
                     Order::Delay(_) => "delay",
-                    Order::Detour(_) => "detour",
+                    Order::Detour(..) => "detour",
                 };
                 events.push(world.event(row as usize, EventKind::OrderRefused(what)));
             }

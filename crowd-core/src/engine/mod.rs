@@ -16,6 +16,7 @@ pub(crate) use walk::VELOCITY_LIMIT;
 use crate::agents::{BATCH, Columns, TASK_BATCHES};
 use crate::closure::Timetable;
 use crate::population::{Body, Spring};
+use crate::world::Giver;
 use crate::{
     AgentData, AgentId, Backend, Commands, Due, Event, EventKind, Local, Movement, Observer,
     PlaceId, Result, Segment, Status, World, check_range,
@@ -192,8 +193,8 @@ impl Engine {
         } else {
             self.admit_entrants(end, dt);
         }
-        for decider in &mut self.deciders {
-            decider.run(&mut self.world, &mut self.events);
+        for (index, decider) in (0..).zip(&mut self.deciders) {
+            decider.run(Giver(index), &mut self.world, &mut self.events);
         }
         self.movement.command(&self.world, &mut self.commands);
         self.world.carry_out(&mut self.commands, &mut self.events);

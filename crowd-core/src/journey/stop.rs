@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use serde::{Deserialize, Serialize};
 
 use crate::population::{Spread, WAIT};
-use crate::{AgentId, Local, Polygon, Result, Value, check_range};
+use crate::{AgentId, Distribution, Local, Polygon, Result, check_range};
 
 /// A place on a [`Journey`](crate::Journey), such as a ticket desk or a waiting area.
 ///
@@ -14,18 +14,18 @@ use crate::{AgentId, Local, Polygon, Result, Value, check_range};
 #[must_use]
 pub struct Stop {
     pub(crate) area: Polygon,
-    wait: Value,
+    wait: Distribution,
     capacity: Option<usize>,
 }
 
 impl Stop {
     /// A stop that people only pass through.
     pub fn new(area: Polygon) -> Self {
-        Self { area, wait: Value::Fixed(0.0), capacity: None }
+        Self { area, wait: Distribution::Fixed(0.0), capacity: None }
     }
 
     /// How long each person stays, in seconds. Default: 0.
-    pub fn wait(self, wait: impl Into<Value>) -> Self {
+    pub fn wait(self, wait: impl Into<Distribution>) -> Self {
         Self { wait: wait.into(), ..self }
     }
 

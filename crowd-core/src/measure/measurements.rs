@@ -73,7 +73,7 @@ impl Measurements {
     ///
     /// # Errors
     /// If `frames` is not from 1 to 1,000.
-    pub fn speed_window(self, frames: usize) -> Result<Self> {
+    pub fn with_speed_window(self, frames: usize) -> Result<Self> {
         Ok(Self {
             half_window: check_range("the speed window", frames, 1..=1000, "frames")?,
             ..self
@@ -237,7 +237,7 @@ impl Measurements {
         let Stored { frames, half_window, entries, taken, shown, leavers } =
             saved.read(Self::KIND, 1)?;
         ensure(shown <= taken.len() && frames.is_sound(), "measurements")?;
-        let mut restored = Self::new(frames.fps())?.speed_window(half_window)?;
+        let mut restored = Self::new(frames.fps())?.with_speed_window(half_window)?;
         for (name, [start, end], state) in entries {
             let is_it =
                 |measure: &dyn Measure| measure.save().is_ok_and(|own| own.kind() == state.kind());

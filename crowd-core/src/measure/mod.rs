@@ -124,7 +124,7 @@ pub struct Sample {
     pub sighting: Sighting,
     /// Its centre in the frame before, if it was in that.
     pub before: Option<Point>,
-    /// Its displacement over the [speed window](Measurements::speed_window), in m/s.
+    /// Its displacement over the [speed window](Measurements::with_speed_window), in m/s.
     pub speed: f64,
 }
 

@@ -2,6 +2,7 @@
 
 use std::any::Any;
 
+use crate::world::{Detours, Giver};
 use crate::{Agent, AgentData, Error, Goal, Plan, Result, Saved, SavedData, Vec2, World};
 
 /// Decides what each person wants.
@@ -89,7 +90,7 @@ pub(crate) enum Order {
     Goal(Goal),
     Speed(f32),
     Delay(f64),
-    Detour(Option<Vec2>),
+    Detour(Giver, Option<Vec2>),
 }
 
 /// Takes a [`Behaviour`]'s orders for one person.
@@ -97,31 +98,45 @@ pub(crate) enum Order {
 /// A bad order is ignored, and reported as [`EventKind::OrderRefused`](crate::EventKind).
 #[derive(Debug)]
 pub struct Orders<'a> {
-    pub(crate) row: u32,
+    pub(crate) agent: Agent<'a>,
+    pub(crate) giver: Giver,
     pub(crate) queue: &'a mut Vec<(u32, Order)>,
 }
 
 impl Orders<'_> {
     /// Gives the person a new goal.
     pub fn set_goal(&mut self, goal: Goal) {
-        self.queue.push((self.row, Order::Goal(goal)));
+        self.push(Order::Goal(goal));
     }
 
     /// Sets the speed at which it would like to walk, from 0 to 20 m/s.
     pub fn set_speed(&mut self, speed: f32) {
-        self.queue.push((self.row, Order::Speed(speed)));
+        self.push(Order::Speed(speed));
     }
 
     /// Has it walk in a direction, or stand if that is zero, until `None` sends it on its way again.
     ///
     /// Its goal and its journey are kept. If its goal is an exit, it leaves by any open one that it
     /// walks into.
+    ///
+    /// Each behaviour has a detour of its own to give and to end. Where several hold, that of the
+    /// behaviour which was added last prevails, and the host's prevails over all.
     pub fn set_detour(&mut self, direction: Option<Vec2>) {
-        self.queue.push((self.row, Order::Detour(direction)));
+        let given = self.agent.data::<Detours>().and_then(|all| all.given_by(self.giver));
+        let has_orders =
+            self.queue.last().is_some_and(|&(row, _)| row as usize == self.agent.row());
+        // Orders are carried out on one thread, so those that change nothing are dropped here.
+        if direction != given || has_orders {
+            self.push(Order::Detour(self.giver, direction));
+        }
     }
 
     /// Makes it stand for this many seconds from now. 0 ends a delay.
     pub fn delay(&mut self, seconds: f64) {
-        self.queue.push((self.row, Order::Delay(seconds)));
+        self.push(Order::Delay(seconds));
+    }
+
+    fn push(&mut self, order: Order) {
+        self.queue.push((self.agent.row() as u32, order));
     }
 }

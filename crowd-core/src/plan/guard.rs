@@ -19,6 +19,24 @@ impl Plan {
         if Self::is_safe(to - from, self.free_radius(from)) { to } else { self.slide(from, to) }
     }
 
+    /// As [`guard`](Self::guard), for a disc. One that overlaps a wall already gets no nearer to it.
+    pub(crate) fn guard_body(&self, from: Local, step: Vec2, radius: f32) -> Local {
+        let nearest_wall = |at: Local| {
+            let offsets = self.walls_near(at, radius).map(|wall| wall.segment().offset_to(at));
+            offsets.min_by(|a, b| a.length_squared().total_cmp(&b.length_squared()))
+        };
+        let room = |at| nearest_wall(at).map_or(radius, Vec2::length);
+        let pieces = (4.0 * step.length() / radius).ceil();
+        (0..pieces as u32).fold(from, |at, _| {
+            let mut to = self.guard(at, at + step / pieces);
+            for _ in 0..SLIDES {
+                let Some(offset) = nearest_wall(to) else { break };
+                to = self.guard(to, to + offset.unit() * (radius - offset.length()));
+            }
+            if room(to) >= room(at).min(radius - SKIN) { to } else { at }
+        })
+    }
+
     /// Whether a step stays clear of walls that are `free_radius` away. False for a NaN.
     #[inline]
     pub(crate) fn is_safe(step: Vec2, free_radius: f32) -> bool {

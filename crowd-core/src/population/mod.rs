@@ -1,5 +1,6 @@
 //! Who is in the crowd, and where they start.
 
+mod distribution;
 mod ground;
 mod group;
 mod placement;
@@ -7,8 +8,9 @@ mod populate;
 mod profile;
 mod schedule;
 mod source;
-mod value;
 
+pub use distribution::Distribution;
+pub(crate) use distribution::{DELAY, SPEED, Spread, WAIT};
 use ground::Ground;
 pub use group::Group;
 pub(crate) use populate::{Populated, populate};
@@ -16,8 +18,6 @@ pub use profile::Profile;
 pub(crate) use profile::{Body, Kind};
 pub use source::Source;
 pub(crate) use source::{Spring, TRIES};
-pub use value::Value;
-pub(crate) use value::{DELAY, SPEED, Spread, WAIT};
 
 use crate::{Error, Result, check_range};
 

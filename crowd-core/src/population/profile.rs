@@ -4,25 +4,25 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::value::{DELAY, RADIUS, SPEED, Spread};
+use super::distribution::{DELAY, RADIUS, SPEED, Spread};
 use super::{by_weight, running_totals};
 use crate::agents::Datum;
 use crate::journey::Legs;
-use crate::{AgentData, Error, Goal, Journey, Purpose, Result, Value, World};
+use crate::{AgentData, Distribution, Error, Goal, Journey, Purpose, Result, World};
 
 /// A kind of person: its speed, size, delay, journey and goal.
 ///
 /// ```
-/// use crowd_core::{Profile, Value};
+/// use crowd_core::{Profile, Distribution};
 ///
-/// let late_commuter = Profile::new().exit("east").delay(Value::Uniform { min: 0.0, max: 30.0 });
+/// let late_commuter = Profile::new().exit("east").delay(Distribution::Uniform { min: 0.0, max: 30.0 });
 /// ```
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Profile {
-    speed: Value,
-    radius: Value,
-    delay: Value,
+    speed: Distribution,
+    radius: Distribution,
+    delay: Distribution,
     aim: Aim,
     journey: Journey,
     data: Vec<Datum>,
@@ -37,9 +37,9 @@ enum Aim {
 impl Default for Profile {
     fn default() -> Self {
         Self {
-            speed: Value::Normal { mean: 1.34, sd: 0.26 },
-            radius: Value::Fixed(0.2),
-            delay: Value::Fixed(0.0),
+            speed: Distribution::Normal { mean: 1.34, sd: 0.26 },
+            radius: Distribution::Fixed(0.2),
+            delay: Distribution::Fixed(0.0),
             aim: Aim::Goal(Goal::NearestExit),
             journey: Journey::new(),
             data: Vec::new(),
@@ -55,17 +55,17 @@ impl Profile {
 
     /// The free walking speed, from 0 to 20 m/s. Default: normal with mean 1.34 and sd 0.26, after
     /// Weidmann.
-    pub fn speed(self, speed: impl Into<Value>) -> Self {
+    pub fn speed(self, speed: impl Into<Distribution>) -> Self {
         Self { speed: speed.into(), ..self }
     }
 
     /// The body's radius, from 0.05 to 1 m. Default: 0.2.
-    pub fn radius(self, radius: impl Into<Value>) -> Self {
+    pub fn radius(self, radius: impl Into<Distribution>) -> Self {
         Self { radius: radius.into(), ..self }
     }
 
     /// How long the person stands before it sets off, in seconds. Default: 0.
-    pub fn delay(self, delay: impl Into<Value>) -> Self {
+    pub fn delay(self, delay: impl Into<Distribution>) -> Self {
         Self { delay: delay.into(), ..self }
     }
 

@@ -57,7 +57,7 @@ impl Slope {
     }
 
     /// A ramp between two points, each given as x, y and height. Its speeds follow from its
-    /// gradient, as on a [height map](crate::Builder::heights).
+    /// gradient, as on a [height map](crate::SimulationBuilder::heights).
     ///
     /// # Errors
     /// As for [`stair`](Self::stair).

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::sync::Arc;
 
-use super::{Detour, World};
+use super::{Detours, World};
 use crate::agents::Columns;
 use crate::parts::Order;
 use crate::place::Role;
@@ -136,10 +136,12 @@ impl World {
                 self.fastest = self.fastest.max(speed);
             }
             Order::Delay(seconds) => self.delay(row, DELAY.check(seconds)?),
-            Order::Detour(direction) => {
+            Order::Detour(giver, direction) => {
                 let direction = direction.map(admit_direction).transpose()?;
-                if Agent::new(self, row).detour() != direction {
-                    self.agents.attach()[row] = Detour(direction);
+                let detours: &mut Detours = &mut self.agents.attach()[row];
+                let before = detours.prevailing();
+                detours.set(giver, direction);
+                if detours.prevailing() != before {
                     self.pursue_goal(row);
                 }
             }

@@ -1,6 +1,7 @@
 //! The state of a simulation, as its parts and its host read it.
 
 mod change;
+mod detour;
 mod hash;
 mod loyalty;
 mod steer;
@@ -11,7 +12,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 pub(crate) use change::INSTANT;
-pub(crate) use steer::Detour;
+pub(crate) use detour::{Detours, Giver};
 pub(crate) use stored::{COUNT_LIMIT, StoredWorld};
 pub(crate) use strides::{Stride, Strides};
 

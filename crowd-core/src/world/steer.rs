@@ -1,15 +1,9 @@
 //! Gives each person the route and the status that follow from its goal.
 
-use serde::{Deserialize, Serialize};
-
 use super::World;
 use crate::population::Body;
 use crate::routes::{Key, RouteId};
 use crate::{Agent, Goal, Local, PlaceId, Status, Vec2};
-
-/// A unit or zero vector that a person follows instead of its goal. It is an attached column.
-#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
-pub(crate) struct Detour(pub(crate) Option<Vec2>);
 
 impl World {
     /// Builds the route for an admitted goal if it is new. `known` is the secrets that the person knows.

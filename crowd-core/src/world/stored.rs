@@ -6,7 +6,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::loyalty::Loyalty;
-use super::{Counts, Detour, Stride, World};
+use super::{Counts, Detours, Stride, World};
 use crate::agents::StoredAgents;
 use crate::checkpoint::ensure;
 use crate::closure::Closures;
@@ -116,10 +116,10 @@ impl World {
     /// For the engine's own attached columns, once those are restored.
     pub(crate) fn check_strides(&self) -> Result<()> {
         let strides = self.agents.data::<Stride>().unwrap_or_default().iter();
-        let detours = self.agents.data::<Detour>().unwrap_or_default().iter();
+        let detours = self.agents.data::<Detours>().unwrap_or_default().iter();
         let is_sound = strides
             .map(|stride| stride.covered(self.time))
-            .chain(detours.filter_map(|own| own.0))
+            .chain(detours.flat_map(Detours::directions))
             .all(|way| way.is_finite())
             && self.strides.roused.iter().all(|&slot| (slot as usize) < self.agents.roster.slots())
             && (!self.strides.is_on

@@ -4,7 +4,7 @@ use crowd_core::*;
 
 use crate::support::*;
 
-fn refusal(builder: Builder) -> String {
+fn refusal(builder: SimulationBuilder) -> String {
     builder.build().unwrap_err().to_string()
 }
 
@@ -99,11 +99,11 @@ fn every_problem_of_a_set_up_is_named_at_once() {
 #[test]
 fn bad_distributions_are_refused() {
     let values = [
-        Value::Normal { mean: 1.0, sd: -0.1 },
-        Value::Normal { mean: f64::NAN, sd: 0.1 },
-        Value::Normal { mean: 1.0, sd: f64::INFINITY },
-        Value::Uniform { min: 2.0, max: 1.0 },
-        Value::Uniform { min: -1.0, max: 1.0 },
+        Distribution::Normal { mean: 1.0, sd: -0.1 },
+        Distribution::Normal { mean: f64::NAN, sd: 0.1 },
+        Distribution::Normal { mean: 1.0, sd: f64::INFINITY },
+        Distribution::Uniform { min: 2.0, max: 1.0 },
+        Distribution::Uniform { min: -1.0, max: 1.0 },
     ];
     for value in values {
         let group = Group::anywhere(1).profile(Profile::new().speed(value));

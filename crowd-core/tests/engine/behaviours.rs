@@ -35,7 +35,7 @@ fn on_a_detour_only_those_who_want_to_leave_take_an_open_exit() -> Result<()> {
     for (goal, is_open, exited) in
         [(Goal::NearestExit, true, 1), (Goal::NearestExit, false, 0), (Goal::Stand, true, 0)]
     {
-        let north = if is_open { Builder::exit } else { Builder::closed_exit };
+        let north = if is_open { SimulationBuilder::exit } else { SimulationBuilder::closed_exit };
         let group = Group::at([[18.0, 5.0]]).profile(Profile::new().goal(goal));
         let mut simulation =
             north(hall(), "north", rectangle(17.0, 9.0, 18.5, 10.0)).group(group).build()?;
@@ -99,5 +99,42 @@ fn a_behaviour_is_prepared_and_hears_of_new_walls() -> Result<()> {
     simulation.add_obstacle(&rectangle(8.0, 2.0, 10.0, 4.0), Notice::AtOnce)?;
     simulation.step()?;
     assert_eq!(simulation.behaviour_mut::<Surveyor>().unwrap().0, 196.0);
+    Ok(())
+}
+
+/// Gives a detour during some seconds.
+struct Lure(std::ops::Range<f64>, [f32; 2]);
+
+impl Behaviour for Lure {
+    type Memory = ();
+
+    fn decide(&self, agent: Agent<'_>, (): &mut (), orders: &mut Orders<'_>) {
+        orders.set_detour(self.0.contains(&agent.world().time()).then_some(self.1.into()));
+    }
+}
+
+#[test]
+fn a_detour_comes_back_when_the_one_over_it_ends() -> Result<()> {
+    let (north, west, south) = ([0.0, 1.0], [-1.0, 0.0], [0.0, -1.0]);
+    let mut simulation = hall()
+        .group(Group::at([[5.0, 5.0]]))
+        .behaviour(Lure(0.0..4.0, north))
+        .behaviour(Lure(1.0..3.0, west))
+        .build()?;
+    let id = simulation.world().people().next().unwrap().id();
+    for (time, from_host, expected) in [
+        (0.5, None, Some(north)),
+        (1.5, None, Some(west)),
+        (2.0, Some(south), Some(south)),
+        (2.5, None, Some(west)),
+        (3.5, None, Some(north)),
+        (4.5, None, None),
+    ] {
+        simulation.set_detour(id, from_host.map(Vec2::from))?;
+        simulation.run_until(time)?;
+        let agent = simulation.world().agent(id).unwrap();
+        assert_eq!(agent.detour(), expected.map(Vec2::from), "at {time} s");
+        assert!(agent.velocity().unit().dot(expected.unwrap_or([1.0, 0.0]).into()) > 0.99);
+    }
     Ok(())
 }

@@ -5,7 +5,7 @@ use proptest::prelude::*;
 
 use crate::support::*;
 
-fn three_exits() -> Builder {
+fn three_exits() -> SimulationBuilder {
     hall()
         .exit("west", rectangle(0.0, 0.0, 1.0, 10.0))
         .exit("north", rectangle(9.0, 9.0, 11.0, 10.0))
@@ -51,8 +51,9 @@ fn those_who_find_their_exit_closed_choose_another_at_random_or_the_nearest() {
 /// Fault 10.
 #[test]
 fn somebody_who_finds_every_exit_closed_tries_each_once_and_waits() {
-    let closing =
-        |builder: Builder, name| builder.change(0.0, Change::close(name, Notice::OnArrival));
+    let closing = |builder: SimulationBuilder, name| {
+        builder.change(0.0, Change::close(name, Notice::OnArrival))
+    };
     let builder = ["east", "west", "north"]
         .into_iter()
         .fold(three_exits(), closing)

@@ -195,3 +195,46 @@ fn a_users_clock_drives_the_same_parts() {
     assert_eq!(simulation.world().people().next().unwrap().point(), Point::new(8.0, 5.0));
     assert_eq!(simulation.world().steps(), 3);
 }
+
+#[test]
+fn walls_stop_an_avatars_body_and_it_slides_along_them() -> Result<()> {
+    let gaps = [rectangle(5.0, 1.975, 6.0, 2.025), rectangle(5.0, 6.0, 6.0, 6.5)];
+    let rooms = [rectangle(0.0, 0.0, 5.0, 10.0), rectangle(6.0, 0.0, 10.0, 10.0)];
+    let plan = Plan::new(rooms.into_iter().chain(gaps))?;
+    let mut simulation = Simulation::builder(plan, Beeline, rule(|_| Vec2::ZERO)).build()?;
+    let id = simulation.add([1.0, 2.0], &Profile::new().goal(Goal::Manual).radius(0.2))?;
+    for (step, end) in [
+        ([8.0, 0.0], [4.8, 2.0]),
+        ([1.0, 1.0], [4.8, 3.0]),
+        ([0.0, 3.25], [4.8, 6.25]),
+        ([3.0, 0.0], [7.8, 6.25]),
+        ([9.0, 9.0], [9.8, 9.8]),
+    ] {
+        let at = simulation.move_by(id, step, 2.0)?;
+        assert!(at.distance(end.into()) < 0.03, "{at}, not {end:?}");
+    }
+    simulation.move_by(id, [-1.0, 0.0], 0.5)?;
+    assert!(simulation.move_by(id, [f32::NAN, 0.0], 1.0).is_err());
+    assert!(simulation.move_by(id, [1.0, 0.0], 0.0).is_err());
+    assert!((simulation.world().agent(id).unwrap().velocity().x + 2.0).abs() < 1e-3);
+    Ok(())
+}
+
+#[test]
+fn an_avatar_stays_clear_of_jagged_walls() -> Result<()> {
+    for seed in 0..5 {
+        let polygon = crate::support::jagged(seed);
+        let mut simulation =
+            Simulation::builder(Plan::new([polygon.clone()])?, Beeline, rule(|_| Vec2::ZERO))
+                .group(Group::anywhere(1).profile(Profile::new().goal(Goal::Manual).radius(0.3)))
+                .build()?;
+        let id = simulation.world().people().next().unwrap().id();
+        let mut stream = Stream::new(seed, Purpose::new("player"));
+        for _ in 0..300 {
+            let at = simulation.move_by(id, stream.direction() * 6.0, 1.0)?;
+            assert!(crate::support::is_inside(&polygon, at));
+            assert!(crate::support::distance_to_edge(&polygon, at) > 0.29, "seed {seed}: {at}");
+        }
+    }
+    Ok(())
+}

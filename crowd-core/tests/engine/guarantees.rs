@@ -84,7 +84,7 @@ fn busy_hall(seed: u64) -> Simulation {
             walker.neighbours(0.3).map(|other| walker.position() - other.position()).sum();
         walker.desired_velocity() + push + fresh_random(*walker).direction() * 0.1
     });
-    let small = Profile::new().radius(Value::Uniform { min: 0.05, max: 0.06 });
+    let small = Profile::new().radius(Distribution::Uniform { min: 0.05, max: 0.06 });
     let source = Source::new(rectangle(0.0, 0.0, 2.0, 10.0), 6000.0).profile(small.clone());
     let builder = hall().movement(jostle).behaviour(Fickle).seed(seed).source(source);
     builder.group(Group::anywhere(6000).profile(small)).build().unwrap()

@@ -52,7 +52,7 @@ fn stops_are_made_in_order_and_for_their_time() {
 
 #[test]
 fn a_stop_never_serves_more_than_its_capacity() {
-    let desk = stop_at(12.0, 4.0).wait(Value::Uniform { min: 1.0, max: 5.0 }).capacity(3);
+    let desk = stop_at(12.0, 4.0).wait(Distribution::Uniform { min: 1.0, max: 5.0 }).capacity(3);
     let mut simulation = hall()
         .stop("desk", desk)
         .group(travellers(60, Journey::new().stop("desk")))

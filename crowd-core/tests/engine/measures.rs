@@ -100,7 +100,7 @@ fn time_in_jams_leaves_out_those_who_stand_by_choice() {
 fn a_track_shorter_than_the_window_still_has_its_speed() {
     let mut measurements = Measurements::new(10.0)
         .unwrap()
-        .speed_window(25)
+        .with_speed_window(25)
         .unwrap()
         .with("", AreaDensity::new(&rectangle(-1.0, -1.0, 9.0, 1.0)));
     (0..30).for_each(|frame| {

@@ -21,7 +21,7 @@ fn people_start_clear_of_walls_and_of_each_other() {
     for (seed, count) in [(1, 100), (2, 1000), (3, 1700)] {
         let polygon = jagged(seed);
         let varied =
-            Profile::new().radius(Value::Uniform { min: 0.15, max: 0.25 }).goal(Goal::Stand);
+            Profile::new().radius(Distribution::Uniform { min: 0.15, max: 0.25 }).goal(Goal::Stand);
         let builder = Simulation::builder(
             Plan::new([polygon.clone()]).unwrap(),
             Beeline,
@@ -186,7 +186,7 @@ fn an_empty_crowd_runs() {
 
 #[test]
 fn crowds_that_fit_are_placed_however_they_are_split_or_sized() {
-    let varied = Profile::new().radius(Value::Normal { mean: 0.2, sd: 0.04 });
+    let varied = Profile::new().radius(Distribution::Normal { mean: 0.2, sd: 0.04 });
     let builders = [
         hall().group(Group::anywhere(400)).group(Group::anywhere(400)),
         hall().group(Group::anywhere(700).profile(varied)),

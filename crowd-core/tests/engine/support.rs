@@ -51,7 +51,7 @@ pub(crate) fn fresh_random(agent: Agent<'_>) -> Stream {
 }
 
 /// A hall of 20 m by 10 m, in which people walk through each other.
-pub(crate) fn hall() -> Builder {
+pub(crate) fn hall() -> SimulationBuilder {
     let plan = Plan::new([rectangle(0.0, 0.0, 20.0, 10.0)]).unwrap();
     Simulation::builder(plan, Beeline, rule(|walker| walker.desired_velocity()))
         .exit("east", rectangle(19.0, 0.0, 20.0, 10.0))

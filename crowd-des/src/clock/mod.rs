@@ -18,8 +18,8 @@ const KIND: &str = "crowd-des/event clock";
 /// move wakes it, or when its goal, route or status changes. Somebody who waits does not decide.
 ///
 /// ```
-/// # use crowd_core::{Builder, Result};
-/// # fn on_events(builder: Builder) -> Result<()> {
+/// # use crowd_core::{SimulationBuilder, Result};
+/// # fn on_events(builder: SimulationBuilder) -> Result<()> {
 /// let simulation = builder.clock(crowd_des::EventClock::new(0.1)).build()?;
 /// # Ok(())
 /// # }
@@ -115,7 +115,7 @@ impl Clock for EventClock {
 
     fn prepare(&mut self, plan: &Plan, movement: &dyn Movement) -> Result<()> {
         if let Some(reason) = movement.needs_fixed_clock() {
-            return Err(Error::NeedsFixedClock { reason: reason.to_owned() });
+            return Err(Error::needs_fixed_clock(reason));
         }
         check_range("space_resolution", self.resolution, Self::RESOLUTIONS, "m")?;
         self.shortest_tick = FixedClock::shortest_dt(plan);

@@ -42,7 +42,7 @@ impl Eikonal {
     ///
     /// # Errors
     /// If either is out of range.
-    pub fn wall_avoidance(self, distance: f32, cost: f32) -> Result<Self> {
+    pub fn with_wall_avoidance(self, distance: f32, cost: f32) -> Result<Self> {
         Ok(Self {
             wall_distance: check_range("the wall distance", distance, 0.01..=1.0, "m")?,
             wall_cost: check_range("the wall cost", cost, 0.0..=10.0, "")?,
@@ -55,7 +55,7 @@ impl Eikonal {
     ///
     /// # Errors
     /// If a cost is out of range or NaN.
-    pub fn costs(self, costs: Grid<f32>) -> Result<Self> {
+    pub fn with_costs(self, costs: Grid<f32>) -> Result<Self> {
         for ((row, column), &cost) in
             costs.view().indexed_iter().filter(|cost| *cost.1 != f32::INFINITY)
         {
@@ -141,7 +141,7 @@ impl Navigator for Eikonal {
         let (distance, cost, costs): (_, _, Option<_>) = saved.read(KIND, 1)?;
         *self = costs
             .into_iter()
-            .try_fold(Self::default().wall_avoidance(distance, cost)?, Self::costs)?;
+            .try_fold(Self::default().with_wall_avoidance(distance, cost)?, Self::with_costs)?;
         Ok(())
     }
 }

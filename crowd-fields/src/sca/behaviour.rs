@@ -20,25 +20,12 @@ pub(super) struct Joined<S> {
     seating: Seating,
     /// By row. Empty between the rules' steps.
     actions: Vec<Action<S>>,
-    /// The numbers of those whom the rules have put on a detour, in order.
-    steered: Vec<u64>,
-    steered_before: Vec<u64>,
 }
 
 impl<S> Default for Joined<S> {
     fn default() -> Self {
-        let (error, seating, actions, steered, steered_before) = Default::default();
-        Self {
-            interval: 0.1,
-            error,
-            saved_as: None,
-            due: 0.0,
-            steps: 0,
-            seating,
-            actions,
-            steered,
-            steered_before,
-        }
+        let (error, seating, actions) = Default::default();
+        Self { interval: 0.1, error, saved_as: None, due: 0.0, steps: 0, seating, actions }
     }
 }
 
@@ -83,12 +70,7 @@ impl<S: AgentData> Behaviour for Rules<S> {
 
     fn decide(&self, person: Agent<'_>, member: &mut Member<S>, orders: &mut Orders<'_>) {
         let detour = match self.joined.actions.get(person.row()) {
-            Some(Action::Pass)
-                if person.detour().is_some()
-                    && self.joined.steered_before.binary_search(&person.id().number()).is_ok() =>
-            {
-                None
-            }
+            Some(Action::Pass) => None,
             Some(Action::Hold) => Some(Vec2::ZERO),
             Some(&Action::Transport(site)) => self.heading(person, site),
             Some(Action::Trigger(state)) => {
@@ -97,21 +79,18 @@ impl<S: AgentData> Behaviour for Rules<S> {
             }
             _ => return,
         };
-        if detour != person.detour() {
-            orders.set_detour(detour);
-        }
+        orders.set_detour(detour);
     }
 
     fn save(&self) -> crowd_core::Result<Saved> {
-        let Joined { interval, due, steps, steered, saved_as, .. } = &self.joined;
-        let unsaved =
-            || crowd_core::Error::unsaved("the cellular agents' rules".into(), "Rules::save_as");
-        let state = (interval, due, steps, steered, self.types.len(), self.fields.store());
+        let Joined { interval, due, steps, saved_as, .. } = &self.joined;
+        let unsaved = || crowd_core::Error::unsaved("the cellular agents' rules", "Rules::save_as");
+        let state = (interval, due, steps, self.types.len(), self.fields.store());
         Saved::new(&saved_as.as_ref().ok_or_else(unsaved)?.0, 1, &state)
     }
 
     fn restore(&mut self, saved: &Saved, world: &World) -> crowd_core::Result<()> {
-        let (interval, due, steps, steered, types, fields): (_, _, u64, _, usize, _) =
+        let (interval, due, steps, types, fields): (_, _, u64, usize, _) =
             saved.read(saved.kind(), 1)?;
         if types != self.types.len() {
             let given = self.types.len();
@@ -122,7 +101,7 @@ impl<S: AgentData> Behaviour for Rules<S> {
             return Err(crowd_core::Error::damaged("count of the rules' steps"));
         }
         self.set_interval(interval)?;
-        (self.joined.due, self.joined.steps, self.joined.steered) = (due, steps, steered);
+        (self.joined.due, self.joined.steps) = (due, steps);
         self.fields.restore(fields)
     }
 
@@ -164,20 +143,7 @@ impl<S: AgentData> Rules<S> {
             Some(world),
         )
         .deliberate(actions)?;
-
-        let Joined { steps, steered, steered_before, .. } = &mut self.joined;
-        *steps += 1;
-        std::mem::swap(steered, steered_before);
-        let is_steered = |&(action, number): &(&Action<S>, &u64)| match action {
-            Action::Pass => false,
-            Action::Hold | Action::Transport(_) => true,
-            _ => steered_before.binary_search(number).is_ok(),
-        };
-        steered.clear();
-        steered.extend(
-            actions.iter().zip(&seating.numbers).filter(is_steered).map(|(_, &number)| number),
-        );
-        steered.sort_unstable();
+        self.joined.steps += 1;
         Ok(())
     }
 

@@ -59,7 +59,7 @@ impl<S: Default> Default for Member<S> {
 /// [`Fields`], and the [`AgentType`]s that emit and perceive them. `S` is the type of agents' states.
 ///
 /// Give them to an [`Automaton`](super::Automaton), or to
-/// [`Builder::behaviour`](crowd_core::Builder::behaviour) if their space has cells.
+/// [`SimulationBuilder::behaviour`](crowd_core::SimulationBuilder::behaviour) if their space has cells.
 pub struct Rules<S> {
     pub(super) fields: Fields,
     pub(super) types: Vec<Box<dyn AgentType<S>>>,

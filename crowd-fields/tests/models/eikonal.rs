@@ -61,7 +61,7 @@ proptest! {
         costs.slice_mut(s![..3, ..3]).fill(1.0);
         let grid = Grid::new(costs.clone(), [0.0, 0.0], 0.25).unwrap();
         let plan = Plan::from_cells(&Grid::new(costs.map(|cost| cost.is_finite()), [0.0, 0.0], 0.25).unwrap()).unwrap();
-        let eikonal = Eikonal::default().wall_avoidance(0.5, 0.0).unwrap().costs(grid.clone()).unwrap();
+        let eikonal = Eikonal::default().with_wall_avoidance(0.5, 0.0).unwrap().with_costs(grid.clone()).unwrap();
         let field = eikonal.field(&destination(&plan, rectangle(0.0, 0.0, 0.25, 0.25), 0.0));
         for ((row, column), &cells) in swept(&costs).indexed_iter() {
             let ours = field.distance(plan.to_local(grid.centre([row, column]))).map_or(f64::INFINITY, f64::from);
@@ -78,8 +78,10 @@ fn routes_keep_clear_of_a_corner() {
         let track = follow(&eikonal.field(&destination), &destination, plan.to_local([2.0, 3.0]));
         track.iter().map(|at| at.distance(plan.to_local([10.0, 8.0]))).fold(f32::MAX, f32::min)
     };
-    assert!(nearest(Eikonal::default().wall_avoidance(0.5, 1.0).unwrap()) > 0.45);
-    assert!((0.15..0.3).contains(&nearest(Eikonal::default().wall_avoidance(0.5, 0.0).unwrap())));
+    assert!(nearest(Eikonal::default().with_wall_avoidance(0.5, 1.0).unwrap()) > 0.45);
+    assert!(
+        (0.15..0.3).contains(&nearest(Eikonal::default().with_wall_avoidance(0.5, 0.0).unwrap()))
+    );
 }
 
 #[test]
@@ -87,7 +89,7 @@ fn routes_bend_at_costly_ground_by_snells_law() {
     let plan = room(40.0, 40.0, &[]);
     let south_half = Grid::new(Array2::from_elem((2, 4), 2.0), [0.0, 0.0], 10.0).unwrap();
     let destination = destination(&plan, rectangle(34.8, 34.8, 35.2, 35.2), 0.2);
-    let field = Eikonal::default().costs(south_half).unwrap().field(&destination);
+    let field = Eikonal::default().with_costs(south_half).unwrap().field(&destination);
     let track = follow(&field, &destination, plan.to_local([5.0, 5.0]));
     let border = *track.iter().find(|&&at| plan.to_point(at).y > 20.0).unwrap();
     let (before, after) = ((border - track[0]).unit(), (track[track.len() - 1] - border).unit());
@@ -99,7 +101,7 @@ fn an_infinite_cost_is_walked_round_and_out_of() {
     let plan = room(20.0, 10.0, &[]);
     let fire = Grid::new(Array2::from_elem((7, 2), f32::INFINITY), [9.0, 0.0], 1.0).unwrap();
     let destination = destination(&plan, rectangle(19.0, 0.0, 20.0, 2.0), 0.2);
-    let field = Eikonal::default().costs(fire.clone()).unwrap().field(&destination);
+    let field = Eikonal::default().with_costs(fire.clone()).unwrap().field(&destination);
     let track = follow(&field, &destination, plan.to_local([1.0, 1.0]));
     assert!(track.iter().all(|&at| fire.at(plan.to_point(at)).is_none()));
     follow(&field, &destination, plan.to_local([9.5, 3.0]));
@@ -111,7 +113,7 @@ fn a_bad_cost_is_named_with_its_cell() {
         let mut costs = Array2::from_elem((3, 4), 1.0);
         costs[[1, 2]] = bad;
         let error =
-            Eikonal::default().costs(Grid::new(costs, [0.0, 0.0], 1.0).unwrap()).unwrap_err();
+            Eikonal::default().with_costs(Grid::new(costs, [0.0, 0.0], 1.0).unwrap()).unwrap_err();
         assert!(error.to_string().contains("(row 1, column 2)"), "{error}");
     }
 }

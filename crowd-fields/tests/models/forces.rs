@@ -23,7 +23,8 @@ fn after_one_step(
     while ids.len() < count {
         let at = [15.9 - spread * stream.uniform(), 15.9 - spread * stream.uniform()];
         let goal = if stream.below(5) == 0 { Goal::Stand } else { Goal::Along(stream.direction()) };
-        let profile = Profile::new().radius(Value::Uniform { min: 0.15, max: largest }).goal(goal);
+        let profile =
+            Profile::new().radius(Distribution::Uniform { min: 0.15, max: largest }).goal(goal);
         // Some are put at one point.
         for _ in 0..if plan.fits(plan.to_local(at), 0.1) { 1 + stream.below(40) / 39 } else { 0 } {
             let id = simulation.add(at, &profile).unwrap();

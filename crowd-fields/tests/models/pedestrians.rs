@@ -7,12 +7,12 @@ use proptest::prelude::*;
 
 use crate::support::*;
 
-fn on(plan: Plan) -> Builder {
+fn on(plan: Plan) -> SimulationBuilder {
     Simulation::builder(plan, Eikonal::default(), SocialForce::default())
 }
 
 #[track_caller]
-fn assert_empties(builder: Builder, within: f64) -> f64 {
+fn assert_empties(builder: SimulationBuilder, within: f64) -> f64 {
     let mut simulation = builder.build().unwrap();
     simulation.run_until(within).unwrap();
     assert!(
@@ -24,7 +24,7 @@ fn assert_empties(builder: Builder, within: f64) -> f64 {
 }
 
 /// A room of 8 m by 6 m, with a door of this width in a wall at x = 6.
-fn through_a_door(width: f64) -> Builder {
+fn through_a_door(width: f64) -> SimulationBuilder {
     let (below, above) = (3.05 - 0.5 * width, 3.05 + 0.5 * width);
     on(room(8.0, 6.0, &[[6.0, -1.0, 6.2, below], [6.0, above, 6.2, 7.0]]))
         .exit("out", rectangle(7.0, 0.0, 8.0, 6.0))

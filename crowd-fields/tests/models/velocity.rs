@@ -50,7 +50,7 @@ proptest! {
         for _ in 0..count {
             let at = [15.9 - spread * stream.uniform(), 15.9 - spread * stream.uniform()];
             let goal = if stream.below(5) == 0 { Goal::Stand } else { Goal::Along(stream.direction()) };
-            let profile = Profile::new().goal(goal).radius(Value::Uniform { min: 0.15, max: largest }).speed(Value::Uniform { min: 0.0, max: 2.0 });
+            let profile = Profile::new().goal(goal).radius(Distribution::Uniform { min: 0.15, max: largest }).speed(Distribution::Uniform { min: 0.0, max: 2.0 });
             (0..1 + usize::from(stream.below(20) == 0)).for_each(|_| _ = simulation.add(at, &profile));
         }
         let mut differing = 0;

@@ -8,7 +8,7 @@ use proptest::prelude::*;
 use crate::support::*;
 
 /// With an exit at each end, under each preset.
-fn corridors(length: f64, width: f64) -> [Builder; 2] {
+fn corridors(length: f64, width: f64) -> [SimulationBuilder; 2] {
     [Velocity::default(), Velocity::regulatory()].map(|model| {
         Simulation::builder(room(length, width, &[]), Eikonal::default(), model)
             .exit("west", rectangle(0.0, 0.0, 0.5, width))
@@ -22,7 +22,7 @@ fn walker(at: [f64; 2], exit: &str, speed: f64) -> Group {
 
 /// When `count` have left, and the least distance between two centres until then.
 #[track_caller]
-fn until_left(builder: Builder, count: u64, within: f64) -> (f64, f32) {
+fn until_left(builder: SimulationBuilder, count: u64, within: f64) -> (f64, f32) {
     let (mut simulation, mut nearest) = (builder.build().unwrap(), 1.0f32);
     while simulation.world().counts().exited < count {
         simulation.step().unwrap();

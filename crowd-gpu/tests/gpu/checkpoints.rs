@@ -1,4 +1,4 @@
-use crowd_core::{Builder, Checkpoint, Group, Simulation, Source};
+use crowd_core::{Checkpoint, Group, Simulation, SimulationBuilder, Source};
 use crowd_fields::{Backflow, Velocity};
 use crowd_gpu::GpuBackend;
 use crowd_layers::Layered;
@@ -6,7 +6,7 @@ use crowd_mdp::Planner;
 
 use crate::support::*;
 
-fn crowded(movement: &str) -> Builder {
+fn crowded(movement: &str) -> SimulationBuilder {
     plain(movement, cluttered())
         .exit("out", rectangle(20.0, 6.0, 24.0, 10.0))
         .group(Group::within(rectangle(8.0, 2.0, 14.0, 14.0), 150))

@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 
 use crowd_core::{
-    AgentId, Batch, Builder, Goal, Grid, Group, Movement, Moves, Profile, Simulation, Slope,
-    Source, Value, Vec2, Walker, ndarray::Array2,
+    AgentId, Batch, Distribution, Goal, Grid, Group, Movement, Moves, Profile, Simulation,
+    SimulationBuilder, Slope, Source, Vec2, Walker, ndarray::Array2,
 };
 use crowd_fields::movement::SocialForceParameters;
 use crowd_fields::{Backflow, SocialForce, Velocity};
@@ -18,16 +18,16 @@ use crate::support::*;
 const TOLERANCE: f32 = 1e-3;
 
 fn varied() -> Profile {
-    Profile::new().radius(Value::Uniform { min: 0.16, max: 0.25 })
+    Profile::new().radius(Distribution::Uniform { min: 0.16, max: 0.25 })
 }
 
-fn with_exits(builder: Builder) -> Builder {
+fn with_exits(builder: SimulationBuilder) -> SimulationBuilder {
     builder
         .exit("east", rectangle(23.0, 6.0, 24.0, 10.0))
         .exit("west", rectangle(0.0, 0.0, 1.0, 3.0))
 }
 
-fn crossing(builder: Builder, count: usize) -> Builder {
+fn crossing(builder: SimulationBuilder, count: usize) -> SimulationBuilder {
     let profile = varied().exits([("east", 1.0), ("west", 1.0)]);
     with_exits(builder).group(Group::anywhere(count).profile(profile))
 }
@@ -60,7 +60,7 @@ impl Movement for Twin {
     }
 }
 
-fn twins(gpu: &Gpu, movement: &str, builder: impl Fn() -> Builder) -> [Simulation; 2] {
+fn twins(gpu: &Gpu, movement: &str, builder: impl Fn() -> SimulationBuilder) -> [Simulation; 2] {
     let cpu = if movement == "velocity" { builder().movement(Twin::default()) } else { builder() };
     [cpu.build().unwrap(), on(gpu, builder())]
 }
@@ -129,7 +129,7 @@ fn every_step_agrees_in_a_jam_of_people_who_go_both_ways() {
     for (movement, steps) in [("velocity", 200), ("social force", 700)] {
         let builder = || {
             let standing = varied().goal(Goal::Stand);
-            let late = varied().delay(Value::Uniform { min: 0.0, max: 5.0 });
+            let late = varied().delay(Distribution::Uniform { min: 0.0, max: 5.0 });
             crossing(plain(movement, cluttered()), 250)
                 .group(Group::anywhere(20).profile(standing))
                 .group(Group::anywhere(20).profile(late.clone()))
@@ -168,7 +168,7 @@ fn slopes_slow_people_as_on_the_cpu() {
 }
 
 /// The mean times of the last exit over some seeds, on the CPU and on the GPU.
-fn evacuation_times(gpu: &Gpu, seeds: u64, builder: impl Fn() -> Builder) -> [f64; 2] {
+fn evacuation_times(gpu: &Gpu, seeds: u64, builder: impl Fn() -> SimulationBuilder) -> [f64; 2] {
     let mut times = [0.0; 2];
     for seed in 0..seeds {
         for (time, mut simulation) in times.iter_mut().zip(both(gpu, || builder().seed(seed))) {
@@ -182,7 +182,7 @@ fn evacuation_times(gpu: &Gpu, seeds: u64, builder: impl Fn() -> Builder) -> [f6
     times
 }
 
-fn through_the_gap(builder: Builder) -> Builder {
+fn through_the_gap(builder: SimulationBuilder) -> SimulationBuilder {
     let crowd = Group::within(rectangle(8.0, 2.0, 14.0, 14.0), 120);
     builder.exit("east", rectangle(16.0, 0.0, 24.0, 16.0)).group(crowd)
 }
@@ -201,7 +201,7 @@ fn evacuation_times_agree_within_five_percent() {
 #[test]
 fn so_they_do_with_layers_and_a_planners_routes() {
     let gpu = gpu!();
-    let fire = || Hazard::new([11.0, 11.0], 0.6, 2.5, 1.0).unwrap().during(2.0, 20.0).unwrap();
+    let fire = || Hazard::new([11.0, 11.0], 0.6, 2.5, 1.0).unwrap().during(2.0..20.0).unwrap();
     let layers = |layers: crowd_layers::Layers| {
         layers.with("fire", fire()).with("open", Openness::default())
     };

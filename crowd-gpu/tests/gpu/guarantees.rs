@@ -1,8 +1,8 @@
 //! Walls hold, nobody is lost, and a run repeats.
 
 use crowd_core::{
-    Builder, Change, Event, EventKind, Goal, Group, Notice, Observer, Plan, Polygon, Profile,
-    Source, Status, Value, World,
+    Change, Distribution, Event, EventKind, Goal, Group, Notice, Observer, Plan, Polygon, Profile,
+    SimulationBuilder, Source, Status, World,
 };
 use crowd_fields::Backflow;
 use crowd_gpu::{Error, GpuBackend};
@@ -54,11 +54,11 @@ fn no_force_drives_anybody_through_a_wall_even_far_from_the_origin() {
 }
 
 /// Sources, delays, a closed exit that people find out about, and a fire.
-fn eventful(movement: &str) -> Builder {
-    let fire = Hazard::new([10.0, 11.0], 0.8, 2.0, 1.0).unwrap().during(1.0, 2.5).unwrap();
+fn eventful(movement: &str) -> SimulationBuilder {
+    let fire = Hazard::new([10.0, 11.0], 0.8, 2.0, 1.0).unwrap().during(1.0..2.5).unwrap();
     let anybody = Profile::new()
-        .radius(Value::Uniform { min: 0.18, max: 0.22 })
-        .delay(Value::Uniform { min: 0.0, max: 1.0 });
+        .radius(Distribution::Uniform { min: 0.18, max: 0.22 })
+        .delay(Distribution::Uniform { min: 0.0, max: 1.0 });
     moving(movement, cluttered(), |layers: Layers| layers.with("fire", fire))
         .exit("east", rectangle(23.0, 6.0, 24.0, 10.0))
         .exit("west", rectangle(0.0, 0.0, 1.0, 3.0))

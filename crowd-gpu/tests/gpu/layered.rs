@@ -2,8 +2,8 @@
 
 use crowd_core::ndarray::Array2;
 use crowd_core::{
-    Agent, Behaviour, Builder, Change, FixedClock, Goal, Group, Journey, Notice, Orders, Profile,
-    Simulation, Slope, Source, Stop, Value, Vec2,
+    Agent, Behaviour, Change, Distribution, FixedClock, Goal, Group, Journey, Notice, Orders,
+    Profile, Simulation, SimulationBuilder, Slope, Source, Stop, Vec2,
 };
 use crowd_fields::{Backflow, Eikonal};
 use crowd_gpu::Gpu;
@@ -25,7 +25,7 @@ fn assert_same(cpu: &Simulation, device: &Simulation) {
 }
 
 /// Looks every 7 steps, and returns the GPU's simulation.
-fn run_both(gpu: &Gpu, seconds: f64, builder: impl Fn() -> Builder) -> Simulation {
+fn run_both(gpu: &Gpu, seconds: f64, builder: impl Fn() -> SimulationBuilder) -> Simulation {
     let [mut cpu, mut device] = both(gpu, builder);
     while !cpu.world().has_reached(seconds) {
         let [theirs, ours] = [&mut cpu, &mut device].map(|simulation| {
@@ -43,7 +43,7 @@ fn two_ways() -> Profile {
     Profile::new().exits([("east", 2.0), ("west", 1.0)])
 }
 
-fn crossing(builder: Builder, count: usize) -> Builder {
+fn crossing(builder: SimulationBuilder, count: usize) -> SimulationBuilder {
     builder
         .exit("east", rectangle(23.0, 6.0, 24.0, 10.0))
         .exit("west", rectangle(0.0, 0.0, 1.0, 3.0))
@@ -78,8 +78,8 @@ fn with_full_sources_delays_and_every_goal() {
     let gpu = gpu!();
     let device = run_both(&gpu, 30.0, || {
         let aiming = |goal| Group::anywhere(15).profile(Profile::new().goal(goal));
-        let late = two_ways().delay(Value::Uniform { min: 0.0, max: 4.0 });
-        let hasty = two_ways().speed(Value::Uniform { min: 1.0, max: 9.0 }).delay(0.3);
+        let late = two_ways().delay(Distribution::Uniform { min: 0.0, max: 4.0 });
+        let hasty = two_ways().speed(Distribution::Uniform { min: 1.0, max: 9.0 }).delay(0.3);
         crossing(plain("layered", cluttered()), 300)
             .place("corner", rectangle(20.0, 13.0, 24.0, 16.0))
             .group(aiming(Goal::Stand))
@@ -100,7 +100,7 @@ fn with_every_stock_layer_and_any_navigator() {
     let layers = || {
         let stripes =
             Array2::from_shape_fn((40, 60), |(row, column)| 1.0 / (1 + (row + column) % 3) as f32);
-        Layers::default()
+        Layers::empty()
             .with("open", Openness::default())
             .with("plan", PathPlan::new(0.03).unwrap().with_free_diagonals())
             .with("stripes", Painted::new(stripes).unwrap())
@@ -120,7 +120,7 @@ fn with_every_stock_layer_and_any_navigator() {
 fn with_hazards_that_appear_and_congestion() {
     let gpu = gpu!();
     let hazard = |centre: [f64; 2], start| {
-        Hazard::new(centre, 1.2, 3.0, 1.0).unwrap().during(start, 12.0).unwrap()
+        Hazard::new(centre, 1.2, 3.0, 1.0).unwrap().during(start..12.0).unwrap()
     };
     let device = run_both(&gpu, 20.0, || {
         let add = |layers: Layers| {
@@ -134,7 +134,7 @@ fn with_hazards_that_appear_and_congestion() {
     run_both(&gpu, 20.0, || {
         let builder =
             moving("layered", cluttered(), |layers| layers.with("jams", Congestion::default()));
-        let nearest = Profile::new().delay(Value::Uniform { min: 0.0, max: 9.0 });
+        let nearest = Profile::new().delay(Distribution::Uniform { min: 0.0, max: 9.0 });
         crossing(builder, 100).group(Group::anywhere(400).profile(nearest)).source(source(40.0))
     });
 }

@@ -1,6 +1,6 @@
 //! What cannot run is refused by name, with what to do.
 
-use crowd_core::{Builder, Clock, Engine, Group, Movement, Profile, Vec2, Walker};
+use crowd_core::{Clock, Engine, Group, Movement, Profile, SimulationBuilder, Vec2, Walker};
 use crowd_fields::{Backflow, Velocity};
 use crowd_gpu::{Error, Gpu, GpuBackend, wgpu};
 use crowd_layers::{Layered, Occupancy, Spot, Steered};
@@ -23,7 +23,7 @@ impl Clock for Wayward {
     }
 }
 
-fn refusal(gpu: &Gpu, builder: Builder) -> crowd_core::Error {
+fn refusal(gpu: &Gpu, builder: SimulationBuilder) -> crowd_core::Error {
     builder.backend(GpuBackend::on(gpu).unwrap()).build().unwrap_err()
 }
 

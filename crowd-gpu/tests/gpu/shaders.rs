@@ -51,7 +51,7 @@ fn a_layer_in_wgsl_acts_as_the_same_layer_in_rust() {
         if is_wet { 0.015625 } else { 1.0 }
     };
     for (movement, seconds, tolerance) in [("layered", 8.0, 0.0), ("velocity", 0.1, 1e-4)] {
-        let scene = |builder: crowd_core::Builder| {
+        let scene = |builder: crowd_core::SimulationBuilder| {
             builder.exit("east", rectangle(19.0, 0.0, 20.0, 8.0)).group(Group::anywhere(200))
         };
         let backend = GpuBackend::on(&gpu).unwrap().with_layer("wet", wgsl).unwrap();

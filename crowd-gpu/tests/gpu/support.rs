@@ -1,7 +1,7 @@
 use std::io::Write;
 use std::sync::OnceLock;
 
-use crowd_core::{Builder, Plan, Polygon, Simulation, World};
+use crowd_core::{Plan, Polygon, Simulation, SimulationBuilder, World};
 use crowd_fields::{Eikonal, SocialForce, Velocity};
 use crowd_gpu::{Gpu, GpuBackend, Usage, wgpu};
 use crowd_layers::{Layered, Layers, Steered};
@@ -59,7 +59,11 @@ pub(crate) fn cluttered() -> Plan {
 }
 
 /// With the navigator that suits the movement, and whatever `add` adds to its layers.
-pub(crate) fn moving(movement: &str, plan: Plan, add: impl FnOnce(Layers) -> Layers) -> Builder {
+pub(crate) fn moving(
+    movement: &str,
+    plan: Plan,
+    add: impl FnOnce(Layers) -> Layers,
+) -> SimulationBuilder {
     if movement == "layered" {
         return Simulation::builder(
             plan,
@@ -67,10 +71,8 @@ pub(crate) fn moving(movement: &str, plan: Plan, add: impl FnOnce(Layers) -> Lay
             Layered::new(add(Layers::standard())),
         );
     }
-    let (builder, layers) = (
-        Simulation::builder(plan, Eikonal::default(), Velocity::default()),
-        add(Layers::default()),
-    );
+    let (builder, layers) =
+        (Simulation::builder(plan, Eikonal::default(), Velocity::default()), add(Layers::empty()));
     let is_steered = layers.names().next().is_some();
     match (movement, is_steered) {
         ("velocity", false) => builder,
@@ -80,16 +82,16 @@ pub(crate) fn moving(movement: &str, plan: Plan, add: impl FnOnce(Layers) -> Lay
     }
 }
 
-pub(crate) fn plain(movement: &str, plan: Plan) -> Builder {
+pub(crate) fn plain(movement: &str, plan: Plan) -> SimulationBuilder {
     moving(movement, plan, |layers| layers)
 }
 
-pub(crate) fn on(gpu: &Gpu, builder: Builder) -> Simulation {
+pub(crate) fn on(gpu: &Gpu, builder: SimulationBuilder) -> Simulation {
     builder.backend(GpuBackend::on(gpu).unwrap()).build().unwrap()
 }
 
 /// The same simulation on the CPU and on the GPU.
-pub(crate) fn both(gpu: &Gpu, builder: impl Fn() -> Builder) -> [Simulation; 2] {
+pub(crate) fn both(gpu: &Gpu, builder: impl Fn() -> SimulationBuilder) -> [Simulation; 2] {
     [builder().build().unwrap(), on(gpu, builder())]
 }
 

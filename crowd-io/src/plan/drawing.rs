@@ -1,6 +1,8 @@
 //! A plan with what is drawn on it.
 
-use crowd_core::{Builder, Group, Journey, Plan, Polygon, Profile, Source, Stop, Value};
+use crowd_core::{
+    Distribution, Group, Journey, Plan, Polygon, Profile, SimulationBuilder, Source, Stop,
+};
 
 use crate::{Error, Projection};
 
@@ -74,7 +76,7 @@ pub struct Start {
     /// The name of the place where they end.
     pub goal: Option<String>,
     /// Their speed, in m/s.
-    pub speed: Option<Value>,
+    pub speed: Option<Distribution>,
     /// Their radius.
     pub radius: Option<f64>,
 }
@@ -105,7 +107,7 @@ impl From<Plan> for Drawing {
 
 impl Drawing {
     /// Adds all of its places and people.
-    pub fn add_to(&self, builder: Builder) -> Builder {
+    pub fn add_to(&self, builder: SimulationBuilder) -> SimulationBuilder {
         let builder = self.places.iter().fold(builder, |builder, place| place.add_to(builder));
         self.starts.iter().fold(builder, |builder, start| start.add_to(builder))
     }
@@ -113,7 +115,7 @@ impl Drawing {
 
 impl DrawnPlace {
     /// Adds it as an exit or a stop.
-    pub fn add_to(&self, builder: Builder) -> Builder {
+    pub fn add_to(&self, builder: SimulationBuilder) -> SimulationBuilder {
         match self.wait {
             None => builder.exit(&self.name, self.area.clone()),
             Some(seconds) => builder.stop(&self.name, Stop::new(self.area.clone()).wait(seconds)),
@@ -140,7 +142,7 @@ impl Start {
     }
 
     /// Adds it as a source, or as a group of its [people](Self::people).
-    pub fn add_to(&self, builder: Builder) -> Builder {
+    pub fn add_to(&self, builder: SimulationBuilder) -> SimulationBuilder {
         let mut profile = self.speed.into_iter().fold(Profile::new(), Profile::speed);
         profile = self.radius.into_iter().fold(profile, Profile::radius);
         profile = self.goal.iter().fold(profile, Profile::exit);

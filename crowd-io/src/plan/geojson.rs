@@ -1,6 +1,6 @@
 //! GeoJSON, after RFC 7946, and the `crs` of the version before it.
 
-use crowd_core::Value;
+use crowd_core::Distribution;
 
 use super::json::{Node, parse, within};
 use super::projection::{RADIUS, are_degrees};
@@ -167,7 +167,7 @@ fn add(Feature { properties, shapes }: Feature<'_>, usual: Role, sheet: &mut She
         let (count, parts) = (properties.get("count").count()?, starts.len());
         for (index, start) in starts.iter_mut().enumerate() {
             start.count = count.map(|count| count / parts + usize::from(index < count % parts));
-            start.speed = properties.get("speed").optional_number()?.map(Value::Fixed);
+            start.speed = properties.get("speed").optional_number()?.map(Distribution::Fixed);
             start.radius = properties.get("radius").optional_number()?;
             start.goal = properties.get("exit").value.as_str().map(str::to_owned);
         }

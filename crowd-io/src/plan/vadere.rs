@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::f64::consts::TAU;
 
-use crowd_core::{Polygon, Value, check_range};
+use crowd_core::{Distribution, Polygon, check_range};
 
 use super::json::{Node, parse, within};
 use super::sheet::{Corner, Sheet, polygon};
@@ -151,7 +151,7 @@ fn walkers(area: Polygon, attributes: Node<'_>) -> Result<Start> {
     let mean = attributes.get("speedDistributionMean").optional_number()?;
     let sd = attributes.get("speedDistributionStandardDeviation").optional_number()?.unwrap_or(0.0);
     Ok(Start {
-        speed: mean.map(|mean| Value::Normal { mean, sd }),
+        speed: mean.map(|mean| Distribution::Normal { mean, sd }),
         radius: attributes.get("radius").optional_number()?,
         ..Start::new(area)
     })

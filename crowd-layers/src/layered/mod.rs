@@ -104,6 +104,11 @@ impl Layered {
         Ok(Self { time_gap: check_range("time_gap", seconds, 0.0..=10.0, "s")?, ..self })
     }
 
+    /// With the [standard](Layers::standard) layers and the [regulatory](Self::REGULATORY_GAP) time gap.
+    pub fn regulatory() -> Self {
+        Self { time_gap: Self::REGULATORY_GAP, ..Self::default() }
+    }
+
     /// Its [time gap](Self::with_time_gap), in seconds.
     pub fn time_gap(&self) -> f64 {
         self.time_gap

@@ -140,7 +140,7 @@ impl Layer for Congestion {
         self.looks += 1;
         if self.looks.is_multiple_of(LOOKS_PER_PLAN) {
             effects.set_loyalty(LOYALTY);
-            effects.replan();
+            effects.reroute();
         }
     }
 

@@ -2,6 +2,7 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::ops::Range;
 
 use crowd_core::ndarray::Array2;
 use crowd_core::{
@@ -37,6 +38,8 @@ pub struct Hazard {
     /// Whether its start was still ahead at the last update.
     was_pending: bool,
     is_cellular: bool,
+    /// The plan without closed doors and obstacles.
+    bare: Option<Plan>,
     window: Option<Window>,
 }
 
@@ -75,15 +78,17 @@ impl Hazard {
             is_active: false,
             was_pending: false,
             is_cellular: false,
+            bare: None,
             window: None,
         })
     }
 
-    /// Acts only from `start` until `end`, in simulated seconds. Default: while it is a layer.
+    /// Acts only during these simulated seconds. Default: while it is a layer.
     ///
     /// # Errors
-    /// If `start` is negative or NaN, or `end` is not after it.
-    pub fn during(self, start: f64, end: f64) -> Result<Self> {
+    /// If the start is negative or NaN, or the end is not after it.
+    pub fn during(self, seconds: Range<f64>) -> Result<Self> {
+        let Range { start, end } = seconds;
         check_range("the start", start, 0.0..=1e9, "s")?;
         if check_range("the end", end, start..=f64::INFINITY, "s")? == start {
             return Err(Error::part(format!("the end is {end}, but must be after the start")));
@@ -115,40 +120,7 @@ impl Hazard {
         distance.map_or(1.0, |&distance| self.equation_2(distance))
     }
 
-    fn value_at(&self, at: Local) -> f32 {
-        if self.reroutes { f32::from(self.safety(at) > 0.0) } else { self.safety(at) }
-    }
-
-    fn equation_2(&self, distance: f32) -> f32 {
-        let share = (distance - self.inner) / (self.outer - self.inner);
-        if share <= 0.0 {
-            0.0
-        } else {
-            libm::powf(share.min(1.0), self.intensity).max(f32::MIN_POSITIVE)
-        }
-    }
-}
-
-impl Layer for Hazard {
-    fn value(&self, spot: Spot<'_>) -> f32 {
-        if self.is_active { self.value_at(spot.position()) } else { 1.0 }
-    }
-
-    fn form<'a>(&'a self, plan: &'a Plan) -> Form<'a> {
-        if !self.is_active {
-            let update_by = if self.was_pending { self.times.0 } else { f64::INFINITY };
-            return Form::Ground(Ground { update_by, ..Ground::default() });
-        }
-        let reach = self.outer + plan.raster().cell_size();
-        Form::Ground(Ground {
-            value: Some(Box::new(|at| self.value_at(at))),
-            traps: Some(Box::new(|at| self.safety(at) == 0.0)),
-            within: Some(Bounds::around([plan.to_local(self.centre)]).grown(reach)),
-            update_by: self.times.1,
-        })
-    }
-
-    fn prepare(&mut self, plan: &Plan) -> Result<()> {
+    fn window_on(&self, plan: &Plan) -> Result<Window> {
         let (centre, raster) = (plan.admit(self.centre)?, plan.raster());
         let reach = self.outer.max(self.inner + BERTH) + raster.cell_size();
         let bounds = Bounds::around([centre]).grown(reach);
@@ -187,8 +159,51 @@ impl Layer for Hazard {
                 );
             }
         }
-        self.window = Some(Window { plan: plan.clone(), corner, centre, distances });
+        Ok(Window { plan: plan.clone(), corner, centre, distances })
+    }
+
+    fn value_at(&self, at: Local) -> f32 {
+        if self.reroutes { f32::from(self.safety(at) > 0.0) } else { self.safety(at) }
+    }
+
+    fn equation_2(&self, distance: f32) -> f32 {
+        let share = (distance - self.inner) / (self.outer - self.inner);
+        if share <= 0.0 {
+            0.0
+        } else {
+            libm::powf(share.min(1.0), self.intensity).max(f32::MIN_POSITIVE)
+        }
+    }
+}
+
+impl Layer for Hazard {
+    fn value(&self, spot: Spot<'_>) -> f32 {
+        if self.is_active { self.value_at(spot.position()) } else { 1.0 }
+    }
+
+    fn form<'a>(&'a self, plan: &'a Plan) -> Form<'a> {
+        if !self.is_active {
+            let update_by = if self.was_pending { self.times.0 } else { f64::INFINITY };
+            return Form::Ground(Ground { update_by, ..Ground::default() });
+        }
+        let reach = self.outer + plan.raster().cell_size();
+        Form::Ground(Ground {
+            value: Some(Box::new(|at| self.value_at(at))),
+            traps: Some(Box::new(|at| self.safety(at) == 0.0)),
+            within: Some(Bounds::around([plan.to_local(self.centre)]).grown(reach)),
+            update_by: self.times.1,
+        })
+    }
+
+    fn prepare(&mut self, plan: &Plan) -> Result<()> {
+        (self.window, self.bare) = (Some(self.window_on(plan)?), Some(plan.clone()));
         Ok(())
+    }
+
+    fn replan(&mut self, plan: &Plan) {
+        // With its centre under a door or an obstacle, it acts as if there were none.
+        self.window =
+            [plan].into_iter().chain(&self.bare).find_map(|plan| self.window_on(plan).ok());
     }
 
     fn update(&mut self, world: &World, effects: &mut Effects<'_>) {
@@ -198,7 +213,7 @@ impl Layer for Hazard {
         let is_active = has_begun && (!is_over || self.was_pending);
         (self.was_pending, self.is_cellular) = (!has_begun, world.is_cellular());
         if std::mem::replace(&mut self.is_active, is_active) != is_active {
-            effects.replan();
+            effects.reroute();
         }
         if is_active {
             let reach = self.inner + 2.0 * world.plan().raster().cell_size();
@@ -241,15 +256,20 @@ impl Layer for Hazard {
         )
     }
 
-    fn restore(&mut self, saved: &Saved, _: &World) -> Result<()> {
+    fn restore(&mut self, saved: &Saved, world: &World) -> Result<()> {
         let (centre, [inner, outer, intensity], (start, end), flags): (
             Point,
             [f32; 3],
             _,
             [bool; 4],
         ) = saved.read(KIND, 1)?;
-        *self = Self::new(centre, inner, outer, intensity)?.during(start, end)?;
+        let bare = self.bare.take();
+        *self = Self::new(centre, inner, outer, intensity)?.during(start..end)?;
         [self.reroutes, self.is_active, self.was_pending, self.is_cellular] = flags;
+        if let Some(bare) = bare {
+            self.prepare(&bare)?;
+            self.replan(world.plan());
+        }
         Ok(())
     }
 }

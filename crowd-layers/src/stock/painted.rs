@@ -79,11 +79,11 @@ impl Layer for Painted {
         Saved::new(KIND, 1, &(self.0.dim(), Vec::from_iter(&self.0)))
     }
 
-    fn restore(&mut self, saved: &Saved, _: &World) -> Result<()> {
+    fn restore(&mut self, saved: &Saved, world: &World) -> Result<()> {
         let (size, values): ((usize, usize), _) = saved.read(KIND, 1)?;
         *self = Self::new(
             Array2::from_shape_vec(size, values).map_err(|_| Error::damaged("painted layer"))?,
         )?;
-        Ok(())
+        self.prepare(world.plan())
     }
 }

@@ -65,7 +65,7 @@ fn those_who_are_caught_stay_immobilised_after_it_has_gone() {
 }
 
 /// Two corridors to one exit. The shorter is the lower.
-fn two_ways(hazard: Hazard) -> Builder {
+fn two_ways(hazard: Hazard) -> SimulationBuilder {
     let plan = mapped(40, 20, |column, row| !((4..36).contains(&column) && (3..17).contains(&row)));
     on(plan, Layers::standard().with("fire", hazard))
         .exit("out", cells(39, 0, 40, 3))
@@ -82,7 +82,7 @@ fn people_go_another_way_where_the_papers_form_traps_them() {
 
 #[test]
 fn with_every_way_barred_people_wait_until_it_is_over() {
-    let fire = hazard(20, 1, 1.0, 2.0).during(0.0, 30.0).unwrap();
+    let fire = hazard(20, 1, 1.0, 2.0).during(0.0..30.0).unwrap();
     let builder = on(mapped(40, 3, |_, _| true), Layers::standard().with("fire", fire))
         .exit("out", cells(39, 0, 40, 3));
     let mut simulation = builder.group(Group::within(cells(0, 0, 10, 3), 12)).build().unwrap();
@@ -184,9 +184,9 @@ fn a_source_puts_nobody_into_it() {
 
 #[test]
 fn a_hazard_smaller_than_a_cell_or_shorter_than_a_step_still_acts() {
-    let spark = Hazard::new([2.05, 2.05], 0.1, 0.2, 1.0).unwrap().during(1.01, 1.09).unwrap();
+    let spark = Hazard::new([2.05, 2.05], 0.1, 0.2, 1.0).unwrap().during(1.01..1.09).unwrap();
     let builder = on(mapped(9, 9, |_, _| true), Layers::standard().with("spark", spark));
     let simulation = emptied(builder.group(person(4, 4, Profile::new().goal(Goal::Stand))), 2.0);
     assert_eq!(simulation.world().counts().immobilised, 1);
-    assert!(hazard(1, 1, 1.0, 2.0).during(1.0, 1.0).is_err());
+    assert!(hazard(1, 1, 1.0, 2.0).during(1.0..1.0).is_err());
 }

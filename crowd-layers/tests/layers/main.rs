@@ -33,7 +33,7 @@ fn cells(left: usize, bottom: usize, right: usize, top: usize) -> Polygon {
     Polygon::rectangle(left, bottom, right, top).unwrap()
 }
 
-fn on(plan: Plan, layers: Layers) -> Builder {
+fn on(plan: Plan, layers: Layers) -> SimulationBuilder {
     Simulation::builder(plan, Planner::default(), Layered::new(layers))
 }
 
@@ -47,7 +47,7 @@ fn layers(simulation: &mut Simulation) -> &mut Layers {
 
 /// Runs to the end, and checks at every step that each person has a cell's centre to itself.
 #[track_caller]
-fn emptied(builder: Builder, within: f64) -> Simulation {
+fn emptied(builder: SimulationBuilder, within: f64) -> Simulation {
     let mut simulation = builder.build().unwrap();
     while !simulation.is_finished() {
         let (raster, mut taken) = (simulation.world().plan().raster(), HashSet::new());

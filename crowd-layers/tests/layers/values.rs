@@ -5,7 +5,7 @@ use crate::*;
 /// A layer's values round the first of some people, on 9 × 9 open cells with an exit in the east.
 fn values(mut layer: impl Layer, people: &[(usize, usize)]) -> [f32; 9] {
     let group = Group::at(people.iter().map(|&(column, row)| centre(column, row)));
-    let simulation = on(mapped(9, 9, |_, _| true), Layers::default())
+    let simulation = on(mapped(9, 9, |_, _| true), Layers::empty())
         .exit("east", cells(8, 0, 9, 9))
         .group(group)
         .build()
@@ -69,8 +69,7 @@ fn the_fast_layers_equal_the_plain_ones() {
         0.5,
     )
     .unwrap();
-    let builder =
-        on(plan, Layers::default().with("audit", Audit).with("plan", PathPlan::default()));
+    let builder = on(plan, Layers::empty().with("audit", Audit).with("plan", PathPlan::default()));
     emptied(builder.exit("both", cells(10, 0, 14, 1)).group(Group::anywhere(250)), 200.0);
     assert!(CROWDED.load(Relaxed) > 1000);
 }
@@ -118,7 +117,7 @@ fn bad_layers_are_refused_by_name() {
     let expected =
         "\"noise\": it has 9 rows and 7 columns, but the plan has 7 and 9, in cells of 0.5 m";
     assert_eq!(
-        builder(Layers::default().with("noise", small())).build().unwrap_err().to_string(),
+        builder(Layers::empty().with("noise", small())).build().unwrap_err().to_string(),
         format!("model: {expected}")
     );
     let mut simulation = builder(Layers::standard()).build().unwrap();

@@ -215,7 +215,7 @@ proptest! {
     fn the_state_hash_is_the_same_on_1_2_and_5_threads(seed: u64) {
         let hash = |threads| {
             rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| {
-                let fire = Hazard::new([20.0, 20.0], 1.0, 4.0, 1.0).unwrap().during(1.0, 2.0).unwrap();
+                let fire = Hazard::new([20.0, 20.0], 1.0, 4.0, 1.0).unwrap().during(1.0..2.0).unwrap();
                 let layers = Layers::standard().with("fire", fire).with("congestion", Congestion::default());
                 let builder = on(mapped(90, 90, |_, _| true), layers).seed(seed).exit("west", cells(0, 0, 1, 90)).exit("east", cells(89, 0, 90, 90));
                 let crowd = Group::anywhere(4500).profile(Profile::new().exits([("west", 1.0), ("east", 1.0)]));

@@ -30,7 +30,7 @@ impl Planner {
     /// On the raster of `destination`, which may be a refinement of `asked`.
     fn plan(self, asked: &Destination, destination: &Destination) -> crate::Result<Planned> {
         let (plan, raster) = (destination.plan(), destination.plan().raster());
-        let terrain = Terrain::from_plan(plan, destination.radius())?.timing(self.timing);
+        let terrain = Terrain::from_plan(plan, destination.radius())?.with_timing(self.timing);
         let goals = destination.cells().map(|(cell, _)| square(plan, cell));
         let mut planned = Planned {
             plan: GridPlan::new(&terrain, goals)?,

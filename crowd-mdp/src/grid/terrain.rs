@@ -152,7 +152,7 @@ impl Terrain {
     }
 
     /// With this timing. Default: [`Timing::Smdp`].
-    pub fn timing(self, timing: Timing) -> Self {
+    pub fn with_timing(self, timing: Timing) -> Self {
         Self { timing, ..self }
     }
 

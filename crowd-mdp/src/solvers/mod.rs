@@ -11,7 +11,7 @@ use crate::{Model, Result, Solution};
 
 /// Finds the values and policy of a model.
 pub trait Solver {
-    /// Solves `model`. Not converging is a [`Status`](crate::Status), not an error.
+    /// Solves `model`. Not converging is a [`Convergence`](crate::Convergence), not an error.
     fn solve(&self, model: &Model) -> Solution;
 }
 

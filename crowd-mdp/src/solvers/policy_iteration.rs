@@ -2,7 +2,7 @@
 
 use super::{Solver, check_tolerance};
 use crate::solution::residual_for;
-use crate::{Model, Result, Solution, Status};
+use crate::{Convergence, Model, Result, Solution};
 
 /// A policy that never ends has no values, so its evaluation is cut off after this many sweeps.
 const EVALUATION_SWEEPS: usize = 1000;
@@ -27,7 +27,7 @@ impl PolicyIteration {
     }
 
     /// The most policies to evaluate. Default: 10,000.
-    pub fn limit(self, policies: usize) -> Self {
+    pub fn with_limit(self, policies: usize) -> Self {
         Self { limit: policies, ..self }
     }
 }
@@ -36,12 +36,16 @@ impl Solver for PolicyIteration {
     fn solve(&self, model: &Model) -> Solution {
         let enough = residual_for(model, self.tolerance);
         let mut solution =
-            Solution::new(model, vec![0.0; model.states()], 0, Status::OutOfIterations);
+            Solution::new(model, vec![0.0; model.states()], 0, Convergence::OutOfIterations);
         while solution.residual() > enough && solution.iterations() < self.limit {
             let values =
                 evaluate(model, solution.policy(), solution.values().to_vec(), 0.5 * enough);
-            solution =
-                Solution::new(model, values, solution.iterations() + 1, Status::OutOfIterations);
+            solution = Solution::new(
+                model,
+                values,
+                solution.iterations() + 1,
+                Convergence::OutOfIterations,
+            );
         }
         if solution.residual() <= enough { solution.converged() } else { solution }
     }

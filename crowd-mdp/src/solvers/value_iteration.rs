@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::{Solver, check_tolerance};
 use crate::solution::{TASK, is_discounted, residual_for};
-use crate::{Model, Result, Solution, Status};
+use crate::{Convergence, Model, Result, Solution};
 
 /// A sweep is bound by memory, so this many at the start read rough weights. The residual that
 /// decides when to stop is always exact.
@@ -39,7 +39,7 @@ impl ValueIteration {
     }
 
     /// The most sweeps to make. Default: 100,000.
-    pub fn limit(self, sweeps: usize) -> Self {
+    pub fn with_limit(self, sweeps: usize) -> Self {
         Self { limit: sweeps, ..self }
     }
 
@@ -52,10 +52,10 @@ impl ValueIteration {
                 change = change.max((value - std::mem::replace(&mut values[state], value)).abs());
             }
             if change < self.tolerance {
-                return Solution::new(model, values, sweeps, Status::Converged);
+                return Solution::new(model, values, sweeps, Convergence::Converged);
             }
         }
-        Solution::new(model, values, self.limit, Status::OutOfIterations)
+        Solution::new(model, values, self.limit, Convergence::OutOfIterations)
     }
 
     fn solve_in_parallel(&self, model: &Model) -> Solution {
@@ -69,14 +69,14 @@ impl ValueIteration {
             };
             // Measuring the residual costs a sweep, so do it only when the trend says that it will do.
             if change * (change / before).min(1.0) <= enough {
-                let solution = Solution::new(model, values.clone(), sweeps, Status::Converged);
+                let solution = Solution::new(model, values.clone(), sweeps, Convergence::Converged);
                 if solution.residual() <= enough {
                     return solution;
                 }
             }
             before = change;
         }
-        Solution::new(model, values, self.limit, Status::OutOfIterations)
+        Solution::new(model, values, self.limit, Convergence::OutOfIterations)
     }
 }
 

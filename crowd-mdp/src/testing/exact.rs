@@ -1,5 +1,6 @@
 //! A small, slow, exact solver to compare others with.
 
+use super::laws::{Violation, require, sound_model};
 use crate::Mdp;
 
 /// An action's worth, straight from the definition.
@@ -20,9 +21,14 @@ pub(super) fn best(mdp: &impl Mdp, state: usize, values: &[f64]) -> Option<(usiz
         .max_by(|a, b| a.1.total_cmp(&b.1))
 }
 
-/// The true values of a sound process with a discount below 1, by policy iteration with Gaussian
-/// elimination. Its time is cubic in the states.
-pub fn exact_values(mdp: &impl Mdp) -> Vec<f64> {
+/// The true values, by policy iteration with Gaussian elimination. Its time is cubic in the states.
+///
+/// # Errors
+/// If the process is not sound, or its [contraction](crate::Model::contraction) is not below 1, as a discount of 1 can make it.
+pub fn exact_values(mdp: &impl Mdp) -> Result<Vec<f64>, Violation> {
+    require(sound_model(mdp)?.contraction() < 1.0, "an exact solve", || {
+        "it needs a discount below 1; the fault is not the solver's".to_owned()
+    })?;
     let mut policy = vec![0; mdp.states()];
     loop {
         let values = policy_values(mdp, &policy);
@@ -36,7 +42,7 @@ pub fn exact_values(mdp: &impl Mdp) -> Vec<f64> {
             }
         }
         if !improved {
-            return values;
+            return Ok(values);
         }
     }
 }

@@ -17,7 +17,11 @@ pub struct Violation {
     pub detail: String,
 }
 
-fn require(
+pub(super) fn sound_model(mdp: &impl Mdp) -> Result<Model, Violation> {
+    Model::new(mdp).map_err(|error| Violation { law: "a sound model", detail: error.to_string() })
+}
+
+pub(super) fn require(
     holds: bool,
     law: &'static str,
     detail: impl FnOnce() -> String,
@@ -26,9 +30,12 @@ fn require(
 }
 
 fn check_shape(mdp: &impl Mdp, solution: &Solution) -> Result<(), Violation> {
-    let lengths = [solution.values().len(), solution.policy().len()];
-    require(lengths == [mdp.states(); 2], "shape", || {
-        format!("{} states have {lengths:?} values and actions", mdp.states())
+    let (states, values, actions) =
+        (mdp.states(), solution.values().len(), solution.policy().len());
+    require(values == states && actions == states, "shape", || {
+        format!(
+            "there are {states} states, but {values} values and {actions} entries in the policy"
+        )
     })
 }
 
@@ -78,14 +85,14 @@ pub fn greedy_policy(mdp: &impl Mdp, solution: &Solution, tolerance: f64) -> Res
 /// Each value is within `tolerance` of the [exact](exact_values) one, and within the error bound.
 ///
 /// # Errors
-/// At the first state that breaks this.
+/// At the first state that breaks this, or if there are no exact values.
 pub fn agrees_with_exact(
     mdp: &impl Mdp,
     solution: &Solution,
     tolerance: f64,
 ) -> Result<(), Violation> {
     check_shape(mdp, solution)?;
-    solution.values().iter().zip(exact_values(mdp)).enumerate().try_for_each(
+    solution.values().iter().zip(exact_values(mdp)?).enumerate().try_for_each(
         |(state, (value, exact))| {
             let holds = (value - exact).abs() <= tolerance.min(solution.error_bound()) + ROUNDING;
             require(holds, "agreement with an exact solve", || {
@@ -100,11 +107,13 @@ pub fn agrees_with_exact(
 /// # Errors
 /// At the first law that is broken, or if `mdp` is not sound.
 pub fn check_solver(solver: &impl Solver, mdp: &impl Mdp, tolerance: f64) -> Result<(), Violation> {
-    let model = Model::new(mdp)
-        .map_err(|error| Violation { law: "a sound model", detail: error.to_string() })?;
-    let solution = solver.solve(&model);
+    let solution = solver.solve(&sound_model(mdp)?);
     require(solution.has_converged(), "convergence", || {
-        format!("the status is {:?}", solution.status())
+        format!(
+            "it gave up after {} iterations, at a residual of {}",
+            solution.iterations(),
+            solution.residual()
+        )
     })?;
     bellman_residual(mdp, &solution, tolerance)?;
     greedy_policy(mdp, &solution, tolerance)?;

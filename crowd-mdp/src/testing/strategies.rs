@@ -61,7 +61,7 @@ impl GridCase {
     /// # Errors
     /// Only if the costs were changed to bad ones.
     pub fn terrain(&self) -> Result<Terrain> {
-        let terrain = Terrain::new(self.costs.view())?.timing(self.timing);
+        let terrain = Terrain::new(self.costs.view())?.with_timing(self.timing);
         Ok(if self.cuts_corners { terrain.cutting_corners() } else { terrain })
     }
 

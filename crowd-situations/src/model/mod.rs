@@ -55,7 +55,7 @@ impl Model {
         self
     }
 
-    /// Sets the sensor of this name. Give those of your own to the [`Builder`](crate::Builder).
+    /// Sets the sensor of this name. Give those of your own to the [`SituationsBuilder`](crate::SituationsBuilder).
     pub fn sensor(mut self, name: impl Into<String>, sensor: StockSensor) -> Self {
         self.sensors.insert(name.into(), sensor);
         self

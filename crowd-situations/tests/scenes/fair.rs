@@ -1,6 +1,8 @@
 //! A fairground of any size, for tests and benchmarks: two types, eleven actions and six sensors.
 
-use crowd_core::{Builder, Goal, Group, Plan, Polygon, Profile, Purpose, Simulation, Stream};
+use crowd_core::{
+    Goal, Group, Plan, Polygon, Profile, Purpose, Simulation, SimulationBuilder, Stream,
+};
 use crowd_situations::EffectKind::{DirectBoolean, DirectNumeric, InverseBoolean, InverseNumeric};
 use crowd_situations::*;
 
@@ -74,13 +76,13 @@ impl Fair {
         Ok(Plan::with_cell_size([Polygon::rectangle(0.0, 0.0, side, side)?], 0.5)?)
     }
 
-    fn fill(&self, builder: Builder, profiles: [Profile; 2]) -> Builder {
+    fn fill(&self, builder: SimulationBuilder, profiles: [Profile; 2]) -> SimulationBuilder {
         let group =
             |profile: Profile| Group::anywhere(self.people / 2).profile(profile.goal(Goal::Stand));
-        profiles.map(group).into_iter().fold(builder, Builder::group)
+        profiles.map(group).into_iter().fold(builder, SimulationBuilder::group)
     }
 
-    pub(crate) fn builder(&self) -> Result<Builder> {
+    pub(crate) fn builder(&self) -> Result<SimulationBuilder> {
         let mut situations = Situations::new(self.model())?;
         situations.set_signal("bell", true)?;
         let [adult, child] = TYPES.map(|name| situations.mind_in(name, FIRST_STATE));
@@ -89,7 +91,7 @@ impl Fair {
     }
 
     /// The same, by the plain transcription.
-    pub(crate) fn plain_builder(&self) -> Result<Builder> {
+    pub(crate) fn plain_builder(&self) -> Result<SimulationBuilder> {
         let builder = Simulation::builder(self.plan()?, Nowhere, Display)
             .behaviour(Plain::new(&self.model())?);
         Ok(self.fill(builder, [0, 1].map(|index| Profile::new().with(Person::of_type(index)))))

@@ -98,7 +98,7 @@ impl Sensor for Dial {
     }
 }
 
-fn dialled(builder: Builder, reading: f32) -> Simulation {
+fn dialled(builder: SituationsBuilder, reading: f32) -> Simulation {
     let mut simulation =
         alone(builder.sensor("x", Dial(0.0)).build().unwrap(), &[("one", [0.0, 0.0])]);
     of_mut(&mut simulation).sensor_mut::<Dial>("x").unwrap().0 = reading;

@@ -164,7 +164,7 @@ fn those_with_no_type_or_one_of_another_model_or_a_delay_are_left_alone() {
         .map(|one| Group::at([[0.0, 0.0]]).profile(one));
     let mut simulation = groups
         .into_iter()
-        .fold(situations.alone(floor()), crowd_core::Builder::group)
+        .fold(situations.alone(floor()), crowd_core::SimulationBuilder::group)
         .build()
         .unwrap();
     simulation.run_until(5.0).unwrap();

@@ -15,7 +15,7 @@ fn config() -> ProptestConfig {
     }
 }
 
-fn after(builder: crowd_core::Builder, seconds: f64) -> Simulation {
+fn after(builder: crowd_core::SimulationBuilder, seconds: f64) -> Simulation {
     let mut simulation = builder.build().unwrap();
     simulation.run_until(seconds).unwrap();
     simulation

@@ -22,8 +22,8 @@ fn busy(movement: &str, people: usize) -> Result<Simulation> {
     let rooms = [rectangle(0.0, 0.0, 8.0, 8.0), rectangle(8.4, 0.0, 14.0, 8.0)];
     let plan =
         Plan::new(rooms.into_iter().chain([0.8, 5.6].map(|y| rectangle(8.0, y, 8.4, y + 1.2))))?;
-    let fire = Hazard::new([4.2, 6.6], 0.7, 2.0, 1.0)?.during(2.0, 9.0)?;
-    let late = Profile::new().delay(Value::Uniform { min: 0.0, max: 8.0 });
+    let fire = Hazard::new([4.2, 6.6], 0.7, 2.0, 1.0)?.during(2.0..9.0)?;
+    let late = Profile::new().delay(Distribution::Uniform { min: 0.0, max: 8.0 });
     let customer =
         Profile::new().via(Journey::new().stop("desk")).exits([("north", 1.0), ("south", 2.0)]);
     moving(movement, plan, |layers| layers.with("fire", fire).with("jams", Congestion::default()))
@@ -44,11 +44,7 @@ fn busy(movement: &str, people: usize) -> Result<Simulation> {
 /// With the defaults of the parts that `moving` takes.
 fn restore(movement: &str, checkpoint: &Checkpoint) -> Result<Simulation> {
     fn steered(checkpoint: &Checkpoint, movement: impl Movement) -> Restorer<'_> {
-        Simulation::restore(
-            checkpoint,
-            Eikonal::default(),
-            Steered::new(movement, Layers::default()),
-        )
+        Simulation::restore(checkpoint, Eikonal::default(), Steered::new(movement, Layers::empty()))
     }
     let restorer = match movement.trim_end_matches(" on events") {
         "velocity" => steered(checkpoint, Velocity::default()),

@@ -1,7 +1,7 @@
 //! Situations, cellular agents, and parts of a host's own.
 
 use crowd_fields::sca::{self, FieldId, Fields, Linear, Member, Rules, Situated, Space};
-use crowd_layers::{Layer, Spot};
+use crowd_layers::{Layer, Mapped, Spot};
 use crowd_situations::{Probe, Sensor, Situations};
 use serde::{Deserialize, Serialize};
 
@@ -44,14 +44,14 @@ impl Behaviour for Tiring {
 
 fn shaded() -> Steered<Velocity> {
     let shade = |spot: Spot<'_>| if spot.point().y < 3.0 { 0.2 } else { 1.0 };
-    let fire = Hazard::new([6.0, 4.0], 0.3, 2.0, 1.0).unwrap().during(1.0, 3.0).unwrap();
+    let fire = Hazard::new([6.0, 4.0], 0.3, 2.0, 1.0).unwrap().during(1.0..3.0).unwrap();
     Steered::new(
         Velocity::default(),
-        Layers::default().with("shade", shade.weighted(2.0).unwrap().times(fire)),
+        Layers::empty().with("shade", shade.weighted(2.0).unwrap().times(fire)),
     )
 }
 
-fn own() -> Builder {
+fn own() -> SimulationBuilder {
     let holder = Profile::new().with(Ticket("B 12".into()));
     Simulation::builder(hall(), Eikonal::default(), shaded())
         .behaviour(Tiring::default())
@@ -87,10 +87,10 @@ fn what_is_missing_or_has_not_opted_in_is_named() -> Result<()> {
             1.0
         }
     }
-    let forgetful = Layered::new(Layers::default().with("mist", Forgetful));
+    let forgetful = Layered::new(Layers::empty().with("mist", Forgetful));
     let saved = own().save_data(tickets()).build()?.checkpoint()?;
     let restore = |movement| Simulation::restore(&saved, Eikonal::default(), movement);
-    let bare = Steered::new(Velocity::default(), Layers::default());
+    let bare = Steered::new(Velocity::default(), Layers::empty());
     let refusals = [
         (
             own().build()?.checkpoint().map(drop),
@@ -251,5 +251,56 @@ fn cellular_agents_resume_with_their_states_and_sources() -> Result<()> {
             .count()
             > 10
     );
+    Ok(())
+}
+
+/// Footprints by cell, which people avoid.
+#[derive(Default)]
+struct Trodden(Vec<u16>);
+
+impl Layer for Trodden {
+    fn value(&self, spot: Spot<'_>) -> f32 {
+        spot.cell().map_or(1.0, |cell| 1.0 / (1.0 + 0.1 * f32::from(self.0[cell.index()])))
+    }
+
+    fn prepare(&mut self, plan: &Plan) -> Result<()> {
+        self.0 = vec![0; plan.raster().len()];
+        Ok(())
+    }
+
+    fn update(&mut self, world: &World, _: &mut crowd_layers::Effects<'_>) {
+        let cells = world.people().filter_map(|own| world.plan().cell_for(own.position()));
+        cells.for_each(|cell| self.0[cell.index()] += 1);
+    }
+
+    fn save(&self) -> Result<Saved> {
+        Saved::new("test/trodden", 1, &self.0)
+    }
+
+    fn restore(&mut self, saved: &Saved, _: &World) -> Result<()> {
+        saved.read("test/trodden", 1).map(|counts| self.0 = counts)
+    }
+}
+
+#[test]
+fn a_layer_keeps_its_state_and_weight_through_new_walls_and_a_checkpoint() -> Result<()> {
+    let movement = |weight| {
+        Trodden::default()
+            .weighted(weight)
+            .map(|own| Layered::new(Layers::standard().with("trodden", own)))
+    };
+    let start = || {
+        Simulation::builder(hall(), Planner::default(), movement(2.0)?)
+            .exit("out", rectangle(11.0, 3.0, 12.0, 4.0))
+            .change(1.0, Change::obstacle(rectangle(8.0, 0.0, 8.8, 4.0), Notice::AtOnce))
+            .group(Group::within(rectangle(0.0, 0.0, 4.0, 8.0), 20))
+            .build()
+    };
+    let restore =
+        |saved: &Checkpoint| Simulation::restore(saved, Planner::default(), movement(0.0)?).build();
+    let resumed = assert_resumes("trodden", &[0.5, 2.0, 3.0], start, restore)?;
+    let layers = resumed.movement::<Layered>().unwrap().layers();
+    let footprints: u16 = layers.get::<Mapped<Trodden>>("trodden").unwrap().inner().0.iter().sum();
+    assert_eq!(u64::from(footprints), 20 * resumed.world().steps());
     Ok(())
 }

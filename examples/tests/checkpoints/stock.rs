@@ -25,7 +25,7 @@ fn every_movement_on_either_clock_resumes_bit_for_bit() -> Result<()> {
     Ok(())
 }
 
-fn in_hall(navigator: impl Navigator, movement: impl Movement) -> Builder {
+fn in_hall(navigator: impl Navigator, movement: impl Movement) -> SimulationBuilder {
     Simulation::builder(hall(), navigator, movement)
         .exit("out", rectangle(11.0, 3.0, 12.0, 4.0))
         .group(Group::anywhere(60))
@@ -49,7 +49,7 @@ fn stock_parts_take_their_parameters_from_the_checkpoint() -> Result<()> {
     let mud = Grid::new(Array2::from_elem((4, 2), 9.0), [6.0, 2.0], 1.0)?;
     takes_parameters(|| {
         Ok((
-            Eikonal::default().wall_avoidance(1.0, 2.0)?.costs(mud.clone())?,
+            Eikonal::default().with_wall_avoidance(1.0, 2.0)?.with_costs(mud.clone())?,
             Velocity::regulatory(),
         ))
     })?;
@@ -61,7 +61,7 @@ fn stock_parts_take_their_parameters_from_the_checkpoint() -> Result<()> {
     })?;
     takes_parameters(|| {
         let paint = Array2::from_shape_fn((16, 24), |(row, _)| 1.0 - row as f32 / 20.0);
-        let layers = Layers::default()
+        let layers = Layers::empty()
             .with("plan", PathPlan::new(0.2)?.with_free_diagonals())
             .with("apart", Occupancy::new(0.8)?)
             .with("paint", Painted::new(paint)?)

@@ -36,7 +36,7 @@ fn with_everybody_due_the_two_kinds_of_step_agree_to_the_bit() -> Result<()> {
             self.0.reach(radius)
         }
     }
-    let scenes: [fn() -> Builder; 3] = [
+    let scenes: [fn() -> SimulationBuilder; 3] = [
         || door("rule", 1),
         || door("move-avoid", 1),
         || door("rule", 1).movement(Unsplit(crowd_fields::Velocity::default())),
@@ -65,7 +65,7 @@ fn a_room_empties_in_the_same_time_on_both_clocks() {
     for movement in on_either_clock() {
         // The fixed step is the fair one for the fastest, who walk at about 2 m/s.
         let dt = if movement == "layered" { 0.1 } else { 0.05 };
-        let total = |clocked: &dyn Fn(Builder) -> Builder| -> f64 {
+        let total = |clocked: &dyn Fn(SimulationBuilder) -> SimulationBuilder| -> f64 {
             (0..4).map(|seed| time_to_empty(clocked(door(movement, seed)))).sum()
         };
         let ratio = total(&|builder| builder.clock(EventClock::new(0.1)))
@@ -95,7 +95,7 @@ fn frames_follow_the_true_path_while_positions_lag_by_up_to_the_resolution() -> 
         let groups = [one_at(2.0, 5.0, 1.3), one_at(2.0, 15.0, 0.07)];
         let mut simulation = groups
             .into_iter()
-            .fold(hall(movement), Builder::group)
+            .fold(hall(movement), SimulationBuilder::group)
             .clock(EventClock::new(0.25))
             .build()?;
         simulation.add_observer(Film(Frames::new(25.0)?, Vec::new()));

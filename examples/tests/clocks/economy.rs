@@ -50,7 +50,7 @@ fn a_jam_never_costs_more_decisions_than_on_the_fair_fixed_clock() -> Result<()>
         simulation.add_observer(Activity::new(1.0, 1.0)?);
         simulation.run_until(5.0)?;
         let activity = simulation.observer::<Activity>().unwrap();
-        let most = activity.by_agent().map(|(_, tally)| tally.decisions).max().unwrap();
+        let most = activity.by_person().map(|(_, tally)| tally.decisions).max().unwrap();
         assert!(activity.total().messages > 1000, "{movement}");
         assert!(
             most as f64 <= (5.0 / fair_step).ceil(),
@@ -73,7 +73,7 @@ fn somebody_who_is_woken_in_mid_stride_keeps_the_distance_that_it_had_covered() 
     simulation.add_observer(Activity::new(10.0, 1.0)?);
     simulation.run_until(60.0)?;
     let (world, activity) = (simulation.world(), simulation.observer::<Activity>().unwrap());
-    assert!(activity.by_agent().next().unwrap().1.messages > 200);
+    assert!(activity.by_person().next().unwrap().1.messages > 200);
     let at = world.plan().to_point(numbered(&simulation, 1).live_position());
     assert!(at.distance(Point::new(10.0 + 0.01 * world.time(), 10.0)) < 1e-3, "{at}");
     Ok(())
@@ -198,7 +198,7 @@ fn activity_counts_every_decision_and_message_once_on_either_clock() -> Result<(
             assert!(counts.exited > 10 && (is_on_events || counts.messages == 0));
             let tallies: [Vec<_>; 4] = [
                 vec![activity.total()],
-                activity.by_agent().map(|entry| entry.1).collect(),
+                activity.by_person().map(|entry| entry.1).collect(),
                 activity.by_time().map(|entry| entry.1).collect(),
                 activity.by_place().map(|entry| entry.1).collect(),
             ];

@@ -8,12 +8,18 @@ use proptest::test_runner::{Config, RngSeed};
 use crate::*;
 
 /// Few who walk among many who creep or wait, so that rows are mended and not sorted.
-fn mixed_crowd(builder: Builder, count: usize) -> Builder {
+fn mixed_crowd(builder: SimulationBuilder, count: usize) -> SimulationBuilder {
     let group = |count, profile: Profile| Group::anywhere(count).profile(profile);
     builder
         .group(group(count / 20, Profile::new()))
-        .group(group(count / 2, Profile::new().speed(Value::Uniform { min: 0.02, max: 0.2 })))
-        .group(group(count / 2, Profile::new().delay(Value::Uniform { min: 0.0, max: 100.0 })))
+        .group(group(
+            count / 2,
+            Profile::new().speed(Distribution::Uniform { min: 0.02, max: 0.2 }),
+        ))
+        .group(group(
+            count / 2,
+            Profile::new().delay(Distribution::Uniform { min: 0.0, max: 100.0 }),
+        ))
 }
 
 #[test]

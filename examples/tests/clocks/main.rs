@@ -26,7 +26,7 @@ impl Movement for Polite {
     }
 }
 
-fn builder(movement: &str, plan: Plan) -> Builder {
+fn builder(movement: &str, plan: Plan) -> SimulationBuilder {
     match movement {
         "rule" => moving("velocity", plan, |layers| layers).movement(Polite),
         _ => moving(movement, plan, |layers| layers),
@@ -34,13 +34,13 @@ fn builder(movement: &str, plan: Plan) -> Builder {
 }
 
 /// 40 m by 20 m, with the exit along its east wall.
-fn hall(movement: &str) -> Builder {
+fn hall(movement: &str) -> SimulationBuilder {
     let plan = Plan::with_cell_size([rectangle(0.0, 0.0, 40.0, 20.0)], 0.25).unwrap();
     builder(movement, plan).exit("east", rectangle(39.0, 0.0, 40.0, 20.0))
 }
 
 /// 100 people in a room of 10 m by 8 m, who leave by a passage 1.2 m wide.
-fn door(movement: &str, seed: u64) -> Builder {
+fn door(movement: &str, seed: u64) -> SimulationBuilder {
     let parts = [
         rectangle(0.0, 0.0, 10.0, 8.0),
         rectangle(10.0, 3.6, 12.0, 4.8),
@@ -60,7 +60,7 @@ fn numbered(simulation: &Simulation, number: u64) -> Agent<'_> {
     simulation.world().people().find(|agent| agent.id().number() == number).unwrap()
 }
 
-fn time_to_empty(builder: Builder) -> f64 {
+fn time_to_empty(builder: SimulationBuilder) -> f64 {
     let mut simulation = builder.build().unwrap();
     simulation.run_until(1000.0).unwrap();
     assert!(simulation.is_finished(), "{:?}", simulation.world().people().collect::<Vec<_>>());

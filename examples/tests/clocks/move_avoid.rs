@@ -124,7 +124,7 @@ fn a_devs_pedestrian_that_is_interrupted_keeps_its_distance_and_ends_on_a_short_
     while crowd.position(1).is_some() && simulator.time() < 100.0 {
         simulator.step().unwrap();
     }
-    assert!(crowd.activity().unwrap().by_agent().next().unwrap().1.messages > 200);
+    assert!(crowd.activity().unwrap().by_person().next().unwrap().1.messages > 200);
     assert!((simulator.time() - 55.0).abs() < 0.11, "{}", simulator.time());
     Ok(())
 }

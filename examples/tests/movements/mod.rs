@@ -1,6 +1,6 @@
 //! Builds a simulation with any of the stock movements.
 
-use crowd_core::{Builder, Plan, Polygon, Simulation};
+use crowd_core::{Plan, Polygon, Simulation, SimulationBuilder};
 use crowd_des::{EventClock, MoveAvoid};
 use crowd_fields::{Eikonal, SocialForce, Velocity};
 use crowd_layers::{Layered, Layers, Steered};
@@ -21,7 +21,11 @@ pub(crate) fn rectangle(x_min: f64, y_min: f64, x_max: f64, y_max: f64) -> Polyg
 }
 
 /// With the navigator that suits the movement, and whatever `add` adds to its layers.
-pub(crate) fn moving(movement: &str, plan: Plan, add: impl FnOnce(Layers) -> Layers) -> Builder {
+pub(crate) fn moving(
+    movement: &str,
+    plan: Plan,
+    add: impl FnOnce(Layers) -> Layers,
+) -> SimulationBuilder {
     if let Some(movement) = movement.strip_suffix(" on events") {
         return moving(movement, plan, add).clock(EventClock::default());
     }
@@ -29,17 +33,17 @@ pub(crate) fn moving(movement: &str, plan: Plan, add: impl FnOnce(Layers) -> Lay
         "move-avoid" => Simulation::builder(
             plan,
             Eikonal::default(),
-            Steered::new(MoveAvoid::default(), add(Layers::default())),
+            Steered::new(MoveAvoid::default(), add(Layers::empty())),
         ),
         "velocity" => Simulation::builder(
             plan,
             Eikonal::default(),
-            Steered::new(Velocity::default(), add(Layers::default())),
+            Steered::new(Velocity::default(), add(Layers::empty())),
         ),
         "social force" => Simulation::builder(
             plan,
             Eikonal::default(),
-            Steered::new(SocialForce::default(), add(Layers::default())),
+            Steered::new(SocialForce::default(), add(Layers::empty())),
         ),
         _ => Simulation::builder(plan, Planner::default(), Layered::new(add(Layers::standard()))),
     }

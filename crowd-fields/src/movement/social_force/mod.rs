@@ -94,6 +94,11 @@ impl SocialForce {
         Ok(Self::unchecked(parameters))
     }
 
+    /// With the [regulatory](SocialForceParameters::regulatory) constants.
+    pub fn regulatory() -> Self {
+        Self::unchecked(SocialForceParameters::regulatory())
+    }
+
     fn unchecked(parameters: SocialForceParameters) -> Self {
         Self {
             parameters,

@@ -7,7 +7,7 @@ mod curves;
 mod layout;
 mod records;
 
-use crowd_core::{Point, Polygon, Value};
+use crowd_core::{Distribution, Point, Polygon};
 use encoding_rs::Encoding;
 use layout::{Found, Layout, Placement};
 use records::File;
@@ -208,7 +208,7 @@ fn add_label(sheet: &mut Sheet, text: &str, at: Point, line: usize) -> Result<()
                 start.count = Some(value.trim().parse().map_err(|_| wrong("a whole number"))?)
             }
             "radius" => start.radius = Some(number()?),
-            "v0" | "speed" => start.speed = Some(Value::Fixed(number()?)),
+            "v0" | "speed" => start.speed = Some(Distribution::Fixed(number()?)),
             other => sheet.warn(Some(line), format!("the parameter {} is ignored", quoted(other))),
         }
     }

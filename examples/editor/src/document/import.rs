@@ -140,8 +140,8 @@ fn editable(drawing: &Drawing) -> Option<DocumentMut> {
 
 fn keys_of(start: &Start) -> Vec<(&'static str, Option<Value>)> {
     let speed = start.speed.and_then(|speed| match speed {
-        crowd_core::Value::Fixed(speed) => Some(number(speed)),
-        crowd_core::Value::Normal { mean, sd } => {
+        crowd_core::Distribution::Fixed(speed) => Some(number(speed)),
+        crowd_core::Distribution::Normal { mean, sd } => {
             Some(InlineTable::from_iter([("mean", number(mean)), ("sd", number(sd))]).into())
         }
         _ => None,

@@ -35,16 +35,10 @@ impl Avatar {
         let Some(avatar) = world.agent(id).filter(|own| own.status() != Status::Immobilised) else {
             return Ok(());
         };
-        let (from, plan) = (avatar.position(), world.plan());
-        let to = Some(plan.guard(from, from + self.way.unit() * (SPEED * seconds)))
-            .filter(|&to| plan.fits(to, 0.01))
-            .unwrap_or(from);
-        let near = avatar
-            .neighbours(if self.leads { FOLLOWING.0 } else { 0.0 })
-            .map(|other| (other.id(), to - other.position()));
-        let (near, point) = (Vec::from_iter(near), plan.to_point(to));
-        simulation.set_position(id, point)?;
-        simulation.set_velocity(id, (to - from) / seconds.max(1e-3))?;
+        let at = avatar.position();
+        let near = avatar.neighbours(if self.leads { FOLLOWING.0 } else { 0.0 });
+        let near = Vec::from_iter(near.map(|other| (other.id(), at - other.position())));
+        simulation.move_by(id, self.way.unit() * (SPEED * seconds), seconds.max(1e-3).into())?;
         for (follower, way) in near {
             simulation.set_detour(
                 follower,

@@ -199,7 +199,7 @@ impl Editor {
                 let hazard =
                     Hazard::new(shape.rings[0][0], inner? as f32, outer? as f32, intensity? as f32)
                         .ok()?;
-                hazard.during(number("at", f64::NAN)?, number("until", f64::INFINITY)?).ok()
+                hazard.during(number("at", f64::NAN)?..number("until", f64::INFINITY)?).ok()
             });
             hazards.collect::<Option<_>>().map(Order::Hazards)
         })

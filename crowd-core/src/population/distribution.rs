@@ -7,7 +7,7 @@ use crate::{Result, Stream, check_range};
 /// A number, or the distribution that each person draws it from.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
-pub enum Value {
+pub enum Distribution {
     /// The same for everybody.
     Fixed(f64),
     /// Normal, cut off at three standard deviations and at the ends of the quantity's range.
@@ -26,7 +26,7 @@ pub enum Value {
     },
 }
 
-impl From<f64> for Value {
+impl From<f64> for Distribution {
     fn from(value: f64) -> Self {
         Self::Fixed(value)
     }
@@ -56,16 +56,16 @@ impl Quantity {
             .is_ok_and(|own| (own.least, own.most) == (spread.least, spread.most))
     }
 
-    pub(crate) fn admit(&self, value: Value) -> Result<Spread> {
+    pub(crate) fn admit(&self, value: Distribution) -> Result<Spread> {
         let (least, most) = match value {
-            Value::Fixed(value) => (self.check(value)?, value),
-            Value::Normal { mean, sd } => {
+            Distribution::Fixed(value) => (self.check(value)?, value),
+            Distribution::Normal { mean, sd } => {
                 self.check(mean)?;
                 let unit = format!("{} as its sd", self.unit);
                 check_range(self.name, sd, 0.0..=self.most - self.least, &unit)?;
                 ((mean - 3.0 * sd).max(self.least), (mean + 3.0 * sd).min(self.most))
             }
-            Value::Uniform { min, max } => {
+            Distribution::Uniform { min, max } => {
                 let unit = format!("{} as its max", self.unit);
                 (self.check(min)?, check_range(self.name, max, min..=self.most, &unit)?)
             }
@@ -74,10 +74,10 @@ impl Quantity {
     }
 }
 
-/// A checked [`Value`], and the range that its draws fall in.
+/// A checked [`Distribution`], and the range that its draws fall in.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct Spread {
-    value: Value,
+    value: Distribution,
     pub(crate) least: f64,
     pub(crate) most: f64,
 }
@@ -85,9 +85,9 @@ pub(crate) struct Spread {
 impl Spread {
     pub(crate) fn draw(&self, mut stream: Stream) -> f64 {
         match self.value {
-            Value::Fixed(value) => value,
-            Value::Uniform { min, max } => min + (max - min) * stream.uniform(),
-            Value::Normal { mean, sd } => loop {
+            Distribution::Fixed(value) => value,
+            Distribution::Uniform { min, max } => min + (max - min) * stream.uniform(),
+            Distribution::Normal { mean, sd } => loop {
                 let drawn = mean + sd * stream.normal();
                 if (self.least..=self.most).contains(&drawn) {
                     return drawn;

@@ -1,0 +1,165 @@
+//! What the host can do to people between steps.
+
+use super::Simulation;
+use crate::engine::VELOCITY_LIMIT;
+use crate::parts::Order;
+use crate::population::AGENT_LIMIT;
+use crate::world::Giver;
+use crate::{
+    Agent, AgentData, AgentId, Error, Goal, Local, Point, Profile, Purpose, Result, Status, Vec2,
+    check_range,
+};
+
+const HOST_DRAWS: Purpose = Purpose::new("crowd-core/host");
+
+/// Changing its people between steps. A method that takes an id refuses a stale one with
+/// [`Error::UnknownAgent`]. Any fails if it cannot [catch up](Self::catch_up) with a backend.
+impl Simulation {
+    /// Adds a person, who may overlap others.
+    ///
+    /// # Errors
+    /// If `at` is in a wall or off the plan, the profile is bad, or 50 million are present.
+    pub fn add(&mut self, at: impl Into<Point>, profile: &Profile) -> Result<AgentId> {
+        self.take_back()?;
+        let world = &mut self.engine.world;
+        let at = world.plan().admit(at)?;
+        let kind = profile.admit(world).map_err(|mut errors| errors.swap_remove(0))?;
+        check_range("the number of people", world.agents().len() + 1, 0..=AGENT_LIMIT, "")?;
+        let body = kind.draw(world, HOST_DRAWS, [world.counts().spawned, 0]);
+        Ok(world.spawn(at, body))
+    }
+
+    /// Removes a person, who then counts as removed and not as exited.
+    ///
+    /// # Errors
+    /// If the id is stale.
+    pub fn remove(&mut self, id: AgentId) -> Result<()> {
+        let row = self.row(id)?;
+        let was_immobilised = Agent::new(self.world(), row).status() == Status::Immobilised;
+        self.engine.world.counts.immobilised -= u64::from(was_immobilised);
+        self.engine.world.end_journey(row);
+        self.engine.world.agents.swap_remove(row);
+        self.engine.world.counts.removed += 1;
+        Ok(())
+    }
+
+    /// Puts a person at `at`, whatever lies in between. For a move that walls stop, see
+    /// [`move_by`](Self::move_by).
+    ///
+    /// # Errors
+    /// If the id is stale, or `at` is in a wall or off the plan.
+    pub fn set_position(&mut self, id: AgentId, at: impl Into<Point>) -> Result<()> {
+        let row = self.row(id)?;
+        self.put(row, self.world().plan().admit(at)?);
+        Ok(())
+    }
+
+    /// Moves an avatar by `step`, in metres, as if that took `seconds`. Walls stop its body, which slides
+    /// along them, and people do not. Returns where it then is. Its velocity tells others what to expect.
+    ///
+    /// Call it at every frame for somebody with [`Goal::Manual`], with a zero step while it stands.
+    ///
+    /// # Errors
+    /// If the id is stale, the step is NaN or over 100 m, or `seconds` is not from 10⁻⁶ to 10⁹.
+    pub fn move_by(&mut self, id: AgentId, step: impl Into<Vec2>, seconds: f64) -> Result<Point> {
+        let (row, step) = (self.row(id)?, step.into());
+        check_range("a step's length", step.length(), 0.0..=100.0, "m")?;
+        check_range("a step's time", seconds, 1e-6..=1e9, "s")?;
+        let (agent, plan) = (Agent::new(self.world(), row), self.world().plan());
+        let from = agent.live_position();
+        let to = plan.guard_body(from, step, agent.radius());
+        let point = plan.to_point(to);
+        self.put(row, to);
+        self.set_velocity(id, ((to - from) / seconds as f32).capped(0.99 * VELOCITY_LIMIT))?;
+        Ok(point)
+    }
+
+    fn put(&mut self, row: usize, at: Local) {
+        let world = &mut self.engine.world;
+        world.agents.put(row, at);
+        world.start_afresh(row);
+        world.reconsider(row);
+    }
+
+    /// Sets a person's velocity, in m/s. With [`Goal::Manual`] it only tells others what to expect.
+    ///
+    /// # Errors
+    /// If the id is stale, or the velocity is NaN or above 1,000 m/s.
+    pub fn set_velocity(&mut self, id: AgentId, velocity: impl Into<Vec2>) -> Result<()> {
+        let (row, velocity) = (self.row(id)?, velocity.into());
+        check_range("velocity", velocity.length(), 0.0..=VELOCITY_LIMIT, "m/s")?;
+        let columns = &mut self.engine.world.agents.columns;
+        (columns.vx[row], columns.vy[row]) = (velocity.x, velocity.y);
+        self.engine.world.rouse(row);
+        Ok(())
+    }
+
+    /// Gives a person a new goal, which ends its journey. The first to head for a place waits for
+    /// its route to be built.
+    ///
+    /// # Errors
+    /// If the id is stale, the place is unknown, or the direction is NaN.
+    pub fn set_goal(&mut self, id: AgentId, goal: Goal) -> Result<()> {
+        self.order(id, Order::Goal(goal))
+    }
+
+    /// Sets the speed at which a person would like to walk.
+    ///
+    /// # Errors
+    /// If the id is stale, or `speed` is not from 0 to 20 m/s.
+    pub fn set_speed(&mut self, id: AgentId, speed: f32) -> Result<()> {
+        self.order(id, Order::Speed(speed))
+    }
+
+    /// Makes a person stand for this many seconds from now. 0 ends a delay.
+    ///
+    /// # Errors
+    /// If the id is stale, or `seconds` is not from 0 to 10⁹.
+    pub fn delay(&mut self, id: AgentId, seconds: f64) -> Result<()> {
+        self.order(id, Order::Delay(seconds))
+    }
+
+    /// Starts or ends the host's [detour](crate::Orders::set_detour), which prevails over those of behaviours.
+    ///
+    /// # Errors
+    /// If the id is stale, or the direction is NaN.
+    pub fn set_detour(&mut self, id: AgentId, direction: Option<Vec2>) -> Result<()> {
+        self.order(id, Order::Detour(Giver::HOST, direction))
+    }
+
+    /// Stops a person for good, where it stands.
+    ///
+    /// # Errors
+    /// If the id is stale.
+    pub fn immobilise(&mut self, id: AgentId) -> Result<()> {
+        let row = self.row(id)?;
+        self.engine.world.immobilise(row);
+        Ok(())
+    }
+
+    /// Keeps a `T` for each person from now on, and borrows the column, in the order of the rows.
+    pub fn attach<T: AgentData>(&mut self) -> &mut [T] {
+        self.engine.world.agents.attach::<T>()
+    }
+
+    /// Borrows one person's `T`, which is [attached](Self::attach) if it is new.
+    ///
+    /// # Errors
+    /// If the id is stale.
+    pub fn data_mut<T: AgentData>(&mut self, id: AgentId) -> Result<&mut T> {
+        self.catch_up()?;
+        let row = self.world().agents().row(id).ok_or(Error::UnknownAgent { id })?;
+        Ok(&mut self.attach()[row])
+    }
+
+    /// The row of somebody who is to be changed.
+    fn row(&mut self, id: AgentId) -> Result<usize> {
+        self.take_back()?;
+        self.world().agents().row(id).ok_or(Error::UnknownAgent { id })
+    }
+
+    fn order(&mut self, id: AgentId, order: Order) -> Result<()> {
+        let row = self.row(id)?;
+        self.engine.world.obey(row, order)
+    }
+}
