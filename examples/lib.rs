@@ -13,6 +13,7 @@ pub type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error + Sen
 
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]
+#[doc = include_str!("../docs/getting-started.md")]
 #[doc = include_str!("../docs/embedding.md")]
 #[doc = include_str!("../docs/extending.md")]
 #[doc = include_str!("../docs/scenes.md")]

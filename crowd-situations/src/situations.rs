@@ -16,7 +16,7 @@ use crate::{Area, AreaId, Compose, Error, Mind, Model, Result, Sensor, Situation
 
 /// A checked [`Model`], which decides for everybody who has a [`Mind`].
 ///
-/// Give it to [`SituationsBuilder::behaviour`](crowd_core::SituationsBuilder::behaviour), or run it [alone](Self::alone).
+/// Give it to [`SimulationBuilder::behaviour`](crowd_core::SimulationBuilder::behaviour), or run it [alone](Self::alone).
 /// [`Simulation::behaviour`](crowd_core::Simulation::behaviour) lends it back. A simulation takes one.
 pub struct Situations {
     pub(crate) model: Model,
