@@ -33,7 +33,7 @@ fn parts_that_need_the_cpu() {
     let cases = [
         (plain("velocity", room()).movement(Ghost), "Ghost` cannot run"),
         (
-            plain("velocity", room()).movement(Steered::new(Ghost, Default::default())),
+            plain("velocity", room()).movement(Steered::new(Ghost, crowd_layers::Layers::empty())),
             "Ghost` cannot run",
         ),
         (
