@@ -20,6 +20,7 @@ mod interrupt;
 mod layers;
 mod measure;
 mod navigation;
+mod pacer;
 mod picture;
 mod recorder;
 mod resume;

@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 use crowd_core::{Simulation, Status, World};
 use indicatif::{ProgressBar, ProgressStyle};
 
+use crate::pacer::Pacer;
 use crate::recorder::Recorder;
 use crate::resume::Note;
 use crate::summary::Summary;
@@ -150,19 +151,9 @@ fn step_until(simulation: &mut Simulation, end: f64) -> Result<Duration, Failure
         simulation.observer::<Recorder>().map_or(Duration::ZERO, Recorder::spent)
     };
     let (progress, mut spent, before) = (progress_bar(), Duration::ZERO, recording(simulation));
-    // Simulated seconds between two looks, which come two or three times a second.
-    let mut stride = 1e-4;
-    while !simulation.is_finished()
-        && !simulation.world().has_reached(end)
-        && !interrupt::is_asked()
-    {
-        let started = Instant::now();
-        simulation
-            .run_until(end.min(simulation.world().time() + stride))
-            .map_err(Failure::other)?;
-        let took = started.elapsed();
-        spent += took;
-        stride = (stride * if took < Duration::from_millis(400) { 2.0 } else { 0.5f64 }).max(1e-4);
+    let mut pacer = Pacer::until(end);
+    while !pacer.is_done(simulation) && !interrupt::is_asked() {
+        spent += pacer.advance(simulation).map_err(Failure::other)?;
         if let Some(error) = simulation.observer::<Recorder>().and_then(Recorder::error) {
             return Err(Failure::other(error));
         }

@@ -8,7 +8,7 @@ use crowd_core::{Agent, Simulation, Status};
 use serde::Serialize;
 
 use crate::figures::{Figures, rounded};
-use crate::people;
+use crate::{Outcome, people};
 
 const FORMAT: u32 = 1;
 /// How many of those left inside are listed in the file, and on the screen.
@@ -62,6 +62,7 @@ impl Summary {
         stepping: Duration,
     ) -> Self {
         let (world, counts) = (simulation.world(), simulation.world().counts());
+        let outcome = Outcome::of(simulation);
         let mut inside: Vec<_> = world.people().collect();
         inside.sort_unstable_by_key(|agent| (agent.status() == Status::Immobilised, agent.id()));
         let exits = world.places().iter().filter(|place| place.is_exit());
@@ -69,10 +70,10 @@ impl Summary {
         Self {
             format: FORMAT,
             seed,
-            spawned: counts.spawned,
-            exited: counts.exited,
-            remaining: counts.present - counts.immobilised,
-            immobilised: counts.immobilised,
+            spawned: outcome.spawned,
+            exited: outcome.exited,
+            remaining: outcome.remaining,
+            immobilised: outcome.immobilised,
             queued: counts.queued,
             exits: exits.map(|exit| (exit.name().to_owned(), exit.exited())).collect(),
             stops: stops
@@ -84,16 +85,14 @@ impl Summary {
                 })
                 .collect(),
             measures,
-            evacuation_time: simulation
-                .is_finished()
-                .then(|| rounded(world.last_exit_time().unwrap_or(0.0), 6)),
-            simulated_time: rounded(world.time(), 6),
+            evacuation_time: outcome.evacuation_time,
+            simulated_time: outcome.simulated_time,
             agent_steps: counts.agent_steps,
             decisions: counts.decisions,
             messages: counts.messages,
             setup_seconds: rounded(setup.as_secs_f64(), 6),
             step_seconds: rounded(stepping.as_secs_f64(), 6),
-            state_hash: format!("{:016x}", world.state_hash()),
+            state_hash: format!("{:016x}", outcome.state_hash),
             interrupted: false,
             left_inside: inside.into_iter().take(LISTED).map(LeftInside::new).collect(),
         }

@@ -1,8 +1,10 @@
 //! What a sweep gives.
 
+use crowd_core::Simulation;
 use serde::{Deserialize, Serialize};
 
 use super::Statistics;
+use crate::figures::rounded;
 
 /// The runs of a [`Sweep`](super::Sweep).
 #[derive(Clone, Debug, PartialEq)]
@@ -46,7 +48,7 @@ pub struct Run {
 pub struct Outcome {
     /// When the last person left, in seconds. `None` if anybody remains or is still to come.
     pub evacuation_time: Option<f64>,
-    /// When it stopped.
+    /// When it stopped, in simulated seconds.
     pub simulated_time: f64,
     /// The sum of the next three.
     pub spawned: u64,
@@ -58,6 +60,22 @@ pub struct Outcome {
     pub immobilised: u64,
     /// The final [`state_hash`](crowd_core::World::state_hash).
     pub state_hash: u64,
+}
+
+impl Outcome {
+    pub(crate) fn of(simulation: &Simulation) -> Self {
+        let (world, counts) = (simulation.world(), simulation.world().counts());
+        let last_exit = rounded(world.last_exit_time().unwrap_or(0.0), 6);
+        Self {
+            evacuation_time: simulation.is_finished().then_some(last_exit),
+            simulated_time: rounded(world.time(), 6),
+            spawned: counts.spawned,
+            exited: counts.exited,
+            remaining: counts.present - counts.immobilised,
+            immobilised: counts.immobilised,
+            state_hash: world.state_hash(),
+        }
+    }
 }
 
 impl Case {

@@ -5,11 +5,10 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::io::Read;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
-use std::time::Instant;
 
 use super::{Outcome, SweepError};
 use crate::ScenarioFile;
-use crate::figures::rounded;
+use crate::pacer::Pacer;
 
 pub(super) struct Job {
     pub(super) index: usize,
@@ -48,29 +47,14 @@ fn run(job: &Job, is_stopped: impl Fn() -> bool) -> Result<Option<Outcome>, Stri
         .seed(job.seed)
         .load()
         .map_err(|faults| faults.to_string().replace('\n', "; "))?;
-    let (simulation, mut stride) = (&mut scenario.simulation, 0.1);
-    while !simulation.is_finished() && !simulation.world().has_reached(scenario.duration) {
+    let (simulation, mut pacer) = (&mut scenario.simulation, Pacer::until(scenario.duration));
+    while !pacer.is_done(simulation) {
         if is_stopped() {
             return Ok(None);
         }
-        let started = Instant::now();
-        simulation
-            .run_until(scenario.duration.min(simulation.world().time() + stride))
-            .map_err(|error| error.to_string())?;
-        stride *= if started.elapsed().as_secs_f32() < 0.2 { 2.0 } else { 1.0 };
+        pacer.advance(simulation).map_err(|error| error.to_string())?;
     }
-    let (world, counts) = (simulation.world(), simulation.world().counts());
-    Ok(Some(Outcome {
-        evacuation_time: simulation
-            .is_finished()
-            .then(|| rounded(world.last_exit_time().unwrap_or(0.0), 6)),
-        simulated_time: rounded(world.time(), 6),
-        spawned: counts.spawned,
-        exited: counts.exited,
-        remaining: counts.present - counts.immobilised,
-        immobilised: counts.immobilised,
-        state_hash: world.state_hash(),
-    }))
+    Ok(Some(Outcome::of(simulation)))
 }
 
 /// For each scenario, a hash of all that its result follows from, but for the seed.

@@ -22,11 +22,10 @@ struct Frame {
     matrix: Mat4,
     eye: Vec4,
     bounds: [f32; 4],
-    size: [f32; 2],
     pixel: f32,
     lag: f32,
     time: f32,
-    spare: [f32; 3],
+    spare: f32,
 }
 
 /// What is on the device of one scenery.
@@ -212,11 +211,10 @@ impl Renderer {
                     / (camera.eye().z - camera.height).hypot(camera.eye().truncate().length()),
             ),
             bounds: [bounds.min.x, bounds.min.y, bounds.size().x, bounds.size().y],
-            size: camera.size.into(),
             pixel: camera.pixel(),
             lag: view.lag,
             time: (view.time % 1000.0) as f32 - view.lag,
-            spare: [0.0; 3],
+            spare: 0.0,
         };
         self.gpu.queue().write_buffer(&self.frame, 0, bytemuck::bytes_of(&frame));
         pass.set_bind_group(

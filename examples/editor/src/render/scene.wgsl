@@ -6,7 +6,6 @@ struct Frame {
     eye: vec4f,
     // The corner and the size of the box that the images cover.
     bounds: vec4f,
-    size: vec2f,
     // A pixel's side in the plan view.
     pixel: f32,
     lag: f32,
