@@ -99,7 +99,7 @@ fn assert_near<const N: usize>(found: [f64; N], expected: [f64; N], tolerance: f
 fn table_1() -> Result {
     let effect = Effect::new("centre", EffectKind::DirectBoolean, 3.0).on(["forward"]);
     let model = free(&[STRAIGHT[1], STRAIGHT[0], ("turn", [0.0; 2])], &["outward"])
-        .sensor("centre", StockSensor::Proximity { to: [0.0, 0.0].into() })
+        .sensor("centre", StockSensor::proximity([0.0, 0.0]))
         .inclination(Inclination::new("outward").alpha(2.0).effect(effect));
     let columns = heading("Table 1", ["forward", "backward", "turn"]);
     let line =
@@ -126,7 +126,7 @@ fn table_2() -> Result {
                     EffectKind::DirectNumeric,
                     15.0,
                 ));
-                model.sensor(name, StockSensor::Proximity { to: [x, 0.0].into() }).inclination(away)
+                model.sensor(name, StockSensor::proximity([x, 0.0])).inclination(away)
             },
         );
         Ok(show(title, columns, probabilities(model, [-0.1, 0.3])?))

@@ -35,7 +35,7 @@ impl Options {
 /// Returns a line about the scenario if it is sound.
 pub(crate) fn check(options: &Options) -> Result<String, Failure> {
     let scenario = options.file()?.check()?;
-    scenario.notes.iter().for_each(|note| complain("warning", note));
+    scenario.remarks.iter().for_each(|note| complain("warning", note));
     if !scenario.warnings.is_empty() {
         return Err(Faults(scenario.warnings).into());
     }

@@ -13,7 +13,8 @@ fn steering<M: Movement>(simulation: &Simulation) -> Option<&Layers> {
 }
 
 impl Scenario {
-    /// The layers of its movement. A continuous one has none unless the scenario has hazards or congestion.
+    /// The layers of its movement. A continuous one has none unless the scenario has hazards or congestion,
+    /// or was loaded [with layers](crate::ScenarioFile::with_layers).
     pub fn layers(&self) -> Option<&Layers> {
         let own = &self.simulation;
         own.movement()
@@ -38,6 +39,7 @@ impl Scenario {
     }
 
     /// The parameters of its collision field. Only social force has one, so any other movement gives the defaults.
+    #[doc(hidden)]
     pub fn collision(&self) -> Collision {
         let model = self
             .simulation

@@ -26,7 +26,7 @@ pub(crate) struct Options {
 
 pub(crate) fn picture(options: &Options) -> Result<String, Failure> {
     let mut scenario = options.scenario.file()?.load()?;
-    scenario.notes.iter().chain(&scenario.warnings).for_each(|words| complain("warning", words));
+    scenario.remarks.iter().chain(&scenario.warnings).for_each(|words| complain("warning", words));
     scenario.simulation.run_until(options.at.min(scenario.duration)).map_err(Failure::other)?;
     let (picture, key) = draw(&mut scenario, &options.show)?;
     picture.save(&options.out).map_err(Failure::other)?;

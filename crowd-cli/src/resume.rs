@@ -88,7 +88,7 @@ fn load(checkpoint: &Checkpoint, options: &Options) -> Result<(Scenario, String)
     }
     let (simulation, duration) = (restorer.build()?, options.duration.unwrap_or(duration));
     let is_over = simulation.world().has_reached(duration) && !simulation.is_finished();
-    let notes = Vec::from_iter(is_over.then(|| {
+    let remarks = Vec::from_iter(is_over.then(|| {
         Fault::new(format!(
             "the run has reached its duration of {duration} s; give a longer --duration"
         ))
@@ -102,7 +102,7 @@ fn load(checkpoint: &Checkpoint, options: &Options) -> Result<(Scenario, String)
             duration,
             warnings: Vec::new(),
             projection: None,
-            notes,
+            remarks,
         },
         title,
     ))

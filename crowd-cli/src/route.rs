@@ -41,9 +41,9 @@ fn point(text: &str) -> Result<Point, &'static str> {
 /// Returns the route's length.
 pub(crate) fn route(options: &Options) -> Result<String, Failure> {
     let reader = options.cell_size.into_iter().fold(PlanReader::new(), PlanReader::cell_size);
-    let Drawing { plan, projection, warnings, .. } =
+    let Drawing { plan, projection, remarks, .. } =
         reader.read_drawing(&options.plan).map_err(Failure::bad_input)?;
-    warnings.iter().for_each(|warning| complain("warning", warning));
+    remarks.iter().for_each(|warning| complain("warning", warning));
     let admit = |flag: &str, at| {
         plan.admit(projection.map_or(at, |projection| projection.admit(at))).map_err(|error| {
             Failure::bad_input(format!("{}: {flag}: {error}", options.plan.display()))

@@ -91,10 +91,10 @@ impl Outputs {
             seed,
             duration,
             warnings,
-            notes,
+            remarks,
             ..
         } = scenario;
-        notes.iter().chain(&warnings).for_each(|words| complain("warning", words));
+        remarks.iter().chain(&warnings).for_each(|words| complain("warning", words));
         create_folder(&self.out)?;
         if let Some(path) = &self.checkpoint {
             // Before the run, and not after it.

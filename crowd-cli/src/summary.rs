@@ -5,7 +5,7 @@ use std::fmt;
 use std::time::Duration;
 
 use crowd_core::{Agent, Simulation, Status};
-use serde::Serialize;
+use serde::{Serialize, Serializer};
 
 use crate::figures::{Figures, rounded};
 use crate::{Outcome, people};
@@ -44,7 +44,16 @@ struct LeftInside {
     id: u64,
     x: f64,
     y: f64,
-    status: String,
+    #[serde(serialize_with = "status_key")]
+    status: Status,
+}
+
+/// Not its words for people, which may change.
+fn status_key<S: Serializer>(status: &Status, to: S) -> Result<S::Ok, S::Error> {
+    match status {
+        Status::NoRoute => to.serialize_str("no_route"),
+        other => to.serialize_str(&format!("{other:?}").to_lowercase()),
+    }
 }
 
 #[derive(Serialize)]
@@ -105,7 +114,7 @@ impl LeftInside {
             id: agent.id().number(),
             x: rounded(agent.point().x, 4),
             y: rounded(agent.point().y, 4),
-            status: agent.status().to_string(),
+            status: agent.status(),
         }
     }
 }

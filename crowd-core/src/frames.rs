@@ -1,6 +1,6 @@
 //! Frames at a fixed rate, whatever the simulation's step.
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize};
 
 use crate::{Agent, Local, Result, World, check_range};
 
@@ -10,6 +10,7 @@ const INSTANT: f64 = 1e-7;
 /// Counts off frames for an [`Observer`](crate::Observer). Frame n is at time n / rate.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Frames {
+    #[serde(deserialize_with = "stored_rate")]
     rate: f64,
     next: Option<u64>,
 }
@@ -20,6 +21,10 @@ pub struct Frame {
     number: u64,
     /// How long before the present it fell, in seconds.
     age: f32,
+}
+
+fn stored_rate<'de, D: Deserializer<'de>>(from: D) -> Result<f64, D::Error> {
+    Frames::new(f64::deserialize(from)?).map(|frames| frames.rate).map_err(serde::de::Error::custom)
 }
 
 impl Frames {
@@ -33,8 +38,7 @@ impl Frames {
 
     /// For frames from a checkpoint.
     pub(crate) fn is_sound(&self) -> bool {
-        Self::new(self.rate).is_ok()
-            && self.next.is_none_or(|next| next < crate::world::COUNT_LIMIT)
+        self.next.is_none_or(|next| next < crate::world::COUNT_LIMIT)
     }
 
     /// The frames for each second.

@@ -104,7 +104,7 @@ impl Observer for Activity {
         if let Some(decisions) = world.decisions() {
             return decisions
                 .iter()
-                .for_each(|one| count(one.agent(), start, one.position(), Tally::DECISION));
+                .for_each(|one| count(one.id(), start, one.position(), Tally::DECISION));
         }
         // All decided who were present at the start. People who hop between cells enter before that.
         let is_late = |event: &&Event| event.kind == EventKind::Entered && !world.is_cellular();

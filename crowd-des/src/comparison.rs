@@ -71,6 +71,7 @@ impl AnalyticPath {
     }
 
     /// The position error, in metres, of somebody who is taken to be at `at` at `time`.
+    /// It is NaN if `at` is.
     pub fn error(&self, time: f64, at: impl Into<Point>) -> f64 {
         self.position(time).distance(at.into())
     }

@@ -40,7 +40,7 @@ impl GpuBackend {
     /// On a [new](Gpu::new) device.
     ///
     /// # Errors
-    /// If the machine has no GPU.
+    /// As for [`Gpu::new`] and [`on`](Self::on).
     pub fn new() -> Result<Self> {
         Self::on(&Gpu::new()?)
     }
@@ -66,20 +66,23 @@ impl GpuBackend {
     /// Adds a force on each person, in newtons. `wgsl` defines `fn name(person: Person) -> vec2f`.
     ///
     /// The velocity model has no forces, and takes 160 N for a drift of 1 m/s. A force that is NaN or
-    /// infinite counts as none. Whatever it is, nobody passes through a wall.
+    /// infinite counts as none. Whatever it is, nobody passes through a wall. Layered movement
+    /// refuses forces when the simulation is built.
     ///
     /// | a shader can use | which is |
     /// | --- | --- |
-    /// | `Person` | `position`, `velocity`, `heading`, `radius`, `speed`, and the low half of its `number` |
-    /// | `Spot` | the `person`, the spot's `position`, and the `step` to it |
-    /// | `origin()` | what to add to a position for the plan's own coordinates |
+    /// | `Person` | `position` (local), `velocity` and `heading` as `vec2f`; `radius` and `speed` as `f32`; the low half of its `number` as `u32` |
+    /// | `Spot` | the `person`, the spot's `position`, and the `step` to it, both `vec2f` |
+    /// | `origin()` | the `vec2f` to add to a position for the plan's own coordinates; at UTM northings it is good to 0.5 m |
     /// | `time()` | the time at the step's start, in seconds |
     /// | `value(index)` | one of the host's [values](Self::set_values) |
     /// | `near(position)` | a `Near` with a `count` of people: all within the movement's reach, and some others |
     /// | `neighbour(near, index)` | one of those, with no heading; it may be the person itself |
     /// | `sees(a, b)` | whether no wall lies between two positions |
     ///
-    /// Names that start with `crowd_` are reserved.
+    /// Units are metres and seconds. Counts and indices are `u32`, and one that is out of range gives any
+    /// value. Other fields and the structs' constructors may change in any release. These names, WGSL's
+    /// own and those that start with `crowd_` are taken.
     ///
     /// # Errors
     /// If the source does not compile, is over a megabyte, or declares a name that is taken.
@@ -90,7 +93,7 @@ impl GpuBackend {
     /// Adds a [layer](crowd_layers::Layer), after the movement's own. `wgsl` defines
     /// `fn name(spot: Spot) -> f32`, with what a [force](Self::with_force) can use.
     ///
-    /// A continuous movement is then [steered](crowd_layers::Steered).
+    /// Its value is cut to between 0 and 1, and NaN counts as 0. A continuous movement is then [steered](crowd_layers::Steered).
     ///
     /// # Errors
     /// As for a force.

@@ -5,7 +5,7 @@ use wgpu::ComputePipeline;
 use crate::buffers::SLOTS;
 use crate::layout::declarations;
 use crate::model::{Kind, Model};
-use crate::source::{declared, float_constants, library, relies_on};
+use crate::source::{declared, float_constants, is_reserved, library};
 use crate::{Error, Gpu, Result};
 
 /// The most bytes of a host's shader.
@@ -58,16 +58,13 @@ impl Shader {
         if source.len() > SOURCE_LIMIT {
             return Err(shader.fault(format!("it is over {SOURCE_LIMIT} bytes long")));
         }
-        let (names, ours) =
-            (declared(source), [&COMMON[..], &VELOCITY, &SOCIAL_FORCE, &LAYERED].concat());
+        let names = declared(source);
         if !names.contains(&name) {
             return Err(shader.fault("it declares nothing of that name".into()));
         }
         // Its own `distance`, say, would take the place of WGSL's in the wall guard too.
-        let ours = library(&ours);
         let is_taken = |name: &&&str| {
-            relies_on(&ours, name)
-                || earlier.iter().any(|other| declared(&other.source).contains(name))
+            is_reserved(name) || earlier.iter().any(|other| declared(&other.source).contains(name))
         };
         if let Some(taken) = names.iter().find(is_taken) {
             return Err(shader.fault(format!("the name `{taken}` is taken; choose another")));

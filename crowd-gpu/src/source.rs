@@ -67,10 +67,14 @@ pub(crate) fn declared(source: &str) -> Vec<&str> {
     names
 }
 
-/// Whether `source` calls a function or names a type of this name.
-pub(crate) fn relies_on(source: &str, name: &str) -> bool {
-    let tokens: Vec<_> = tokens(source).collect();
-    tokens.windows(2).any(|pair| pair[0] == name && matches!(pair[1], "(" | "<"))
+/// Whether a name is WGSL's or ours, whether or not our shaders use it yet.
+pub(crate) fn is_reserved(name: &str) -> bool {
+    // The list lacks aliases such as `vec2f`.
+    let is_alias = name.starts_with("vec") || name.starts_with("mat");
+    let plain = name.strip_suffix(['f', 'h', 'i', 'u']).filter(|_| is_alias).unwrap_or(name);
+    wgpu::naga::keywords::wgsl::BUILTIN_IDENTIFIERS.contains(&plain)
+        || PUBLIC.contains(&name)
+        || name.starts_with("crowd_")
 }
 
 /// Joins pieces, and makes all that they declare private but for the public names. `$name` stands for

@@ -30,7 +30,8 @@ pub use heights::read_heights;
 pub use output::SqliteWriter;
 pub use output::{GifWriter, Picture, Tracks, TrajectoryWriter};
 pub use plan::{
-    Arrivals, Drawing, DrawnPlace, PlanReader, Projection, Role, Start, polygons_from_wkt, to_wkt,
+    Arrivals, Drawing, DrawnPlace, PlaceKind, PlanReader, Projection, Role, Start,
+    polygons_from_wkt, to_wkt,
 };
 pub use recording::{Recording, TrajectoryReader};
 pub use report::Report;

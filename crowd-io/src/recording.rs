@@ -48,7 +48,7 @@ impl TrajectoryReader {
         Self::default()
     }
 
-    /// The frames a second, for a file that does not say.
+    /// The frames a second, from 0.001 to 1,000, for a file that does not say.
     pub fn fps(self, fps: f64) -> Self {
         Self { fps: Some(fps), ..self }
     }

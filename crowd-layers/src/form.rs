@@ -15,6 +15,7 @@ pub enum Form<'a> {
     /// They depend on the position alone.
     Ground(Ground<'a>),
     /// They are those of a [`PathPlan`](crate::PathPlan).
+    #[doc(hidden)]
     #[non_exhaustive]
     PathPlan {
         /// How many times a cell of progress doubles the value.
@@ -23,6 +24,7 @@ pub enum Form<'a> {
         diagonal_charge: f32,
     },
     /// They are those of [`Occupancy`](crate::Occupancy).
+    #[doc(hidden)]
     #[non_exhaustive]
     Occupancy {
         /// How many times a neighbour halves the value.

@@ -156,7 +156,7 @@ pub(crate) fn apply_one_by_one(
     choosers: &Choosers<'_>,
     scores: &mut Scores,
 ) {
-    for (index, scores) in scores.iter_mut().enumerate() {
+    for (index, scores) in scores.0.iter_mut().enumerate() {
         for (person, score) in
             scores[..choosers.len()].iter_mut().enumerate().filter(|(_, score)| **score > 0.0)
         {

@@ -6,10 +6,39 @@ use crowd_core::{Agent, Local, Point, Vec2, World};
 
 /// The index of a person's own spot among the nine.
 pub(crate) const OWN: usize = 4;
-pub(crate) const LANES: usize = Choosers::CAPACITY;
+pub(crate) const LANES: usize = 64;
+
+pub(crate) type BySpot = [[f32; LANES]; 9];
 
 /// For each of the nine spots, a score for each of some [`Choosers`].
-pub type Scores = [[f32; LANES]; 9];
+#[derive(Clone, Debug)]
+pub struct Scores(pub(crate) BySpot);
+
+impl Scores {
+    /// With the same score everywhere.
+    #[inline(always)]
+    pub fn filled(score: f32) -> Self {
+        Self([[score; LANES]; 9])
+    }
+
+    /// One spot's scores, by person. Those past the last chooser mean nothing.
+    ///
+    /// # Panics
+    /// If `index` is not below 9.
+    #[inline(always)]
+    pub fn spot(&self, index: usize) -> &[f32] {
+        &self.0[index]
+    }
+
+    /// The same, to change.
+    ///
+    /// # Panics
+    /// If `index` is not below 9.
+    #[inline(always)]
+    pub fn spot_mut(&mut self, index: usize) -> &mut [f32] {
+        &mut self.0[index]
+    }
+}
 
 /// The offset of one of the nine spots, in spots.
 #[inline]
@@ -60,10 +89,7 @@ pub struct Choosers<'a> {
 }
 
 impl<'a> Choosers<'a> {
-    /// The most people that there are.
-    pub const CAPACITY: usize = 64;
-
-    /// The first 64 of `people`, with spots `spacing` metres apart. It serves to try a layer out.
+    /// The first of `people`, at least 64 if there are so many, with spots `spacing` metres apart. It serves to try a layer out.
     ///
     /// # Panics
     /// If a person is not of `world`, when it is used.

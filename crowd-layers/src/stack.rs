@@ -8,6 +8,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use crowd_core::{Agent, Bounds, Cell, Commands, Error, Local, Plan, Result, Saved, Status, World};
 
+use crate::arithmetic::{greater, lesser};
 use crate::combinators::restore;
 use crate::steered::SPACING;
 use crate::{Choosers, Effects, Form, Layer, Occupancy, PathPlan, Scores, stock};
@@ -147,11 +148,14 @@ impl Layers {
         };
         let mut costs = Vec::new();
         layer.add_costs(&mut costs);
-        let costs: HashMap<_, _> = costs.into_iter().collect();
+        let mut products = HashMap::new();
+        for (cell, cost) in costs.into_iter().filter(|&(_, cost)| cost > 1.0) {
+            *products.entry(cell).or_insert(1.0) *= cost;
+        }
         let cost = move |at| {
-            plan.raster().cell_at(at).and_then(|cell| costs.get(&cell).copied()).unwrap_or(1.0)
+            plan.raster().cell_at(at).and_then(|cell| products.get(&cell).copied()).unwrap_or(1.0)
         };
-        Some(move |at| (value(at) / cost(at)).clamp(0.0, 1.0))
+        Some(move |at| lesser(greater(value(at), 0.0), 1.0) / cost(at))
     }
 
     /// The names of the layers that have given a NaN.
@@ -208,7 +212,7 @@ impl Layers {
     /// already, under its name. Those that were not saved are dropped.
     ///
     /// # Errors
-    /// If a layer is missing, or does not take its state.
+    /// If a layer is missing, or does not take its state. The layers are then incomplete.
     pub fn restore(&mut self, saved: &Saved, world: &World) -> Result<()> {
         let (layers, costs_changed, immobilised): (Vec<(String, Saved)>, _, _) =
             saved.read(KIND, 1)?;

@@ -63,10 +63,10 @@ impl<M: Movement> Steered<M> {
                     f32::from(is_in_the_open || plan.sees(at, at + offset(index) * SPACING));
             }
         }
-        let mut scores = in_sight;
+        let mut scores = crate::Scores(in_sight);
         self.layers.apply(choosers, &mut scores);
         for (person, heading) in headings.iter_mut().enumerate() {
-            let score = |index: usize| scores[index][person].max(LEAST_SCORE);
+            let score = |index: usize| scores.0[index][person].max(LEAST_SCORE);
             let differing =
                 (0..9).filter(|&index| in_sight[index][person] > 0.0 && score(index) != score(OWN));
             // The least-squares slope over 3 × 3 spots.

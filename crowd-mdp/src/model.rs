@@ -190,12 +190,18 @@ impl Model {
     }
 
     /// An action's worth, given each state's.
+    ///
+    /// # Panics
+    /// If there is no such action, or `values` lacks a state.
     pub fn action_value(&self, state: usize, action: usize, values: &[f64]) -> f64 {
         self.transitions(state, action)
             .fold(self.reward(state, action), |sum, (next, weight)| sum + weight * values[next])
     }
 
     /// The Bellman backup: a state's best action, the first if there are several, and its worth.
+    ///
+    /// # Panics
+    /// If there is no such state, or `values` lacks a state.
     #[inline]
     pub fn best_action(&self, state: usize, values: &[f64]) -> Option<(usize, f64)> {
         self.backup(&self.weights, state, values)
@@ -290,7 +296,7 @@ impl ModelBuilder {
     }
 }
 
-/// An [`Mdp`] that is written out in full.
+/// An [`Mdp`] that is written out in full. Asked about a state or action that it lacks, it panics.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Table {
     /// γ.

@@ -38,7 +38,7 @@ pub enum Error {
     #[non_exhaustive]
     NotPortable { name: String },
 
-    /// The area has been removed, or belongs to other situations.
+    /// The area has been removed.
     #[error("the area is not in the simulation")]
     UnknownArea,
 

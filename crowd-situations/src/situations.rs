@@ -203,7 +203,7 @@ impl Situations {
     /// Has a signal count as set during some seconds, whether it is or not.
     ///
     /// # Errors
-    /// If no signal sensor has this name, or the seconds are negative or run backwards.
+    /// If no signal sensor has this name, or the seconds are negative, are NaN, start after 10⁹ or run backwards.
     pub fn signal_during(&mut self, name: &str, seconds: Range<f64>) -> Result<()> {
         check_range("at", seconds.start, 0.0..=1e9, "s")?;
         check_range("until", seconds.end, seconds.start..=f64::INFINITY, "s")?;

@@ -17,7 +17,7 @@ pub(super) struct Document<'a> {
     /// Each fault's byte offset and cause.
     faults: RefCell<Vec<(usize, String)>>,
     /// What was ignored or assumed.
-    pub(super) notes: RefCell<Vec<Fault>>,
+    pub(super) remarks: RefCell<Vec<Fault>>,
     /// That of the plan, once it is read.
     pub(super) projection: Cell<Option<Projection>>,
 }
@@ -28,7 +28,7 @@ impl<'a> Document<'a> {
             path,
             text,
             faults: RefCell::default(),
-            notes: RefCell::default(),
+            remarks: RefCell::default(),
             projection: Cell::default(),
         }
     }
@@ -102,7 +102,7 @@ impl<'a> Item<'a> {
 
     /// Notes something that does not stop a run.
     pub(super) fn note(self, words: impl Display) {
-        self.document.notes.borrow_mut().push(Fault::new(words));
+        self.document.remarks.borrow_mut().push(Fault::new(words));
     }
 
     pub(super) fn is_text(self) -> bool {

@@ -145,6 +145,7 @@ impl ScenarioFile {
     }
 
     /// Its ground alone, whatever else is at fault, and how degrees were turned into its metres.
+    #[doc(hidden)]
     pub fn plan(&self) -> Option<(Plan, Option<Projection>)> {
         let document = Document::new(&self.path, &self.text);
         let root = document.parse()?;
@@ -156,7 +157,7 @@ impl ScenarioFile {
 
     fn load_with(&self, thorough: bool) -> Result<Scenario, Faults> {
         let document = Document::new(&self.path, &self.text);
-        document.notes.borrow_mut().extend(self.warning.as_ref().map(Fault::new));
+        document.remarks.borrow_mut().extend(self.warning.as_ref().map(Fault::new));
         let root = document.parse();
         let scenario = root.as_ref().and_then(|root| {
             Scenario::read(

@@ -51,7 +51,7 @@ pub struct Scenario {
     /// Goals and exits that cannot be reached. They do not stop a run.
     pub warnings: Vec<Fault>,
     /// What was ignored or assumed, and what may well be meant but is worth a look.
-    pub notes: Vec<Fault>,
+    pub remarks: Vec<Fault>,
     /// How degrees were turned into the plan's metres, if they were.
     pub projection: Option<crowd_io::Projection>,
 }
@@ -119,8 +119,8 @@ impl Scenario {
             return None;
         }
         origins.blame::<()>(simulation.remarks());
-        let notes = document
-            .notes
+        let remarks = document
+            .remarks
             .take()
             .into_iter()
             .chain(document.take_faults())
@@ -139,7 +139,7 @@ impl Scenario {
             seed,
             duration,
             warnings,
-            notes,
+            remarks,
             projection: document.projection.get(),
         })
     }

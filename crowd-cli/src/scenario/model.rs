@@ -127,7 +127,7 @@ impl Model {
             Walk::SocialForce(model) => model.parameters().stiffness,
             Walk::Layered(_) => 0.0,
         };
-        Crowding::new(1.0, stiffness.into()).unwrap_or_default()
+        Crowding::new(1.0, stiffness).unwrap_or_default()
     }
 
     pub(super) fn builder(

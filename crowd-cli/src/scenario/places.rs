@@ -25,7 +25,10 @@ pub(super) fn read<'a>(
     }
     let mut additions = Vec::<Addition>::new();
     for place in drawn.unwrap_or_default().iter().cloned() {
-        origins.note_drawn(if place.wait.is_none() { "exit" } else { "stop" }, &place.name);
+        origins.note_drawn(
+            if place.kind == crowd_io::PlaceKind::Exit { "exit" } else { "stop" },
+            &place.name,
+        );
         additions.push(Box::new(move |builder| place.add_to(builder)));
     }
     for kind in ["exit", "door"] {

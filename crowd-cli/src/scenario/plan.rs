@@ -11,7 +11,7 @@ use super::values::{area, in_metres, numbers};
 
 const WALL_THICKNESS: f64 = 0.2;
 const KEYS: [&str; 9] =
-    ["file", "wkt", "cell_size", "heights", "units", "layers", "polygons", "drawn", "backdrop"];
+    ["file", "wkt", "cell_size", "heights", "unit", "layers", "polygons", "drawn", "backdrop"];
 
 /// The plans that have been read, by their source and settings, each with its fields.
 #[derive(Debug, Default)]
@@ -125,7 +125,7 @@ fn given(table: &Table<'_>, shelf: Option<&Shelf>) -> Option<Arc<Drawing>> {
         },
         Some,
     )?;
-    drawing.warnings.iter().for_each(|warning| given.note(warning));
+    drawing.remarks.iter().for_each(|warning| given.note(warning));
     given.document.projection.set(drawing.projection);
     if let Some(projection) = drawing.projection {
         given.note(format!("{text} is in degrees; results are in metres of {projection}"));
@@ -138,7 +138,7 @@ fn reader(table: &Table<'_>) -> Option<PlanReader> {
     if let Some(item) = table.get("cell_size") {
         reader = reader.cell_size(item.number()?);
     }
-    if let Some(item) = table.get("units") {
+    if let Some(item) = table.get("unit") {
         reader = reader.unit(item.check(item.text()?.parse())?);
     }
     if let Some(item) = table.get("polygons") {

@@ -27,7 +27,7 @@ pub(crate) struct Options {
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
     /// How many runs are made at once [default: all cores; under mpirun, one for each rank]
-    #[arg(long, value_name = "N", visible_alias = "workers", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     threads: Option<u16>,
 }
 
@@ -68,7 +68,7 @@ pub(crate) fn sweep(options: &Options) -> Result<String, Failure> {
 fn lead(options: &Options, workers: u16, helpers: Helpers<'_>) -> Result<String, Failure> {
     let file =
         options.seed.into_iter().fold(ScenarioFile::read(&options.scenario)?, ScenarioFile::seed);
-    let sweep = Sweep::new(file, options.seeds).workers(workers.into()).keep_in(&options.out);
+    let sweep = Sweep::new(file, options.seeds).threads(workers.into()).keep_in(&options.out);
     let sweep = options.set.iter().fold(sweep, |sweep, (key, list)| sweep.vary(key, values(list)));
     let bar = progress_bar();
     interrupt::catch();
@@ -82,7 +82,7 @@ fn lead(options: &Options, workers: u16, helpers: Helpers<'_>) -> Result<String,
         SweepError::Faults(faults) => faults.into(),
         other => Failure::other(other),
     })?;
-    ensemble.notes.iter().for_each(|note| complain("warning", note));
+    ensemble.remarks.iter().for_each(|note| complain("warning", note));
     if ensemble.failed() > 0 {
         complain("warning", &format!("{} runs failed; runs.csv has the causes", ensemble.failed()));
     }

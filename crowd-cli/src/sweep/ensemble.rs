@@ -18,8 +18,8 @@ pub struct Ensemble {
     pub reused: usize,
     /// How many were not made, since the sweep was stopped.
     pub missing: usize,
-    /// The notes and warnings of the first case that loads.
-    pub notes: Vec<crate::Fault>,
+    /// The remarks and warnings of the first case that loads.
+    pub remarks: Vec<crate::Fault>,
 }
 
 /// The runs with one combination of values.
@@ -43,7 +43,7 @@ pub struct Run {
 }
 
 /// How a run ended.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Outcome {
     /// When the last person left, in seconds. `None` if anybody remains or is still to come.

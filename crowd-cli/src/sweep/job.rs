@@ -26,11 +26,7 @@ pub(super) struct Worker(rayon::ThreadPool);
 
 impl Worker {
     pub(super) fn new() -> Result<Self, SweepError> {
-        rayon::ThreadPoolBuilder::new()
-            .num_threads(1)
-            .build()
-            .map(Self)
-            .map_err(|cause| SweepError::System(cause.to_string()))
+        rayon::ThreadPoolBuilder::new().num_threads(1).build().map(Self).map_err(SweepError::system)
     }
 
     /// `None` if it is stopped.

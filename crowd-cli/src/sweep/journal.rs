@@ -58,12 +58,12 @@ impl Journal {
     }
 
     pub(super) fn get(&self, key: Key) -> Option<Outcome> {
-        self.known.get(&key).copied()
+        self.known.get(&key).cloned()
     }
 
-    pub(super) fn add(&mut self, key: Key, &outcome: &Outcome) -> Result<(), SweepError> {
-        let line =
-            serde_json::to_string(&Line { format: FORMAT, key, outcome }).map_err(io::Error::other);
+    pub(super) fn add(&mut self, key: Key, outcome: &Outcome) -> Result<(), SweepError> {
+        let line = serde_json::to_string(&Line { format: FORMAT, key, outcome: outcome.clone() })
+            .map_err(io::Error::other);
         line.and_then(|line| self.file.write_all((line + "\n").as_bytes()))
             .map_err(|cause| SweepError::in_file(&self.path, cause))
     }

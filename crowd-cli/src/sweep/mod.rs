@@ -32,13 +32,21 @@ pub enum SweepError {
     #[error(transparent)]
     Faults(#[from] Faults),
     /// A file could not be read or written, or a thread could not start.
-    #[error("{0}")]
-    System(String),
+    #[error("{cause}")]
+    #[non_exhaustive]
+    System {
+        /// What failed, and why.
+        cause: String,
+    },
 }
 
 impl SweepError {
+    fn system(cause: impl ToString) -> Self {
+        Self::System { cause: cause.to_string() }
+    }
+
     fn in_file(path: &Path, cause: impl std::fmt::Display) -> Self {
-        Self::System(format!("{}: {cause}", path.display()))
+        Self::system(format!("{}: {cause}", path.display()))
     }
 }
 
@@ -64,7 +72,7 @@ pub struct Sweep {
     file: ScenarioFile,
     seeds: u64,
     axes: Vec<(String, Vec<String>)>,
-    workers: usize,
+    threads: usize,
     folder: Option<PathBuf>,
 }
 
@@ -74,7 +82,7 @@ type Helpers<'a> = &'a mut dyn FnMut(&dyn Fn() -> Option<Job>, &mut Vec<Done>) -
 impl Sweep {
     /// With so many seeds, counted up from the scenario's own.
     pub fn new(file: ScenarioFile, seeds: u64) -> Self {
-        Self { file, seeds, axes: Vec::new(), workers: 0, folder: None }
+        Self { file, seeds, axes: Vec::new(), threads: 0, folder: None }
     }
 
     /// Tries each of `values` for a key, as [`ScenarioFile::set`] takes them. The key that is given
@@ -89,8 +97,8 @@ impl Sweep {
     }
 
     /// How many runs are made at once, each on one thread. Default, and with 0: one for each core.
-    pub fn workers(self, workers: usize) -> Self {
-        Self { workers, ..self }
+    pub fn threads(self, threads: usize) -> Self {
+        Self { threads, ..self }
     }
 
     /// Writes `runs.csv` and `report.html` to a folder, and notes there each run that ends. A later
@@ -102,7 +110,8 @@ impl Sweep {
     /// Makes the runs: at most a million, in at most 10,000 cases.
     ///
     /// # Errors
-    /// If they are too many, no case loads, or the folder cannot be written or is another sweep's at present.
+    /// If they are none or too many, a key is `seed` or is given twice, no case loads, a thread cannot start,
+    /// or the folder cannot be written or is another sweep's at present.
     pub fn run(&self) -> Result<Ensemble, SweepError> {
         self.run_with(&AtomicBool::new(false), |_, _| {})
     }
@@ -159,7 +168,7 @@ impl Sweep {
         helpers: Helpers<'_>,
     ) -> Result<Ensemble, SweepError> {
         let (values, files): (Vec<_>, Vec<_>) = self.cases()?.into_iter().unzip();
-        let notes = first_notes(&files)?;
+        let remarks = first_remarks(&files)?;
         let mut journal = self.folder.as_deref().map(Journal::open).transpose()?;
         let (prints, first_seed, seeds) =
             (job::fingerprints(&files), self.file.present_seed(), self.seeds as usize);
@@ -194,9 +203,9 @@ impl Sweep {
             .map(|values| Case { values, runs: runs.by_ref().take(seeds).flatten().collect() })
             .collect();
         let keys = self.axes.iter().map(|(key, _)| key.clone()).collect();
-        let ensemble = Ensemble { keys, cases, reused, missing: all - ended, notes };
+        let ensemble = Ensemble { keys, cases, reused, missing: all - ended, remarks };
         if let Some(folder) = &self.folder {
-            let system = |error: crowd_io::Error| SweepError::System(error.to_string());
+            let system = |error: crowd_io::Error| SweepError::system(error);
             crowd_io::write_whole(folder.join("runs.csv"), ensemble.to_csv()).map_err(system)?;
             report::save(&ensemble, self.file.path(), &folder.join("report.html"))
                 .map_err(system)?;
@@ -213,7 +222,7 @@ impl Sweep {
         mut keep: impl FnMut(Done) -> Result<(), SweepError>,
     ) -> Result<(), SweepError> {
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
-        let count = if self.workers == 0 { cores } else { self.workers }.min(jobs.len());
+        let count = if self.threads == 0 { cores } else { self.threads }.min(jobs.len());
         let workers: Vec<_> = (0..count).map(|_| Worker::new()).collect::<Result<_, _>>()?;
         let (jobs, has_failed, mut kept) = (Mutex::new(jobs), AtomicBool::new(false), Ok(()));
         let is_over = || stop.load(Ordering::Relaxed) || has_failed.load(Ordering::Relaxed);
@@ -222,11 +231,15 @@ impl Sweep {
         let (sender, receiver) = mpsc::channel();
         std::thread::scope(|scope| {
             for (worker, sender) in workers.iter().zip(std::iter::repeat_n(sender, count)) {
-                scope.spawn(move || {
+                let started = std::thread::Builder::new().spawn_scoped(scope, move || {
                     std::iter::from_fn(next)
                         .filter_map(|job| worker.run(&job, &is_over))
                         .try_for_each(|done| sender.send(done))
                 });
+                if let Err(cause) = started {
+                    kept = Err(SweepError::system(cause));
+                    has_failed.store(true, Ordering::Relaxed);
+                }
             }
             let (mut done, mut is_busy) = (Vec::new(), true);
             while is_busy {
@@ -253,11 +266,11 @@ impl Sweep {
 }
 
 /// Those of the first case that loads. If none does, the first one's faults.
-fn first_notes(files: &[ScenarioFile]) -> Result<Vec<Fault>, Faults> {
+fn first_remarks(files: &[ScenarioFile]) -> Result<Vec<Fault>, Faults> {
     let mut first_faults = None;
     for file in files {
         match file.load() {
-            Ok(scenario) => return Ok([scenario.notes, scenario.warnings].concat()),
+            Ok(scenario) => return Ok([scenario.remarks, scenario.warnings].concat()),
             Err(faults) => _ = first_faults.get_or_insert(faults),
         }
     }

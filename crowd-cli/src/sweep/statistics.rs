@@ -22,10 +22,11 @@ pub struct Statistics {
 }
 
 impl Statistics {
-    /// `None` stands for a run that did not empty, and is returned if none did.
+    /// `None`, or a time that is not finite, stands for a run that did not empty. `None` is returned if none did.
     pub fn of(times: impl IntoIterator<Item = Option<f64>>) -> Option<Self> {
         let all = Vec::from_iter(times);
-        let mut times = Vec::from_iter(all.iter().flatten().copied());
+        let mut times =
+            Vec::from_iter(all.iter().flatten().copied().filter(|time| time.is_finite()));
         times.sort_by(f64::total_cmp);
         let (emptied, count) = (times.len(), times.len() as f64);
         let mean = times.iter().copied().reduce(|sum, time| sum + time)? / count;

@@ -152,7 +152,7 @@ fn an_unreachable_exit_fails_the_check_and_only_warns_a_run() {
 
     let ran = run(&walled, "--until 1");
     assert_eq!(ran.errors, checked.errors.replace("error", "warning"));
-    assert_eq!(ran.summary()["left_inside"][19]["status"], "no route");
+    assert_eq!(ran.summary()["left_inside"][19]["status"], "no_route");
 }
 
 #[test]

@@ -161,7 +161,7 @@ impl SimulationBuilder {
     }
 }
 
-/// Heights. Slopes lie over storeys, and those over the height map. Routes weigh the time that a
+/// Heights, within ±10,000 m. Slopes lie over storeys, and those over the height map. Routes weigh the time that a
 /// slope takes, if the navigator weighs costs.
 impl SimulationBuilder {
     /// Adds a stair or ramp.

@@ -31,8 +31,11 @@ const HEADER: usize = 8 + 4 + 8 + 4;
 /// # Ok(())
 /// # }
 /// ```
+#[derive(Clone, Debug)]
+pub struct Checkpoint(Shares);
+
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Checkpoint {
+struct Shares {
     engine: Saved,
     navigator: Saved,
     movement: Saved,
@@ -49,33 +52,33 @@ impl Checkpoint {
 
     /// The navigator's share. Its [kind](Saved::kind) tells a host which part to give.
     pub fn navigator(&self) -> &Saved {
-        &self.navigator
+        &self.0.navigator
     }
 
     /// The movement's share.
     pub fn movement(&self) -> &Saved {
-        &self.movement
+        &self.0.movement
     }
 
     /// The clock's share.
     pub fn clock(&self) -> &Saved {
-        &self.clock
+        &self.0.clock
     }
 
     /// Each behaviour's share.
     pub fn behaviours(&self) -> &[Saved] {
-        &self.behaviours
+        &self.0.behaviours
     }
 
     /// Keeps something of the host's with it, such as an observer's state. It replaces a note of the
     /// same kind.
     pub fn add_note(&mut self, note: Saved) {
-        self.notes.insert(note.kind().to_owned(), note);
+        self.0.notes.insert(note.kind().to_owned(), note);
     }
 
     /// The note of this kind.
     pub fn note(&self, kind: &str) -> Option<&Saved> {
-        self.notes.get(kind)
+        self.0.notes.get(kind)
     }
 
     /// Its stored form: a header with the format, the length and a checksum, and then CBOR.
@@ -83,7 +86,7 @@ impl Checkpoint {
     /// # Errors
     /// None that is known: all that it holds has been encoded once.
     pub fn to_bytes(&self) -> Result<Vec<u8>> {
-        let contents = encode(self)?;
+        let contents = encode(&self.0)?;
         let (length, sum) = (contents.len() as u64, crc32fast::hash(&contents));
         let header = [&Self::FORMAT.to_le_bytes()[..], &length.to_le_bytes(), &sum.to_le_bytes()];
         Ok([MAGIC, &header.concat()[..], &contents].concat())
@@ -117,6 +120,6 @@ impl Checkpoint {
         }
         ensure(format > 0 && found == length, "length or format")?;
         ensure(number(20, HEADER) == crc32fast::hash(contents).into(), "checksum")?;
-        decode(contents)
+        decode(contents).map(Self)
     }
 }

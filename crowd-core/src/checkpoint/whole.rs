@@ -5,7 +5,7 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 use super::data::Registry;
-use super::{Checkpoint, Saved, SavedData, ensure};
+use super::{Checkpoint, Saved, SavedData, Shares, ensure};
 use crate::builder::Parts;
 use crate::closure::Timetable;
 use crate::engine::{Decider, Offload, Resumption, decider};
@@ -60,7 +60,7 @@ impl Simulation {
             group_sizes: self.group_sizes.clone(),
             is_called,
         };
-        Ok(Checkpoint {
+        Ok(Checkpoint(Shares {
             navigator: engine.world.routes.navigator.save()?,
             movement: engine.movement.save()?,
             clock: self.clock.save()?,
@@ -68,7 +68,7 @@ impl Simulation {
             data: registry.save_columns(&engine.world.agents)?,
             engine: Saved::new(ENGINE, 1, &stored)?,
             notes: Default::default(),
-        })
+        }))
     }
 
     /// Starts to assemble the simulation that a checkpoint was made from. It needs parts of the same
@@ -120,7 +120,7 @@ impl Restorer<'_> {
     /// If a part is missing, extra or of another kind, or the checkpoint is unsound.
     pub fn build(self) -> Result<Simulation> {
         self.check_kinds()?;
-        let Self { checkpoint, mut parts } = self;
+        let Self { checkpoint: Checkpoint(checkpoint), mut parts } = self;
         let registry = registry(&parts.saved_data, &*parts.clock, &parts.deciders)?;
         let stored: StoredEngine = checkpoint.engine.read(ENGINE, 1)?;
         parts.navigator.restore(&checkpoint.navigator)?;
@@ -177,7 +177,7 @@ impl Restorer<'_> {
     }
 
     fn check_kinds(&self) -> Result<()> {
-        let Checkpoint { navigator, movement, clock, behaviours, .. } = self.checkpoint;
+        let Shares { navigator, movement, clock, behaviours, .. } = &self.checkpoint.0;
         let parts = &self.parts;
         if behaviours.len() != parts.deciders.len() {
             let kinds: Vec<_> = behaviours.iter().map(Saved::kind).collect();

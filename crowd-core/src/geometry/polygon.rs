@@ -66,10 +66,10 @@ impl Polygon {
         Self::new([[x_min, y_min], [x_max, y_min], [x_max, y_max], [x_min, y_max]])
     }
 
-    /// The rectangle round a line, which juts out by `overhang` at each end.
+    /// The rectangle round a line, which juts out by `overhang` metres at each end.
     ///
     /// # Errors
-    /// If the line has no length, or `width` is not from 0.001 to 1,000 m.
+    /// If a coordinate is NaN or past ±10⁹, the line has no length, or `width` is not from 0.001 to 1,000 m.
     pub fn strip(
         from: impl Into<Point>,
         to: impl Into<Point>,

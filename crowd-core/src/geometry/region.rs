@@ -11,24 +11,27 @@ use super::{Bounds, Local, Point, Polygon, Segment, Vec2};
 
 /// An area in local coordinates. Make one with [`Plan::region`](crate::Plan::region).
 #[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(try_from = "Vec<[Local; 2]>", into = "Vec<[Local; 2]>")]
+#[serde(try_from = "Edges", into = "Edges")]
 pub struct Region {
     /// Ring after ring, with the inside on the left.
     edges: Vec<Segment>,
     bounds: Bounds,
 }
 
-impl From<Region> for Vec<[Local; 2]> {
+/// A region's stored form.
+#[derive(Serialize, Deserialize)]
+struct Edges(Vec<[Local; 2]>);
+
+impl From<Region> for Edges {
     fn from(region: Region) -> Self {
-        region.edges.iter().map(|edge| [edge.start, edge.end]).collect()
+        Self(region.edges.iter().map(|edge| [edge.start, edge.end]).collect())
     }
 }
 
-/// From its edges' ends.
-impl TryFrom<Vec<[Local; 2]>> for Region {
+impl TryFrom<Edges> for Region {
     type Error = crate::Error;
 
-    fn try_from(edges: Vec<[Local; 2]>) -> crate::Result<Self> {
+    fn try_from(Edges(edges): Edges) -> crate::Result<Self> {
         for at in edges.iter().flatten() {
             crate::check_range(
                 "a corner's distance",

@@ -78,8 +78,7 @@ pair! {
 pair! {
     /// A position in metres from the plan's [origin](crate::Plan::origin). Models compute in these.
     ///
-    /// Only [`Plan::to_local`](crate::Plan::to_local) and [`Plan::to_point`](crate::Plan::to_point)
-    /// convert between the two kinds:
+    /// Only a [`Plan`](crate::Plan) converts between the two kinds:
     ///
     /// ```compile_fail
     /// let point: crowd_core::Point = crowd_core::Local::new(1.0, 2.0).into();
@@ -166,10 +165,10 @@ impl Vec2 {
         if length > 1e-12 && length.is_finite() { self / length } else { Self::ZERO }
     }
 
-    /// Shortened to `most` if it is longer.
+    /// Shortened to `most` if it is longer. Below 0, that counts as 0.
     #[inline]
     pub fn capped(self, most: f32) -> Self {
-        let length = self.length();
+        let (length, most) = (self.length(), if most < 0.0 { 0.0 } else { most });
         if length > most { self * (most / length) } else { self }
     }
 

@@ -24,7 +24,7 @@ impl Stop {
         Self { area, wait: Distribution::Fixed(0.0), capacity: None }
     }
 
-    /// How long each person stays, in seconds. Default: 0.
+    /// How long each person stays, from 0 to 10⁹ s. Default: 0.
     pub fn wait(self, wait: impl Into<Distribution>) -> Self {
         Self { wait: wait.into(), ..self }
     }

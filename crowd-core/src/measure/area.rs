@@ -12,6 +12,7 @@ use crate::{Local, Point, Polygon, Region};
 pub struct AreaDensity {
     origin: Point,
     region: Region,
+    #[serde(deserialize_with = "super::above_zero")]
     size: f64,
     readings: Vec<Reading>,
 }

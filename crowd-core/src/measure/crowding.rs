@@ -18,6 +18,7 @@ const SPELL: f64 = 1.0;
 /// overlap, over its circumference.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Crowding {
+    #[serde(deserialize_with = "super::above_zero")]
     side: f64,
     stiffness: f64,
     tallies: HashMap<[i64; 2], Tally>,
@@ -62,10 +63,10 @@ impl Crowding {
     ///
     /// # Errors
     /// If either is out of range.
-    pub fn new(side: f64, stiffness: f64) -> Result<Self> {
+    pub fn new(side: f64, stiffness: f32) -> Result<Self> {
         Ok(Self {
             side: check_range("the squares' side", side, 0.1..=100.0, "m")?,
-            stiffness: check_range("stiffness", stiffness, 0.0..=1e7, "N/m")?,
+            stiffness: check_range("stiffness", stiffness, 0.0..=1e7, "N/m")?.into(),
             ..Self::default()
         })
     }

@@ -63,6 +63,12 @@ use crate::{Error, PlaceId, Point, Result, Saved};
 /// Somebody who wants to walk and is slower than this is in a jam, in m/s.
 pub const JAM_SPEED: f64 = 0.25;
 
+/// Reads a stored length or area, which is divided by.
+fn above_zero<'de, D: serde::Deserializer<'de>>(from: D) -> Result<f64, D::Error> {
+    crate::check_range("a stored size", f64::deserialize(from)?, 1e-12..=1e30, "")
+        .map_err(serde::de::Error::custom)
+}
+
 /// One thing that is measured.
 pub trait Measure: Any + Send {
     /// Called for each frame, in order.

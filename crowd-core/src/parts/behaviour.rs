@@ -131,7 +131,7 @@ impl Orders<'_> {
         }
     }
 
-    /// Makes it stand for this many seconds from now. 0 ends a delay.
+    /// Makes it stand for this many seconds from now, up to 10⁹. 0 ends a delay.
     pub fn delay(&mut self, seconds: f64) {
         self.push(Order::Delay(seconds));
     }

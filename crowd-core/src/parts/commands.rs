@@ -31,7 +31,7 @@ impl Commands {
     /// Replaces the costs that every route allows for. They multiply those of slopes.
     ///
     /// A cell that is listed twice gets the product. A finite cost is cut to between 1 and 1,000,
-    /// and NaN counts as 1. Routes avoid a cell of infinite cost altogether.
+    /// before and after that, and NaN counts as 1. Routes avoid a cell of infinite cost altogether.
     pub fn set_costs(&mut self, costs: impl IntoIterator<Item = (Cell, f32)>) {
         self.costs = Some(costs.into_iter().collect());
     }

@@ -27,7 +27,7 @@ impl Decision {
 
     /// Who made it.
     #[inline]
-    pub fn agent(&self) -> AgentId {
+    pub fn id(&self) -> AgentId {
         self.id
     }
 
@@ -45,7 +45,7 @@ impl Decision {
 
     /// The [speed](crate::Walker::speed) at which it would like to walk there, in m/s.
     #[inline]
-    pub fn wanted_speed(&self) -> f32 {
+    pub fn speed(&self) -> f32 {
         self.wanted_speed
     }
 

@@ -84,6 +84,7 @@ pub trait Route: Any + Send + Sync {
     /// The distances as a table, if the route has one on the simulation's own raster: a whole
     /// number for each cell of the bounding box, row by row, and how many of those units make a
     /// cell's side. `u32::MAX` stands for no way.
+    #[doc(hidden)]
     fn table(&self) -> Option<(&[u32], u32)> {
         None
     }

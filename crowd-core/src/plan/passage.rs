@@ -20,6 +20,8 @@ const ROOMY: u8 = 1 << 4;
 ///
 /// The body must fit at a cell's centre. In a gap so narrow that this would be a matter of luck,
 /// anywhere in the cell will do, if the body's radius is over one and a half cells.
+///
+/// Its methods panic if a cell's index is not below [`Raster::len`](crate::Raster::len).
 #[derive(Clone, Debug)]
 pub struct Passage(Vec<u8>);
 

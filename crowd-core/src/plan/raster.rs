@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::{Bounds, Grid, Local, Point, Vec2};
 
-/// Cells along a tile's side.
+/// Cells along a tile's side. Checkpoints hold cells' indices, so a change needs a migration.
 pub(super) const TILE: usize = 16;
 pub(super) const TILE_CELLS: usize = TILE * TILE;
 pub(super) const NO_TILE: u32 = u32::MAX;
@@ -89,7 +89,7 @@ pub(super) struct Tile {
 
 /// The plan as square cells, for navigators and fields.
 ///
-/// Cells are stored in tiles of 16 × 16, and only tiles with walkable ground exist. A wall thinner
+/// Cells are stored in square tiles, and only tiles with walkable ground exist. A wall thinner
 /// than a cell is kept as broken [`links`](Self::links).
 ///
 /// Methods that take a [`Cell`] panic if its index is not below [`len`](Self::len).

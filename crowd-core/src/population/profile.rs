@@ -64,7 +64,7 @@ impl Profile {
         Self { radius: radius.into(), ..self }
     }
 
-    /// How long the person stands before it sets off, in seconds. Default: 0.
+    /// How long the person stands before it sets off, from 0 to 10⁹ s. Default: 0.
     pub fn delay(self, delay: impl Into<Distribution>) -> Self {
         Self { delay: delay.into(), ..self }
     }

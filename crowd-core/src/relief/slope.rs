@@ -35,7 +35,8 @@ impl Slope {
     /// down at 0.65 m/s: RiMEA's speeds for ages 30 to 50.
     ///
     /// # Errors
-    /// If a number is NaN or out of range, or it is level or steeper than 2 in 1.
+    /// If a number is NaN, a height is past ±10,000 m, the points are not from 0.01 to 10,000 m apart, or it
+    /// is level or steeper than 2 in 1.
     pub fn stair(area: Polygon, from: [f64; 3], to: [f64; 3]) -> Result<Self> {
         for [x, y, height] in [from, to] {
             Point::new(x, y).checked()?;

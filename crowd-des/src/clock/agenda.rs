@@ -87,7 +87,7 @@ impl Agenda {
                 entry.told = Told::Everything;
             } else {
                 self.widest_heed = self.widest_heed.max(entry.heeds_within);
-                book(&mut self.calendar, entry, decision.agent(), beat.number);
+                book(&mut self.calendar, entry, decision.id(), beat.number);
                 if entry.told != Told::Nothing {
                     continue;
                 }

@@ -85,7 +85,7 @@ fn ticks_for(agent: Agent<'_>, decision: &Decision, covered: f32, beat: Beat) ->
     }
     let speed = decision.velocity().length();
     let stride = (beat.resolution - covered) / speed;
-    let ticks = whole(stride.min(beat.resolution / (HELD_UP * decision.wanted_speed())));
+    let ticks = whole(stride.min(beat.resolution / (HELD_UP * decision.speed())));
     let ticks = ticks.max(beat.fair_ticks as f32).min(whole(decision.holds_for()));
     if ticks == 1.0 || agent.status() != Status::Walking {
         return ticks;

@@ -54,6 +54,7 @@ impl Default for EventClock {
 
 impl EventClock {
     /// The space resolutions that it takes, in metres.
+    #[doc(hidden)]
     pub const RESOLUTIONS: RangeInclusive<f64> = 0.001..=10.0;
 
     /// With this space resolution, from 0.001 to 10 m. It is checked when the simulation is built.

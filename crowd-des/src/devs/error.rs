@@ -46,11 +46,11 @@ pub enum Error {
     #[non_exhaustive]
     Structure { model: String, reason: &'static str },
 
-    /// The model has been removed, or belongs to another network.
+    /// The model has been removed.
     #[error("the model is not in the network")]
     UnknownModel,
 
-    /// The port's model has been removed, or belongs to another network.
+    /// The port's model has been removed.
     #[error("the port is not in the network")]
     UnknownPort,
 

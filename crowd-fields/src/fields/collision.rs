@@ -14,7 +14,7 @@ use super::waves::{Waves, resultant};
 /// The force is greatest in the cells next to an obstacle, and decays exponentially, wave by wave,
 /// to the least at the influence distance.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(try_from = "[f32; 3]", into = "[f32; 3]")]
+#[serde(try_from = "Unchecked")]
 pub struct Collision {
     influence_distance: f32,
     least_force: f32,
@@ -28,18 +28,19 @@ impl Default for Collision {
     }
 }
 
-/// The influence distance, and the least and the greatest force.
-impl From<Collision> for [f32; 3] {
-    fn from(own: Collision) -> Self {
-        [own.influence_distance, own.least_force, own.greatest_force]
-    }
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Unchecked {
+    influence_distance: f32,
+    least_force: f32,
+    greatest_force: f32,
 }
 
-impl TryFrom<[f32; 3]> for Collision {
+impl TryFrom<Unchecked> for Collision {
     type Error = crowd_core::Error;
 
-    fn try_from([distance, least, greatest]: [f32; 3]) -> Result<Self> {
-        Self::new(distance, least, greatest)
+    fn try_from(own: Unchecked) -> Result<Self> {
+        Self::new(own.influence_distance, own.least_force, own.greatest_force)
     }
 }
 

@@ -3,6 +3,7 @@
 mod fused;
 mod lanes;
 mod near_walls;
+mod packs;
 mod parting;
 mod shadows;
 mod social_force;

@@ -37,7 +37,7 @@ pub enum Error {
     #[non_exhaustive]
     Taken { site: Site, by: OccupantId },
 
-    /// No field has this name, or the id belongs to other fields.
+    /// No field has this name or id.
     #[error("there is no field {name:?}")]
     #[non_exhaustive]
     UnknownField { name: String },
@@ -52,15 +52,15 @@ pub enum Error {
     #[non_exhaustive]
     Intensity { field: String, site: Site, intensity: f32 },
 
-    /// The source has been removed, or belongs to other fields.
+    /// The source has been removed.
     #[error("the source is not in the space")]
     UnknownSource,
 
-    /// The type belongs to other rules.
+    /// The rules have no such type.
     #[error("the agent type is not among these rules")]
     UnknownType,
 
-    /// The agent has been removed, or belongs to another automaton.
+    /// The agent has been removed.
     #[error("{id} is not in the automaton")]
     #[non_exhaustive]
     UnknownOccupant { id: OccupantId },

@@ -23,7 +23,7 @@ const SHADES: u8 = 16;
 const INK: u8 = SHADES;
 const AS_BEFORE: u8 = 255;
 
-/// Streams a run to a GIF that is 800 pixels across, with the time in seconds below it. People have the
+/// Streams a run to a GIF of at most 800 pixels across the plan, with the time in seconds below it. People have the
 /// colours of a [`Picture`]. The file appears at [`finish`](Self::finish).
 pub struct GifWriter {
     /// The file, or the first error in writing it.

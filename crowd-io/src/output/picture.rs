@@ -29,7 +29,7 @@ pub(crate) fn pace(agent: Agent<'_>) -> f32 {
     (agent.velocity().length() / agent.speed().max(1e-6)).min(1.0)
 }
 
-/// The plan as it is now, 1,600 pixels across.
+/// The plan as it is now, with at most 1,600 pixels on its longer side.
 ///
 /// Open exits are green, closed ones grey, and stops are outlined in purple.
 #[must_use]
@@ -52,7 +52,7 @@ impl<'a> Picture<'a> {
         Self { world, canvas, most: None }
     }
 
-    /// Colours the ground of some squares, given by their centres, from white at 0 to dark red at
+    /// Colours the ground of some squares of `side` metres, given by their centres, from white at 0 to dark red at
     /// `most`. The scale is drawn below the plan.
     pub fn with_squares(
         mut self,

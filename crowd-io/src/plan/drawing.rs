@@ -24,6 +24,7 @@ pub enum Role {
 
 impl Role {
     /// Each role, and its name in files.
+    #[doc(hidden)]
     pub const NAMED: [(Self, &str); 5] = [
         (Self::Ground, "ground"),
         (Self::Obstacles, "obstacles"),
@@ -46,7 +47,7 @@ pub struct Drawing {
     /// How longitudes and latitudes were turned into metres, if they were.
     pub projection: Option<Projection>,
     /// All that was ignored or assumed.
-    pub warnings: Vec<Error>,
+    pub remarks: Vec<Error>,
 }
 
 /// An exit or stop in a file.
@@ -57,8 +58,22 @@ pub struct DrawnPlace {
     pub name: String,
     /// Its area.
     pub area: Polygon,
-    /// `None` for an exit. For a stop, how many seconds each stays.
-    pub wait: Option<f64>,
+    /// What it is for.
+    pub kind: PlaceKind,
+}
+
+/// What a [`DrawnPlace`] is for.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum PlaceKind {
+    /// People leave there.
+    Exit,
+    /// People stay there for a while.
+    #[non_exhaustive]
+    Stop {
+        /// For how many seconds.
+        wait: Distribution,
+    },
 }
 
 /// An area where people start. What is `None` is not in the file.
@@ -74,10 +89,10 @@ pub struct Start {
     /// The names of their stops, in order.
     pub via: Vec<String>,
     /// The name of the place where they end.
-    pub goal: Option<String>,
+    pub exit: Option<String>,
     /// Their speed, in m/s.
     pub speed: Option<Distribution>,
-    /// Their radius.
+    /// Their radius, in metres.
     pub radius: Option<f64>,
 }
 
@@ -95,13 +110,7 @@ pub struct Arrivals {
 
 impl From<Plan> for Drawing {
     fn from(plan: Plan) -> Self {
-        Self {
-            plan,
-            places: Vec::new(),
-            starts: Vec::new(),
-            projection: None,
-            warnings: Vec::new(),
-        }
+        Self { plan, places: Vec::new(), starts: Vec::new(), projection: None, remarks: Vec::new() }
     }
 }
 
@@ -116,9 +125,11 @@ impl Drawing {
 impl DrawnPlace {
     /// Adds it as an exit or a stop.
     pub fn add_to(&self, builder: SimulationBuilder) -> SimulationBuilder {
-        match self.wait {
-            None => builder.exit(&self.name, self.area.clone()),
-            Some(seconds) => builder.stop(&self.name, Stop::new(self.area.clone()).wait(seconds)),
+        match &self.kind {
+            PlaceKind::Exit => builder.exit(&self.name, self.area.clone()),
+            PlaceKind::Stop { wait } => {
+                builder.stop(&self.name, Stop::new(self.area.clone()).wait(*wait))
+            }
         }
     }
 }
@@ -130,7 +141,7 @@ impl Start {
             count: None,
             arrivals: None,
             via: Vec::new(),
-            goal: None,
+            exit: None,
             speed: None,
             radius: None,
         }
@@ -145,7 +156,7 @@ impl Start {
     pub fn add_to(&self, builder: SimulationBuilder) -> SimulationBuilder {
         let mut profile = self.speed.into_iter().fold(Profile::new(), Profile::speed);
         profile = self.radius.into_iter().fold(profile, Profile::radius);
-        profile = self.goal.iter().fold(profile, Profile::exit);
+        profile = self.exit.iter().fold(profile, Profile::exit);
         profile = profile.via(self.via.iter().fold(Journey::new(), Journey::stop));
         match self.arrivals {
             Some(Arrivals { per_minute, start, stop }) => builder.source(

@@ -169,7 +169,7 @@ fn add(Feature { properties, shapes }: Feature<'_>, usual: Role, sheet: &mut She
             start.count = count.map(|count| count / parts + usize::from(index < count % parts));
             start.speed = properties.get("speed").optional_number()?.map(Distribution::Fixed);
             start.radius = properties.get("radius").optional_number()?;
-            start.goal = properties.get("exit").value.as_str().map(str::to_owned);
+            start.exit = properties.get("exit").value.as_str().map(str::to_owned);
         }
     }
     Ok(())

@@ -15,7 +15,7 @@ use std::path::Path;
 
 use crowd_core::ndarray::Array2;
 use crowd_core::{Grid, Plan};
-pub use drawing::{Arrivals, Drawing, DrawnPlace, Role, Start};
+pub use drawing::{Arrivals, Drawing, DrawnPlace, PlaceKind, Role, Start};
 pub use projection::Projection;
 use sheet::Sheet;
 
@@ -24,7 +24,7 @@ use crate::file::read_bytes;
 use crate::text::decode;
 use crate::{Error, Result, Unit};
 
-const ENDINGS: &str = ".wkt, .dxf, .geojson, .scenario, .map or .png";
+const ENDINGS: &str = ".wkt, .dxf, .geojson, .json, .scenario, .map or .png";
 
 /// Reads a floor plan from WKT, DXF, GeoJSON, a Vadere scenario, a MovingAI `.map` or a PNG.
 ///
@@ -82,8 +82,8 @@ impl PlanReader {
         let ending = name.trim_end_matches(".gz").rsplit('.').next().unwrap_or_default();
         let mut drawing =
             self.parse(ending, &read_bytes(path)?).map_err(|error| error.in_file(path))?;
-        drawing.warnings =
-            drawing.warnings.into_iter().map(|warning| warning.in_file(path)).collect();
+        drawing.remarks =
+            drawing.remarks.into_iter().map(|warning| warning.in_file(path)).collect();
         Ok(drawing)
     }
 
@@ -115,7 +115,7 @@ impl PlanReader {
             _ => return Err(Error::new(format!("the name of a plan must end in {ENDINGS}"))),
         };
         let mut drawing = Sheet::finish(sheet, self.cell_size.unwrap_or(Plan::DEFAULT_CELL_SIZE))?;
-        drawing.warnings.extend(guess);
+        drawing.remarks.extend(guess);
         Ok(drawing)
     }
 

@@ -27,7 +27,9 @@ impl Projection {
         u32::from(self.zone) + if self.is_north { 32_600 } else { 32_700 }
     }
 
-    /// The easting and northing of a longitude and a latitude, by Krüger's series. It is good to a millimetre.
+    /// The easting and northing of a longitude and a latitude, by Krüger's series. It is good to a
+    /// millimetre near the zone. For a NaN, or a quarter of the globe away, the point is not finite, and
+    /// whatever it is given to refuses it.
     pub fn project(self, [longitude, latitude]: [f64; 2]) -> Point {
         let n = FLATTENING / (2.0 - FLATTENING);
         let (scale, eccentricity) =

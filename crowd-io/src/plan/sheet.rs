@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use crowd_core::{Plan, Point, Polygon};
 
-use super::{Drawing, DrawnPlace, Projection, Role, Start};
+use super::{Drawing, DrawnPlace, PlaceKind, Projection, Role, Start};
 use crate::{Error, Result};
 
 pub(super) type Corner = [f64; 2];
@@ -98,7 +98,11 @@ impl Sheet {
         while !self.names.insert(name.clone()) {
             name = format!("{name} ({number})");
         }
-        self.places.push(DrawnPlace { name: name.clone(), area, wait });
+        self.places.push(DrawnPlace {
+            name: name.clone(),
+            area,
+            kind: wait.map_or(PlaceKind::Exit, |wait| PlaceKind::Stop { wait: wait.into() }),
+        });
         name
     }
 
@@ -207,7 +211,7 @@ impl Sheet {
             places: self.places,
             starts: self.starts,
             projection: self.projection,
-            warnings: warnings.collect(),
+            remarks: warnings.collect(),
         })
     }
 }

@@ -178,13 +178,13 @@ fn set_route(
                 .warn(None, format!("several targets have the id {id}, and people take the first"));
         }
         if absorbs {
-            start.goal = Some(name);
+            start.exit = Some(name);
             return Ok(());
         }
         start.via.push(name);
     }
-    start.goal = start.via.pop();
-    if start.goal.is_none() {
+    start.exit = start.via.pop();
+    if start.exit.is_none() {
         sheet.warn(None, "people from a source with no target take the nearest exit".into());
     }
     Ok(())

@@ -25,6 +25,7 @@ pub fn polygons_from_wkt(text: &str) -> Result<Vec<Polygon>> {
 
 /// A `POLYGON`, or else a `MULTIPOLYGON`, to a micrometre. Each is given as its outline and then its
 /// holes, as by [`Plan::outlines`](crowd_core::Plan::outlines).
+/// The points must be finite.
 pub fn to_wkt(polygons: &[Vec<Vec<Point>>]) -> String {
     let short = |metres: f64| (metres * 1e6).round() / 1e6 + 0.0;
     let list = |items: Vec<String>| format!("({})", items.join(", "));

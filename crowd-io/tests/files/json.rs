@@ -52,7 +52,7 @@ fn geojson_is_projected_however_it_was_saved() {
         );
         assert!(
             drawing.places[0].name.ends_with("üd")
-                && drawing.starts[0].goal.as_ref() == Some(&drawing.places[0].name)
+                && drawing.starts[0].exit.as_ref() == Some(&drawing.places[0].name)
         );
         assert!(drawing.starts[0].count == Some(4) && warnings(&drawing).contains("a point"));
         assert_eq!(
@@ -97,11 +97,13 @@ fn a_vadere_scenario_has_its_sources_and_targets() {
         let [arriving, present] = &drawing.starts[..] else { panic!() };
         assert_eq!(drawing.plan.area(), 196.0);
         assert_eq!(
-            Vec::from_iter(drawing.places.iter().map(|place| (&*place.name, place.wait))),
-            [("target 2", Some(3.0)), ("target 3", None)]
+            Vec::from_iter(
+                drawing.places.iter().map(|place| (&*place.name, format!("{:?}", place.kind)))
+            ),
+            [("target 2", "Stop { wait: Fixed(3.0) }".into()), ("target 3", "Exit".into())]
         );
         assert_eq!(
-            (&*arriving.via[0], arriving.goal.as_deref(), present.count, present.radius),
+            (&*arriving.via[0], arriving.exit.as_deref(), present.count, present.radius),
             ("target 2", Some("target 3"), Some(9), Some(0.195))
         );
         // Two each at 5, 9 and 13 s.

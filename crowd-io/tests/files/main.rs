@@ -18,7 +18,7 @@ fn is_ground(drawing: &Drawing, at: [f64; 2]) -> bool {
 }
 
 fn warnings(drawing: &Drawing) -> String {
-    Vec::from_iter(drawing.warnings.iter().map(ToString::to_string)).join("\n")
+    Vec::from_iter(drawing.remarks.iter().map(ToString::to_string)).join("\n")
 }
 
 #[track_caller]

@@ -5,7 +5,7 @@ use crowd_core::{Stream, World};
 use super::floor::Floor;
 use super::turns::row_of;
 use crate::arithmetic::{greater, vectorised};
-use crate::spot::{LANES, OWN, OnCells};
+use crate::spot::{BySpot, LANES, OWN, OnCells};
 use crate::{Choosers, Layers, Scores};
 
 /// One person's part in a step.
@@ -135,21 +135,21 @@ impl Choice<'_> {
         &self,
         choosers: &Choosers<'_>,
         offered: &[u32; LANES],
-        enough: impl Fn(&Scores) -> [f32; LANES],
+        enough: impl Fn(&BySpot) -> [f32; LANES],
     ) -> [u32; LANES] {
         vectorised(
             #[inline(always)]
             || {
-                let mut scores = [[0.0; LANES]; 9];
-                for (spot, scores) in scores.iter_mut().enumerate() {
+                let mut scores = Scores::filled(0.0);
+                for (spot, scores) in scores.0.iter_mut().enumerate() {
                     scores
                         .iter_mut()
                         .zip(offered)
                         .for_each(|(score, spots)| *score = (spots >> spot & 1) as i32 as f32);
                 }
                 self.layers.apply(choosers, &mut scores);
-                let (enough, mut spots) = (enough(&scores), [0; LANES]);
-                for (spot, scores) in scores.iter().enumerate() {
+                let (enough, mut spots) = (enough(&scores.0), [0; LANES]);
+                for (spot, scores) in scores.0.iter().enumerate() {
                     (0..LANES).for_each(|person| {
                         spots[person] |= u32::from(scores[person] >= enough[person]) << spot
                     });
@@ -178,7 +178,7 @@ impl Choice<'_> {
 
 /// Each person's best score, and above 0.
 #[inline(always)]
-fn best_of(scores: &Scores) -> [f32; LANES] {
+fn best_of(scores: &BySpot) -> [f32; LANES] {
     let mut best = [f32::MIN_POSITIVE; LANES];
     for scores in scores {
         (0..LANES).for_each(|person| best[person] = greater(scores[person], best[person]));

@@ -44,6 +44,8 @@ pub(crate) const CONTESTS: Purpose = Purpose::new("crowd-layers/contests");
 /// enters a cell that another has [just left](Self::with_time_gap).
 ///
 /// The cells are the plan's own if those are at least 0.3 m, and otherwise 0.4 m.
+///
+/// A movement that wraps it must pass on every call. Asked to move before `begin_step`, it panics.
 #[derive(Debug)]
 pub struct Layered {
     layers: Layers,

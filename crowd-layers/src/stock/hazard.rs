@@ -55,7 +55,7 @@ struct Window {
 
 impl Hazard {
     /// With its radii in metres, up to 100, and an intensity from 0 to 100. At 0, people walk right
-    /// by the inner radius.
+    /// by the inner radius. A centre in a wall is refused when the layer is prepared.
     ///
     /// # Errors
     /// If a number is out of range, or the outer radius is not beyond the inner.
@@ -69,7 +69,7 @@ impl Hazard {
             )));
         }
         Ok(Self {
-            centre: centre.into(),
+            centre: centre.into().checked()?,
             inner,
             outer,
             intensity,

@@ -53,7 +53,7 @@ impl Layer for Occupancy {
         vectorised(
             #[inline(always)]
             || {
-                for (spot, scores) in scores.iter_mut().enumerate() {
+                for (spot, scores) in scores.0.iter_mut().enumerate() {
                     for (person, score) in scores.iter_mut().enumerate() {
                         let value =
                             halve(self.halvings * cells.people_around(person, spot) as i32 as f32);

@@ -167,7 +167,7 @@ impl Layer for PathPlan {
                         .for_each(|(cells, distance)| cells[person] = distance);
                     untabled &= untabled - 1;
                 }
-                self.weigh(&mut cells, scores);
+                self.weigh(&mut cells, &mut scores.0);
             },
         );
     }

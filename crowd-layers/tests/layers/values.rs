@@ -13,7 +13,7 @@ fn values(mut layer: impl Layer, people: &[(usize, usize)]) -> [f32; 9] {
     layer.prepare(simulation.world().plan()).unwrap();
     let choosers =
         Choosers::new(simulation.world(), simulation.world().people().min_by_key(Agent::id), 0.5);
-    let mut scores = [[1.0; Choosers::CAPACITY]; 9];
+    let mut scores = [[1.0; 64]; 9];
     layer.apply(&choosers, &mut scores);
     let applied = scores.map(|scores| scores[0]);
     assert_eq!(applied, std::array::from_fn(|index| layer.value(choosers.spot(0, index))));
@@ -38,7 +38,7 @@ fn the_fast_layers_equal_the_plain_ones() {
             1.0
         }
         fn apply(&self, choosers: &Choosers<'_>, offered: &mut Scores) {
-            let (mut planned, mut spaced) = (*offered, *offered);
+            let (mut planned, mut spaced) = (offered.clone(), offered.clone());
             PathPlan::default().apply(choosers, &mut planned);
             Occupancy::default().apply(choosers, &mut spaced);
             for person in 0..choosers.len() {
@@ -49,12 +49,13 @@ fn the_fast_layers_equal_the_plain_ones() {
                 let is_alone = (0..9)
                     .all(|index| company(choosers.spot(person, index)) == (false, 0))
                     && searched.spot(0, 4).people_around() > 0;
-                for index in (0..9).filter(|&index| !is_alone && offered[index][person] > 0.0) {
+                for index in (0..9).filter(|&index| !is_alone && offered.spot(index)[person] > 0.0)
+                {
                     let spot = searched.spot(0, index);
                     assert_eq!(company(choosers.spot(person, index)), company(spot));
-                    assert_eq!(spaced[index][person], Occupancy::default().value(spot));
+                    assert_eq!(spaced.spot(index)[person], Occupancy::default().value(spot));
                     assert_relative_eq!(
-                        planned[index][person],
+                        planned.spot(index)[person],
                         PathPlan::default().value(spot),
                         max_relative = 1e-3
                     );

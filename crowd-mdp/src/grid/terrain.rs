@@ -92,7 +92,7 @@ impl Terrain {
         Self::new(open.mapv(|open| if open { 1.0 } else { f32::INFINITY }).view())
     }
 
-    /// The cells and steps of a plan's raster that a body of `radius` metres fits, at a cost of 1.
+    /// The cells and steps of a plan's raster that a body of `radius` metres, up to 1, fits, at a cost of 1.
     /// Row 0 is at the bottom.
     ///
     /// # Errors

@@ -31,7 +31,7 @@ enum Shape {
 }
 
 impl Area {
-    /// A disc of 0.01 to 10⁶ m, as the polygon of 32 sides within it.
+    /// A disc with a radius of 0.01 to 10⁶ m, as the polygon of 32 sides within it.
     pub fn disc(centre: impl Into<Point>, radius: f64) -> Self {
         Self(Shape::Disc { centre: centre.into().into(), radius })
     }

@@ -13,12 +13,14 @@ use super::Area;
 #[non_exhaustive]
 pub enum StockSensor {
     /// How many metres farther from a point the action would take the person. True if any.
+    #[non_exhaustive]
     Proximity {
         /// The point.
         to: Target,
     },
     /// The distance, from 0 to 2, between the unit vectors towards a point and along the action. One
     /// that goes nowhere is along the way that the person would face.
+    #[non_exhaustive]
     Orientation {
         /// The point.
         to: Target,
@@ -27,21 +29,26 @@ pub enum StockSensor {
     },
     /// 1 and true if anybody is in an area. The paper calls this sensor Empty.
     #[doc(alias = "Empty")]
+    #[non_exhaustive]
     Occupied {
         /// The area.
         area: Area,
     },
     /// The same for a disc round the spot where the action would end.
+    #[non_exhaustive]
     OccupiedAhead {
         /// From 0 to 1,000 m.
         radius: f64,
     },
     /// 1 and true if a wall lies between the person and where the action would end. The paper has no walls, and no such sensor.
+    #[non_exhaustive]
     Blocked {},
     /// 1 and true while the host has [set](crate::Situations::set_signal) the signal that has this
     /// sensor's name.
+    #[non_exhaustive]
     Signal {},
     /// The distance to the nearest other person, in metres.
+    #[non_exhaustive]
     Nearest {
         /// It is true below this, which is at most `range`.
         below: f64,
@@ -49,6 +56,7 @@ pub enum StockSensor {
         range: f64,
     },
     /// The distance to the nearest other person of a type, in metres.
+    #[non_exhaustive]
     NearestOfType {
         /// The type's name.
         of: String,
@@ -57,6 +65,48 @@ pub enum StockSensor {
         /// What it reads if nobody is nearer, from 0 to 1,000 m.
         range: f64,
     },
+}
+
+impl StockSensor {
+    /// See [`Proximity`](Self::Proximity).
+    pub fn proximity(to: impl Into<Target>) -> Self {
+        Self::Proximity { to: to.into() }
+    }
+
+    /// See [`Orientation`](Self::Orientation).
+    pub fn orientation(to: impl Into<Target>, below: f64) -> Self {
+        Self::Orientation { to: to.into(), below }
+    }
+
+    /// See [`Occupied`](Self::Occupied).
+    pub fn occupied(area: impl Into<Area>) -> Self {
+        Self::Occupied { area: area.into() }
+    }
+
+    /// See [`OccupiedAhead`](Self::OccupiedAhead).
+    pub fn occupied_ahead(radius: f64) -> Self {
+        Self::OccupiedAhead { radius }
+    }
+
+    /// See [`Blocked`](Self::Blocked).
+    pub fn blocked() -> Self {
+        Self::Blocked {}
+    }
+
+    /// See [`Signal`](Self::Signal).
+    pub fn signal() -> Self {
+        Self::Signal {}
+    }
+
+    /// See [`Nearest`](Self::Nearest).
+    pub fn nearest(below: f64, range: f64) -> Self {
+        Self::Nearest { below, range }
+    }
+
+    /// See [`NearestOfType`](Self::NearestOfType).
+    pub fn nearest_of_type(of: impl Into<String>, below: f64, range: f64) -> Self {
+        Self::NearestOfType { of: of.into(), below, range }
+    }
 }
 
 /// The point that a sensor is about.

@@ -48,7 +48,7 @@ impl Fair {
                         .for_type("child", 4.0),
                 )
                 .effect(effect("bell", DirectBoolean).on(["look", "stand up"]));
-            let sensor = StockSensor::Proximity { to: [x + 0.5 * width, y + 0.5 * width].into() };
+            let sensor = StockSensor::proximity([x + 0.5 * width, y + 0.5 * width]);
             common = std::mem::take(&mut common)
                 .sensor(&name, sensor)
                 .inclination(attraction.alpha(0.5 + random.uniform()));
@@ -131,17 +131,11 @@ fn common(side: f64) -> Model {
         .only_for(["child"])
         .effect(Effect::new("adult", DirectBoolean, 1.5).on(["stand", "look", "rest"]));
     model
-        .sensor("bell", StockSensor::Signal {})
-        .sensor("nearest", StockSensor::Nearest { below: 0.5, range: 4.0 })
-        .sensor("adult", StockSensor::NearestOfType { of: "adult".into(), below: 1.0, range: 4.0 })
-        .sensor(
-            "facing the stage",
-            StockSensor::Orientation { to: [middle, middle].into(), below: 0.8 },
-        )
-        .sensor(
-            "show",
-            StockSensor::Occupied { area: [middle, middle, middle + 1.0, middle + 1.0].into() },
-        )
+        .sensor("bell", StockSensor::signal())
+        .sensor("nearest", StockSensor::nearest(0.5, 4.0))
+        .sensor("adult", StockSensor::nearest_of_type("adult", 1.0, 4.0))
+        .sensor("facing the stage", StockSensor::orientation([middle, middle], 0.8))
+        .sensor("show", StockSensor::occupied([middle, middle, middle + 1.0, middle + 1.0]))
         .inclination(keep_apart)
         .inclination(to_the_stage)
         .inclination(with_an_adult)

@@ -39,32 +39,31 @@ fn readings(sensor: StockSensor) -> Vec<(f64, bool)> {
 
 #[test]
 fn each_sensor_gives_its_number_and_its_truth() {
-    let proximity = StockSensor::Proximity { to: [0.0, 1.5].into() };
+    let proximity = StockSensor::proximity([0.0, 1.5]);
     assert_eq!(readings(proximity), [(-1.0, false), (1.0, true), (0.0, false)]);
-    let orientation = StockSensor::Orientation { to: [0.0, -7.0].into(), below: 1.5 };
+    let orientation = StockSensor::orientation([0.0, -7.0], 1.5);
     assert_eq!(
         readings(orientation),
         [(2.0, false), ((2f64.sqrt() * 1e3).round() / 1e3, true), (0.0, true)]
     );
-    let occupied = |area: [f64; 4]| readings(StockSensor::Occupied { area: area.into() });
+    let occupied = |area: [f64; 4]| readings(StockSensor::occupied(area));
     assert_eq!(occupied([-4.0, -5.0, -2.0, -3.0]), [(1.0, true); 3]);
     assert_eq!(occupied([-1.0, -1.0, 1.0, 1.1]), [(0.0, false); 3], "it does not count itself");
     assert_eq!(
-        readings(StockSensor::OccupiedAhead { radius: 0.5 }),
+        readings(StockSensor::occupied_ahead(0.5)),
         [(1.0, true), (0.0, false), (0.0, false)]
     );
-    assert_eq!(readings(StockSensor::Signal {}), [(0.0, false); 3]);
-    assert_eq!(readings(StockSensor::Nearest { below: 1.3, range: 9.0 }), [(1.2, true); 3]);
-    assert_eq!(readings(StockSensor::Nearest { below: 1.1, range: 9.0 }), [(1.2, false); 3]);
-    let other =
-        |range| readings(StockSensor::NearestOfType { of: "other".into(), below: 4.0, range });
+    assert_eq!(readings(StockSensor::signal()), [(0.0, false); 3]);
+    assert_eq!(readings(StockSensor::nearest(1.3, 9.0)), [(1.2, true); 3]);
+    assert_eq!(readings(StockSensor::nearest(1.1, 9.0)), [(1.2, false); 3]);
+    let other = |range| readings(StockSensor::nearest_of_type("other", 4.0, range));
     assert_eq!((other(9.0), other(4.5)), (vec![(5.0, false); 3], vec![(4.5, false); 3]));
 }
 
 #[test]
 fn a_wall_blocks_the_steps_that_reach_it() {
     let model =
-        with_effects([Effect::new("x", InverseBoolean, 1e3)]).sensor("x", StockSensor::Blocked {});
+        with_effects([Effect::new("x", InverseBoolean, 1e3)]).sensor("x", StockSensor::blocked());
     assert_eq!(
         probabilities(&alone(Situations::new(model).unwrap(), &[("one", [18.5, 18.5])])),
         [0.5, 0.0, 0.5]
@@ -74,7 +73,7 @@ fn a_wall_blocks_the_steps_that_reach_it() {
 #[test]
 fn a_sensor_follows_the_area_that_it_is_about() {
     let model = with_effects([Effect::new("x", DirectNumeric, 1.0)])
-        .sensor("x", StockSensor::Proximity { to: "fire".into() })
+        .sensor("x", StockSensor::proximity("fire"))
         .situation(Situation::new("fire"));
     let mut simulation = alone(Situations::new(model).unwrap(), &[("one", [0.0, 0.0])]);
     let ahead = |simulation: &Simulation| {
@@ -213,7 +212,7 @@ fn decisions_have_the_explained_frequencies_even_when_all_sigmoids_underflow() {
 #[test]
 fn a_signal_holds_when_it_is_set_and_during_its_spells() {
     let effect = Effect::new("alarm", InverseBoolean, 1e3).on(["ahead", "right"]);
-    let model = with_effects([effect]).sensor("alarm", StockSensor::Signal {});
+    let model = with_effects([effect]).sensor("alarm", StockSensor::signal());
     let mut simulation = alone(Situations::new(model).unwrap(), &[("one", [0.0, 0.0])]);
     of_mut(&mut simulation).signal_during("alarm", 2.0..4.0).unwrap();
     let heard = (0..7).map(|second| {

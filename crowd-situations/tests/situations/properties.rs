@@ -32,7 +32,7 @@ proptest! {
     fn everybody_does_what_the_plain_transcription_does(seed: u64, stalls in 1..40usize) {
         let mut fair = Fair::new(200, stalls, seed);
         let shy = Effect::new("crowded", EffectKind::InverseBoolean, 2.0);
-        fair.common = fair.common.sensor("crowded", StockSensor::OccupiedAhead { radius: 0.4 }).inclination(Inclination::new("shy").effect(shy));
+        fair.common = fair.common.sensor("crowded", StockSensor::occupied_ahead(0.4)).inclination(Inclination::new("shy").effect(shy));
         fair.stalls[0] = fair.stalls[0].clone().inclination("shy");
         let [ours, plain] = [fair.builder(), fair.plain_builder()].map(|one| after(one.unwrap(), 12.0));
         let points = |simulation: &Simulation| Vec::from_iter(simulation.world().people().map(|one| (one.id(), one.point())));

@@ -14,7 +14,7 @@ fn faulty_models_are_refused() {
     let act = |action| school().action(action);
     let effect = |effect| {
         school()
-            .sensor("bell", StockSensor::Signal {})
+            .sensor("bell", StockSensor::signal())
             .inclination(Inclination::new("fear").effect(effect))
     };
     let sensor = |sensor| school().sensor("eye", sensor);
@@ -121,20 +121,14 @@ fn faulty_models_are_refused() {
             act(Action::new("x").pick_up("classroom")),
             r#"action "x": the situation "classroom" cannot be carried"#,
         ),
+        (sensor(StockSensor::proximity("yard")), r#"sensor "eye": there is no situation "yard""#),
+        (sensor(StockSensor::proximity([f64::NAN, 0.0])), r#"sensor "eye": a coordinate is NaN"#),
         (
-            sensor(StockSensor::Proximity { to: "yard".into() }),
-            r#"sensor "eye": there is no situation "yard""#,
-        ),
-        (
-            sensor(StockSensor::Proximity { to: [f64::NAN, 0.0].into() }),
-            r#"sensor "eye": a coordinate is NaN"#,
-        ),
-        (
-            sensor(StockSensor::Nearest { below: 3.0, range: 2.0 }),
+            sensor(StockSensor::nearest(3.0, 2.0)),
             r#"sensor "eye": below is 3, but must be from 0 to 2 m"#,
         ),
         (
-            sensor(StockSensor::NearestOfType { of: "dog".into(), below: 1.0, range: 2.0 }),
+            sensor(StockSensor::nearest_of_type("dog", 1.0, 2.0)),
             r#"sensor "eye": there is no type "dog""#,
         ),
         (Model::new(), "the number of types is 0"),

@@ -160,7 +160,7 @@ fn playground() -> Situations {
         .action(Action::new("hop").motion(Motion::Step([0.6, 0.0])).duration(0.5))
         .action(Action::new("turn").turn(70.0).duration(0.3))
         .action(Action::new("rest"))
-        .sensor("bell", StockSensor::Signal {})
+        .sensor("bell", StockSensor::signal())
         .inclination(mood)
         .agent_type(child)
         .situation(Situation::new("shade").transition(Transition::new("up", "rest", "up", 5.0)));

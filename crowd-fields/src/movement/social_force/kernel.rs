@@ -7,8 +7,9 @@ use fearless_simd::prelude::*;
 use super::pairs::{Forces, Pairs};
 use super::walls::WallForces;
 use super::{HURRY, JOSTLE, Load, STUCK, SocialForce, plain};
-use crate::movement::lanes::{LANES, Packs, Vectors, lanes_of, load};
+use crate::movement::lanes::{LANES, Vectors, lanes_of, load};
 use crate::movement::near_walls;
+use crate::movement::packs::Packs;
 use crate::movement::shadows::Shadows;
 
 /// A person in each lane.

@@ -192,7 +192,7 @@ impl Movement for SocialForce {
 
     fn prepare(&mut self, plan: &Plan) -> Result<()> {
         let collision = self.parameters.collision;
-        let key = || Some(<[f32; 3]>::from(collision).map(f32::to_le_bytes).concat());
+        let key = || Some(format!("{collision:?}").into_bytes());
         self.collision = (self.parameters.collision_weight > 0.0)
             .then(|| plan.cached(key, || Arc::new(collision.field(plan))));
         Ok(())

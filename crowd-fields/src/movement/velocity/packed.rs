@@ -7,7 +7,8 @@ use fearless_simd::prelude::*;
 use super::Velocity;
 use super::kernel::{Eight, Kernel, People};
 use super::others::{CAPACITY, Other, Others};
-use crate::movement::lanes::{Pack, Packs, Vectors, load};
+use crate::movement::lanes::{Vectors, load};
+use crate::movement::packs::{Pack, Packs};
 
 struct Packed<'a, S: Simd> {
     batch: Batch<'a>,

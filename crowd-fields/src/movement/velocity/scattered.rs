@@ -9,7 +9,8 @@ use super::constants::{LEAST_SPEED, LONGEST_STRIDE, PUSHED_STEP};
 use super::kernel::{Eight, Kernel, People};
 use super::others::{CAPACITY, Others};
 use super::seen::Seen;
-use crate::movement::lanes::{LANES, Vectors, Windows, lanes_of, load};
+use crate::movement::lanes::{LANES, Vectors, lanes_of, load};
+use crate::movement::packs::Windows;
 
 type Rows = [u32; LANES];
 

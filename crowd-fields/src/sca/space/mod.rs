@@ -16,6 +16,7 @@ use super::{Error, Result};
 
 const SITE_LIMIT: usize = 1 << 26;
 /// Fields keep their values by tiles of this many consecutive sites, which a `u64` has a bit for.
+/// Checkpoints hold sites' indices, so a change needs a migration.
 pub(super) const TILE: usize = 64;
 
 /// A place for one agent.
@@ -63,7 +64,8 @@ impl Space {
     /// the shorter. Fields spread fastest if sites that are near each other have near numbers.
     ///
     /// # Errors
-    /// If an edge leads to a missing site or to its own start, or its length is out of range.
+    /// If an edge leads to a missing site or to its own start, its length is out of range, or the sites
+    /// are not from 1 to 2²⁶.
     pub fn from_edges(
         sites: usize,
         edges: impl IntoIterator<Item = impl Into<Edge>>,

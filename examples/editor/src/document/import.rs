@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use crowd_core::{Point, Polygon};
-use crowd_io::{Drawing, PlanReader, Role, Start, Text, Unit};
+use crowd_core::{Distribution, Point, Polygon};
+use crowd_io::{Drawing, PlaceKind, PlanReader, Role, Start, Text, Unit};
 use toml_edit::{DocumentMut, InlineTable, Table, Value};
 
 use super::Contents;
@@ -27,7 +27,7 @@ impl Reading {
         let mut reader = self.unit.into_iter().fold(PlanReader::new(), PlanReader::unit);
         let mut table =
             Table::from_iter([("file", &*path.file_name().unwrap_or_default().to_string_lossy())]);
-        tables::set(&mut table, "units", self.unit.map(|unit| unit.to_string().into()));
+        tables::set(&mut table, "unit", self.unit.map(|unit| unit.to_string().into()));
         for ((role, key), names) in
             Role::NAMED.into_iter().zip(&self.layers).filter(|(_, names)| !names.trim().is_empty())
         {
@@ -76,7 +76,7 @@ impl Contents {
         if !is_cells && let Some(toml) = editable(&drawing) {
             return Ok((
                 Self { toml, folder, ..Self::default() },
-                drawing.warnings.iter().map(ToString::to_string).collect(),
+                drawing.remarks.iter().map(ToString::to_string).collect(),
             ));
         }
         let mut toml = DocumentMut::new();
@@ -117,15 +117,19 @@ fn editable(drawing: &Drawing) -> Option<DocumentMut> {
     }
     let rings = |area: &Polygon| Vec::from(area.clone());
     for place in &drawing.places {
-        let keys = vec![("name", Some((&place.name).into())), ("wait", place.wait.map(number))];
-        add(if place.wait.is_some() { "stop" } else { "exit" }, rings(&place.area), keys)?;
+        let (table, wait) = match &place.kind {
+            PlaceKind::Exit => ("exit", None),
+            PlaceKind::Stop { wait, .. } => ("stop", Some(value_of(wait)?)),
+            _ => return None,
+        };
+        add(table, rings(&place.area), vec![("name", Some((&place.name).into())), ("wait", wait)])?;
     }
     for start in &drawing.starts {
         // A scenario's own people cannot end at a stop.
         if drawing
             .places
             .iter()
-            .any(|place| place.wait.is_some() && Some(&place.name) == start.goal.as_ref())
+            .any(|place| place.kind != PlaceKind::Exit && Some(&place.name) == start.exit.as_ref())
         {
             return None;
         }
@@ -138,22 +142,25 @@ fn editable(drawing: &Drawing) -> Option<DocumentMut> {
     Some(toml)
 }
 
-fn keys_of(start: &Start) -> Vec<(&'static str, Option<Value>)> {
-    let speed = start.speed.and_then(|speed| match speed {
-        crowd_core::Distribution::Fixed(speed) => Some(number(speed)),
-        crowd_core::Distribution::Normal { mean, sd } => {
+fn value_of(distribution: &Distribution) -> Option<Value> {
+    match *distribution {
+        Distribution::Fixed(value) => Some(number(value)),
+        Distribution::Normal { mean, sd } => {
             Some(InlineTable::from_iter([("mean", number(mean)), ("sd", number(sd))]).into())
         }
         _ => None,
-    });
+    }
+}
+
+fn keys_of(start: &Start) -> Vec<(&'static str, Option<Value>)> {
     vec![
         ("count", start.arrivals.is_none().then(|| number(start.people() as f64))),
         ("per_minute", start.arrivals.map(|own| own.per_minute.into())),
         ("start", start.arrivals.map(|own| own.start.into())),
         ("stop", start.arrivals.map(|own| own.stop.into())),
         ("via", (!start.via.is_empty()).then(|| start.via.iter().collect())),
-        ("exit", start.goal.as_ref().map(Value::from)),
-        ("speed", speed),
+        ("exit", start.exit.as_ref().map(Value::from)),
+        ("speed", start.speed.as_ref().and_then(value_of)),
         ("radius", start.radius.map(number)),
     ]
 }

@@ -74,7 +74,7 @@ impl Worker {
                 (View { loads, scenery: scenery.flatten().map(Arc::new), ..View::default() }, None);
             match scenario {
                 Some(Ok(scenario)) => {
-                    self.view.warnings = [&scenario.warnings[..], &scenario.notes].concat();
+                    self.view.warnings = [&scenario.warnings[..], &scenario.remarks].concat();
                     self.run = Some(Run {
                         scenario,
                         wanted: 0.0,
