@@ -67,8 +67,11 @@ fn timed<T>(work: impl FnOnce() -> T) -> (T, f64) {
     (work(), started.elapsed().as_secs_f64())
 }
 
+/// Each thread has a core of its own. Left alone, Linux at times keeps two on one core for seconds.
 fn pool(threads: usize) -> Result<rayon::ThreadPool> {
-    Ok(rayon::ThreadPoolBuilder::new().num_threads(threads).build()?)
+    let cores = core_affinity::get_core_ids().unwrap_or_default();
+    let pin = move |thread| _ = cores.get(thread).copied().map(core_affinity::set_for_current);
+    Ok(rayon::ThreadPoolBuilder::new().num_threads(threads).start_handler(pin).build()?)
 }
 
 /// Runs `round` this many times after one to warm up, and gives the median of each figure.

@@ -13,9 +13,9 @@ fn values(mut layer: impl Layer, people: &[(usize, usize)]) -> [f32; 9] {
     layer.prepare(simulation.world().plan()).unwrap();
     let choosers =
         Choosers::new(simulation.world(), simulation.world().people().min_by_key(Agent::id), 0.5);
-    let mut scores = [[1.0; 64]; 9];
+    let mut scores = Scores::filled(1.0);
     layer.apply(&choosers, &mut scores);
-    let applied = scores.map(|scores| scores[0]);
+    let applied = std::array::from_fn(|index| scores.spot(index)[0]);
     assert_eq!(applied, std::array::from_fn(|index| layer.value(choosers.spot(0, index))));
     applied
 }
