@@ -26,6 +26,7 @@
 mod error;
 mod grid;
 mod model;
+mod process;
 mod solution;
 mod solvers;
 #[cfg(feature = "testing")]
@@ -33,8 +34,9 @@ pub mod testing;
 
 pub use error::{Error, Result};
 pub use grid::{GridMdp, GridPlan, Planner, Square, Terrain, Timing};
-pub use model::{Mdp, Model, ModelBuilder, Outcome, Table};
+pub use model::{Model, ModelBuilder};
 /// The version of ndarray that [`Terrain`] takes.
 pub use ndarray;
+pub use process::{Mdp, Outcome, Table};
 pub use solution::{Convergence, Solution};
 pub use solvers::{PolicyIteration, Solver, ValueIteration};
