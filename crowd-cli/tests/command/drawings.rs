@@ -10,7 +10,7 @@ const PLAN: &str = r#"{"type": "FeatureCollection", "features": [
 {"type": "Polygon", "properties": {"role": "start"}, "coordinates": [[[0, 4], [3, 4], [3, 8], [0, 8]]]}]}"#;
 
 fn drawn(more: &str) -> Outcome {
-    let scenario = format!("[plan]\nfile = 'p.geojson'\nunits = 'M'\n{more}");
+    let scenario = format!("[plan]\nfile = 'p.geojson'\nunit = 'M'\n{more}");
     crowd_among(&[("s.toml", &scenario), ("p.geojson", PLAN)], "run s.toml --out out")
 }
 
