@@ -4,6 +4,7 @@ mod damage;
 #[path = "../movements/mod.rs"]
 mod movements;
 mod parts;
+mod released;
 mod stock;
 
 use crowd_core::*;

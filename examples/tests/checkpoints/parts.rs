@@ -72,7 +72,9 @@ fn a_hosts_parts_and_data_are_kept_if_they_opt_in() -> Result<()> {
             .save_data(tickets())
             .build()
     };
-    let ended = assert_resumes("own", &[2.0, 6.0], || own().save_data(tickets()).build(), restore)?;
+    let start = || own().save_data(tickets()).build();
+    released::assert_opens("0.1-own", start, restore)?;
+    let ended = assert_resumes("own", &[2.0, 6.0], start, restore)?;
     let holders =
         ended.world().people().filter(|agent| agent.data() == Some(&Ticket("B 12".into())));
     assert_eq!(holders.count(), 2);
@@ -185,12 +187,18 @@ fn situations_resume_with_their_areas_signals_and_sensors() -> Result<()> {
             };
             builder.group(children).build()
         };
-        assert_resumes("situations", &[1.0, 4.2, 9.0], start, |saved| match is_alone {
+        let restore = |saved: &Checkpoint| match is_alone {
             true => playground().restore_alone(saved).build(),
             false => Simulation::restore(saved, Eikonal::default(), Velocity::default())
                 .behaviour(playground())
                 .build(),
-        })?;
+        };
+        released::assert_opens(
+            if is_alone { "0.1-alone" } else { "0.1-situations" },
+            start,
+            restore,
+        )?;
+        assert_resumes("situations", &[1.0, 4.2, 9.0], start, restore)?;
     }
     let saved = playground().alone(hall()).build()?.checkpoint()?;
     let error = Situations::from_saved(&saved.behaviours()[0]).unwrap_err();
@@ -242,6 +250,7 @@ fn cellular_agents_resume_with_their_states_and_sources() -> Result<()> {
             .behaviour(rules()?.0)
             .build()
     };
+    released::assert_opens("0.1-cellular", start, restore)?;
     let ended = assert_resumes("cellular agents", &[0.4, 1.0, 2.5, 8.0], start, restore)?;
     assert!(
         ended

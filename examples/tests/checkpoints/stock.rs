@@ -41,6 +41,8 @@ fn takes_parameters<N: Navigator + Default, M: Movement + Default>(
     };
     let restore =
         |saved: &Checkpoint| Simulation::restore(saved, N::default(), M::default()).build();
+    let movement = std::any::type_name::<M>().rsplit(':').next().unwrap().to_lowercase();
+    released::assert_opens(&format!("0.1-{movement}"), start, restore)?;
     assert_resumes(std::any::type_name::<(N, M)>(), &[1.0, 5.0], start, restore).map(drop)
 }
 
