@@ -147,11 +147,12 @@ impl<'a, S: Simd, R: Seen> Kernel<'a, S, R> {
             |offset, lanes| walls.add(offset, lanes),
         );
         let contact = people.radius + world.largest_radius();
-        let ranges =
-            [contact + people.speed * constants.time_gap.max(FOR_STRANGERS.0), contact + HELD_UP.1];
-        let found = eight.find(others, people, reach, ranges[0].max(ranges[1]));
+        let (touching, time_gap) = (contact + HELD_UP.1, constants.time_gap.max(FOR_STRANGERS.0));
+        let near = (contact + people.speed * time_gap).max(touching);
+        let found = eight.find(others, people, reach, near);
         too_hard |= if found >= CAPACITY || walls.overflowed() { used } else { 0 };
-        let coincident = others.measure(found.min(CAPACITY), people, shadows, reach, ranges);
+        let found = found.min(CAPACITY);
+        let coincident = others.measure(found, people, shadows, reach, touching);
 
         let mut outlook = Outlook::new(people);
         // In two short loops, since a processor cannot overlap the rounds of a long one.
@@ -172,6 +173,8 @@ impl<'a, S: Simd, R: Seen> Kernel<'a, S, R> {
         let cosine = (1.0 - veer * veer).max(1e-4).sqrt();
         let way = people.heading.times(cosine).plus(people.heading.left(), veer);
         let mut spacing = Spacing::new(people, way, outlook.speed(people) / cosine);
+        // The millimetre outweighs any rounding.
+        others.pick_near(found, way, spacing.speed.fused(time_gap, contact + 0.001));
         for &index in others.near.all() {
             spacing.keep_behind(people, agents, &others.all[usize::from(index)]);
         }

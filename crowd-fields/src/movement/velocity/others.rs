@@ -75,30 +75,38 @@ impl<S: Simd, R: Seen> Others<S, R> {
         people: &People<'_, S>,
         shadows: &Shadows<S>,
         reach: f32,
-        [near, touching]: [f32x8<S>; 2],
+        touching: f32x8<S>,
     ) -> u8 {
-        let (zero, unfelt) = (f32x8::splat(near.simd, 0.0), f32x8::splat(near.simd, UNFELT));
-        let (mut at_same_point, mut lens) = (zero, [0; 3]);
+        let (zero, unfelt) =
+            (f32x8::splat(touching.simd, 0.0), f32x8::splat(touching.simd, UNFELT));
+        let (mut at_same_point, mut lens) = (zero, [0; 2]);
         for (index, Other { offset, distance, .. }) in self.all[..len].iter_mut().enumerate() {
             let is_apart = distance.simd_ge(SAME_POINT * SAME_POINT);
             let is_felt = is_apart & distance.simd_le(reach * reach) & shadows.in_sight(*offset);
             at_same_point += is_apart.select(zero, zero + 1.0);
             *distance = is_felt.select(distance.sqrt(), unfelt);
-            let picks = [
-                is_felt & people.heading.dot(*offset).simd_gt(0.0),
-                distance.simd_le(near),
-                distance.simd_le(touching),
-            ];
-            for ((list, len), lanes) in [&mut self.ahead, &mut self.near, &mut self.touching]
-                .into_iter()
-                .zip(&mut lens)
-                .zip(picks)
+            let picks =
+                [is_felt & people.heading.dot(*offset).simd_gt(0.0), distance.simd_le(touching)];
+            for ((list, len), lanes) in
+                [&mut self.ahead, &mut self.touching].into_iter().zip(&mut lens).zip(picks)
             {
                 list.indices[*len % CAPACITY] = index as u8;
                 *len += usize::from(lanes.any_true());
             }
         }
-        [self.ahead.len, self.near.len, self.touching.len] = lens;
+        [self.ahead.len, self.touching.len] = lens;
         at_same_point.simd_gt(1.0).to_bitmask() as u8
+    }
+
+    /// Picks those of the first `len` who are within `range` of somebody whose `way` leads towards them.
+    #[inline(always)]
+    pub(super) fn pick_near(&mut self, len: usize, way: Vectors<S>, range: f32x8<S>) {
+        let mut picked = 0;
+        for (index, Other { offset, distance, .. }) in self.all[..len].iter().enumerate() {
+            let lanes = distance.simd_le(range) & way.dot(*offset).simd_gt(0.0);
+            self.near.indices[picked % CAPACITY] = index as u8;
+            picked += usize::from(lanes.any_true());
+        }
+        self.near.len = picked;
     }
 }
