@@ -229,3 +229,24 @@ fn a_process_with_no_exact_values_is_not_blamed_on_the_solver() {
     let violation = check_solver(&solver, &Table { discount: 1.0, actions }, 1e-6).unwrap_err();
     assert_eq!(violation.law, "an exact solve");
 }
+
+#[test]
+fn ways_lead_to_open_cells_past_open_corners_on_grids_of_any_shape() {
+    for shape in [(0, 0), (1, 1), (3, 5000), (5000, 1), (97, 131)] {
+        let open =
+            Array2::from_shape_fn(shape, |(row, column)| (row * 7 + column * column) % 5 != 0);
+        for open in [open.view(), open.t()] {
+            let terrain = Terrain::from_open(open).unwrap();
+            for ((row, column), &is_open) in open.indexed_iter() {
+                let at = |x: i32, y: i32| {
+                    open.get([(row as i32 + y) as usize, (column as i32 + x) as usize])
+                        == Some(&true)
+                };
+                for (way, (x, y)) in crowd_core::Raster::WAYS.into_iter().enumerate() {
+                    let leads = is_open && at(x, y) && at(x, 0) && at(0, y);
+                    assert_eq!(terrain.ways([row, column]) >> way & 1 == 1, leads, "{shape:?}");
+                }
+            }
+        }
+    }
+}

@@ -66,21 +66,7 @@ impl Terrain {
         check_size(rows, columns)?;
         let costs =
             costs.indexed_iter().map(|((row, column), &cost)| in_parts([row, column], cost));
-        let mut unwalled = Array2::from_elem((rows, columns), u8::MAX);
-        // The ways across the east, north, west and south edges.
-        for (axis, is_far, across) in
-            [(1, true, 0x83), (0, true, 0x0e), (1, false, 0x38), (0, false, 0xe0)]
-        {
-            let mut lines = unwalled.axis_iter_mut(Axis(axis));
-            let edge = if is_far { lines.next_back() } else { lines.next() };
-            edge.into_iter().flatten().for_each(|ways| *ways &= !across);
-        }
-        Ok(Self::assembled(
-            columns,
-            rows,
-            costs.collect::<Result<_>>()?,
-            unwalled.into_raw_vec_and_offset().0,
-        ))
+        Ok(Self::without_walls(columns, rows, costs.collect::<Result<_>>()?))
     }
 
     /// From whether each cell is open, at a cost of 1.
@@ -89,7 +75,9 @@ impl Terrain {
     /// If there are over 200 million cells.
     pub fn from_open(open: ArrayView2<'_, bool>) -> Result<Self> {
         check_size(open.nrows(), open.ncols())?;
-        Self::new(open.mapv(|open| if open { 1.0 } else { f32::INFINITY }).view())
+        let open = open.as_standard_layout();
+        let costs = open.iter().map(|&open| if open { PARTS as u16 } else { BLOCKED });
+        Ok(Self::without_walls(open.ncols(), open.nrows(), costs.collect()))
     }
 
     /// The cells and steps of a plan's raster that a body of `radius` metres, up to 1, fits, at a cost of 1.
@@ -129,6 +117,19 @@ impl Terrain {
         Ok(Self::assembled(columns, rows, costs, unwalled))
     }
 
+    fn without_walls(columns: usize, rows: usize, costs: Vec<u16>) -> Self {
+        let mut unwalled = Array2::from_elem((rows, columns), u8::MAX);
+        // The ways across the east, north, west and south edges.
+        for (axis, is_far, across) in
+            [(1, true, 0x83), (0, true, 0x0e), (1, false, 0x38), (0, false, 0xe0)]
+        {
+            let mut lines = unwalled.axis_iter_mut(Axis(axis));
+            let edge = if is_far { lines.next_back() } else { lines.next() };
+            edge.into_iter().flatten().for_each(|ways| *ways &= !across);
+        }
+        Self::assembled(columns, rows, costs, unwalled.into_raw_vec_and_offset().0)
+    }
+
     fn assembled(columns: usize, rows: usize, costs: Vec<u16>, unwalled: Vec<u8>) -> Self {
         let is_plain = costs.iter().fold(0, |all, cost| all | cost) & !(PARTS as u16) == 0;
         let (costs, unwalled) = (Arc::new(costs), Arc::new(unwalled));
@@ -146,9 +147,25 @@ impl Terrain {
     }
 
     fn with_ways(self) -> Self {
-        let ways =
-            (0..self.len()).into_par_iter().with_min_len(4096).map(|index| self.find_ways(index));
-        Self { ways: Arc::new(ways.collect()), ..self }
+        const TASK: usize = 4096;
+        let mut ways = vec![0; self.len()];
+        ways.par_chunks_mut(TASK).enumerate().for_each(|(task, ways)| {
+            let first = task * TASK;
+            // A way at a time, so that the loops are vectorised.
+            for way in 0..8 {
+                let next = self.along(first, way) as isize;
+                let costs = self.costs.get(next.max(0) as usize..).unwrap_or_default();
+                let ways = ways.get_mut((-next).max(0) as usize..).unwrap_or_default();
+                for (ways, &cost) in ways.iter_mut().zip(costs) {
+                    *ways |= u8::from(cost != BLOCKED) << way;
+                }
+            }
+            let cells = self.costs[first..].iter().zip(&self.unwalled[first..]);
+            for (ways, (&cost, &unwalled)) in ways.iter_mut().zip(cells) {
+                *ways = self.allowed(cost, *ways & unwalled);
+            }
+        });
+        Self { ways: Arc::new(ways), ..self }
     }
 
     /// With this timing. Default: [`Timing::Smdp`].
@@ -228,15 +245,20 @@ impl Terrain {
 
     fn find_ways(&self, index: usize) -> u8 {
         let is_open = |index: usize| self.costs.get(index).is_some_and(|&cost| cost != BLOCKED);
-        let open = (0..8)
-            .fold(0, |open, way| open | u8::from(is_open(self.along(index, way))) << way)
-            & self.unwalled[index];
+        let open =
+            (0..8).fold(0, |open, way| open | u8::from(is_open(self.along(index, way))) << way);
+        self.allowed(self.costs[index], open & self.unwalled[index])
+    }
+
+    /// The ways from a cell of this cost, of those that lead to open cells.
+    #[inline]
+    fn allowed(&self, cost: u16, open: u8) -> u8 {
         let flanked = if self.cuts_corners {
             u8::MAX
         } else {
             0x55 | open.rotate_left(1) & open.rotate_right(1)
         };
-        if is_open(index) { open & flanked } else { 0 }
+        if cost == BLOCKED { 0 } else { open & flanked }
     }
 
     pub(super) fn len(&self) -> usize {
