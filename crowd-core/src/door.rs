@@ -19,7 +19,7 @@ const SIDE_LIMIT: usize = u8::MAX as usize;
 /// The ground just outside a door, on one side of it.
 #[derive(Debug)]
 pub(crate) struct DoorSide {
-    /// In order.
+    /// The side's cells, in order.
     pub(crate) cells: Vec<Cell>,
     /// The ground of all the other sides.
     pub(crate) beyond: Arc<Target>,
@@ -87,7 +87,7 @@ fn pieces_around(plan: &Plan, door: &Target) -> Vec<Vec<Cell>> {
     pieces
 }
 
-/// For a door that can be walked round: those of `cells` that lie before and behind its longest edge.
+/// The sides of a door that can be walked round: those of `cells` that lie before and behind its longest edge.
 fn faces(plan: &Plan, door: &Region, cells: &[Cell]) -> Vec<Vec<Cell>> {
     let spans = door.edges().iter().map(|edge| edge.span());
     let longest = spans.max_by(|a, b| a.length_squared().total_cmp(&b.length_squared()));

@@ -140,7 +140,7 @@ pub enum Error {
     #[non_exhaustive]
     Unsaved { part: String, remedy: &'static str },
 
-    /// A checkpoint is unsound, is of a later format, or does not fit the parts that it was given.
+    /// A checkpoint is damaged, is of a later format, or does not fit the parts that it was given.
     #[error("the checkpoint {cause}")]
     #[non_exhaustive]
     Checkpoint { cause: String },
@@ -174,22 +174,22 @@ impl Error {
         Self::Named { name: name.into(), error: Box::new(error) }
     }
 
-    /// For a part that has not opted in to checkpoints. `remedy` names the item with which it can.
+    /// Makes the error for a part that has not opted in to checkpoints. `remedy` names the item with which it can.
     pub fn unsaved(part: impl Into<String>, remedy: &'static str) -> Self {
         Self::Unsaved { part: part.into(), remedy }
     }
 
-    /// For a clock that cannot run a movement, with the movement's [reason](crate::Movement::needs_fixed_clock).
+    /// Makes the error for a clock that cannot run a movement, with the movement's [reason](crate::Movement::needs_fixed_clock).
     pub fn needs_fixed_clock(reason: impl Into<String>) -> Self {
         Self::NeedsFixedClock { reason: reason.into() }
     }
 
-    /// For saved state in which `what` makes no sense.
+    /// Makes the error for saved state in which `what` makes no sense.
     pub fn damaged(what: &str) -> Self {
         Self::checkpoint(format!("is damaged: there is a fault in its {what}"))
     }
 
-    /// `cause` goes on from the words "the checkpoint".
+    /// Makes an error about a checkpoint. `cause` goes on from the words "the checkpoint".
     pub fn checkpoint(cause: impl Into<String>) -> Self {
         Self::Checkpoint { cause: cause.into() }
     }
@@ -229,7 +229,7 @@ where
 pub struct Problem {
     /// The item at fault.
     pub subject: Subject,
-    /// What is wrong with it.
+    /// What is wrong with the item.
     pub error: Error,
 }
 
@@ -237,7 +237,7 @@ pub struct Problem {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Subject {
-    /// The navigator, movement or clock.
+    /// The navigator, movement, clock or exit choice.
     Model,
     /// A behaviour.
     Behaviour(usize),

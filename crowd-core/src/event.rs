@@ -13,9 +13,9 @@ use crate::{AgentId, Local, ObstacleId, PlaceId};
 pub struct Event {
     /// The simulated time, in seconds.
     pub time: f64,
-    /// Who it happened to.
+    /// The person to whom the event happened.
     pub agent: AgentId,
-    /// Where the person was. For an exit that it only touched, the nearest point of that.
+    /// Where the person was. For an exit that it only touched, this is the exit's nearest point.
     pub at: Local,
     /// What happened.
     pub kind: EventKind,

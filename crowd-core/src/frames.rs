@@ -1,16 +1,17 @@
 //! Frames at a fixed rate, whatever the simulation's step.
 
-use serde::{Deserialize, Deserializer, Serialize};
+use serde::{Deserialize, Serialize};
 
-use crate::{Agent, Local, Result, World, check_range};
+use crate::saved::COUNT_LIMIT;
+use crate::{Agent, Error, Local, Result, World, check_range};
 
 /// Times this close count as equal, in seconds.
 const INSTANT: f64 = 1e-7;
 
 /// Counts off frames for an [`Observer`](crate::Observer). Frame n is at time n / rate.
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(try_from = "StoredFrames", into = "StoredFrames")]
 pub struct Frames {
-    #[serde(deserialize_with = "stored_rate")]
     rate: f64,
     next: Option<u64>,
 }
@@ -19,16 +20,34 @@ pub struct Frames {
 #[derive(Clone, Copy, Debug)]
 pub struct Frame {
     number: u64,
-    /// How long before the present it fell, in seconds.
+    /// How long before the present the frame fell, in seconds.
     age: f32,
 }
 
-fn stored_rate<'de, D: Deserializer<'de>>(from: D) -> Result<f64, D::Error> {
-    Frames::new(f64::deserialize(from)?).map(|frames| frames.rate).map_err(serde::de::Error::custom)
+/// The stored form of [`Frames`]. It is frozen.
+#[derive(Serialize, Deserialize)]
+#[serde(rename = "Frames")]
+struct StoredFrames {
+    rate: f64,
+    next: Option<u64>,
+}
+
+impl From<Frames> for StoredFrames {
+    fn from(frames: Frames) -> Self {
+        Self { rate: frames.rate, next: frames.next }
+    }
+}
+
+impl TryFrom<StoredFrames> for Frames {
+    type Error = Error;
+
+    fn try_from(stored: StoredFrames) -> Result<Self> {
+        Ok(Self { next: stored.next, ..Self::new(stored.rate)? })
+    }
 }
 
 impl Frames {
-    /// `fps` frames for each simulated second.
+    /// Counts `fps` frames for each simulated second.
     ///
     /// # Errors
     /// If that is not from 0.001 to 1,000.
@@ -36,9 +55,9 @@ impl Frames {
         Ok(Self { rate: check_range("fps", fps, 0.001..=1000.0, "frames a second")?, next: None })
     }
 
-    /// For frames from a checkpoint.
-    pub(crate) fn is_sound(&self) -> bool {
-        self.next.is_none_or(|next| next < crate::world::COUNT_LIMIT)
+    /// Whether frames from a checkpoint can go on counting.
+    pub(crate) fn is_valid(&self) -> bool {
+        self.next.is_none_or(|next| next < COUNT_LIMIT)
     }
 
     /// The frames for each second.
@@ -58,12 +77,12 @@ impl Frames {
 }
 
 impl Frame {
-    /// Its number, from 0 at time 0.
+    /// The frame's number, from 0 at time 0.
     pub fn number(self) -> u64 {
         self.number
     }
 
-    /// Where the person was: along its last step or stride, and so never in a wall. Hops are instant.
+    /// Where the person was at the frame: along its last step or stride, and so never in a wall. Hops are instant.
     pub fn position(self, agent: Agent<'_>) -> Local {
         let age = if agent.world().is_cellular() { 0.0 } else { self.age };
         agent.moved_by(agent.lead() - agent.velocity() * age)

@@ -1,4 +1,4 @@
-//! What a person wants, and how it is getting on.
+//! A person's goal and status.
 
 use serde::{Deserialize, Serialize};
 
@@ -22,25 +22,25 @@ pub enum Goal {
     Manual,
 }
 
-/// How a person is getting on with its goal.
+/// Whether a person is walking, waiting, queuing or has arrived.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Status {
-    /// On its way.
+    /// The person is on its way.
     Walking,
-    /// Standing until its delay is over.
+    /// The person stands until its delay is over.
     Delayed,
-    /// Waiting, because no way that its body fits through leads to its goal.
+    /// The person waits, because no way that its body fits through leads to its goal.
     NoRoute,
-    /// Standing in the queue for a [stop](crate::Stop).
+    /// The person stands in the queue for a [stop](crate::Stop).
     Queuing,
-    /// It has reached the place that is its goal.
+    /// The person has reached the place that is its goal.
     Arrived,
-    /// Its goal is [`Goal::Stand`], or its [detour](crate::Orders::set_detour) is to stand.
+    /// The person's goal is [`Goal::Stand`], or its [detour](crate::Orders::set_detour) is to stand.
     Standing,
-    /// Its goal is [`Goal::Manual`].
+    /// The person's goal is [`Goal::Manual`].
     Manual,
-    /// It has been stopped for good, whatever its goal.
+    /// The person has been stopped for good, whatever its goal.
     Immobilised,
 }
 

@@ -5,6 +5,7 @@
 //! | question | trait |
 //! | --- | --- |
 //! | What do I want? | [`Behaviour`] |
+//! | Which exit do I take? | [`ExitChoice`] |
 //! | Which way is it? | [`Navigator`] |
 //! | How do I step? | [`Movement`] |
 //! | When do I decide? | [`Clock`] |
@@ -61,60 +62,87 @@
 //! Units are metres and seconds, with y up. The host gives positions as [`Point`]s, in the plan's
 //! own coordinates. Parts compute with [`Local`] ones.
 
-mod agent;
-mod agents;
-mod audit;
-#[doc(hidden)]
-pub mod backend;
-mod builder;
-mod checkpoint;
-mod closure;
-mod door;
-mod engine;
+// The modules stand in layers. A module imports only from its own layer and those above it, and never
+// in a loop. `.ci/layers.py` reads this list and checks that.
+
+// Layer: basics
+mod distribution;
 mod error;
 mod event;
-mod frames;
 mod geometry;
 mod goal;
 mod grid;
-mod journey;
-pub mod measure;
-mod parts;
+mod ids;
+mod random;
+mod saved;
+mod time;
+mod vector;
+mod weights;
+
+// Layer: plan
+mod door;
 mod place;
 mod plan;
-mod population;
-mod random;
 mod relief;
-mod routes;
-mod simulation;
 mod target;
+
+// Layer: agents
+mod agents;
+
+// Layer: routing
+mod routing;
+
+// Layer: world
+mod frames;
+mod parts;
 mod world;
 
-pub use agent::Agent;
-pub use agents::{AgentData, AgentId, Agents, Strips};
+// Layer: systems
+mod journey;
+mod population;
+mod systems;
+
+// Layer: engine
+pub mod backend;
+mod engine;
+
+// Layer: front
+mod audit;
+mod builder;
+mod checkpoint;
+pub mod measure;
+mod simulation;
+
+pub use agents::{AgentData, Agents, SavedData, Strips};
 #[doc(inline)]
 pub use backend::Backend;
 pub use builder::SimulationBuilder;
-pub use checkpoint::{Checkpoint, Restorer, Saved, SavedData};
-pub use closure::{Change, Notice, ObstacleId, SecondChoice};
-pub use engine::Engine;
+pub use checkpoint::{Checkpoint, Restorer};
+pub use distribution::Distribution;
+pub use engine::{Clock, Engine, FixedClock};
 pub use error::{Error, Problem, Result, Subject, check_range};
 pub use event::{Event, EventKind};
 pub use frames::{Frame, Frames};
-pub use geometry::{Bounds, Local, Point, Polygon, Region, Segment, Vec2};
+pub use geometry::{Bounds, Polygon, Region, Segment};
 pub use goal::{Goal, Status};
 pub use grid::Grid;
+pub use ids::{AgentId, ObstacleId, PlaceId};
 pub use journey::{Journey, Stop};
 /// The version of ndarray that [`Grid`] takes and lends.
 pub use ndarray;
 pub use parts::{
-    Batch, Behaviour, Clock, Commands, Decision, Destination, Due, FixedClock, Movement, Moves,
-    Navigator, Observer, Orders, Route, Walker,
+    Batch, Behaviour, Commands, Due, Evacuee, ExitChoice, Movement, Moves, Observer, Orders, Walker,
 };
-pub use place::{Place, PlaceId};
+pub use place::Place;
 pub use plan::{Cell, FieldCache, Passage, Plan, Raster, Side, Wall};
-pub use population::{Distribution, Group, Profile, Source};
+pub use population::{Group, Profile};
 pub use random::{Purpose, Stream};
 pub use relief::Slope;
+pub use routing::{Destination, Navigator, Route};
+pub use saved::Saved;
 pub use simulation::Simulation;
-pub use world::{Counts, World};
+pub use systems::blockages::{Change, Notice};
+pub use systems::exit_choice::{SecondChoice, StockExitChoice};
+pub use systems::sources::Source;
+pub use vector::{Local, Point, Vec2};
+pub use world::{Agent, Counts, Decision, World};

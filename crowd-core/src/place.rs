@@ -2,25 +2,11 @@
 
 use std::sync::{Arc, OnceLock};
 
-use serde::{Deserialize, Serialize};
-
 use crate::door::DoorSide;
-use crate::journey::Desk;
 use crate::target::Target;
-use crate::{Plan, Region};
+use crate::{PlaceId, Plan, Region};
 
-/// Names an exit, door or stop of one simulation.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-pub struct PlaceId(pub(crate) u32);
-
-impl PlaceId {
-    /// Its index in [`World::places`](crate::World::places).
-    pub fn index(self) -> usize {
-        self.0 as usize
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Role {
     Exit,
     Door,
@@ -35,16 +21,33 @@ pub struct Place {
     pub(crate) target: Arc<Target>,
     pub(crate) role: Role,
     pub(crate) is_open: bool,
-    /// Also true while its closure is unannounced.
-    pub(crate) seems_open: bool,
-    pub(crate) desk: Desk,
+    /// The place's bit in people's knowledge while it is closed unannounced, and otherwise 0.
+    pub(crate) unannounced: u64,
+    pub(crate) queued: usize,
+    pub(crate) served: u64,
     pub(crate) exited: u64,
     /// A door's sides, once somebody has been sent through it.
     pub(crate) sides: OnceLock<Vec<DoorSide>>,
 }
 
 impl Place {
-    /// A door's sides on `bare`, the plan with nothing shut. Any other place has none.
+    /// Makes an open place that nobody has used yet.
+    pub(crate) fn new(id: PlaceId, name: String, role: Role, target: Target) -> Self {
+        Self {
+            id,
+            name,
+            target: Arc::new(target),
+            role,
+            is_open: true,
+            unannounced: 0,
+            queued: 0,
+            served: 0,
+            exited: 0,
+            sides: OnceLock::new(),
+        }
+    }
+
+    /// A door's sides on `bare`, the plan with nothing blocked. Any other place has no sides.
     pub(crate) fn sides_on(&self, bare: &Plan) -> &[DoorSide] {
         if !self.is_door() {
             return &[];
@@ -52,17 +55,22 @@ impl Place {
         self.sides.get_or_init(|| DoorSide::all_of(bare, self.region()))
     }
 
-    /// Its id, for a [`Goal`](crate::Goal).
+    /// Whether the place is open, or its closure has not been announced.
+    pub(crate) fn seems_open(&self) -> bool {
+        self.is_open || self.unannounced != 0
+    }
+
+    /// The place's id, for a [`Goal`](crate::Goal).
     pub fn id(&self) -> PlaceId {
         self.id
     }
 
-    /// Its name.
+    /// The name under which the place was added.
     pub fn name(&self) -> &str {
         &self.name
     }
 
-    /// Its area.
+    /// The place's area.
     pub fn region(&self) -> &Region {
         &self.target.region
     }
@@ -72,27 +80,27 @@ impl Place {
         self.role == Role::Exit
     }
 
-    /// Whether it is an obstacle while it is closed.
+    /// Whether the place is an inner door, which is an obstacle while it is closed.
     pub fn is_door(&self) -> bool {
         self.role == Role::Door
     }
 
-    /// False for an exit or door that is closed, whether or not people know that.
+    /// Whether the place is open in fact, whatever people believe. A stop is always open.
     pub fn is_open(&self) -> bool {
         self.is_open
     }
 
-    /// How many are in its queue.
+    /// How many people are in the place's queue.
     pub fn queued(&self) -> usize {
-        self.desk.queue.len()
+        self.queued
     }
 
-    /// How many have finished a stop here.
+    /// How many people have finished a stop here.
     pub fn served(&self) -> u64 {
-        self.desk.served
+        self.served
     }
 
-    /// How many have left here.
+    /// How many people have left the simulation here.
     pub fn exited(&self) -> u64 {
         self.exited
     }

@@ -1,5 +1,9 @@
 //! Keyed random streams.
 
+use std::convert::Infallible;
+
+use rand_core::TryRng;
+
 use crate::Vec2;
 
 /// What a random stream is for. Streams with different purposes are independent.
@@ -11,7 +15,7 @@ impl Purpose {
     pub const fn new(name: &str) -> Self {
         let (bytes, mut key, mut index) = (name.as_bytes(), 0, 0);
         while index < bytes.len() {
-            key = absorb(key, bytes[index] as u64);
+            key = hash_word(key, bytes[index] as u64);
             index += 1;
         }
         Self(key)
@@ -22,6 +26,22 @@ impl Purpose {
 ///
 /// The same keys give the same numbers on any thread and any machine. Nothing is stored between
 /// steps, so a stream that should change with time takes the step as one more [`key`](Self::key).
+///
+/// A stream is a generator for `rand` 0.10, so that crate's methods and `rand_distr`'s distributions
+/// work on it. They too give one result for one seed, as long as their versions stay the same.
+///
+/// ```
+/// use crowd_core::{Purpose, Stream};
+/// use rand::seq::SliceRandom;
+/// use rand_distr::{Distribution, LogNormal};
+///
+/// let mut stream = Stream::new(7, Purpose::new("my-game/errands"));
+/// let mut errands = ["bank", "baker", "post office"];
+/// errands.shuffle(&mut stream);
+/// let seconds: f64 = LogNormal::new(4.0, 0.5)?.sample(&mut stream);
+/// assert!(seconds > 0.0);
+/// # Ok::<(), rand_distr::NormalError>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Stream(u64);
 
@@ -36,7 +56,7 @@ const fn scramble(mut bits: u64) -> u64 {
 
 /// Hashes one more word into `state`.
 #[inline]
-pub(crate) const fn absorb(state: u64, word: u64) -> u64 {
+pub(crate) const fn hash_word(state: u64, word: u64) -> u64 {
     scramble(state.wrapping_add(GOLDEN_GAMMA) ^ word)
 }
 
@@ -44,48 +64,47 @@ impl Stream {
     /// The stream for a seed and a purpose.
     #[inline]
     pub fn new(seed: u64, purpose: Purpose) -> Self {
-        Self(absorb(absorb(0, seed), purpose.0))
+        Self(hash_word(hash_word(0, seed), purpose.0))
     }
 
     /// An independent stream for each value of `key`.
     #[inline]
     #[must_use]
     pub fn key(self, key: u64) -> Self {
-        Self(absorb(self.0, key))
+        Self(hash_word(self.0, key))
     }
 
-    /// The generator's state, to go on from in another language.
-    #[doc(hidden)]
+    /// The SplitMix64 state, from which a shader can draw the same numbers as this stream.
     pub fn state(&self) -> u64 {
         self.0
     }
 
-    /// 64 random bits.
+    /// Draws 64 random bits.
     #[inline]
     pub fn bits(&mut self) -> u64 {
         self.0 = self.0.wrapping_add(GOLDEN_GAMMA);
         scramble(self.0)
     }
 
-    /// A number from 0 up to, but not including, 1.
+    /// Draws a number from 0 up to, but not including, 1.
     #[inline]
     pub fn uniform(&mut self) -> f64 {
         (self.bits() >> 11) as f64 / (1u64 << 53) as f64
     }
 
-    /// A whole number below `count`, or 0 if `count` is 0.
+    /// Draws a whole number below `count`, or 0 if `count` is 0.
     #[inline]
     pub fn below(&mut self, count: usize) -> usize {
         ((u128::from(self.bits()) * count as u128) >> 64) as usize
     }
 
-    /// A number from the standard normal distribution, by Marsaglia's polar method.
+    /// Draws a number from the standard normal distribution, by Marsaglia's polar method.
     pub fn normal(&mut self) -> f64 {
         let (x, _, squared) = self.in_disc();
         x * (-2.0 * libm::log(squared) / squared).sqrt()
     }
 
-    /// A vector of length 1, in any direction.
+    /// Draws a vector of length 1, in any direction.
     #[inline]
     pub fn direction(&mut self) -> Vec2 {
         let (x, y, squared) = self.in_disc();
@@ -104,6 +123,28 @@ impl Stream {
     }
 }
 
+impl TryRng for Stream {
+    type Error = Infallible;
+
+    #[inline]
+    fn try_next_u32(&mut self) -> Result<u32, Infallible> {
+        Ok((self.bits() >> 32) as u32)
+    }
+
+    #[inline]
+    fn try_next_u64(&mut self) -> Result<u64, Infallible> {
+        Ok(self.bits())
+    }
+
+    fn try_fill_bytes(&mut self, bytes: &mut [u8]) -> Result<(), Infallible> {
+        // Little-endian, so that every platform gets the same bytes.
+        for chunk in bytes.chunks_mut(8) {
+            chunk.copy_from_slice(&self.bits().to_le_bytes()[..chunk.len()]);
+        }
+        Ok(())
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -113,6 +154,18 @@ mod tests {
         let mut stream = Stream(1_234_567);
         let expected = [6457827717110365317, 3203168211198807973, 9817491932198370423];
         assert_eq!(expected.map(|_| stream.bits()), expected);
+    }
+
+    #[test]
+    fn rand_gets_the_same_reference_output() {
+        use rand::Rng;
+        let expected: [u64; 3] = [6457827717110365317, 3203168211198807973, 9817491932198370423];
+        let mut stream = Stream(1_234_567);
+        assert_eq!(stream.next_u64(), expected[0]);
+        assert_eq!(u64::from(stream.next_u32()), expected[1] >> 32);
+        let mut bytes = [0; 5];
+        stream.fill_bytes(&mut bytes);
+        assert_eq!(bytes, expected[2].to_le_bytes()[..5]);
     }
 
     #[test]

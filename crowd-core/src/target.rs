@@ -6,26 +6,27 @@
 use crate::{Bounds, Cell, Local, Plan, Polygon, Region, Result, Segment, Side};
 
 /// How much more than its radius a body needs to come near a wall, in metres.
-pub(crate) const ELBOW_ROOM: f32 = 0.05;
+pub(crate) const WALL_MARGIN_M: f32 = 0.05;
 /// How far beside a corner a line of sight passes it, in metres.
-const ASIDE: f32 = 0.001;
+const SIGHT_OFFSET_M: f32 = 0.001;
 
+/// An area that people head for, with what is needed to tell who has reached it.
 #[derive(Debug)]
 pub(crate) struct Target {
     pub(crate) region: Region,
     plan: Plan,
     /// The open cells whose centres are in the area, in order.
     cells: Vec<Cell>,
-    /// For each of those, the radius of the largest body that its piece has room for.
+    /// For each of `cells`, the radius of the largest body that its piece has room for.
     rooms: Vec<f32>,
 }
 
 impl Target {
     pub(crate) fn new(plan: &Plan, area: &Polygon) -> Result<Self> {
-        Ok(Self::on(plan, plan.admit_area(area)?))
+        Ok(Self::on(plan, plan.validate_area(area)?))
     }
 
-    /// `region` may cover no ground.
+    /// Lays `region` on the plan. It may cover no ground.
     pub(crate) fn on(plan: &Plan, region: Region) -> Self {
         let raster = plan.raster();
         let mut cells: Vec<_> = raster
@@ -47,7 +48,9 @@ impl Target {
 
     /// The indices of the cells that are joined to `first` within the area.
     fn flood(&mut self, first: usize) -> Vec<usize> {
-        let (raster, mut piece, mut done) = (self.plan.raster(), vec![first], 0);
+        let raster = self.plan.raster();
+        let mut piece = vec![first];
+        let mut done = 0;
         self.rooms[first] = 0.0;
         while let Some(cell) = piece.get(done).map(|&index| self.cells[index]) {
             for side in Side::all_in(raster.links(cell)) {
@@ -64,14 +67,15 @@ impl Target {
 
     /// The largest radius for which twice a body's area of the piece is clear of the walls.
     fn room_in(&self, piece: &[usize]) -> f32 {
-        let (raster, size) = (self.plan.raster(), self.region.bounds().size());
+        let raster = self.plan.raster();
+        let size = self.region.bounds().size();
         let mut clearances: Vec<_> =
             piece.iter().map(|&index| raster.clearance(self.cells[index])).collect();
         clearances.sort_unstable_by(|a, b| b.total_cmp(a));
         let room = |(count, clearance): (u32, f32)| {
             let area =
                 (count as f32 * raster.cell_size() * raster.cell_size()).min(size.x * size.y);
-            (clearance - ELBOW_ROOM).min((area / std::f32::consts::TAU).sqrt())
+            (clearance - WALL_MARGIN_M).min((area / std::f32::consts::TAU).sqrt())
         };
         (1..).zip(clearances).map(room).fold(0.0, f32::max)
     }
@@ -84,7 +88,7 @@ impl Target {
         (distance == 0.0 || distance <= most && in_sight()).then_some(distance)
     }
 
-    /// Just past the area's nearest point. If that is in a wall, the area is not reached there.
+    /// A point just past the area's nearest point. If that is in a wall, the area is not reached there.
     pub(crate) fn nearest_to(&self, at: Local) -> Local {
         let offset = self.region.offset_from(at);
         at + offset + offset.unit() * 0.002
@@ -92,7 +96,8 @@ impl Target {
 
     /// Whether the piece that is nearest to `at` has no room for the body.
     pub(crate) fn is_cramped(&self, at: Local, radius: f32) -> bool {
-        let (raster, edge) = (self.plan.raster(), self.nearest_to(at));
+        let raster = self.plan.raster();
+        let edge = self.nearest_to(at);
         !raster.open_cells_in(Bounds::around([edge]).grown(1.5 * raster.cell_size())).any(|cell| {
             let has_room =
                 self.cells.binary_search(&cell).is_ok_and(|index| self.rooms[index] >= radius);
@@ -100,7 +105,9 @@ impl Target {
         })
     }
 
-    /// `plan` is the target's own, or that with obstacles, or a refinement.
+    /// The cells whose centres see the area within `most` metres, each with that distance.
+    ///
+    /// `plan` is the target's own, or that plan with obstacles, or a refinement of it.
     pub(crate) fn cells_within(&self, plan: &Plan, most: f32) -> impl Iterator<Item = (Cell, f32)> {
         let cells = plan.raster().open_cells_in(self.region.bounds().grown(most));
         cells.filter_map(move |cell| {
@@ -118,10 +125,11 @@ impl Target {
 
     /// How near a centre must be for its body to touch an area, where people `hop` this far or not at all.
     pub(crate) fn touch(radius: f32, hop: f32) -> f32 {
-        radius + ELBOW_ROOM + 0.71 * hop
+        radius + WALL_MARGIN_M + 0.71 * hop
     }
 
-    /// Those who stand on cells' centres have arrived in any of the last cells.
+    /// Whether a body that makes `step` has arrived. On cells, it has in any of the
+    /// [last cells](Self::last_cells).
     pub(crate) fn is_reached(
         &self,
         plan: &Plan,
@@ -145,6 +153,6 @@ impl Target {
             let spot = self.nearest_to(at) + offset.unit().left() * aside;
             self.region.contains(spot) && plan.sees(at, spot)
         };
-        offset.length() <= most && (is_seen(ASIDE) || is_seen(-ASIDE))
+        offset.length() <= most && (is_seen(SIGHT_OFFSET_M) || is_seen(-SIGHT_OFFSET_M))
     }
 }

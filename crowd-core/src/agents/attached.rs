@@ -17,19 +17,19 @@ impl<T: Clone + Default + Send + Sync + 'static> AgentData for T {}
 
 /// A value that newcomers get, with its type hidden.
 #[derive(Clone)]
-pub(crate) struct Datum(Arc<dyn AnyDatum>);
+pub(crate) struct InitialValue(Arc<dyn AnyValue>);
 
-/// `None` for a type of no size, which has nothing to save.
+/// The type's name, or `None` for a type of no size, which has nothing to save.
 fn name_of<T>() -> Option<&'static str> {
     (size_of::<T>() > 0).then(std::any::type_name::<T>)
 }
 
-trait AnyDatum: Any + Send + Sync {
+trait AnyValue: Any + Send + Sync {
     fn name(&self) -> Option<&'static str>;
     fn give(&self, agents: &mut Agents, row: usize);
 }
 
-impl<T: AgentData> AnyDatum for T {
+impl<T: AgentData> AnyValue for T {
     fn name(&self) -> Option<&'static str> {
         name_of::<T>()
     }
@@ -39,24 +39,24 @@ impl<T: AgentData> AnyDatum for T {
     }
 }
 
-impl Datum {
+impl InitialValue {
     pub(crate) fn new(value: impl AgentData) -> Self {
         Self(Arc::new(value))
     }
 
     /// The value and its type's name, if that has any size.
     pub(crate) fn with_size(&self) -> Option<(&dyn Any, &'static str)> {
-        Some((&*self.0, AnyDatum::name(&*self.0)?))
+        Some((&*self.0, AnyValue::name(&*self.0)?))
     }
 
     pub(crate) fn give(&self, agents: &mut Agents, row: usize) {
-        AnyDatum::give(&*self.0, agents, row);
+        AnyValue::give(&*self.0, agents, row);
     }
 }
 
-impl fmt::Debug for Datum {
+impl fmt::Debug for InitialValue {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Datum").finish_non_exhaustive()
+        f.debug_struct("InitialValue").finish_non_exhaustive()
     }
 }
 
@@ -87,7 +87,7 @@ impl<T: AgentData> AnyColumn for Column<T> {
     }
 
     fn shift(&mut self, from: usize, to: usize) {
-        super::mend::shift(&mut self.values, from, to);
+        super::reinsert::shift(&mut self.values, from, to);
     }
 
     fn reorder(&mut self, order: &[u32]) {

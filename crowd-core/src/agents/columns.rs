@@ -2,14 +2,15 @@
 
 use rayon::prelude::*;
 
-use crate::routes::RouteId;
+use crate::ids::RouteId;
 use crate::{Local, Status, Vec2};
 
-/// Rows in a batch: few enough for a model's scratch space to stay on the stack.
+/// The number of rows in a batch: few enough for a model's scratch space to stay on the stack.
 pub(crate) const BATCH: usize = 256;
-/// Batches that are worth handing to another thread.
+/// The fewest batches that are worth handing to another thread.
 pub(crate) const TASK_BATCHES: usize = 2;
 
+/// A person's route and status, packed into four bytes.
 #[derive(Clone, Copy, Debug)]
 #[repr(align(4))]
 pub(crate) struct State {
@@ -46,7 +47,7 @@ macro_rules! columns {
             }
 
             pub(super) fn shift(&mut self, from: usize, to: usize) {
-                $(super::mend::shift(&mut self.$name, from, to);)*
+                $(super::reinsert::shift(&mut self.$name, from, to);)*
             }
 
             pub(crate) fn resize(&mut self, len: usize) {
@@ -85,6 +86,7 @@ macro_rules! columns {
     };
 }
 
+/// The number of rows that are copied at once.
 const BLOCK: usize = 8;
 
 /// Covers `order` with calls of `copy(to, from, len)`, where `len` is 1 or [`BLOCK`].

@@ -2,9 +2,12 @@
 
 mod attached;
 mod columns;
-mod mend;
 mod nearest;
-mod roster;
+mod occupancy;
+mod per_slot;
+mod reinsert;
+mod saved_data;
+mod slots;
 mod sort;
 mod stored;
 mod strips;
@@ -14,16 +17,24 @@ use std::ops::Range;
 
 pub use attached::AgentData;
 use attached::Attached;
-pub(crate) use attached::Datum;
+pub(crate) use attached::InitialValue;
 use columns::Row;
 pub(crate) use columns::{BATCH, Columns, State, TASK_BATCHES};
-pub use roster::AgentId;
-use roster::{Record, Roster};
+pub(crate) use occupancy::Occupancy;
+pub(crate) use per_slot::PerSlot;
+pub(crate) use saved_data::DataRegistry;
+pub use saved_data::SavedData;
+use slots::{Record, SlotTable};
 use sort::Sorter;
 pub(crate) use stored::StoredAgents;
 pub use strips::Strips;
 
-use crate::{Bounds, Local};
+use crate::{AgentId, Bounds, Local, Status};
+
+/// The most people who can be present at once.
+pub(crate) const AGENT_LIMIT: usize = 50_000_000;
+/// No person's velocity is kept above this, in m/s, so that no sum of velocities overflows.
+pub(crate) const VELOCITY_LIMIT: f32 = 1000.0;
 
 /// Everybody who is present, as columns with a row for each person.
 ///
@@ -32,12 +43,12 @@ use crate::{Bounds, Local};
 pub struct Agents {
     pub(crate) columns: Columns,
     attached: Attached,
-    pub(crate) roster: Roster,
+    pub(crate) slots: SlotTable,
     strips: Strips,
     reach: f32,
     sorter: Sorter,
     /// Whether somebody within the strips has been moved or removed since the last sort.
-    disturbed: bool,
+    is_disordered: bool,
 }
 
 impl Agents {
@@ -45,15 +56,15 @@ impl Agents {
         Self {
             columns: Columns::default(),
             attached: Attached::default(),
-            roster: Roster::default(),
+            slots: SlotTable::default(),
             strips: Strips::new(bounds, 0.0),
             reach: 0.0,
             sorter: Sorter::default(),
-            disturbed: false,
+            is_disordered: false,
         }
     }
 
-    /// How many are present.
+    /// How many people are present.
     #[inline]
     pub fn len(&self) -> usize {
         self.columns.len()
@@ -94,13 +105,13 @@ impl Agents {
         &self.columns.radius
     }
 
-    /// The speed at which each would like to walk, in m/s.
+    /// The speed at which each person would like to walk, in m/s.
     #[inline]
     pub fn speeds(&self) -> &[f32] {
         &self.columns.speed
     }
 
-    /// 32 bits that the movement [keeps](crate::Moves::remember) for each, all 0 at first.
+    /// The 32 bits that the movement [keeps](crate::Moves::remember) for each person, all 0 at first.
     #[inline]
     pub fn memos(&self) -> &[u32] {
         &self.columns.memo
@@ -114,12 +125,12 @@ impl Agents {
 
     /// The person's row, if it is present.
     pub fn row(&self, id: AgentId) -> Option<usize> {
-        self.roster.row(id, &self.columns.slot)
+        self.slots.row(id, &self.columns.slot)
     }
 
     #[inline]
     pub(crate) fn row_of_slot(&self, slot: u32) -> Option<usize> {
-        self.roster.row_of_slot(slot, &self.columns.slot)
+        self.slots.row_of_slot(slot, &self.columns.slot)
     }
 
     /// The rows whose centres are within `radius` metres of `at`, walls or no walls.
@@ -130,7 +141,7 @@ impl Agents {
         self.within_from(at, radius, usize::MAX)
     }
 
-    /// The same, and quicker if `near` is a row at about that place.
+    /// Finds the rows [`within`](Self::within) a radius, more quickly if `near` is a row at about that place.
     #[inline]
     pub(crate) fn within_from(
         &self,
@@ -140,7 +151,8 @@ impl Agents {
     ) -> impl Iterator<Item = usize> {
         let reach = radius * 1.0001 + 0.001;
         let strips = self.strips.of(at.y - reach)..self.strips.of(at.y + reach) + 1;
-        let (strips, loose) = if self.disturbed { (0..0, 0) } else { (strips, self.strips.end()) };
+        let (strips, loose) =
+            if self.is_disordered { (0..0, 0) } else { (strips, self.strips.end()) };
         let window = move |strip| {
             let Range { start, end } = self.strips.rows(strip);
             let is_before = |&x: &f32| x < at.x - reach;
@@ -187,23 +199,34 @@ impl Agents {
         &self.strips
     }
 
+    #[inline]
+    pub(crate) fn slot(&self, row: usize) -> u32 {
+        self.columns.slot[row]
+    }
+
+    #[inline]
+    pub(crate) fn status(&self, row: usize) -> Status {
+        self.columns.state[row].status
+    }
+
     pub(crate) fn record(&self, row: usize) -> &Record {
-        self.roster.record(self.columns.slot[row])
+        self.slots.record(self.columns.slot[row])
     }
 
     pub(crate) fn record_mut(&mut self, row: usize) -> &mut Record {
-        self.roster.record_mut(self.columns.slot[row])
+        self.slots.record_mut(self.columns.slot[row])
     }
 
     pub(crate) fn reserve(&mut self, more: usize) {
         self.columns.reserve(more);
-        self.roster.reserve(more);
+        self.slots.reserve(more);
     }
 
     /// Adds a person who stands still, and returns its row.
     pub(crate) fn push(&mut self, Local { x, y }: Local, radius: f32, speed: f32) -> usize {
         let row = self.len();
-        let (slot, state) = (self.roster.enrol(row), State::default());
+        let slot = self.slots.allocate(row);
+        let state = State::default();
         self.columns.push(Row { x, y, vx: 0.0, vy: 0.0, radius, speed, memo: 0, slot, state });
         self.attached.push_default();
         row
@@ -211,33 +234,39 @@ impl Agents {
 
     /// Removes a row, whose place the last row takes.
     pub(crate) fn swap_remove(&mut self, row: usize) {
-        self.roster.release(self.columns.slot[row]);
+        self.slots.release(self.columns.slot[row]);
         self.columns.swap_remove(row);
         self.attached.swap_remove(row);
         if let Some(&slot) = self.columns.slot.get(row) {
-            self.roster.set_row(slot, row);
+            self.slots.set_row(slot, row);
         }
-        self.disturb();
+        self.mark_disordered();
+    }
+
+    /// Whether the rows are in the order of the strips.
+    pub(crate) fn is_sorted(&self) -> bool {
+        !self.is_disordered && self.strips.end() == self.len()
     }
 
     /// Notes that positions have changed.
-    pub(crate) fn disturb(&mut self) {
-        self.disturbed = true;
+    pub(crate) fn mark_disordered(&mut self) {
+        self.is_disordered = true;
     }
 
     /// Restores the spatial order, in strips for `reach`, unless it holds already.
-    pub(crate) fn settle(&mut self, spare: &mut Columns, bounds: Bounds, reach: f32) {
+    pub(crate) fn sort_spatially(&mut self, spare: &mut Columns, bounds: Bounds, reach: f32) {
         if reach != self.reach {
-            (self.strips, self.reach) = (Strips::new(bounds, reach), reach);
+            self.strips = Strips::new(bounds, reach);
+            self.reach = reach;
         }
-        if self.is_settled() {
+        if self.is_sorted() {
             return;
         }
         let order = self.sorter.sort(&self.columns, &mut self.strips);
         spare.gather(&self.columns, order);
         std::mem::swap(&mut self.columns, spare);
         self.attached.reorder(order);
-        self.roster.forget_rows();
-        self.disturbed = false;
+        self.slots.forget_rows();
+        self.is_disordered = false;
     }
 }

@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::Agents;
 
 /// In each strip, this many rows to each side are looked at in any case, which spares branches.
-const SURELY: usize = 2;
+const ROWS_ALWAYS_SEEN: usize = 2;
 
 struct Search<'a, F> {
     agents: &'a Agents,
@@ -20,7 +20,8 @@ struct Search<'a, F> {
 impl<F: Fn(usize) -> bool> Search<'_, F> {
     #[inline(always)]
     fn offer(&mut self, rows: Range<usize>) {
-        let (at, x, y) = (self.agents.columns.position(self.own), self.agents.x(), self.agents.y());
+        let at = self.agents.columns.position(self.own);
+        let (x, y) = (self.agents.x(), self.agents.y());
         for ((x, y), row) in x[rows.clone()].iter().zip(&y[rows.clone()]).zip(rows) {
             let squared = (x - at.x) * (x - at.x) + (y - at.y) * (y - at.y);
             let is_nearer = (squared < self.squared) & (row != self.own) & (self.counts)(row);
@@ -29,12 +30,13 @@ impl<F: Fn(usize) -> bool> Search<'_, F> {
         }
     }
 
-    /// Returns false if the strip is too far to hold anybody nearer.
+    /// Searches one strip. Returns false if the strip is too far to hold anybody nearer.
     #[inline(always)]
     fn look_in(&mut self, strip: usize) -> bool {
-        let (at, x, strips) =
-            (self.agents.columns.position(self.own), self.agents.x(), &self.agents.strips);
-        let (Range { start, end }, (bottom, top)) = (strips.rows(strip), strips.extent(strip));
+        let at = self.agents.columns.position(self.own);
+        let x = self.agents.x();
+        let Range { start, end } = self.agents.strips.rows(strip);
+        let (bottom, top) = self.agents.strips.extent(strip);
         let gap = (bottom - at.y).max(at.y - top).max(0.0);
         if gap * gap >= self.squared {
             return false;
@@ -44,8 +46,10 @@ impl<F: Fn(usize) -> bool> Search<'_, F> {
         } else {
             start + x[start..end].partition_point(|&x| x < at.x)
         };
-        let (mut left, mut right) =
-            (middle.saturating_sub(SURELY).max(start), (middle + SURELY).min(end));
+        let (mut left, mut right) = (
+            middle.saturating_sub(ROWS_ALWAYS_SEEN).max(start),
+            (middle + ROWS_ALWAYS_SEEN).min(end),
+        );
         self.offer(left..right);
         let across = |row: usize| (x[row] - at.x) * (x[row] - at.x);
         while right < end && across(right) < self.squared {
@@ -71,8 +75,8 @@ impl Agents {
     ) -> Option<(usize, f32)> {
         let mut search =
             Search { agents: self, own, counts, row: own, squared: radius * radius.abs() };
-        search.offer(if self.disturbed { 0 } else { self.strips.end() }..self.len());
-        if !self.disturbed {
+        search.offer(if self.is_disordered { 0 } else { self.strips.end() }..self.len());
+        if !self.is_disordered {
             let first = self.strips.of(self.y()[own]);
             for step in [1, usize::MAX] {
                 let mut strip = if step == 1 { first } else { first - 1 };

@@ -1,6 +1,6 @@
 //! Puts the rows back into the order of [`Strips`] after a step.
 //!
-//! A step changes the order little. Most people stay in their strip, where an insertion sort mends
+//! A step changes the order little. Most people stay in their strip, where an insertion sort restores
 //! it, and the few who move to another are merged in. Ties go by slot, so the order depends on
 //! where people are and not on how they got there.
 
@@ -13,7 +13,7 @@ use super::columns::{BATCH, Columns, TASK_BATCHES};
 #[derive(Debug, Default)]
 pub(super) struct Sorter {
     /// For each old strip: the rows that stay, in order, and then those that leave.
-    sifted: Vec<u32>,
+    partitioned: Vec<u32>,
     staying: Vec<u32>,
     /// The rows that join each strip.
     joining: Vec<u32>,
@@ -23,28 +23,30 @@ pub(super) struct Sorter {
 }
 
 impl Sorter {
-    /// The present rows in their new order. `strips` is updated to match.
+    /// Returns the present rows in their new order. `strips` is updated to match.
     pub(super) fn sort(&mut self, columns: &Columns, strips: &mut Strips) -> &[u32] {
-        let (len, count) = (columns.len(), strips.count());
+        let len = columns.len();
+        let count = strips.count();
         for start in &mut strips.starts {
             *start = (*start).min(len as u32);
         }
-        self.sifted.resize(len, 0);
+        self.partitioned.resize(len, 0);
         self.order.resize(len, 0);
         self.staying.resize(count, 0);
 
         let old = &*strips;
-        let parts = (&mut self.sifted[..old.end()], &mut self.staying[..]);
-        for_strips(0..count, parts, &old.starts, &|strip| strip, &|strip, sifted, staying| {
-            staying[0] = sift(columns, old, strip, sifted);
+        let parts = (&mut self.partitioned[..old.end()], &mut self.staying[..]);
+        for_strips(0..count, parts, &old.starts, &|strip| strip, &|strip, partitioned, staying| {
+            staying[0] = partition(columns, old, strip, partitioned);
         });
         self.group_leavers(columns, old);
 
-        let (sifted, staying, joining_starts) = (&self.sifted, &self.staying, &self.joining_starts);
+        let (partitioned, staying, joining_starts) =
+            (&self.partitioned, &self.staying, &self.joining_starts);
         let parts = (&mut self.order[..], &mut self.joining[..]);
         let joining_start = |strip: usize| joining_starts[strip] as usize;
         for_strips(0..count, parts, &self.new_starts, &joining_start, &|strip, order, joining| {
-            let staying = &sifted[old.rows(strip)][..staying[strip] as usize];
+            let staying = &partitioned[old.rows(strip)][..staying[strip] as usize];
             merge(columns, staying, joining, order);
         });
         std::mem::swap(&mut strips.starts, &mut self.new_starts);
@@ -53,9 +55,9 @@ impl Sorter {
 
     /// Groups the rows that left their strip, or had none, by the strip that they join.
     fn group_leavers(&mut self, columns: &Columns, old: &Strips) {
-        let (sifted, staying) = (&self.sifted, &self.staying);
+        let (partitioned, staying) = (&self.partitioned, &self.staying);
         let leavers = || {
-            let left = |strip| &sifted[old.rows(strip)][staying[strip] as usize..];
+            let left = |strip| &partitioned[old.rows(strip)][staying[strip] as usize..];
             let rows = (0..old.count()).flat_map(left).copied();
             let rows = rows.chain(old.end() as u32..columns.len() as u32);
             rows.map(|row| (old.of(columns.y[row as usize]), row))
@@ -112,10 +114,11 @@ fn for_strips(
     }
 }
 
+/// Orders two rows of one strip by x, and then by slot.
 #[inline]
 pub(super) fn compare(columns: &Columns, a: u32, b: u32) -> Ordering {
     let (a, b) = (a as usize, b as usize);
-    // As whole numbers, so that the many ties among people on cells need no branch.
+    // The keys are whole numbers, so that the many ties among people on cells need no branch.
     let key = |row: usize| {
         let bits = (columns.x[row] + 0.0).to_bits() as i32;
         i64::from(bits ^ ((bits >> 31) & i32::MAX)) << 32 | i64::from(columns.slot[row])
@@ -124,32 +127,34 @@ pub(super) fn compare(columns: &Columns, a: u32, b: u32) -> Ordering {
 }
 
 /// Lists the strip's rows with those that stay first, in order. Returns how many stay.
-fn sift(columns: &Columns, strips: &Strips, strip: usize, sifted: &mut [u32]) -> u32 {
-    let (rows, stays) = (strips.rows(strip), strips.holds(strip));
-    let (mut front, mut back, mut rightmost) = (0, sifted.len(), f32::MIN);
+fn partition(columns: &Columns, strips: &Strips, strip: usize, partitioned: &mut [u32]) -> u32 {
+    let rows = strips.rows(strip);
+    let stays = strips.holds(strip);
+    let (mut front, mut back) = (0, partitioned.len());
+    let mut rightmost = f32::MIN;
     // Insertion is quadratic after a shuffle, so it gives up when it has shifted this many.
-    let mut budget = 8 * sifted.len();
+    let mut budget = 8 * partitioned.len();
     for ((row, &x), &y) in (rows.start as u32..).zip(&columns.x[rows.clone()]).zip(&columns.y[rows])
     {
         if !stays(y) {
             back -= 1;
-            sifted[back] = row;
+            partitioned[back] = row;
             continue;
         }
         let mut place = front;
         if x > rightmost {
             rightmost = x;
         } else {
-            while place > 0 && budget > 0 && compare(columns, row, sifted[place - 1]).is_lt() {
-                sifted[place] = sifted[place - 1];
+            while place > 0 && budget > 0 && compare(columns, row, partitioned[place - 1]).is_lt() {
+                partitioned[place] = partitioned[place - 1];
                 (place, budget) = (place - 1, budget - 1);
             }
         }
-        sifted[place] = row;
+        partitioned[place] = row;
         front += 1;
     }
     if budget == 0 {
-        sifted[..front].sort_unstable_by(|&a, &b| compare(columns, a, b));
+        partitioned[..front].sort_unstable_by(|&a, &b| compare(columns, a, b));
     }
     front as u32
 }

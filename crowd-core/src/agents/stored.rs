@@ -1,17 +1,15 @@
-//! The columns and the roster in a checkpoint.
+//! The frozen form of the columns and the slots in a checkpoint.
 
 use serde::{Deserialize, Serialize};
 
-use super::roster::{Record, Roster};
-use super::{Agents, Columns, State};
-use crate::checkpoint::ensure;
-use crate::engine::VELOCITY_LIMIT;
-use crate::routes::RouteId;
+use super::slots::{Record, SlotTable};
+use super::{Agents, Columns, State, VELOCITY_LIMIT};
+use crate::ids::RouteId;
+use crate::saved::ensure;
 use crate::{Bounds, Goal, Result, Status};
 
 #[derive(Serialize, Deserialize)]
 pub(crate) struct StoredAgents {
-    // By row.
     x: Vec<f32>,
     y: Vec<f32>,
     vx: Vec<f32>,
@@ -20,22 +18,18 @@ pub(crate) struct StoredAgents {
     speed: Vec<f32>,
     memo: Vec<u32>,
     slot: Vec<u32>,
-    state: Vec<(RouteId, Status)>,
-    /// By slot: its number, goal, end of delay and choice of exit.
+    /// Each row's route id and status.
+    state: Vec<(u16, Status)>,
+    /// By slot: the person's number, goal and end of delay, and its last exit and count of choices.
     records: Vec<(u64, Goal, f64, (u16, u8))>,
     free: Vec<u32>,
     issued: u64,
 }
 
 impl Agents {
-    /// Whether the rows are in the order of the strips.
-    pub(crate) fn is_settled(&self) -> bool {
-        !self.disturbed && self.strips.end() == self.len()
-    }
-
     pub(crate) fn store(&self) -> StoredAgents {
         let Columns { x, y, vx, vy, radius, speed, memo, slot, state } = self.columns.clone();
-        let records = self.roster.records.iter();
+        let records = self.slots.records.iter();
         StoredAgents {
             x,
             y,
@@ -45,14 +39,16 @@ impl Agents {
             speed,
             memo,
             slot,
-            state: state.iter().map(|state| (state.route, state.status)).collect(),
-            records: records.map(|own| (own.number, own.goal, own.wakes_at, own.choice)).collect(),
-            free: self.roster.free.clone(),
-            issued: self.roster.issued(),
+            state: state.iter().map(|state| (state.route.0, state.status)).collect(),
+            records: records
+                .map(|own| (own.number, own.goal, own.wakes_at, (own.last_exit, own.exit_choices)))
+                .collect(),
+            free: self.slots.free.clone(),
+            issued: self.slots.issued(),
         }
     }
 
-    /// The rows keep their order until they are settled.
+    /// Rebuilds the columns. The rows keep their stored order until they are next sorted.
     pub(crate) fn restore(stored: StoredAgents, bounds: Bounds) -> Result<Self> {
         let StoredAgents { x, y, vx, vy, radius, speed, memo, slot, state, records, free, issued } =
             stored;
@@ -64,27 +60,31 @@ impl Agents {
             "velocities",
         )?;
 
-        let mut slots: Vec<_> = slot.iter().chain(&free).map(|&slot| slot as usize).collect();
-        slots.sort_unstable();
+        let mut all_slots: Vec<_> = slot.iter().chain(&free).map(|&slot| slot as usize).collect();
+        all_slots.sort_unstable();
         let number = |slot: &u32| records[*slot as usize].0;
-        let is_sound = slots.into_iter().eq(0..records.len())
+        let is_valid = all_slots.into_iter().eq(0..records.len())
             && slot.iter().all(|slot| (1..=issued).contains(&number(slot)))
             && free.iter().all(|slot| number(slot) == 0);
-        ensure(is_sound, "ids")?;
+        ensure(is_valid, "ids")?;
 
-        let state =
-            state.into_iter().map(|(route, status)| State { route, status, arriving: false });
+        let state = state.into_iter().map(|(route, status)| State {
+            route: RouteId(route),
+            status,
+            arriving: false,
+        });
         let records = records.into_iter();
-        let records = records.map(|(number, goal, wakes_at, choice)| Record {
+        let records = records.map(|(number, goal, wakes_at, (last_exit, exit_choices))| Record {
             number,
             goal,
             wakes_at,
-            choice,
+            last_exit,
+            exit_choices,
         });
         Ok(Self {
             columns: Columns { x, y, vx, vy, radius, speed, memo, slot, state: state.collect() },
-            roster: Roster::restored(records.collect(), free, issued),
-            disturbed: true,
+            slots: SlotTable::restored(records.collect(), free, issued),
+            is_disordered: true,
             ..Self::new(bounds)
         })
     }

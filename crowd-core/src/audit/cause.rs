@@ -2,8 +2,8 @@
 
 use std::collections::HashMap;
 
-use crate::parts::Setting;
-use crate::routes::{SIZES_PER_METRE, size_of_body};
+use crate::routing::RoutingGround;
+use crate::routing::{SIZES_PER_METRE, size_of_body};
 use crate::target::Target;
 use crate::{Cell, Local, Passage, Place, PlaceId, Plan, Side};
 
@@ -16,7 +16,7 @@ const FINE_CELLS_M: [f32; 2] = [0.1, 0.05];
 const FINE_CELL_LIMIT: f64 = 20e6;
 
 /// Floods the ground for bodies of several sizes. It needs no navigator, and keeps what it has found
-/// for the next group. Every call must have the same setting.
+/// for the next group. Every call must have the same ground.
 #[derive(Default)]
 pub(super) struct Diagnosis {
     /// By the bits of a cell's side.
@@ -30,23 +30,22 @@ impl Diagnosis {
     /// its size, or if something other than its size and the raster is at fault.
     pub(super) fn cause(
         &mut self,
-        setting: &Setting,
+        ground: &RoutingGround,
         ends: &[&Place],
         radius: f32,
         from: Local,
     ) -> Option<String> {
-        let own = if setting.is_cellular { &setting.plan } else { setting.plan.refined() };
+        let own = if ground.is_cellular { &ground.plan } else { ground.plan.refined() };
         let finer = self.finer(own, radius);
         let finest = finer.as_ref().unwrap_or(own);
         let size = size_of_body(radius);
         if self.has_way(finest, ends, size, from) {
             let on_own =
-                if setting.is_cellular { size_of_body(own.cellular_radius()) } else { size };
+                if ground.is_cellular { size_of_body(own.cellular_radius()) } else { size };
             // Those who hop between cells also need the cells' centres to be in line.
-            let is_shut = setting.is_cellular
-                && setting.costs.iter().all(|cost| cost.1.is_finite())
+            let is_shut = ground.is_cellular && ground.costs.iter().all(|cost| cost.1.is_finite())
                 || !self.has_way(own, ends, on_own, from);
-            return finer.filter(|_| is_shut).map(|finer| too_coarse(setting, &finer));
+            return finer.filter(|_| is_shut).map(|finer| too_coarse(ground, &finer));
         }
         if !self.has_way(finest, ends, SMALLEST_SIZE, from) {
             return None;
@@ -88,9 +87,9 @@ impl Diagnosis {
     }
 }
 
-fn too_coarse(setting: &Setting, finer: &Plan) -> String {
-    let side = setting.plan.raster().cell_size();
-    let (owner, remedy) = if setting.is_cellular {
+fn too_coarse(ground: &RoutingGround, finer: &Plan) -> String {
+    let side = ground.plan.raster().cell_size();
+    let (owner, remedy) = if ground.is_cellular {
         ("movement", "widen that way, or use a movement that needs no cells".into())
     } else {
         ("plan", format!("set its cell_size to {} or less", finer.raster().cell_size()))

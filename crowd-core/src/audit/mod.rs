@@ -7,10 +7,10 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use self::cause::Diagnosis;
-use crate::closure::Shut;
 use crate::journey::Leg;
-use crate::parts::Setting;
-use crate::routes::Key;
+use crate::routing::RouteKey;
+use crate::routing::RoutingGround;
+use crate::systems::blockages::BlockageId;
 use crate::{Error, Goal, Local, Place, PlaceId, Problem, Route, Simulation, Subject, World};
 
 /// Checks for the start of a run. Nothing that they find stops it.
@@ -26,30 +26,34 @@ impl Simulation {
 
     /// The groups and sources whose people have no route to their goal, or to one of their stops.
     pub fn audit(&self) -> Vec<Problem> {
-        let (world, mut prospect) = (self.world(), Prospect::new(self));
+        let world = self.world();
+        let mut best_case = BestCase::new(self);
         let mut people: Vec<_> = world.people().collect();
         people.sort_unstable_by_key(|agent| agent.id());
-        let (mut problems, mut last_number) = (Vec::new(), 0);
+        let mut problems = Vec::new();
+        let mut last_number = 0;
         for (index, &size) in self.group_sizes.iter().enumerate() {
             let first = people.partition_point(|agent| agent.id().number() <= last_number);
             last_number += size as u64;
             let mut group =
                 people[first..].iter().take_while(|agent| agent.id().number() <= last_number);
             let error = group.find_map(|agent| {
-                let ((goal, legs), at) = (world.plans_of(agent.row()), agent.position());
-                prospect
+                let (goal, legs) = self.engine.systems.journeys.itinerary(*agent);
+                let at = agent.position();
+                best_case
                     .first_cut_off(&[goal], legs, agent.radius(), at, |route| route.leads_on(at))
             });
             problems.extend(error.map(|error| Problem { subject: Subject::Group(index), error }));
         }
-        for (index, spring) in self.engine.springs.iter().enumerate() {
-            let (kind, radius) = (&spring.kind, spring.kind.radius.most as f32);
-            let error = spring.ground.samples(world, radius).next().and_then(|from| {
+        for (index, source) in self.engine.systems.sources.list.iter().enumerate() {
+            let profile = &source.profile;
+            let radius = profile.radius.most as f32;
+            let error = source.area.samples(world, radius).next().and_then(|from| {
                 let is_served =
-                    |route: &dyn Route| spring.ground.has_any(world, |at| route.leads_on(at));
-                prospect.first_cut_off(
-                    &kind.goals,
-                    kind.legs.as_deref().unwrap_or_default(),
+                    |route: &dyn Route| source.area.has_any(world, |at| route.leads_on(at));
+                best_case.first_cut_off(
+                    &profile.goals,
+                    profile.legs.as_deref().unwrap_or_default(),
                     radius,
                     from,
                     is_served,
@@ -62,18 +66,19 @@ impl Simulation {
 
     /// The open exits that nobody has a route to. It builds a route for every exit.
     pub fn unreachable_exits(&self) -> Vec<Problem> {
-        let (world, prospect) = (self.world(), Prospect::new(self));
+        let world = self.world();
+        let best_case = BestCase::new(self);
         let mut starts: Vec<Local> = world.people().map(|agent| agent.position()).collect();
         let mut radius = world.agents().radii().iter().copied().fold(f32::MAX, f32::min);
-        for spring in &self.engine.springs {
-            radius = radius.min(spring.kind.radius.least as f32);
-            starts.extend(spring.ground.samples(world, spring.kind.radius.most as f32));
+        for source in &self.engine.systems.sources.list {
+            radius = radius.min(source.profile.radius.least as f32);
+            starts.extend(source.area.samples(world, source.profile.radius.most as f32));
         }
         let exits = world.places().par_iter().filter(|place| {
-            place.is_exit() && prospect.is_open[place.id.index()] && !starts.is_empty()
+            place.is_exit() && best_case.is_open[place.id.index()] && !starts.is_empty()
         });
         let unreachable = exits.filter(|exit| {
-            let route = prospect.build(world.routes.key(Some(exit.id), radius));
+            let route = best_case.build(world.routes.true_key(Some(exit.id), radius));
             starts.iter().all(|&at| !route.leads_on(at))
         });
         let problem = |exit: &Place| Problem {
@@ -85,44 +90,45 @@ impl Simulation {
 }
 
 /// The routes with everything open that will ever be.
-struct Prospect<'a> {
+struct BestCase<'a> {
     world: &'a World,
-    /// `None` if that is how things are now.
-    setting: Option<Setting>,
+    /// The ground with all of that open, or `None` if that is how things are now.
+    ground: Option<RoutingGround>,
     is_open: Vec<bool>,
-    routes: Vec<(Key, Arc<dyn Route>)>,
+    routes: Vec<(RouteKey, Arc<dyn Route>)>,
     diagnosis: Diagnosis,
 }
 
-impl<'a> Prospect<'a> {
+impl<'a> BestCase<'a> {
     fn new(simulation: &'a Simulation) -> Self {
-        let (world, timetable) = (simulation.world(), &simulation.engine.timetable);
+        let world = simulation.world();
+        let blockages = &simulation.engine.systems.blockages;
         let will_be_open = |place: &Place| {
-            !place.is_exit() || place.is_open || timetable.will_open(Shut::Exit(place.id))
+            !place.is_exit() || place.is_open || blockages.will_open(BlockageId::Exit(place.id))
         };
         let differs =
-            world.closures.blocks_ground() || world.places().iter().any(|place| !place.is_open);
-        let setting = differs.then(|| Setting {
-            plan: world.closures.plan_with(|what, _| !timetable.will_open(what)),
-            ..world.routes.setting.clone()
+            world.routes.has_obstructions() || world.places().iter().any(|place| !place.is_open);
+        let ground = differs.then(|| RoutingGround {
+            plan: blockages.lasting_plan(world.routes.bare_plan()),
+            ..world.routes.ground.clone()
         });
         Self {
             world,
-            setting,
+            ground,
             is_open: world.places().iter().map(will_be_open).collect(),
             routes: Vec::new(),
             diagnosis: Diagnosis::default(),
         }
     }
 
-    fn build(&self, key: Key) -> Arc<dyn Route> {
+    fn build(&self, key: RouteKey) -> Arc<dyn Route> {
         let routes = &self.world.routes;
-        let kept = routes.kept(key).filter(|_| self.setting.is_none());
-        let setting = self.setting.as_ref().unwrap_or(&routes.setting);
-        kept.unwrap_or_else(|| routes.build_to(setting, self.ends(key.place), key.radius))
+        let kept = routes.built(key).filter(|_| self.ground.is_none());
+        let ground = self.ground.as_ref().unwrap_or(&routes.ground);
+        kept.unwrap_or_else(|| routes.build_on(ground, self.ends(key.place), key.radius))
     }
 
-    /// That place, or with none every exit that will be open.
+    /// The ends of a route: `place`, or with `None` every exit that will be open.
     fn ends(&self, place: Option<PlaceId>) -> impl Iterator<Item = &'a Place> {
         let is_end = move |own: &&Place| {
             place.map_or(own.is_exit() && self.is_open[own.id.index()], |id| id == own.id)
@@ -132,8 +138,8 @@ impl<'a> Prospect<'a> {
 
     fn cause(&mut self, place: Option<PlaceId>, radius: f32, from: Local) -> Option<String> {
         let ends: Vec<_> = self.ends(place).collect();
-        let setting = self.setting.as_ref().unwrap_or(&self.world.routes.setting);
-        self.diagnosis.cause(setting, &ends, radius, from)
+        let ground = self.ground.as_ref().unwrap_or(&self.world.routes.ground);
+        self.diagnosis.cause(ground, &ends, radius, from)
     }
 
     /// The error for the first of the stops and goals whose route fails `serves`.
@@ -152,7 +158,7 @@ impl<'a> Prospect<'a> {
                 Goal::NearestExit => None,
                 _ => return None,
             };
-            let key = self.world.routes.key(place, radius);
+            let key = self.world.routes.true_key(place, radius);
             let index = self.routes.iter().position(|known| known.0 == key).unwrap_or_else(|| {
                 self.routes.push((key, self.build(key)));
                 self.routes.len() - 1

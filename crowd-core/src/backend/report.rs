@@ -9,8 +9,8 @@ use crate::{Local, PlaceId, Segment, Status, Vec2};
 #[derive(Debug, Default)]
 pub struct Report {
     pub(crate) people: Vec<Present>,
-    /// With its step and ticket.
-    pub(crate) happenings: Vec<(u32, u32, Happening)>,
+    /// Each event with its step and its person's ticket.
+    pub(crate) events: Vec<(u32, u32, BackendEvent)>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -23,24 +23,24 @@ pub(crate) struct Present {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) enum Happening {
+pub(crate) enum BackendEvent {
     Entered(Local),
     Reached(PlaceId, Segment),
 }
 
 impl Report {
-    /// Somebody who is present now.
+    /// Reports somebody who is present now.
     pub fn present(&mut self, ticket: u32, at: Local, velocity: Vec2, memo: u32, status: Status) {
         self.people.push(Present { ticket, at, velocity, memo, status });
     }
 
-    /// A newcomer who has entered.
+    /// Reports a newcomer who has entered.
     pub fn entered(&mut self, step: u32, ticket: u32, at: Local) {
-        self.happenings.push((step, ticket, Happening::Entered(at)));
+        self.events.push((step, ticket, BackendEvent::Entered(at)));
     }
 
-    /// Somebody whose move along `path` has ended its route, at the place with this index.
+    /// Reports somebody whose move along `path` has ended its route, at the place with this index.
     pub fn reached(&mut self, step: u32, ticket: u32, place: u32, path: Segment) {
-        self.happenings.push((step, ticket, Happening::Reached(PlaceId(place), path)));
+        self.events.push((step, ticket, BackendEvent::Reached(PlaceId(place), path)));
     }
 }

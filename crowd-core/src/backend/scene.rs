@@ -3,10 +3,10 @@
 use std::fmt;
 
 use super::Incline;
-use crate::population::{Spring, TRIES};
-use crate::routes::RouteId;
+use crate::ids::RouteId;
+use crate::systems::sources::{SourceState, TRIES};
 use crate::target::Target;
-use crate::world::INSTANT;
+use crate::time::INSTANT;
 use crate::{
     Agent, Bounds, Goal, Local, Movement, Place, Region, Route, Segment, Status, Stream, Vec2,
     World,
@@ -24,15 +24,15 @@ pub struct Scene<'a> {
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Course {
-    /// Its route, for [`Scene::lead`].
+    /// The person's route, for [`Scene::lead`].
     pub route: Option<usize>,
-    /// The [direction](Agent::direction) that it walks in with no route.
+    /// The [direction](Agent::direction) that the person walks in with no route.
     pub direction: Option<Vec2>,
-    /// Whether, with no route, it leaves by any open exit that the largest body would reach.
+    /// Whether, with no route, the person leaves by any open exit that the largest body would reach.
     pub takes_any_exit: bool,
-    /// For how many steps it is still delayed.
+    /// For how many steps the person is still delayed.
     pub delay: u32,
-    /// Its status after that, if it has a way.
+    /// The person's status after that, if it has a way.
     pub awake: Status,
 }
 
@@ -41,11 +41,11 @@ pub struct Course {
 pub struct Lead<'a> {
     /// The route.
     pub route: &'a dyn Route,
-    /// No other route of the simulation has this number, and it changes when the route is repaired.
+    /// The route's revision. No other route of the simulation has this number, and it changes when the route is repaired.
     pub revision: u64,
     /// The radius with which people [reach](Scene::reaches) its ends, in metres.
     pub radius: f32,
-    /// The places where it ends. Somebody who reaches several has reached the first.
+    /// The places where the route ends. Somebody who reaches several has reached the first.
     pub ends: Vec<&'a Place>,
 }
 
@@ -55,7 +55,7 @@ pub struct Lead<'a> {
 /// People enter before the move on cells, and after it elsewhere.
 pub struct Stock<'a> {
     pub(crate) world: &'a World,
-    pub(crate) spring: &'a Spring,
+    pub(crate) source: &'a SourceState,
     pub(crate) newcomers: Vec<Newcomer>,
 }
 
@@ -63,22 +63,22 @@ pub struct Stock<'a> {
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Newcomer {
-    /// The first step in which it may enter.
+    /// The first step in which the person may enter.
     pub due: u32,
-    /// Its body's radius, in metres.
+    /// The person's body's radius, in metres.
     pub radius: f32,
-    /// Its own speed, in m/s.
+    /// The person's own speed, in m/s.
     pub speed: f32,
-    /// Its delay counts from the first step in which it could move.
+    /// The person's delay counts from the first step in which it could move.
     pub course: Course,
-    /// Whether it enters only where its route leads on.
+    /// Whether the person enters only where its route leads on.
     pub needs_way: bool,
-    /// Whether the backend must halt after the step in which it enters.
+    /// Whether the backend must halt after the step in which the person enters.
     pub halts: bool,
 }
 
 impl Course {
-    /// For somebody with no detour, who is delayed for `seconds` in steps of `dt`.
+    /// Makes the course of somebody with no detour, who is delayed for `seconds` in steps of `dt`.
     pub(crate) fn new(goal: Goal, route: RouteId, seconds: f64, dt: f64) -> Self {
         Self {
             route: route.index(),
@@ -117,7 +117,8 @@ impl<'a> Scene<'a> {
 
     /// The course of somebody who is present.
     pub fn course(&self, agent: Agent<'_>) -> Course {
-        let (agents, row) = (&agent.world().agents, agent.row());
+        let agents = &agent.world().agents;
+        let row = agent.row();
         let seconds = agents.record(row).wakes_at - self.world.time();
         let goal = match agent.detour().filter(|_| agent.goal() != Goal::Manual) {
             Some(Vec2::ZERO) => Goal::Stand,
@@ -160,10 +161,11 @@ impl<'a> Scene<'a> {
         self.world.relief.inclines()
     }
 
-    /// If there is a [height map](crate::SimulationBuilder::heights), the gradient of the ground that is no
-    /// stair or ramp.
+    /// The gradient of the ground that is no stair or ramp, if there is a
+    /// [height map](crate::SimulationBuilder::heights).
     pub fn gradients(&self) -> Option<impl Fn(Local) -> Vec2 + Sync + use<'a>> {
-        let (relief, plan) = (&self.world.relief, self.world.plan());
+        let relief = &self.world.relief;
+        let plan = self.world.plan();
         relief.has_hills().then_some(move |at| relief.ground_at(plan, at).1)
     }
 }
@@ -175,43 +177,43 @@ impl Stock<'_> {
     /// How many positions are drawn for a newcomer in each step. It takes the first with room.
     pub const TRIES: usize = TRIES;
 
-    /// In the order in which they enter.
+    /// The source's next people, in the order in which they enter.
     pub fn newcomers(&self) -> &[Newcomer] {
         &self.newcomers
     }
 
     /// How many of the source's people have entered before these.
     pub fn entered(&self) -> u64 {
-        self.spring.entered
+        self.source.entered
     }
 
     /// The stream of positions, which takes as keys how many have entered and the step's
     /// [number](super::Step::number). Each try draws a [patch](Self::patches), an x and a y.
     pub fn stream(&self) -> Stream {
-        self.spring.positions(self.world)
+        self.source.positions(self.world)
     }
 
     /// The boxes that positions are drawn from, each with the sum of the areas up to its own.
     pub fn patches(&self) -> impl ExactSizeIterator<Item = (Bounds, f64)> {
-        self.spring.ground.weighted_patches()
+        self.source.area.weighted_patches()
     }
 
     /// The area that centres must be in.
     pub fn region(&self) -> &Region {
-        &self.spring.region
+        &self.source.region
     }
 
-    /// `None` if the source [allows](Self::allows) everywhere. Otherwise a number that changes
-    /// whenever that may have.
+    /// A number that changes whenever what the source [allows](Self::allows) may have, or `None` if
+    /// it allows everywhere.
     pub fn revision(&self) -> Option<u64> {
         let routes = &self.world.routes;
-        (routes.bars_ground || self.world.is_cellular()).then_some(routes.setting_revision)
+        (routes.bars_ground || self.world.is_cellular()).then_some(routes.ground_revision)
     }
 
-    /// False where costs bar the ground. On cells, also where the area or the walls do.
+    /// Whether a newcomer may be put at `at`. Costs may bar that, and on cells so may the area and walls.
     pub fn allows(&self, at: Local) -> bool {
-        !self.world.is_barred(at)
-            && (!self.world.is_cellular() || self.spring.ground.fits(self.world, at, 0.0))
+        !self.world.routes.is_barred(at)
+            && (!self.world.is_cellular() || self.source.area.fits(self.world, at, 0.0))
     }
 }
 

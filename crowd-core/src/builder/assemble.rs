@@ -1,18 +1,20 @@
 //! Checks a builder's contents, and makes the simulation.
 
-use super::{Contents, PlaceSpec, SimulationBuilder};
-use crate::closure::{Shut, Timetable};
-use crate::engine::{Offload, check_memory};
-use crate::population::{Populated, Spring, populate};
+use super::{Contents, Parts, PlaceSpec, SimulationBuilder};
+use crate::engine::{BackendDriver, check_memory};
+use crate::population::populate;
 use crate::relief::Relief;
-use crate::{
-    Engine, Error, Event, Group, Notice, Plan, Problem, Result, Simulation, Subject, World,
-};
+use crate::systems::Systems;
+use crate::systems::blockages::BlockageId;
+use crate::world::Router;
+use crate::{Engine, Error, Group, Notice, Plan, Problem, Result, Simulation, Subject, World};
 
+/// Everything that has been found wrong so far.
 #[derive(Default)]
 struct Problems(Vec<Problem>);
 
 impl Problems {
+    /// Keeps the error, if there is one, and otherwise returns the value.
     fn note<T>(&mut self, subject: Subject, result: Result<T>) -> Option<T> {
         result.map_err(|error| self.0.push(Problem { subject, error })).ok()
     }
@@ -24,52 +26,36 @@ impl SimulationBuilder {
     /// # Errors
     /// [`Error::Setup`], with every problem that was found.
     pub fn build(self) -> Result<Simulation> {
-        let (mut parts, mut contents) = (self.parts, self.contents);
+        let Self { plan, mut parts, seed, mut contents } = self;
         let mut problems = Problems::default();
-        let cell_size = parts.movement.cell_size(&self.plan);
-        let resampled = cell_size.map_or(Ok(self.plan.clone()), |size| self.plan.resampled(size));
-        let Some(plan) = problems.note(Subject::Model, resampled) else {
+        let cell_size = parts.movement.cell_size(&plan);
+        let plan = cell_size.map_or(Ok(plan.clone()), |size| plan.resampled(size));
+        let Some(plan) = problems.note(Subject::Model, plan) else {
             return Err(Error::Setup(problems.0));
         };
         if let Some(backend) = &mut parts.backend {
             parts.navigator = backend.navigator(parts.navigator);
         }
-        let navigator_works =
-            problems.note(Subject::Model, parts.navigator.prepare(&plan)).is_some();
-        let prepared = match &mut parts.backend {
-            Some(backend) => backend.prepare(&plan, &mut *parts.movement),
-            None => parts.movement.prepare(&plan),
-        };
-        let prepared = prepared.and_then(|()| parts.clock.prepare(&plan, &*parts.movement));
-        problems.note(Subject::Model, prepared);
-        if parts.backend.is_some() && parts.clock.interval().is_none() {
-            problems.note::<()>(Subject::Model, Err(Error::ClockNeedsCpu));
-        }
-        if !navigator_works {
+        let can_route = problems.note(Subject::Model, parts.navigator.prepare(&plan)).is_some();
+        prepare_stepping(&mut parts, &plan, &mut problems);
+        if !can_route {
             return Err(Error::Setup(problems.0));
         }
 
         let relief = contents.relief(&plan, &mut problems);
-        let mut world = World::new(plan, relief, parts.navigator, self.seed, cell_size.is_some());
-        world.closures.second_choice = contents.second_choice;
-        let closed = contents.add_places(&mut world, &mut problems);
-        for (index, decider) in parts.deciders.iter_mut().enumerate() {
-            problems.note(Subject::Behaviour(index), decider.prepare(&mut world));
-        }
-        for index in 0..parts.deciders.len() {
-            problems.note(Subject::Behaviour(index), check_memory(&parts.deciders, index));
-        }
-        let mut timetable = Timetable::default();
-        for (index, (at, change)) in contents.changes.iter().enumerate() {
-            problems.note(Subject::Change(index), timetable.add(&mut world, *at, change));
-        }
+        let world = World::new(plan, relief, parts.navigator, seed, cell_size.is_some());
+        let systems = Systems::new(parts.exit_choice);
+        let mut engine = Engine::new(world, systems, parts.movement, parts.behaviours);
+        let closed = contents.add_places(&mut engine, &mut problems);
+        prepare_deciding(&mut engine, &mut problems);
+        contents.schedule_changes(&mut engine, &mut problems);
         // People are placed as if all were open that will be, so that a locked room is not left empty.
-        let (for_now, for_good): (Vec<_>, Vec<_>) =
-            closed.into_iter().partition(|&what| timetable.will_open(what));
-        shut_all(&mut world, for_good);
-        let Populated { problems: more, remarks } = populate(&mut world, &contents.groups);
-        problems.0.extend(more);
-        let springs = contents.springs(&world, &mut problems);
+        let (closed_for_now, closed_for_good): (Vec<_>, Vec<_>) =
+            closed.into_iter().partition(|&id| engine.systems.blockages.will_open(id));
+        close_all(&mut engine, &closed_for_good);
+        let population = populate(Router::new(&mut engine.world), &contents.groups);
+        problems.0.extend(population.problems);
+        contents.add_sources(&mut engine, &mut problems);
 
         // A place that was refused is reported once, and not again by all who name it.
         let is_listed = |name: &str| contents.places.iter().any(|place| place.name == name);
@@ -79,42 +65,62 @@ impl SimulationBuilder {
         if !problems.0.is_empty() {
             return Err(Error::Setup(problems.0));
         }
-        let events = shut_all(&mut world, for_now);
-        let mut engine = Engine::new(world, parts.movement, parts.deciders, springs, timetable);
-        engine.caused = events;
+
+        engine.world.agents.reserve(population.people.len());
+        population.people.into_iter().for_each(|(at, person)| _ = engine.spawn(at, person));
+        close_all(&mut engine, &closed_for_now);
         engine.start();
-        if engine.take_replan() {
-            match &mut parts.backend {
-                Some(backend) => backend.replan(engine.world.plan(), &mut *engine.movement),
-                None => engine.movement.replan(engine.world.plan()),
-            }
-        }
-        let offload = parts.backend.zip(parts.clock.interval()).map(|(backend, interval)| {
-            problems.note(Subject::Model, Offload::new(&mut engine, backend, interval, true))
+        engine.replan_parts(parts.backend.as_deref_mut());
+        let driver = parts.backend.zip(parts.clock.interval()).map(|(backend, interval)| {
+            let driver = BackendDriver::new(&mut engine, backend, interval, true);
+            driver.map_err(|error| Error::Setup(vec![Problem { subject: Subject::Model, error }]))
         });
         Ok(Simulation {
+            driver: driver.transpose()?,
             engine,
             clock: parts.clock,
-            offload: offload.map(|made| made.ok_or(Error::Setup(problems.0))).transpose()?,
             saved_data: parts.saved_data,
             group_sizes: contents.groups.iter().map(Group::count).collect(),
-            remarks,
+            remarks: population.remarks,
         })
     }
 }
 
-/// Returns what that does to people.
-fn shut_all(world: &mut World, closed: Vec<Shut>) -> Vec<Event> {
-    let mut events = Vec::new();
-    for &what in &closed {
-        if let Shut::Exit(id) | Shut::Door(id) = what {
-            world.shut(what, &world.places[id.index()].region().clone(), Notice::AtOnce);
+/// Prepares the movement, the backend and the clock, which need only the plan.
+fn prepare_stepping(parts: &mut Parts, plan: &Plan, problems: &mut Problems) {
+    let prepared = match &mut parts.backend {
+        Some(backend) => backend.prepare(plan, &mut *parts.movement),
+        None => parts.movement.prepare(plan),
+    };
+    let prepared = prepared.and_then(|()| parts.clock.prepare(plan, &*parts.movement));
+    problems.note(Subject::Model, prepared);
+    if parts.backend.is_some() && parts.clock.interval().is_none() {
+        problems.note::<()>(Subject::Model, Err(Error::ClockNeedsCpu));
+    }
+}
+
+/// Prepares the exit choice and the behaviours, which need the places.
+fn prepare_deciding(engine: &mut Engine, problems: &mut Problems) {
+    problems.note(Subject::Model, engine.systems.exits.prepare(&engine.world));
+    for (index, behaviour) in engine.behaviours.iter_mut().enumerate() {
+        problems.note(Subject::Behaviour(index), behaviour.prepare(&mut engine.world));
+    }
+    for index in 0..engine.behaviours.len() {
+        problems.note(Subject::Behaviour(index), check_memory(&engine.behaviours, index));
+    }
+}
+
+/// Closes some exits and doors at once, with one rebuilding of the walls.
+fn close_all(engine: &mut Engine, closed: &[BlockageId]) {
+    for &id in closed {
+        if let Some(place) = id.place() {
+            let region = engine.world.places()[place.index()].region();
+            engine.systems.blockages.block(id, region, Notice::AtOnce);
         }
     }
     if !closed.is_empty() {
-        world.settle_closures(&mut events);
+        engine.apply_blockages();
     }
-    events
 }
 
 impl Contents {
@@ -132,28 +138,30 @@ impl Contents {
         relief
     }
 
-    /// Adds them all as open, and returns those that are to be closed.
-    fn add_places(&self, world: &mut World, problems: &mut Problems) -> Vec<Shut> {
+    /// Adds every place as open, and returns those that are to be closed.
+    fn add_places(&self, engine: &mut Engine, problems: &mut Problems) -> Vec<BlockageId> {
         let add = |(index, PlaceSpec { name, stop, role, is_open }): (usize, &PlaceSpec)| {
-            let id = problems
-                .note(Subject::Place(index, name.clone()), world.add_place(name, stop, *role))?;
-            world.closable(id).ok().filter(|_| !is_open)
+            let added = engine.add_place(name, stop, *role);
+            let id = problems.note(Subject::Place(index, name.clone()), added)?;
+            BlockageId::of(&engine.world.places()[id.index()]).ok().filter(|_| !is_open)
         };
         self.places.iter().enumerate().filter_map(add).collect()
     }
 
-    fn springs(&self, world: &World, problems: &mut Problems) -> Vec<Spring> {
-        let mut springs = Vec::new();
+    fn schedule_changes(&self, engine: &mut Engine, problems: &mut Problems) {
+        for (index, (at, change)) in self.changes.iter().enumerate() {
+            let scheduled = engine.systems.blockages.schedule(&engine.world, *at, change);
+            problems.note(Subject::Change(index), scheduled);
+        }
+    }
+
+    fn add_sources(&self, engine: &mut Engine, problems: &mut Problems) {
         for (index, source) in self.sources.iter().enumerate() {
-            match source.admit(world, index) {
-                Ok(spring) => springs.push(spring),
-                Err(errors) => problems.0.extend(
-                    errors
-                        .into_iter()
-                        .map(|error| Problem { subject: Subject::Source(index), error }),
-                ),
+            let problem = |error| Problem { subject: Subject::Source(index), error };
+            match source.validate(&engine.world, index) {
+                Ok(source) => engine.systems.sources.list.push(source),
+                Err(errors) => problems.0.extend(errors.into_iter().map(problem)),
             }
         }
-        springs
     }
 }

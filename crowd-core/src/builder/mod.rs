@@ -7,11 +7,11 @@ use std::fmt;
 
 pub(crate) use parts::Parts;
 
-use crate::engine::decider;
+use crate::engine::boxed_behaviour;
 use crate::place::Role;
 use crate::{
-    Backend, Behaviour, Change, Clock, Grid, Group, Movement, Navigator, Plan, Polygon, SavedData,
-    SecondChoice, Simulation, Slope, Source, Stop,
+    Backend, Behaviour, Change, Clock, ExitChoice, Grid, Group, Movement, Navigator, Plan, Polygon,
+    SavedData, SecondChoice, Simulation, Slope, Source, StockExitChoice, Stop,
 };
 
 /// Collects a simulation's parts and people. [`build`](Self::build) checks them all.
@@ -30,7 +30,6 @@ struct Contents {
     groups: Vec<Group>,
     sources: Vec<Source>,
     changes: Vec<(f64, Change)>,
-    second_choice: SecondChoice,
     slopes: Vec<Slope>,
     storeys: Vec<(Polygon, f64)>,
     heights: Option<Grid<f32>>,
@@ -61,7 +60,7 @@ impl Simulation {
 
 /// The parts.
 impl SimulationBuilder {
-    /// The seed of every random stream. Default: 0.
+    /// Sets the seed of every random stream. Default: 0.
     pub fn seed(self, seed: u64) -> Self {
         Self { seed, ..self }
     }
@@ -78,9 +77,15 @@ impl SimulationBuilder {
         self
     }
 
-    /// The clock. Default: a [`FixedClock`](crate::FixedClock) with the step that suits the movement.
+    /// Sets the clock. Default: a [`FixedClock`](crate::FixedClock) with the step that suits the movement.
     pub fn clock(mut self, clock: impl Clock) -> Self {
         self.parts.clock = Box::new(clock);
+        self
+    }
+
+    /// Sets the rule by which people choose an exit. Default: [`StockExitChoice`].
+    pub fn exit_choice(mut self, rule: impl ExitChoice) -> Self {
+        self.parts.exit_choice = Box::new(rule);
         self
     }
 
@@ -92,7 +97,7 @@ impl SimulationBuilder {
 
     /// Adds a behaviour, which runs after those added before it.
     pub fn behaviour(mut self, behaviour: impl Behaviour) -> Self {
-        self.parts.deciders.push(decider(behaviour));
+        self.parts.behaviours.push(boxed_behaviour(behaviour));
         self
     }
 
@@ -154,10 +159,11 @@ impl SimulationBuilder {
         self
     }
 
-    /// Which exit people try when they find their own closed. Default: any other.
-    pub fn second_choice(mut self, choice: SecondChoice) -> Self {
-        self.contents.second_choice = choice;
-        self
+    /// Sets which exit people try when they find their own closed. Default: any other.
+    ///
+    /// This is short for giving [`StockExitChoice::new`] to [`exit_choice`](Self::exit_choice).
+    pub fn second_choice(self, choice: SecondChoice) -> Self {
+        self.exit_choice(StockExitChoice::new(choice))
     }
 }
 
@@ -177,7 +183,7 @@ impl SimulationBuilder {
         self
     }
 
-    /// A height map in metres, of any extent and cell size. On a gradient g, people keep the share
+    /// Sets a height map in metres, of any extent and cell size. On a gradient g, people keep the share
     /// exp(−3.5 (|g + 0.05| − 0.05)) of their speed, up to 1: Tobler's hiking function.
     pub fn heights(mut self, heights: Grid<f32>) -> Self {
         self.contents.heights = Some(heights);

@@ -1,14 +1,17 @@
 //! The parts that a simulation is built or restored with.
 
-use crate::engine::Decider;
-use crate::{Backend, Clock, FixedClock, Movement, Navigator, SavedData};
+use crate::engine::DynBehaviour;
+use crate::{
+    Backend, Clock, ExitChoice, FixedClock, Movement, Navigator, SavedData, StockExitChoice,
+};
 
 pub(crate) struct Parts {
     pub(crate) navigator: Box<dyn Navigator>,
     pub(crate) movement: Box<dyn Movement>,
     pub(crate) clock: Box<dyn Clock>,
+    pub(crate) exit_choice: Box<dyn ExitChoice>,
     pub(crate) backend: Option<Box<dyn Backend>>,
-    pub(crate) deciders: Vec<Box<dyn Decider>>,
+    pub(crate) behaviours: Vec<Box<dyn DynBehaviour>>,
     pub(crate) saved_data: Vec<SavedData>,
 }
 
@@ -18,8 +21,9 @@ impl Parts {
             navigator: Box::new(navigator),
             movement: Box::new(movement),
             clock: Box::new(FixedClock::default()),
+            exit_choice: Box::new(StockExitChoice::default()),
             backend: None,
-            deciders: Vec::new(),
+            behaviours: Vec::new(),
             saved_data: Vec::new(),
         }
     }

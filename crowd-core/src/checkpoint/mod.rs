@@ -1,21 +1,20 @@
 //! Saves a simulation, and restores it.
 
-mod data;
-mod saved;
-mod whole;
+mod engine;
+mod migrate;
+mod restore;
+mod save;
 
 use std::collections::BTreeMap;
 
-pub use data::SavedData;
-pub use saved::Saved;
-pub(crate) use saved::{decode, encode, ensure};
+pub use restore::Restorer;
 use serde::{Deserialize, Serialize};
-pub use whole::Restorer;
 
-use crate::{Error, Result};
+use crate::saved::{decode, encode, ensure};
+use crate::{Error, Result, Saved};
 
 const MAGIC: &[u8; 8] = b"crowdckp";
-/// The magic, the version, the length of the contents and their CRC-32.
+/// The header's length in bytes: the magic, the format, the length of the contents and their CRC-32.
 const HEADER: usize = 8 + 4 + 8 + 4;
 
 /// All of a simulation between two steps, but for its observers and the code of its parts.
@@ -32,45 +31,58 @@ const HEADER: usize = 8 + 4 + 8 + 4;
 /// # }
 /// ```
 #[derive(Clone, Debug)]
-pub struct Checkpoint(Shares);
+pub struct Checkpoint(Sections);
 
+/// The stored form of a checkpoint, with a section for the engine and for each part. It is frozen.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-struct Shares {
+struct Sections {
     engine: Saved,
     navigator: Saved,
     movement: Saved,
     clock: Saved,
+    /// Release 0.1.0 wrote none, and the migration makes it.
+    #[serde(default = "missing_section")]
+    exit_choice: Saved,
     behaviours: Vec<Saved>,
     /// The attached columns.
     data: Vec<Saved>,
     notes: BTreeMap<String, Saved>,
 }
 
+fn missing_section() -> Saved {
+    Saved::stateless("nothing")
+}
+
 impl Checkpoint {
     /// The format that this version writes. It also reads every earlier one.
     pub const FORMAT: u32 = 1;
 
-    /// The navigator's share. Its [kind](Saved::kind) tells a host which part to give.
+    /// The navigator's state. Its [kind](Saved::kind) tells a host which part to give.
     pub fn navigator(&self) -> &Saved {
         &self.0.navigator
     }
 
-    /// The movement's share.
+    /// The movement's state.
     pub fn movement(&self) -> &Saved {
         &self.0.movement
     }
 
-    /// The clock's share.
+    /// The clock's state.
     pub fn clock(&self) -> &Saved {
         &self.0.clock
     }
 
-    /// Each behaviour's share.
+    /// The exit choice's state.
+    pub fn exit_choice(&self) -> &Saved {
+        &self.0.exit_choice
+    }
+
+    /// Each behaviour's state.
     pub fn behaviours(&self) -> &[Saved] {
         &self.0.behaviours
     }
 
-    /// Keeps something of the host's with it, such as an observer's state. It replaces a note of the
+    /// Keeps something of the host's with the checkpoint, such as an observer's state. It replaces a note of the
     /// same kind.
     pub fn add_note(&mut self, note: Saved) {
         self.0.notes.insert(note.kind().to_owned(), note);
@@ -81,18 +93,19 @@ impl Checkpoint {
         self.0.notes.get(kind)
     }
 
-    /// Its stored form: a header with the format, the length and a checksum, and then CBOR.
+    /// Encodes the checkpoint as a header with the format, the length and a checksum, and then CBOR.
     ///
     /// # Errors
     /// None that is known: all that it holds has been encoded once.
     pub fn to_bytes(&self) -> Result<Vec<u8>> {
         let contents = encode(&self.0)?;
-        let (length, sum) = (contents.len() as u64, crc32fast::hash(&contents));
+        let length = contents.len() as u64;
+        let sum = crc32fast::hash(&contents);
         let header = [&Self::FORMAT.to_le_bytes()[..], &length.to_le_bytes(), &sum.to_le_bytes()];
         Ok([MAGIC, &header.concat()[..], &contents].concat())
     }
 
-    /// Reads its stored form.
+    /// Decodes a checkpoint, and brings one of an earlier release up to date.
     ///
     /// # Errors
     /// If that is no checkpoint, is cut short or damaged, or is of a later format.
@@ -106,7 +119,9 @@ impl Checkpoint {
         let number = |from: usize, to: usize| {
             header[from..to].iter().rev().fold(0, |number, &byte| number << 8 | u64::from(byte))
         };
-        let (format, length, found) = (number(8, 12), number(12, 20), contents.len() as u64);
+        let format = number(8, 12);
+        let length = number(12, 20);
+        let found = contents.len() as u64;
         if format > Self::FORMAT.into() {
             return Err(Error::checkpoint(format!(
                 "has format {format}, but this version reads up to format {}; use a newer one",
@@ -120,6 +135,8 @@ impl Checkpoint {
         }
         ensure(format > 0 && found == length, "length or format")?;
         ensure(number(20, HEADER) == crc32fast::hash(contents).into(), "checksum")?;
-        decode(contents).map(Self)
+        let mut sections = decode(contents)?;
+        migrate::migrate(&mut sections)?;
+        Ok(Self(sections))
     }
 }

@@ -1,85 +1,86 @@
-//! One step of the whole crowd.
+//! Steps the whole crowd: runs the systems and the parts, and carries out what they ask for.
 
-mod decide;
+mod arrival;
+mod behaviours;
+mod clock;
+mod cursor;
+mod driver;
 mod ending;
-mod offload;
-mod resume;
+mod people;
+mod phases;
+mod places;
+mod stored;
 mod stride;
 mod walk;
 
 use std::fmt;
 
-pub(crate) use decide::{Decider, check_memory, decider};
-pub(crate) use offload::Offload;
-pub(crate) use resume::Resumption;
-pub(crate) use walk::VELOCITY_LIMIT;
+pub(crate) use behaviours::{DynBehaviour, boxed_behaviour, check_memory};
+pub use clock::{Clock, FixedClock};
+pub(crate) use driver::BackendDriver;
+use phases::StepStart;
+pub(crate) use stored::{StoredEvent, StoredProgress};
 
 use crate::agents::{BATCH, Columns, TASK_BATCHES};
-use crate::closure::Timetable;
-use crate::population::{Body, Spring};
-use crate::world::{Giver, is_review_tick};
+use crate::systems::journeys::Journeys;
+use crate::systems::{Control, Systems};
+use crate::world::is_review_tick;
 use crate::{
-    AgentData, AgentId, Backend, Commands, Due, Event, EventKind, Local, Movement, Observer,
-    PlaceId, Result, Segment, Status, World, check_range,
+    Agent, AgentData, Commands, Due, Event, EventKind, Movement, Observer, Result, World,
+    check_range,
 };
 
-/// A simulation without its [`Clock`](crate::Clock), which drives it.
+/// A simulation without its [`Clock`], which drives it.
 pub struct Engine {
     pub(crate) world: World,
-    pub(crate) springs: Vec<Spring>,
-    pub(crate) timetable: Timetable,
+    pub(crate) systems: Systems,
+    pub(crate) movement: Box<dyn Movement>,
+    pub(crate) behaviours: Vec<Box<dyn DynBehaviour>>,
     pub(crate) observers: Vec<Box<dyn Observer>>,
     pub(crate) events: Vec<Event>,
     /// Whether `events` are those of time 0, which the first step keeps.
     has_start_events: bool,
-    /// What the host has caused since the last step. The next one reports it.
-    pub(crate) caused: Vec<Event>,
-    pub(crate) movement: Box<dyn Movement>,
-    /// How many changes of the walls the parts have been told of.
-    rebuilds: u64,
+    /// What the host or a blockage has caused, until the next step reports it.
+    pub(crate) unreported: Vec<Event>,
+    /// The revision of the walls that the parts have been told of.
+    replanned_revision: u64,
     commands: Commands,
-    pub(crate) deciders: Vec<Box<dyn Decider>>,
     /// The columns that a step writes while it reads the world's.
     next: Columns,
     /// For each batch, whether somebody in it reaches its goal.
     arrivals: Vec<bool>,
-    entering: Vec<(Local, Body)>,
     scratch: stride::Scratch,
 }
 
 impl Engine {
     pub(crate) fn new(
         world: World,
+        systems: Systems,
         movement: Box<dyn Movement>,
-        deciders: Vec<Box<dyn Decider>>,
-        springs: Vec<Spring>,
-        timetable: Timetable,
+        behaviours: Vec<Box<dyn DynBehaviour>>,
     ) -> Self {
         Self {
             world,
-            springs,
-            timetable,
-            rebuilds: 0,
+            systems,
+            movement,
+            behaviours,
             observers: Vec::new(),
             events: Vec::with_capacity(BATCH),
             has_start_events: false,
-            caused: Vec::new(),
-            movement,
+            unreported: Vec::new(),
+            replanned_revision: 0,
             commands: Commands::default(),
-            deciders,
             next: Columns::default(),
             arrivals: Vec::new(),
-            entering: Vec::new(),
             scratch: stride::Scratch::default(),
         }
     }
 
-    /// Does what is due at time 0.
+    /// Makes the changes and lets in the people that are due at time 0.
     pub(crate) fn start(&mut self) {
-        self.make_changes();
-        self.admit_entrants(0.0, 0.0);
-        self.enter();
-        self.settle();
+        self.make_timed_changes();
+        self.release_sources(0.0, 0.0);
+        self.end_step();
         self.has_start_events = true;
     }
 
@@ -96,7 +97,7 @@ impl Engine {
         &self.world
     }
 
-    /// How people step.
+    /// The model of how people step.
     pub fn movement(&self) -> &dyn Movement {
         &*self.movement
     }
@@ -110,7 +111,7 @@ impl Engine {
     /// Unless `time` is from a microsecond to an hour after the present.
     pub fn advance_to(&mut self, time: f64) -> Result<()> {
         let start = self.world.time;
-        let span = self.admit_step(time)?;
+        let span = self.validate_step(time)?;
         self.world.set_striding(false);
         self.review_extremes(start, span);
         let parts = self.parts_in(span, self.world.fastest);
@@ -122,7 +123,7 @@ impl Engine {
         Ok(())
     }
 
-    /// As [`advance_to`](Self::advance_to), but always in one step, in which only some decide.
+    /// Moves everybody on to `time` in one step, in which only some people decide.
     ///
     /// Those are newcomers, people whose goal, route, status or speed has changed or whom the host
     /// has moved, and those who fell due at the end of the last step. At the first call, all are new.
@@ -139,17 +140,17 @@ impl Engine {
         time: f64,
         schedule: impl FnOnce(&World, &mut [T], &mut Due) + Send,
     ) -> Result<()> {
-        let span = self.admit_step(time)?;
+        let span = self.validate_step(time)?;
         let dt = span as f32;
         self.world.set_striding(true);
         self.review_extremes(self.world.time, span);
         // Somebody who is picked out of the columns costs about as much as four in a batch.
-        let work = 4 * self.world.strides.roused.len();
+        let work = 4 * self.world.strides.woken.len();
         self.step(time, dt, work, |engine| engine.stride(time, dt, schedule));
         Ok(())
     }
 
-    /// Into how many steps the movement needs `span` seconds to be split.
+    /// The number of steps into which the movement needs `span` seconds to be split.
     fn parts_in(&self, span: f64, fastest: f32) -> u64 {
         ((span / self.movement.longest_dt(fastest).max(1e-6) - 1e-6).ceil() as u64).max(1)
     }
@@ -159,179 +160,58 @@ impl Engine {
     fn review_extremes(&mut self, start: f64, span: f64) -> bool {
         let has_shrunk = is_review_tick(start, span) && self.world.review_extremes();
         if has_shrunk {
-            self.settle();
+            self.sort_spatially();
         }
         has_shrunk
     }
 
-    fn admit_step(&self, time: f64) -> Result<f64> {
+    fn validate_step(&self, time: f64) -> Result<f64> {
         check_range("the step", time - self.world.time, 1e-6..=3600.0, "s")
     }
 
-    /// One whole step for about `people`, in which `walk` goes from the decisions to the arrivals.
-    fn step(&mut self, end: f64, dt: f32, people: usize, walk: impl FnOnce(&mut Self) + Send) {
-        let seen = self.events.len();
-        let phases = |engine: &mut Self| {
-            engine.open_step(end, dt, None);
-            walk(engine);
-            engine.enter();
-            engine.settle();
+    /// Makes one whole step, with work for about this many `people`. `make_move` goes from the
+    /// movement's decisions to the arrivals.
+    fn step(&mut self, end: f64, dt: f32, people: usize, make_move: impl FnOnce(&mut Self) + Send) {
+        let first_new = self.events.len();
+        let whole_step = |engine: &mut Self| {
+            engine.begin_step(StepStart { end, dt, backend: None });
+            make_move(engine);
+            engine.end_step();
         };
         if people < 2 * BATCH * TASK_BATCHES {
-            phases(self);
+            whole_step(self);
         } else {
             // Enter the pool once a step, since waking it costs more than a small phase does.
-            rayon::scope(|_| phases(self));
+            rayon::scope(|_| whole_step(self));
         }
-        self.show_observers(seen);
+        self.notify_observers(first_new);
     }
 
-    /// They have `seen` this many of the events.
-    fn show_observers(&mut self, seen: usize) {
+    /// Calls each observer with the events from `first_new` on.
+    fn notify_observers(&mut self, first_new: usize) {
         for observer in &mut self.observers {
-            observer.observe(&self.world, &self.events[seen..]);
+            observer.observe(&self.world, &self.events[first_new..]);
         }
     }
 
-    /// All that comes before the movement.
-    fn open_step(&mut self, end: f64, dt: f32, backend: Option<&mut dyn Backend>) {
-        self.make_changes();
-        if self.take_replan() {
-            match backend {
-                Some(backend) => backend.replan(self.world.plan(), &mut *self.movement),
-                None => self.movement.replan(self.world.plan()),
-            }
-        }
-        self.settle();
-        self.world.wake_due();
-        self.world.tend_stops(&mut self.events);
-        self.world.spread_news(&mut self.events);
-        if self.world.is_cellular() {
-            // Nobody can tell which cells will be free after the step, so entrants take theirs now.
-            self.admit_entrants(self.world.time, 0.0);
-            self.enter();
-            self.settle();
-        } else {
-            self.admit_entrants(end, dt);
-        }
-        for (index, decider) in (0..).zip(&mut self.deciders) {
-            decider.run(Giver(index), &mut self.world, &mut self.events);
-        }
-        self.movement.command(&self.world, &mut self.commands);
-        self.world.carry_out(&mut self.commands, &mut self.events);
-        self.settle();
+    /// Adds an event for the person in `row`, here and now.
+    fn report(&mut self, row: usize, kind: EventKind) {
+        self.events.push(Agent::new(&self.world, row).event(kind));
     }
 
-    fn walk(&mut self, end: f64, dt: f32) {
-        self.movement.begin_step(&self.world, dt);
-        walk::walk(&self.world, &*self.movement, dt, &mut self.next, &mut self.arrivals);
-        self.commit(end);
-        self.arrive();
-    }
-
-    /// Makes the changes that are due, and reports those and the host's.
-    fn make_changes(&mut self) {
-        self.events.append(&mut self.caused);
-        self.timetable.run(&mut self.world, &mut self.events);
-    }
-
-    /// If the walls have changed, it tells the behaviours, and leaves the movement to the caller.
-    pub(crate) fn take_replan(&mut self) -> bool {
-        let rebuilds = self.world.closures.rebuilds;
-        let has_changed = std::mem::replace(&mut self.rebuilds, rebuilds) != rebuilds;
-        if has_changed {
-            self.deciders.iter_mut().for_each(|decider| decider.replan(self.world.plan()));
-        }
-        has_changed
-    }
-
-    fn settle(&mut self) {
+    fn sort_spatially(&mut self) {
         // `max` and `min` also take care of a NaN.
         let reach = self.movement.reach(self.world.largest_radius()).max(0.0);
-        self.world.settle(&mut self.next, reach.min(1e4));
+        self.world.sort_spatially(&mut self.next, reach.min(1e4));
     }
 
-    /// Finds room for the sources' people while the neighbour index is whole.
-    fn admit_entrants(&mut self, time: f64, dt: f32) {
-        for spring in &mut self.springs {
-            spring.release(&mut self.world, time, dt, &mut self.entering);
-        }
-        self.count_queues(time);
+    fn control(&mut self) -> Control<'_> {
+        Control::new(&mut self.world, &mut self.systems.exits)
     }
 
-    fn count_queues(&mut self, time: f64) {
-        let queues = self.springs.iter().map(|spring| spring.queued(time));
-        self.world.counts.queued = queues.fold(0, u64::saturating_add);
-    }
-
-    /// Makes the next state the present one. `next` is left with the old positions.
-    fn commit(&mut self, time: f64) {
-        let (world, next) = (&mut self.world, &mut self.next);
-        let present = &mut world.agents.columns;
-        std::mem::swap(&mut present.x, &mut next.x);
-        std::mem::swap(&mut present.y, &mut next.y);
-        std::mem::swap(&mut present.vx, &mut next.vx);
-        std::mem::swap(&mut present.vy, &mut next.vy);
-        std::mem::swap(&mut present.memo, &mut next.memo);
-        std::mem::swap(&mut present.state, &mut next.state);
-        world.counts.agent_steps += next.len() as u64;
-        world.counts.decisions += next.len() as u64;
-        world.agents.disturb();
-        (world.time, world.steps) = (time, world.steps + 1);
-    }
-
-    fn arrive(&mut self) {
-        // Last row first, so that a removal moves only a row that has been dealt with.
-        for batch in (0..self.arrivals.len()).rev() {
-            let rows = batch * BATCH..self.next.len().min((batch + 1) * BATCH);
-            for row in rows.rev().take(if self.arrivals[batch] { BATCH } else { 0 }) {
-                let columns = &mut self.world.agents.columns;
-                if std::mem::take(&mut columns.state[row].arriving) {
-                    let step = Segment::new(self.next.position(row), columns.position(row));
-                    self.end_route(row, step);
-                }
-            }
-        }
-    }
-
-    /// For somebody whose `step` was found to reach its goal.
-    fn end_route(&mut self, row: usize, step: Segment) {
-        let (world, state) = (&self.world, self.world.agents.columns.state[row]);
-        let reached = world.places().iter().find(|place| walk::reaches(world, state, step, place));
-        if let Some(place) = reached.map(|place| place.id) {
-            self.events.extend(reach(&mut self.world, row, place, step.start));
-        }
-    }
-
-    fn enter(&mut self) {
-        let mut entering = std::mem::take(&mut self.entering);
-        entering.drain(..).for_each(|(at, body)| _ = self.let_in(at, body));
-        self.entering = entering;
-    }
-
-    fn let_in(&mut self, at: Local, body: Body) -> AgentId {
-        let agent = self.world.spawn(at, body);
-        self.events.push(Event { time: self.world.time, agent, at, kind: EventKind::Entered });
-        agent
-    }
-}
-
-/// Deals with somebody whose route has ended at a place, with a step that began at `from`.
-fn reach(world: &mut World, row: usize, id: PlaceId, from: Local) -> Option<Event> {
-    let place = &world.places[id.index()];
-    if !place.is_exit() {
-        let is_news = world.check_in(row, from);
-        let has_arrived = is_news || world.is_waiting(row);
-        world.set_status(row, if has_arrived { Status::Arrived } else { Status::Queuing });
-        is_news.then(|| world.event(row, EventKind::Arrived(id)))
-    } else if place.is_open {
-        let event = world.event(row, EventKind::Exited(id));
-        let event = Event { at: place.target.nearest_to(event.at), ..event };
-        world.leave(row, id);
-        Some(event)
-    } else {
-        world.find_closed(row, id);
-        Some(world.event(row, EventKind::FoundClosed(id)))
+    /// Borrows the journeys, together with the control that their methods take.
+    fn journeys(&mut self) -> (&mut Journeys, Control<'_>) {
+        (&mut self.systems.journeys, Control::new(&mut self.world, &mut self.systems.exits))
     }
 }
 

@@ -1,20 +1,21 @@
-//! A step in which only some people decide, and only some positions are brought up to date.
+//! The move of a step in which only some people decide, and only some positions are brought up to date.
 
 use rayon::prelude::*;
 
-use super::walk::{find_headings, is_pinned, is_sane, mark_arrivals};
-use super::{Engine, VELOCITY_LIMIT};
-use crate::agents::{BATCH, State};
+use super::Engine;
+use super::arrival::mark_arrivals;
+use super::walk::{find_headings, is_pinned, is_within_limit};
+use crate::agents::{BATCH, State, VELOCITY_LIMIT};
 use crate::world::{Stride, Strides};
 use crate::{
     Agent, AgentData, Bounds, Decision, Due, Local, Movement, Moves, Plan, Segment, Status, Vec2,
     Walker, World,
 };
 
-/// People for one task. Scattered ones cost more than a batch's, so fewer are worth a thread.
+/// The number of people for one task. Scattered ones cost more than a batch's, so fewer are worth a thread.
 const TASK: usize = BATCH / 2;
 /// Somebody who is not on its way and is slower than this comes to rest, in m/s.
-const STILL: f32 = 0.001;
+const REST_SPEED: f32 = 0.001;
 
 /// What is written to a person's row.
 #[derive(Clone, Copy)]
@@ -47,14 +48,14 @@ impl Default for Update {
 #[derive(Default)]
 pub(super) struct Scratch {
     due: Due,
-    /// How many of the roused fell due at the end of the last step, and so are up to date.
+    /// How many of the woken fell due at the end of the last step, and so are up to date.
     pub(super) fallen_due: usize,
     rows: Vec<u32>,
     updates: Vec<Update>,
 }
 
 impl Engine {
-    /// From the movement's decisions to the arrivals.
+    /// Has those who are due decide, asks `schedule` who is due next, and moves those on to `end`.
     pub(super) fn stride<T: AgentData>(
         &mut self,
         end: f64,
@@ -63,15 +64,15 @@ impl Engine {
     ) {
         let mut scratch = std::mem::take(&mut self.scratch);
         let Scratch { due, fallen_due, rows, updates } = &mut scratch;
-        // Those who are roused in mid-stride keep the distance that they have covered.
-        self.find_roused(*fallen_due, due, rows);
+        // Those who are woken in mid-stride keep the distance that they have covered.
+        self.find_woken(*fallen_due, due, rows);
         rows.retain(|&row| Agent::new(&self.world, row as usize).lead() != Vec2::ZERO);
         if !rows.is_empty() {
             self.walk_on(rows, updates, dt);
-            self.settle();
+            self.sort_spatially();
         }
-        self.find_roused(0, due, rows);
-        self.world.strides.roused.clear();
+        self.find_woken(0, due, rows);
+        self.world.strides.woken.clear();
         std::mem::swap(&mut self.world.strides.rows, rows);
         self.movement.begin_step(&self.world, dt);
         self.decide_strides(end, dt, updates);
@@ -84,8 +85,9 @@ impl Engine {
         let world = &mut self.world;
         std::mem::swap(&mut world.strides.messages, &mut due.messages);
         world.counts.messages += world.strides.messages.len() as u64;
-        (world.time, world.steps) = (end, world.steps + 1);
-        rows.iter().for_each(|&row| world.rouse(row as usize));
+        world.time = end;
+        world.steps += 1;
+        rows.iter().for_each(|&row| world.wake(row as usize));
         *fallen_due = rows.len();
         if world.is_cellular() {
             std::mem::swap(&mut world.strides.rows, rows);
@@ -97,23 +99,25 @@ impl Engine {
         self.scratch = scratch;
     }
 
-    fn find_roused(&self, skipped: usize, due: &mut Due, rows: &mut Vec<u32>) {
+    /// Lists the rows of the woken in order, leaving out the first `skipped`.
+    fn find_woken(&self, skipped: usize, due: &mut Due, rows: &mut Vec<u32>) {
         let agents = self.world.agents();
         due.make_room(agents.len());
-        let roused = self
+        let woken = self
             .world
             .strides
-            .roused
+            .woken
             .iter()
             .skip(skipped)
             .filter_map(|&slot| agents.row_of_slot(slot));
-        roused.for_each(|row| due.add_row(row));
+        woken.for_each(|row| due.add_row(row));
         due.take_rows(rows);
     }
 
     fn decide_strides(&mut self, end: f64, dt: f32, updates: &mut Vec<Update>) {
         let mut decisions = std::mem::take(&mut self.world.strides.decisions);
-        let (world, movement) = (&self.world, &*self.movement);
+        let world = &self.world;
+        let movement = &*self.movement;
         let rows = &world.strides.rows;
         decisions.resize(rows.len(), Decision::NONE);
         updates.resize(rows.len(), Update::default());
@@ -126,9 +130,11 @@ impl Engine {
         let is_cellular = self.world.is_cellular();
         let World { agents, strides: Strides { rows, .. }, time, .. } = &mut self.world;
         for (&row, update) in rows.iter().zip(&*updates) {
-            let (row, columns) = (row as usize, &mut agents.columns);
+            let row = row as usize;
+            let columns = &mut agents.columns;
             (columns.vx[row], columns.vy[row]) = (update.velocity.x, update.velocity.y);
-            (columns.memo[row], columns.state[row]) = (update.memo, update.state);
+            columns.memo[row] = update.memo;
+            columns.state[row] = update.state;
         }
         let strides = agents.attach();
         for (&row, &Decision { velocity, is_at_rest, .. }) in rows.iter().zip(&decisions) {
@@ -148,13 +154,15 @@ impl Engine {
         updates.resize(rows.len(), Update::default());
         let tasks = (rows.par_chunks(TASK), updates.par_chunks_mut(TASK)).into_par_iter();
         tasks.with_min_len(4).for_each(|(rows, updates)| {
-            let (columns, strides) =
-                (&world.agents.columns, world.agents.data().unwrap_or_default());
+            let columns = &world.agents.columns;
+            let strides = world.agents.data().unwrap_or_default();
             let strides: [Stride; TASK] = gather(rows, |row| strides[row]);
             let mut free_radii = [0.0; TASK];
             for ((&row, update), stride) in rows.iter().zip(&mut *updates).zip(&strides) {
-                let (row, from) = (row as usize, columns.position(row as usize));
-                let (slot, state) = (columns.slot[row], columns.state[row]);
+                let row = row as usize;
+                let from = columns.position(row);
+                let slot = columns.slot[row];
+                let state = columns.state[row];
                 let step = Segment::new(from, from + stride.covered(world.time));
                 *update = Update { slot, step, velocity: columns.velocity(row), memo: 0, state };
             }
@@ -188,7 +196,7 @@ impl Engine {
         rows.iter().for_each(|&row| strides[row as usize].since = world.time);
         let arrivals = || updates.iter().rev().filter(|update| update.state.arriving);
         let moves = updates.iter().map(|update| (update.slot, update.step));
-        let will_sort = !self.entering.is_empty() || arrivals().next().is_some();
+        let will_sort = !self.systems.sources.entering.is_empty() || arrivals().next().is_some();
         world.agents.move_all(rows, moves, will_sort);
         world.counts.agent_steps += rows.len() as u64;
         for update in arrivals() {
@@ -199,7 +207,7 @@ impl Engine {
     }
 }
 
-/// A value for each of up to a task's rows. Such reads miss the cache, and in a short loop of their
+/// Reads a value for each of up to a task's rows. Such reads miss the cache, and in a short loop of their
 /// own the misses overlap.
 #[inline(always)]
 fn gather<T>(rows: &[u32], value: impl Fn(usize) -> T) -> [T; TASK] {
@@ -215,10 +223,11 @@ fn decide(
     decisions: &mut [Decision],
     updates: &mut [Update],
 ) {
-    let (columns, len) = (&world.agents.columns, rows.len());
+    let columns = &world.agents.columns;
+    let len = rows.len();
     let [from_x, from_y] = [&columns.x, &columns.y].map(|column| gather(rows, |row| column[row]));
-    let (mut states, mut memos) =
-        (gather(rows, |row| columns.state[row]), gather(rows, |row| columns.memo[row]));
+    let mut states = gather(rows, |row| columns.state[row]);
+    let mut memos = gather(rows, |row| columns.memo[row]);
     let slots = gather(rows, |row| columns.slot[row]);
     let ids = gather(rows, |row| Agent::new(world, row).id());
     let undecided = gather(rows, |row| Agent::new(world, row).time_undecided());
@@ -230,12 +239,14 @@ fn decide(
     let agent = Agent::new(world, rows[0] as usize);
     let mut walkers = [Walker { agent, heading: Vec2::ZERO, speed: 0.0, dt }; TASK];
     for (index, (walker, &row)) in walkers.iter_mut().zip(rows).enumerate() {
-        let (heading, dt) = (headings[index], dt + undecided[index]);
+        let heading = headings[index];
+        let dt = dt + undecided[index];
         let agent = Agent::new(world, row as usize);
         let pace = if world.is_level() { 1.0 } else { world.pace(agent.position(), heading) };
         *walker = Walker { agent, heading, speed: agent.speed() * pace, dt };
     }
-    let (mut x, mut y, mut vx, mut vy) = (from_x, from_y, [0.0; TASK], [0.0; TASK]);
+    let (mut x, mut y) = (from_x, from_y);
+    let (mut vx, mut vy) = ([0.0; TASK], [0.0; TASK]);
     let usual = [movement.longest_dt(world.fastest) as f32, movement.reach(world.largest_radius())];
     let mut terms = [usual; TASK];
     let moves = &mut Moves {
@@ -252,9 +263,11 @@ fn decide(
     movement.move_scattered(&walkers[..len], moves);
 
     for (index, (decision, update)) in decisions.iter_mut().zip(updates).enumerate() {
-        let (walker, state) = (walkers[index], states[index]);
-        let (at, mut velocity) = (walker.position(), Vec2::new(vx[index], vy[index]));
-        if !is_sane(velocity) {
+        let walker = walkers[index];
+        let state = states[index];
+        let at = walker.position();
+        let mut velocity = Vec2::new(vx[index], vy[index]);
+        if !is_within_limit(velocity) {
             velocity =
                 if velocity.is_finite() { velocity.capped(VELOCITY_LIMIT) } else { Vec2::ZERO };
         }
@@ -262,8 +275,8 @@ fn decide(
         let step = Segment::new(at, if hops { Local::new(x[index], y[index]) } else { at });
         *update = Update { slot: slots[index], step, velocity, memo: memos[index], state };
         update.guard(world.plan(), dt);
-        let is_still =
-            state.status != Status::Walking && update.velocity.length_squared() < STILL * STILL;
+        let is_still = state.status != Status::Walking
+            && update.velocity.length_squared() < REST_SPEED * REST_SPEED;
         if is_pinned(state) || is_still {
             update.velocity = if is_pinned(state) { walker.velocity() } else { Vec2::ZERO };
         }

@@ -1,25 +1,65 @@
-//! Takes each batch through directions, movement, the wall guard and arrival, while it is in cache.
+//! The move of a step in which everybody decides.
+//!
+//! It takes each batch through directions, movement, the wall guard and arrival, while it is in cache.
 
 use std::ops::Range;
 
 use rayon::prelude::*;
 
-use crate::agents::{BATCH, Columns, State, TASK_BATCHES};
-use crate::routes::RouteId;
-use crate::target::ELBOW_ROOM;
-use crate::{
-    Agent, Batch, Bounds, Local, Movement, Moves, Place, Plan, Segment, Status, Vec2, World,
-};
-
-/// No person's velocity is kept above this, in m/s, so that no sum of them overflows.
-pub(crate) const VELOCITY_LIMIT: f32 = 1000.0;
+use super::Engine;
+use super::arrival::mark_arrivals;
+use crate::agents::{BATCH, Columns, State, TASK_BATCHES, VELOCITY_LIMIT};
+use crate::{Agent, Batch, Bounds, Local, Movement, Moves, Plan, Segment, Status, Vec2, World};
 
 /// The free gap ahead that somebody who has arrived needs to walk back to its place, in metres.
-const RETURN_GAP: f32 = 0.6;
+const RETURN_GAP_M: f32 = 0.6;
+
+impl Engine {
+    /// Moves everybody for `dt` seconds, until the time `end`, and deals with those who arrive.
+    pub(super) fn walk(&mut self, end: f64, dt: f32) {
+        self.movement.begin_step(&self.world, dt);
+        move_batches(&self.world, &*self.movement, dt, &mut self.next, &mut self.arrivals);
+        self.commit_move(end);
+        self.end_routes();
+    }
+
+    /// Makes the next state the present one. `next` is left with the old positions.
+    fn commit_move(&mut self, time: f64) {
+        let Self { world, next, .. } = self;
+        let present = &mut world.agents.columns;
+        std::mem::swap(&mut present.x, &mut next.x);
+        std::mem::swap(&mut present.y, &mut next.y);
+        std::mem::swap(&mut present.vx, &mut next.vx);
+        std::mem::swap(&mut present.vy, &mut next.vy);
+        std::mem::swap(&mut present.memo, &mut next.memo);
+        std::mem::swap(&mut present.state, &mut next.state);
+        world.agents.mark_disordered();
+        world.counts.agent_steps += next.len() as u64;
+        world.counts.decisions += next.len() as u64;
+        world.time = time;
+        world.steps += 1;
+    }
+
+    fn end_routes(&mut self) {
+        // The last row goes first, so that a removal moves only a row that has been dealt with.
+        for batch in (0..self.arrivals.len()).rev() {
+            if !self.arrivals[batch] {
+                continue;
+            }
+            for row in (batch * BATCH..self.next.len().min((batch + 1) * BATCH)).rev() {
+                let columns = &mut self.world.agents.columns;
+                if std::mem::take(&mut columns.state[row].arriving) {
+                    let step = Segment::new(self.next.position(row), columns.position(row));
+                    self.end_route(row, step);
+                }
+            }
+        }
+    }
+}
 
 /// Writes everybody's next position, velocity and state to `next`, and notes for each batch
 /// whether somebody in it reaches its goal.
-pub(super) fn walk(
+fn move_batches(
     world: &World,
     movement: &dyn Movement,
     dt: f32,
@@ -71,7 +111,8 @@ pub(super) fn walk(
         });
 }
 
-/// For the people whose states these are. `row` gives each one's row.
+/// Finds the heading of each person of `states`, and notes who has lost or found a way. `row` gives
+/// each one's row.
 pub(super) fn find_headings(
     world: &World,
     row: impl Fn(usize) -> usize,
@@ -118,13 +159,13 @@ pub(super) fn find_headings(
 fn is_way_back_taken(agent: Agent<'_>, way: Vec2) -> bool {
     let is_in_the_way = |other: Agent<'_>| {
         let offset = other.position() - agent.position();
-        offset.dot(way) > 0.0 && offset.length() < agent.radius() + other.radius() + RETURN_GAP
+        offset.dot(way) > 0.0 && offset.length() < agent.radius() + other.radius() + RETURN_GAP_M
     };
-    let reach = agent.radius() + agent.world().largest_radius() + RETURN_GAP;
+    let reach = agent.radius() + agent.world().largest_radius() + RETURN_GAP_M;
     way != Vec2::ZERO && agent.neighbours(reach).any(is_in_the_way)
 }
 
-/// People's own speeds, or where there are slopes, those that they walk at, which go in `paced`.
+/// Returns the speeds that people want to walk at. Where slopes slow them, those are put in `paced`.
 fn find_speeds<'a>(
     world: &'a World,
     rows: Range<usize>,
@@ -142,10 +183,12 @@ fn find_speeds<'a>(
     &paced[..headings.len()]
 }
 
-/// Returns a box around the rows.
+/// Finds how far each of the rows is from any wall, at least. Returns a box around the rows.
 fn find_free_radii(world: &World, rows: Range<usize>, radii: &mut [f32]) -> Bounds {
+    // Runs of neighbouring rows are tested against the open ground together.
     const RUN: usize = 32;
-    let (plan, agents) = (world.plan(), world.agents());
+    let plan = world.plan();
+    let agents = world.agents();
     let corners = radii.chunks_mut(RUN).zip(rows.step_by(RUN)).flat_map(|(radii, first)| {
         let bounds = agents.bounds(first..first + radii.len());
         if plan.is_open_ground(bounds) {
@@ -167,7 +210,7 @@ fn step_of(moves: &Moves<'_>, index: usize) -> Segment {
     )
 }
 
-/// Returns a length that no step exceeds.
+/// Keeps the moves out of the walls, and their velocities finite. Returns a length that no step exceeds.
 fn guard(batch: Batch<'_>, states: &[State], moves: &mut Moves<'_>) -> f32 {
     let len = states.len();
     let (from_x, from_y, free) =
@@ -177,7 +220,8 @@ fn guard(batch: Batch<'_>, states: &[State], moves: &mut Moves<'_>) -> f32 {
     let doubtful = &mut [false; BATCH][..len];
     for index in 0..len {
         let step = Vec2::new(x[index] - from_x[index], y[index] - from_y[index]);
-        let is_plain = Plan::is_safe(step, free[index]) & is_sane(Vec2::new(vx[index], vy[index]));
+        let is_plain =
+            Plan::is_safe(step, free[index]) & is_within_limit(Vec2::new(vx[index], vy[index]));
         doubtful[index] = !is_plain | is_pinned(states[index]);
     }
     let mut longest = Plan::OPEN_GROUND;
@@ -192,56 +236,21 @@ fn guard(batch: Batch<'_>, states: &[State], moves: &mut Moves<'_>) -> f32 {
         }
         let to = batch.world.plan().guard(from, wanted);
         longest = longest.max(from.distance(to));
-        if to != wanted || !is_sane(Vec2::new(moves.vx[index], moves.vy[index])) {
+        if to != wanted || !is_within_limit(Vec2::new(moves.vx[index], moves.vy[index])) {
             moves.jump(index, to, ((to - from) / moves.dt).capped(VELOCITY_LIMIT));
         }
     }
     longest
 }
 
+/// Whether the person is not the movement's to move.
 #[inline]
 pub(super) fn is_pinned(state: State) -> bool {
     matches!(state.status, Status::Manual | Status::Immobilised)
 }
 
+/// Whether a velocity is finite and within the limit.
 #[inline]
-pub(super) fn is_sane(velocity: Vec2) -> bool {
+pub(super) fn is_within_limit(velocity: Vec2) -> bool {
     velocity.length_squared() <= VELOCITY_LIMIT * VELOCITY_LIMIT
-}
-
-/// `parts` gives each person's step and state. All steps lie within `swept`.
-pub(super) fn mark_arrivals<T>(
-    world: &World,
-    swept: Bounds,
-    people: &mut [T],
-    parts: impl Fn(usize, &mut T) -> (Segment, &mut State),
-) -> bool {
-    // Routes round radii up, by less than the elbow room.
-    let (margin, mut any) = (world.largest_radius() + 2.0 * ELBOW_ROOM + world.hop(), false);
-    for place in world.places() {
-        let near = place.region().bounds().grown(margin);
-        if !near.overlaps(swept) {
-            continue;
-        }
-        for (index, person) in people.iter_mut().enumerate() {
-            let (step, state) = parts(index, person);
-            if near.overlaps(step.bounds()) && reaches(world, *state, step, place) {
-                (state.arriving, any) = (true, true);
-            }
-        }
-    }
-    any
-}
-
-/// Whether `step` takes somebody in `state` to `place`, and that ends its route.
-pub(super) fn reaches(world: &World, state: State, step: Segment, place: &Place) -> bool {
-    let radius = || match world.routes.get(state.route) {
-        Some(entry) => entry.key.ends_at(place).then_some(entry.key.radius),
-        None => (state.route == RouteId::ANY_EXIT && place.is_exit() && place.is_open)
-            .then(|| world.largest_radius()),
-    };
-    matches!(state.status, Status::Walking | Status::NoRoute)
-        && radius().is_some_and(|radius| {
-            place.target.is_reached(world.plan(), step, radius, world.is_cellular())
-        })
 }

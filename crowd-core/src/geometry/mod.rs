@@ -1,15 +1,28 @@
-//! Points, vectors and shapes, in the plan's coordinates and in local ones.
+//! Shapes, in the plan's coordinates and in local ones.
 
 mod bounds;
 mod crossing;
 mod polygon;
 mod region;
 mod segment;
-mod vector;
 mod weld;
 
 pub use bounds::Bounds;
 pub use polygon::Polygon;
 pub use region::Region;
 pub use segment::Segment;
-pub use vector::{Local, Point, Vec2};
+
+use crate::{Local, Point, Result, Vec2, check_range};
+
+impl Point {
+    /// Returns the point if it can be on a plan.
+    ///
+    /// # Errors
+    /// If a coordinate is NaN or past ±10⁹.
+    pub fn checked(self) -> Result<Self> {
+        for value in [self.x, self.y] {
+            check_range("a coordinate", value, -1e9..=1e9, "m")?;
+        }
+        Ok(self)
+    }
+}

@@ -2,9 +2,7 @@
 
 use std::sync::Arc;
 
-use serde::{Deserialize, Serialize};
-
-use crate::population::running_totals;
+use crate::weights::running_totals;
 use crate::{Error, PlaceId, Result, World};
 
 /// The stops that a person makes before it heads for its goal, in order. Give it to
@@ -30,15 +28,15 @@ enum Part {
 /// A checked journey. It starts at the last leg, and each names the one that follows.
 pub(crate) type Legs = Arc<[Leg]>;
 
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Debug)]
 pub(crate) enum Leg {
     End,
-    /// To whichever of the stops has the shortest queue.
+    /// A visit to whichever of the stops has the shortest queue.
     Visit {
         stops: Vec<PlaceId>,
         next: usize,
     },
-    /// With the running sums of the weights.
+    /// A random choice of the next leg, with the running sums of the weights.
     Branch {
         totals: Vec<f64>,
         next: Vec<usize>,
@@ -46,33 +44,33 @@ pub(crate) enum Leg {
 }
 
 impl Journey {
-    /// A journey with no stop.
+    /// Makes a journey with no stop.
     pub fn new() -> Self {
         Self::default()
     }
 
-    /// Then the stop, place or door with this name.
+    /// Adds a visit to the stop, place or door with this name.
     ///
     /// A person goes through a door, and turns back through it only if its next leg has no other way.
     pub fn stop(self, name: impl Into<String>) -> Self {
         self.shortest_queue([name])
     }
 
-    /// Then whichever of these stops has the shortest queue for its capacity, counting those on
-    /// their way there. Of equals it takes the nearest. The last in a queue changes to a shorter one.
+    /// Adds a visit to whichever of these stops has the shortest queue for its capacity, counting those on
+    /// their way there. Of equals a person takes the nearest. The last in a queue changes to a shorter one.
     pub fn shortest_queue(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
         self.0.push(Part::OneOf(names.into_iter().map(Into::into).collect()));
         self
     }
 
-    /// Then one of these journeys, drawn by weight. The weights need not sum to 1.
+    /// Adds one of these journeys, drawn by weight. The weights need not sum to 1.
     pub fn branch(mut self, journeys: impl IntoIterator<Item = (f64, Self)>) -> Self {
         self.0.push(Part::Branch(journeys.into_iter().collect()));
         self
     }
 
-    /// `None` if there is no stop to make.
-    pub(crate) fn admit(&self, world: &World) -> Result<Option<Legs>> {
+    /// Checks the names and weights, and returns the legs. `None` if there is no stop to make.
+    pub(crate) fn validate(&self, world: &World) -> Result<Option<Legs>> {
         if self.0.is_empty() {
             return Ok(None);
         }
@@ -93,7 +91,7 @@ impl Journey {
                     });
                 }
                 Part::OneOf(names) => {
-                    let stops = names.iter().map(|name| match world.admit_name(name)? {
+                    let stops = names.iter().map(|name| match world.validate_name(name)? {
                         exit if exit.is_exit() => Err(Error::NotAStop { name: name.clone() }),
                         stop => Ok(stop.id),
                     });
@@ -115,7 +113,7 @@ impl Journey {
 }
 
 impl Leg {
-    /// The stops that it may lead to.
+    /// The stops that the leg may lead to.
     pub(crate) fn stops(&self) -> &[PlaceId] {
         match self {
             Self::Visit { stops, .. } => stops,

@@ -10,8 +10,8 @@ use serde::{Deserialize, Serialize};
 use super::{
     AreaDensity, Crowding, Egress, JamTime, Leaver, LineFlow, Measure, Sample, Sighting, Snapshot,
 };
-use crate::checkpoint::ensure;
-use crate::world::INSTANT;
+use crate::saved::ensure;
+use crate::time::INSTANT;
 use crate::{
     Agent, Error, Event, EventKind, Frames, Observer, Point, Polygon, Result, Saved, Status, World,
     check_range,
@@ -236,7 +236,7 @@ impl Measurements {
     pub fn restore(mut self, saved: &Saved) -> Result<Self> {
         let Stored { frames, half_window, entries, taken, shown, leavers } =
             saved.read(Self::KIND, 1)?;
-        ensure(shown <= taken.len() && frames.is_sound(), "measurements")?;
+        ensure(shown <= taken.len() && frames.is_valid(), "measurements")?;
         let mut restored = Self::new(frames.fps())?.with_speed_window(half_window)?;
         for (name, [start, end], state) in entries {
             let is_it =

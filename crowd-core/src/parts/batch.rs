@@ -14,7 +14,7 @@ pub struct Walker<'a> {
 }
 
 impl Walker<'_> {
-    /// The unit vector along its route, or zero if it wants to stand.
+    /// The unit vector along the person's route, or zero if it wants to stand.
     #[inline]
     pub fn heading(&self) -> Vec2 {
         self.heading
@@ -26,14 +26,14 @@ impl Walker<'_> {
         Self { heading, ..self }
     }
 
-    /// The speed at which it would like to walk here, in m/s. On a slope that is less than
+    /// The speed at which the person would like to walk here, in m/s. On a slope that is less than
     /// [its own](Agent::speed).
     #[inline]
     pub fn speed(&self) -> f32 {
         self.speed
     }
 
-    /// Its heading times its speed, in m/s.
+    /// The person's heading times its speed, in m/s.
     #[inline]
     pub fn desired_velocity(&self) -> Vec2 {
         self.heading * self.speed()
@@ -126,7 +126,7 @@ impl<'a> Batch<'a> {
         Walker { agent, heading: self.headings[index], speed: self.speeds[index], dt: self.dt }
     }
 
-    /// Its people, in order.
+    /// The batch's people, in order.
     #[inline]
     pub fn walkers(self) -> impl ExactSizeIterator<Item = Walker<'a>> {
         (0..self.headings.len()).map(move |index| self.walker(index))
@@ -145,7 +145,7 @@ pub struct Moves<'a> {
     pub(crate) vx: &'a mut [f32],
     pub(crate) vy: &'a mut [f32],
     pub(crate) memos: &'a mut [u32],
-    /// How long each decision holds, and how far each person heeds. Empty on a fixed clock.
+    /// The seconds that each decision holds, and the metres within which each person heeds. It is empty on a fixed clock.
     pub(crate) terms: &'a mut [[f32; 2]],
     pub(crate) dt: f32,
 }
@@ -158,7 +158,7 @@ impl Moves<'_> {
         self.jump(index, from + velocity * self.dt, velocity);
     }
 
-    /// As [`walk`](Self::walk), for the people from `first` on, with velocities as columns.
+    /// Moves the people from `first` on as [`walk`](Self::walk) does, with velocities as columns.
     #[inline(always)]
     pub fn walk_many(&mut self, first: usize, vx: &[f32], vy: &[f32]) {
         let axes =
@@ -187,7 +187,6 @@ impl Moves<'_> {
 
     /// Where a person's move takes it, for a movement that wraps another.
     #[inline(always)]
-    #[doc(hidden)]
     pub fn destination(&self, index: usize) -> Local {
         Local::new(self.x[index], self.y[index])
     }
@@ -211,7 +210,7 @@ impl Moves<'_> {
         }
     }
 
-    /// The part for one person, whose step has its own length.
+    /// Borrows the moves of one person, whose step has its own length.
     pub(crate) fn only(&mut self, index: usize, dt: f32) -> Moves<'_> {
         Moves {
             from_x: &self.from_x[index..=index],

@@ -1,8 +1,8 @@
-//! What do I want?
+//! The trait for rules that decide what people want.
 
 use std::any::Any;
 
-use crate::world::{Detours, Giver};
+use crate::world::{DetourOwner, Detours};
 use crate::{Agent, AgentData, Error, Goal, Plan, Result, Saved, SavedData, Vec2, World};
 
 /// Decides what each person wants.
@@ -69,7 +69,7 @@ pub trait Behaviour: Any + Send + Sync {
         let _ = world;
     }
 
-    /// Its state, for a [checkpoint](crate::Checkpoint). With none, give [`Saved::stateless`].
+    /// Gives the behaviour's state for a [checkpoint](crate::Checkpoint), or [`Saved::stateless`].
     ///
     /// # Errors
     /// By default always, so that no state is lost unnoticed.
@@ -80,16 +80,16 @@ pub trait Behaviour: Any + Send + Sync {
         ))
     }
 
-    /// Takes back what [`save`](Self::save) gave. It has been prepared for the walls of `world`.
+    /// Takes back what [`save`](Self::save) gave. The behaviour has been prepared for the walls of `world`.
     ///
     /// # Errors
-    /// If the state is unsound. By default, if there is any.
+    /// If the state is damaged. By default, if there is any.
     fn restore(&mut self, saved: &Saved, world: &World) -> Result<()> {
         let _ = world;
         saved.expect_stateless()
     }
 
-    /// How a checkpoint keeps its [`Memory`](Self::Memory), unless that has no size.
+    /// Says how a checkpoint keeps the behaviour's [`Memory`](Self::Memory), unless that has no size.
     fn saved_data(&self) -> Option<SavedData> {
         None
     }
@@ -100,7 +100,7 @@ pub(crate) enum Order {
     Goal(Goal),
     Speed(f32),
     Delay(f64),
-    Detour(Giver, Option<Vec2>),
+    Detour(DetourOwner, Option<Vec2>),
 }
 
 /// Takes a [`Behaviour`]'s orders for one person.
@@ -109,7 +109,7 @@ pub(crate) enum Order {
 #[derive(Debug)]
 pub struct Orders<'a> {
     pub(crate) agent: Agent<'a>,
-    pub(crate) giver: Giver,
+    pub(crate) owner: DetourOwner,
     pub(crate) queue: &'a mut Vec<(u32, Order)>,
 }
 
@@ -119,29 +119,29 @@ impl Orders<'_> {
         self.push(Order::Goal(goal));
     }
 
-    /// Sets the speed at which it would like to walk, from 0 to 20 m/s.
+    /// Sets the speed at which the person would like to walk, from 0 to 20 m/s.
     pub fn set_speed(&mut self, speed: f32) {
         self.push(Order::Speed(speed));
     }
 
-    /// Has it walk in a direction, or stand if that is zero, until `None` sends it on its way again.
+    /// Has the person walk in a direction, or stand if that is zero, until `None` sends it on its way again.
     ///
-    /// Its goal and its journey are kept. If its goal is an exit, it leaves by any open one that it
+    /// The person's goal and journey are kept. If its goal is an exit, it leaves by any open one that it
     /// walks into.
     ///
     /// Each behaviour has a detour of its own to give and to end. Where several hold, that of the
     /// behaviour which was added last prevails, and the host's prevails over all.
     pub fn set_detour(&mut self, direction: Option<Vec2>) {
-        let given = self.agent.data::<Detours>().and_then(|all| all.given_by(self.giver));
+        let given = self.agent.data::<Detours>().and_then(|all| all.given_by(self.owner));
         let has_orders =
             self.queue.last().is_some_and(|&(row, _)| row as usize == self.agent.row());
         // Orders are carried out on one thread, so those that change nothing are dropped here.
         if direction != given || has_orders {
-            self.push(Order::Detour(self.giver, direction));
+            self.push(Order::Detour(self.owner, direction));
         }
     }
 
-    /// Makes it stand for this many seconds from now, up to 10⁹. 0 ends a delay.
+    /// Makes the person stand for this many seconds from now, up to 10⁹. 0 ends a delay.
     pub fn delay(&mut self, seconds: f64) {
         self.push(Order::Delay(seconds));
     }

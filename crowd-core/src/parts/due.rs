@@ -1,73 +1,6 @@
-//! What a clock that lets each decide in its own time learns from a step, and what it answers.
+//! The people whom an event clock names as the next to decide.
 
-use crate::{Agent, AgentId, Local, Vec2};
-
-/// One person's decision of how to move.
-#[derive(Clone, Copy, Debug)]
-pub struct Decision {
-    pub(crate) id: AgentId,
-    pub(crate) at: Local,
-    pub(crate) velocity: Vec2,
-    pub(crate) wanted_speed: f32,
-    pub(crate) holds_for: f32,
-    pub(crate) heeds_within: f32,
-    pub(crate) is_at_rest: bool,
-}
-
-impl Decision {
-    pub(crate) const NONE: Self = Self {
-        id: AgentId::NOBODY,
-        at: Local::new(0.0, 0.0),
-        velocity: Vec2::ZERO,
-        wanted_speed: 0.0,
-        holds_for: 0.0,
-        heeds_within: 0.0,
-        is_at_rest: true,
-    };
-
-    /// Who made it.
-    #[inline]
-    pub fn id(&self) -> AgentId {
-        self.id
-    }
-
-    /// Where the person was.
-    #[inline]
-    pub fn position(&self) -> Local {
-        self.at
-    }
-
-    /// The velocity that it keeps until it next decides, in m/s.
-    #[inline]
-    pub fn velocity(&self) -> Vec2 {
-        self.velocity
-    }
-
-    /// The [speed](crate::Walker::speed) at which it would like to walk there, in m/s.
-    #[inline]
-    pub fn speed(&self) -> f32 {
-        self.wanted_speed
-    }
-
-    /// The most seconds that the movement [lets](crate::Moves::hold_for) it hold.
-    #[inline]
-    pub fn holds_for(&self) -> f32 {
-        self.holds_for
-    }
-
-    /// How near another's move must be to [matter](crate::Moves::heed_within), in metres.
-    #[inline]
-    pub fn heeds_within(&self) -> f32 {
-        self.heeds_within
-    }
-
-    /// Whether it neither moves nor is on its way, or is not the engine's to move. Then it need not
-    /// decide again until something happens to it.
-    #[inline]
-    pub fn is_at_rest(&self) -> bool {
-        self.is_at_rest
-    }
-}
+use crate::{Agent, AgentId, Local};
 
 /// Takes the people who are brought up to date at the end of a step, and decide in the next.
 #[derive(Debug, Default)]
@@ -103,6 +36,7 @@ impl Due {
         self.len
     }
 
+    /// Sizes the set for this many rows.
     pub(crate) fn make_room(&mut self, rows: usize) {
         self.bits.resize(rows.div_ceil(64), 0);
         self.words.resize(rows.div_ceil(64 * 64), 0);
@@ -117,7 +51,7 @@ impl Due {
         }
     }
 
-    /// Empties itself into `rows`, in order.
+    /// Moves the people into `rows`, in order.
     pub(crate) fn take_rows(&mut self, rows: &mut Vec<u32>) {
         fn take_ones(index: usize, word: &mut u64) -> impl Iterator<Item = usize> {
             std::iter::from_fn(move || {

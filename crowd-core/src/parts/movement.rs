@@ -1,4 +1,4 @@
-//! How do I step?
+//! The trait for models of how people step.
 
 use std::any::Any;
 
@@ -53,7 +53,7 @@ pub trait Movement: Any + Send + Sync {
         }
     }
 
-    /// What messages call it. Default: its type's name.
+    /// The movement's name in messages. Default: its type's name.
     fn name(&self) -> &str {
         std::any::type_name::<Self>()
     }
@@ -82,7 +82,7 @@ pub trait Movement: Any + Send + Sync {
         f64::INFINITY
     }
 
-    /// For a model whose people hop between cells: the cells' side on this plan, in metres.
+    /// The side of the cells on this plan, in metres, for a model whose people hop between cells.
     ///
     /// The simulation then runs on a raster of that size. Groups and sources put one person on a
     /// cell's centre, routes need a quarter of a cell's clearance, and headings are zero.
@@ -117,7 +117,7 @@ pub trait Movement: Any + Send + Sync {
         let _ = (world, dt);
     }
 
-    /// Its state, for a [checkpoint](crate::Checkpoint). With none, give [`Saved::stateless`].
+    /// Gives the movement's state for a [checkpoint](crate::Checkpoint), or [`Saved::stateless`].
     ///
     /// # Errors
     /// By default always, so that no state is lost unnoticed.
@@ -128,10 +128,10 @@ pub trait Movement: Any + Send + Sync {
         ))
     }
 
-    /// Takes back what [`save`](Self::save) gave. It has been prepared for the walls of `world`.
+    /// Takes back what [`save`](Self::save) gave. The movement has been prepared for the walls of `world`.
     ///
     /// # Errors
-    /// If the state is unsound. By default, if there is any.
+    /// If the state is damaged. By default, if there is any.
     fn restore(&mut self, saved: &Saved, world: &World) -> Result<()> {
         let _ = world;
         saved.expect_stateless()

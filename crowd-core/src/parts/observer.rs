@@ -1,4 +1,4 @@
-//! Who is watching?
+//! The trait for whatever watches a simulation.
 
 use std::any::Any;
 

@@ -53,7 +53,7 @@ struct Shared {
     walls: Arc<WallIndex>,
     raster: Raster,
     refined: OnceLock<Option<Plan>>,
-    shelf: Mutex<Weak<cache::Shelf>>,
+    cache: Mutex<Weak<cache::Cache>>,
 }
 
 impl Plan {
@@ -162,7 +162,7 @@ impl Plan {
             walls,
             raster,
             refined,
-            shelf: Mutex::default(),
+            cache: Mutex::default(),
         }))
     }
 

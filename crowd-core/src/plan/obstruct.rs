@@ -17,10 +17,7 @@ impl Plan {
         if obstacles.is_empty() {
             return self.clone();
         }
-        self.cached(
-            || crate::checkpoint::encode(&obstacles).ok(),
-            || self.adopt(self.cut(obstacles)),
-        )
+        self.cached(|| crate::saved::encode(&obstacles).ok(), || self.adopt(self.cut(obstacles)))
     }
 
     fn cut(&self, obstacles: &[&Region]) -> Self {

@@ -112,7 +112,7 @@ impl Plan {
     }
 
     /// `area` in local coordinates, if it covers any walkable ground.
-    pub(crate) fn admit_area(&self, area: &Polygon) -> Result<Region> {
+    pub(crate) fn validate_area(&self, area: &Polygon) -> Result<Region> {
         let region = self.region(area);
         // Where two areas overlap, the overlap lies just inside an edge of one of them.
         let just_inside = |edge: Segment, within: Bounds| {

@@ -1,36 +1,39 @@
-//! A plan in a checkpoint: its frame and its walls. The rest is built anew.
+//! The frozen form of a plan in a checkpoint: its frame and its walls. The rest is built anew.
 
-use serde::de::Error as _;
-use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use serde::{Deserialize, Serialize};
 
 use super::{Frame, Plan, Wall};
-use crate::checkpoint::ensure;
 use crate::grid::check_cell_size;
-use crate::{Local, Point, Result, Segment, Vec2};
+use crate::saved::ensure;
+use crate::{Error, Local, Point, Result, Segment, Vec2};
 
 #[derive(Serialize, Deserialize)]
-struct StoredPlan {
+pub(crate) struct StoredPlan {
     min: Point,
     max: Point,
     cell_size: f64,
     is_exact: bool,
-    /// Each one's start and end, and the direction that it juts from.
+    /// Each wall's start and end, and the direction that it juts from.
     walls: Vec<(Local, Local, Vec2)>,
 }
 
-pub(crate) fn serialize<S: Serializer>(plan: &Plan, serializer: S) -> Result<S::Ok, S::Error> {
-    let Frame { min, max, cell_size } = plan.0.frame;
-    let walls =
-        plan.walls().iter().map(|own| (own.segment().start, own.segment().end, own.jutting_from()));
-    StoredPlan { min, max, cell_size, is_exact: plan.raster().is_exact(), walls: walls.collect() }
-        .serialize(serializer)
+impl Plan {
+    pub(crate) fn store(&self) -> StoredPlan {
+        let Frame { min, max, cell_size } = self.0.frame;
+        let wall = |own: &Wall| (own.segment().start, own.segment().end, own.jutting_from());
+        let walls = self.walls().iter().map(wall).collect();
+        StoredPlan { min, max, cell_size, is_exact: self.raster().is_exact(), walls }
+    }
+
+    pub(crate) fn restore(stored: StoredPlan) -> Result<Self> {
+        rebuild(stored).map_err(|error| match error {
+            Error::Checkpoint { .. } => error,
+            cause => Error::damaged(&format!("plan ({cause})")),
+        })
+    }
 }
 
-pub(crate) fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Plan, D::Error> {
-    restore(StoredPlan::deserialize(deserializer)?).map_err(D::Error::custom)
-}
-
-fn restore(StoredPlan { min, max, cell_size, is_exact, walls }: StoredPlan) -> Result<Plan> {
+fn rebuild(StoredPlan { min, max, cell_size, is_exact, walls }: StoredPlan) -> Result<Plan> {
     let frame = Frame::new(min.checked()?, max.checked()?, check_cell_size(cell_size)?)?;
     let bounds = frame.bounds().grown(0.01);
     let are_inside = walls.iter().all(|wall| bounds.contains(wall.0) && bounds.contains(wall.1));

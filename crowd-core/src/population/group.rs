@@ -1,6 +1,7 @@
 //! People who are present at the start.
 
-use super::{AGENT_LIMIT, Ground, Kind};
+use super::{SpawnArea, ValidProfile};
+use crate::agents::AGENT_LIMIT;
 use crate::{Error, Local, Point, Polygon, Profile, Result, World, check_range};
 
 /// How many of a group's bad positions are named.
@@ -25,20 +26,20 @@ enum Layout {
 }
 
 impl Group {
-    /// `count` people scattered over the whole plan, as for [`within`](Self::within).
+    /// Makes a group of `count` people scattered over the whole plan, as for [`within`](Self::within).
     pub fn anywhere(count: usize) -> Self {
         Self::among([], count)
     }
 
-    /// `count` people with their centres in `area`, clear of the walls and of each other.
+    /// Makes a group of `count` people with their centres in `area`, clear of the walls and of each other.
     ///
     /// If only part of the area has a way to their goal, they are put in that part. They stand at
-    /// random, or on a honeycomb if they are too many for that.
+    /// random, or on a hexagonal lattice if they are too many for that.
     pub fn within(area: Polygon, count: usize) -> Self {
         Self::among([area], count)
     }
 
-    /// `count` people shared among `areas`, each of which is filled as for [`within`](Self::within).
+    /// Makes a group of `count` people shared among `areas`, each of which is filled as for [`within`](Self::within).
     ///
     /// An area's share follows its ground that has room for a body and a way to the goal. So one
     /// that is sealed or covered by walls stays empty, and a [remark](crate::Simulation::remarks)
@@ -48,13 +49,13 @@ impl Group {
         Self { layout, profile: Profile::default() }
     }
 
-    /// A person at each of `positions`. They may overlap.
+    /// Makes a group with a person at each of `positions`. They may overlap.
     pub fn at(positions: impl IntoIterator<Item = impl Into<Point>>) -> Self {
         let layout = Layout::At(positions.into_iter().map(Into::into).collect());
         Self { layout, profile: Profile::default() }
     }
 
-    /// The kind of person. Default: [`Profile::new`].
+    /// Sets the kind of person. Default: [`Profile::new`].
     pub fn profile(self, profile: Profile) -> Self {
         Self { profile, ..self }
     }
@@ -67,22 +68,23 @@ impl Group {
     }
 
     /// Makes the checks that need no route. `before` people are in earlier groups.
-    pub(super) fn admit(&self, world: &World, before: usize) -> Result<Admitted, Vec<Error>> {
-        let kind = self.profile.admit(world);
+    pub(super) fn validate(&self, world: &World, before: usize) -> Result<ValidGroup, Vec<Error>> {
+        let profile = self.profile.validate(world);
         let mut errors = Vec::new();
         let mut covered = Vec::new();
         let site = match &self.layout {
             Layout::At(points) => {
-                let admit =
+                let to_local =
                     |&at: &Point| world.plan().admit(at).map_err(|error| errors.push(error)).ok();
-                Ok(Site::At(points.iter().filter_map(admit).collect()))
+                Ok(Site::At(points.iter().filter_map(to_local).collect()))
             }
             Layout::Scattered { count, areas } => {
-                let least = kind.as_ref().map_or(0.05, |kind| kind.radius.least as f32);
+                let least = profile.as_ref().map_or(0.05, |profile| profile.radius.least as f32);
                 let radius = world.footprint(least);
                 grounds(world, areas, radius, &mut covered).and_then(|grounds| {
                     // Far too many are refused before any is drawn. Placement finds the exact room.
-                    let area = grounds.iter().map(Ground::area).sum::<f64>();
+                    let area = grounds.iter().map(SpawnArea::area).sum::<f64>();
+                    // On a hexagonal lattice, each disc takes √12 r².
                     let each = 12f64.sqrt() * f64::from(radius) * f64::from(radius);
                     let room = (area.min(world.plan().area()) / each) as usize;
                     if *count > 10 * room + 10_000 {
@@ -96,9 +98,12 @@ impl Group {
         let most = AGENT_LIMIT.saturating_sub(before);
         let site =
             site.and_then(|site| check_range("count", self.count(), 0..=most, "").map(|_| site));
-        match (site.map_err(|error| errors.push(error)), kind.map_err(|more| errors.extend(more))) {
-            (Ok(site), Ok(kind)) if errors.is_empty() => {
-                Ok(Admitted { kind, site, count: self.count(), covered })
+        match (
+            site.map_err(|error| errors.push(error)),
+            profile.map_err(|more| errors.extend(more)),
+        ) {
+            (Ok(site), Ok(profile)) if errors.is_empty() => {
+                Ok(ValidGroup { profile, site, count: self.count(), covered })
             }
             _ => Err(errors),
         }
@@ -111,11 +116,11 @@ fn grounds(
     areas: &[Polygon],
     radius: f32,
     covered: &mut Vec<Point>,
-) -> Result<Vec<Ground>> {
+) -> Result<Vec<SpawnArea>> {
     let mut grounds = Vec::new();
     if areas.len() > 1 {
         for area in areas {
-            match Ground::new(world, Some(area)) {
+            match SpawnArea::new(world, Some(area)) {
                 Ok(ground) if ground.samples(world, radius).next().is_some() => {
                     grounds.push(ground)
                 }
@@ -126,18 +131,18 @@ fn grounds(
     if grounds.is_empty() {
         // There is no other area to use, so the fault of the first is the group's.
         covered.clear();
-        grounds.push(Ground::new(world, areas.first())?);
+        grounds.push(SpawnArea::new(world, areas.first())?);
     }
     Ok(grounds)
 }
 
 pub(super) enum Site {
-    Scattered(Vec<Ground>),
+    Scattered(Vec<SpawnArea>),
     At(Vec<Local>),
 }
 
-pub(super) struct Admitted {
-    pub(super) kind: Kind,
+pub(super) struct ValidGroup {
+    pub(super) profile: ValidProfile,
     pub(super) site: Site,
     pub(super) count: usize,
     /// A point in each area that was left out for want of room.

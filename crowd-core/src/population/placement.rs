@@ -2,114 +2,54 @@
 
 use rayon::prelude::*;
 
-use super::Ground;
-use super::ground::PLAY;
-use crate::routes::RouteId;
+use super::SpawnArea;
+use super::spawn_area::ROUNDING_GAP_M;
+use crate::agents::Occupancy;
+use crate::ids::RouteId;
 use crate::{Bounds, Error, Local, Result, Stream, World};
 
 /// Random tries for each person, on average, before the ground counts as too full for chance.
 const TRIES: usize = 40;
 /// How many positions along a wall are tried in the length of a radius.
 const TRIES_PER_RADIUS: f32 = 16.0;
-const NOBODY: u32 = u32::MAX;
-
-/// The bodies placed so far, in a hash table of square cells.
-pub(crate) struct Occupied {
-    corner: Local,
-    side: f32,
-    columns: usize,
-    largest_radius: f32,
-    heads: Vec<u32>,
-    /// Each body's centre and radius, and the body before it in its slot of the table.
-    bodies: Vec<(Local, f32, u32)>,
-}
-
-impl Occupied {
-    pub(crate) fn new(bounds: Bounds, count: usize, largest_radius: f32) -> Self {
-        let side = 4.0 * largest_radius.max(0.05);
-        Self {
-            corner: bounds.min,
-            side,
-            columns: (bounds.size().x / side) as usize | 1,
-            largest_radius,
-            heads: vec![NOBODY; (2 * count).next_power_of_two()],
-            bodies: Vec::with_capacity(count),
-        }
-    }
-
-    fn cell(&self, at: Local) -> (usize, usize) {
-        let cells = (at - self.corner) / self.side;
-        (cells.x as usize, cells.y as usize)
-    }
-
-    fn slot(&self, (column, row): (usize, usize)) -> usize {
-        (row * self.columns + column) & (self.heads.len() - 1)
-    }
-
-    pub(crate) fn insert(&mut self, at: Local, radius: f32) {
-        let slot = self.slot(self.cell(at));
-        self.bodies.push((at, radius, self.heads[slot]));
-        self.heads[slot] = self.bodies.len() as u32 - 1;
-    }
-
-    fn truncate(&mut self, len: usize) {
-        while self.bodies.len() > len
-            && let Some((at, _, before)) = self.bodies.pop()
-        {
-            let slot = self.slot(self.cell(at));
-            self.heads[slot] = before;
-        }
-    }
-
-    pub(crate) fn is_free(&self, at: Local, radius: f32) -> bool {
-        let around = Bounds::around([at]).grown(radius + self.largest_radius);
-        let (from, to) = (self.cell(around.min), self.cell(around.max));
-        for cell in (from.1..=to.1).flat_map(|row| (from.0..=to.0).map(move |column| (column, row)))
-        {
-            let mut next = self.heads[self.slot(cell)];
-            while let Some(&(other, other_radius, before)) = self.bodies.get(next as usize) {
-                if at.distance(other) < radius + other_radius {
-                    return false;
-                }
-                next = before;
-            }
-        }
-        true
-    }
-}
 
 /// A body's radius, and the route that must lead on from where it is put.
-pub(crate) type Need = (f32, RouteId);
+#[derive(Clone, Copy)]
+pub(crate) struct Need {
+    pub(crate) radius: f32,
+    pub(crate) route: RouteId,
+}
 
 /// The needs with their indices, in classes of like radius. The large come first, so that the small
 /// fill the gaps between them.
 fn by_size(needs: &[Need]) -> Vec<Vec<(usize, Need)>> {
     let mut people: Vec<_> = needs.iter().copied().enumerate().collect();
-    let size = |person: &(usize, Need)| (person.1.0 * 50.0) as u32;
+    let size = |person: &(usize, Need)| (person.1.radius * 50.0) as u32;
     people.sort_by_key(|person| std::cmp::Reverse(size(person)));
     people.chunk_by(|a, b| size(a) == size(b)).map(<[_]>::to_vec).collect()
 }
 
 /// Rows of sites that are `spacing` apart in every direction, with one site at `first`.
 #[derive(Clone, Copy)]
-pub(crate) struct Honeycomb {
+pub(crate) struct HexLattice {
     first: Local,
     spacing: f32,
 }
 
-impl Honeycomb {
-    /// The tightest for bodies of `radius`. It starts that far in from the corner of `bounds`,
+impl HexLattice {
+    /// The tightest lattice for bodies of `radius`. It starts that far in from the corner of `bounds`,
     /// where there is often a wall.
     pub(crate) fn tightest(bounds: Bounds, radius: f32) -> Self {
         let half = bounds.size() * 0.5;
         Self {
             first: bounds.grown(-radius.min(half.x).min(half.y)).min,
-            spacing: 2.0 * radius + PLAY,
+            spacing: 2.0 * radius + ROUNDING_GAP_M,
         }
     }
 
     fn sites_in(self, patch: Bounds) -> impl Iterator<Item = Local> {
-        let (Self { first, spacing }, rise) = (self, self.spacing * 0.75f32.sqrt());
+        let Self { first, spacing } = self;
+        let rise = spacing * 0.75f32.sqrt();
         let steps =
             |from: f32, to: f32, step: f32| (from / step).ceil() as i32..(to / step).ceil() as i32;
         steps(patch.min.y - first.y, patch.max.y - first.y, rise).flat_map(move |row| {
@@ -125,24 +65,25 @@ impl Honeycomb {
 /// Places one group. Each method gives a position for each of `needs`.
 pub(crate) struct Placement<'a> {
     pub(crate) world: &'a World,
-    pub(crate) ground: &'a Ground,
+    pub(crate) ground: &'a SpawnArea,
     pub(crate) needs: &'a [Need],
-    pub(crate) occupied: &'a mut Occupied,
+    pub(crate) occupied: &'a mut Occupancy,
     pub(crate) stream: Stream,
 }
 
 impl Placement<'_> {
-    /// At random if there is room, or else on a honeycomb that is as wide as the count allows, or
+    /// Places people at random if there is room, or else on a lattice that is as wide as the count allows, or
     /// else [in rows](Self::in_rows).
     pub(crate) fn loosely(mut self) -> Result<Vec<Local>> {
-        let before = self.occupied.bodies.len();
+        let before = self.occupied.count();
         if let Some(positions) = self.at_random() {
             return Ok(positions);
         }
         self.occupied.truncate(before);
-        let radius = self.needs.iter().map(|need| need.0).fold(0.05, f32::max);
-        let tightest = Honeycomb::tightest(self.ground.bounds(), radius);
-        let (sites, count) = (self.sites(tightest), self.needs.len());
+        let radius = self.needs.iter().map(|need| need.radius).fold(0.05, f32::max);
+        let tightest = HexLattice::tightest(self.ground.bounds(), radius);
+        let sites = self.sites(tightest);
+        let count = self.needs.len();
         if sites.len() < count {
             return self.in_rows().map_err(|error| match error {
                 Error::NoRoom { room, .. } => Error::NoRoom { count, room: room.max(sites.len()) },
@@ -152,17 +93,17 @@ impl Placement<'_> {
         let slack = tightest.spacing * ((sites.len() as f32 / count as f32).sqrt() - 1.0);
         let wider = [1.0, 0.9, 0.75, 0.5].into_iter().filter(|_| slack > 0.0);
         let mut wider = wider.map(|share| {
-            self.sites(Honeycomb { spacing: tightest.spacing + slack * share, ..tightest })
+            self.sites(HexLattice { spacing: tightest.spacing + slack * share, ..tightest })
         });
         let sites = wider.find(|sites| sites.len() >= count).unwrap_or(sites);
         self.among(sites)
     }
 
-    /// Shoulder to shoulder along the walls, and on a honeycomb between those rows. This fills
-    /// ground that is too narrow for a honeycomb to hit, such as rows of seats, at any angle.
+    /// Places people shoulder to shoulder along the walls, and on a lattice between those rows. This fills
+    /// ground that is too narrow for a lattice to hit, such as rows of seats, at any angle.
     pub(crate) fn in_rows(self) -> Result<Vec<Local>> {
         let Self { world, ground, needs, occupied, stream } = self;
-        let before = occupied.bodies.len();
+        let before = occupied.count();
         let mut positions = vec![Local::default(); needs.len()];
         let mut placed = 0;
         for alike in by_size(needs) {
@@ -183,29 +124,29 @@ impl Placement<'_> {
     }
 
     fn sites_in_rows(&mut self) -> Vec<Local> {
-        let Some(need @ (radius, _)) = self.largest() else { return Vec::new() };
-        let before = self.occupied.bodies.len();
+        let Some(need @ Need { radius, .. }) = self.largest() else { return Vec::new() };
+        let before = self.occupied.count();
         let mut sites = Vec::new();
-        for rim in self.ground.rims(self.world, radius) {
-            let length = f64::from(rim.span().length());
+        for line in self.ground.row_lines(self.world, radius) {
+            let length = f64::from(line.span().length());
             let mut along = 0.0;
             while along <= length {
-                let at = rim.start + rim.span().unit() * along as f32;
+                let at = line.start + line.span().unit() * along as f32;
                 let mut stride = radius / TRIES_PER_RADIUS;
                 if self.suits(at, need) {
                     self.occupied.insert(at, radius);
                     sites.push(at);
-                    stride = 2.0 * radius + PLAY;
+                    stride = 2.0 * radius + ROUNDING_GAP_M;
                 }
                 along += f64::from(stride);
             }
         }
-        sites.extend(self.sites(Honeycomb::tightest(self.ground.bounds(), radius)));
+        sites.extend(self.sites(HexLattice::tightest(self.ground.bounds(), radius)));
         self.occupied.truncate(before);
         sites
     }
 
-    /// One to a cell, on its centre.
+    /// Places one person to a cell, on its centre.
     pub(crate) fn on_cells(self) -> Result<Vec<Local>> {
         let centres =
             self.ground.patches().iter().flat_map(|&patch| self.ground.centres(self.world, patch));
@@ -213,27 +154,29 @@ impl Placement<'_> {
         self.among(sites)
     }
 
-    pub(crate) fn on(self, honeycomb: Honeycomb) -> Result<Vec<Local>> {
-        let sites = self.sites(honeycomb);
+    pub(crate) fn on(self, lattice: HexLattice) -> Result<Vec<Local>> {
+        let sites = self.sites(lattice);
         self.among(sites)
     }
 
-    fn suits(&self, at: Local, (radius, route): Need) -> bool {
+    fn suits(&self, at: Local, Need { radius, route }: Need) -> bool {
         self.ground.fits(self.world, at, radius)
             && self.occupied.is_free(at, radius)
-            && self.world.leads_on(route, at)
+            && self.world.routes.leads_on(route, at)
     }
 
     fn at_random(&mut self) -> Option<Vec<Local>> {
         let needs = self.needs;
         // Like discs jam when they cover 55% of the ground, and slow down well before.
-        let covered: f64 =
-            needs.iter().map(|need| std::f64::consts::PI * f64::from(need.0 * need.0)).sum();
+        let covered: f64 = needs
+            .iter()
+            .map(|need| std::f64::consts::PI * f64::from(need.radius * need.radius))
+            .sum();
         if needs.len() > 20 && covered > 0.6 * self.ground.area() {
             return None;
         }
-        let (mut positions, mut tries) =
-            (vec![Local::default(); needs.len()], TRIES * needs.len() + 2000);
+        let mut positions = vec![Local::default(); needs.len()];
+        let mut tries = TRIES * needs.len() + 2000;
         for mut waiting in by_size(needs) {
             while !waiting.is_empty() {
                 tries = tries.checked_sub(waiting.len())?;
@@ -254,22 +197,22 @@ impl Placement<'_> {
             let at = self.ground.draw_in_slice(slices.next().unwrap_or(0), count, &mut self.stream);
             let suits = self.suits(at, need);
             if suits {
-                self.occupied.insert(at, need.0);
+                self.occupied.insert(at, need.radius);
                 positions[person] = at;
             }
             !suits
         });
     }
 
-    fn sites(&self, honeycomb: Honeycomb) -> Vec<Local> {
-        self.suitable(self.ground.patches().iter().flat_map(|&patch| honeycomb.sites_in(patch)))
+    fn sites(&self, lattice: HexLattice) -> Vec<Local> {
+        self.suitable(self.ground.patches().iter().flat_map(|&patch| lattice.sites_in(patch)))
     }
 
     fn largest(&self) -> Option<Need> {
-        self.needs.iter().copied().max_by(|a, b| a.0.total_cmp(&b.0))
+        self.needs.iter().copied().max_by(|a, b| a.radius.total_cmp(&b.radius))
     }
 
-    /// Those of `sites` that suit the largest body.
+    /// Keeps those of `sites` that suit the largest body.
     fn suitable(&self, sites: impl Iterator<Item = Local>) -> Vec<Local> {
         let largest = self.largest();
         let sites: Vec<_> = sites.collect();
@@ -284,10 +227,11 @@ impl Placement<'_> {
         if sites.len() < self.needs.len() {
             return Err(Error::NoRoom { count: self.needs.len(), room: sites.len() });
         }
-        for (index, &(radius, route)) in self.needs.iter().enumerate() {
+        for (index, &Need { radius, route }) in self.needs.iter().enumerate() {
             let mut draws = (0..TRIES).map(|_| index + self.stream.below(sites.len() - index));
-            let drawn =
-                draws.find(|&drawn| self.world.leads_on(route, sites[drawn])).unwrap_or(index);
+            let drawn = draws
+                .find(|&drawn| self.world.routes.leads_on(route, sites[drawn]))
+                .unwrap_or(index);
             sites.swap(index, drawn);
             self.occupied.insert(sites[index], radius);
         }

@@ -1,62 +1,70 @@
 //! Puts all the groups on the plan.
 
-use super::group::{Admitted, Site};
-use super::placement::{Honeycomb, Need, Occupied, Placement};
+use super::group::{Site, ValidGroup};
+use super::placement::{HexLattice, Need, Placement};
 use super::survey::Survey;
-use super::{Body, Ground};
-use crate::routes::RouteId;
+use super::{NewAgent, SpawnArea};
+use crate::agents::Occupancy;
+use crate::ids::RouteId;
+use crate::routing::RouteRequest;
+use crate::world::Router;
 use crate::{Error, Group, Local, Problem, Purpose, Result, Subject, World};
 
 const DRAWS: Purpose = Purpose::new("crowd-core/group");
 const POSITIONS: Purpose = Purpose::new("crowd-core/group positions");
 
-/// What came of it.
+/// The groups' people with their positions, and what is wrong or worth a remark.
 #[derive(Default)]
-pub(crate) struct Populated {
+pub(crate) struct Population {
+    /// The people to add, in the order of their groups.
+    pub(crate) people: Vec<(Local, NewAgent)>,
     pub(crate) problems: Vec<Problem>,
     pub(crate) remarks: Vec<Problem>,
 }
 
 /// Where the people of one part of a group go.
 enum Spot {
-    Scattered(Ground),
+    Scattered(SpawnArea),
     At(Vec<Local>),
 }
 
-/// The people who have been drawn for one area of a sound group.
+/// The people who have been drawn for one area of a valid group.
 struct Drawn {
     index: usize,
     /// Which of the group's areas it is.
     part: usize,
     spot: Spot,
-    bodies: Vec<Body>,
+    bodies: Vec<NewAgent>,
     needs: Vec<Need>,
 }
 
-/// Adds the people of every sound group, in order.
-pub(crate) fn populate(world: &mut World, groups: &[Group]) -> Populated {
-    let (mut outcome, mut drawn, mut total) = (Populated::default(), Vec::new(), 0);
+/// Draws the people of every valid group, and finds each a position.
+pub(crate) fn populate(mut router: Router<'_>, groups: &[Group]) -> Population {
+    let mut outcome = Population::default();
+    let mut drawn = Vec::new();
+    let mut total = 0;
     for (index, group) in groups.iter().enumerate() {
         let problem = |error| Problem { subject: Subject::Group(index), error };
-        match group.admit(world, total) {
+        match group.validate(&router, total) {
             Ok(group) => {
                 total += group.count;
-                let (parts, remarks) = draw(world, index, group);
+                let (parts, remarks) = draw(&mut router, index, group);
                 outcome.remarks.extend(remarks.into_iter().map(problem));
                 drawn.extend(parts);
             }
             Err(errors) => outcome.problems.extend(errors.into_iter().map(problem)),
         }
     }
+    let world = &*router;
     let largest =
-        drawn.iter().flat_map(|group| &group.needs).map(|need| need.0).fold(0.05, f32::max);
+        drawn.iter().flat_map(|group| &group.needs).map(|need| need.radius).fold(0.05, f32::max);
     let mut placed = place(world, &drawn, largest, |placement| {
         if world.is_cellular() { placement.on_cells() } else { placement.loosely() }
     });
     if !world.is_cellular() && drawn.len() > 1 && placed.iter().any(Result::is_err) {
-        // Groups that crowd each other out at random may still fit on one honeycomb, or in rows.
-        let honeycomb = Honeycomb::tightest(world.plan().bounds(), largest);
-        let mut packed = place(world, &drawn, largest, |placement| placement.on(honeycomb));
+        // Groups that crowd each other out at random may still fit on one lattice, or in rows.
+        let lattice = HexLattice::tightest(world.plan().bounds(), largest);
+        let mut packed = place(world, &drawn, largest, |placement| placement.on(lattice));
         if packed.iter().any(Result::is_err) {
             packed = place(world, &drawn, largest, |placement| placement.in_rows());
         }
@@ -64,12 +72,10 @@ pub(crate) fn populate(world: &mut World, groups: &[Group]) -> Populated {
             placed = packed;
         }
     }
-    world.agents.reserve(total);
+    outcome.people.reserve(total);
     for (Drawn { index, bodies, .. }, positions) in drawn.into_iter().zip(placed) {
         match positions {
-            Ok(positions) => {
-                positions.into_iter().zip(bodies).for_each(|(at, body)| _ = world.spawn(at, body))
-            }
+            Ok(positions) => outcome.people.extend(positions.into_iter().zip(bodies)),
             Err(error) => outcome.problems.push(Problem { subject: Subject::Group(index), error }),
         }
     }
@@ -77,15 +83,19 @@ pub(crate) fn populate(world: &mut World, groups: &[Group]) -> Populated {
 }
 
 /// Draws a group's people and shares them among its areas. Also returns what to remark on.
-fn draw(world: &mut World, index: usize, group: Admitted) -> (Vec<Drawn>, Vec<Error>) {
-    let Admitted { kind, site, count, covered } = group;
-    let bodies: Vec<Body> =
-        (0..count).map(|person| kind.draw(world, DRAWS, [index as u64, person as u64])).collect();
-    world.build_routes(&bodies);
-    let needs: Vec<_> = bodies
-        .iter()
-        .map(|body| (world.footprint(body.radius), world.route_for(body.goal, body.radius, 0)))
+fn draw(router: &mut Router<'_>, index: usize, group: ValidGroup) -> (Vec<Drawn>, Vec<Error>) {
+    let ValidGroup { profile, site, count, covered } = group;
+    let bodies: Vec<NewAgent> = (0..count)
+        .map(|person| profile.draw(router, DRAWS, [index as u64, person as u64]))
         .collect();
+    let request = |body: &NewAgent| RouteRequest::of_newcomer(body.goal, body.radius);
+    router.build_routes(bodies.iter().map(request));
+    let need = |body: &NewAgent| Need {
+        radius: router.footprint(body.radius),
+        route: router.route(request(body)),
+    };
+    let needs: Vec<_> = bodies.iter().map(need).collect();
+    let world = &**router;
     let grounds = match site {
         Site::At(positions) => {
             let spot = Spot::At(positions);
@@ -95,7 +105,7 @@ fn draw(world: &mut World, index: usize, group: Admitted) -> (Vec<Drawn>, Vec<Er
     };
     let mut kinds: Vec<Need> = Vec::new();
     for need in &needs {
-        if kinds.iter().all(|known| known.1 != need.1) {
+        if kinds.iter().all(|known| known.route != need.route) {
             kinds.push(*need);
         }
     }
@@ -108,8 +118,8 @@ fn draw(world: &mut World, index: usize, group: Admitted) -> (Vec<Drawn>, Vec<Er
         let (bodies, mut needs): (_, Vec<Need>) = people.by_ref().take(share).unzip();
         let routes = survey.routes_from(part);
         // Those with no way from anywhere in the area stand where they fit, and wait.
-        for need in needs.iter_mut().filter(|need| !routes.contains(&need.1)) {
-            need.1 = RouteId::NONE;
+        for need in needs.iter_mut().filter(|need| !routes.contains(&need.route)) {
+            need.route = RouteId::NONE;
         }
         ground.keep_reachable(world, routes);
         parts.push(Drawn { index, part, spot: Spot::Scattered(ground), bodies, needs });
@@ -124,15 +134,15 @@ fn place(
     scatter: impl Fn(Placement<'_>) -> Result<Vec<Local>>,
 ) -> Vec<Result<Vec<Local>>> {
     let total = groups.iter().map(|group| group.needs.len()).sum();
-    let mut occupied = Occupied::new(world.plan().bounds(), total, largest_radius);
+    let mut occupied = Occupancy::new(world.plan().bounds(), total, largest_radius);
     // Those with set positions go first, so that the scattered keep clear of them.
     let mut set = |(&at, need): (&Local, &Need)| {
         let at = if world.is_cellular() {
-            free_cell_near(world, &occupied, at, need.0).unwrap_or(at)
+            free_cell_near(world, &occupied, at, need.radius).unwrap_or(at)
         } else {
             at
         };
-        occupied.insert(at, need.0);
+        occupied.insert(at, need.radius);
         at
     };
     let fixed = groups.iter().map(|Drawn { spot, needs, .. }| match spot {
@@ -152,7 +162,7 @@ fn place(
 }
 
 /// The centre of the nearest free cell in sight, within eight cells.
-fn free_cell_near(world: &World, occupied: &Occupied, at: Local, radius: f32) -> Option<Local> {
+fn free_cell_near(world: &World, occupied: &Occupancy, at: Local, radius: f32) -> Option<Local> {
     let (plan, raster) = (world.plan(), world.plan().raster());
     let is_free = |cell| {
         occupied.is_free(raster.centre(cell), radius)

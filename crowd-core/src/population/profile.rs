@@ -2,12 +2,10 @@
 
 use std::sync::Arc;
 
-use serde::{Deserialize, Serialize};
-
-use super::distribution::{DELAY, RADIUS, SPEED, Spread};
-use super::{by_weight, running_totals};
-use crate::agents::Datum;
+use crate::agents::InitialValue;
+use crate::distribution::{BoundedDistribution, DELAY, RADIUS, SPEED};
 use crate::journey::Legs;
+use crate::weights::{by_weight, running_totals};
 use crate::{AgentData, Distribution, Error, Goal, Journey, Purpose, Result, World};
 
 /// A kind of person: its speed, size, delay, journey and goal.
@@ -25,7 +23,7 @@ pub struct Profile {
     delay: Distribution,
     aim: Aim,
     journey: Journey,
-    data: Vec<Datum>,
+    data: Vec<InitialValue>,
 }
 
 #[derive(Clone, Debug)]
@@ -48,72 +46,78 @@ impl Default for Profile {
 }
 
 impl Profile {
-    /// An adult who sets off at once for the nearest exit.
+    /// Makes the profile of an adult who sets off at once for the nearest exit.
     pub fn new() -> Self {
         Self::default()
     }
 
-    /// The free walking speed, from 0 to 20 m/s. Default: normal with mean 1.34 and sd 0.26, after
+    /// Sets the free walking speed, from 0 to 20 m/s. Default: normal with mean 1.34 and sd 0.26, after
     /// Weidmann.
     pub fn speed(self, speed: impl Into<Distribution>) -> Self {
         Self { speed: speed.into(), ..self }
     }
 
-    /// The body's radius, from 0.05 to 1 m. Default: 0.2.
+    /// Sets the body's radius, from 0.05 to 1 m. Default: 0.2.
     pub fn radius(self, radius: impl Into<Distribution>) -> Self {
         Self { radius: radius.into(), ..self }
     }
 
-    /// How long the person stands before it sets off, from 0 to 10⁹ s. Default: 0.
+    /// Sets how long the person stands before it sets off, from 0 to 10⁹ s. Default: 0.
     pub fn delay(self, delay: impl Into<Distribution>) -> Self {
         Self { delay: delay.into(), ..self }
     }
 
-    /// What the person wants. Default: the nearest exit.
+    /// Sets what the person wants. Default: the nearest exit.
     pub fn goal(self, goal: Goal) -> Self {
         Self { aim: Aim::Goal(goal), ..self }
     }
 
-    /// Heads for the exit, or other place, with this name.
+    /// Sends the person to the exit, or other place, with this name.
     pub fn exit(self, name: impl Into<String>) -> Self {
         self.exits([(name, 1.0)])
     }
 
-    /// Heads for one of these exits, drawn by weight. The weights need not sum to 1.
+    /// Sends the person to one of these exits, drawn by weight. The weights need not sum to 1.
     pub fn exits(self, weights: impl IntoIterator<Item = (impl Into<String>, f64)>) -> Self {
         let weights = weights.into_iter().map(|(name, weight)| (name.into(), weight));
         Self { aim: Aim::Named(weights.collect()), ..self }
     }
 
-    /// The stops that it makes first. A new goal from the host or a behaviour ends the journey.
+    /// Sets the stops that the person makes first. A new goal from the host or a behaviour ends the journey.
     pub fn via(self, journey: Journey) -> Self {
         Self { journey, ..self }
     }
 
-    /// A value that each starts with, in the [attached](crate::Simulation::attach) column of its type,
+    /// Adds a value that each person starts with, in the [attached](crate::Simulation::attach) column of its type,
     /// such as a behaviour's memory. Others start with the type's default.
     pub fn with(mut self, value: impl AgentData) -> Self {
-        self.data.push(Datum::new(value));
+        self.data.push(InitialValue::new(value));
         self
     }
 
-    /// The checked profile, or everything that is wrong with it.
-    pub(crate) fn admit(&self, world: &World) -> Result<Kind, Vec<Error>> {
+    /// Returns the checked profile, or everything that is wrong with it.
+    pub(crate) fn validate(&self, world: &World) -> Result<ValidProfile, Vec<Error>> {
         let mut errors = Vec::new();
         let values = [(SPEED, self.speed), (RADIUS, self.radius), (DELAY, self.delay)];
-        let spreads = values
-            .map(|(quantity, value)| quantity.admit(value).map_err(|error| errors.push(error)));
+        let distributions = values
+            .map(|(quantity, value)| quantity.validate(value).map_err(|error| errors.push(error)));
         let goals = self.goals(world).map_err(|error| errors.push(error));
-        match (spreads, goals, self.journey.admit(world).map_err(|error| errors.push(error))) {
-            ([Ok(speed), Ok(radius), Ok(delay)], Ok((goals, totals)), Ok(legs)) => Ok(Kind {
-                speed,
-                radius,
-                delay,
-                goals,
-                totals,
-                legs,
-                data: self.data.clone().into(),
-            }),
+        match (
+            distributions,
+            goals,
+            self.journey.validate(world).map_err(|error| errors.push(error)),
+        ) {
+            ([Ok(speed), Ok(radius), Ok(delay)], Ok((goals, totals)), Ok(legs)) => {
+                Ok(ValidProfile {
+                    speed,
+                    radius,
+                    delay,
+                    goals,
+                    totals,
+                    legs,
+                    data: self.data.clone().into(),
+                })
+            }
             _ => Err(errors),
         }
     }
@@ -121,10 +125,10 @@ impl Profile {
     /// The possible goals, and the running sums of their weights.
     fn goals(&self, world: &World) -> Result<(Vec<Goal>, Vec<f64>)> {
         let weights = match &self.aim {
-            Aim::Goal(goal) => return Ok((vec![world.admit_goal(*goal)?], vec![1.0])),
+            Aim::Goal(goal) => return Ok((vec![world.validate_goal(*goal)?], vec![1.0])),
             Aim::Named(weights) => weights,
         };
-        let goals = weights.iter().map(|(name, _)| Ok(Goal::To(world.admit_name(name)?.id())));
+        let goals = weights.iter().map(|(name, _)| Ok(Goal::To(world.validate_name(name)?.id())));
         let goals: Vec<_> = goals.collect::<Result<_>>()?;
         let totals = running_totals("exits", weights.iter().map(|(_, weight)| *weight))?;
         let possible =
@@ -134,46 +138,35 @@ impl Profile {
 }
 
 /// A checked [`Profile`].
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Kind {
-    speed: Spread,
-    pub(crate) radius: Spread,
-    delay: Spread,
+#[derive(Clone, Debug)]
+pub(crate) struct ValidProfile {
+    pub(super) speed: BoundedDistribution,
+    pub(crate) radius: BoundedDistribution,
+    pub(super) delay: BoundedDistribution,
     pub(crate) goals: Vec<Goal>,
-    totals: Vec<f64>,
+    /// The running sums of the goals' weights.
+    pub(super) totals: Vec<f64>,
     pub(crate) legs: Option<Legs>,
-    /// A checkpoint keeps it beside this.
-    #[serde(skip)]
-    pub(crate) data: Arc<[Datum]>,
+    pub(crate) data: Arc<[InitialValue]>,
 }
 
 /// One person's draws from a profile.
 #[derive(Clone, Debug)]
-pub(crate) struct Body {
+pub(crate) struct NewAgent {
     pub(crate) speed: f32,
     pub(crate) radius: f32,
     pub(crate) delay: f64,
     pub(crate) goal: Goal,
     pub(crate) legs: Option<Legs>,
-    pub(crate) data: Arc<[Datum]>,
+    pub(crate) data: Arc<[InitialValue]>,
 }
 
-impl Kind {
-    /// For one from a checkpoint.
-    pub(super) fn is_sound(&self, world: &World) -> bool {
-        let spreads = [(SPEED, self.speed), (RADIUS, self.radius), (DELAY, self.delay)];
-        spreads.iter().all(|(quantity, spread)| quantity.is_sound(*spread))
-            && !self.goals.is_empty()
-            && self.goals.len() == self.totals.len()
-            && self.goals.iter().all(|&goal| world.admit_goal(goal).is_ok())
-            && self.legs.as_ref().is_none_or(|legs| world.are_sound(legs))
-    }
-
-    /// Each quantity has its own stream, so changing one leaves the others' draws alone.
-    pub(crate) fn draw(&self, world: &World, purpose: Purpose, keys: [u64; 2]) -> Body {
+impl ValidProfile {
+    /// Draws one person. Each quantity has its own stream, so changing one leaves the others' draws alone.
+    pub(crate) fn draw(&self, world: &World, purpose: Purpose, keys: [u64; 2]) -> NewAgent {
         let person = world.random(purpose).key(keys[0]).key(keys[1]);
         let stream = |quantity| person.clone().key(quantity);
-        Body {
+        NewAgent {
             speed: self.speed.draw(stream(0)) as f32,
             radius: self.radius.draw(stream(1)) as f32,
             delay: self.delay.draw(stream(2)),

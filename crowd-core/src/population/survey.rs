@@ -1,8 +1,8 @@
 //! Estimates how much of a group's ground has room for its people, and a way on for them.
 
-use super::Ground;
+use super::SpawnArea;
 use super::placement::Need;
-use crate::routes::RouteId;
+use crate::ids::RouteId;
 use crate::{Error, Local, Purpose, World};
 
 const SURVEY: Purpose = Purpose::new("crowd-core/group survey");
@@ -33,21 +33,21 @@ struct Estimate {
 
 impl Survey {
     /// `kinds` has one need for each route that the group's people take.
-    pub(super) fn new(world: &World, grounds: &[Ground], kinds: &[Need]) -> Self {
+    pub(super) fn new(world: &World, grounds: &[SpawnArea], kinds: &[Need]) -> Self {
         let samples: Vec<_> = grounds.iter().map(|ground| Sample::new(world, ground)).collect();
         let served = |sample: &Sample<'_>| -> Vec<RouteId> {
-            kinds.iter().filter(|&&need| sample.is_served(need)).map(|need| need.1).collect()
+            kinds.iter().filter(|&&need| sample.is_served(need)).map(|need| need.route).collect()
         };
         let routes: Vec<_> = samples.iter().map(served).collect();
-        let is_served_anywhere = |need: &Need| routes.iter().any(|own| own.contains(&need.1));
+        let is_served_anywhere = |need: &Need| routes.iter().any(|own| own.contains(&need.route));
         let possible: Vec<_> = kinds.iter().copied().filter(is_served_anywhere).collect();
         let estimate = |(sample, routes): (&Sample<'_>, _)| {
-            let cut_off = sample.roomy(&possible, |route, at| !world.leads_on(route, at));
+            let cut_off = sample.roomy(&possible, |route, at| !world.routes.leads_on(route, at));
             Estimate {
                 routes,
                 roomy: sample.size(&sample.roomy(kinds, |_, _| true)),
                 usable: sample
-                    .size(&sample.roomy(&possible, |route, at| world.leads_on(route, at))),
+                    .size(&sample.roomy(&possible, |route, at| world.routes.leads_on(route, at))),
                 cut_off: sample.size(&cut_off),
                 cut_off_at: cut_off.get(cut_off.len() / 2).copied(),
             }
@@ -92,12 +92,12 @@ impl Survey {
 /// Spots that are spread evenly over an area.
 struct Sample<'a> {
     world: &'a World,
-    ground: &'a Ground,
+    ground: &'a SpawnArea,
     spots: Vec<Local>,
 }
 
 impl<'a> Sample<'a> {
-    fn new(world: &'a World, ground: &'a Ground) -> Self {
+    fn new(world: &'a World, ground: &'a SpawnArea) -> Self {
         let mut stream = world.random(SURVEY);
         let count =
             (SAMPLES_PER_SQUARE_METRE * ground.area()).clamp(FEWEST_SAMPLES, MOST_SAMPLES) as usize;
@@ -107,7 +107,7 @@ impl<'a> Sample<'a> {
 
     /// The spots that are `wanted` for one of `needs`, and where its body fits.
     fn roomy(&self, needs: &[Need], wanted: impl Fn(RouteId, Local) -> bool) -> Vec<Local> {
-        let suits = |at, (radius, route): Need| {
+        let suits = |at, Need { radius, route }: Need| {
             wanted(route, at) && self.ground.fits(self.world, at, radius)
         };
         self.spots.iter().copied().filter(|&at| needs.iter().any(|&need| suits(at, need))).collect()
@@ -124,9 +124,11 @@ impl<'a> Sample<'a> {
     /// a little outside its walls.
     fn is_served(&self, need: Need) -> bool {
         let size = |leads_on: bool| {
-            self.size(&self.roomy(&[need], |route, at| self.world.leads_on(route, at) == leads_on))
+            self.size(
+                &self.roomy(&[need], |route, at| self.world.routes.leads_on(route, at) == leads_on),
+            )
         };
-        self.ground.is_served_by(self.world, need.1)
+        self.ground.is_served_by(self.world, need.route)
             && (size(true) > SLIVER || size(false) < LEAST_CUT_OFF)
     }
 }

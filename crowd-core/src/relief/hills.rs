@@ -1,12 +1,10 @@
 //! Heights and gradients from a height map.
 
-use serde::{Deserialize, Serialize};
-
 use crate::{Grid, Point, Result, Vec2};
 
 /// A checked height map. Its values are at the centres of its cells.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(super) struct Hills(Grid<f32>);
+#[derive(Clone, Debug)]
+pub(super) struct Hills(pub(super) Grid<f32>);
 
 impl Hills {
     pub(super) fn new(heights: Grid<f32>) -> Result<Self> {
@@ -22,7 +20,8 @@ impl Hills {
     /// Along each axis the gradient is the gentler of those to the two neighbours, and 0 on a ridge.
     /// So a sheer step, as between two storeys, slows nobody.
     pub(super) fn at(&self, at: Point) -> Option<(f32, Vec2)> {
-        let (grid, &height) = (&self.0, self.0.at(at)?);
+        let grid = &self.0;
+        let &height = grid.at(at)?;
         let size = grid.cell_size();
         let rise = |dx: f64, dy: f64| {
             let ahead = grid.at([at.x + dx, at.y + dy]).map(|other| other - height);

@@ -2,13 +2,13 @@
 
 mod hills;
 mod slope;
-
-use serde::{Deserialize, Serialize};
+mod stored;
 
 use hills::Hills;
 pub use slope::{Incline, Slope};
+pub(crate) use stored::StoredRelief;
 
-use crate::{Bounds, Cell, Grid, Local, Plan, Polygon, Region, Result, Vec2, World, check_range};
+use crate::{Bounds, Cell, Grid, Local, Plan, Polygon, Region, Result, Vec2, check_range};
 
 /// The level speed of the person whom a slope's speeds are given for, in m/s.
 const USUAL_SPEED: f64 = 1.34;
@@ -24,40 +24,59 @@ fn hillside_pace(gradient: f32) -> f32 {
     libm::expf(-3.5 * ((gradient + 0.05).abs() - 0.05)).clamp(0.05, 1.0)
 }
 
-/// Slopes lie over storeys, and those over the map. Of two of a kind, the later counts.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+/// The heights of a plan. Slopes lie over storeys, and those over the height map. Of two of a kind, the later counts.
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Relief {
     inclines: Vec<Incline>,
     storeys: Vec<(Region, f32)>,
     hills: Option<Hills>,
-    /// Whether there is any of those. Models ask for each person.
+    /// Whether there is any slope, storey or height map. It is kept, since models ask for each person.
     has_heights: bool,
 }
 
 impl Relief {
     pub(crate) fn add_slope(&mut self, plan: &Plan, slope: &Slope) -> Result<()> {
-        self.inclines.push(slope.admit(plan)?);
+        self.inclines.push(slope.validate(plan)?);
         self.has_heights = true;
         Ok(())
     }
 
     pub(crate) fn add_storey(&mut self, plan: &Plan, area: &Polygon, height: f64) -> Result<()> {
-        self.storeys.push((plan.admit_area(area)?, check_height(height)? as f32));
+        self.storeys.push((plan.validate_area(area)?, check_height(height)? as f32));
         self.has_heights = true;
         Ok(())
     }
 
     pub(crate) fn set_heights(&mut self, plan: &Plan, heights: Grid<f32>) -> Result<()> {
-        plan.admit_area(&heights.outline()?)?;
-        (self.hills, self.has_heights) = (Some(Hills::new(heights)?), true);
+        plan.validate_area(&heights.outline()?)?;
+        self.hills = Some(Hills::new(heights)?);
+        self.has_heights = true;
         Ok(())
     }
 
-    /// False only if everybody within `bounds` walks at its own speed.
+    /// Whether a slope may slow anybody within `bounds`.
     #[inline]
     pub(crate) fn slows_within(&self, bounds: Bounds) -> bool {
         self.hills.is_some()
             || self.inclines.iter().any(|incline| incline.region.bounds().overlaps(bounds))
+    }
+
+    #[inline]
+    pub(crate) fn is_level(&self) -> bool {
+        !self.has_heights
+    }
+
+    pub(crate) fn height(&self, plan: &Plan, at: Local) -> f32 {
+        self.incline_at(at).map_or_else(|| self.ground_at(plan, at).0, |incline| incline.height(at))
+    }
+
+    /// The share of its own speed at which a person crosses the plan at `at`, along a unit vector.
+    pub(crate) fn pace(&self, plan: &Plan, at: Local, direction: Vec2) -> f32 {
+        match self.incline_at(at) {
+            Some(incline) => incline.pace(direction),
+            None if self.hills.is_none() => 1.0,
+            None => hillside_pace(self.ground_at(plan, at).1.dot(direction)),
+        }
     }
 
     pub(crate) fn inclines(&self) -> &[Incline] {
@@ -72,7 +91,7 @@ impl Relief {
         self.inclines.iter().rev().find(|incline| incline.region.contains(at))
     }
 
-    /// The height and gradient, but for slopes.
+    /// The height and gradient at `at`, leaving stairs and ramps aside.
     pub(crate) fn ground_at(&self, plan: &Plan, at: Local) -> (f32, Vec2) {
         let storey = self.storeys.iter().rev().find(|(region, _)| region.contains(at));
         let hill = || self.hills.as_ref()?.at(plan.to_point(at));
@@ -103,30 +122,5 @@ impl Relief {
             .map(|cell| (cell, cost(raster.centre(cell))))
             .filter(|&(_, cost)| cost >= LEAST_COST)
             .collect()
-    }
-}
-
-/// Heights.
-impl World {
-    /// Whether there is no slope, storey or height map.
-    #[inline]
-    pub fn is_level(&self) -> bool {
-        !self.relief.has_heights
-    }
-
-    /// The ground's height, in metres. It is 0 where none was given.
-    pub fn height(&self, at: Local) -> f32 {
-        self.relief
-            .incline_at(at)
-            .map_or_else(|| self.relief.ground_at(self.plan(), at).0, |incline| incline.height(at))
-    }
-
-    /// The share of its own speed at which a person crosses the plan at `at`, along a unit vector.
-    pub fn pace(&self, at: Local, direction: Vec2) -> f32 {
-        match self.relief.incline_at(at) {
-            Some(incline) => incline.pace(direction),
-            None if self.relief.hills.is_none() => 1.0,
-            None => hillside_pace(self.relief.ground_at(self.plan(), at).1.dot(direction)),
-        }
     }
 }

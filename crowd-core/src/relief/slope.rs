@@ -1,7 +1,5 @@
 //! Stairs and ramps.
 
-use serde::{Deserialize, Serialize};
-
 use super::{USUAL_SPEED, hillside_pace};
 use crate::{Error, Local, Plan, Point, Polygon, Region, Result, Vec2, check_range};
 
@@ -71,7 +69,7 @@ impl Slope {
         Ok(Self { up: speed(gradient), down: speed(-gradient), is_stair: false, ..slope })
     }
 
-    /// The speed on the way up.
+    /// Sets the speed on the way up.
     ///
     /// # Errors
     /// If it is not from 0.05 to 3 m/s.
@@ -79,7 +77,7 @@ impl Slope {
         Ok(Self { up: check_range("up", speed, 0.05..=3.0, "m/s")?, ..self })
     }
 
-    /// The speed on the way down.
+    /// Sets the speed on the way down.
     ///
     /// # Errors
     /// If it is not from 0.05 to 3 m/s.
@@ -91,9 +89,9 @@ impl Slope {
         (self.head.1 - self.foot.1) / self.foot.0.distance(self.head.0)
     }
 
-    pub(super) fn admit(&self, plan: &Plan) -> Result<Incline> {
+    pub(super) fn validate(&self, plan: &Plan) -> Result<Incline> {
         let (foot, head) = (plan.to_local(self.foot.0), plan.to_local(self.head.0));
-        let region = plan.admit_area(&self.area)?;
+        let region = plan.validate_area(&self.area)?;
         for end in [foot, head] {
             check_range(
                 "the distance from an end to its area",
@@ -109,7 +107,8 @@ impl Slope {
             foot,
             uphill: (head - foot).unit(),
             gradient: self.gradient() as f32,
-            heights: (self.foot.1 as f32, self.head.1 as f32),
+            foot_height: self.foot.1 as f32,
+            head_height: self.head.1 as f32,
             up,
             down,
             across: if self.is_stair { up.midpoint(down) } else { 1.0 },
@@ -119,13 +118,13 @@ impl Slope {
 
 /// A [`Slope`] on a plan. Its paces are shares of a person's own speed, as seen from above.
 ///
-/// With c the cosine between its way and `uphill`, a person's pace is `across` + (p − `across`) c²,
+/// With c the cosine between a person's way and `uphill`, the pace is `across` + (p − `across`) c²,
 /// where p is `up` or `down`.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct Incline {
-    /// Its area.
+    /// The slope's area.
     pub region: Region,
-    /// The unit vector that points up it.
+    /// The unit vector that points up the slope.
     pub uphill: Vec2,
     /// The pace straight up.
     pub up: f32,
@@ -133,16 +132,17 @@ pub struct Incline {
     pub down: f32,
     /// The pace straight across.
     pub across: f32,
-    foot: Local,
-    gradient: f32,
-    heights: (f32, f32),
+    pub(super) foot: Local,
+    pub(super) gradient: f32,
+    pub(super) foot_height: f32,
+    pub(super) head_height: f32,
 }
 
 impl Incline {
     pub(super) fn height(&self, at: Local) -> f32 {
-        (self.heights.0 + (at - self.foot).dot(self.uphill) * self.gradient)
-            .max(self.heights.0)
-            .min(self.heights.1)
+        (self.foot_height + (at - self.foot).dot(self.uphill) * self.gradient)
+            .max(self.foot_height)
+            .min(self.head_height)
     }
 
     pub(super) fn pace(&self, direction: Vec2) -> f32 {

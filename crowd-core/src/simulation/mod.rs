@@ -7,10 +7,12 @@ use std::any::Any;
 use std::fmt;
 use std::sync::Arc;
 
-use crate::engine::Offload;
+use crate::engine::BackendDriver;
+use crate::routing::RouteRequest;
+use crate::world::Router;
 use crate::{
-    Backend, Behaviour, Clock, Engine, Event, Goal, Movement, Observer, Problem, Result, Route,
-    SavedData, World, check_range,
+    Backend, Behaviour, Clock, Engine, Event, ExitChoice, Goal, Movement, Observer, Problem,
+    Result, Route, SavedData, World, check_range,
 };
 
 /// No run gets this far, in seconds, so a time from here on means no limit.
@@ -22,10 +24,27 @@ const UNWATCHED_S: f64 = 60.0;
 ///
 /// The host owns the loop: it calls [`step`](Self::step), reads the [`world`](Self::world), and may
 /// change anybody in between. Work runs in the rayon pool that the call is made in.
+///
+/// ```
+/// use crowd_core::{EventKind, Result, Simulation};
+///
+/// /// Runs for a minute, and prints who leaves when.
+/// fn run_for_a_minute(simulation: &mut Simulation) -> Result<()> {
+///     while !simulation.world().has_reached(60.0) {
+///         simulation.step()?;
+///         for event in simulation.drain_events() {
+///             if let EventKind::Exited(_) = event.kind {
+///                 println!("person {} left at {:.1} s", event.agent, event.time);
+///             }
+///         }
+///     }
+///     Ok(())
+/// }
+/// ```
 pub struct Simulation {
     pub(crate) engine: Engine,
     pub(crate) clock: Box<dyn Clock>,
-    pub(crate) offload: Option<Offload>,
+    pub(crate) driver: Option<BackendDriver>,
     pub(crate) saved_data: Vec<SavedData>,
     pub(crate) group_sizes: Vec<usize>,
     pub(crate) remarks: Vec<Problem>,
@@ -57,8 +76,8 @@ impl Simulation {
         if steps > 0 {
             self.engine.drop_old_events();
         }
-        match &mut self.offload {
-            Some(offload) => offload.run_ahead(&mut self.engine, steps),
+        match &mut self.driver {
+            Some(driver) => driver.run_ahead(&mut self.engine, steps),
             None => (0..steps).try_for_each(|_| self.clock.advance(&mut self.engine)),
         }
     }
@@ -69,7 +88,7 @@ impl Simulation {
     /// # Errors
     /// If the backend has failed. The world then stays as it was last seen.
     pub fn catch_up(&mut self) -> Result<()> {
-        self.offload.as_mut().map_or(Ok(()), |offload| offload.fetch(&mut self.engine))
+        self.driver.as_mut().map_or(Ok(()), |driver| driver.fetch(&mut self.engine))
     }
 
     /// Steps until the run [is finished](Self::is_finished) or `time` is reached, in seconds.
@@ -85,8 +104,8 @@ impl Simulation {
         if time >= NEVER_S {
             return self.run_until_idle();
         }
-        if let Some(offload) = &mut self.offload {
-            return offload.run_until(&mut self.engine, time);
+        if let Some(driver) = &mut self.driver {
+            return driver.run_until(&mut self.engine, time);
         }
         while !self.is_finished() && !self.world().has_reached(time) {
             self.step()?;
@@ -97,11 +116,11 @@ impl Simulation {
     fn run_until_idle(&mut self) -> Result<()> {
         self.catch_up()?;
         while !self.engine.is_idle() {
-            match &mut self.offload {
+            match &mut self.driver {
                 // A backend halts by itself only when nobody is left but the immobilised.
-                Some(offload) if self.engine.are_all_leaving() => {
+                Some(driver) if self.engine.are_all_leaving() => {
                     let end = self.engine.world.time() + UNWATCHED_S;
-                    offload.run_until(&mut self.engine, end)?;
+                    driver.run_until(&mut self.engine, end)?;
                 }
                 _ => self.step()?,
             }
@@ -117,7 +136,7 @@ impl Simulation {
 
     /// Takes the crowd back from a backend, to change it.
     fn take_back(&mut self) -> Result<()> {
-        self.offload.iter_mut().for_each(Offload::call_engine);
+        self.driver.iter_mut().for_each(BackendDriver::call_engine);
         self.catch_up()
     }
 
@@ -132,7 +151,7 @@ impl Simulation {
 
     /// The first behaviour of this type.
     pub fn behaviour<T: Behaviour>(&self) -> Option<&T> {
-        self.engine.deciders.iter().find_map(|decider| decider.behaviour().downcast_ref())
+        self.engine.behaviours.iter().find_map(|behaviour| behaviour.behaviour().downcast_ref())
     }
 
     /// The route that a newcomer with this goal and radius would take, which is built if it is new.
@@ -141,9 +160,11 @@ impl Simulation {
     /// # Errors
     /// If the place is unknown, or the radius is not from 0.05 to 1 m.
     pub fn route(&mut self, goal: Goal, radius: f32) -> Result<Option<Arc<dyn Route>>> {
-        let (goal, world) = (self.world().admit_goal(goal)?, &mut self.engine.world);
-        let route = world.route_for(goal, check_range("radius", radius, 0.05..=1.0, "m")?, 0);
-        Ok(world.routes.get(route).map(|entry| entry.route.clone()))
+        let goal = self.world().validate_goal(goal)?;
+        let radius = check_range("radius", radius, 0.05..=1.0, "m")?;
+        let route =
+            Router::new(&mut self.engine.world).route(RouteRequest::of_newcomer(goal, radius));
+        Ok(self.world().routes.get(route).map(|entry| entry.route.clone()))
     }
 
     /// The movement, if it has this type.
@@ -153,23 +174,37 @@ impl Simulation {
 
     /// The movement to change, if it has this type.
     pub fn movement_mut<T: Movement>(&mut self) -> Option<&mut T> {
-        self.offload.iter_mut().for_each(Offload::call_engine);
+        self.driver.iter_mut().for_each(BackendDriver::call_engine);
         (&mut *self.engine.movement as &mut dyn Any).downcast_mut()
     }
 
     /// The first behaviour of this type, to change.
     pub fn behaviour_mut<T: Behaviour>(&mut self) -> Option<&mut T> {
-        self.engine.deciders.iter_mut().find_map(|decider| decider.behaviour_mut().downcast_mut())
+        self.engine
+            .behaviours
+            .iter_mut()
+            .find_map(|behaviour| behaviour.behaviour_mut().downcast_mut())
+    }
+
+    /// The exit choice, if it has this type.
+    pub fn exit_choice<T: ExitChoice>(&self) -> Option<&T> {
+        (&*self.engine.systems.exits.rule as &dyn Any).downcast_ref()
+    }
+
+    /// The exit choice to change, if it has this type. People heed a change when they are next asked.
+    pub fn exit_choice_mut<T: ExitChoice>(&mut self) -> Option<&mut T> {
+        self.driver.iter_mut().for_each(BackendDriver::call_engine);
+        (&mut *self.engine.systems.exits.rule as &mut dyn Any).downcast_mut()
     }
 
     /// The backend, if it has this type.
     pub fn backend<T: Backend>(&self) -> Option<&T> {
-        (&*self.offload.as_ref()?.backend as &dyn Any).downcast_ref()
+        (&*self.driver.as_ref()?.backend as &dyn Any).downcast_ref()
     }
 
     /// The backend to change, if it has this type.
     pub fn backend_mut<T: Backend>(&mut self) -> Option<&mut T> {
-        (&mut *self.offload.as_mut()?.backend as &mut dyn Any).downcast_mut()
+        (&mut *self.driver.as_mut()?.backend as &mut dyn Any).downcast_mut()
     }
 
     /// Adds an observer, and shows it the present state.

@@ -1,10 +1,9 @@
 //! What the host can do to people between steps.
 
 use super::Simulation;
-use crate::engine::VELOCITY_LIMIT;
+use crate::agents::{AGENT_LIMIT, VELOCITY_LIMIT};
 use crate::parts::Order;
-use crate::population::AGENT_LIMIT;
-use crate::world::Giver;
+use crate::world::DetourOwner;
 use crate::{
     Agent, AgentData, AgentId, Error, EventKind, Goal, Local, Place, Point, Profile, Purpose,
     Result, Segment, Status, Vec2, check_range,
@@ -21,12 +20,12 @@ impl Simulation {
     /// If `at` is in a wall or off the plan, the profile is bad, or 50 million are present.
     pub fn add(&mut self, at: impl Into<Point>, profile: &Profile) -> Result<AgentId> {
         self.take_back()?;
-        let world = &mut self.engine.world;
+        let world = self.world();
         let at = world.plan().admit(at)?;
-        let kind = profile.admit(world).map_err(|mut errors| errors.swap_remove(0))?;
+        let profile = profile.validate(world).map_err(|mut errors| errors.swap_remove(0))?;
         check_range("the number of people", world.agents().len() + 1, 0..=AGENT_LIMIT, "")?;
-        let body = kind.draw(world, HOST_DRAWS, [world.counts().spawned, 0]);
-        Ok(world.spawn(at, body))
+        let person = profile.draw(world, HOST_DRAWS, [world.counts().spawned, 0]);
+        Ok(self.engine.spawn(at, person))
     }
 
     /// Removes a person, who then counts as removed and not as exited.
@@ -35,11 +34,7 @@ impl Simulation {
     /// If the id is stale.
     pub fn remove(&mut self, id: AgentId) -> Result<()> {
         let row = self.row(id)?;
-        let was_immobilised = Agent::new(self.world(), row).status() == Status::Immobilised;
-        self.engine.world.counts.immobilised -= u64::from(was_immobilised);
-        self.engine.world.end_journey(row);
-        self.engine.world.agents.swap_remove(row);
-        self.engine.world.counts.removed += 1;
+        self.engine.remove(row);
         Ok(())
     }
 
@@ -72,7 +67,8 @@ impl Simulation {
     /// # Errors
     /// If the id is stale, the step is NaN or over 100 m, or `seconds` is not from 10⁻⁶ to 10⁹.
     pub fn move_by(&mut self, id: AgentId, step: impl Into<Vec2>, seconds: f64) -> Result<Point> {
-        let (row, step) = (self.row(id)?, step.into());
+        let row = self.row(id)?;
+        let step = step.into();
         check_range("a step's length", step.length(), 0.0..=100.0, "m")?;
         check_range("a step's time", seconds, 1e-6..=1e9, "s")?;
         let agent = Agent::new(self.world(), row);
@@ -101,16 +97,16 @@ impl Simulation {
                 if reaches(exit, piece) && !reaches(exit, Segment::new(at, at)) {
                     let kind =
                         if exit.is_open { EventKind::Arrived } else { EventKind::FoundClosed };
-                    let mut event = world.event(row, kind(exit.id));
+                    let mut event = agent.event(kind(exit.id));
                     event.at = piece.end;
-                    self.engine.caused.push(event);
+                    self.engine.unreported.push(event);
                 }
             }
             at = piece.end;
         }
         world.agents.put(row, at);
-        world.start_afresh(row);
-        world.reconsider_after_move(row, from);
+        world.reset_stride(row);
+        self.engine.reroute_after_move(row, from);
         at
     }
 
@@ -120,14 +116,15 @@ impl Simulation {
     /// # Errors
     /// If the id is stale, or the velocity is NaN or above 1,000 m/s.
     pub fn set_velocity(&mut self, id: AgentId, velocity: impl Into<Vec2>) -> Result<()> {
-        let (row, velocity) = (self.row(id)?, velocity.into());
+        let row = self.row(id)?;
+        let velocity = velocity.into();
         check_range("velocity", velocity.length(), 0.0..=VELOCITY_LIMIT, "m/s")?;
         if Agent::new(self.world(), row).status() == Status::Immobilised {
             return Ok(());
         }
         let columns = &mut self.engine.world.agents.columns;
         (columns.vx[row], columns.vy[row]) = (velocity.x, velocity.y);
-        self.engine.world.rouse(row);
+        self.engine.world.wake(row);
         Ok(())
     }
 
@@ -161,7 +158,7 @@ impl Simulation {
     /// # Errors
     /// If the id is stale, or the direction is NaN.
     pub fn set_detour(&mut self, id: AgentId, direction: Option<Vec2>) -> Result<()> {
-        self.order(id, Order::Detour(Giver::HOST, direction))
+        self.order(id, Order::Detour(DetourOwner::HOST, direction))
     }
 
     /// Stops a person for good, where it stands.
@@ -170,7 +167,7 @@ impl Simulation {
     /// If the id is stale.
     pub fn immobilise(&mut self, id: AgentId) -> Result<()> {
         let row = self.row(id)?;
-        self.engine.world.immobilise(row);
+        self.engine.immobilise(row);
         Ok(())
     }
 
@@ -197,6 +194,6 @@ impl Simulation {
 
     fn order(&mut self, id: AgentId, order: Order) -> Result<()> {
         let row = self.row(id)?;
-        self.engine.world.obey(row, order)
+        self.engine.obey(row, order)
     }
 }

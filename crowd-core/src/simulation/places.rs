@@ -1,9 +1,9 @@
 //! What the host can do to places, walls and sources between steps.
 
 use super::Simulation;
-use crate::closure::Shut;
 use crate::place::Role;
-use crate::{Error, Notice, ObstacleId, PlaceId, Polygon, Result, Stop, World};
+use crate::systems::blockages::{BlockageId, Blockages};
+use crate::{Error, Notice, ObstacleId, PlaceId, Polygon, Result, Stop};
 
 /// Changing its places between steps.
 impl Simulation {
@@ -13,7 +13,7 @@ impl Simulation {
     /// If the name is taken, the area is off the plan, or there are 750 places already.
     pub fn add_place(&mut self, name: &str, area: &Polygon) -> Result<PlaceId> {
         self.take_back()?;
-        self.engine.world.add_place(name, &Stop::new(area.clone()), Role::Stop)
+        self.engine.add_place(name, &Stop::new(area.clone()), Role::Stop)
     }
 
     /// Opens an exit or door. Everybody knows at once.
@@ -21,8 +21,8 @@ impl Simulation {
     /// # Errors
     /// If `place` is not one of this simulation's exits or doors.
     pub fn open(&mut self, place: PlaceId) -> Result<()> {
-        let what = self.world().closable(place)?;
-        self.change(|world| world.reopen(what))?;
+        let id = BlockageId::of(self.world().validate_place(place)?)?;
+        self.change(|blockages| blockages.unblock(id))?;
         Ok(())
     }
 
@@ -31,9 +31,10 @@ impl Simulation {
     /// # Errors
     /// If `place` is not one of this simulation's exits or doors.
     pub fn close(&mut self, place: PlaceId, notice: Notice) -> Result<()> {
-        let (what, region) =
-            (self.world().closable(place)?, self.world().places[place.index()].region().clone());
-        self.change(|world| world.shut(what, &region, notice))?;
+        let place = self.world().validate_place(place)?;
+        let id = BlockageId::of(place)?;
+        let region = place.region().clone();
+        self.change(|blockages| blockages.block(id, &region, notice))?;
         Ok(())
     }
 
@@ -47,10 +48,10 @@ impl Simulation {
     /// # Errors
     /// If the area is off the plan.
     pub fn add_obstacle(&mut self, area: &Polygon, notice: Notice) -> Result<ObstacleId> {
-        let region = self.world().closures.bare.admit_area(area)?;
+        let region = self.world().routes.bare_plan().validate_area(area)?;
         self.take_back()?;
-        let id = self.engine.world.new_obstacle();
-        self.change(|world| world.shut(Shut::Obstacle(id), &region, notice))?;
+        let id = self.engine.systems.blockages.new_obstacle();
+        self.change(|blockages| blockages.block(BlockageId::Obstacle(id), &region, notice))?;
         Ok(id)
     }
 
@@ -59,7 +60,7 @@ impl Simulation {
     /// # Errors
     /// If it has been removed already.
     pub fn remove_obstacle(&mut self, id: ObstacleId) -> Result<()> {
-        self.change(|world| world.reopen(Shut::Obstacle(id)))?
+        self.change(|blockages| blockages.unblock(BlockageId::Obstacle(id)))?
             .then_some(())
             .ok_or(Error::UnknownObstacle)
     }
@@ -70,26 +71,16 @@ impl Simulation {
     /// If there is no such source, or the rate is not from 0 to a million.
     pub fn set_rate(&mut self, source: usize, per_minute: f64) -> Result<()> {
         self.take_back()?;
-        let (time, count) = (self.world().time(), self.engine.springs.len());
-        let unknown = || Error::Parameter {
-            name: "the source's index",
-            value: source as f64,
-            expected: format!("below {count}"),
-        };
-        self.engine
-            .springs
-            .get_mut(source)
-            .ok_or_else(unknown)?
-            .schedule
-            .change_now(time, per_minute)
+        let now = self.world().time();
+        self.engine.systems.sources.set_rate(source, now, per_minute)
     }
 
-    /// `change` and this return whether anything has changed.
-    fn change(&mut self, change: impl FnOnce(&mut World) -> bool) -> Result<bool> {
+    /// Changes the blockages, and the world with them. `change` and this return whether anything has changed.
+    fn change(&mut self, change: impl FnOnce(&mut Blockages) -> bool) -> Result<bool> {
         self.take_back()?;
-        let has_changed = change(&mut self.engine.world);
+        let has_changed = change(&mut self.engine.systems.blockages);
         if has_changed {
-            self.engine.world.settle_closures(&mut self.engine.caused);
+            self.engine.apply_blockages();
         }
         Ok(has_changed)
     }

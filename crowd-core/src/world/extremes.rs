@@ -1,6 +1,7 @@
 //! Lets the greatest speed and radius fall again, since they set what everybody's step costs.
 
-use super::{INSTANT, World};
+use super::World;
+use crate::time::INSTANT;
 
 /// The seconds between reviews. They come at set times, and not as people leave, so that a backend
 /// makes the same steps as the CPU without reporting each of them.

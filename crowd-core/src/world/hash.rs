@@ -1,7 +1,7 @@
 //! A fingerprint of the world.
 
 use super::World;
-use crate::random::absorb;
+use crate::random::hash_word;
 use crate::{Agent, Goal};
 
 impl World {
@@ -19,7 +19,7 @@ impl World {
             counts.queued,
         ];
         let doors = self.places.iter().map(|place| u64::from(place.is_open));
-        words.into_iter().chain(doors).fold(0, absorb)
+        words.into_iter().chain(doors).fold(0, hash_word)
     }
 
     fn hash_of(&self, agent: Agent<'_>) -> u64 {
@@ -31,7 +31,7 @@ impl World {
             Goal::Stand => (3, 0),
             Goal::Manual => (4, 0),
         };
-        let (exit, choices) = self.agents.record(agent.row()).choice;
+        let record = self.agents.record(agent.row());
         let words = [
             agent.id().number(),
             pair(agent.live_position().into()),
@@ -41,14 +41,14 @@ impl World {
             goal,
             detail,
             agent.status() as u64,
-            self.agents.record(agent.row()).wakes_at.to_bits(),
-            self.known_in(agent.row()),
-            u64::from(exit) << 8 | u64::from(choices),
-            self.progress_of(agent.row()),
+            record.wakes_at.to_bits(),
+            agent.known(),
+            u64::from(record.last_exit) << 8 | u64::from(record.exit_choices),
+            self.journey_progress.get(self.agents.slot(agent.row())),
         ];
         words
             .into_iter()
             .chain(agent.detour().map(|direction| pair(direction.into())))
-            .fold(0, absorb)
+            .fold(0, hash_word)
     }
 }

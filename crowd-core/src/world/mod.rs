@@ -1,31 +1,32 @@
 //! The state of a simulation, as its parts and its host read it.
 
+mod agent;
 mod change;
 mod detour;
 mod extremes;
 mod hash;
-mod loyalty;
-mod steer;
+mod lookup;
+mod router;
 mod stored;
 mod strides;
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::collections::BTreeMap;
 
-pub(crate) use change::INSTANT;
-pub(crate) use detour::{Detours, Giver};
+pub use agent::Agent;
+pub(crate) use detour::{DetourOwner, Detours};
 pub(crate) use extremes::is_review_tick;
-pub(crate) use stored::{COUNT_LIMIT, StoredWorld};
+pub(crate) use lookup::validate_direction;
+pub(crate) use router::Router;
+use serde::{Deserialize, Serialize};
+pub(crate) use stored::{StoredPlace, StoredRole, StoredWorld, check_attached_columns};
+pub use strides::Decision;
 pub(crate) use strides::{Stride, Strides};
 
-use serde::{Deserialize, Serialize};
-
-use crate::closure::Closures;
-use crate::journey::Travellers;
-use crate::parts::Setting;
+use crate::agents::PerSlot;
 use crate::relief::Relief;
-use crate::routes::Routes;
-use crate::{Agent, AgentId, Agents, Local, Navigator, Place, Plan, Purpose, Stream};
+use crate::routing::{DoorPass, Routes, RoutingGround};
+use crate::time::has_reached;
+use crate::{AgentId, Agents, Local, Navigator, Place, Plan, Purpose, Stream, Vec2};
 
 /// How many people have come and gone. Always, `spawned = exited + present + removed`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -33,51 +34,68 @@ use crate::{Agent, AgentId, Agents, Local, Navigator, Place, Plan, Purpose, Stre
 pub struct Counts {
     /// Everybody who has ever been present.
     pub spawned: u64,
-    /// Those who left by an exit.
+    /// The people who left by an exit.
     pub exited: u64,
-    /// Those who are present.
+    /// The people who are present.
     pub present: u64,
-    /// Those of the present who have been stopped for good.
+    /// The people who are present and have been stopped for good.
     pub immobilised: u64,
-    /// Those whom the host removed.
+    /// The people whom the host removed.
     pub removed: u64,
-    /// Those who are due at a source and wait for room. They are not spawned yet.
+    /// The people who are due at a source and wait for room. They are not spawned yet.
     pub queued: u64,
-    /// Position updates so far.
+    /// The position updates so far.
     pub agent_steps: u64,
-    /// Movement decisions so far.
+    /// The movement decisions so far.
     pub decisions: u64,
-    /// Times that somebody was told of a neighbour's move, on an event clock.
+    /// The times that somebody was told of a neighbour's move, on an event clock.
     pub messages: u64,
-    /// Times that somebody was [moved](crate::EventKind::Displaced) out of a door or obstacle.
+    /// The times that somebody was [moved](crate::EventKind::Displaced) out of a door or obstacle.
     #[serde(default)]
     pub displaced: u64,
-    /// Those who were immobilised inside a door or obstacle, because no ground was near.
+    /// The people who were immobilised inside a door or obstacle, because no ground was near.
     #[serde(default)]
     pub built_over: u64,
 }
 
 /// The plan, the people on it and the time. Parts read it, and only the engine changes it.
+///
+/// ```
+/// use crowd_core::{Status, World};
+///
+/// /// Counts those who are queuing within 5 m of a point, on its side of the walls.
+/// fn queuing_near(world: &World, point: [f64; 2]) -> usize {
+///     let near = world.in_sight(world.plan().to_local(point), 5.0);
+///     near.filter(|person| person.status() == Status::Queuing).count()
+/// }
+/// ```
 #[derive(Debug)]
 pub struct World {
     pub(crate) agents: Agents,
     pub(crate) places: Vec<Place>,
     pub(crate) routes: Routes,
-    pub(crate) closures: Closures,
     pub(crate) relief: Relief,
-    pub(crate) travellers: Travellers,
     pub(crate) strides: Strides,
+    /// The bits of the unannounced blockages that each person knows of, which shape its routes.
+    pub(crate) knowledge: PerSlot<u64>,
+    /// By slot: those who are on their way through a door, or are kept from turning back through one.
+    pub(crate) door_passes: BTreeMap<u32, DoorPass>,
+    /// A number for how far each person's journey has got, which the state hash covers.
+    pub(crate) journey_progress: PerSlot<u64>,
+    /// How many times the walls have been built anew.
+    pub(crate) wall_revision: u64,
+    /// Whether a timed change will yet open a door or remove an obstacle.
+    pub(crate) walls_will_open: bool,
+    pub(crate) loyalty: f32,
     seed: u64,
     pub(crate) time: f64,
     pub(crate) steps: u64,
     pub(crate) counts: Counts,
     largest_radius: f32,
     pub(crate) fastest: f32,
-    /// When delays end, as the bits of times, which sort as the times do.
-    alarms: BinaryHeap<Reverse<(u64, AgentId)>>,
     last_exit_time: Option<f64>,
+    /// A sum of hashes of who left, where and when.
     exit_hash: u64,
-    loyalty: loyalty::Loyalty,
 }
 
 impl World {
@@ -88,45 +106,73 @@ impl World {
         seed: u64,
         is_cellular: bool,
     ) -> Self {
+        let agents = Agents::new(plan.bounds());
+        let ground = RoutingGround { costs: relief.costs(&plan).into(), plan, is_cellular };
         Self {
-            agents: Agents::new(plan.bounds()),
+            agents,
             places: Vec::new(),
-            closures: Closures::new(plan.clone()),
-            routes: Routes::new(
-                navigator,
-                Setting { costs: relief.costs(&plan).into(), plan, is_cellular },
-            ),
+            routes: Routes::new(navigator, ground),
             relief,
-            travellers: Travellers::default(),
-            strides: Default::default(),
+            strides: Strides::default(),
+            knowledge: PerSlot::default(),
+            door_passes: BTreeMap::new(),
+            journey_progress: PerSlot::default(),
+            wall_revision: 0,
+            walls_will_open: false,
+            loyalty: 0.0,
             seed,
             time: 0.0,
             steps: 0,
             counts: Counts::default(),
             largest_radius: 0.0,
             fastest: 0.0,
-            alarms: BinaryHeap::new(),
             last_exit_time: None,
             exit_hash: 0,
-            loyalty: Default::default(),
         }
     }
 
     /// The floor plan as it is now, less the closed doors and the obstacles.
     #[inline]
     pub fn plan(&self) -> &Plan {
-        &self.routes.setting.plan
+        &self.routes.ground.plan
     }
 
     /// Whether people [hop between cells](crate::Movement::cell_size).
     #[inline]
     pub fn is_cellular(&self) -> bool {
-        self.routes.setting.is_cellular
+        self.routes.ground.is_cellular
     }
 
     /// The side of the cells that people hop between, or else 0.
     pub(crate) fn hop(&self) -> f32 {
         if self.is_cellular() { self.plan().raster().cell_size() } else { 0.0 }
+    }
+
+    /// The radius that keeps a body of `radius` apart from others when it is placed.
+    pub(crate) fn footprint(&self, radius: f32) -> f32 {
+        if self.is_cellular() { self.plan().cellular_radius() } else { radius }
+    }
+
+    /// Whether there is no slope, storey or height map.
+    #[inline]
+    pub fn is_level(&self) -> bool {
+        self.relief.is_level()
+    }
+
+    /// The ground's height, in metres. It is 0 where none was given.
+    pub fn height(&self, at: Local) -> f32 {
+        self.relief.height(self.plan(), at)
+    }
+
+    /// The share of its own speed at which a person crosses the plan at `at`, along a unit vector.
+    pub fn pace(&self, at: Local, direction: Vec2) -> f32 {
+        self.relief.pace(self.plan(), at, direction)
+    }
+
+    /// The share by which another exit should be cheaper before people switch to it, as the movement
+    /// last [set](crate::Commands::set_loyalty) it. An [`ExitChoice`](crate::ExitChoice) may heed it.
+    pub fn loyalty(&self) -> f32 {
+        self.loyalty
     }
 
     /// The simulated time, in seconds.
@@ -138,7 +184,7 @@ impl World {
     /// Whether it is `time` or later, allowing for the rounding of a step's time.
     #[inline]
     pub fn has_reached(&self, time: f64) -> bool {
-        self.time + INSTANT >= time
+        has_reached(self.time, time)
     }
 
     /// How many steps have been made.
@@ -175,7 +221,7 @@ impl World {
         self.those_in_sight(at, radius, self.agents.within(at, radius))
     }
 
-    /// Of `rows`, which are within `radius` of `at`.
+    /// Keeps those of `rows` that `at` can see. They must all be within `radius` of it.
     #[inline]
     pub(crate) fn those_in_sight(
         &self,
@@ -183,7 +229,7 @@ impl World {
         radius: f32,
         rows: impl Iterator<Item = usize>,
     ) -> impl Iterator<Item = Agent<'_>> {
-        // Asked only when somebody is found, since it often misses the cache.
+        // The plan is asked only when somebody is found, since it often misses the cache.
         let mut in_the_open = None;
         rows.map(|row| Agent::new(self, row)).filter(move |other| {
             *in_the_open.get_or_insert_with(|| self.plan().free_radius(at) > radius)
@@ -215,10 +261,10 @@ impl World {
         self.places.iter().find(|place| place.name == name)
     }
 
-    /// How many have come and gone.
+    /// How many people have come and gone.
     pub fn counts(&self) -> Counts {
         Counts {
-            spawned: self.agents.roster.issued(),
+            spawned: self.agents.slots.issued(),
             present: self.agents.len() as u64,
             ..self.counts
         }

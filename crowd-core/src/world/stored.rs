@@ -1,176 +1,196 @@
-//! The world in a checkpoint. Walls and routes are built anew from it.
+//! The frozen form of the world in a checkpoint. Walls and routes are built anew from it.
 
-use std::cmp::Reverse;
-use std::sync::Arc;
+use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::loyalty::Loyalty;
 use super::{Counts, Detours, Stride, World};
-use crate::agents::StoredAgents;
-use crate::checkpoint::ensure;
-use crate::closure::Closures;
-use crate::journey::{Desk, StoredTravellers};
+use crate::agents::{PerSlot, StoredAgents};
 use crate::place::Role;
-use crate::relief::Relief;
-use crate::routes::{PLACE_LIMIT, StoredRoutes};
-use crate::target::Target;
-use crate::{AgentId, Agents, Navigator, Place, PlaceId, Region, Result, Status};
-
-/// No count comes near this, so none that is below it overflows.
-pub(crate) const COUNT_LIMIT: u64 = 1 << 60;
-
-#[derive(Serialize, Deserialize)]
-struct StoredPlace {
-    name: String,
-    region: Region,
-    role: Role,
-    is_open: bool,
-    seems_open: bool,
-    desk: Desk,
-    exited: u64,
-}
+use crate::plan::stored::StoredPlan;
+use crate::relief::{Relief, StoredRelief};
+use crate::routing::{Obstruction, PLACE_LIMIT, StoredDoorPass, StoredRoutes};
+use crate::saved::{COUNT_LIMIT, ensure};
+use crate::{Agents, Navigator, Place, Plan, Region, Result, Status};
 
 #[derive(Serialize, Deserialize)]
 pub(crate) struct StoredWorld {
-    closures: Closures,
-    is_cellular: bool,
-    relief: Relief,
-    places: Vec<StoredPlace>,
-    routes: StoredRoutes,
-    agents: StoredAgents,
-    travellers: StoredTravellers,
+    /// The plan with no obstacle and every door open.
+    pub(crate) bare_plan: StoredPlan,
+    pub(crate) is_cellular: bool,
+    pub(crate) relief: StoredRelief,
+    pub(crate) places: Vec<StoredPlace>,
+    pub(crate) routes: StoredRoutes,
+    pub(crate) agents: StoredAgents,
+    /// By slot: the bits of the unannounced blockages that the person knows of.
+    pub(crate) knowledge: Vec<u64>,
+    /// By slot.
+    pub(crate) door_passes: BTreeMap<u32, StoredDoorPass>,
     /// On an event clock, the slots of those who decide next.
-    roused: Option<Vec<u32>>,
-    seed: u64,
-    time: f64,
-    steps: u64,
-    counts: Counts,
-    largest_radius: f32,
-    fastest: f32,
-    alarms: Vec<(f64, AgentId)>,
-    last_exit_time: Option<f64>,
-    exit_hash: u64,
-    loyalty: Loyalty,
+    pub(crate) woken: Option<Vec<u32>>,
+    pub(crate) wall_revision: u64,
+    pub(crate) walls_will_open: bool,
+    pub(crate) loyalty: f32,
+    pub(crate) seed: u64,
+    pub(crate) time: f64,
+    pub(crate) steps: u64,
+    pub(crate) counts: Counts,
+    pub(crate) largest_radius: f32,
+    pub(crate) fastest: f32,
+    pub(crate) last_exit_time: Option<f64>,
+    pub(crate) exit_hash: u64,
 }
 
-impl World {
-    pub(crate) fn store(&self) -> StoredWorld {
-        let place = |own: &Place| StoredPlace {
-            name: own.name.clone(),
-            region: own.region().clone(),
-            role: own.role,
-            is_open: own.is_open,
-            seems_open: own.seems_open,
-            desk: own.desk.clone(),
-            exited: own.exited,
-        };
-        let alarms = self.alarms.clone().into_sorted_vec().into_iter();
-        StoredWorld {
-            closures: self.closures.clone(),
-            is_cellular: self.is_cellular(),
-            relief: self.relief.clone(),
-            places: self.places.iter().map(place).collect(),
-            routes: self.routes.store(),
-            agents: self.agents.store(),
-            travellers: self.travellers.store(),
-            roused: self.strides.is_on.then(|| self.strides.roused.clone()),
-            seed: self.seed,
-            time: self.time,
-            steps: self.steps,
-            counts: self.counts(),
-            largest_radius: self.largest_radius,
-            fastest: self.fastest,
-            alarms: alarms.map(|Reverse((time, id))| (f64::from_bits(time), id)).collect(),
-            last_exit_time: self.last_exit_time,
-            exit_hash: self.exit_hash,
-            loyalty: self.loyalty.clone(),
+#[derive(Serialize, Deserialize)]
+pub(crate) struct StoredPlace {
+    pub(crate) name: String,
+    pub(crate) region: Region,
+    pub(crate) role: StoredRole,
+    pub(crate) is_open: bool,
+    /// The place's bit in people's knowledge, or 0.
+    pub(crate) unannounced: u64,
+    pub(crate) exited: u64,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(crate) enum StoredRole {
+    Exit,
+    Door,
+    Stop,
+}
+
+impl StoredPlace {
+    fn new(place: &Place) -> Self {
+        Self {
+            name: place.name.clone(),
+            region: place.region().clone(),
+            role: match place.role {
+                Role::Exit => StoredRole::Exit,
+                Role::Door => StoredRole::Door,
+                Role::Stop => StoredRole::Stop,
+            },
+            is_open: place.is_open,
+            unannounced: place.unannounced,
+            exited: place.exited,
         }
     }
 
-    fn check_people(&self) -> Result<()> {
-        let is_sound = self.people().all(|agent| {
-            let (record, route) =
-                (self.agents.record(agent.row()), self.agents.columns.state[agent.row()].route);
-            self.plan().bounds().contains(agent.position())
-                && (0.05..=self.largest_radius).contains(&agent.radius())
-                && (0.0..=self.fastest).contains(&agent.speed())
-                && self.admit_goal(record.goal).is_ok()
-                && (record.choice.1 == 0 || usize::from(record.choice.0) < self.places.len())
-                && route.index().is_none_or(|index| self.routes.nth(index).is_some())
-        });
-        ensure(is_sound && self.largest_radius <= 1.0 && self.fastest <= 20.0, "people")?;
-
-        let Counts { spawned, exited, present, immobilised, removed, .. } = self.counts();
-        let stopped = self.people().filter(|agent| agent.status() == Status::Immobilised).count();
-        let tallies = [spawned, exited, removed, self.steps, self.counts.agent_steps];
-        let Counts { decisions, messages, displaced, built_over, .. } = self.counts;
-        let tallies = tallies.into_iter().chain([decisions, messages, displaced, built_over]);
-        ensure(
-            tallies.chain(self.places.iter().map(Place::exited)).all(|count| count < COUNT_LIMIT)
-                && spawned == exited + present + removed
-                && immobilised == stopped as u64,
-            "counts",
-        )
-    }
-
-    /// For the engine's own attached columns, once those are restored.
-    pub(crate) fn check_strides(&self) -> Result<()> {
-        let strides = self.agents.data::<Stride>().unwrap_or_default().iter();
-        let detours = self.agents.data::<Detours>().unwrap_or_default().iter();
-        let is_sound = strides
-            .map(|stride| stride.covered(self.time))
-            .chain(detours.flat_map(Detours::directions))
-            .all(|way| way.is_finite())
-            && self.strides.roused.iter().all(|&slot| (slot as usize) < self.agents.roster.slots())
-            && (!self.strides.is_on
-                || self.agents.is_empty()
-                || self.agents.data::<Stride>().is_some());
-        ensure(is_sound, "strides")
+    fn add_to(self, world: &mut World) {
+        let role = match self.role {
+            StoredRole::Exit => Role::Exit,
+            StoredRole::Door => Role::Door,
+            StoredRole::Stop => Role::Stop,
+        };
+        let place = world.add_place(self.name, role, self.region);
+        place.is_open = self.is_open;
+        place.unannounced = self.unannounced;
+        place.exited = self.exited;
     }
 }
 
 impl StoredWorld {
-    pub(crate) fn restore(self, mut navigator: Box<dyn Navigator>) -> Result<World> {
-        let bare = self.closures.bare.clone();
-        navigator.prepare(&bare)?;
-        ensure(
-            (0.0..=1e12).contains(&self.time) && self.places.len() <= PLACE_LIMIT,
-            "time or places",
-        )?;
-        let mut world =
-            World::new(bare.clone(), self.relief, navigator, self.seed, self.is_cellular);
-        self.closures.check(self.places.len())?;
-        world.closures = self.closures;
-        world.routes.restart(world.closures.plan_with(|_, _| true), world.closures.secrets(true));
-        for (StoredPlace { name, region, role, is_open, seems_open, desk, exited }, id) in
-            self.places.into_iter().zip((0..).map(PlaceId))
-        {
-            let target = Arc::new(Target::on(world.plan(), region));
-            let sides = Default::default();
-            world.places.push(Place {
-                id,
-                name,
-                target,
-                role,
-                is_open,
-                seems_open,
-                desk,
-                exited,
-                sides,
-            });
+    pub(crate) fn new(world: &World) -> Self {
+        let door_passes = world.door_passes.iter().map(|(&slot, &pass)| (slot, pass.into()));
+        Self {
+            bare_plan: world.routes.bare_plan().store(),
+            is_cellular: world.is_cellular(),
+            relief: world.relief.store(),
+            places: world.places.iter().map(StoredPlace::new).collect(),
+            routes: world.routes.store(),
+            agents: world.agents.store(),
+            knowledge: world.knowledge.0.clone(),
+            door_passes: door_passes.collect(),
+            woken: world.strides.is_on.then(|| world.strides.woken.clone()),
+            wall_revision: world.wall_revision,
+            walls_will_open: world.walls_will_open,
+            loyalty: world.loyalty,
+            seed: world.seed,
+            time: world.time,
+            steps: world.steps,
+            counts: world.counts(),
+            largest_radius: world.largest_radius,
+            fastest: world.fastest,
+            last_exit_time: world.last_exit_time,
+            exit_hash: world.exit_hash,
         }
-        world.routes.restore(self.routes, &world.places, &world.closures)?;
+    }
+
+    /// Rebuilds the world, with the obstructions of its restored blockages.
+    pub(crate) fn restore(
+        self,
+        mut navigator: Box<dyn Navigator>,
+        obstructions: Vec<Obstruction>,
+    ) -> Result<World> {
+        let bare = Plan::restore(self.bare_plan)?;
+        navigator.prepare(&bare)?;
+        let is_valid = (0.0..=1e12).contains(&self.time) && self.places.len() <= PLACE_LIMIT;
+        ensure(is_valid, "time or places")?;
+        let relief = Relief::restore(self.relief)?;
+        let mut world = World::new(bare.clone(), relief, navigator, self.seed, self.is_cellular);
+        world.set_obstructions(obstructions);
+        self.places.into_iter().for_each(|place| place.add_to(&mut world));
+        world.routes.restore(self.routes, &world.places)?;
+
         world.agents = Agents::restore(self.agents, bare.bounds())?;
-        world.strides.is_on = self.roused.is_some();
-        world.strides.roused = self.roused.unwrap_or_default();
-        let alarms = self.alarms.into_iter().map(|(time, id)| Reverse((time.to_bits(), id)));
-        (world.time, world.steps, world.counts) = (self.time, self.steps, self.counts);
-        (world.largest_radius, world.fastest) = (self.largest_radius, self.fastest);
-        (world.last_exit_time, world.exit_hash) = (self.last_exit_time, self.exit_hash);
-        (world.alarms, world.loyalty) = (alarms.collect(), self.loyalty);
-        world.check_people()?;
-        world.restore_travellers(self.travellers)?;
+        world.knowledge = PerSlot(self.knowledge);
+        for (slot, pass) in self.door_passes {
+            ensure(world.agents.slots.is_taken(slot), "ways through doors")?;
+            world.door_passes.insert(slot, pass.restore(&world.places, &bare)?);
+        }
+        world.strides.is_on = self.woken.is_some();
+        world.strides.woken = self.woken.unwrap_or_default();
+        world.wall_revision = self.wall_revision;
+        world.walls_will_open = self.walls_will_open;
+        world.loyalty = self.loyalty;
+        world.time = self.time;
+        world.steps = self.steps;
+        world.counts = self.counts;
+        world.largest_radius = self.largest_radius;
+        world.fastest = self.fastest;
+        world.last_exit_time = self.last_exit_time;
+        world.exit_hash = self.exit_hash;
+        check_people(&world)?;
+        check_counts(&world)?;
         Ok(world)
     }
+}
+
+fn check_people(world: &World) -> Result<()> {
+    let is_valid = world.people().all(|agent| {
+        let route = world.agents.columns.state[agent.row()].route;
+        world.plan().bounds().contains(agent.position())
+            && (0.05..=world.largest_radius).contains(&agent.radius())
+            && (0.0..=world.fastest).contains(&agent.speed())
+            && world.validate_goal(agent.goal()).is_ok()
+            && agent.chosen_exit().is_none_or(|exit| exit.index() < world.places.len())
+            && route.index().is_none_or(|index| world.routes.nth(index).is_some())
+    });
+    ensure(is_valid && world.largest_radius <= 1.0 && world.fastest <= 20.0, "people")
+}
+
+fn check_counts(world: &World) -> Result<()> {
+    let Counts { spawned, exited, present, immobilised, removed, .. } = world.counts();
+    let Counts { agent_steps, decisions, messages, displaced, built_over, .. } = world.counts;
+    let of_people = [spawned, exited, removed, displaced, built_over];
+    let of_work = [world.steps, world.wall_revision, agent_steps, decisions, messages];
+    let of_exits = world.places.iter().map(Place::exited);
+    let stopped = world.people().filter(|agent| agent.status() == Status::Immobilised).count();
+    let is_valid =
+        of_people.into_iter().chain(of_work).chain(of_exits).all(|count| count < COUNT_LIMIT)
+            && spawned == exited + present + removed
+            && immobilised == stopped as u64;
+    ensure(is_valid, "counts")
+}
+
+/// Checks the engine's own attached columns, once those are restored.
+pub(crate) fn check_attached_columns(world: &World) -> Result<()> {
+    let strides = world.agents.data::<Stride>();
+    let detours = world.agents.data::<Detours>().unwrap_or_default();
+    let leads = strides.unwrap_or_default().iter().map(|stride| stride.covered(world.time));
+    let is_valid = leads
+        .chain(detours.iter().flat_map(Detours::directions))
+        .all(|way| way.is_finite())
+        && world.strides.woken.iter().all(|&slot| (slot as usize) < world.agents.slots.capacity())
+        && (!world.strides.is_on || world.agents.is_empty() || strides.is_some());
+    ensure(is_valid, "strides")
 }

@@ -1,0 +1,100 @@
+//! Carries out the changes to places and walls, and what people learn of them.
+
+use super::Engine;
+use crate::place::Role;
+use crate::systems::blockages::Displacement;
+use crate::systems::journeys::StopQueue;
+use crate::world::Router;
+use crate::{Agent, Backend, EventKind, PlaceId, Result, Stop};
+
+impl Engine {
+    /// Adds an open place. A refused one changes nothing.
+    pub(crate) fn add_place(&mut self, name: &str, stop: &Stop, role: Role) -> Result<PlaceId> {
+        self.world.validate_new_place(name)?;
+        let queue = StopQueue::new(stop)?;
+        let region = self.world.routes.bare_plan().validate_area(&stop.area)?;
+        self.systems.journeys.add_stop(queue);
+        Ok(self.world.add_place(name.to_owned(), role, region).id)
+    }
+
+    /// Makes the timed changes that are due, and reports those and the host's.
+    pub(super) fn make_timed_changes(&mut self) {
+        let blockages = &mut self.systems.blockages;
+        let has_changed = blockages.make_due_changes(&self.world);
+        if has_changed || self.world.steps() == 0 {
+            self.world.walls_will_open = blockages.will_free_ground();
+        }
+        if has_changed {
+            self.apply_blockages();
+        }
+        self.events.append(&mut self.unreported);
+    }
+
+    /// Brings the places, the walls, the routes and everybody's way up to date with the blockages.
+    pub(crate) fn apply_blockages(&mut self) {
+        let update = self.systems.blockages.take_update();
+        let world = &mut self.world;
+        world.knowledge.0.iter_mut().for_each(|known| *known &= !update.freed_bits);
+        for place in &mut world.places {
+            place.is_open = true;
+            place.unannounced = 0;
+        }
+        for (id, unannounced) in self.systems.blockages.closed_places() {
+            let place = &mut world.places[id.index()];
+            place.is_open = false;
+            place.unannounced = unannounced;
+        }
+        if update.has_new_walls {
+            self.rebuild_walls();
+        } else {
+            world.routes.rebuild_nearest_exit_routes(&world.places);
+        }
+        self.reroute_all();
+    }
+
+    /// Has a person learn of the unannounced blockages with these bits.
+    pub(super) fn inform(&mut self, row: usize, bits: u64) {
+        let known = Agent::new(&self.world, row).known();
+        self.world.knowledge.set(self.world.agents.slot(row), known | bits);
+        self.systems.blockages.note_discovery();
+        self.reroute(row);
+    }
+
+    /// Tells the behaviours and the movement if the walls have changed since they were last told.
+    pub(crate) fn replan_parts(&mut self, backend: Option<&mut dyn Backend>) {
+        if self.replanned_revision == self.world.wall_revision {
+            return;
+        }
+        self.replanned_revision = self.world.wall_revision;
+        let plan = self.world.plan();
+        self.behaviours.iter_mut().for_each(|behaviour| behaviour.replan(plan));
+        match backend {
+            Some(backend) => backend.replan(plan, &mut *self.movement),
+            None => self.movement.replan(plan),
+        }
+    }
+
+    fn rebuild_walls(&mut self) {
+        // A stride that was begun between the old walls may lead through the new ones.
+        (0..self.world.agents.len()).for_each(|row| self.world.halt(row));
+        let before = self.world.plan().clone();
+        self.world.set_obstructions(self.systems.blockages.obstructions());
+        self.displace(Displacement::new(&self.world, &before));
+        let requests = Vec::from_iter(self.world.people().map(|own| own.route_request(own.goal())));
+        Router::new(&mut self.world).build_routes(requests);
+    }
+
+    fn displace(&mut self, displacement: Displacement) {
+        for row in displacement.built_over {
+            if self.immobilise(row) {
+                self.world.counts.built_over += 1;
+                self.unreported.push(Agent::new(&self.world, row).event(EventKind::Immobilised));
+            }
+        }
+        for (row, to) in displacement.moves {
+            self.world.agents.put(row, to);
+            self.world.counts.displaced += 1;
+            self.unreported.push(Agent::new(&self.world, row).event(EventKind::Displaced));
+        }
+    }
+}

@@ -1,0 +1,125 @@
+//! Works out where people go when a door or obstacle takes the ground that they stand on.
+
+use std::collections::{HashMap, VecDeque};
+
+use super::spacing::{Caught, spread_out};
+use crate::{Agent, Cell, Local, Plan, Side, World};
+
+/// A centre nearer than this to a new wall is moved, in metres.
+const WALL_GAP_M: f32 = 0.004;
+/// A body is also moved if a new wall cuts into it by more than this share of its radius.
+const TOLERATED_OVERLAP: f32 = 0.25;
+/// The clearance that will do if no ground has room for the body, in metres.
+const LEAST_CLEARANCE_M: f32 = 0.05;
+/// Somebody who is farther than this from any ground, in metres, cannot step out of the way.
+const FARTHEST_REFUGE_M: f32 = 3.5;
+
+/// The commands that get people out of new walls.
+#[derive(Debug, Default, PartialEq)]
+pub(crate) struct Displacement {
+    /// The rows of those who are inside a wall with no ground near, and are to be immobilised.
+    pub(crate) built_over: Vec<usize>,
+    /// The rows to move, in order, each with its new position.
+    pub(crate) moves: Vec<(usize, Local)>,
+}
+
+impl Displacement {
+    /// Sends each person whom the world's new walls have caught to the nearest ground with room that
+    /// it could walk to on the plan `before`.
+    pub(crate) fn new(world: &World, before: &Plan) -> Self {
+        let plan = world.plan();
+        let mut caught = find_caught(world, before);
+        let before = if world.is_cellular() { before } else { before.refined() };
+        let mut built_over = Vec::new();
+        for alike in caught.chunk_by_mut(|a, b| a.clearance == b.clearance) {
+            let clearances = [alike[0].clearance, LEAST_CLEARANCE_M];
+            let mut stranded: Vec<_> = alike.iter_mut().collect();
+            for clearance in clearances {
+                move_to_refuges(&mut stranded, before, |at| plan.fits(at, clearance));
+            }
+            let in_walls = stranded.iter().filter(|person| !plan.contains(person.at));
+            built_over.extend(in_walls.map(|person| person.row));
+        }
+        spread_out(world, &mut caught);
+
+        let has_moved = |person: &&Caught| person.at != Agent::new(world, person.row).position();
+        let mut moves =
+            Vec::from_iter(caught.iter().filter(has_moved).map(|own| (own.row, own.at)));
+        moves.sort_unstable_by_key(|&(row, _)| row);
+        Self { built_over, moves }
+    }
+}
+
+/// Lists those who fitted on the plan `before` and no longer do, in order of their clearances.
+fn find_caught(world: &World, before: &Plan) -> Vec<Caught> {
+    let kept_share = if world.is_cellular() { 1.0 } else { 1.0 - TOLERATED_OVERLAP };
+    let extra_clearance = if world.is_cellular() { WALL_GAP_M } else { 0.0 };
+    let is_caught = |agent: &Agent<'_>| {
+        let at = agent.position();
+        let radii = [0.0, WALL_GAP_M, world.footprint(agent.radius()) * kept_share];
+        radii.into_iter().any(|radius| !world.plan().fits(at, radius) && before.fits(at, radius))
+    };
+    let describe = |agent: Agent<'_>| Caught {
+        row: agent.row(),
+        clearance: world.routes.rounded_radius(agent.radius()) + extra_clearance,
+        at: agent.position(),
+    };
+    let mut caught: Vec<_> = world.people().filter(is_caught).map(describe).collect();
+    caught.sort_unstable_by_key(|person| (person.clearance.to_bits(), person.row));
+    caught
+}
+
+/// Moves those of `stranded` who have a refuge near, and leaves the others in the list.
+fn move_to_refuges(
+    stranded: &mut Vec<&mut Caught>,
+    before: &Plan,
+    is_safe: impl Fn(Local) -> bool,
+) {
+    let starts = stranded.iter().filter_map(|person| before.cell_for(person.at));
+    let refuges = refuges(before, starts, is_safe);
+    // On a coarse raster, the next cell must always be near enough.
+    let farthest = FARTHEST_REFUGE_M.max(2.0 * before.raster().cell_size());
+    stranded.retain_mut(|person| {
+        let refuge = before.cell_for(person.at).and_then(|cell| refuges.get(&cell).copied());
+        let refuge = refuge.filter(|refuge| refuge.distance(person.at) <= farthest);
+        person.at = refuge.unwrap_or(person.at);
+        refuge.is_none()
+    });
+}
+
+/// For each of `starts`, the centre of the nearest cell that `is_safe`, if any is joined to it.
+fn refuges(
+    plan: &Plan,
+    starts: impl Iterator<Item = Cell>,
+    is_safe: impl Fn(Local) -> bool,
+) -> HashMap<Cell, Local> {
+    let raster = plan.raster();
+    let next_to =
+        |cell| Side::all_in(raster.links(cell)).map(move |side| raster.beside(cell, side));
+    // The search goes out from the starts to the edge of the lost ground, and then back in from there.
+    let mut outward = VecDeque::from_iter(starts);
+    let mut inward = VecDeque::new();
+    let mut is_lost = HashMap::new();
+    let mut refuges = HashMap::new();
+    while let Some(cell) = outward.pop_front() {
+        if is_lost.contains_key(&cell) {
+            continue;
+        }
+        let centre = raster.centre(cell);
+        if *is_lost.entry(cell).or_insert(!is_safe(centre)) {
+            outward.extend(next_to(cell));
+        } else {
+            refuges.insert(cell, centre);
+            inward.push_back((cell, centre));
+        }
+    }
+    while let Some((cell, refuge)) = inward.pop_front() {
+        for next in next_to(cell) {
+            if is_lost.get(&next) == Some(&true) && !refuges.contains_key(&next) {
+                refuges.insert(next, refuge);
+                inward.push_back((next, refuge));
+            }
+        }
+    }
+    refuges
+}

@@ -1,0 +1,66 @@
+//! Finds the routes that particular people need.
+
+use std::ops::Deref;
+
+use super::World;
+use crate::ids::RouteId;
+use crate::routing::{DoorPass, RouteRequest};
+use crate::{Agent, Goal, PlaceId};
+
+/// A world that can be read and asked for routes, but not otherwise changed.
+///
+/// A route is built when it is first asked for, which is why asking takes `&mut self`.
+#[derive(Debug)]
+pub(crate) struct Router<'a>(&'a mut World);
+
+impl<'a> Router<'a> {
+    pub(crate) fn new(world: &'a mut World) -> Self {
+        Self(world)
+    }
+
+    pub(crate) fn route(&mut self, request: RouteRequest) -> RouteId {
+        self.0.routes.find(&self.0.places, request)
+    }
+
+    /// Builds the routes for many requests at once, in parallel.
+    pub(crate) fn build_routes(&mut self, requests: impl IntoIterator<Item = RouteRequest>) {
+        self.0.routes.build_all(&self.0.places, requests);
+    }
+
+    /// The person's shortest route to a goal, by what it knows.
+    pub(crate) fn shortest_route(&mut self, row: usize, goal: Goal) -> RouteId {
+        self.route(Agent::new(self, row).route_request(goal))
+    }
+
+    /// The person's route to a goal, which does not lead back through a door that it has just passed.
+    pub(crate) fn onward_route(&mut self, row: usize, goal: Goal) -> RouteId {
+        let pass = Agent::new(self, row).door_pass().filter(|pass| pass.is_through);
+        let onward = pass.and_then(|pass| self.route_with_pass(row, goal, pass));
+        onward.unwrap_or_else(|| self.shortest_route(row, goal))
+    }
+
+    /// The person's route that heeds a door pass. `None` if the goal needs none, or there are too many.
+    pub(crate) fn route_with_pass(
+        &mut self,
+        row: usize,
+        goal: Goal,
+        pass: DoorPass,
+    ) -> Option<RouteId> {
+        let request = Agent::new(self, row).route_request(goal);
+        self.0.routes.find_with_pass(&self.0.places, request, pass)
+    }
+
+    /// How far the person has to go to `place`, by its onward route.
+    pub(crate) fn distance_to(&mut self, row: usize, place: PlaceId) -> Option<f32> {
+        let route = self.onward_route(row, Goal::To(place));
+        self.routes.get(route)?.route.distance(self.agents.columns.position(row))
+    }
+}
+
+impl Deref for Router<'_> {
+    type Target = World;
+
+    fn deref(&self) -> &World {
+        self.0
+    }
+}
