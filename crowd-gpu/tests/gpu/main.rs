@@ -16,6 +16,7 @@ mod checkpoints;
 mod contact;
 mod continuous;
 mod embedding;
+mod exit_choice;
 mod fields;
 mod guarantees;
 mod layered;

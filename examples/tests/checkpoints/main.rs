@@ -1,6 +1,7 @@
 //! A resumed run ends as an unbroken one does.
 
 mod damage;
+mod exit_choice;
 #[path = "../movements/mod.rs"]
 mod movements;
 mod parts;
