@@ -2,30 +2,36 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Measure, Snapshot};
+use super::{Measure, Snapshot, stored};
 use crate::{Local, Point, Polygon, Region};
 
-/// The head count in an area over its size, and those people's mean speed, frame by frame.
+/// The least area that a density is taken over, in square metres. It prevents a division by zero.
+const MIN_AREA_M2: f64 = 1e-12;
+
+/// The density in an area, and the mean speed of the people there, frame by frame.
 ///
-/// The size is that of the whole polygon, so leave walls out of it.
+/// The density is the head count over the area of the whole polygon, so leave walls out of the
+/// polygon.
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(from = "stored::AreaDensity", into = "stored::AreaDensity")]
 pub struct AreaDensity {
-    origin: Point,
-    region: Region,
-    #[serde(deserialize_with = "super::above_zero")]
-    size: f64,
-    readings: Vec<Reading>,
+    /// The origin of `region`'s coordinates. A recording has no plan that could give one.
+    pub(super) origin: Point,
+    pub(super) region: Region,
+    /// The region's area, in square metres.
+    pub(super) area: f64,
+    pub(super) readings: Vec<Reading>,
 }
 
-/// An area in one frame.
+/// The density and speed in an area in one frame.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Reading {
-    /// In seconds.
+    /// The frame's time, in seconds.
     pub time: f64,
-    /// In people a square metre.
+    /// The density, in people a square metre.
     pub density: f64,
-    /// The mean over those in the area, in m/s, if there are any.
+    /// The mean speed of the people in the area, in m/s. It is `None` if the area is empty.
     pub speed: Option<f64>,
 }
 
@@ -35,30 +41,31 @@ fn mean(values: impl Iterator<Item = f64>) -> Option<f64> {
 }
 
 impl AreaDensity {
-    /// For the people whose centres are in `area`.
+    /// Measures the people whose centres are in `area`.
     pub fn new(area: &Polygon) -> Self {
         let origin = area.outline()[0];
         let region = Region::new(area, origin);
+        // This is the shoelace formula. Unlike `Polygon::area`, it counts overlapping holes once.
         let size = region.edges().iter().map(|edge| edge.side(Local::default())).sum::<f64>() / 2.0;
-        Self { origin, region, size: size.max(1e-12), readings: Vec::new() }
+        Self { origin, region, area: size.max(MIN_AREA_M2), readings: Vec::new() }
     }
 
-    /// One for each frame.
+    /// The reading of each frame, in order.
     pub fn readings(&self) -> &[Reading] {
         &self.readings
     }
 
-    /// The mean over all frames, in people a square metre.
+    /// The mean density over all frames, in people a square metre.
     pub fn density(&self) -> Option<f64> {
         mean(self.readings.iter().map(|reading| reading.density))
     }
 
-    /// The greatest in any frame.
+    /// The greatest density in any frame, in people a square metre.
     pub fn peak_density(&self) -> Option<f64> {
         self.readings.iter().map(|reading| reading.density).reduce(f64::max)
     }
 
-    /// The mean over the frames in which anybody was there, in m/s.
+    /// The mean speed over the frames in which the area was occupied, in m/s.
     pub fn speed(&self) -> Option<f64> {
         mean(self.readings.iter().filter_map(|reading| reading.speed))
     }
@@ -74,6 +81,6 @@ impl Measure for AreaDensity {
             .iter()
             .filter(|sample| self.region.contains(sample.sighting.at.offset_from(self.origin)));
         let speed = mean(inside.inspect(|_| count += 1.0).map(|sample| sample.speed));
-        self.readings.push(Reading { time: snapshot.time, density: count / self.size, speed });
+        self.readings.push(Reading { time: snapshot.time, density: count / self.area, speed });
     }
 }

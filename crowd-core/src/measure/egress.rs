@@ -2,22 +2,29 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Leaver, Measure};
+use super::{Leaver, Measure, stored};
 use crate::PlaceId;
 
-/// When people leave. The nth time against n is the egress curve.
+/// The times at which people leave. The nth time, plotted against n, is the egress curve.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub struct Egress(Vec<(f64, Option<PlaceId>)>);
+#[serde(from = "stored::Egress", into = "stored::Egress")]
+pub struct Egress {
+    /// The time and the exit of each person who has left.
+    pub(super) departures: Vec<(f64, Option<PlaceId>)>,
+}
 
 impl Egress {
-    /// When each left, in seconds, in order.
+    /// The time at which each person left, in seconds, in order.
     pub fn times(&self) -> impl ExactSizeIterator<Item = f64> {
-        self.0.iter().map(|&(time, _)| time)
+        self.departures.iter().map(|&(time, _)| time)
     }
 
-    /// The same for one exit.
+    /// The time at which each person left by `exit`, in seconds, in order.
     pub fn times_by(&self, exit: PlaceId) -> impl Iterator<Item = f64> {
-        self.0.iter().filter(move |leaver| leaver.1 == Some(exit)).map(|&(time, _)| time)
+        self.departures
+            .iter()
+            .filter(move |&&(_, taken)| taken == Some(exit))
+            .map(|&(time, _)| time)
     }
 }
 
@@ -25,6 +32,6 @@ impl Measure for Egress {
     saved_as!("crowd-core/egress");
 
     fn see_off(&mut self, leaver: &Leaver) {
-        self.0.push((leaver.time, leaver.exit));
+        self.departures.push((leaver.time, leaver.exit));
     }
 }

@@ -4,36 +4,38 @@ use std::collections::BTreeSet;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Leaver, Measure, Snapshot};
+use super::{Leaver, Measure, Snapshot, stored};
 use crate::{Point, Result, check_range};
 
-/// Counts each person who crosses a line, the first time that it does.
+/// The flow over a line. Each person is counted once, at the first crossing.
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(from = "stored::LineFlow", into = "stored::LineFlow")]
 pub struct LineFlow {
-    ends: [Point; 2],
-    counted: BTreeSet<u64>,
-    crossings: Vec<Crossing>,
+    pub(super) ends: [Point; 2],
+    /// The numbers of the people who have crossed.
+    pub(super) counted: BTreeSet<u64>,
+    pub(super) crossings: Vec<Crossing>,
 }
 
 /// One person's first crossing of a line.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Crossing {
-    /// Its [number](crate::AgentId::number).
+    /// The person's [number](crate::AgentId::number).
     pub id: u64,
-    /// When, in seconds, interpolated between frames.
+    /// The time of the crossing, in seconds, interpolated between frames.
     pub time: f64,
-    /// Whether it went from left to right, for somebody who looks along the line from its start.
+    /// Whether the person went from left to right, as seen along the line from its start.
     pub is_rightward: bool,
 }
 
-/// Positive if `at` is left of the line.
+/// A number that is positive if `at` is left of the line, and proportional to its distance from it.
 fn side([start, end]: [Point; 2], at: Point) -> f64 {
     (end.x - start.x) * (at.y - start.y) - (end.y - start.y) * (at.x - start.x)
 }
 
 impl LineFlow {
-    /// For the straight line between two points.
+    /// Measures at the straight line from `start` to `end`.
     ///
     /// # Errors
     /// If a coordinate is NaN, or the line is shorter than a millimetre.
@@ -53,14 +55,17 @@ impl LineFlow {
         &self.crossings
     }
 
-    /// (N − 1) over the time from the first crossing to the last, in people a second.
+    /// The mean flow, in people a second: for N crossings, N − 1 over the time from the first to
+    /// the last. It is `None` until there are crossings at two different times.
     pub fn flow(&self) -> Option<f64> {
         let span = self.crossings.last()?.time - self.crossings.first()?.time;
         (span > 0.0).then(|| (self.crossings.len() - 1) as f64 / span)
     }
 
+    /// Counts the person if its move from `start` to `end` is its first over the line.
+    ///
     /// A move that ends on the line has not crossed it yet, unless it is the person's last.
-    fn follow(
+    fn record_move(
         &mut self,
         id: u64,
         (start_time, start): (f64, Point),
@@ -74,8 +79,8 @@ impl LineFlow {
             && self.counted.insert(id)
         {
             let time = start_time + (end_time - start_time) * from / (from - to);
-            let place = self.crossings.partition_point(|earlier| earlier.time <= time);
-            self.crossings.insert(place, Crossing { id, time, is_rightward: to < from });
+            let index = self.crossings.partition_point(|earlier| earlier.time <= time);
+            self.crossings.insert(index, Crossing { id, time, is_rightward: to < from });
         }
     }
 }
@@ -86,7 +91,7 @@ impl Measure for LineFlow {
     fn record(&mut self, &Snapshot { time, interval, people }: &Snapshot<'_>) {
         for sample in people {
             if let Some(before) = sample.before {
-                self.follow(
+                self.record_move(
                     sample.sighting.id,
                     (time - interval, before),
                     (time, sample.sighting.at),
@@ -98,7 +103,7 @@ impl Measure for LineFlow {
 
     fn see_off(&mut self, leaver: &Leaver) {
         if let Some(last_seen) = leaver.last_seen {
-            self.follow(leaver.id, last_seen, (leaver.time, leaver.at), true);
+            self.record_move(leaver.id, last_seen, (leaver.time, leaver.at), true);
         }
     }
 }

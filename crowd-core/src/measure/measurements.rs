@@ -5,8 +5,7 @@ use std::collections::VecDeque;
 use std::fmt;
 use std::ops::RangeInclusive;
 
-use serde::{Deserialize, Serialize};
-
+use super::stored::{self, convert_all};
 use super::{
     AreaDensity, Crowding, Egress, JamTime, Leaver, LineFlow, Measure, Sample, Sighting, Snapshot,
 };
@@ -18,58 +17,65 @@ use crate::{
 };
 
 /// Half the default speed window, in seconds.
-const HALF_WINDOW: f64 = 0.3;
+const DEFAULT_HALF_WINDOW_S: f64 = 0.3;
 
-struct Entry {
+struct NamedMeasure {
     name: String,
+    /// The times at which the measure records, in seconds.
     times: RangeInclusive<f64>,
     measure: Box<dyn Measure>,
 }
 
-#[derive(Clone, Default, Serialize, Deserialize)]
-struct Taken {
-    number: u64,
-    /// In the order of their ids.
-    people: Vec<Sighting>,
-    /// Those who left since the frame before.
-    leavers: Vec<Leaver>,
+/// A frame that is kept until the speeds in the frames around it have been worked out.
+#[derive(Clone, Default)]
+pub(super) struct BufferedFrame {
+    pub(super) number: u64,
+    /// The people in the frame, sorted by id.
+    pub(super) people: Vec<Sighting>,
+    /// The people who left since the previous frame.
+    pub(super) leavers: Vec<Leaver>,
 }
 
-/// Named [`Measure`]s, and the frames that they need.
+/// A set of named [`Measure`]s, which it feeds with frames at a fixed rate.
 ///
 /// A speed takes frames from either side, so the measures lag a little until [`finish`](Self::finish).
 pub struct Measurements {
     frames: Frames,
-    /// Frames on either side that a speed is taken over.
+    /// The number of frames on either side of a frame that a speed is taken over.
     half_window: usize,
-    entries: Vec<Entry>,
-    /// Consecutive frames. The first `shown` of them have been shown to the measures.
-    taken: VecDeque<Taken>,
-    shown: usize,
+    entries: Vec<NamedMeasure>,
+    /// The latest frames, which are consecutive.
+    buffer: VecDeque<BufferedFrame>,
+    /// How many frames at the front of `buffer` the measures have recorded.
+    recorded: usize,
+    /// The people who have left since the newest frame.
     leavers: Vec<Leaver>,
+    /// Space for a snapshot's people, kept so that a frame does not allocate.
     samples: Vec<Sample>,
 }
 
 impl Measurements {
-    /// No measures yet, at `fps` frames a second.
+    /// Creates a set with no measures, which takes `fps` frames a second.
     ///
     /// # Errors
-    /// If that is not from 0.001 to 1,000.
+    /// If `fps` is not from 0.001 to 1,000.
     pub fn new(fps: f64) -> Result<Self> {
         Ok(Self {
             frames: Frames::new(fps)?,
-            half_window: ((HALF_WINDOW * fps).round() as usize).max(1),
+            half_window: ((DEFAULT_HALF_WINDOW_S * fps).round() as usize).max(1),
             entries: Vec::new(),
-            taken: VecDeque::new(),
-            shown: 0,
+            buffer: VecDeque::new(),
+            recorded: 0,
             leavers: Vec::new(),
             samples: Vec::new(),
         })
     }
 
-    /// Takes a speed from the frame this many before to the one as many after. Where a person is not
-    /// in one of those, the frame itself serves; where it is in neither, the next frames do.
-    /// Default: the nearest to 0.3 s, and at least 1.
+    /// Sets the speed window: a speed is taken from `frames` frames before to as many after. The
+    /// default is the number nearest to 0.3 s, and at least 1.
+    ///
+    /// If a person is missing at one end of the window, the present frame serves as that end. If
+    /// the person is missing at both ends, the two adjacent frames serve.
     ///
     /// # Errors
     /// If `frames` is not from 1 to 1,000.
@@ -94,81 +100,92 @@ impl Measurements {
         times: RangeInclusive<f64>,
         measure: impl Measure,
     ) -> Self {
+        // The margin keeps a frame at either end from being lost to rounding.
         let times = times.start() - INSTANT..=times.end() + INSTANT;
-        self.entries.push(Entry { name: name.into(), times, measure: Box::new(measure) });
+        self.entries.push(NamedMeasure { name: name.into(), times, measure: Box::new(measure) });
         self
     }
 
-    /// The frames for each second.
+    /// The frame rate, in frames a second.
     pub fn fps(&self) -> f64 {
         self.frames.fps()
     }
 
     /// The first measure with this name and type.
     pub fn get<M: Measure>(&self, name: &str) -> Option<&M> {
-        self.all().find(|&(own, _)| own == name).map(|(_, measure)| measure)
+        self.all().find(|&(other, _)| other == name).map(|(_, measure)| measure)
     }
 
-    /// The measures of this type and their names, in the order of adding.
+    /// The measures of type `M` with their names, in the order in which they were added.
     pub fn all<M: Measure>(&self) -> impl Iterator<Item = (&str, &M)> {
         self.entries
             .iter()
             .filter_map(|entry| Some((&*entry.name, (&*entry.measure as &dyn Any).downcast_ref()?)))
     }
 
-    /// Takes a frame of a recording. One that does not follow the last starts everybody's track afresh.
+    /// Adds a frame of a recording. If `number` does not follow the previous frame's, everybody's
+    /// track starts afresh. People whose positions are not finite are left out.
     pub fn add_frame(&mut self, number: u64, people: impl IntoIterator<Item = Sighting>) {
-        if self.taken.back().is_some_and(|last| last.number.wrapping_add(1) != number) {
+        if self.buffer.back().is_some_and(|last| last.number.wrapping_add(1) != number) {
             self.finish();
         }
-        let mut taken = Taken::default();
-        if self.shown > self.half_window {
-            (taken, self.shown) = (self.taken.pop_front().unwrap_or_default(), self.shown - 1);
+        // Once no speed needs the oldest frame, its memory serves for the new one.
+        let mut frame = BufferedFrame::default();
+        if self.recorded > self.half_window {
+            frame = self.buffer.pop_front().unwrap_or_default();
+            self.recorded -= 1;
         }
-        taken.number = number;
-        taken.people.clear();
-        taken.people.extend(people.into_iter().filter(|sighting| sighting.at.is_finite()));
-        taken.people.sort_unstable_by_key(|sighting| sighting.id);
-        std::mem::swap(&mut taken.leavers, &mut self.leavers);
-        self.taken.push_back(taken);
-        if self.taken.len() > self.shown + self.half_window {
-            self.show_next();
+        frame.number = number;
+        frame.people.clear();
+        frame.people.extend(people.into_iter().filter(|sighting| sighting.at.is_finite()));
+        frame.people.sort_unstable_by_key(|sighting| sighting.id);
+        std::mem::swap(&mut frame.leavers, &mut self.leavers);
+        self.buffer.push_back(frame);
+        if self.buffer.len() > self.recorded + self.half_window {
+            self.record_next_frame();
         }
     }
 
-    /// Notes that somebody in the last frame of a recording so far has left.
+    /// Notes that the person `id`, who is in the latest frame of a recording, has left.
     pub fn add_leaver(&mut self, id: u64) {
         if let Some((time, at)) = self.last_seen(id) {
             self.leavers.push(Leaver { id, time, at, exit: None, last_seen: Some((time, at)) });
         }
     }
 
+    /// The time of the newest frame and the person's position in it, if the person is in that
+    /// frame.
     fn last_seen(&self, id: u64) -> Option<(f64, Point)> {
-        let last = self.taken.back()?;
+        let last = self.buffer.back()?;
         let index = last.people.binary_search_by_key(&id, |sighting| sighting.id).ok()?;
         Some((last.number as f64 / self.fps(), last.people[index].at))
     }
 
-    /// Shows the measures all that is held back. Call it at the end of the run.
+    /// Passes the frames that are still held back to the measures. Call it at the end of the run.
     pub fn finish(&mut self) {
-        while self.shown < self.taken.len() {
-            self.show_next();
+        while self.recorded < self.buffer.len() {
+            self.record_next_frame();
         }
-        see_off(&mut self.entries, &mut self.leavers);
-        self.taken.clear();
-        self.shown = 0;
+        report_leavers(&mut self.entries, &mut self.leavers);
+        self.buffer.clear();
+        self.recorded = 0;
     }
 
-    fn show_next(&mut self) {
-        let (index, window, fps) = (self.shown, self.half_window, self.fps());
-        see_off(&mut self.entries, &mut self.taken[index].leavers);
+    /// Works out the speeds in the oldest frame that is not yet recorded, and has the measures
+    /// record that frame.
+    fn record_next_frame(&mut self) {
+        let index = self.recorded;
+        let window = self.half_window;
+        let fps = self.fps();
+        report_leavers(&mut self.entries, &mut self.buffer[index].leavers);
         let people = |index: Option<usize>| {
-            index.and_then(|index| self.taken.get(index)).map_or(&[][..], |taken| &taken.people)
+            index.and_then(|index| self.buffer.get(index)).map_or(&[][..], |frame| &frame.people)
         };
+        // `near` is the frames just before and after this one, and `far` is the window's two ends.
         let [mut near, mut far] =
             [1, window].map(|frames| [index.checked_sub(frames), Some(index + frames)].map(people));
         self.samples.clear();
-        for &sighting in &self.taken[index].people {
+        for &sighting in &self.buffer[index].people {
             let [near, far] = [&mut near, &mut far]
                 .map(|sides| sides.each_mut().map(|people| seek(people, sighting.id)));
             let speed_over = |[from, to]: [Option<Point>; 2], frames: usize| {
@@ -182,83 +199,89 @@ impl Measurements {
             self.samples.push(Sample { sighting, before: near[0], speed });
         }
         let snapshot = Snapshot {
-            time: self.taken[index].number as f64 / fps,
+            time: self.buffer[index].number as f64 / fps,
             interval: 1.0 / fps,
             people: &self.samples,
         };
         for entry in self.entries.iter_mut().filter(|entry| entry.times.contains(&snapshot.time)) {
             entry.measure.record(&snapshot);
         }
-        self.shown += 1;
+        self.recorded += 1;
     }
 }
 
-#[derive(Serialize, Deserialize)]
-struct Stored {
-    frames: Frames,
-    half_window: usize,
-    /// Each one's name, times and state.
-    entries: Vec<(String, [f64; 2], Saved)>,
-    taken: VecDeque<Taken>,
-    shown: usize,
-    leavers: Vec<Leaver>,
-}
-
-/// Going on after a [checkpoint](crate::Checkpoint).
+/// Saving and restoring, for a [checkpoint](crate::Checkpoint).
 impl Measurements {
-    /// The kind of what it saves, to find that among a checkpoint's [notes](crate::Checkpoint::note).
+    /// The kind of the saved state, by which to find it among a checkpoint's
+    /// [notes](crate::Checkpoint::note).
     pub const KIND: &str = "crowd-core/measurements";
 
-    /// All that it has measured and holds back. Call it before [`finish`](Self::finish).
+    /// Saves the measures and the frames that are held back. Call it before
+    /// [`finish`](Self::finish).
     ///
     /// # Errors
-    /// If a measure has not opted in.
+    /// If a measure does not implement [`Measure::save`], or fails in it.
     pub fn save(&self) -> Result<Saved> {
-        let entry = |own: &Entry| {
-            Ok((own.name.clone(), [*own.times.start(), *own.times.end()], own.measure.save()?))
+        let stored_entry = |entry: &NamedMeasure| {
+            Ok((
+                entry.name.clone(),
+                [*entry.times.start(), *entry.times.end()],
+                entry.measure.save()?,
+            ))
         };
-        let stored = Stored {
+        let state = stored::Measurements {
             frames: self.frames.clone(),
             half_window: self.half_window,
-            entries: self.entries.iter().map(entry).collect::<Result<_>>()?,
-            taken: self.taken.clone(),
-            shown: self.shown,
-            leavers: self.leavers.clone(),
+            entries: self.entries.iter().map(stored_entry).collect::<Result<_>>()?,
+            taken: convert_all(self.buffer.iter().cloned()),
+            shown: self.recorded,
+            leavers: convert_all(self.leavers.iter().copied()),
         };
-        Saved::new(Self::KIND, 1, &stored)
+        Saved::new(Self::KIND, 1, &state)
     }
 
-    /// The measurements that were saved. Stock measures are made anew. One of your own takes its state
-    /// in the measure of its name that these have.
+    /// Restores the measurements that [`save`](Self::save) stored.
+    ///
+    /// Stock measures are created anew. Add each measure of your own to `self` first, under the
+    /// name that it had, and its state is restored into it.
     ///
     /// # Errors
-    /// If `saved` is unsound, or a measure of your own is missing.
+    /// If `saved` is damaged, or a measure of your own is missing.
     pub fn restore(mut self, saved: &Saved) -> Result<Self> {
-        let Stored { frames, half_window, entries, taken, shown, leavers } =
+        let stored::Measurements { frames, half_window, entries, taken, shown, leavers } =
             saved.read(Self::KIND, 1)?;
         ensure(shown <= taken.len() && frames.is_valid(), "measurements")?;
         let mut restored = Self::new(frames.fps())?.with_speed_window(half_window)?;
         for (name, [start, end], state) in entries {
-            let is_it =
+            let is_same_kind =
                 |measure: &dyn Measure| measure.save().is_ok_and(|own| own.kind() == state.kind());
-            let own = self.entries.iter().position(|own| own.name == name && is_it(&*own.measure));
-            let own = own.map(|index| self.entries.remove(index).measure);
-            let mut measure =
-                own.or(stock()?.into_iter().find(|own| is_it(&**own))).ok_or_else(|| {
-                    Error::checkpoint(format!(
-                        "has the measure {name:?}, a {:?}, but was given none",
-                        state.kind()
-                    ))
-                })?;
+            let index = self
+                .entries
+                .iter()
+                .position(|entry| entry.name == name && is_same_kind(&*entry.measure));
+            let given = index.map(|index| self.entries.remove(index).measure);
+            let stock = stock_measures()?.into_iter().find(|measure| is_same_kind(&**measure));
+            let mut measure = given.or(stock).ok_or_else(|| {
+                Error::checkpoint(format!(
+                    "has the measure {name:?}, a {:?}, but was given none",
+                    state.kind()
+                ))
+            })?;
             measure.restore(&state)?;
-            restored.entries.push(Entry { name, times: start..=end, measure });
+            restored.entries.push(NamedMeasure { name, times: start..=end, measure });
         }
-        Ok(Self { frames, taken, shown, leavers, ..restored })
+        Ok(Self {
+            frames,
+            buffer: convert_all(taken).into(),
+            recorded: shown,
+            leavers: convert_all(leavers),
+            ..restored
+        })
     }
 }
 
-/// One of each kind, to restore into.
-fn stock() -> Result<[Box<dyn Measure>; 5]> {
+/// One stock measure of each kind. Their parameters are placeholders, which restoring overwrites.
+fn stock_measures() -> Result<[Box<dyn Measure>; 5]> {
     Ok([
         Box::new(LineFlow::new([0.0, 0.0], [1.0, 0.0])?),
         Box::new(AreaDensity::new(&Polygon::rectangle(0.0, 0.0, 1.0, 1.0)?)),
@@ -268,13 +291,15 @@ fn stock() -> Result<[Box<dyn Measure>; 5]> {
     ])
 }
 
-/// Finds a person among sorted `people`, and drops those before it.
+/// Finds the position of the person `id` in `people`, which are sorted by id. It advances the slice
+/// past smaller ids, so that a series of rising ids takes one pass.
 fn seek(people: &mut &[Sighting], id: u64) -> Option<Point> {
     *people = &people[people.iter().take_while(|other| other.id < id).count()..];
     people.first().filter(|first| first.id == id).map(|first| first.at)
 }
 
-fn see_off(entries: &mut [Entry], leavers: &mut Vec<Leaver>) {
+/// Passes each of `leavers` to the measures that cover its time, and empties the list.
+fn report_leavers(entries: &mut [NamedMeasure], leavers: &mut Vec<Leaver>) {
     for leaver in leavers.drain(..) {
         for entry in entries.iter_mut().filter(|entry| entry.times.contains(&leaver.time)) {
             entry.measure.see_off(&leaver);
@@ -286,7 +311,8 @@ impl Observer for Measurements {
     fn observe(&mut self, world: &World, events: &[Event]) {
         for event in events {
             if let EventKind::Exited(exit) = event.kind {
-                let (id, at) = (event.agent.number(), world.plan().to_point(event.at));
+                let id = event.agent.number();
+                let at = world.plan().to_point(event.at);
                 self.leavers.push(Leaver {
                     id,
                     time: event.time,

@@ -1,14 +1,15 @@
 //! Measurements of a running crowd, or of recorded trajectories.
 //!
 //! [`Measurements`] is an [`Observer`](crate::Observer). It takes frames at a fixed rate, works out
-//! each person's speed, and shows them to its [`Measure`]s. A recording can give it the frames instead.
+//! each person's speed, and passes the frames to its [`Measure`]s. The frames can also come from a
+//! recording.
 //!
 //! | measure | gives |
 //! | --- | --- |
 //! | [`LineFlow`] | who crosses a line when, and the flow |
 //! | [`AreaDensity`] | density and speed in an area |
 //! | [`Egress`] | who leaves when |
-//! | [`JamTime`] | how long each is held up |
+//! | [`JamTime`] | how long each person is held up |
 //! | [`Crowding`] | peak density, contact pressure and time in jams, by place |
 //!
 //! ```
@@ -25,7 +26,7 @@
 //! # Ok::<(), crowd_core::Error>(())
 //! ```
 
-/// Saves and restores a stock measure whole.
+/// Implements `save` and `restore` for a stock measure, by its form in the `stored` module.
 macro_rules! saved_as {
     ($kind:literal) => {
         fn save(&self) -> crate::Result<crate::Saved> {
@@ -46,6 +47,7 @@ mod jams;
 mod line;
 mod measurements;
 mod pressure;
+mod stored;
 
 use std::any::Any;
 
@@ -60,28 +62,23 @@ use serde::{Deserialize, Serialize};
 
 use crate::{Error, PlaceId, Point, Result, Saved};
 
-/// Somebody who wants to walk and is slower than this is in a jam, in m/s.
+/// The speed below which a person who wants to walk is in a jam, in m/s.
 pub const JAM_SPEED: f64 = 0.25;
 
-/// Reads a stored length or area, which is divided by.
-fn above_zero<'de, D: serde::Deserializer<'de>>(from: D) -> Result<f64, D::Error> {
-    crate::check_range("a stored size", f64::deserialize(from)?, 1e-12..=1e30, "")
-        .map_err(serde::de::Error::custom)
-}
-
-/// One thing that is measured.
+/// A quantity that is measured from frames, such as a flow or a density.
 pub trait Measure: Any + Send {
-    /// Called for each frame, in order.
+    /// Takes in one frame. Frames come in the order of their times.
     fn record(&mut self, snapshot: &Snapshot<'_>) {
         let _ = snapshot;
     }
 
-    /// Called for each person who leaves, before the first frame without it.
+    /// Takes note of a person who leaves. It is called before the first frame without that person.
     fn see_off(&mut self, leaver: &Leaver) {
         let _ = leaver;
     }
 
-    /// Its state, for a [checkpoint](crate::Checkpoint). With none, give [`Saved::stateless`].
+    /// Returns the measure's state, for a [checkpoint](crate::Checkpoint). A measure with no state
+    /// returns [`Saved::stateless`].
     ///
     /// # Errors
     /// By default always, so that no state is lost unnoticed.
@@ -92,50 +89,52 @@ pub trait Measure: Any + Send {
         ))
     }
 
-    /// Takes back what [`save`](Self::save) gave.
+    /// Restores the state that [`save`](Self::save) returned.
     ///
     /// # Errors
-    /// If the state is unsound. By default, if there is any.
+    /// If the state is damaged. By default, if there is any state at all.
     fn restore(&mut self, saved: &Saved) -> Result<()> {
         saved.expect_stateless()
     }
 }
 
-/// One person in one frame, as it is given.
+/// One person in one frame, as the simulation or a recording gives it.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Sighting {
-    /// Its [number](crate::AgentId::number).
+    /// The person's [number](crate::AgentId::number).
     pub id: u64,
-    /// Its centre.
+    /// The centre of the person's body.
     pub at: Point,
-    /// Its body's radius, in metres.
+    /// The body's radius, in metres.
     pub radius: f32,
-    /// False while it stands by choice: in a delay, at a stop, or as an avatar.
+    /// Whether the person is trying to move. It is false during a delay, at a stop, and for an
+    /// avatar.
     pub wants_to_walk: bool,
 }
 
 impl Sighting {
-    /// Somebody with a radius of 0.2 m who wants to walk.
+    /// A sighting of a person with a radius of 0.2 m who wants to walk.
     pub fn new(id: u64, at: impl Into<Point>) -> Self {
         Self { id, at: at.into(), radius: 0.2, wants_to_walk: true }
     }
 }
 
-/// One person in one frame, with what the frames around tell.
+/// One person in one frame, with the speed and the earlier position that neighbouring frames give.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Sample {
-    /// What was given.
+    /// The person in this frame.
     pub sighting: Sighting,
-    /// Its centre in the frame before, if it was in that.
+    /// The person's position in the previous frame, if present in that frame.
     pub before: Option<Point>,
-    /// Its displacement over the [speed window](Measurements::with_speed_window), in m/s.
+    /// The person's displacement over the [speed window](Measurements::with_speed_window), divided
+    /// by the window's duration, in m/s.
     pub speed: f64,
 }
 
 impl Sample {
-    /// Whether it wants to walk and is slower than [`JAM_SPEED`].
+    /// Whether the person wants to walk and is slower than [`JAM_SPEED`].
     pub fn is_jammed(&self) -> bool {
         self.sighting.wants_to_walk && self.speed < JAM_SPEED
     }
@@ -145,26 +144,26 @@ impl Sample {
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Snapshot<'a> {
-    /// In seconds.
+    /// The frame's time, in seconds.
     pub time: f64,
     /// The seconds from one frame to the next.
     pub interval: f64,
-    /// In the order of their ids.
+    /// The people in the frame, sorted by id.
     pub people: &'a [Sample],
 }
 
-/// Somebody who leaves.
+/// A person who has left the simulation or the recording.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Leaver {
-    /// Its [number](crate::AgentId::number).
+    /// The person's [number](crate::AgentId::number).
     pub id: u64,
-    /// When, in seconds.
+    /// The time of leaving, in seconds.
     pub time: f64,
-    /// Where.
+    /// The position at which the person left.
     pub at: Point,
-    /// By which exit. A recording does not tell.
+    /// The exit that was taken. It is `None` for a recording, which names no exits.
     pub exit: Option<PlaceId>,
-    /// The time of the last frame that it was in, and its centre then.
+    /// The time of the person's last frame, and the position in that frame.
     pub last_seen: Option<(f64, Point)>,
 }
