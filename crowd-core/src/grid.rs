@@ -9,6 +9,18 @@ use crate::{Point, Polygon, Result, check_range};
 /// A value for each square cell of a rectangle of ground.
 ///
 /// The array is indexed `[row, column]`. Row 0 is at the bottom, since y points up.
+///
+/// ```
+/// use crowd_core::ndarray::array;
+/// use crowd_core::{Grid, Point};
+///
+/// // Two rows of three cells, each 0.5 m square. The first row is the bottom one.
+/// let grid = Grid::new(array![[1, 2, 3], [4, 5, 6]], [10.0, 20.0], 0.5)?;
+/// assert_eq!(grid.at([11.2, 20.1]), Some(&3));
+/// assert_eq!(grid.at([9.0, 20.1]), None);
+/// assert_eq!(grid.centre([1, 0]), Point::new(10.25, 20.75));
+/// # Ok::<(), crowd_core::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct Grid<T> {
     values: Array2<T>,
@@ -16,6 +28,7 @@ pub struct Grid<T> {
     cell_size: f64,
 }
 
+/// Returns `cell_size` if it is a valid side for a cell, in metres.
 pub(crate) fn check_cell_size(cell_size: f64) -> Result<f64> {
     check_range("cell_size", cell_size, 0.005..=10.0, "m")
 }
@@ -30,11 +43,12 @@ impl<T> Grid<T> {
         Ok(Self::unchecked(values, corner, check_cell_size(cell_size)?))
     }
 
+    /// Creates a grid from a corner and a cell size that are known to be valid.
     pub(crate) fn unchecked(values: Array2<T>, corner: Point, cell_size: f64) -> Self {
         Self { values, corner, cell_size }
     }
 
-    /// The bottom left corner.
+    /// The grid's bottom left corner.
     pub fn corner(&self) -> Point {
         self.corner
     }
@@ -44,9 +58,10 @@ impl<T> Grid<T> {
         self.cell_size
     }
 
-    /// The ground that it covers.
+    /// The rectangle that the grid covers.
     pub(crate) fn outline(&self) -> Result<Polygon> {
-        let (Point { x, y }, (rows, columns)) = (self.corner, self.values.dim());
+        let Point { x, y } = self.corner;
+        let (rows, columns) = self.values.dim();
         Polygon::rectangle(
             x,
             y,
@@ -55,7 +70,7 @@ impl<T> Grid<T> {
         )
     }
 
-    /// The middle of a cell.
+    /// The centre of the cell at `[row, column]`.
     pub fn centre(&self, [row, column]: [usize; 2]) -> Point {
         let along = |from: f64, index: usize| from + (index as f64 + 0.5) * self.cell_size;
         Point::new(along(self.corner.x, column), along(self.corner.y, row))
@@ -79,25 +94,27 @@ impl<T> Grid<T> {
         self.values.view_mut()
     }
 
-    /// Gives the values back.
+    /// Consumes the grid, and returns its values.
     pub fn into_array(self) -> Array2<T> {
         self.values
     }
 }
 
+/// A grid's stored form, which users' files hold.
 #[derive(Serialize, Deserialize)]
 struct StoredGrid<T> {
     corner: Point,
     cell_size: f64,
     rows: usize,
     columns: usize,
-    /// Row by row from the bottom.
+    /// The values, row by row from the bottom.
     values: Vec<T>,
 }
 
 impl<T: Serialize> Serialize for Grid<T> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let (&Self { corner, cell_size, .. }, (rows, columns)) = (self, self.values.dim());
+        let &Self { corner, cell_size, .. } = self;
+        let (rows, columns) = self.values.dim();
         StoredGrid { corner, cell_size, rows, columns, values: self.values.iter().collect() }
             .serialize(serializer)
     }

@@ -6,19 +6,23 @@ use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub, SubAssign};
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
+/// A vector that is no longer than this has no direction.
+const MIN_DIRECTED_LENGTH: f32 = 1e-12;
+
+/// Defines a type with an x and a y, and its conversions.
 macro_rules! pair {
     ($(#[$doc:meta])* $name:ident, $number:ty, $mint:ident) => {
         $(#[$doc])*
         #[derive(Clone, Copy, Debug, Default, PartialEq)]
         pub struct $name {
-            /// Eastward, to the right.
+            /// The coordinate that grows eastward, to the right.
             pub x: $number,
-            /// Northward, up.
+            /// The coordinate that grows northward, up the page.
             pub y: $number,
         }
 
         impl $name {
-            /// From its two coordinates.
+            /// Creates a value from its two coordinates.
             #[inline]
             pub const fn new(x: $number, y: $number) -> Self {
                 Self { x, y }
@@ -31,7 +35,7 @@ macro_rules! pair {
             }
         }
 
-        /// As `[x, y]`.
+        /// Serialises as `[x, y]`.
         impl Serialize for $name {
             fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
                 [self.x, self.y].serialize(serializer)
@@ -71,7 +75,7 @@ macro_rules! pair {
 }
 
 pair! {
-    /// A position in the plan's own coordinates, in metres. The host speaks in these.
+    /// A position in the plan's own coordinates, in metres. The host gives and gets these.
     Point, f64, Point2
 }
 
@@ -98,6 +102,7 @@ impl Point {
         (dx * dx + dy * dy).sqrt()
     }
 
+    /// The point as a local position that is measured from `origin`.
     pub(crate) fn offset_from(self, origin: Self) -> Local {
         Local::new((self.x - origin.x) as f32, (self.y - origin.y) as f32)
     }
@@ -106,6 +111,7 @@ impl Point {
 /// Shows the point to the millimetre.
 impl fmt::Display for Point {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        // Adding zero turns −0 into 0.
         let rounded = |value: f64| (value * 1e3).round() / 1e3 + 0.0;
         write!(f, "({}, {})", rounded(self.x), rounded(self.y))
     }
@@ -141,33 +147,35 @@ impl Vec2 {
         self.dot(self)
     }
 
-    /// The length.
+    /// The vector's length.
     #[inline]
     pub fn length(self) -> f32 {
         self.length_squared().sqrt()
     }
 
-    /// The same direction at length 1, or zero if there is no direction.
+    /// The unit vector in the same direction, or zero if the vector is too short or not finite.
     #[inline]
     pub fn unit(self) -> Self {
         let length = self.length();
-        if length > 1e-12 && length.is_finite() { self / length } else { Self::ZERO }
+        if length > MIN_DIRECTED_LENGTH && length.is_finite() { self / length } else { Self::ZERO }
     }
 
-    /// Shortened to `most` if it is longer. Below 0, that counts as 0.
+    /// The vector, shortened to the length `most` if it is longer. A negative `most` counts as 0.
     #[inline]
     pub fn capped(self, most: f32) -> Self {
-        let (length, most) = (self.length(), if most < 0.0 { 0.0 } else { most });
+        let length = self.length();
+        let most = if most < 0.0 { 0.0 } else { most };
         if length > most { self * (most / length) } else { self }
     }
 
-    /// Turned a quarter turn anticlockwise.
+    /// The vector rotated a quarter turn anticlockwise.
     #[inline]
     pub fn left(self) -> Self {
         Self::new(-self.y, self.x)
     }
 }
 
+/// Implements an operator that acts on x and y separately.
 macro_rules! by_coordinate {
     ($trait:ident $method:ident: $left:ident $op:tt $right:ident = $out:ident) => {
         impl $trait<$right> for $left {

@@ -1,10 +1,10 @@
-//! Upright boxes in local coordinates.
+//! Axis-aligned boxes in local coordinates.
 
 use serde::{Deserialize, Serialize};
 
 use super::{Local, Vec2};
 
-/// An upright box in local coordinates, its edges included.
+/// An axis-aligned bounding box in local coordinates, its edges included.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Bounds {
     /// The bottom left corner.
@@ -14,7 +14,7 @@ pub struct Bounds {
 }
 
 impl Bounds {
-    /// The smallest box that holds all of `positions`. With none, it overlaps nothing.
+    /// The smallest box that holds all of `positions`. If there are none, the box overlaps nothing.
     #[inline]
     pub fn around(positions: impl IntoIterator<Item = Local>) -> Self {
         let (mut min, mut max) = (Local::new(f32::MAX, f32::MAX), Local::new(f32::MIN, f32::MIN));
@@ -25,13 +25,13 @@ impl Bounds {
         Self { min, max }
     }
 
-    /// Width and height, in metres.
+    /// The box's width and height, in metres.
     #[inline]
     pub fn size(self) -> Vec2 {
         self.max - self.min
     }
 
-    /// Larger by `margin` metres on every side.
+    /// The box enlarged by `margin` metres on every side.
     #[inline]
     pub fn grown(self, margin: f32) -> Self {
         let margin = Vec2::new(margin, margin);
@@ -47,13 +47,14 @@ impl Bounds {
     /// Whether the boxes share a point.
     #[inline]
     pub fn overlaps(self, other: Self) -> bool {
+        // `&` in place of `&&` spares branches that are hard to predict.
         (self.min.x <= other.max.x)
             & (other.min.x <= self.max.x)
             & (self.min.y <= other.max.y)
             & (other.min.y <= self.max.y)
     }
 
-    /// The part that is also in `other`.
+    /// The intersection of this box and `other`.
     pub(crate) fn clipped(self, other: Self) -> Self {
         Self {
             min: Local::new(self.min.x.max(other.min.x), self.min.y.max(other.min.y)),

@@ -14,6 +14,9 @@ pub use segment::Segment;
 
 use crate::{Local, Point, Result, Vec2, check_range};
 
+/// The greatest magnitude of a point's coordinate, in metres. Every map projection is within it.
+const MAX_COORDINATE_M: f64 = 1e9;
+
 impl Point {
     /// Returns the point if it can be on a plan.
     ///
@@ -21,7 +24,7 @@ impl Point {
     /// If a coordinate is NaN or past ±10⁹.
     pub fn checked(self) -> Result<Self> {
         for value in [self.x, self.y] {
-            check_range("a coordinate", value, -1e9..=1e9, "m")?;
+            check_range("a coordinate", value, -MAX_COORDINATE_M..=MAX_COORDINATE_M, "m")?;
         }
         Ok(self)
     }

@@ -13,7 +13,7 @@ use super::{Bounds, Local, Point, Polygon, Segment, Vec2};
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(try_from = "Edges", into = "Edges")]
 pub struct Region {
-    /// Ring after ring, with the inside on the left.
+    /// The edges of all rings, each with the inside on its left.
     edges: Vec<Segment>,
     bounds: Bounds,
 }
@@ -49,14 +49,14 @@ impl TryFrom<Edges> for Region {
 }
 
 impl Region {
-    /// The union of `polygons`, as closed rings with the inside on the left.
+    /// The union of `polygons` relative to `origin`, as closed rings with the inside on the left.
     pub(crate) fn rings(polygons: &[Polygon], origin: Point) -> Vec<Vec<Local>> {
         let shift = |ring: &[Point]| -> Ring {
             ring.iter().map(|at| [at.x - origin.x, at.y - origin.y]).collect()
         };
         let cut = |polygon: &Polygon| -> Vec<Ring> {
-            let (outline, holes) =
-                (shift(polygon.outline()), Vec::from_iter(polygon.holes().map(shift)));
+            let outline = shift(polygon.outline());
+            let holes = Vec::from_iter(polygon.holes().map(shift));
             if holes.is_empty() {
                 return vec![outline];
             }
@@ -68,21 +68,23 @@ impl Region {
                 .simplify_shape(FillRule::NonZero)
                 .concat(),
         };
-        Self::narrowed(rings)
+        Self::rings_to_local(rings)
     }
 
-    /// Closed rings in `f32`, without those that this leaves with no area.
-    pub(crate) fn narrowed(rings: Vec<Ring>) -> Vec<Vec<Local>> {
-        let narrow = |ring: Ring| {
+    /// Rounds rings to `f32`, and closes each by repeating its first corner. A ring that is left
+    /// with under three corners is dropped.
+    pub(crate) fn rings_to_local(rings: Vec<Ring>) -> Vec<Vec<Local>> {
+        let to_local = |ring: Ring| {
             let mut ring: Vec<_> =
                 ring.iter().map(|&[x, y]| Local::new(x as f32, y as f32)).collect();
             ring.extend(ring.first().copied());
             ring.dedup();
             ring
         };
-        rings.into_iter().map(narrow).filter(|ring| ring.len() > 3).collect()
+        rings.into_iter().map(to_local).filter(|ring| ring.len() > 3).collect()
     }
 
+    /// Converts `polygon` to coordinates that are measured from `origin`.
     pub(crate) fn new(polygon: &Polygon, origin: Point) -> Self {
         let rings = Self::rings(std::slice::from_ref(polygon), origin);
         let pairs = rings.iter().flat_map(|ring| ring.windows(2));
@@ -90,29 +92,30 @@ impl Region {
         Self { edges, bounds: Bounds::around(rings.into_iter().flatten()) }
     }
 
-    /// From edges that have the inside on their left, and close up. They may be in any order.
+    /// Creates a region from edges that form closed rings, with the inside on their left. The edges
+    /// may be in any order.
     pub(crate) fn from_edges(edges: Vec<Segment>) -> Self {
         Self { bounds: Bounds::around(edges.iter().map(|edge| edge.start)), edges }
     }
 
-    /// The box around it.
+    /// The region's bounding box.
     #[inline]
     pub fn bounds(&self) -> Bounds {
         self.bounds
     }
 
-    /// Its edges, each with the inside on its left.
+    /// The region's edges, each with the inside on its left.
     pub fn edges(&self) -> &[Segment] {
         &self.edges
     }
 
-    /// Whether `at` is inside.
+    /// Whether `at` is inside the region.
     pub fn contains(&self, at: Local) -> bool {
         let to_the_right = |edge: &&Segment| edge.x_at(at.y).is_some_and(|x| x > at.x);
         self.bounds.contains(at) && self.edges.iter().filter(to_the_right).count() % 2 == 1
     }
 
-    /// The shortest vector from `at` to the region: zero inside it.
+    /// The shortest vector from `at` to the region. It is zero if `at` is inside.
     pub fn offset_from(&self, at: Local) -> Vec2 {
         if self.contains(at) {
             return Vec2::ZERO;

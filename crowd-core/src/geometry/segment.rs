@@ -7,14 +7,14 @@ use super::{Bounds, Local, Vec2};
 /// A straight line between two local positions, both ends included.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Segment {
-    /// Where it starts.
+    /// The segment's first end.
     pub start: Local,
-    /// Where it ends.
+    /// The segment's second end.
     pub end: Local,
 }
 
 impl Segment {
-    /// From its two ends.
+    /// Creates the segment from `start` to `end`.
     #[inline]
     pub const fn new(start: Local, end: Local) -> Self {
         Self { start, end }
@@ -26,7 +26,7 @@ impl Segment {
         self.end - self.start
     }
 
-    /// The box around it.
+    /// The segment's bounding box.
     #[inline]
     pub fn bounds(self) -> Bounds {
         Bounds::around([self.start, self.end])
@@ -35,7 +35,9 @@ impl Segment {
     /// The shortest vector from the segment to `at`.
     #[inline]
     pub fn offset_to(self, at: Local) -> Vec2 {
-        let (span, from_start) = (self.span(), at - self.start);
+        let span = self.span();
+        let from_start = at - self.start;
+        // The lower bound spares a segment of no length a division by zero.
         let share = from_start.dot(span) / span.length_squared().max(f32::MIN_POSITIVE);
         from_start - span * share.clamp(0.0, 1.0)
     }
@@ -46,7 +48,8 @@ impl Segment {
         self.offset_to(at).length()
     }
 
-    /// Whether the segments cross or touch. Nothing slips between two that share an end.
+    /// Whether the segments cross or touch. The test is watertight: a path cannot slip between two
+    /// segments that share an end.
     #[inline]
     pub fn meets(self, other: Self) -> bool {
         self.side(other.start) * self.side(other.end) <= 0.0
@@ -63,7 +66,8 @@ impl Segment {
         from_ends(self, other).min(from_ends(other, self))
     }
 
-    /// Positive if `at` is on the left. In `f64`, where products of `f32` are exact.
+    /// Twice the signed area of the triangle from the segment to `at`: positive if `at` is on the
+    /// left. It is computed in `f64`, where products of `f32` are exact.
     #[inline]
     pub(crate) fn side(self, at: Local) -> f64 {
         let (x, y) = (f64::from(self.start.x), f64::from(self.start.y));
@@ -71,8 +75,8 @@ impl Segment {
             - (f64::from(self.end.y) - y) * (f64::from(at.x) - x)
     }
 
-    /// Where it crosses the level line at `y`. Its upper end does not count, so that an outline
-    /// which passes through a corner on the line crosses once.
+    /// The x at which the segment crosses the horizontal line at `y`. The segment's upper end does
+    /// not count, so an outline that passes through a corner on the line crosses it once.
     #[inline]
     pub(crate) fn x_at(self, y: f32) -> Option<f32> {
         let (a, b) = (self.start, self.end);
@@ -82,9 +86,10 @@ impl Segment {
         })
     }
 
-    /// Whether any of it lies in `bounds`.
+    /// Whether any part of the segment lies in `bounds`, by the separating axis test.
     pub(crate) fn enters(self, bounds: Bounds) -> bool {
-        let (half, span) = (bounds.size() * 0.5, self.span());
+        let half = bounds.size() * 0.5;
+        let span = self.span();
         let extent = half.x * span.y.abs() + half.y * span.x.abs();
         self.bounds().overlaps(bounds) && self.side(bounds.min + half).abs() <= f64::from(extent)
     }

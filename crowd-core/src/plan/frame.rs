@@ -2,10 +2,17 @@
 
 use crate::{Bounds, Error, Point, Result};
 
-const SIDE_LIMIT: f64 = 8000.0;
-const SIDE_CELL_LIMIT: usize = 100_000;
-pub(super) const CELL_LIMIT: usize = 150_000_000;
+/// The greatest width or height of a plan, in metres. Within half of this from the origin, `f32`
+/// positions are at most 0.25 mm apart.
+const MAX_SIDE_M: f64 = 8000.0;
+/// The most columns or rows in a raster. It bounds the size of the directory of tiles.
+const MAX_SIDE_CELLS: usize = 100_000;
+/// The most cells that a raster stores.
+pub(super) const MAX_CELLS: usize = 150_000_000;
+/// A length may exceed a whole number of cells by this share of a cell without needing another.
+const ROUNDING_CELLS: f64 = 1e-6;
 
+/// A plan's bounding box in its own coordinates, and the side of its raster's cells in metres.
 #[derive(Clone, Copy)]
 pub(super) struct Frame {
     pub(super) min: Point,
@@ -16,18 +23,19 @@ pub(super) struct Frame {
 impl Frame {
     pub(super) fn new(min: Point, max: Point, cell_size: f64) -> Result<Self> {
         let frame = Self { min, max, cell_size };
-        if (max.x - min.x).max(max.y - min.y) > SIDE_LIMIT {
-            return Err(frame.too_large(&format!("{SIDE_LIMIT} m across"), ""));
+        if (max.x - min.x).max(max.y - min.y) > MAX_SIDE_M {
+            return Err(frame.too_large(&format!("{MAX_SIDE_M} m across"), ""));
         }
         let (columns, rows) = frame.cells();
-        if columns.max(rows) > SIDE_CELL_LIMIT {
-            let limit = format!("{SIDE_CELL_LIMIT} cells of {cell_size} m across");
+        if columns.max(rows) > MAX_SIDE_CELLS {
+            let limit = format!("{MAX_SIDE_CELLS} cells of {cell_size} m across");
             return Err(frame.too_large(&limit, ", or else choose a larger cell_size"));
         }
         Ok(frame)
     }
 
-    /// The middle, where `f32` offsets are smallest. Whole metres keep round numbers round.
+    /// The origin of local coordinates. It is in the middle, where `f32` offsets are smallest, and
+    /// on whole metres, so that round numbers stay round.
     pub(super) fn origin(&self) -> Point {
         Point::new(self.min.x.midpoint(self.max.x).round(), self.min.y.midpoint(self.max.y).round())
     }
@@ -36,13 +44,15 @@ impl Frame {
         Bounds::around([self.min, self.max].map(|at| at.offset_from(self.origin())))
     }
 
+    /// The numbers of columns and rows that cover the bounding box.
     pub(super) fn cells(&self) -> (usize, usize) {
-        let count = |length: f64| ((length / self.cell_size - 1e-6).ceil() as usize).max(1);
+        let count =
+            |length: f64| ((length / self.cell_size - ROUNDING_CELLS).ceil() as usize).max(1);
         (count(self.max.x - self.min.x), count(self.max.y - self.min.y))
     }
 
     pub(super) fn too_many_cells(&self) -> Error {
-        let limit = format!("{} million cells of {} m", CELL_LIMIT / 1_000_000, self.cell_size);
+        let limit = format!("{} million cells of {} m", MAX_CELLS / 1_000_000, self.cell_size);
         self.too_large(&limit, ", or else choose a larger cell_size")
     }
 

@@ -1,4 +1,4 @@
-//! The floor plan: its true walls, and a raster of it.
+//! The floor plan: its exact walls, and a raster of its ground.
 
 mod cache;
 mod frame;
@@ -16,7 +16,7 @@ use std::fmt;
 use std::sync::{Arc, Mutex, OnceLock, Weak};
 
 pub use cache::FieldCache;
-use frame::{CELL_LIMIT, Frame};
+use frame::{Frame, MAX_CELLS};
 pub use passage::Passage;
 pub use raster::{Cell, Raster, Side};
 pub use walls::Wall;
@@ -25,10 +25,13 @@ use walls::WallIndex;
 use crate::grid::check_cell_size;
 use crate::{Bounds, Error, Grid, Local, Point, Polygon, Region, Result};
 
-const BODY_CELL_SIZE: f64 = 0.25;
-const WALL_LIMIT: usize = 20_000_000;
+/// The largest cell on which a body can still be steered round a corner, in metres.
+const MAX_REFINED_CELL_SIZE_M: f64 = 0.25;
+/// The most walls in a plan. It bounds the memory that a noisy image can take.
+const MAX_WALLS: usize = 20_000_000;
 
-/// Where people can walk. Clones share their storage.
+/// A floor plan: the ground on which people can walk, and the walls round it. A plan never changes,
+/// and its clones share their storage.
 ///
 /// A plan is at most 8,000 m and 100,000 cells across, and has at most 150 million cells of
 /// walkable ground and 20 million walls.
@@ -52,6 +55,8 @@ struct Shared {
     area: f64,
     walls: Arc<WallIndex>,
     raster: Raster,
+    /// The result of [`Plan::refined`], once it is built. It holds `None` if no finer raster is
+    /// within the limits.
     refined: OnceLock<Option<Plan>>,
     cache: Mutex<Weak<cache::Cache>>,
 }
@@ -60,7 +65,7 @@ impl Plan {
     /// The side of a raster cell unless another is chosen, in metres.
     pub const DEFAULT_CELL_SIZE: f64 = 0.1;
 
-    /// The union of `ground`, whose parts may touch or overlap.
+    /// Creates a plan from the union of `ground`, whose polygons may touch or overlap.
     ///
     /// # Errors
     /// If there is no ground, or the plan is past a limit.
@@ -68,10 +73,11 @@ impl Plan {
         Self::with_cell_size(ground, Self::DEFAULT_CELL_SIZE)
     }
 
-    /// As [`new`](Self::new), with raster cells of `cell_size` metres, from 0.005 to 10.
+    /// Creates a plan from the union of `ground`, with raster cells of `cell_size` metres, from
+    /// 0.005 to 10.
     ///
     /// # Errors
-    /// As for `new`, and if `cell_size` is out of range.
+    /// As for [`new`](Self::new), and if `cell_size` is out of range.
     pub fn with_cell_size(
         ground: impl IntoIterator<Item = Polygon>,
         cell_size: f64,
@@ -79,10 +85,11 @@ impl Plan {
         Self::with_obstacles(ground, [], cell_size)
     }
 
-    /// As [`with_cell_size`](Self::with_cell_size), less the union of `obstacles`. Those may lie anywhere.
+    /// Creates a plan from the union of `ground`, less the union of `obstacles`, with raster cells
+    /// of `cell_size` metres. An obstacle may lie partly or wholly off the ground.
     ///
     /// # Errors
-    /// As for `with_cell_size`.
+    /// As for [`with_cell_size`](Self::with_cell_size).
     pub fn with_obstacles(
         ground: impl IntoIterator<Item = Polygon>,
         obstacles: impl IntoIterator<Item = Polygon>,
@@ -107,8 +114,9 @@ impl Plan {
         Self::from_walls(walls, frame, false)
     }
 
-    /// This plan with more ground, and then less `obstacles`. Its cells are as large, or at most 0.1 m
-    /// if it was made from cells.
+    /// Returns a copy of this plan with `ground` added, and then `obstacles` cut out.
+    ///
+    /// The copy has the same cell size, or at most 0.1 m if this plan was made from cells.
     ///
     /// # Errors
     /// As for [`new`](Self::new).
@@ -117,43 +125,55 @@ impl Plan {
         ground: impl IntoIterator<Item = Polygon>,
         obstacles: impl IntoIterator<Item = Polygon>,
     ) -> Result<Self> {
-        let most = if self.raster().is_exact() { Self::DEFAULT_CELL_SIZE } else { f64::MAX };
-        let own = self.outlines().into_iter().map(Polygon::unchecked);
-        Self::with_obstacles(own.chain(ground), obstacles, self.0.frame.cell_size.min(most))
+        // A map's coarse cells suit it only while every wall runs along their edges.
+        let max_cell_size =
+            if self.raster().is_exact() { Self::DEFAULT_CELL_SIZE } else { f64::MAX };
+        let outlines = self.outlines().into_iter().map(Polygon::unchecked);
+        Self::with_obstacles(
+            outlines.chain(ground),
+            obstacles,
+            self.0.frame.cell_size.min(max_cell_size),
+        )
     }
 
-    /// The ground of the cells that are `true`. Walls run along cells' edges, and the plan's
-    /// raster has the same cells.
+    /// Creates a plan whose ground is the cells of `open` that are `true`. Its walls run along the
+    /// cells' edges, and its raster has the same cells.
     ///
     /// # Errors
     /// If no cell is open, or the plan is past a limit.
     pub fn from_cells(open: &Grid<bool>) -> Result<Self> {
-        let (min, size) = (open.corner(), open.cell_size());
+        let min = open.corner();
+        let size = open.cell_size();
         let corner =
             |x: isize, y: isize| Point::new(min.x + x as f64 * size, min.y + y as f64 * size);
         let (rows, columns) = open.view().dim();
         let frame = Frame::new(min, corner(columns as isize, rows as isize), size)?;
         let origin = frame.origin();
         let walls = outline::of_cells(open.view(), |x, y| corner(x, y).offset_from(origin));
-        Self::from_walls(walls.take(WALL_LIMIT + 1).collect(), frame, true)
+        // One wall over the limit is enough to refuse the plan, without collecting the rest.
+        Self::from_walls(walls.take(MAX_WALLS + 1).collect(), frame, true)
     }
 
+    /// Builds a plan from closed rings of walls. `exact` says that they all run along cells' edges.
     fn from_walls(walls: Vec<Wall>, frame: Frame, exact: bool) -> Result<Self> {
-        if walls.len() > WALL_LIMIT {
-            return Err(Error::PlanTooLarge { cause: format!("it has over {WALL_LIMIT} walls") });
+        if walls.len() > MAX_WALLS {
+            return Err(Error::PlanTooLarge { cause: format!("it has over {MAX_WALLS} walls") });
         }
         let area = outline::area(&walls);
-        if area / (frame.cell_size * frame.cell_size) > CELL_LIMIT as f64 {
+        if area / (frame.cell_size * frame.cell_size) > MAX_CELLS as f64 {
             return Err(frame.too_many_cells());
         }
         let raster = rasterise::lay_out(&walls, &frame, exact)?;
         let walls = Arc::new(WallIndex::new(walls, frame.bounds()));
-        Ok(Self::surveyed(frame, area, walls, raster))
+        Ok(Self::assemble(frame, area, walls, raster))
     }
 
-    fn surveyed(frame: Frame, area: f64, walls: Arc<WallIndex>, mut raster: Raster) -> Self {
-        rasterise::survey(&mut raster, &walls);
-        let (origin, bounds, refined) = (frame.origin(), frame.bounds(), OnceLock::new());
+    /// Completes a raster that has only been laid out, and puts the plan together.
+    fn assemble(frame: Frame, area: f64, walls: Arc<WallIndex>, mut raster: Raster) -> Self {
+        rasterise::measure_cells(&mut raster, &walls);
+        let origin = frame.origin();
+        let bounds = frame.bounds();
+        let refined = OnceLock::new();
         Self(Arc::new(Shared {
             frame,
             origin,
@@ -166,7 +186,7 @@ impl Plan {
         }))
     }
 
-    /// The same ground and origin, with raster cells of another size.
+    /// Returns a plan with the same ground and origin, and raster cells of `cell_size` metres.
     ///
     /// # Errors
     /// If `cell_size` is out of range, or the plan is then past a limit or has no open cell.
@@ -177,32 +197,36 @@ impl Plan {
         let key = || Some(cell_size.to_le_bytes().to_vec());
         let make =
             || self.with_raster(check_cell_size(cell_size)?, false).map(|plan| self.adopt(plan));
-        // An error cannot be kept, so it is made again.
+        // An error cannot be cloned out of the cache, so a failure is repeated to get its error.
         self.cached(key, || make().ok()).map_or_else(make, Ok)
     }
 
+    /// Builds a plan that shares this one's walls and has a new raster.
     fn with_raster(&self, cell_size: f64, exact: bool) -> Result<Self> {
         let Shared { frame, area, walls, .. } = &*self.0;
         let frame = Frame::new(frame.min, frame.max, cell_size)?;
         let raster = rasterise::lay_out(walls.all(), &frame, exact)?;
-        Ok(Self::surveyed(frame, *area, walls.clone(), raster))
+        Ok(Self::assemble(frame, *area, walls.clone(), raster))
     }
 
-    /// The same ground, with cells fine enough to steer a body round a corner.
+    /// Returns a plan of the same ground, with cells fine enough to steer a body round a corner.
     ///
-    /// On a plan that was made from cells over 0.25 m, each is split evenly, as far as the limits
-    /// allow. That raster is built on first use. Any other plan is its own refinement.
+    /// On a plan that was made from cells over 0.25 m, each cell is split evenly, as far as the
+    /// limits allow. That raster is built on first use. Any other plan is its own refinement.
     pub fn refined(&self) -> &Self {
         let Shared { frame, raster, refined, .. } = &*self.0;
-        if !raster.is_exact() || frame.cell_size <= BODY_CELL_SIZE {
+        if !raster.is_exact() || frame.cell_size <= MAX_REFINED_CELL_SIZE_M {
             return self;
         }
         if refined.get().is_none() {
             // An odd number of parts keeps a cell's centre on the middle of each passage.
-            let parts = (3..=(frame.cell_size / BODY_CELL_SIZE).ceil() as u32 | 1).rev().step_by(2);
+            let parts = (3..=(frame.cell_size / MAX_REFINED_CELL_SIZE_M).ceil() as u32 | 1)
+                .rev()
+                .step_by(2);
             let split =
                 |parts: u32| self.with_raster(frame.cell_size / f64::from(parts), true).ok();
-            // Not `get_or_init`: a thread that helps with the survey may be handed this same call.
+            // Not `get_or_init`: while this thread waits for the parallel work on the raster, rayon
+            // may hand it another call of this method, which would deadlock.
             _ = refined.set(parts.into_iter().find_map(split));
         }
         refined.get().and_then(Option::as_ref).unwrap_or(self)
@@ -213,23 +237,23 @@ impl Plan {
         self.0.origin
     }
 
-    /// A point of the plan as a local position.
+    /// Converts a point in the plan's coordinates to a local position.
     pub fn to_local(&self, at: impl Into<Point>) -> Local {
         at.into().offset_from(self.0.origin)
     }
 
-    /// A local position as a point of the plan.
+    /// Converts a local position to a point in the plan's coordinates.
     #[inline]
     pub fn to_point(&self, at: Local) -> Point {
         Point::new(self.0.origin.x + f64::from(at.x), self.0.origin.y + f64::from(at.y))
     }
 
-    /// A polygon in local coordinates.
+    /// Converts a polygon in the plan's coordinates to a region in local ones.
     pub fn region(&self, polygon: &Polygon) -> Region {
         Region::new(polygon, self.0.origin)
     }
 
-    /// The box around the plan.
+    /// The plan's bounding box, in local coordinates.
     pub fn bounds(&self) -> Bounds {
         self.0.bounds
     }
@@ -239,24 +263,25 @@ impl Plan {
         self.0.area
     }
 
-    /// Whether `other` is this plan or a clone. A door or obstacle that changes makes another.
+    /// Whether `other` is this plan or a clone of it. When a door or an obstacle changes, the
+    /// simulation gets a different plan.
     pub fn is(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.0, &other.0)
     }
 
-    /// The plan as cells.
+    /// The plan's ground as square cells.
     #[inline]
     pub fn raster(&self) -> &Raster {
         &self.0.raster
     }
 
-    /// The clearance that somebody who hops between cells needs, in metres: a quarter of a cell,
+    /// The clearance that a person needs under a cellular movement, in metres: a quarter of a cell,
     /// and at most 1.
     pub fn cellular_radius(&self) -> f32 {
         (0.25 * self.raster().cell_size()).min(1.0)
     }
 
-    /// Every wall.
+    /// All of the plan's walls.
     pub fn walls(&self) -> &[Wall] {
         self.0.walls.all()
     }

@@ -7,10 +7,11 @@ use super::{Plan, Wall, outline, rasterise};
 use crate::{Bounds, Point, Region};
 
 /// An obstacle must reach this far into a map's cell to close it, in metres.
-const GRAZE: f32 = 0.002;
+const MIN_OVERLAP_M: f32 = 0.002;
 
 impl Plan {
-    /// The plan less `obstacles`. Its cells keep their indices, so values by cell stay valid.
+    /// Returns the plan with `obstacles` cut out. Its cells keep their indices, so values that are
+    /// stored by cell stay valid.
     ///
     /// A plan that was made from cells loses every cell that an obstacle reaches into.
     pub(crate) fn without(&self, obstacles: &[&Region]) -> Self {
@@ -26,18 +27,23 @@ impl Plan {
         } else {
             outline::without(self.walls(), obstacles)
         };
-        let (frame, area) = (self.0.frame, outline::area(&walls));
+        let frame = self.0.frame;
+        let area = outline::area(&walls);
         let raster = rasterise::lay_out_like(self.raster(), &walls);
-        Self::surveyed(frame, area, Arc::new(WallIndex::new(walls, frame.bounds())), raster)
+        Self::assemble(frame, area, Arc::new(WallIndex::new(walls, frame.bounds())), raster)
     }
 
+    /// The walls that result from closing every cell that an obstacle reaches into.
     fn walls_without_cells(&self, obstacles: &[&Region]) -> Vec<Wall> {
-        let (raster, min, size) = (self.raster(), self.0.frame.min, self.0.frame.cell_size);
+        let raster = self.raster();
+        let min = self.0.frame.min;
+        let size = self.0.frame.cell_size;
         let mut open = raster.to_grid(false, |_| true).into_array();
         for region in obstacles {
             for cell in raster.open_cells_in(region.bounds()) {
                 let centre = raster.centre(cell);
-                let inside = Bounds::around([centre]).grown(0.5 * raster.cell_size() - GRAZE);
+                let inside =
+                    Bounds::around([centre]).grown(0.5 * raster.cell_size() - MIN_OVERLAP_M);
                 if region.contains(centre) || region.edges().iter().any(|edge| edge.enters(inside))
                 {
                     let (column, row) = raster.coordinates(cell);

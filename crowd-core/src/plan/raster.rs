@@ -8,11 +8,20 @@ use crate::{Bounds, Grid, Local, Point, Vec2};
 /// Cells along a tile's side. Checkpoints hold cells' indices, so a change needs a migration.
 pub(super) const TILE: usize = 16;
 pub(super) const TILE_CELLS: usize = TILE * TILE;
+/// The directory's entry for a tile that is not stored.
 pub(super) const NO_TILE: u32 = u32::MAX;
 
-/// A cell's flags: a bit for each [`Side`] that can be crossed, then these.
+// The four lowest bits of a cell's flags are its links, one for each `Side`.
+pub(super) const ALL_LINKS: u8 = 0b1111;
+/// The flag of a cell whose centre is on walkable ground.
 pub(super) const OPEN: u8 = 1 << 4;
+/// The flag of a cell that a wall runs through.
 pub(super) const CUT: u8 = 1 << 5;
+
+/// Clearances are stored as whole tenths of a millimetre.
+pub(super) const CLEARANCE_UNITS_PER_M: f32 = 1e4;
+/// The inverse, since reading a clearance should not cost a division.
+const CLEARANCE_UNIT_M: f32 = 1e-4;
 
 /// A cell of a [`Raster`]. It means nothing to another raster.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -25,7 +34,8 @@ impl Cell {
         Self(index as u32)
     }
 
-    /// A number below [`Raster::len`], for keeping a value for each cell in a slice.
+    /// The cell's index, which is below [`Raster::len`]. Use it to keep a value for each cell in a
+    /// slice.
     #[inline]
     pub const fn index(self) -> usize {
         self.0 as usize
@@ -46,7 +56,7 @@ pub enum Side {
 }
 
 impl Side {
-    /// All four, anticlockwise from the east.
+    /// All four sides, anticlockwise from the east.
     pub const ALL: [Self; 4] = [Self::East, Self::North, Self::West, Self::South];
 
     /// The sides whose [bits](Self::bit) are set.
@@ -55,7 +65,7 @@ impl Side {
         Self::ALL.into_iter().filter(move |side| bits & side.bit() != 0)
     }
 
-    /// Its bit in [`Raster::links`].
+    /// The side's bit in [`Raster::links`].
     #[inline]
     pub const fn bit(self) -> u8 {
         1 << self as u8
@@ -67,7 +77,7 @@ impl Side {
         Self::ALL[(self as usize + 2) % 4]
     }
 
-    /// The unit vector that points through it.
+    /// The unit vector that points out of the cell through this side.
     #[inline]
     pub const fn direction(self) -> Vec2 {
         match self {
@@ -79,11 +89,13 @@ impl Side {
     }
 }
 
+/// A square block of stored cells. Its column and row are counted in tiles.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Tile {
     pub(super) column: u32,
     pub(super) row: u32,
-    /// The first cell of the tile on each side. A missing tile is this one.
+    /// The index of the first cell of the tile on each side. Where no tile is stored there, it is
+    /// this tile's own first cell.
     pub(super) beside: [u32; 4],
 }
 
@@ -93,34 +105,58 @@ pub(super) struct Tile {
 /// than a cell is kept as broken [`links`](Self::links).
 ///
 /// Methods that take a [`Cell`] panic if its index is not below [`len`](Self::len).
+///
+/// ```
+/// use crowd_core::{Plan, Polygon, Side};
+///
+/// let plan = Plan::with_cell_size([Polygon::rectangle(0.0, 0.0, 4.0, 2.0)?], 0.5)?;
+/// let raster = plan.raster();
+/// assert_eq!(raster.dimensions(), (8, 4));
+/// assert_eq!(raster.open_cells().count(), 32);
+///
+/// // The bottom left cell has walls to its west and south.
+/// let corner = raster.cell(0, 0).expect("its tile has ground");
+/// assert_eq!(raster.links(corner), Side::East.bit() | Side::North.bit());
+/// assert_eq!(raster.coordinates(raster.beside(corner, Side::East)), (1, 0));
+/// # Ok::<(), crowd_core::Error>(())
+/// ```
 #[derive(Debug)]
 pub struct Raster {
+    /// The bottom left corner in the plan's coordinates. With the `f64` cell size, it places grids
+    /// without the rounding of local coordinates.
     pub(super) plan_corner: Point,
     pub(super) plan_cell_size: f64,
     pub(super) corner: Local,
     pub(super) cell_size: f32,
-    pub(super) per_metre: f32,
+    pub(super) cells_per_metre: f32,
     pub(super) columns: usize,
     pub(super) rows: usize,
     pub(super) tile_columns: usize,
-    /// For each tile of the bounding box, its place in `tiles`.
+    /// For each tile of the bounding box, row by row, its index in `tiles` or [`NO_TILE`].
     pub(super) directory: Vec<u32>,
     pub(super) tiles: Vec<Tile>,
     pub(super) flags: Vec<u8>,
-    /// In tenths of a millimetre.
+    /// Each cell's clearance, in tenths of a millimetre.
     pub(super) clearances: Vec<u16>,
+    /// Whether every wall runs along cells' edges.
     pub(super) exact: bool,
 }
 
 impl Raster {
-    /// The greatest [`clearance`](Self::clearance) that is told apart, in metres.
+    /// The greatest [`clearance`](Self::clearance) that is stored, in metres. A cell that is
+    /// farther from every wall reports this value.
     pub const CLEARANCE_LIMIT: f32 = 2.0;
 
-    /// Each run of this many [indices](Cell::index), from 0 on, is one square tile.
-    #[doc(hidden)]
+    /// The number of cells in a tile, the square block in which cells are stored.
+    ///
+    /// Each run of this many [indices](Cell::index), from 0 on, is one tile, row by row from its
+    /// bottom left. A tile's first column and row are multiples of its side, the square root of
+    /// this number. A field can use that to keep one value for a uniform tile, and a backend to
+    /// upload whole tiles.
     pub const TILE_CELLS: usize = TILE_CELLS;
 
-    /// The eight ways to a neighbouring cell as steps in x and y, anticlockwise from the east.
+    /// The eight directions to a neighbouring cell, as steps in x and y, anticlockwise from the
+    /// east.
     pub const WAYS: [(i32, i32); 8] =
         [(1, 0), (1, 1), (0, 1), (-1, 1), (-1, 0), (-1, -1), (0, -1), (1, -1)];
 
@@ -160,8 +196,8 @@ impl Raster {
         self.exact
     }
 
-    /// The stored cell that holds `at`. It may be closed, or a wall may part `at` from its centre:
-    /// [`Plan::cell_for`](crate::Plan::cell_for) allows for both.
+    /// The stored cell that holds `at`. The cell may be closed, or a wall may lie between `at` and
+    /// its centre: [`Plan::cell_for`](crate::Plan::cell_for) allows for both.
     #[inline]
     pub fn cell_at(&self, at: Local) -> Option<Cell> {
         let (column, row) = self.coordinates_at(at)?;
@@ -171,12 +207,13 @@ impl Raster {
     /// The column and row that hold `at`, if it is in the plan's bounding box.
     #[inline]
     pub fn coordinates_at(&self, at: Local) -> Option<(usize, usize)> {
-        // Adding this leaves the nearest whole number in the low bits. That is quicker than a cast,
-        // and makes a negative number or a NaN a large index.
+        // This is 1.5 × 2²³, where `f32` values are 1 apart, so adding it leaves the nearest whole
+        // number in the low bits. That is quicker than a cast, and turns a negative number or a NaN
+        // into an index that is out of range.
         const ROUNDER: f32 = 12_582_912.0;
         let index =
             |cells: f32| (cells - 0.5 + ROUNDER).to_bits().wrapping_sub(ROUNDER.to_bits()) as usize;
-        let cells = (at - self.corner) * self.per_metre;
+        let cells = (at - self.corner) * self.cells_per_metre;
         Some((index(cells.x), index(cells.y)))
             .filter(|&(column, row)| column < self.columns && row < self.rows)
     }
@@ -195,18 +232,19 @@ impl Raster {
     /// A cell's column and row.
     #[inline]
     pub fn coordinates(&self, cell: Cell) -> (usize, usize) {
-        let (tile, within) = (self.tiles[cell.index() / TILE_CELLS], cell.index() % TILE_CELLS);
+        let tile = self.tiles[cell.index() / TILE_CELLS];
+        let within = cell.index() % TILE_CELLS;
         (tile.column as usize * TILE + within % TILE, tile.row as usize * TILE + within / TILE)
     }
 
-    /// The middle of a cell.
+    /// A cell's centre.
     #[inline]
     pub fn centre(&self, cell: Cell) -> Local {
         let (column, row) = self.coordinates(cell);
         self.centre_of(column, row)
     }
 
-    /// The middle of the cell in this column and row.
+    /// The centre of the cell in this column and row.
     #[inline]
     pub fn centre_of(&self, column: usize, row: usize) -> Local {
         let cells = Vec2::new(column as u32 as f32 + 0.5, row as u32 as f32 + 0.5);
@@ -228,18 +266,20 @@ impl Raster {
     /// The [`Side::bit`] of each side through which the next cell's centre can be seen.
     #[inline]
     pub fn links(&self, cell: Cell) -> u8 {
-        self.flags[cell.index()] & 0b1111
+        self.flags[cell.index()] & ALL_LINKS
     }
 
     /// The distance from an open cell's centre to the nearest wall, in metres, up to
     /// [`CLEARANCE_LIMIT`](Self::CLEARANCE_LIMIT). It is 0 for a closed cell.
     #[inline]
     pub fn clearance(&self, cell: Cell) -> f32 {
-        f32::from(self.clearances[cell.index()]) * 1e-4
+        f32::from(self.clearances[cell.index()]) * CLEARANCE_UNIT_M
     }
 
-    /// The next cell through a linked side. Through another side it is some stored cell, so that
-    /// a loop can read first and mask afterwards.
+    /// The neighbour of `cell` through `side`, if that side is linked.
+    ///
+    /// Through a side that is not linked, it returns an arbitrary stored cell, so that a loop can
+    /// read first and mask afterwards.
     #[inline(always)]
     pub fn beside(&self, cell: Cell, side: Side) -> Cell {
         const LAST: u32 = TILE as u32 - 1;
@@ -259,22 +299,23 @@ impl Raster {
         })
     }
 
-    /// A bit for each of the [`WAYS`](Self::WAYS) that is open from `cell`, given each cell's links.
-    /// A diagonal needs both paths round it, so no corner is cut.
+    /// A bit for each of the [`WAYS`](Self::WAYS) that is open from `cell`, given each cell's
+    /// links. A diagonal is open only if both paths round it are, so no corner is cut.
     pub fn ways(&self, cell: Cell, links: impl Fn(Cell) -> u8) -> u8 {
         let leads = |first: Side, then: Side| {
             links(cell) & first.bit() != 0 && links(self.beside(cell, first)) & then.bit() != 0
         };
         let of_side = |index: usize| {
-            let (side, next) = (Side::ALL[index], Side::ALL[(index + 1) % 4]);
-            let (straight, diagonal) =
-                (links(cell) & side.bit() != 0, leads(side, next) && leads(next, side));
+            let side = Side::ALL[index];
+            let next = Side::ALL[(index + 1) % 4];
+            let straight = links(cell) & side.bit() != 0;
+            let diagonal = leads(side, next) && leads(next, side);
             (u8::from(straight) | u8::from(diagonal) << 1) << (2 * index)
         };
         (0..4).map(of_side).sum()
     }
 
-    /// The neighbour along an open way, by its index in [`WAYS`](Self::WAYS).
+    /// The neighbour of `cell` in an open direction. `way` is an index into [`WAYS`](Self::WAYS).
     #[inline]
     pub fn along(&self, cell: Cell, way: usize) -> Cell {
         let next = self.beside(cell, Side::ALL[way / 2 % 4]);
@@ -302,7 +343,7 @@ impl Raster {
         cells.filter(|&cell| self.is_open(cell))
     }
 
-    /// The stored tiles' boxes, where they overlap `bounds`.
+    /// The part of `bounds` that each stored tile covers.
     pub(crate) fn patches_in(&self, bounds: Bounds) -> impl Iterator<Item = Bounds> {
         self.tiles_in(bounds).map(move |tile| self.bounds_of(tile).clipped(bounds))
     }
@@ -313,6 +354,7 @@ impl Raster {
         Bounds { min, max: min + Vec2::new(side, side) }
     }
 
+    /// The stored tiles that overlap `bounds`.
     fn tiles_in(&self, bounds: Bounds) -> impl Iterator<Item = Tile> {
         let (columns, rows) = self.span(bounds);
         let tiles = |cells: &std::ops::Range<usize>| cells.start / TILE..cells.end.div_ceil(TILE);
@@ -325,13 +367,15 @@ impl Raster {
 
     /// The columns and rows that `bounds` overlaps.
     pub(super) fn span(&self, bounds: Bounds) -> (std::ops::Range<usize>, std::ops::Range<usize>) {
-        let [from, to] = [bounds.min, bounds.max].map(|at| (at - self.corner) * self.per_metre);
+        let [from, to] =
+            [bounds.min, bounds.max].map(|at| (at - self.corner) * self.cells_per_metre);
         let range =
             |from: f32, to: f32, len: usize| from as u32 as usize..((to + 1.0) as usize).min(len);
         (range(from.x, to.x, self.columns), range(from.y, to.y, self.rows))
     }
 
-    /// A dense grid over the plan's bounding box: `value` of each open cell, and `closed` elsewhere.
+    /// Builds a dense grid over the plan's bounding box, with `value` of each open cell and
+    /// `closed` elsewhere.
     pub fn to_grid<T: Clone>(&self, closed: T, mut value: impl FnMut(Cell) -> T) -> Grid<T> {
         let mut values = Array2::from_elem((self.rows, self.columns), closed);
         for cell in self.open_cells() {

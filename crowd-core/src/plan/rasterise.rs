@@ -4,13 +4,14 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::raster::{CUT, NO_TILE, OPEN, TILE, TILE_CELLS, Tile};
+use super::raster::{ALL_LINKS, CLEARANCE_UNITS_PER_M, CUT, NO_TILE, OPEN, TILE, TILE_CELLS, Tile};
 use super::walls::WallIndex;
-use super::{CELL_LIMIT, Cell, Frame, Raster, Side, Wall};
+use super::{Cell, Frame, MAX_CELLS, Raster, Side, Wall};
 use crate::{Bounds, Error, Result, Segment, Vec2};
 
-/// A wall this near a cell's edge runs along it, and a centre this near a wall is in it. Metres.
-const HAIR: f32 = 0.001;
+/// A wall this near a cell's edge runs along the edge, and a centre this near a wall is in the
+/// wall. It is in metres.
+const TOLERANCE_M: f32 = 0.001;
 
 /// A run of open cells in one row.
 struct Run {
@@ -18,7 +19,8 @@ struct Run {
     columns: Range<usize>,
 }
 
-/// The raster's tiles and open cells. This is quick, and refuses a plan with too many cells.
+/// Creates a raster with its tiles and open cells, for [`measure_cells`] to complete. This part is
+/// quick, so a plan with too many cells is refused before the slow one.
 pub(super) fn lay_out(walls: &[Wall], frame: &Frame, exact: bool) -> Result<Raster> {
     let (columns, rows) = frame.cells();
     let cell_size = frame.cell_size as f32;
@@ -28,7 +30,7 @@ pub(super) fn lay_out(walls: &[Wall], frame: &Frame, exact: bool) -> Result<Rast
         plan_cell_size: frame.cell_size,
         corner: frame.bounds().min,
         cell_size,
-        per_metre: 1.0 / cell_size,
+        cells_per_metre: 1.0 / cell_size,
         columns,
         rows,
         tile_columns,
@@ -41,19 +43,21 @@ pub(super) fn lay_out(walls: &[Wall], frame: &Frame, exact: bool) -> Result<Rast
     let runs = open_runs(walls, &raster);
     if runs.is_empty() {
         let Vec2 { x: width, y: height } = frame.bounds().size();
+        // A plan under a metre across is probably in the wrong unit, and gets an error of its own.
         let is_tiny = !walls.is_empty() && width.max(height) < 1.0;
         return Err(if is_tiny { Error::PlanTooSmall { width, height } } else { Error::EmptyPlan });
     }
     add_tiles(&mut raster, &runs);
-    if raster.tiles.len() * TILE_CELLS > CELL_LIMIT {
+    if raster.tiles.len() * TILE_CELLS > MAX_CELLS {
         return Err(frame.too_many_cells());
     }
     Ok(with_open_runs(raster, runs))
 }
 
-/// The tiles of `other`, with the cells open that `walls` enclose.
+/// Creates a raster with the tiles of `other`, in which the cells that `walls` enclose are open.
 pub(super) fn lay_out_like(other: &Raster, walls: &[Wall]) -> Raster {
-    let (directory, tiles) = (other.directory.clone(), other.tiles.clone());
+    let directory = other.directory.clone();
+    let tiles = other.tiles.clone();
     let raster = Raster { directory, tiles, flags: Vec::new(), clearances: Vec::new(), ..*other };
     with_open_runs(raster, open_runs(walls, other))
 }
@@ -69,6 +73,7 @@ fn with_open_runs(mut raster: Raster, runs: Vec<Run>) -> Raster {
     raster
 }
 
+/// Finds the cells whose centres `walls` enclose, by an even-odd scanline fill.
 fn open_runs(walls: &[Wall], raster: &Raster) -> Vec<Run> {
     let mut crossings = vec![Vec::new(); raster.rows];
     for segment in walls.iter().map(Wall::segment) {
@@ -76,8 +81,9 @@ fn open_runs(walls: &[Wall], raster: &Raster) -> Vec<Run> {
             crossings[row].extend(segment.x_at(raster.centre_of(0, row).y));
         }
     }
-    let first_after =
-        |x: f32| (((x - raster.corner.x) * raster.per_metre + 0.5) as usize).min(raster.columns);
+    let first_after = |x: f32| {
+        (((x - raster.corner.x) * raster.cells_per_metre + 0.5) as usize).min(raster.columns)
+    };
     let mut runs = Vec::new();
     for (row, mut xs) in crossings.into_iter().enumerate() {
         xs.sort_unstable_by(f32::total_cmp);
@@ -87,15 +93,17 @@ fn open_runs(walls: &[Wall], raster: &Raster) -> Vec<Run> {
     runs
 }
 
+/// Stores each tile that has an open cell, and tells it its neighbours.
 fn add_tiles(raster: &mut Raster, runs: &[Run]) {
     let width = raster.tile_columns;
+    // Mark the tiles that are needed with 0, and then number them in the directory's order.
     for Run { row, columns } in runs {
         raster.directory[row / TILE * width..][columns.start / TILE..columns.end.div_ceil(TILE)]
             .fill(0);
     }
-    for (place, entry) in raster.directory.iter_mut().enumerate().filter(|entry| *entry.1 == 0) {
+    for (index, entry) in raster.directory.iter_mut().enumerate().filter(|entry| *entry.1 == 0) {
         *entry = raster.tiles.len() as u32;
-        let (column, row) = ((place % width) as u32, (place / width) as u32);
+        let (column, row) = ((index % width) as u32, (index / width) as u32);
         raster.tiles.push(Tile { column, row, beside: [0; 4] });
     }
     for index in 0..raster.tiles.len() {
@@ -113,7 +121,7 @@ fn add_tiles(raster: &mut Raster, runs: &[Run]) {
 }
 
 /// Fills in each cell's clearance, whether a wall cuts it, and its links.
-pub(super) fn survey(raster: &mut Raster, walls: &WallIndex) {
+pub(super) fn measure_cells(raster: &mut Raster, walls: &WallIndex) {
     let mut flags = std::mem::take(&mut raster.flags);
     let mut clearances = vec![0; flags.len()];
     (&raster.tiles, flags.par_chunks_mut(TILE_CELLS), clearances.par_chunks_mut(TILE_CELLS))
@@ -129,6 +137,8 @@ pub(super) fn survey(raster: &mut Raster, walls: &WallIndex) {
     raster.flags = linked.collect();
 }
 
+/// Fills in the clearances of one tile's cells, flags those that a wall cuts, and closes those
+/// whose centres are on a wall.
 fn measure_tile(
     raster: &Raster,
     walls: &WallIndex,
@@ -144,9 +154,9 @@ fn measure_tile(
     for segment in walls.near(bounds.min + half, half.length() + limit).map(Wall::segment) {
         let (_, rows) = raster.span(segment.bounds().grown(limit));
         for row in rows.start.max(bottom)..rows.end.min(bottom + TILE) {
-            for (column, least) in squared[row - bottom].iter_mut().enumerate() {
+            for (column, least_squared) in squared[row - bottom].iter_mut().enumerate() {
                 let offset = segment.offset_to(raster.centre_of(left + column, row));
-                *least = least.min(offset.length_squared());
+                *least_squared = least_squared.min(offset.length_squared());
             }
         }
         if raster.exact || !segment.enters(bounds) {
@@ -154,26 +164,29 @@ fn measure_tile(
         }
         for (within, flags) in flags.iter_mut().enumerate() {
             let centre = raster.centre_of(left + within % TILE, bottom + within / TILE);
-            if segment.enters(Bounds::around([centre]).grown(0.5 * raster.cell_size - HAIR)) {
+            if segment.enters(Bounds::around([centre]).grown(0.5 * raster.cell_size - TOLERANCE_M))
+            {
                 *flags |= CUT;
             }
         }
     }
     for ((flags, stored), squared) in flags.iter_mut().zip(clearances).zip(squared.as_flattened()) {
         let clearance = squared.sqrt();
-        if clearance < HAIR {
+        if clearance < TOLERANCE_M {
             *flags &= !OPEN;
         }
-        *stored = if *flags & OPEN == 0 { 0 } else { (clearance * 1e4 + 0.5) as u16 };
+        *stored =
+            if *flags & OPEN == 0 { 0 } else { (clearance * CLEARANCE_UNITS_PER_M + 0.5) as u16 };
     }
 }
 
+/// The bit of each side through which `cell` sees the centre of an open neighbour.
 fn links(raster: &Raster, walls: &WallIndex, cell: Cell) -> u8 {
     if !raster.is_open(cell) {
         return 0;
     }
-    if raster.clearance(cell) > raster.cell_size + HAIR {
-        return 0b1111;
+    if raster.clearance(cell) > raster.cell_size + TOLERANCE_M {
+        return ALL_LINKS;
     }
     let (column, row) = raster.coordinates(cell);
     let next = [
@@ -183,6 +196,7 @@ fn links(raster: &Raster, walls: &WallIndex, cell: Cell) -> u8 {
         (column, row.wrapping_sub(1)),
     ];
     let in_sight = |other: Cell| {
+        // The cells are put in order, so that rounding gives one answer in both directions.
         let path = Segment::new(raster.centre(cell.min(other)), raster.centre(cell.max(other)));
         raster.exact || !walls.along(path, 0.0).any(|wall| wall.segment().meets(path))
     };

@@ -12,39 +12,46 @@ pub struct Wall {
 }
 
 impl Wall {
-    /// `before` is the direction of the wall that ends where this one starts.
+    /// Creates a wall that follows one whose direction is `before`.
     pub(super) fn new(segment: Segment, before: Vec2) -> Self {
-        let juts = before.cross(segment.span()) <= 0.0;
-        Self { segment, jutting_from: if juts { before } else { Vec2::ZERO } }
+        let is_convex = before.cross(segment.span()) <= 0.0;
+        Self { segment, jutting_from: if is_convex { before } else { Vec2::ZERO } }
     }
 
+    /// Creates a wall from a stored [`jutting_from`](Self::jutting_from).
     pub(super) fn jutting(segment: Segment, jutting_from: Vec2) -> Self {
         Self { segment, jutting_from }
     }
 
-    /// Where it runs.
+    /// The line segment along which the wall runs.
     #[inline]
     pub fn segment(&self) -> Segment {
         self.segment
     }
 
-    /// The direction of the wall that ends at this one's start, if that corner juts out into the
-    /// walkable ground. Otherwise zero.
+    /// The direction of the wall that ends at this one's start, if the corner between them is
+    /// convex (it juts out into the walkable ground) or straight. At a concave corner it is zero.
+    ///
+    /// The vector can have any length. With [`segment`](Self::segment), it is all that
+    /// [`facing`](Self::facing) reads, so a SIMD or GPU kernel can count corners in the same way.
     #[inline]
-    #[doc(hidden)]
     pub fn jutting_from(&self) -> Vec2 {
         self.jutting_from
     }
 
-    /// The shortest vector from the wall to `at`, if the wall is one that presses on a person there.
+    /// The shortest vector from the wall to `at`, if the wall faces that position and so repels a
+    /// person there.
     ///
     /// Summed over walls, this counts each corner once and the far face of a wall not at all, so
     /// a force does not depend on how many pieces a wall was drawn in.
     #[inline]
     pub fn facing(&self, at: Local) -> Option<Vec2> {
-        let (span, from_start) = (self.segment.span(), at - self.segment.start);
+        let span = self.segment.span();
+        let from_start = at - self.segment.start;
         let along = from_start.dot(span);
         if along <= 0.0 {
+            // A corner belongs to the wall that starts there, and counts only for positions to
+            // which it is the nearest point of both walls.
             let owns_corner = self.jutting_from != Vec2::ZERO
                 && from_start.dot(self.jutting_from) >= 0.0
                 && (span.cross(from_start) > 0.0 || self.jutting_from.cross(from_start) > 0.0);
@@ -56,48 +63,60 @@ impl Wall {
 }
 
 /// How far from a bucket its list reaches, in metres. Queries up to this read one list.
-pub(super) const RANGE: f32 = 2.0;
-/// Covers rounding in the distances that the lists are cut by.
-const SLACK: f32 = 0.005;
+pub(super) const RANGE_M: f32 = 2.0;
+/// A margin for rounding in the distances at which the lists are cut off, in metres.
+const ROUNDING_M: f32 = 0.005;
+/// The sides that a bucket may have, in metres. The first that keeps within the limits is taken.
+const BUCKET_SIDES_M: [f32; 3] = [1.0, 2.0, 4.0];
+/// A bucket's side if none of those keeps within the limits, in metres.
+const LARGEST_BUCKET_SIDE_M: f32 = 8.0;
+/// Buckets grow until there are fewer than this many.
+const MAX_BUCKETS: f32 = 4e6;
+/// Buckets grow until their lists are estimated to have fewer entries than this.
+const MAX_ENTRIES: f64 = 5e7;
 
+/// One wall in a bucket's list.
 #[derive(Clone, Copy, Debug, Default)]
 struct Entry {
-    /// From the bucket's centre.
+    /// The wall's distance from the bucket's centre, in metres.
     distance: f32,
     wall: u32,
 }
 
-/// Square buckets, each with the walls within [`RANGE`] of it, nearest first.
+/// A uniform grid of square buckets. Each lists the walls within [`RANGE_M`] of it, nearest first.
 #[derive(Debug)]
 pub(super) struct WallIndex {
     walls: Vec<Wall>,
     corner: Local,
     side: f32,
-    per_metre: f32,
+    buckets_per_metre: f32,
     columns: usize,
     rows: usize,
+    /// Where each bucket's list starts in `entries`, followed by the end of the last list.
     starts: Vec<u32>,
     entries: Vec<Entry>,
 }
 
 impl WallIndex {
     pub(super) fn new(walls: Vec<Wall>, bounds: Bounds) -> Self {
-        let bounds = bounds.grown(RANGE + 1.0);
+        let bounds = bounds.grown(RANGE_M + 1.0);
         let size = bounds.size();
         // Buckets grow on vast or very intricate plans, to bound the index's memory.
         let length: f64 = walls.iter().map(|wall| f64::from(wall.segment.span().length())).sum();
-        let entries = |side: f32| {
-            let across = f64::from(2.0 * RANGE / side + 1.5);
+        let estimated_entries = |side: f32| {
+            let across = f64::from(2.0 * RANGE_M / side + 1.5);
             across * (length / f64::from(side) + across * walls.len() as f64)
         };
-        let fits = |&side: &f32| size.x * size.y / (side * side) < 4e6 && entries(side) < 5e7;
-        let side = [1.0, 2.0, 4.0].into_iter().find(fits).unwrap_or(8.0);
+        let fits = |&side: &f32| {
+            size.x * size.y / (side * side) < MAX_BUCKETS && estimated_entries(side) < MAX_ENTRIES
+        };
+        let side = BUCKET_SIDES_M.into_iter().find(fits).unwrap_or(LARGEST_BUCKET_SIDE_M);
         let (columns, rows) = ((size.x / side) as usize + 1, (size.y / side) as usize + 1);
         let mut index = Self {
             walls,
             corner: bounds.min,
             side,
-            per_metre: 1.0 / side,
+            buckets_per_metre: 1.0 / side,
             columns,
             rows,
             starts: Vec::new(),
@@ -107,6 +126,7 @@ impl WallIndex {
         index
     }
 
+    /// Builds the buckets' lists by a counting sort, and then sorts each list by distance.
     fn fill(&mut self) {
         let mut starts = vec![0u32; self.columns * self.rows + 1];
         self.for_each_entry(|bucket, _| starts[bucket] += 1);
@@ -126,13 +146,16 @@ impl WallIndex {
             lists.extend(rest.split_off_mut(..(pair[1] - pair[0]) as usize));
         }
         lists.par_iter_mut().for_each(|list| {
+            // The bits of floats that are not negative sort as the floats do.
             list.sort_unstable_by_key(|entry| (entry.distance.to_bits(), entry.wall));
         });
-        (self.starts, self.entries) = (starts, entries);
+        self.starts = starts;
+        self.entries = entries;
     }
 
+    /// Calls `visit` with a bucket's index and an entry, for each wall that each bucket lists.
     fn for_each_entry(&self, mut visit: impl FnMut(usize, Entry)) {
-        let reach = RANGE + self.half_diagonal();
+        let reach = RANGE_M + self.half_diagonal();
         for (wall, &Wall { segment, .. }) in self.walls.iter().enumerate() {
             let bounds = segment.bounds();
             for row in self.rows_of(bounds.grown(reach)) {
@@ -140,11 +163,11 @@ impl WallIndex {
                 let y = self.centre(0, row).y;
                 let band = [y - reach, y + reach];
                 let ends = [segment.start, segment.end].into_iter();
-                let stretch = Bounds::around(
+                let part_in_band = Bounds::around(
                     ends.filter(|end| (band[0]..=band[1]).contains(&end.y))
                         .chain(band.iter().filter_map(|&y| Some(Local::new(segment.x_at(y)?, y)))),
                 );
-                for column in self.columns_of(stretch.grown(reach)) {
+                for column in self.columns_of(part_in_band.grown(reach)) {
                     let distance = segment.distance(self.centre(column, row));
                     if distance <= reach {
                         visit(row * self.columns + column, Entry { distance, wall: wall as u32 });
@@ -158,13 +181,15 @@ impl WallIndex {
         &self.walls
     }
 
+    /// The farthest that a position in a bucket can be from its centre, with a margin for rounding.
     fn half_diagonal(&self) -> f32 {
-        self.side * std::f32::consts::FRAC_1_SQRT_2 + SLACK
+        self.side * std::f32::consts::FRAC_1_SQRT_2 + ROUNDING_M
     }
 
+    /// The column and row of the bucket that holds `at`, or of the nearest bucket.
     #[inline]
     fn bucket_of(&self, at: Local) -> (usize, usize) {
-        let cells = (at - self.corner) * self.per_metre;
+        let cells = (at - self.corner) * self.buckets_per_metre;
         (
             (cells.x as u32 as usize).min(self.columns - 1),
             (cells.y as u32 as usize).min(self.rows - 1),
@@ -190,22 +215,25 @@ impl WallIndex {
         &self.entries[self.starts[bucket] as usize..self.starts[bucket + 1] as usize]
     }
 
+    /// The walls in a bucket's list that are at most `within` metres from its centre.
     #[inline]
-    fn listed(&self, column: usize, row: usize, within: f32) -> impl Iterator<Item = &Wall> {
+    fn walls_within(&self, column: usize, row: usize, within: f32) -> impl Iterator<Item = &Wall> {
         let near = self.list(column, row).iter().take_while(move |entry| entry.distance <= within);
         near.map(|entry| &self.walls[entry.wall as usize])
     }
 
-    /// A distance, of at most [`RANGE`], within which `at` has no wall.
+    /// A distance, of at most [`RANGE_M`], within which `at` has no wall.
     #[inline]
     pub(super) fn free_radius(&self, at: Local) -> f32 {
         let (column, row) = self.bucket_of(at);
-        self.list(column, row).first().map_or(RANGE, |nearest| {
-            (nearest.distance - at.distance(self.centre(column, row)) - SLACK).clamp(0.0, RANGE)
+        self.list(column, row).first().map_or(RANGE_M, |nearest| {
+            (nearest.distance - at.distance(self.centre(column, row)) - ROUNDING_M)
+                .clamp(0.0, RANGE_M)
         })
     }
 
-    /// True only if no wall is within [`RANGE`] of `bounds`.
+    /// Whether it is certain that no wall is within [`RANGE_M`] of `bounds`. The test is
+    /// conservative.
     #[inline]
     pub(super) fn is_clear(&self, bounds: Bounds) -> bool {
         let (from, to) = (self.bucket_of(bounds.min), self.bucket_of(bounds.max));
@@ -214,38 +242,39 @@ impl WallIndex {
         })
     }
 
-    /// Every wall within `radius` of `at`, and some farther ones. `radius` is at most [`RANGE`].
+    /// Every wall within `radius` of `at`, and some farther ones. `radius` is at most [`RANGE_M`].
     #[inline]
     pub(super) fn candidates(&self, at: Local, radius: f32) -> impl Iterator<Item = &Wall> {
         let (column, row) = self.bucket_of(at);
-        self.listed(column, row, radius + at.distance(self.centre(column, row)) + SLACK)
+        self.walls_within(column, row, radius + at.distance(self.centre(column, row)) + ROUNDING_M)
     }
 
-    /// The bucket that holds `at`, and the candidates for anywhere in it.
+    /// The box of the bucket that holds `at`, and the candidates for any position in that box.
     #[inline]
     pub(super) fn around(&self, at: Local, radius: f32) -> (Bounds, impl Iterator<Item = &Wall>) {
         let (column, row) = self.bucket_of(at);
         let bucket = Bounds::around([self.centre(column, row)]).grown(0.5 * self.side);
-        (bucket, self.listed(column, row, radius + self.half_diagonal()))
+        (bucket, self.walls_within(column, row, radius + self.half_diagonal()))
     }
 
-    /// The walls within any `radius` of `at`, each once.
+    /// The walls within `radius` of `at`, each once. The radius may be over [`RANGE_M`].
     #[inline]
     pub(super) fn near(&self, at: Local, radius: f32) -> impl Iterator<Item = &Wall> {
-        let close = (radius <= RANGE).then(|| self.candidates(at, radius));
-        let wide = (radius > RANGE).then(|| self.nearest_parts_in(at, radius));
+        let close = (radius <= RANGE_M).then(|| self.candidates(at, radius));
+        let wide = (radius > RANGE_M).then(|| self.wide_candidates(at, radius));
         let all = close.into_iter().flatten().chain(wide.into_iter().flatten());
         all.filter(move |wall| wall.segment.offset_to(at).length_squared() <= radius * radius)
     }
 
-    /// Takes each wall from the one bucket that holds its nearest point to `at`.
-    fn nearest_parts_in(&self, at: Local, radius: f32) -> impl Iterator<Item = &Wall> {
-        let bounds = Bounds::around([at]).grown(radius + SLACK);
+    /// Every wall within `radius` of `at`, and some farther ones, for a radius that one list does
+    /// not cover. Each wall comes once, from the bucket that holds its nearest point to `at`.
+    fn wide_candidates(&self, at: Local, radius: f32) -> impl Iterator<Item = &Wall> {
+        let bounds = Bounds::around([at]).grown(radius + ROUNDING_M);
         let buckets = self
             .rows_of(bounds)
             .flat_map(move |row| self.columns_of(bounds).map(move |column| (column, row)));
         buckets.flat_map(move |(column, row)| {
-            self.listed(column, row, self.half_diagonal()).filter(move |wall| {
+            self.walls_within(column, row, self.half_diagonal()).filter(move |wall| {
                 self.bucket_of(at - wall.segment.offset_to(at)) == (column, row)
             })
         })
@@ -255,7 +284,7 @@ impl WallIndex {
     #[inline]
     pub(super) fn along(&self, path: Segment, margin: f32) -> impl Iterator<Item = &Wall> {
         let length = path.span().length();
-        let pieces = (length / (2.0 * (RANGE - margin - SLACK))) as u32 + 1;
+        let pieces = (length / (2.0 * (RANGE_M - margin - ROUNDING_M))) as u32 + 1;
         let piece = 1.0 / pieces as f32;
         (0..pieces).flat_map(move |index| {
             let middle = path.start + path.span() * ((index as f32 + 0.5) * piece);
@@ -263,12 +292,13 @@ impl WallIndex {
         })
     }
 
-    /// Whether the walls enclose `at`, by the parity of those to its right.
-    pub(super) fn enclose(&self, at: Local) -> bool {
+    /// Whether the walls enclose `at`: whether a ray to the right crosses an odd number of them.
+    pub(super) fn encloses(&self, at: Local) -> bool {
         let (first, row) = self.bucket_of(at);
         let crossings = |column| {
-            let walls = self.listed(column, row, self.half_diagonal());
+            let walls = self.walls_within(column, row, self.half_diagonal());
             let xs = walls.filter_map(|wall| wall.segment.x_at(at.y));
+            // Several buckets list a wall, so only the one that holds the crossing counts it.
             xs.filter(|&x| x > at.x && self.bucket_of(Local::new(x, at.y)).0 == column).count()
         };
         (first..self.columns).map(crossings).sum::<usize>() % 2 == 1
