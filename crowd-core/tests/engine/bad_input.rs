@@ -1,4 +1,4 @@
-//! Fault 7: each mistake is refused where it is made, in words that name it.
+//! Each mistake in the input is refused where it is made, in words that name it.
 
 use crowd_core::*;
 

@@ -48,7 +48,7 @@ fn those_who_find_their_exit_closed_choose_another_at_random_or_the_nearest() {
     assert_eq!(run(SecondChoice::Nearest), [0, 0, 400]);
 }
 
-/// Fault 10.
+/// Guards against people who pass closed exits, or walk between them for ever.
 #[test]
 fn somebody_who_finds_every_exit_closed_tries_each_once_and_waits() {
     let closing = |builder: SimulationBuilder, name| {

@@ -105,7 +105,7 @@ impl Observer for Ledger {
     }
 }
 
-/// Fault 1.
+/// Guards against a result that depends on the number of threads, or on who is watching.
 #[test]
 fn one_seed_gives_one_result_on_any_threads_and_with_any_observers() {
     let hash = |seed, threads, observed| {
@@ -123,7 +123,7 @@ fn one_seed_gives_one_result_on_any_threads_and_with_any_observers() {
     assert_ne!(hash(2, 1, false), expected);
 }
 
-/// Fault 6.
+/// Guards against people who vanish from the counts, or are counted twice.
 #[test]
 fn nobody_is_lost_while_people_come_and_go() {
     let mut simulation = busy_hall(3);

@@ -22,7 +22,8 @@ fn assert_search_equals_brute_force(world: &World, polygon: &Polygon, radius: f3
 proptest! {
     #![proptest_config(seeded(24))]
 
-    /// Fault 4: radii that do not divide the world, and neighbours behind walls.
+    /// Guards against neighbours who are missed when the radius does not divide the world's size,
+    /// and against neighbours who are found behind walls.
     #[test]
     fn neighbour_search_equals_brute_force(
         seed: u64,

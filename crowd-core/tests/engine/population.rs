@@ -15,7 +15,7 @@ fn assert_no_overlap(world: &World) {
     }
 }
 
-/// Fault 11.
+/// Guards against people who are placed in walls or on top of each other.
 #[test]
 fn people_start_clear_of_walls_and_of_each_other() {
     for (seed, count) in [(1, 100), (2, 1000), (3, 1700)] {
@@ -160,7 +160,7 @@ fn a_source_keeps_its_rate_between_its_start_and_stop() {
     assert!(simulation.is_finished());
 }
 
-/// Fault 11.
+/// Guards against a full source that stacks its arrivals, or drops them.
 #[test]
 fn people_wait_their_turn_at_a_full_source() {
     let source = Source::new(rectangle(1.0, 1.0, 2.0, 2.0), 6000.0)
