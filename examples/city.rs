@@ -14,13 +14,15 @@ use crowd_fields::sca::{
 };
 
 const PEOPLE: usize = 200;
-/// In metres. At a step in 0.4 s, people walk at 1.25 m/s.
-const CELL: f64 = 0.5;
-/// A kind's number is its payload. The last two are only the leaders' goals.
+/// A site's side. At one step in 0.4 s, people walk at 1.25 m/s.
+const CELL_SIZE_M: f64 = 0.5;
+/// The kinds of place. A kind's index is the payload of its field. The last two are only the
+/// leaders' goals.
 const KINDS: [&str; 5] = ["shop", "café", "office", "square", "park"];
 const SQUARE: u32 = 3;
 const PARK: u32 = 4;
-/// Each one's kind and outline. Its door is in the middle of the side that faces the square's axis.
+/// Each building's kind, and its left, bottom, right and top. Its door is in the middle of the side
+/// that faces the square's axis.
 const BUILDINGS: [(u32, [f64; 4]); 6] = [
     (0, [3.0, 26.0, 11.0, 33.0]),
     (1, [17.0, 28.0, 25.0, 34.0]),
@@ -31,16 +33,21 @@ const BUILDINGS: [(u32, [f64; 4]); 6] = [
 ];
 /// The blocks that leave a street of 1.5 m between them.
 const BLOCKS: [[f64; 4]; 2] = [[42.0, 0.0, 62.0, 17.0], [42.0, 18.5, 62.0, 36.0]];
-const LANDMARK: f32 = 150.0;
-const PRESENCE: f32 = 40.0;
+/// The intensity that a place emits. A field falls by 1 a metre, so this one covers the city.
+const LANDMARK_INTENSITY: f32 = 150.0;
+/// The intensity that a leader emits, and so the metres within which followers find it.
+const LEADER_INTENSITY: f32 = 40.0;
 /// How near a leader must come for somebody to join it, in metres.
-const NOTICE: f32 = 9.0;
+const JOIN_DISTANCE_M: f32 = 9.0;
+/// People who are at most this far apart are in one group, in metres.
+const GROUP_GAP_M: f64 = 3.0;
+const MIN_GROUP_SIZE: usize = 5;
 
 #[derive(Clone, Debug, PartialEq)]
 enum Role {
     /// Stays near a building that it prefers.
     Resident,
-    /// The same, until it notices a leader.
+    /// Acts as a resident until it notices a leader, and then follows.
     Curious,
     Follower,
     Leader,
@@ -49,10 +56,11 @@ enum Role {
 #[derive(Clone, Debug)]
 struct Person {
     role: Role,
+    /// The kinds of place that the person goes to.
     prefers: Vec<u32>,
-    /// From a leader, in metres.
+    /// The distance that the person keeps from a leader, in metres.
     distance: RangeInclusive<f32>,
-    /// The share of the steps in which it acts.
+    /// The share of the steps in which the person acts.
     pace: f64,
 }
 
@@ -63,23 +71,25 @@ struct Citizen {
 
 impl AgentType<Person> for Citizen {
     fn act(&self, me: Situated<'_, Person>) -> Action<Person> {
-        let (person, buildings, leaders) =
-            (me.state(), me.senses(self.buildings), me.senses(self.leaders));
+        let person = me.state();
+        let buildings = me.senses(self.buildings);
+        let leaders = me.senses(self.leaders);
         if me.random(Purpose::new("pace")).uniform() > person.pace {
             return Action::Hold;
         }
-        let near = |strength: f32, metres: &RangeInclusive<f32>| {
-            strength - metres.end()..=strength - metres.start()
+        // The range of a field's intensity at these distances from its source.
+        let intensities = |emitted: f32, metres: &RangeInclusive<f32>| {
+            emitted - metres.end()..=emitted - metres.start()
         };
         match person.role {
             Role::Curious if leaders.here().is_some() => {
                 Action::Trigger(Person { role: Role::Follower, ..person.clone() })
             }
-            Role::Follower => {
-                leaders.keep_within(near(PRESENCE, &person.distance)).or_else(|| me.wander())
-            }
+            Role::Follower => leaders
+                .keep_within(intensities(LEADER_INTENSITY, &person.distance))
+                .or_else(|| me.wander()),
             Role::Leader => buildings.climb(),
-            _ => match buildings.keep_within(near(LANDMARK, &(0.0..=4.0))) {
+            _ => match buildings.keep_within(intensities(LANDMARK_INTENSITY, &(0.0..=4.0))) {
                 Action::Hold => me.wander(),
                 step => step,
             },
@@ -87,13 +97,14 @@ impl AgentType<Person> for Citizen {
     }
 
     fn emission(&self, person: &Person, field: FieldId) -> Option<Value> {
-        (person.role == Role::Leader && field == self.leaders).then_some(Value::new(PRESENCE, 0))
+        (person.role == Role::Leader && field == self.leaders)
+            .then_some(Value::new(LEADER_INTENSITY, 0))
     }
 
     fn perception<'a>(&self, person: &'a Person, field: FieldId) -> Option<Perception<'a>> {
         match person.role {
             _ if field == self.buildings => Some(Perception::default().only(&person.prefers)),
-            Role::Curious => Some(Perception::new(1.0, PRESENCE - NOTICE)),
+            Role::Curious => Some(Perception::new(1.0, LEADER_INTENSITY - JOIN_DISTANCE_M)),
             Role::Follower => Some(Perception::default()),
             _ => None,
         }
@@ -117,9 +128,10 @@ struct City {
 }
 
 impl City {
-    /// In a uniform crowd all followers are alike. In a mixed one their distances and paces differ.
+    /// Fills the city with people. In a uniform crowd all followers are alike. In a mixed one,
+    /// their distances and paces differ.
     fn new(plan: &Plan, is_mixed: bool, seed: u64) -> Result<Self> {
-        let mut fields = Fields::new(Space::from_plan(plan, CELL, 0.0)?);
+        let mut fields = Fields::new(Space::from_plan(plan, CELL_SIZE_M, 0.0)?);
         let citizen = Citizen {
             buildings: fields.add("buildings", Linear::strongest())?,
             leaders: fields.add("leaders", Linear::strongest())?,
@@ -130,7 +142,7 @@ impl City {
             fields.add_source(
                 citizen.buildings,
                 fields.space().site_at(at)?,
-                Value::new(LANDMARK, kind),
+                Value::new(LANDMARK_INTENSITY, kind),
             )?;
         }
         let space = fields.space();
@@ -139,8 +151,8 @@ impl City {
         );
         let mut rules = Rules::new(fields);
         let citizen = rules.add_type(citizen);
-        let (mut automaton, mut random) =
-            (Automaton::new(rules, seed), Stream::new(seed, Purpose::new("city")));
+        let mut automaton = Automaton::new(rules, seed);
+        let mut random = Stream::new(seed, Purpose::new("city"));
         for number in 0..PEOPLE {
             let nearest = if is_mixed { 1.0 + 6.0 * random.uniform().powi(2) as f32 } else { 1.0 };
             let person = Person {
@@ -169,7 +181,7 @@ impl City {
         self.people().filter(|(_, person, _)| person.role == role).map(|(.., at)| at).collect()
     }
 
-    fn cast(&mut self, id: OccupantId, role: Role, goal: u32) -> Result {
+    fn set_role(&mut self, id: OccupantId, role: Role, goal: u32) -> Result {
         let pace = if role == Role::Leader { 0.35 } else { 0.9 };
         Ok(self
             .automaton
@@ -177,25 +189,25 @@ impl City {
     }
 
     /// Makes a leader of the resident who is nearest a point.
-    fn appoint(&mut self, near: [f64; 2]) -> Result {
+    fn appoint_leader(&mut self, near: [f64; 2]) -> Result {
         let residents = self.people().filter(|(_, person, _)| person.role == Role::Resident);
         let nearest = residents
             .min_by_key(|(.., at)| at.distance(near.into()).to_bits())
             .ok_or("no residents")?
             .0;
         self.leaders.push(nearest);
-        self.cast(nearest, Role::Leader, SQUARE)
+        self.set_role(nearest, Role::Leader, SQUARE)
     }
 }
 
 /// The size and shape of the followers' crowd.
 #[derive(Clone, Copy, Debug)]
 struct Shape {
-    /// Of five or more, in which nobody is over 3 m from the next.
+    /// The number of groups of five or more, in which nobody is over 3 m from the next.
     groups: usize,
-    /// Over the ellipse with the crowd's second moments, per m².
+    /// The people a square metre in the ellipse that has the crowd's second moments.
     density: f64,
-    /// That ellipse's length over its width.
+    /// The length of the crowd's ellipse over its width.
     elongation: f64,
     /// The standard deviation of the distances to the nearest neighbour, over their mean.
     irregularity: f64,
@@ -206,11 +218,10 @@ impl Shape {
         let mean =
             |of: &dyn Fn(&Point) -> f64| points.iter().map(of).sum::<f64>() / points.len() as f64;
         let (x, y) = (mean(&|at| at.x), mean(&|at| at.y));
-        let (xx, yy, xy) = (
-            mean(&|at| (at.x - x).powi(2)),
-            mean(&|at| (at.y - y).powi(2)),
-            mean(&|at| (at.x - x) * (at.y - y)),
-        );
+        let xx = mean(&|at| (at.x - x).powi(2));
+        let yy = mean(&|at| (at.y - y).powi(2));
+        let xy = mean(&|at| (at.x - x) * (at.y - y));
+        // The ellipse's semi-axes are twice the square roots of the covariance's eigenvalues.
         let [long, short] = [1.0, -1.0]
             .map(|sign| 2.0 * (0.5 * (xx + yy + sign * (xx - yy).hypot(2.0 * xy))).sqrt());
         let gap = |at: &Point| {
@@ -220,35 +231,39 @@ impl Shape {
                 .map(|other| other.distance(*at))
                 .fold(f64::MAX, f64::min)
         };
-        let usual_gap = mean(&gap);
+        let mean_gap = mean(&gap);
         Self {
             groups: groups(points.to_vec()),
             density: points.len() as f64 / (std::f64::consts::PI * long * short),
             elongation: long / short,
-            irregularity: mean(&|at| (gap(at) - usual_gap).powi(2)).sqrt() / usual_gap,
+            irregularity: mean(&|at| (gap(at) - mean_gap).powi(2)).sqrt() / mean_gap,
         }
     }
 }
 
+/// Counts the groups among `points`, by single-linkage clustering.
 fn groups(mut points: Vec<Point>) -> usize {
     let sizes = std::iter::from_fn(|| {
-        let (mut group, mut size) = (vec![points.pop()?], 0);
+        let mut group = vec![points.pop()?];
+        let mut size = 0;
         while let Some(at) = group.pop() {
-            group.extend(points.extract_if(.., |other| other.distance(at) <= 3.0));
+            group.extend(points.extract_if(.., |other| other.distance(at) <= GROUP_GAP_M));
             size += 1;
         }
         Some(size)
     });
-    sizes.filter(|&size| size >= 5).count()
+    sizes.filter(|&size| size >= MIN_GROUP_SIZE).count()
 }
 
-/// The crowd's shape in groups, in the square, in the street and in the park.
+/// Runs the scene, and returns the crowd's shape at four stages: in separate groups, in the square,
+/// in the street and in the park.
 fn parade(plan: &Plan, is_mixed: bool, seed: u64, folder: Option<&Path>) -> Result<[Shape; 4]> {
-    let (mut city, mut sketch) = (City::new(plan, is_mixed, seed)?, Sketch::new(plan));
-    BUILDINGS
-        .into_iter()
-        .for_each(|(kind, building)| sketch.area(4, KINDS[kind as usize], &outline(building)));
-    BLOCKS.into_iter().for_each(|block| sketch.area(4, "", &outline(block)));
+    let mut city = City::new(plan, is_mixed, seed)?;
+    let mut sketch = Sketch::new(plan);
+    BUILDINGS.into_iter().for_each(|(kind, building)| {
+        sketch.area(Sketch::GREY, KINDS[kind as usize], &outline(building))
+    });
+    BLOCKS.into_iter().for_each(|block| sketch.area(Sketch::GREY, "", &outline(block)));
     city.run(150)?;
     let is_home = |person: &Person, at: Point| {
         doors().any(|(kind, door)| person.prefers.contains(&kind) && door.distance(at) < 6.0)
@@ -258,30 +273,32 @@ fn parade(plan: &Plan, is_mixed: bool, seed: u64, folder: Option<&Path>) -> Resu
         "all are at a building that they prefer"
     );
 
-    [[7.0, 25.0], [7.0, 11.0], [34.0, 25.0]].into_iter().try_for_each(|near| city.appoint(near))?;
+    [[7.0, 25.0], [7.0, 11.0], [34.0, 25.0]]
+        .into_iter()
+        .try_for_each(|near| city.appoint_leader(near))?;
     let mut stages = Vec::new();
-    let mut note = |city: &City, colour: usize, name: &str| {
+    let mut record_stage = |city: &City, colour: usize, name: &str| {
         sketch.dots(colour, name, [0.24, 1.0], city.points(Role::Follower));
         stages.push(Shape::of(&city.points(Role::Follower)));
     };
     city.run(20)?;
-    note(&city, 3, "groups");
+    record_stage(&city, Sketch::ORANGE, "groups");
     city.run(150)?;
     for id in city.leaders.split_off(1) {
-        city.cast(id, Role::Follower, SQUARE)?;
+        city.set_role(id, Role::Follower, SQUARE)?;
     }
     city.run(60)?;
-    note(&city, 0, "merged");
-    city.cast(city.leaders[0], Role::Leader, PARK)?;
+    record_stage(&city, Sketch::BLUE, "merged");
+    city.set_role(city.leaders[0], Role::Leader, PARK)?;
     while city.points(Role::Leader)[0].x < 60.0 {
         assert!(city.automaton.steps() < 5000, "the leader is stuck");
         city.run(1)?;
     }
-    note(&city, 1, "in the street");
+    record_stage(&city, Sketch::RED, "in the street");
     city.run(300)?;
-    note(&city, 2, "in the park");
+    record_stage(&city, Sketch::GREEN, "in the park");
     sketch.dots(
-        4,
+        Sketch::GREY,
         "those who stay",
         [0.2, 0.6],
         [Role::Resident, Role::Curious].map(|role| city.points(role)).concat(),

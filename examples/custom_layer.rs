@@ -1,4 +1,4 @@
-//! One layer of one's own, which steers people on cells and in continuous space alike.
+//! A custom layer, which steers people on cells and in continuous space alike.
 //!
 //! Give a folder to save a picture of each run's tracks.
 
@@ -12,20 +12,22 @@ use crowd_layers::{Layer, Layered, Layers, Spot, Steered};
 use crowd_mdp::Planner;
 
 const FOUNTAIN: Point = Point::new(15.0, 6.0);
-const SPRAY: f64 = 3.0;
+const SPRAY_RADIUS_M: f64 = 3.0;
 
 /// People would rather not get wet, and it is wettest in the middle.
 struct Spray;
 
 impl Layer for Spray {
     fn value(&self, spot: Spot<'_>) -> f32 {
-        let dryness = (spot.point().distance(FOUNTAIN) / SPRAY).min(1.0);
+        let dryness = (spot.point().distance(FOUNTAIN) / SPRAY_RADIUS_M).min(1.0);
+        // The high power makes even the edge of the spray worth a detour.
         dryness.powi(12) as f32
     }
 }
 
-/// The seconds that people spend well inside the spray, in all.
-fn soaking(
+/// Runs a simulation, and returns the seconds that people spend well inside the spray, summed over
+/// people.
+fn seconds_in_spray(
     name: &str,
     builder: SimulationBuilder,
     pictures: Option<&Path>,
@@ -42,7 +44,7 @@ fn soaking(
             * simulation
                 .world()
                 .people()
-                .filter(|agent| agent.point().distance(FOUNTAIN) < 0.6 * SPRAY)
+                .filter(|agent| agent.point().distance(FOUNTAIN) < 0.6 * SPRAY_RADIUS_M)
                 .count() as f64;
     }
     assert!(simulation.is_finished(), "{name}");
@@ -59,14 +61,15 @@ fn compare(pictures: Option<&Path>) -> Result<(), Box<dyn Error>> {
         |layers| Simulation::builder(plan.clone(), Planner::default(), Layered::new(layers));
     let continuous = Steered::new(SocialForce::default(), Layers::empty().with("spray", Spray));
 
-    let heedless = soaking("heedless", on_cells(Layers::standard()), pictures)?;
-    let hopping = soaking("cells", on_cells(Layers::standard().with("spray", Spray)), pictures)?;
-    let walking = soaking(
+    let heedless = seconds_in_spray("heedless", on_cells(Layers::standard()), pictures)?;
+    let cellular =
+        seconds_in_spray("cells", on_cells(Layers::standard().with("spray", Spray)), pictures)?;
+    let in_continuous_space = seconds_in_spray(
         "continuous",
         Simulation::builder(plan.clone(), Eikonal::default(), continuous),
         pictures,
     )?;
-    assert!(hopping < 0.2 * heedless && walking < 0.2 * heedless);
+    assert!(cellular < 0.2 * heedless && in_continuous_space < 0.2 * heedless);
     Ok(())
 }
 

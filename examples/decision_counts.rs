@@ -11,25 +11,25 @@ use crowd_des::{Activity, EventClock, MoveAvoid, fair_time_step};
 use crowd_examples::{Plot, Result, Wanderers, both_forms};
 use crowd_fields::Eikonal;
 
-const DURATION: f64 = 120_000.0;
-const FASTEST: f64 = 0.5;
-const RESOLUTIONS: [f64; 5] = [0.5, 1.0, 1.5, 2.0, 2.5];
+const DURATION_S: f64 = 120_000.0;
+const FASTEST_M_PER_S: f64 = 0.5;
+const RESOLUTIONS_M: [f64; 5] = [0.5, 1.0, 1.5, 2.0, 2.5];
 /// Each crowd's name, its speeds, and the share of the decisions that it should need.
 const CROWDS: [(&str, [f64; 3], f64); 2] =
-    [("uniform", [FASTEST; 3], 1.0), ("mixed", [0.005, 0.05, FASTEST], 0.37)];
+    [("uniform", [FASTEST_M_PER_S; 3], 1.0), ("mixed", [0.005, 0.05, FASTEST_M_PER_S], 0.37)];
 
-/// Each one's decisions, in discrete events and then in discrete time.
-fn as_devs_models(speeds: &[f64], resolution: f64) -> Result<[Vec<f64>; 2]> {
-    let [events, steps] = both_forms(resolution, FASTEST)?.map(|form| -> Result<_> {
-        let activity = Wanderers::new(200.0, speeds, form, Activity::new(DURATION, 200.0)?)?
-            .run_until(DURATION)?;
+/// Each pedestrian's number of decisions, in discrete events and then in discrete time.
+fn decisions_of_devs_models(speeds: &[f64], resolution: f64) -> Result<[Vec<f64>; 2]> {
+    let [events, steps] = both_forms(resolution, FASTEST_M_PER_S)?.map(|form| -> Result<_> {
+        let activity = Wanderers::new(200.0, speeds, form, Activity::new(DURATION_S, 200.0)?)?
+            .run_until(DURATION_S)?;
         Ok(activity.by_person().map(|(_, tally)| tally.decisions as f64).collect())
     });
     Ok([events?, steps?])
 }
 
-/// The decisions of people who walk side by side for 1,000 s.
-fn in_a_simulation(speeds: &[f64], clock: impl Clock) -> Result<f64> {
+/// The total decisions of people who walk side by side for 1,000 s.
+fn decisions_in_simulation(speeds: &[f64], clock: impl Clock) -> Result<f64> {
     let plan = Plan::with_cell_size([Polygon::rectangle(0.0, 0.0, 510.0, 40.0)?], 1.0)?;
     let mut builder =
         Simulation::builder(plan, Eikonal::default(), MoveAvoid::default()).clock(clock);
@@ -46,17 +46,18 @@ fn experiment(folder: Option<&Path>) -> Result {
     let axes =
         || Plot::new(("space resolution, m", 2.7), ("thousand decisions a pedestrian", 130.0));
     for (name, speeds, expected) in CROWDS {
-        let runs = RESOLUTIONS.iter().map(|&resolution| as_devs_models(&speeds, resolution));
+        let runs =
+            RESOLUTIONS_M.iter().map(|&resolution| decisions_of_devs_models(&speeds, resolution));
         let runs = runs.collect::<Result<Vec<_>>>()?;
         let series = |count: &dyn Fn(&[Vec<f64>; 2]) -> f64| -> Vec<_> {
-            RESOLUTIONS.into_iter().zip(runs.iter().map(|run| count(run) / 1e3)).collect()
+            RESOLUTIONS_M.into_iter().zip(runs.iter().map(|run| count(run) / 1e3)).collect()
         };
         let [events, steps] = [0, 1].map(|form| series(&|run| run[form].iter().sum::<f64>() / 3.0));
         for (&(resolution, events), (_, steps)) in events.iter().zip(&steps) {
-            let fixed = FixedClock::new(fair_time_step(resolution, FASTEST)?);
-            let clocks = in_a_simulation(&speeds, EventClock::new(resolution))?
-                / in_a_simulation(&speeds, fixed)?;
-            let [models, clocks] = [events / steps, clocks];
+            let fixed = FixedClock::new(fair_time_step(resolution, FASTEST_M_PER_S)?);
+            let clocks = decisions_in_simulation(&speeds, EventClock::new(resolution))?
+                / decisions_in_simulation(&speeds, fixed)?;
+            let models = events / steps;
             println!(
                 "{name:>8}, SR {resolution:.1} m: {:.1}% as DEVS models, {:.1}% on the clocks",
                 100.0 * models,

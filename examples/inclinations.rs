@@ -6,13 +6,14 @@ use crowd_core::{Goal, Group, Plan, Point, Polygon, Profile, Simulation};
 use crowd_examples::Result;
 use crowd_situations::*;
 
+/// The name of each straight step, and its displacement in metres.
 const STRAIGHT: [(&str, [f64; 2]); 4] = [
     ("backward", [0.0, -0.1]),
     ("forward", [0.0, 0.1]),
     ("left", [-0.1, 0.0]),
     ("right", [0.1, 0.0]),
 ];
-/// Each is open in the two situations that it names.
+/// The diagonal steps. Each is open in the two situations that its name has.
 const DIAGONAL: [(&str, [f64; 2]); 4] = [
     ("backward left", [-0.1, -0.1]),
     ("backward right", [0.1, -0.1]),
@@ -20,20 +21,24 @@ const DIAGONAL: [(&str, [f64; 2]); 4] = [
     ("forward right", [0.1, 0.1]),
 ];
 
-/// With one state, and no transitions yet.
+/// The 99th percentile of the chi-squared distribution with 22 degrees of freedom.
+const CRITICAL_CHI_SQUARED: f64 = 40.29;
+
+/// An agent type with one state, an action for each of `steps`, and no transitions yet.
 fn prototype(name: &str, steps: &[(&str, [f64; 2])]) -> AgentType {
-    AgentType::new(name, ["standing"], steps.iter().map(|step| step.0))
+    AgentType::new(name, ["standing"], steps.iter().map(|(name, _)| *name))
 }
 
-fn again(action: &str) -> Transition {
+fn self_transition(action: &str) -> Transition {
     Transition::new("standing", action, "standing", 1.0)
 }
 
-/// The type "straight", which takes any of `steps` anywhere, and has these inclinations.
-fn free(steps: &[(&str, [f64; 2])], inclinations: &[&str]) -> Model {
+/// A model with the type "straight", which may take any of `steps` anywhere, and has these
+/// inclinations.
+fn unrestricted_model(steps: &[(&str, [f64; 2])], inclinations: &[&str]) -> Model {
     let walker = steps
         .iter()
-        .map(|step| again(step.0))
+        .map(|(name, _)| self_transition(name))
         .fold(prototype("straight", steps), AgentType::transition);
     with_actions(steps)
         .agent_type(inclinations.iter().copied().fold(walker, AgentType::inclination))
@@ -46,8 +51,10 @@ fn with_actions(steps: &[(&str, [f64; 2])]) -> Model {
         .fold(Model::new(), Model::action)
 }
 
+/// Builds a simulation with a person of each given type at each given point.
 fn start(model: Model, people: &[(&str, [f64; 2])]) -> Result<Simulation> {
-    let (situations, mut groups) = (Situations::new(model)?, Vec::new());
+    let situations = Situations::new(model)?;
+    let mut groups = Vec::new();
     for &(agent_type, at) in people {
         groups.push(
             Group::at([at])
@@ -61,8 +68,8 @@ fn start(model: Model, people: &[(&str, [f64; 2])]) -> Result<Simulation> {
         .build()?)
 }
 
-/// `figure` of each choice that a straight agent has at a point.
-fn row(
+/// The `figure` of each choice that a straight agent has at `at`, by the action's name.
+fn figures_at(
     model: Model,
     at: [f64; 2],
     figure: fn(&Choice<'_>) -> f64,
@@ -75,18 +82,22 @@ fn row(
 }
 
 fn probabilities(model: Model, at: [f64; 2]) -> Result<BTreeMap<String, f64>> {
-    row(model, at, |choice| choice.probability)
+    figures_at(model, at, |choice| choice.probability)
 }
 
 /// Prints a row in the order of `columns`, and returns it. An action that is not open is NaN.
-fn show<const N: usize>(title: &str, columns: [&str; N], row: BTreeMap<String, f64>) -> [f64; N] {
+fn print_row<const N: usize>(
+    title: &str,
+    columns: [&str; N],
+    row: BTreeMap<String, f64>,
+) -> [f64; N] {
     let cells =
         columns.map(|column| row.get(column).map_or("N/A".into(), |figure| format!("{figure:.4}")));
     println!("{title:<18}{}", cells.map(|cell| format!("{cell:>10}")).concat());
     columns.map(|column| row.get(column).copied().unwrap_or(f64::NAN))
 }
 
-fn heading<const N: usize>(title: &str, columns: [&'static str; N]) -> [&'static str; N] {
+fn print_heading<const N: usize>(title: &str, columns: [&'static str; N]) -> [&'static str; N] {
     println!("\n{title:<18}{}", columns.map(|column| format!("{column:>10}")).concat());
     columns
 }
@@ -98,12 +109,13 @@ fn assert_near<const N: usize>(found: [f64; N], expected: [f64; N], tolerance: f
 
 fn table_1() -> Result {
     let effect = Effect::new("centre", EffectKind::DirectBoolean, 3.0).on(["forward"]);
-    let model = free(&[STRAIGHT[1], STRAIGHT[0], ("turn", [0.0; 2])], &["outward"])
+    let model = unrestricted_model(&[STRAIGHT[1], STRAIGHT[0], ("turn", [0.0; 2])], &["outward"])
         .sensor("centre", StockSensor::proximity([0.0, 0.0]))
         .inclination(Inclination::new("outward").alpha(2.0).effect(effect));
-    let columns = heading("Table 1", ["forward", "backward", "turn"]);
-    let line =
-        |title, figure| row(model.clone(), [0.0, 1.0], figure).map(|row| show(title, columns, row));
+    let columns = print_heading("Table 1", ["forward", "backward", "turn"]);
+    let line = |title, figure| {
+        figures_at(model.clone(), [0.0, 1.0], figure).map(|row| print_row(title, columns, row))
+    };
     assert_near(line("v", |choice| choice.influences[0].v)?, [2.5, -0.5, -0.5], 0.0);
     assert_near(
         line("sigmoid", |choice| choice.influences[0].value)?,
@@ -114,12 +126,13 @@ fn table_1() -> Result {
     Ok(())
 }
 
-/// The paper gives neither α nor the magnitude, which are fitted, nor its rule of composition.
+/// Reproduces Table 2. The paper gives neither α nor the magnitude, which are fitted here, nor its
+/// rule of composition.
 fn table_2() -> Result {
-    let columns = heading("Table 2", STRAIGHT.map(|step| step.0));
+    let columns = print_heading("Table 2", STRAIGHT.map(|(name, _)| name));
     let line = |title, inclinations: &[&str]| -> Result<_> {
         let model = [("right", 0.5), ("left", -0.5)].into_iter().fold(
-            free(&STRAIGHT, inclinations),
+            unrestricted_model(&STRAIGHT, inclinations),
             |model, (name, x)| {
                 let away = Inclination::new(name).effect(Effect::new(
                     name,
@@ -129,7 +142,7 @@ fn table_2() -> Result {
                 model.sensor(name, StockSensor::proximity([x, 0.0])).inclination(away)
             },
         );
-        Ok(show(title, columns, probabilities(model, [-0.1, 0.3])?))
+        Ok(print_row(title, columns, probabilities(model, [-0.1, 0.3])?))
     };
     assert_near(line("none", &[])?, [0.25; 4], 0.0);
     assert_near(line("right proximity", &["right"])?, [0.1330, 0.3404, 0.4570, 0.0697], 2.5e-4);
@@ -141,12 +154,15 @@ fn table_2() -> Result {
     Ok(())
 }
 
-/// Four situations in these areas, each of which opens the steps that it names.
-fn zoned(areas: [[f64; 4]; 4]) -> Model {
+/// A model with a situation in each of `areas`, which opens the steps that have its name.
+fn zoned_model(areas: [[f64; 4]; 4]) -> Model {
     let steps = [STRAIGHT, DIAGONAL].concat();
     let situations = STRAIGHT.iter().zip(areas).map(|(&(name, _), area)| {
-        let own = steps.iter().filter(|step| step.0.contains(name)).map(|step| again(step.0));
-        own.fold(Situation::new(name).area(area), Situation::transition)
+        let transitions = steps
+            .iter()
+            .filter(|(step, _)| step.contains(name))
+            .map(|(step, _)| self_transition(step));
+        transitions.fold(Situation::new(name).area(area), Situation::transition)
     });
     let model = with_actions(&steps)
         .agent_type(prototype("straight", &STRAIGHT))
@@ -155,33 +171,34 @@ fn zoned(areas: [[f64; 4]; 4]) -> Model {
 }
 
 fn table_3() -> Result {
-    let cross = zoned([
+    let cross = zoned_model([
         [-1.0, -1.0, 1.0, 3.0],
         [-1.0, -3.0, 1.0, 1.0],
         [-1.0, -1.0, 3.0, 1.0],
         [-3.0, -1.0, 1.0, 1.0],
     ]);
-    let columns = heading("Table 3", STRAIGHT.map(|step| step.0));
+    let columns = print_heading("Table 3", STRAIGHT.map(|(name, _)| name));
     for (index, (zone, at)) in
         [("B", [0.0, 2.0]), ("F", [0.0, -2.0]), ("L", [2.0, 0.0]), ("R", [-2.0, 0.0])]
             .into_iter()
             .enumerate()
     {
         let expected = std::array::from_fn(|action| if action == index { 1.0 } else { f64::NAN });
-        assert_near(show(zone, columns, probabilities(cross.clone(), at)?), expected, 0.0);
+        assert_near(print_row(zone, columns, probabilities(cross.clone(), at)?), expected, 0.0);
     }
-    assert_near(show("C", columns, probabilities(cross, [0.0, 0.0])?), [0.25; 4], 0.0);
+    assert_near(print_row("C", columns, probabilities(cross, [0.0, 0.0])?), [0.25; 4], 0.0);
     Ok(())
 }
 
-/// Which of the nine zones' situations hold a point: the four sides, and all of them in the middle.
+/// The situations that hold at a point of Test 3: those of the sides that it is on, or all four in
+/// the middle.
 fn sides_at(Point { x, y }: Point) -> Vec<&'static str> {
     let sides = [y >= 1.0, y < -1.0, x >= 1.0, x < -1.0];
     let holding = STRAIGHT.iter().zip(sides).filter(|(_, holds)| *holds || sides == [false; 4]);
-    holding.map(|(step, _)| step.0).collect()
+    holding.map(|((name, _), _)| *name).collect()
 }
 
-/// Five agents of each type start in each of nine zones.
+/// Reproduces Test 3, in which five agents of each type start in each of nine zones.
 fn test_3() -> Result {
     let sides = [
         [-3.0, 1.0, 3.0, 3.0],
@@ -195,7 +212,7 @@ fn test_3() -> Result {
         people.extend([("straight", at), ("diagonal", at)].repeat(5));
     }
     let mut counts = BTreeMap::<_, BTreeMap<String, f64>>::new();
-    let mut simulation = start(zoned(sides), &people)?;
+    let mut simulation = start(zoned_model(sides), &people)?;
     for (name, _) in STRAIGHT {
         simulation
             .behaviour_mut::<Situations>()
@@ -227,7 +244,8 @@ fn test_3() -> Result {
     }
 
     println!("\nTest 3, in backward and right   expected  observed");
-    let (mut chi_squared, mut freedom) = (0.0, 0);
+    let mut chi_squared = 0.0;
+    let mut degrees_of_freedom = 0;
     for ((zone, is_diagonal), observed) in &counts {
         let total: f64 = observed.values().sum();
         for (action, count) in observed {
@@ -238,13 +256,12 @@ fn test_3() -> Result {
                 println!("{action:<30}{expected:>10.4}{:>10.4}", count / total);
             }
         }
-        freedom += observed.len() - 1;
+        degrees_of_freedom += observed.len() - 1;
     }
-    // The distribution's 99th percentile, for 22 degrees of freedom.
     println!(
-        "Over all nine zones, chi-squared is {chi_squared:.1} on {freedom} degrees of freedom; 40.3 would fail."
+        "Over all nine zones, chi-squared is {chi_squared:.1} on {degrees_of_freedom} degrees of freedom; 40.3 would fail."
     );
-    assert!(counts.len() == 18 && freedom == 22 && chi_squared < 40.29);
+    assert!(counts.len() == 18 && degrees_of_freedom == 22 && chi_squared < CRITICAL_CHI_SQUARED);
     Ok(())
 }
 

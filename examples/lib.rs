@@ -1,4 +1,6 @@
-//! What the examples share. Its doctests compile and run the code in the README and the manual.
+//! Plots, drawings and scenes that the examples share.
+//!
+//! This crate's doctests compile and run the code in the README and the manual.
 
 mod plot;
 mod sketch;
@@ -8,7 +10,7 @@ pub use plot::Plot;
 pub use sketch::Sketch;
 pub use wandering::{Wanderers, both_forms};
 
-/// Any example's result.
+/// The result of any example, with any error.
 pub type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error + Send + Sync>>;
 
 #[cfg(doctest)]

@@ -10,10 +10,14 @@ use crowd_core::{Grid, Plan, Purpose, Stream};
 use crowd_examples::{Plot, Result, Sketch};
 use crowd_fields::sca::*;
 
-const SIZE: (usize, usize) = (40, 80);
+/// The board's rows and columns.
+const BOARD_SHAPE: (usize, usize) = (40, 80);
 const TURNS: usize = 100;
+/// The share of the cells that are alive at the start.
+const ALIVE_SHARE: f64 = 0.35;
 
-/// Falls by 1 with each whole cell, so that a corner's neighbour counts as a side's does.
+/// A field that falls by 1 with each whole cell, so that a diagonal neighbour counts as much as a
+/// straight one.
 struct Vitality;
 
 impl FieldType for Vitality {
@@ -29,12 +33,15 @@ impl FieldType for Vitality {
 #[derive(Clone, Copy)]
 struct Creature {
     is_alive: bool,
+    /// The intensity that the creature emits while alive.
     strength: f32,
+    /// The creature dies if it senses less than this.
     loneliness: f32,
+    /// The creature dies if it senses this much or more.
     overcrowding: f32,
 }
 
-/// A strength of 2 gives each neighbour 1.
+/// The creature that follows Conway's rules. A strength of 2 gives each neighbour 1.
 const CONWAY: Creature =
     Creature { is_alive: false, strength: 2.0, loneliness: 1.5, overcrowding: 3.5 };
 
@@ -51,7 +58,7 @@ impl AgentType<Creature> for Life {
         creature.is_alive.then_some(Value::new(creature.strength, 0))
     }
 
-    /// It takes one neighbour more to be born than to live on.
+    /// A creature needs one more neighbour to be born than to live on.
     fn perception(&self, creature: &Creature, _: FieldId) -> Option<Perception<'_>> {
         Some(
             Perception::new(1.0, creature.loneliness + f32::from(!creature.is_alive)).without_own(),
@@ -60,13 +67,13 @@ impl AgentType<Creature> for Life {
 }
 
 fn whole_board() -> Result<Grid<bool>> {
-    Ok(Grid::new(Array2::from_elem(SIZE, true), [0.0, 0.0], 1.0)?)
+    Ok(Grid::new(Array2::from_elem(BOARD_SHAPE, true), [0.0, 0.0], 1.0)?)
 }
 
-/// The board at the start and after each turn.
+/// Plays the game, and returns the board at the start and after each turn.
 fn play(creatures: &Array2<Creature>) -> Result<Vec<Array2<bool>>> {
-    let (mut fields, board) =
-        (Fields::new(Space::from_grid(&whole_board()?, Adjacency::Eight)?), whole_board()?);
+    let mut fields = Fields::new(Space::from_grid(&whole_board()?, Adjacency::Eight)?);
+    let board = whole_board()?;
     let vitality = fields.add("vitality", Vitality)?;
     let mut rules = Rules::new(fields);
     let life = rules.add_type(Life(vitality));
@@ -80,7 +87,7 @@ fn play(creatures: &Array2<Creature>) -> Result<Vec<Array2<bool>>> {
     }
     let turn = |_| {
         let alive = Array2::from_shape_vec(
-            SIZE,
+            BOARD_SHAPE,
             automaton.occupants().map(|one| one.state.is_alive).collect(),
         )?;
         automaton.step()?;
@@ -89,9 +96,9 @@ fn play(creatures: &Array2<Creature>) -> Result<Vec<Array2<bool>>> {
     (0..=TURNS).map(turn).collect()
 }
 
-/// The next board, by counting neighbours.
+/// The next board by Conway's rules, worked out by counting neighbours.
 fn conway(board: &Array2<bool>) -> Array2<bool> {
-    Array2::from_shape_fn(SIZE, |(row, column)| {
+    Array2::from_shape_fn(BOARD_SHAPE, |(row, column)| {
         let block = (0..9)
             .map(|index| ((row + index / 3).wrapping_sub(1), (column + index % 3).wrapping_sub(1)));
         let alive = block.filter(|&cell| board.get(cell) == Some(&true)).count();
@@ -99,17 +106,17 @@ fn conway(board: &Array2<bool>) -> Array2<bool> {
     })
 }
 
-/// `spreads` are how far strengths, and thresholds, differ from Conway's.
-fn populate(seed: u64, spreads: [f32; 2]) -> Array2<Creature> {
+/// A random board. The spreads are how far strengths and thresholds may differ from Conway's.
+fn populate(seed: u64, [strength_spread, threshold_spread]: [f32; 2]) -> Array2<Creature> {
     let mut random = Stream::new(seed, Purpose::new("life"));
-    Array2::from_shape_simple_fn(SIZE, || {
-        let mut about =
+    Array2::from_shape_simple_fn(BOARD_SHAPE, || {
+        let mut vary =
             |usual: f32, spread: f32| usual + spread * (2.0 * random.uniform() as f32 - 1.0);
         Creature {
-            strength: about(CONWAY.strength, spreads[0]),
-            loneliness: about(CONWAY.loneliness, spreads[1]),
-            overcrowding: about(CONWAY.overcrowding, spreads[1]),
-            is_alive: random.uniform() < 0.35,
+            strength: vary(CONWAY.strength, strength_spread),
+            loneliness: vary(CONWAY.loneliness, threshold_spread),
+            overcrowding: vary(CONWAY.overcrowding, threshold_spread),
+            is_alive: random.uniform() < ALIVE_SHARE,
         }
     })
 }
@@ -146,11 +153,12 @@ fn experiment(folder: Option<&FilePath>) -> Result {
                 alive[TURNS] > 0.0 && boards[1] != conway(&boards[0]),
                 "life goes on, by other rules"
             );
-            let (board, plan) = (whole_board()?, Plan::from_cells(&whole_board()?)?);
+            let board = whole_board()?;
+            let plan = Plan::from_cells(&whole_board()?)?;
             let mut sketch = Sketch::new(&plan);
             let living = boards[TURNS].indexed_iter().filter(|(_, alive)| **alive);
             sketch.dots(
-                0,
+                Sketch::BLUE,
                 "alive",
                 [0.4, 1.0],
                 living.map(|((row, column), _)| board.centre([row, column])),

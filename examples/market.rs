@@ -1,6 +1,6 @@
-//! The papers together. Shoppers choose what to do by their situations, and an alarm passes from one to the
-//! next as a field of cellular agents. They follow SMDP routes, walk by the velocity model, and decide on
-//! the event clock.
+//! A market that combines the library's models. Shoppers choose what to do by their situations, and
+//! an alarm passes from one to the next as a field of cellular agents. They follow SMDP routes, walk
+//! by the velocity model, and decide on the event clock.
 
 use crowd_core::{Group, Plan, Polygon, Profile, Simulation};
 use crowd_des::EventClock;
@@ -14,16 +14,19 @@ use crowd_situations::{
 };
 
 const SHOPPERS: usize = 80;
+const ALARM_TIME_S: f64 = 30.0;
+/// Each stall's name, and its left, bottom, right and top.
 const STALLS: [(&str, [f64; 4]); 3] = [
     ("fruit", [3.0, 11.0, 9.0, 15.0]),
     ("cheese", [12.0, 1.0, 18.0, 5.0]),
     ("bread", [20.0, 11.0, 26.0, 15.0]),
 ];
 
-/// Its state is whether it has heard the alarm. If so, it shouts, and is heard 5 m away.
-struct Hearer(FieldId);
+/// A cellular agent whose state is whether it has heard the alarm. Once it has, it shouts, and is
+/// heard 5 m away.
+struct AlarmRelay(FieldId);
 
-impl sca::AgentType<bool> for Hearer {
+impl sca::AgentType<bool> for AlarmRelay {
     fn act(&self, me: Situated<'_, bool>) -> sca::Action<bool> {
         if !me.state() && me.senses(self.0).here().is_some() {
             sca::Action::Trigger(true)
@@ -37,7 +40,7 @@ impl sca::AgentType<bool> for Hearer {
     }
 }
 
-/// Lets the situations sense that state.
+/// A sensor that tells the situations whether a shopper has heard the alarm.
 struct Alarmed;
 
 impl Sensor for Alarmed {
@@ -58,25 +61,27 @@ fn shopping() -> Result<Situations> {
         .transition(Transition::new("browsing", "look", "browsing", 6.0));
     let model = Model::new()
         .action(
-            Action::new("stroll").motion(Motion::go(STALLS.map(|stall| stall.0))).duration(12.0),
+            Action::new("stroll").motion(Motion::go(STALLS.map(|(name, _)| name))).duration(12.0),
         )
         .action(Action::new("look").duration(3.0))
         .action(Action::new("leave").motion(Motion::Leave))
         .inclination(fear)
         .agent_type(shopper)
-        .situation(STALLS.iter().fold(stall, |situation, stall| situation.area(stall.1)));
+        .situation(STALLS.iter().fold(stall, |situation, &(_, area)| situation.area(area)));
     Ok(Situations::builder(model).sensor("alarmed", Alarmed).build()?)
 }
 
-/// How many had left when the alarm was raised, and the seconds until the last had.
+/// Returns how many shoppers had left when the alarm was raised, and the seconds from then until
+/// the last had left.
 fn run() -> Result<(u64, f64)> {
     let plan = Plan::new([Polygon::rectangle(0.0, 0.0, 30.0, 16.0)?])?;
     let mut fields = Fields::new(Space::from_plan(&plan, 0.5, 0.2)?);
     let alarm = fields.add("alarm", Linear::strongest())?;
-    let (mut rules, situations) = (Rules::new(fields), shopping()?);
+    let mut rules = Rules::new(fields);
+    let situations = shopping()?;
     let shopper = Profile::new()
         .with(situations.mind_in("shopper", "browsing")?)
-        .with(Member::new(rules.add_type(Hearer(alarm)), false));
+        .with(Member::new(rules.add_type(AlarmRelay(alarm)), false));
 
     let mut builder = Simulation::builder(plan, Planner::default(), Velocity::default())
         .clock(EventClock::default())
@@ -88,27 +93,27 @@ fn run() -> Result<(u64, f64)> {
         builder = builder.place(name, Polygon::rectangle(x_min, y_min, x_max, y_max)?);
     }
     let mut simulation = builder.build()?;
-    simulation.run_until(30.0)?;
-    let early = simulation.world().counts().exited;
+    simulation.run_until(ALARM_TIME_S)?;
+    let left_before_alarm = simulation.world().counts().exited;
 
     let fields =
         simulation.behaviour_mut::<Rules<bool>>().ok_or("the rules are missing")?.fields_mut();
     fields.add_source(alarm, fields.space().site_at([6.0, 13.0])?, Value::new(8.0, 0))?;
     simulation.run_until(600.0)?;
-    Ok((early, simulation.world().time() - 30.0))
+    Ok((left_before_alarm, simulation.world().time() - ALARM_TIME_S))
 }
 
 fn main() -> Result {
-    let (early, seconds) = run()?;
+    let (left_before_alarm, seconds) = run()?;
     println!(
-        "{early} of {SHOPPERS} had left when the alarm was raised. The market was empty {seconds:.0} s later."
+        "{left_before_alarm} of {SHOPPERS} had left when the alarm was raised. The market was empty {seconds:.0} s later."
     );
     Ok(())
 }
 
 #[test]
 fn shoppers_stay_until_the_alarm_and_then_all_leave() -> Result {
-    let (early, seconds) = run()?;
-    assert!(early == 0 && seconds < 300.0, "{early}, {seconds}");
+    let (left_before_alarm, seconds) = run()?;
+    assert!(left_before_alarm == 0 && seconds < 300.0, "{left_before_alarm}, {seconds}");
     Ok(())
 }

@@ -12,7 +12,8 @@ use crowd_fields::sca::{
     Space, Value, Waypoints,
 };
 
-/// An exhibit's number is its payload. The last is in the garden.
+/// Each exhibit's name and position. Its index is the payload of its field. The last is in the
+/// garden.
 const EXHIBITS: [(&str, [f64; 2]); 5] = [
     ("vase", [3.0, 10.0]),
     ("clock", [12.0, 10.0]),
@@ -21,11 +22,14 @@ const EXHIBITS: [(&str, [f64; 2]); 5] = [
     ("fountain", [26.5, 3.0]),
 ];
 const CLOCK: u32 = 1;
-/// An exhibit's field, and how near counts as being there, in metres.
-const SIGNPOSTS: (f32, f32) = (100.0, 1.0);
-/// How far the guide notices the visitor, and hears it call, in metres.
-const COMPANY: f32 = 4.0;
-const EARSHOT: f32 = 12.0;
+/// The intensity that an exhibit emits. A field falls by 1 a metre, so this one covers the museum.
+const EXHIBIT_INTENSITY: f32 = 100.0;
+/// The guide has reached an exhibit when she is this near it.
+const ARRIVAL_DISTANCE_M: f32 = 1.0;
+/// The guide notices the visitor within this distance.
+const COMPANY_RANGE_M: f32 = 4.0;
+/// The guide hears a call within this distance.
+const EARSHOT_M: f32 = 12.0;
 
 #[derive(Clone, Debug, PartialEq)]
 enum State {
@@ -34,7 +38,7 @@ enum State {
     Resting,
     Answering,
     Looking,
-    /// Wants this exhibit left out.
+    /// The visitor wants this exhibit left out.
     Asking(u32),
     Calling,
 }
@@ -42,13 +46,13 @@ enum State {
 use State::*;
 
 #[derive(Clone, Copy)]
-struct Senses {
+struct FieldIds {
     exhibits: FieldId,
     company: FieldId,
     voice: FieldId,
 }
 
-struct Guide(Senses);
+struct Guide(FieldIds);
 
 impl AgentType<State> for Guide {
     fn act(&self, me: Situated<'_, State>) -> Action<State> {
@@ -57,18 +61,18 @@ impl AgentType<State> for Guide {
         match me.state() {
             Touring(tour) if tour.remaining().is_empty() => Action::Trigger(Resting),
             Touring(tour) if !has_company => Action::Trigger(Waiting(tour.clone())),
-            Touring(tour) => {
-                tour.follow(me.senses(self.0.exhibits), SIGNPOSTS.0 - SIGNPOSTS.1).map(Touring)
-            }
+            Touring(tour) => tour
+                .follow(me.senses(self.0.exhibits), EXHIBIT_INTENSITY - ARRIVAL_DISTANCE_M)
+                .map(Touring),
             Waiting(tour) if has_company => Action::Trigger(Touring(tour.clone())),
             Resting if is_called => Action::Trigger(Answering),
             Answering if !is_called => Action::Trigger(Resting),
-            Answering => me.senses(self.0.voice).keep_within(EARSHOT - 1.0..=EARSHOT),
+            Answering => me.senses(self.0.voice).keep_within(EARSHOT_M - 1.0..=EARSHOT_M),
             _ => Action::Hold,
         }
     }
 
-    /// Once she waits, the visitor must come 2 m nearer before she goes on.
+    /// Once the guide waits, the visitor must come 2 m nearer before she goes on.
     fn perception(&self, state: &State, field: FieldId) -> Option<Perception<'_>> {
         let is_waiting = field == self.0.company && matches!(state, Waiting(_));
         Some(Perception::new(1.0, if is_waiting { 2.0 } else { 0.0 }))
@@ -79,12 +83,14 @@ impl AgentType<State> for Guide {
     }
 
     fn agree(&self, me: Situated<'_, State>, visitor: Situated<'_, State>) -> Option<State> {
-        let (Touring(tour), &Asking(dull)) = (me.state(), visitor.state()) else { return None };
-        Some(Touring(tour.remaining().iter().copied().filter(|&exhibit| exhibit != dull).collect()))
+        let (Touring(tour), &Asking(unwanted)) = (me.state(), visitor.state()) else { return None };
+        Some(Touring(
+            tour.remaining().iter().copied().filter(|&exhibit| exhibit != unwanted).collect(),
+        ))
     }
 }
 
-struct Visitor(Senses);
+struct Visitor(FieldIds);
 
 impl AgentType<State> for Visitor {
     fn act(&self, me: Situated<'_, State>) -> Action<State> {
@@ -94,7 +100,7 @@ impl AgentType<State> for Visitor {
     fn emission(&self, state: &State, field: FieldId) -> Option<Value> {
         let calls = field == self.0.voice && *state == Calling;
         (field == self.0.company || calls)
-            .then_some(Value::new(if calls { EARSHOT } else { COMPANY }, 0))
+            .then_some(Value::new(if calls { EARSHOT_M } else { COMPANY_RANGE_M }, 0))
     }
 
     fn react(&self, _: Situated<'_, State>, _: &[Situated<'_, State>]) -> Option<State> {
@@ -120,8 +126,9 @@ struct Museum {
     automaton: Automaton<State>,
     guide: OccupantId,
     visitor: OccupantId,
-    /// Where the guide has been, and how many of those places the visitor has walked through.
+    /// The places where the guide has been.
     track: Vec<Point>,
+    /// How many places of the track the visitor has walked through.
     followed: usize,
 }
 
@@ -130,18 +137,19 @@ impl Museum {
         let mut fields = Fields::new(Space::from_plan(plan, 0.5, 0.2)?);
         let [exhibits, company, voice] =
             ["exhibits", "company", "voice"].map(|name| fields.add(name, Linear::strongest()));
-        let senses = Senses { exhibits: exhibits?, company: company?, voice: voice? };
+        let field_ids = FieldIds { exhibits: exhibits?, company: company?, voice: voice? };
         for (number, (_, at)) in (0..).zip(EXHIBITS) {
             fields.add_source(
-                senses.exhibits,
+                field_ids.exhibits,
                 fields.space().site_at(at)?,
-                Value::new(SIGNPOSTS.0, number),
+                Value::new(EXHIBIT_INTENSITY, number),
             )?;
         }
         let [guides_site, visitors_site] =
             [[2.0, 2.5], [2.0, 2.0]].map(|at| fields.space().site_at(at));
         let mut rules = Rules::new(fields);
-        let (guide, visitor) = (rules.add_type(Guide(senses)), rules.add_type(Visitor(senses)));
+        let guide = rules.add_type(Guide(field_ids));
+        let visitor = rules.add_type(Visitor(field_ids));
         let mut automaton = Automaton::new(rules, 1);
         let guide =
             automaton.add(guide, guides_site?, Touring((0..EXHIBITS.len() as u32).collect()))?;
@@ -165,7 +173,7 @@ impl Museum {
         Ok(self.automaton.set_state(self.visitor, state)?)
     }
 
-    /// Makes some steps. After each, the visitor makes this many in the guide's footsteps.
+    /// Makes `steps` steps. After each, the visitor takes `pace` steps along the guide's track.
     fn run(&mut self, steps: usize, pace: usize) -> Result {
         for _ in 0..steps {
             self.automaton.step()?;
@@ -189,17 +197,19 @@ impl Museum {
 
 fn visit(folder: Option<&Path>) -> Result {
     let plan = plan()?;
-    let (mut museum, mut sketch) = (Museum::open(&plan)?, Sketch::new(&plan));
+    let mut museum = Museum::open(&plan)?;
+    let mut sketch = Sketch::new(&plan);
     museum.run(20, 1)?;
 
     println!("The visitor lags, and the guide waits.");
     museum.run(15, 0)?;
-    let (waited_at, lagged_at) = (museum.point(museum.guide)?, museum.point(museum.visitor)?);
+    let waited_at = museum.point(museum.guide)?;
+    let lagged_at = museum.point(museum.visitor)?;
     museum.run(50, 0)?;
     assert!(
         matches!(museum.guides_state()?, Waiting(_)) && museum.point(museum.guide)? == waited_at
     );
-    assert!(waited_at.distance(lagged_at) < f64::from(COMPANY) + 1.0);
+    assert!(waited_at.distance(lagged_at) < f64::from(COMPANY_RANGE_M) + 1.0);
 
     println!("The visitor catches up, and asks her to leave out the clock.");
     museum.automaton.set_state(museum.visitor, Asking(CLOCK))?;
@@ -218,8 +228,9 @@ fn visit(folder: Option<&Path>) -> Result {
     );
 
     println!("She is in the garden, and does not hear a call from behind the wall.");
-    let (tour, garden, behind_the_wall) =
-        (museum.track.len(), museum.point(museum.guide)?, Point::new(23.2, 3.2));
+    let tour = museum.track.len();
+    let garden = museum.point(museum.guide)?;
+    let behind_the_wall = Point::new(23.2, 3.2);
     museum.put_visitor(behind_the_wall, Calling)?;
     museum.run(50, 0)?;
     assert!(garden.distance(behind_the_wall) < 5.0 && museum.point(museum.guide)? == garden);
@@ -231,15 +242,22 @@ fn visit(folder: Option<&Path>) -> Result {
     assert!(garden.distance(door) > 7.0 && museum.point(museum.guide)?.distance(door) < 1.5);
 
     for (name, [x, y]) in EXHIBITS {
-        sketch.area(4, name, Polygon::rectangle(x - 1.1, y - 0.9, x + 1.1, y + 0.9)?.outline());
+        sketch.area(
+            Sketch::GREY,
+            name,
+            Polygon::rectangle(x - 1.1, y - 0.9, x + 1.1, y + 0.9)?.outline(),
+        );
     }
-    sketch.path(0, museum.track[..tour].iter().copied());
-    sketch.path(2, museum.track[tour - 1..].iter().map(|at| Point::new(at.x + 0.15, at.y + 0.15)));
+    sketch.path(Sketch::BLUE, museum.track[..tour].iter().copied());
+    sketch.path(
+        Sketch::GREEN,
+        museum.track[tour - 1..].iter().map(|at| Point::new(at.x + 0.15, at.y + 0.15)),
+    );
     let marks = [
-        (0, "the guide waits", waited_at),
-        (3, "the visitor lags", lagged_at),
-        (1, "a call unheard", behind_the_wall),
-        (2, "a call answered", door),
+        (Sketch::BLUE, "the guide waits", waited_at),
+        (Sketch::ORANGE, "the visitor lags", lagged_at),
+        (Sketch::RED, "a call unheard", behind_the_wall),
+        (Sketch::GREEN, "a call answered", door),
     ];
     marks.into_iter().for_each(|(colour, name, at)| sketch.dots(colour, name, [0.25, 1.0], [at]));
     sketch.save_in(folder, "museum.svg")

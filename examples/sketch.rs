@@ -8,14 +8,14 @@ use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use crate::Result;
-use crate::plot::{COLOURS, FONT};
+use crate::plot::{COLOURS, FONT, legend_width};
 
-const WIDTH: f64 = 880.0;
-const MARGIN: f64 = 10.0;
-/// A row of the legend, in pixels.
-const ROW: i32 = 22;
+const WIDTH_PX: f64 = 880.0;
+const MARGIN_PX: f64 = 10.0;
+const LEGEND_HEIGHT_PX: i32 = 22;
 
-/// Areas, paths and dots on a plan, each in one of the plots' colours, which are numbered.
+/// A drawing of areas, paths and dots on a plan. Colours are given by number, such as
+/// [`Sketch::BLUE`].
 #[derive(Debug)]
 #[must_use]
 pub struct Sketch<'a> {
@@ -28,12 +28,27 @@ pub struct Sketch<'a> {
 enum Shape {
     Area(String, Vec<Point>),
     Path(Vec<Point>),
-    /// With its radius in metres, and its opacity.
-    Dot(Point, f64, f64),
+    /// A disc whose radius is in metres.
+    Dot {
+        at: Point,
+        radius: f64,
+        opacity: f64,
+    },
 }
 
 impl<'a> Sketch<'a> {
-    /// The plan's walls.
+    /// The number of the colour blue.
+    pub const BLUE: usize = 0;
+    /// The number of the colour red.
+    pub const RED: usize = 1;
+    /// The number of the colour green.
+    pub const GREEN: usize = 2;
+    /// The number of the colour orange.
+    pub const ORANGE: usize = 3;
+    /// The number of the colour grey.
+    pub const GREY: usize = 4;
+
+    /// Starts a drawing that shows only the plan's walls.
     pub fn new(plan: &'a Plan) -> Self {
         Self { plan, shapes: Vec::new(), legend: Vec::new() }
     }
@@ -48,8 +63,8 @@ impl<'a> Sketch<'a> {
         self.shapes.push((Shape::Path(points.into_iter().collect()), COLOURS[colour]));
     }
 
-    /// Draws discs of a radius in metres and an opacity, and names them in the legend unless `name`
-    /// is empty.
+    /// Draws a disc at each point, with a radius in metres and an opacity. The legend names the
+    /// discs, unless `name` is empty.
     pub fn dots(
         &mut self,
         colour: usize,
@@ -58,19 +73,21 @@ impl<'a> Sketch<'a> {
         points: impl IntoIterator<Item = Point>,
     ) {
         self.shapes.extend(
-            points.into_iter().map(|at| (Shape::Dot(at, radius, opacity), COLOURS[colour])),
+            points.into_iter().map(|at| (Shape::Dot { at, radius, opacity }, COLOURS[colour])),
         );
         self.legend.extend((!name.is_empty()).then(|| (name.into(), COLOURS[colour])));
     }
 
-    /// Writes it to a file in `folder`, if there is one.
+    /// Writes the drawing to the file `name` in `folder`. Without a folder, it does nothing.
     pub fn save_in(&self, folder: Option<&Path>, name: &str) -> Result {
         let Some(folder) = folder else { return Ok(()) };
-        let (mut svg, size) = (String::new(), self.plan.bounds().size());
-        let scale = (WIDTH - 2.0 * MARGIN) / f64::from(size.x);
-        let height = (f64::from(size.y) * scale + 2.0 * MARGIN) as i32 + ROW;
+        let mut svg = String::new();
+        let size = self.plan.bounds().size();
+        let scale = (WIDTH_PX - 2.0 * MARGIN_PX) / f64::from(size.x);
+        let height = (f64::from(size.y) * scale + 2.0 * MARGIN_PX) as i32 + LEGEND_HEIGHT_PX;
         self.draw(
-            &SVGBackend::with_string(&mut svg, (WIDTH as u32, height as u32)).into_drawing_area(),
+            &SVGBackend::with_string(&mut svg, (WIDTH_PX as u32, height as u32))
+                .into_drawing_area(),
             scale,
         )?;
         Ok(crowd_io::write_whole(folder.join(name), svg)?)
@@ -81,8 +98,8 @@ impl<'a> Sketch<'a> {
             [self.plan.bounds().min, self.plan.bounds().max].map(|at| self.plan.to_point(at));
         let pixel = |at: &Point| {
             (
-                ((at.x - min.x) * scale + MARGIN) as i32,
-                ((max.y - at.y) * scale + MARGIN) as i32 + ROW,
+                ((at.x - min.x) * scale + MARGIN_PX) as i32,
+                ((max.y - at.y) * scale + MARGIN_PX) as i32 + LEGEND_HEIGHT_PX,
             )
         };
         let pixels = |points: &[Point]| Vec::from_iter(points.iter().map(pixel));
@@ -95,7 +112,7 @@ impl<'a> Sketch<'a> {
                 Shape::Path(points) => {
                     root.draw(&PathElement::new(pixels(points), colour.mix(0.7).stroke_width(2)))?
                 }
-                Shape::Dot(at, radius, opacity) => {
+                Shape::Dot { at, radius, opacity } => {
                     root.draw(&Circle::new(
                         pixel(at),
                         (radius * scale).round() as i32,
@@ -124,7 +141,7 @@ impl<'a> Sketch<'a> {
         for (name, colour) in &self.legend {
             root.draw(&Circle::new((left, 15), 5, colour.filled()))?;
             root.draw(&Text::new(name.as_str(), (left + 10, 9), FONT))?;
-            left += 36 + 7 * name.chars().count() as i32;
+            left += legend_width(name);
         }
         Ok(root.present()?)
     }

@@ -1,5 +1,5 @@
-//! A million steps of people who arrive, queue and leave, while a door opens and closes. It prints the heap's
-//! size as it goes.
+//! A soak test: a million steps of people who arrive, queue and leave, while a door opens and
+//! closes. It prints the heap's size as it goes.
 
 use std::alloc::System;
 
@@ -11,7 +11,7 @@ use stats_alloc::{INSTRUMENTED_SYSTEM, StatsAlloc};
 #[global_allocator]
 static HEAP: &StatsAlloc<System> = &INSTRUMENTED_SYSTEM;
 
-/// The heap's bytes after each tenth of the steps.
+/// Runs `steps` steps, and returns the heap's size in bytes after each tenth of them.
 fn soak(steps: u64) -> Result<Vec<usize>> {
     let customer = Profile::new()
         .via(Journey::new().branch([(1.0, Journey::new().stop("desk")), (4.0, Journey::new())]));
@@ -34,7 +34,8 @@ fn soak(steps: u64) -> Result<Vec<usize>> {
             800 => simulation.open(screen)?,
             _ => {}
         }
-        let (world, counts) = (simulation.world(), simulation.world().counts());
+        let world = simulation.world();
+        let counts = simulation.world().counts();
         if counts.spawned != counts.exited + counts.present
             || counts.present > 100
             || world.people().any(|agent| !world.plan().contains(agent.position()))

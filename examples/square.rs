@@ -11,27 +11,31 @@ use crowd_core::measure::{Crowding, Measurements, Square};
 use crowd_core::{Point, Simulation};
 use crowd_io::Picture;
 
+/// The exit that closes.
 const STATION: Point = Point::new(60.0, 36.0);
+/// Each phase is measured over this long at its end.
+const MEASURED_S: f64 = 60.0;
 
-/// The last minute of a phase.
+/// The figures of the last minute of a phase.
 struct Phase {
-    /// In people a second.
+    /// How fast the crowd grows, in people a second.
     growth: f64,
     present: u64,
-    /// How many are in jams, on average.
+    /// The mean number of people in jams.
     jammed: f64,
     /// The square with the most time in jams.
     worst: Square,
 }
 
-fn watch(
+/// Runs until `end`, and measures the last minute.
+fn run_phase(
     simulation: &mut Simulation,
     crowding: &Crowding,
     name: &str,
     end: f64,
     pictures: Option<&Path>,
 ) -> Result<Phase, Box<dyn Error>> {
-    simulation.run_until(end - 60.0)?;
+    simulation.run_until(end - MEASURED_S)?;
     let before = simulation.world().counts().present;
     simulation.add_observer(Measurements::new(5.0)?.with("map", crowding.clone()));
     simulation.run_until(end)?;
@@ -46,13 +50,12 @@ fn watch(
             .with_squares(crowding.side(), 8.0, densities)
             .save(folder.join(format!("square-{name}-density.png")))?;
     }
-    let (present, worst) = (
-        world.counts().present,
-        squares.iter().max_by(|a, b| a.jam_time.total_cmp(&b.jam_time)).ok_or("nobody came")?,
-    );
-    let growth = (present as f64 - before as f64) / 60.0;
+    let present = world.counts().present;
+    let worst =
+        squares.iter().max_by(|a, b| a.jam_time.total_cmp(&b.jam_time)).ok_or("nobody came")?;
+    let growth = (present as f64 - before as f64) / MEASURED_S;
     let peak = squares.iter().map(|square| square.peak_density).fold(0.0, f64::max);
-    let jammed = squares.iter().map(|square| square.jam_time).sum::<f64>() / 60.0;
+    let jammed = squares.iter().map(|square| square.jam_time).sum::<f64>() / MEASURED_S;
     println!(
         "{name:>6}: {present:>4} present, {growth:+.1} a second; {jammed:>4.0} in jams; up to {peak:.1} a square metre"
     );
@@ -64,9 +67,10 @@ fn show(pictures: Option<&Path>) -> Result<(), Box<dyn Error>> {
         ScenarioFile::read(Path::new(env!("CARGO_MANIFEST_DIR")).join("scenarios/square.toml"))?
             .load()?;
     let mut phase =
-        |name, end| watch(&mut scenario.simulation, &scenario.crowding, name, end, pictures);
-    let (steady, flood, crush) =
-        (phase("steady", 150.0)?, phase("flood", 330.0)?, phase("crush", 480.0)?);
+        |name, end| run_phase(&mut scenario.simulation, &scenario.crowding, name, end, pictures);
+    let steady = phase("steady", 150.0)?;
+    let flood = phase("flood", 330.0)?;
+    let crush = phase("crush", 480.0)?;
 
     assert!(steady.growth.abs() < 1.0 && flood.growth.abs() < 1.0, "both settle");
     assert!(flood.present > 3 * steady.present);

@@ -1,4 +1,4 @@
-//! A steering rule of one's own. It gets threads, routes, exits and the wall guard for free.
+//! A custom steering rule. It gets threads, routes, exits and the wall guard for free.
 //!
 //! Give a file name to save a picture of the tracks.
 
@@ -8,19 +8,30 @@ use crowd_core::{Group, Movement, Plan, Polygon, Profile, Simulation, Vec2, Walk
 use crowd_fields::Eikonal;
 use crowd_io::Tracks;
 
+/// People farther away than this are ignored.
+const SIGHT_M: f32 = 3.0;
+/// Bodies with a smaller gap than this push each other apart.
+const PERSONAL_SPACE_M: f32 = 0.3;
+/// The speed of that push, for each metre by which the gap is too small.
+const REPULSION_PER_S: f32 = 6.0;
+/// Somebody oncoming who is this far to the left needs no sidestep.
+const PASSING_OFFSET_M: f32 = 0.6;
+const SIDESTEP_M_PER_S: f32 = 0.3;
+
 /// Keeps an arm's length from everybody, and passes those who come the other way on the right.
 struct KeepRight;
 
 impl Movement for KeepRight {
     fn velocity(&self, walker: Walker<'_>) -> Vec2 {
-        let (heading, mut velocity) = (walker.heading(), walker.desired_velocity());
-        for other in walker.neighbours(3.0) {
+        let heading = walker.heading();
+        let mut velocity = walker.desired_velocity();
+        for other in walker.neighbours(SIGHT_M) {
             let offset = other.position() - walker.position();
             let gap = offset.length() - walker.radius() - other.radius();
-            velocity -= offset.unit() * 6.0 * (0.3 - gap).max(0.0);
+            velocity -= offset.unit() * REPULSION_PER_S * (PERSONAL_SPACE_M - gap).max(0.0);
             let is_oncoming = offset.dot(heading) > 0.0 && other.velocity().dot(heading) < 0.0;
-            if is_oncoming && heading.cross(offset) < 0.6 {
-                velocity -= heading.left() * 0.3;
+            if is_oncoming && heading.cross(offset) < PASSING_OFFSET_M {
+                velocity -= heading.left() * SIDESTEP_M_PER_S;
             }
         }
         velocity.capped(walker.speed())

@@ -11,6 +11,7 @@ use crowd_core::{AgentId, Point, Simulation};
 use crowd_examples::{Result, Sketch};
 use crowd_situations::{Area, Doing, Situations};
 
+/// The left, bottom, right and top, in metres.
 type Rectangle = [f64; 4];
 
 const AISLES: [Rectangle; 4] =
@@ -19,15 +20,19 @@ const TOYS: Rectangle = [18.5, 6.0, 22.0, 14.0];
 const PICK_UP: Rectangle = [0.0, 0.0, 4.0, 3.0];
 const CHECKOUT: Rectangle = [16.5, 1.4, 21.5, 3.4];
 const DROP_OFF: Rectangle = [23.0, 0.0, 26.0, 3.0];
-const BLOCK: (Point, f64) = (Point::new(12.0, 3.5), 1.8);
+/// The disc in which children may stumble.
+const BLOCK_CENTRE: Point = Point::new(12.0, 3.5);
+const BLOCK_RADIUS_M: f64 = 1.8;
 
-/// Whether somebody may start an action, written without a look at the model's graphs.
+/// Whether a person may start an action. These rules are written independently of the model's
+/// graphs, so that they can check them.
 fn is_allowed(doing: Doing<'_>, at: Point, has_cart: bool) -> bool {
     let is_in = |[left, bottom, right, top]: Rectangle| {
         (left..=right).contains(&at.x) && (bottom..=top).contains(&at.y)
     };
-    let (is_child, in_aisle) = (doing.agent_type == "child", AISLES.into_iter().any(is_in));
-    let at_block = at.distance(BLOCK.0) <= BLOCK.1;
+    let is_child = doing.agent_type == "child";
+    let in_aisle = AISLES.into_iter().any(is_in);
+    let at_block = at.distance(BLOCK_CENTRE) <= BLOCK_RADIUS_M;
     match doing.action {
         "turn left" | "turn right" => true,
         "walk" => !has_cart,
@@ -49,17 +54,19 @@ fn is_allowed(doing: Doing<'_>, at: Point, has_cart: bool) -> bool {
 
 #[derive(Default)]
 struct Log {
-    /// By type and action: where it was begun.
+    /// The places at which actions were begun, by agent type and action.
     begun: BTreeMap<(String, String), Vec<Point>>,
+    /// The people who have a cart.
     carts: HashSet<AgentId>,
     tracks: HashMap<AgentId, Vec<Point>>,
 }
 
 impl Log {
     fn step(&mut self, simulation: &mut Simulation) -> Result {
-        let (now, world) = (simulation.world().time(), simulation.world());
+        let now = simulation.world().time();
+        let world = simulation.world();
         let before = Vec::from_iter(
-            world.people().map(|one| (one.id(), world.plan().to_point(one.live_position()))),
+            world.people().map(|agent| (agent.id(), world.plan().to_point(agent.live_position()))),
         );
         simulation.step()?;
         for (id, at) in before {
@@ -82,9 +89,10 @@ impl Log {
         Ok(())
     }
 
+    /// Each action that this agent type has begun, and the places where.
     fn of(&self, agent_type: &str) -> impl Iterator<Item = (&str, &[Point])> {
-        let own = self.begun.iter().filter(move |(key, _)| key.0 == agent_type);
-        own.map(|(key, points)| (key.1.as_str(), points.as_slice()))
+        let of_type = self.begun.iter().filter(move |((name, _), _)| name == agent_type);
+        of_type.map(|((_, action), points)| (action.as_str(), points.as_slice()))
     }
 }
 
@@ -93,7 +101,8 @@ fn situations(simulation: &Simulation) -> Result<&Situations> {
 }
 
 fn shop(scenario: ScenarioFile) -> Result<(Simulation, Log)> {
-    let (mut scenario, mut log) = (scenario.load()?, Log::default());
+    let mut scenario = scenario.load()?;
+    let mut log = Log::default();
     while !scenario.simulation.world().has_reached(scenario.duration) {
         log.step(&mut scenario.simulation)?;
     }
@@ -123,30 +132,33 @@ fn draw(simulation: &Simulation, log: &Log, folder: Option<&Path>) -> Result {
         .into_iter()
         .chain(AISLES[..3].iter().map(|&aisle| ("aisle", aisle)))
         .map(|(name, area)| (name, area.into()));
-    for (name, area) in areas.chain([("stumbling block", Area::disc(BLOCK.0, BLOCK.1))]) {
-        sketch.area(4, name, area.to_polygon()?.outline());
+    for (name, area) in areas.chain([("stumbling block", Area::disc(BLOCK_CENTRE, BLOCK_RADIUS_M))])
+    {
+        sketch.area(Sketch::GREY, name, area.to_polygon()?.outline());
     }
     for (id, track) in &log.tracks {
+        // Draw the track of one adult and of one child.
         if let 1 | 21 = id.number() {
-            sketch.path(usize::from(id.number() > 20), track.iter().copied().take(3000).step_by(5));
+            let colour = if id.number() == 1 { Sketch::BLUE } else { Sketch::RED };
+            sketch.path(colour, track.iter().copied().take(3000).step_by(5));
         }
     }
     for (colour, agent_type, action) in [
-        (2, "adult", "put an item in the cart"),
-        (3, "child", "play with toys"),
-        (4, "child", "fall down"),
+        (Sketch::GREEN, "adult", "put an item in the cart"),
+        (Sketch::ORANGE, "child", "play with toys"),
+        (Sketch::GREY, "child", "fall down"),
     ] {
         let places =
             log.of(agent_type).filter(|(name, _)| *name == action).flat_map(|(_, places)| places);
         sketch.dots(colour, action, [0.08, 0.8], places.copied().take(150));
     }
-    for (colour, name) in ["adult", "child"].into_iter().enumerate() {
+    for (colour, name) in [(Sketch::BLUE, "adult"), (Sketch::RED, "child")] {
         let situations = situations(simulation)?;
-        let own = simulation
+        let people = simulation
             .world()
             .people()
-            .filter(|&one| situations.doing(one).is_some_and(|doing| doing.agent_type == name));
-        sketch.dots(colour, name, [0.2, 1.0], own.map(|one| one.point()));
+            .filter(|&agent| situations.doing(agent).is_some_and(|doing| doing.agent_type == name));
+        sketch.dots(colour, name, [0.2, 1.0], people.map(|agent| agent.point()));
         let graph = situations.graph(name, &["aisle", "toy aisle", "move with cart"])?;
         folder
             .map(|folder| crowd_io::write_whole(folder.join(format!("{name}.dot")), graph.to_dot()))
@@ -161,9 +173,10 @@ fn main() -> Result {
         println!("{:>6}  {agent_type}: {action}", places.len());
     }
     let situations = situations(&simulation)?;
-    let mut explanations = simulation.world().people().filter_map(|one| situations.explain(one));
-    if let Some(explanation) =
-        explanations.find(|one| one.zone.len() > 1 && one.state == "shopping")
+    let mut explanations =
+        simulation.world().people().filter_map(|agent| situations.explain(agent));
+    if let Some(explanation) = explanations
+        .find(|explanation| explanation.zone.len() > 1 && explanation.state == "shopping")
     {
         print!("\nWhy one does what it does next:\n{explanation}");
     }

@@ -8,25 +8,27 @@ use herd::Herd;
 
 use crate::{Result, medians, pool, timed};
 
-/// The milliseconds of a step, and the percentage who moved in it.
+/// Makes one step, and returns its milliseconds and the percentage of agents who moved.
 fn step(automaton: &mut Automaton<()>, pool: &rayon::ThreadPool) -> Result<[f64; 2]> {
-    let before = Vec::from_iter(automaton.occupants().map(|one| one.site));
+    let before = Vec::from_iter(automaton.occupants().map(|agent| agent.site));
     let (outcome, seconds) = timed(|| pool.install(|| automaton.step()));
     outcome?;
-    let moved = automaton.occupants().zip(&before).filter(|(one, site)| one.site != **site).count();
+    let moved =
+        automaton.occupants().zip(&before).filter(|(agent, site)| agent.site != **site).count();
     Ok([1e3 * seconds, 100.0 * moved as f64 / before.len() as f64])
 }
 
 pub fn against_maps() -> Result {
-    let (one, two) = (pool(1)?, pool(2)?);
+    let one_thread = pool(1)?;
+    let two_threads = pool(2)?;
     println!("100,000 emitters on a million sites, ms a step");
     println!("walls   plain  one thread  ratio  two threads  ratio  moving");
     for walls in [0.0, 0.002, 0.1] {
         let mut herd = Herd::new(1000, walls);
         let (mut automaton, _) = herd.automaton()?;
         let [plain, serial, parallel, moving] = medians(5, || {
-            let ([serial, moving], [parallel, _]) =
-                (step(&mut automaton, &one)?, step(&mut automaton, &two)?);
+            let [serial, moving] = step(&mut automaton, &one_thread)?;
+            let [parallel, _] = step(&mut automaton, &two_threads)?;
             Ok([1e3 * timed(|| herd.step()).1, serial, parallel, moving])
         })?;
         let ratios = [plain / serial, plain / parallel];
@@ -44,7 +46,7 @@ pub fn against_maps() -> Result {
         .map(|&side| Ok(Herd::new(side, 0.0).automaton()?))
         .collect::<Result<Vec<_>>>()?;
     let times: [f64; 4] = medians(7, || {
-        let times = all.iter_mut().map(|(automaton, _)| Ok(step(automaton, &one)?[0]));
+        let times = all.iter_mut().map(|(automaton, _)| Ok(step(automaton, &one_thread)?[0]));
         Ok(times.collect::<Result<Vec<_>>>()?.as_slice().try_into()?)
     })?;
     for (agents, time) in SIDES.map(|side| side * side / 10).into_iter().zip(times) {

@@ -19,6 +19,7 @@ use crate::{Result, medians, timed};
 /// DEVStone's width and depth.
 const SIZE: usize = 200;
 const TIMERS: u64 = 10_000;
+/// The simulated time for which the timers run.
 const SPAN: Duration = Duration::from_secs(30);
 
 pub fn against_xdevs() -> Result {
@@ -45,7 +46,7 @@ pub fn against_xdevs() -> Result {
     Ok(())
 }
 
-/// From 0.5 to 1.5 s, and no two alike.
+/// A timer's period, from 0.5 to 1.5 s. The factor is a prime, so no two timers have the same.
 fn period(timer: u64) -> Duration {
     Duration::from_micros(500_000 + timer * 7919 % 1_000_000)
 }
@@ -79,7 +80,8 @@ impl PeerTimer {
     }
 }
 
-/// The events, and the seconds that they take.
+/// Runs the timers among `idle` passive models, and returns the number of events and the seconds
+/// that they took.
 fn our_timers(idle: u64) -> Result<(f64, f64)> {
     let mut network = Network::new();
     for timer in 0..TIMERS {
@@ -96,7 +98,8 @@ fn our_timers(idle: u64) -> Result<(f64, f64)> {
 
 pub fn against_nexosim() -> Result {
     let [ours, among_idle, theirs] = medians(5, || {
-        let ((events, ours), (_, among_idle)) = (our_timers(0)?, our_timers(1_000_000)?);
+        let (events, ours) = our_timers(0)?;
+        let (_, among_idle) = our_timers(1_000_000)?;
         let add = |bench: SimInit, timer| {
             bench.add_model(PeerTimer(period(timer)), Mailbox::new(), &format!("timer {timer}"))
         };

@@ -19,24 +19,29 @@ use krabmaga::engine::state::State;
 use crate::scenes::rate;
 use crate::{Result, medians, pool, timed};
 
-const CELL: f64 = 0.4;
+const CELL_SIZE_M: f64 = 0.4;
 
 fn corners(side: usize) -> [[usize; 2]; 4] {
     [[0, 0], [0, side - 1], [side - 1, 0], [side - 1, side - 1]]
 }
 
+/// A crowd on `side` × `side` cells, who walk one cell in each step of 0.1 s.
 fn crowd(side: usize, count: usize, layers: Layers) -> Result<Simulation> {
-    crowd_of(side, count, layers, Profile::new().speed(CELL / 0.1))
+    crowd_of(side, count, layers, Profile::new().speed(CELL_SIZE_M / 0.1))
 }
 
 fn crowd_of(side: usize, count: usize, layers: Layers, profile: Profile) -> Result<Simulation> {
-    let plan =
-        Plan::from_cells(&Grid::new(Array2::from_elem((side, side), true), [0.0, 0.0], CELL)?)?;
+    let plan = Plan::from_cells(&Grid::new(
+        Array2::from_elem((side, side), true),
+        [0.0, 0.0],
+        CELL_SIZE_M,
+    )?)?;
     let mut builder =
         Simulation::builder(plan, Planner::default(), Layered::new(layers).with_time_gap(0.0)?);
     for (corner, square) in corners(side).into_iter().enumerate() {
-        let [y, x] = square.map(|index| index as f64 * CELL);
-        builder = builder.exit(corner.to_string(), Polygon::rectangle(x, y, x + CELL, y + CELL)?);
+        let [y, x] = square.map(|index| index as f64 * CELL_SIZE_M);
+        builder = builder
+            .exit(corner.to_string(), Polygon::rectangle(x, y, x + CELL_SIZE_M, y + CELL_SIZE_M)?);
     }
     let profile = profile.exits((0..4).map(|corner| (corner.to_string(), 1.0)));
     Ok(builder.group(Group::anywhere(count).profile(profile)).build()?)
@@ -46,16 +51,17 @@ pub fn against_krabmaga() -> Result {
     const SIDE: usize = 724;
     const PEOPLE: usize = 40_000;
     let slope = |spot: Spot<'_>| 0.9 + 0.0005 * spot.position().x;
-    let (mut alone, mut paired) =
-        (crowd(SIDE, PEOPLE, Layers::standard())?, crowd(SIDE, PEOPLE, Layers::standard())?);
+    let mut one_thread = crowd(SIDE, PEOPLE, Layers::standard())?;
+    let mut two_threads = crowd(SIDE, PEOPLE, Layers::standard())?;
     let mut strolling = crowd_of(SIDE, PEOPLE, Layers::standard(), Profile::new())?;
     let mut with_own = crowd(SIDE, PEOPLE, Layers::standard().with("slope", slope))?;
-    let ((mut hall, mut schedule), pools) = (Hall::like(&alone, SIDE)?, [pool(1)?, pool(2)?]);
+    let (mut hall, mut schedule) = Hall::like(&one_thread, SIDE)?;
+    let pools = [pool(1)?, pool(2)?];
     let [one, two, usual, own, theirs] = medians(15, || {
         let ((), seconds) = timed(|| (0..10).for_each(|_| schedule.step(&mut hall)));
         Ok([
-            rate(&mut alone, &pools[0], 10)?,
-            rate(&mut paired, &pools[1], 10)?,
+            rate(&mut one_thread, &pools[0], 10)?,
+            rate(&mut two_threads, &pools[1], 10)?,
             rate(&mut strolling, &pools[1], 10)?,
             rate(&mut with_own, &pools[0], 10)?,
             10.0 * PEOPLE as f64 / seconds,
@@ -79,7 +85,8 @@ pub fn against_krabmaga() -> Result {
 
 pub fn million() -> Result {
     let (built, seconds) = timed(|| crowd(4096, 1_000_000, Layers::standard()));
-    let (mut simulation, pools) = (built?, [pool(1)?, pool(2)?]);
+    let mut simulation = built?;
+    let pools = [pool(1)?, pool(2)?];
     let [one, two] = medians(9, || {
         Ok([rate(&mut simulation, &pools[0], 3)?, rate(&mut simulation, &pools[1], 3)?])
     })?;
@@ -91,15 +98,15 @@ pub fn million() -> Result {
     Ok(())
 }
 
-/// The same plans in krabmaga, and one of its grids for who stands where.
+/// The krabmaga model: the same plans as ours, and a grid of the occupied cells.
 struct Hall {
     side: i32,
     distances: Vec<Vec<f32>>,
-    taken: DenseNumberGrid2D<bool>,
+    occupied: DenseNumberGrid2D<bool>,
 }
 
-/// It takes the free cell that is nearest to its goal. It does not weigh the people round that cell,
-/// keep to a speed or leave, so it does less than ours.
+/// A krabmaga agent that takes the free neighbouring cell nearest to its goal. It does not weigh
+/// the people round that cell, keep to a speed or leave, so it does less than ours.
 #[derive(Clone)]
 struct GridWalker {
     at: Int2D,
@@ -117,8 +124,10 @@ impl Hall {
         };
         let mut schedule = Schedule::new();
         for agent in simulation.world().people() {
-            let at =
-                Int2D { x: (agent.point().x / CELL) as i32, y: (agent.point().y / CELL) as i32 };
+            let at = Int2D {
+                x: (agent.point().x / CELL_SIZE_M) as i32,
+                y: (agent.point().y / CELL_SIZE_M) as i32,
+            };
             schedule.schedule_repeating(
                 Box::new(GridWalker { at, goal: agent.id().number() as usize % 4 }),
                 0.0,
@@ -130,7 +139,7 @@ impl Hall {
             Self {
                 side,
                 distances: plans.iter().map(flat).collect(),
-                taken: DenseNumberGrid2D::new(side, side),
+                occupied: DenseNumberGrid2D::new(side, side),
             },
             schedule,
         ))
@@ -147,13 +156,13 @@ impl Agent for GridWalker {
             let is_inside = (0..hall.side).contains(&next.x) && (0..hall.side).contains(&next.y);
             if is_inside
                 && distance(next) < distance(best)
-                && hall.taken.get_value(&next).is_none()
-                && hall.taken.get_value_unbuffered(&next).is_none()
+                && hall.occupied.get_value(&next).is_none()
+                && hall.occupied.get_value_unbuffered(&next).is_none()
             {
                 best = next;
             }
         }
-        hall.taken.set_value_location(true, &best);
+        hall.occupied.set_value_location(true, &best);
         self.at = best;
     }
 }
@@ -180,6 +189,6 @@ impl State for Hall {
     fn reset(&mut self) {}
 
     fn update(&mut self, _: u64) {
-        self.taken.lazy_update();
+        self.occupied.lazy_update();
     }
 }

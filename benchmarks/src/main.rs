@@ -22,7 +22,7 @@ use std::time::Instant;
 type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error + Send + Sync>>;
 type Benchmark = (&'static str, fn() -> Result);
 
-/// `site` is first, since it reads the process's peak memory.
+/// Each benchmark's name and function. `site` is first, since it reads the process's peak memory.
 const BENCHMARKS: [Benchmark; 20] = [
     ("site", scale::site),
     ("velocity", velocity::hall),
@@ -61,20 +61,21 @@ fn main() -> Result {
     Ok(())
 }
 
-/// What `work` gives, and the seconds that it took.
+/// Runs `work`, and returns its result and the seconds that it took.
 fn timed<T>(work: impl FnOnce() -> T) -> (T, f64) {
     let started = Instant::now();
     (work(), started.elapsed().as_secs_f64())
 }
 
-/// Each thread has a core of its own. Left alone, Linux at times keeps two on one core for seconds.
+/// Builds a thread pool in which each thread is pinned to a core of its own. Without that, Linux at
+/// times keeps two threads on one core for seconds.
 fn pool(threads: usize) -> Result<rayon::ThreadPool> {
     let cores = core_affinity::get_core_ids().unwrap_or_default();
     let pin = move |thread| _ = cores.get(thread).copied().map(core_affinity::set_for_current);
     Ok(rayon::ThreadPoolBuilder::new().num_threads(threads).start_handler(pin).build()?)
 }
 
-/// Runs `round` this many times after one to warm up, and gives the median of each figure.
+/// Runs `round` once to warm up and then `rounds` times, and returns the median of each figure.
 fn medians<const N: usize>(
     rounds: usize,
     mut round: impl FnMut() -> Result<[f64; N]>,

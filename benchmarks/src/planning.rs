@@ -8,16 +8,20 @@ use crate::scenes::scattered_blocks;
 use crate::{Result, medians, pool, timed};
 
 const GOAL: Square = [600, 600];
+/// The peer needs whole costs. The ratio of these two is √2 to within 10⁻⁷.
+const STRAIGHT_COST: u32 = 2378;
+const DIAGONAL_COST: u32 = 3363;
 
 pub fn against_pathfinding() -> Result {
-    let (open, pool) = (scattered_blocks(), pool(1)?);
+    let open = scattered_blocks();
+    let pool = pool(1)?;
     let is_open = |row: i32, column: i32| open.get([row as usize, column as usize]) == Some(&true);
     let steps = |&(row, column): &(i32, i32)| {
         let ways = Raster::WAYS.into_iter().filter(move |&(x, y)| {
             is_open(row + y, column + x) && is_open(row + y, column) && is_open(row, column + x)
         });
         ways.map(move |(x, y)| {
-            ((row + y, column + x), if x != 0 && y != 0 { 3363u32 } else { 2378 })
+            ((row + y, column + x), if x != 0 && y != 0 { DIAGONAL_COST } else { STRAIGHT_COST })
         })
     };
     let theirs = || dijkstra_all(&(GOAL[0] as i32, GOAL[1] as i32), steps);
@@ -25,7 +29,8 @@ pub fn against_pathfinding() -> Result {
 
     let mut plan = ours()?;
     let agrees = |(&(row, column), &(_, units)): (&(i32, i32), &(_, u32))| {
-        plan.distance([row as usize, column as usize]) == Some(f64::from(units) / 2378.0)
+        plan.distance([row as usize, column as usize])
+            == Some(f64::from(units) / f64::from(STRAIGHT_COST))
     };
     if !theirs().iter().all(agrees) {
         return Err("the distances differ".into());

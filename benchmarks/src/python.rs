@@ -27,6 +27,7 @@ impl Peer {
         Ok(peer)
     }
 
+    /// Sends the script a request, and returns the figure that it answers.
     pub fn measure(&mut self, request: usize) -> Result<f64> {
         Ok(self.exchange(request)?.trim().parse()?)
     }
@@ -43,7 +44,7 @@ impl Peer {
 
 impl Drop for Peer {
     fn drop(&mut self) {
-        // Waiting closes its input, which ends it.
+        // Waiting closes the script's input, which ends the script.
         _ = self.process.wait();
     }
 }

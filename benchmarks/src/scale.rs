@@ -12,8 +12,8 @@ use crate::{Result, medians, pool, timed};
 #[global_allocator]
 static ALLOCATOR: &StatsAlloc<System> = &INSTRUMENTED_SYSTEM;
 
-/// A simulation that has stepped, and the bytes that it holds.
-fn weighed(hall: &Hall, count: usize) -> Result<(Simulation, usize)> {
+/// Builds and steps a simulation of `count` people, and returns it with the bytes that it holds.
+fn build_and_measure_memory(hall: &Hall, count: usize) -> Result<(Simulation, usize)> {
     let in_use = || ALLOCATOR.stats().bytes_allocated - ALLOCATOR.stats().bytes_deallocated;
     let before = in_use();
     let mut simulation = hall.filled(count)?;
@@ -22,15 +22,16 @@ fn weighed(hall: &Hall, count: usize) -> Result<(Simulation, usize)> {
 }
 
 pub fn million() -> Result {
-    let (small, large) = (Hall::new(1e5, None)?, Hall::new(1e6, None)?);
-    let fields = weighed(&large, 1)?.1;
-    let (mut many, bytes) = weighed(&large, 1_000_000)?;
+    let small = Hall::new(1e5, None)?;
+    let large = Hall::new(1e6, None)?;
+    let fields = build_and_measure_memory(&large, 1)?.1;
+    let (mut many, bytes) = build_and_measure_memory(&large, 1_000_000)?;
     println!(
         "{} bytes a person, beside {} MB of fields",
         (bytes - fields) / 1_000_000,
         fields / 1_000_000
     );
-    let mut few = weighed(&small, 100_000)?.0;
+    let mut few = build_and_measure_memory(&small, 100_000)?.0;
     for threads in [1, 2] {
         let pool = pool(threads)?;
         let [few, many] =
@@ -44,7 +45,8 @@ pub fn million() -> Result {
     Ok(())
 }
 
-/// People who stand need no field, and the time for an empty hall is taken off.
+/// Measures the time to place a person. The people stand, so they need no field, and the time for
+/// an empty hall is taken off.
 pub fn placing() -> Result {
     for count in [10_000, 100_000, 1_000_000] {
         let hall = Hall::new(count as f64, None)?;

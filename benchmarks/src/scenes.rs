@@ -14,7 +14,7 @@ pub struct Hall {
 }
 
 impl Hall {
-    /// Of this many square metres, with a pillar 1 m square at every `spacing` metres if given.
+    /// A hall of `area` square metres, with a pillar 1 m square at every `spacing` metres if given.
     pub fn new(area: f64, spacing: Option<usize>) -> Result<Self> {
         let side = area.sqrt();
         let mut ground = Polygon::rectangle(0.0, 0.0, side, side)?;
@@ -27,7 +27,7 @@ impl Hall {
         Ok(Self { plan: Plan::new([ground.clone()])?, ground, exit })
     }
 
-    /// The social force model, and nobody yet.
+    /// A builder for the hall under the social force model, with no people yet.
     pub fn builder(&self) -> SimulationBuilder {
         Simulation::builder(self.plan.clone(), Eikonal::default(), SocialForce::default())
             .exit("east", self.exit.clone())
@@ -46,7 +46,7 @@ pub fn scattered_blocks() -> Array2<bool> {
     open
 }
 
-/// Agent-steps a second over some whole steps.
+/// Makes `steps` steps, and returns the agent-steps a second.
 pub fn rate(simulation: &mut Simulation, pool: &rayon::ThreadPool, steps: usize) -> Result<f64> {
     let before = simulation.world().counts().agent_steps;
     let (outcome, seconds) =

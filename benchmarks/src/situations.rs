@@ -13,7 +13,7 @@ use fair::Fair;
 use crate::stepping::PEOPLE;
 use crate::{Result, medians, pool};
 
-/// As the last behaviour, it notes when the others have finished.
+/// A behaviour that is added last, and so can note when the other behaviours have finished.
 struct Stopwatch(Instant);
 
 impl Behaviour for Stopwatch {
@@ -26,9 +26,9 @@ impl Behaviour for Stopwatch {
     }
 }
 
-/// For each person, the nanoseconds of deciding, and those of the whole step.
+/// Times a step, and returns the nanoseconds for each person: of deciding, and of the whole step.
 fn step(simulation: &mut Simulation) -> Result<[f64; 2]> {
-    // The first brings it back into the cache, which the others have used since.
+    // An untimed step brings the simulation back into the cache, which the others have used since.
     simulation.step()?;
     let started = Instant::now();
     simulation.step()?;
@@ -45,8 +45,11 @@ pub fn against_the_paper() -> Result {
     for threads in [1, 2] {
         let pool = pool(threads)?;
         let figures = medians(11, || {
-            let [plain, few, many] = simulations.each_mut().map(|one| pool.install(|| step(one)));
-            let (plain, few, many) = (plain?, few?, many?);
+            let [plain, few, many] =
+                simulations.each_mut().map(|simulation| pool.install(|| step(simulation)));
+            let plain = plain?;
+            let few = few?;
+            let many = many?;
             Ok([plain[0], few[0], many[0], plain[1], few[1], many[1]])
         })?;
         for (part, [plain, few, many]) in

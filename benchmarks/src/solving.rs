@@ -12,12 +12,17 @@ const STATES: usize = 100_000;
 const TOLERANCE: f64 = 1e-3;
 
 fn random_action(stream: &mut Stream) -> Vec<Outcome> {
-    let (odds, reward) = ([(); 5].map(|()| stream.uniform()), stream.uniform());
-    odds.iter()
-        .map(|odd| Outcome::new(stream.below(STATES), odd / odds.iter().sum::<f64>(), reward))
+    let weights = [(); 5].map(|()| stream.uniform());
+    let reward = stream.uniform();
+    weights
+        .iter()
+        .map(|weight| {
+            Outcome::new(stream.below(STATES), weight / weights.iter().sum::<f64>(), reward)
+        })
         .collect()
 }
 
+/// Applies `part` to the outcomes of each action of each state.
 fn by_action<T>(table: &Table, part: impl Fn(&[Outcome]) -> T) -> Vec<Vec<T>> {
     table
         .actions
@@ -30,8 +35,10 @@ pub fn against_mdpsolver() -> Result {
     let mut stream = Stream::new(1, Purpose::new("mdp"));
     let actions = (0..STATES).map(|_| (0..4).map(|_| random_action(&mut stream)).collect());
     let table = Table { discount: 0.95, actions: actions.collect() };
-    let (model, solver) = (Model::new(&table)?, ValueIteration::parallel(TOLERANCE)?);
-    let (exact, solution) = (ValueIteration::in_place(1e-9)?.solve(&model), solver.solve(&model));
+    let model = Model::new(&table)?;
+    let solver = ValueIteration::parallel(TOLERANCE)?;
+    let exact = ValueIteration::in_place(1e-9)?.solve(&model);
+    let solution = solver.solve(&model);
     let error = solution
         .values()
         .iter()

@@ -10,7 +10,7 @@ use crate::scenes::{Hall, rate};
 use crate::{Result, medians, pool, timed};
 
 pub const PEOPLE: usize = 100_000;
-const DT: f64 = 0.01;
+const DT_S: f64 = 0.01;
 
 pub fn hall() -> Result {
     compare(&Hall::new(PEOPLE as f64, None)?)
@@ -20,10 +20,11 @@ pub fn jam() -> Result {
     compare(&Hall::new(PEOPLE as f64 / 4.0, None)?)
 }
 
-/// Nearly everybody has a wall within reach, and no two routes are alike.
+/// Measures a hall of pillars, where nearly everybody has a wall within reach and no two routes are
+/// alike.
 pub fn pillars() -> Result {
-    let (mut simulation, pools) =
-        (Hall::new(PEOPLE as f64, Some(5))?.filled(PEOPLE)?, [pool(1)?, pool(2)?]);
+    let mut simulation = Hall::new(PEOPLE as f64, Some(5))?.filled(PEOPLE)?;
+    let pools = [pool(1)?, pool(2)?];
     let [one, two] = medians(9, || {
         Ok([rate(&mut simulation, &pools[0], 10)?, rate(&mut simulation, &pools[1], 20)?])
     })?;
@@ -32,15 +33,16 @@ pub fn pillars() -> Result {
 }
 
 fn compare(hall: &Hall) -> Result {
-    let (mut alone, mut paired, pools) =
-        (hall.filled(PEOPLE)?, hall.filled(PEOPLE)?, [pool(1)?, pool(2)?]);
-    let mut jupedsim = jupedsim(hall, alone.world(), "social force", DT)?;
-    let (mut plain, mut simd) =
-        (Rustsim::new(hall, alone.world()), Rustsim::new(hall, alone.world()));
+    let mut one_thread = hall.filled(PEOPLE)?;
+    let mut two_threads = hall.filled(PEOPLE)?;
+    let pools = [pool(1)?, pool(2)?];
+    let mut jupedsim = jupedsim(hall, one_thread.world(), "social force", DT_S)?;
+    let mut plain = Rustsim::new(hall, one_thread.world());
+    let mut simd = Rustsim::new(hall, one_thread.world());
     let [one, two, jupedsim, plain, simd] = medians(15, || {
         Ok([
-            rate(&mut alone, &pools[0], 40)?,
-            rate(&mut paired, &pools[1], 40)?,
+            rate(&mut one_thread, &pools[0], 40)?,
+            rate(&mut two_threads, &pools[1], 40)?,
             jupedsim.measure(1)?,
             plain.rate(false),
             simd.rate(true),
@@ -65,6 +67,7 @@ fn compare(hall: &Hall) -> Result {
     Ok(())
 }
 
+/// Starts JuPedSim on the same hall, with the people of `world`.
 pub fn jupedsim(hall: &Hall, world: &World, model: &str, dt: f64) -> Result<Peer> {
     let corners =
         |polygon: &Polygon| polygon.outline().iter().map(|at| [at.x, at.y]).collect::<Vec<_>>();
@@ -72,12 +75,12 @@ pub fn jupedsim(hall: &Hall, world: &World, model: &str, dt: f64) -> Result<Peer
         .people()
         .map(|agent| [agent.point().x, agent.point().y, agent.speed().into()])
         .collect();
-    // A little smaller than ours, because it refuses a body that touches a wall.
+    // The radius is a little smaller than ours, because JuPedSim refuses a body that touches a wall.
     let scene = json!({ "ground": corners(&hall.ground), "exit": corners(&hall.exit), "people": people, "radius": 0.198, "dt": dt, "model": model });
     Peer::start("jupedsim_steps.py", &scene)
 }
 
-/// It is given no walls, and does no routing.
+/// The same people in rustsim-crowd, which is given no walls and does no routing.
 struct Rustsim {
     people: Vec<Pedestrian>,
     scratch: Scratch,
@@ -104,7 +107,7 @@ impl Rustsim {
         let step = if simd { step_scratch_simd } else { step_scratch };
         let ((), seconds) = timed(|| {
             (0..STEPS).for_each(|_| {
-                step(&mut self.people, &[], &Params::default(), DT, &mut self.scratch)
+                step(&mut self.people, &[], &Params::default(), DT_S, &mut self.scratch)
             })
         });
         (STEPS * self.people.len()) as f64 / seconds

@@ -7,8 +7,9 @@ use crate::scenes::{Hall, rate};
 use crate::stepping::{PEOPLE, jupedsim};
 use crate::{Result, medians, pool};
 
-const DT: f64 = 0.1;
-/// In each round. With many more, our crowd would pack round the exit while JuPedSim's has hardly moved.
+const DT_S: f64 = 0.1;
+/// The steps in each round. With many more, our crowd would pack round the exit while JuPedSim's
+/// has hardly moved.
 const STEPS: usize = 5;
 
 pub fn hall() -> Result {
@@ -20,8 +21,8 @@ pub fn jam() -> Result {
 }
 
 pub fn pillars() -> Result {
-    let (mut simulation, pools) =
-        (filled(&Hall::new(PEOPLE as f64, Some(5))?)?, [pool(1)?, pool(2)?]);
+    let mut simulation = filled(&Hall::new(PEOPLE as f64, Some(5))?)?;
+    let pools = [pool(1)?, pool(2)?];
     let [one, two] = medians(9, || {
         Ok([rate(&mut simulation, &pools[0], STEPS)?, rate(&mut simulation, &pools[1], STEPS)?])
     })?;
@@ -33,18 +34,20 @@ fn filled(hall: &Hall) -> Result<Simulation> {
     Ok(hall
         .builder()
         .movement(Velocity::default())
-        .clock(FixedClock::new(DT))
+        .clock(FixedClock::new(DT_S))
         .group(Group::anywhere(PEOPLE))
         .build()?)
 }
 
 fn compare(hall: &Hall) -> Result {
-    let (mut alone, mut paired, pools) = (filled(hall)?, filled(hall)?, [pool(1)?, pool(2)?]);
-    let mut jupedsim = jupedsim(hall, alone.world(), "collision-free speed", DT)?;
+    let mut one_thread = filled(hall)?;
+    let mut two_threads = filled(hall)?;
+    let pools = [pool(1)?, pool(2)?];
+    let mut jupedsim = jupedsim(hall, one_thread.world(), "collision-free speed", DT_S)?;
     let [one, two, theirs] = medians(15, || {
         Ok([
-            rate(&mut alone, &pools[0], STEPS)?,
-            rate(&mut paired, &pools[1], STEPS)?,
+            rate(&mut one_thread, &pools[0], STEPS)?,
+            rate(&mut two_threads, &pools[1], STEPS)?,
             jupedsim.measure(1)?,
         ])
     })?;
@@ -59,6 +62,6 @@ fn report(rates: &[(&str, f64)], peer: Option<f64>) {
     println!("{:<20}{:>16}{:>12}{:>12}", "", "M agent-steps/s", "x real time", "x JuPedSim");
     for (name, rate) in rates {
         let ratio = peer.map_or(String::new(), |peer| format!("{:.1}", rate / peer));
-        println!("{name:<20}{:>16.2}{:>12.1}{ratio:>12}", rate / 1e6, rate * DT / PEOPLE as f64);
+        println!("{name:<20}{:>16.2}{:>12.1}{ratio:>12}", rate / 1e6, rate * DT_S / PEOPLE as f64);
     }
 }

@@ -3,10 +3,10 @@
 use crowd_cli::ScenarioFile;
 use crowd_examples::Plot;
 
-use crate::runs::{OTHER_MODELS, Run, Spread, ground, over_seeds, scenario};
+use crate::runs::{OTHER_MODELS, Run, Summary, over_seeds, rectangles_as_wkt, scenario};
 use crate::{Effort, Page, Result};
 
-/// Densities and speeds in the HERMES corridor.
+/// Each density in people a square metre, and the speed in m/s that the HERMES corridor had at it.
 pub(crate) const HERMES: [(f64, f64); 8] = [
     (0.50, 1.34),
     (0.67, 1.34),
@@ -17,15 +17,21 @@ pub(crate) const HERMES: [(f64, f64); 8] = [
     (2.46, 0.43),
     (3.06, 0.34),
 ];
-/// In people a second.
+/// The flow that was measured in a two-way corridor 4 m wide, in people a second.
 const TWO_WAY_FLOW: f64 = 4.08;
 
+/// The speed in m/s at a density in people a square metre, by Weidmann's curve.
 pub(crate) fn weidmann(density: f64) -> f64 {
-    (1.34 * (1.0 - (-1.913 * (1.0 / density - 1.0 / 5.4)).exp())).max(0.0)
+    const FREE_SPEED_M_PER_S: f64 = 1.34;
+    const GAMMA_PER_M2: f64 = 1.913;
+    const JAM_DENSITY_PER_M2: f64 = 5.4;
+    (FREE_SPEED_M_PER_S
+        * (1.0 - (-GAMMA_PER_M2 * (1.0 / density - 1.0 / JAM_DENSITY_PER_M2)).exp()))
+    .max(0.0)
 }
 
 /// The density and speed half way along a corridor that is filled at `density`.
-fn filled(seeds: u64, model: &str, width: f64, density: f64) -> Result<[Spread; 2]> {
+fn filled_corridor(seeds: u64, model: &str, width: f64, density: f64) -> Result<[Summary; 2]> {
     let text = format!(
         "duration = 25
         plan.wkt = '{}'
@@ -33,7 +39,7 @@ fn filled(seeds: u64, model: &str, width: f64, density: f64) -> Result<[Spread; 
         exit = [{{ area = [100, 0, 101, {width}] }}]
         group = [{{ count = {:.0}, area = [0, 0, 100, {width}] }}]
         measure = [{{ area = [40, 0, 70, {width}], start = 10 }}]",
-        ground(&[[0.0, 0.0, 101.0, width]]),
+        rectangles_as_wkt(&[[0.0, 0.0, 101.0, width]]),
         100.0 * width * density,
     );
     let figures =
@@ -41,29 +47,30 @@ fn filled(seeds: u64, model: &str, width: f64, density: f64) -> Result<[Spread; 
     Ok([figures[0], figures[1]])
 }
 
-fn as_measured(seeds: u64, model: &str) -> Result<Vec<[Spread; 2]>> {
-    HERMES.iter().map(|&(density, _)| filled(seeds, model, 1.8, density)).collect()
+fn at_hermes_densities(seeds: u64, model: &str) -> Result<Vec<[Summary; 2]>> {
+    HERMES.iter().map(|&(density, _)| filled_corridor(seeds, model, 1.8, density)).collect()
 }
 
-fn error(runs: &[[Spread; 2]], expected: impl IntoIterator<Item = f64>) -> Spread {
-    Spread::of(
+/// Summarises the absolute errors of the mean speeds, in m/s.
+fn speed_errors(runs: &[[Summary; 2]], expected: impl IntoIterator<Item = f64>) -> Summary {
+    Summary::of(
         runs.iter().zip(expected).map(|([_, speed], expected)| (speed.mean - expected).abs()),
     )
 }
 
-fn means(runs: &[[Spread; 2]]) -> Vec<(f64, f64)> {
+fn means(runs: &[[Summary; 2]]) -> Vec<(f64, f64)> {
     runs.iter().map(|[density, speed]| (density.mean, speed.mean)).collect()
 }
 
 pub(crate) fn report(page: &mut Page, effort: Effort) -> Result {
     let seeds = effort.seeds(10);
-    let runs = as_measured(seeds, "")?;
-    let off = error(&runs, HERMES.map(|row| row.1));
+    let runs = at_hermes_densities(seeds, "")?;
+    let errors = speed_errors(&runs, HERMES.map(|(_, speed)| speed));
     page.check(
         "Corridor speed",
         "within 0.12 m/s of the experiments on average",
-        format!("{:.3} m/s; at most {:.3}", off.mean, off.most),
-        off.mean < 0.12,
+        format!("{:.3} m/s; at most {:.3}", errors.mean, errors.max),
+        errors.mean < 0.12,
     );
     page.text(&format!(
         "## One-way corridor\n\nA corridor 1.8 m wide and 100 m long is filled at each density of the HERMES experiment. Speeds are\n\
@@ -72,7 +79,7 @@ pub(crate) fn report(page: &mut Page, effort: Effort) -> Result {
     ));
     let mut columns = vec![runs];
     for (_, model) in OTHER_MODELS.into_iter().filter(|_| effort == Effort::Full) {
-        columns.push(as_measured(3, model)?);
+        columns.push(at_hermes_densities(3, model)?);
     }
     let row = |(index, (density, speed)): (usize, (f64, f64))| {
         [format!("{density:.2}"), format!("{speed:.2}")]
@@ -81,31 +88,34 @@ pub(crate) fn report(page: &mut Page, effort: Effort) -> Result {
             .collect()
     };
     let mut rows: Vec<Vec<_>> = HERMES.into_iter().enumerate().map(row).collect();
-    let errors =
-        columns.iter().map(|runs| format!("{:.2}", error(runs, HERMES.map(|row| row.1)).mean));
+    let errors = columns
+        .iter()
+        .map(|runs| format!("{:.2}", speed_errors(runs, HERMES.map(|(_, speed)| speed)).mean));
     rows.push(["mean error".into(), String::new()].into_iter().chain(errors).collect());
     page.table(
-        &[&["people/m²", "measured", "velocity"][..], &OTHER_MODELS.map(|model| model.0)].concat(),
+        &[&["people/m²", "measured", "velocity"][..], &OTHER_MODELS.map(|(title, _)| title)]
+            .concat(),
         &rows,
     );
 
     let densities = [0.5, 1.0, 1.5, 2.0, 2.5, 3.0, 4.0, 5.0];
-    let cautious: Vec<_> = densities
+    let regulatory: Vec<_> = densities
         .into_iter()
-        .map(|density| filled(effort.seeds(5), "preset = 'regulatory'", 4.0, density))
+        .map(|density| filled_corridor(effort.seeds(5), "preset = 'regulatory'", 4.0, density))
         .collect::<Result<_>>()?;
-    let off = error(&cautious, cautious.iter().map(|[density, _]| weidmann(density.mean)));
+    let errors =
+        speed_errors(&regulatory, regulatory.iter().map(|[density, _]| weidmann(density.mean)));
     page.check(
         "`regulatory` speed",
         "within 0.12 m/s of Weidmann's curve on average, up to 5 people/m²",
-        format!("{:.3} m/s; at most {:.3}", off.mean, off.most),
-        off.mean < 0.12,
+        format!("{:.3} m/s; at most {:.3}", errors.mean, errors.max),
+        errors.mean < 0.12,
     );
     page.text("The `regulatory` preset is run in the same way, in a corridor 4 m wide.");
     let plot = Plot::new(("density, people/m²", 5.5), ("speed, m/s", 1.5))
         .dots("velocity, measured", means(&columns[0]))
         .line("HERMES", HERMES)
-        .dots("velocity, regulatory", means(&cautious))
+        .dots("velocity, regulatory", means(&regulatory))
         .line(
             "Weidmann",
             (1..=54)
@@ -119,7 +129,9 @@ pub(crate) fn report(page: &mut Page, effort: Effort) -> Result {
 fn two_way(page: &mut Page, seeds: u64) -> Result {
     let file = scenario("two-way")?;
     let figures = over_seeds(seeds, &file, |run| {
-        let (crossings, [density, speed]) = (run.line("flow")?.crossings(), run.areas()[0]);
+        let crossings = run.line("flow")?.crossings();
+        let [density, speed] = run.areas()[0];
+        // The scenario measures for five minutes, from 30 s on.
         let in_minute = |minute: u8| {
             crossings
                 .iter()
@@ -127,8 +139,8 @@ fn two_way(page: &mut Page, seeds: u64) -> Result {
                 .count() as f64
                 / 60.0
         };
-        let (flow, worst) =
-            (crossings.len() as f64 / 300.0, (0..5).map(in_minute).fold(f64::MAX, f64::min));
+        let flow = crossings.len() as f64 / 300.0;
+        let worst = (0..5).map(in_minute).fold(f64::MAX, f64::min);
         Ok([
             flow,
             worst,
@@ -137,16 +149,17 @@ fn two_way(page: &mut Page, seeds: u64) -> Result {
             f64::from(flow > 0.98 * TWO_WAY_FLOW && worst > 0.9 * TWO_WAY_FLOW),
         ])
     })?;
+    let [flow, worst_minute, density, speed, passed] = std::array::from_fn(|index| figures[index]);
     let result = format!(
         "{:.0} seeds of {seeds}; the worst minute has {:.2}",
-        figures[4].mean * seeds as f64,
-        figures[1].least
+        passed.mean * seeds as f64,
+        worst_minute.min
     );
     page.check(
         "Two-way corridor",
         "98% of 4.08 people/s for five minutes, and 90% in each, on every seed",
         result,
-        figures[4].least == 1.0,
+        passed.min == 1.0,
     );
     page.text(&format!(
         "## Two-way corridor\n\nIn [`two-way.toml`](../examples/scenarios/validation/two-way.toml), people enter a corridor 4 m wide at\n\
@@ -154,12 +167,7 @@ fn two_way(page: &mut Page, seeds: u64) -> Result {
     ));
     let rows = [
         ["measured", "4.08", "0.99", "1.04"].map(String::from).to_vec(),
-        vec![
-            "velocity".into(),
-            figures[0].to_string(),
-            figures[2].to_string(),
-            figures[3].to_string(),
-        ],
+        vec!["velocity".into(), flow.to_string(), density.to_string(), speed.to_string()],
     ];
     page.table(&["", "people/s", "people/m²", "m/s"], &rows);
 

@@ -14,7 +14,7 @@ use std::path::PathBuf;
 
 use page::Page;
 
-/// How much is run.
+/// How much of the validation is run.
 #[derive(Clone, Copy, PartialEq)]
 enum Effort {
     Full,
@@ -24,6 +24,7 @@ enum Effort {
 }
 
 impl Effort {
+    /// The number of seeds for a check that has `full` of them at full effort.
     fn seeds(self, full: u64) -> u64 {
         if self == Self::Full { full } else { full.div_ceil(5) }
     }

@@ -1,4 +1,4 @@
-//! The page as it is written: verdicts, sections and plots.
+//! Collects the validation page's verdicts, sections and plots.
 
 use crowd_examples::Plot;
 use std::path::Path;
@@ -7,8 +7,10 @@ use crate::Result;
 
 #[derive(Default)]
 pub(crate) struct Page {
+    /// The rows of the table of verdicts.
     verdicts: Vec<Vec<String>>,
     body: String,
+    /// Each plot's file name and SVG text.
     plots: Vec<(String, String)>,
 }
 
@@ -19,7 +21,7 @@ fn table(header: &[&str], rows: &[Vec<String>]) -> String {
 }
 
 impl Page {
-    /// `passes` is `None` if the check could not be made.
+    /// Adds a row to the table of verdicts. `passes` is `None` if the check could not be made.
     pub(crate) fn check(
         &mut self,
         name: &str,

@@ -7,10 +7,10 @@ use crowd_core::Polygon;
 use crowd_core::measure::{AreaDensity, LineFlow, Measurements};
 use crowd_io::{TrajectoryReader, Unit};
 
-use crate::runs::Spread;
+use crate::runs::Summary;
 use crate::{Page, Result};
 
-/// What PedPy 1.5.1 finds.
+/// The figures that PedPy 1.5.1 finds in the recording.
 const PEDPY: [(&str, f64); 5] = [
     ("crossings", 220.0),
     ("from the first to the last, s", 79.81),
@@ -19,8 +19,9 @@ const PEDPY: [(&str, f64); 5] = [
     ("speed, m/s", 0.961),
 ];
 
-/// A file under `CROWD_DATA`. Without that, it says that a check is skipped.
-pub(crate) fn experiment(name: &str) -> Option<PathBuf> {
+/// The path of an experiment's file under `CROWD_DATA`. If that variable is not set, this prints
+/// that a check is skipped, and returns `None`.
+pub(crate) fn experiment_file(name: &str) -> Option<PathBuf> {
     let folder = std::env::var_os("CROWD_DATA");
     if folder.is_none() {
         // Not `eprintln!`, which the test harness would hide.
@@ -30,24 +31,23 @@ pub(crate) fn experiment(name: &str) -> Option<PathBuf> {
 }
 
 pub(crate) fn report(page: &mut Page) -> Result {
-    const CHECK: (&str, &str) = ("Measurements", "within 1% of PedPy's on a recorded run");
-    let Some(path) = experiment("uo-180-180-180.txt.gz") else {
-        page.check(CHECK.0, CHECK.1, "the recording is not at hand".into(), None);
+    const NAME: &str = "Measurements";
+    const CRITERION: &str = "within 1% of PedPy's on a recorded run";
+    /// The recording's frame rate.
+    const FPS: f64 = 16.0;
+    let Some(path) = experiment_file("uo-180-180-180.txt.gz") else {
+        page.check(NAME, CRITERION, "the recording is not at hand".into(), None);
         return Ok(());
     };
-    let mut measurements = Measurements::new(16.0)?
+    let mut measurements = Measurements::new(FPS)?
         .with_speed_window(5)?
         .with("line", LineFlow::new([0.0, 0.0], [1.8, 0.0])?)
         .with_during(
             "box",
-            400.0 / 16.0..=1284.0 / 16.0,
+            400.0 / FPS..=1284.0 / FPS,
             AreaDensity::new(&Polygon::rectangle(0.0, -2.0, 1.8, 0.0)?),
         );
-    TrajectoryReader::new()
-        .fps(16.0)
-        .unit(Unit::Centimetres)
-        .read(path)?
-        .play(&mut measurements)?;
+    TrajectoryReader::new().fps(FPS).unit(Unit::Centimetres).read(path)?.play(&mut measurements)?;
     let (line, area) = measurements
         .get::<LineFlow>("line")
         .zip(measurements.get::<AreaDensity>("box"))
@@ -60,10 +60,10 @@ pub(crate) fn report(page: &mut Page) -> Result {
     let ours =
         [Some(line.crossings().len() as f64), span, line.flow(), area.density(), area.speed()]
             .map(|value| value.unwrap_or(f64::NAN));
-    let off = Spread::of(
+    let errors = Summary::of(
         ours.iter().zip(PEDPY).map(|(ours, (_, theirs))| 100.0 * (ours / theirs - 1.0).abs()),
     );
-    page.check(CHECK.0, CHECK.1, format!("at most {:.2}%", off.most), off.most < 1.0);
+    page.check(NAME, CRITERION, format!("at most {:.2}%", errors.max), errors.max < 1.0);
 
     page.text(
         "## Measurements\n\nThe run `uo-180-180-180` of the HERMES experiments is measured at the line from (0, 0) to (1.8, 0), and\n\

@@ -1,4 +1,4 @@
-//! Runs scenario files, and sums up over seeds.
+//! Runs scenario files, and summarises their figures over seeds.
 
 use std::fmt;
 use std::path::Path;
@@ -10,7 +10,7 @@ use rayon::prelude::*;
 
 use crate::Result;
 
-/// One of `scenarios/validation`.
+/// Reads the scenario `name` from `scenarios/validation`.
 pub(crate) fn scenario(name: &str) -> Result<ScenarioFile> {
     Ok(ScenarioFile::read(
         Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("scenarios/validation/{name}.toml")),
@@ -28,7 +28,7 @@ impl Run {
         Self::watched(file, |_, _| {})
     }
 
-    /// Calls `watch` after every step.
+    /// Runs a scenario to its end, and calls `watch` after every step.
     pub(crate) fn watched(
         file: &ScenarioFile,
         mut watch: impl FnMut(&World, &[Event]),
@@ -49,7 +49,8 @@ impl Run {
         Ok(Self { simulation, measurements })
     }
 
-    /// When the last person left. NaN, which fails every check, if anybody is still inside.
+    /// The time at which the last person left. It is NaN, which fails every check, if anybody is
+    /// still inside.
     pub(crate) fn time(&self) -> f64 {
         self.simulation
             .world()
@@ -62,13 +63,13 @@ impl Run {
         Ok(self.measurements.get(name).ok_or_else(|| format!("there is no line {name:?}"))?)
     }
 
-    /// NaN if anybody is still inside.
+    /// The flow over the line `name`, in people a second. It is NaN if anybody is still inside.
     pub(crate) fn flow(&self, name: &str) -> Result<f64> {
         Ok(self.line(name)?.flow().filter(|_| self.simulation.is_finished()).unwrap_or(f64::NAN))
     }
 
-    /// When the last person crossed a line.
-    pub(crate) fn last_over(&self, name: &str) -> Result<f64> {
+    /// The time at which the last person crossed the line `name`.
+    pub(crate) fn last_crossing_time(&self, name: &str) -> Result<f64> {
         Ok(self.line(name)?.crossings().last().map_or(f64::NAN, |crossing| crossing.time))
     }
 
@@ -81,43 +82,46 @@ impl Run {
     }
 }
 
-/// What `figures` gives on the seeds from 1 on, each summed up.
+/// Runs `file` on the seeds from 1 to `seeds`, and summarises each of the figures that `figures`
+/// takes from a run.
 pub(crate) fn over_seeds<F: AsRef<[f64]> + Send>(
     seeds: u64,
     file: &ScenarioFile,
     figures: impl Fn(&Run) -> Result<F> + Sync,
-) -> Result<Vec<Spread>> {
+) -> Result<Vec<Summary>> {
     let rows: Vec<F> = (1..=seeds)
         .into_par_iter()
         .map(|seed| figures(&Run::of(&file.clone().seed(seed))?))
         .collect::<Result<_>>()?;
     Ok((0..rows[0].as_ref().len())
-        .map(|column| Spread::of(rows.iter().map(|row| row.as_ref()[column])))
+        .map(|column| Summary::of(rows.iter().map(|row| row.as_ref()[column])))
         .collect())
 }
 
-/// A NaN among the values makes all of these NaN.
+/// Summary statistics of some values. A NaN among the values makes all of them NaN.
 #[derive(Clone, Copy)]
-pub(crate) struct Spread {
+pub(crate) struct Summary {
     pub(crate) mean: f64,
+    /// The sample standard deviation.
     pub(crate) sd: f64,
-    pub(crate) least: f64,
-    pub(crate) most: f64,
+    pub(crate) min: f64,
+    pub(crate) max: f64,
 }
 
-impl Spread {
+impl Summary {
     pub(crate) fn of(values: impl IntoIterator<Item = f64>) -> Self {
         let values: Vec<_> = values.into_iter().collect();
         let mean = values.iter().sum::<f64>() / values.len() as f64;
         let squares: f64 = values.iter().map(|value| (value - mean).powi(2)).sum();
         let extreme =
             |pick| if mean.is_nan() { mean } else { values.iter().copied().fold(mean, pick) };
-        let (least, most) = (extreme(f64::min as fn(_, _) -> _), extreme(f64::max));
-        Self { mean, sd: (squares / (values.len().max(2) - 1) as f64).sqrt(), least, most }
+        let min = extreme(f64::min as fn(_, _) -> _);
+        let max = extreme(f64::max);
+        Self { mean, sd: (squares / (values.len().max(2) - 1) as f64).sqrt(), min, max }
     }
 }
 
-impl fmt::Display for Spread {
+impl fmt::Display for Summary {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let decimals = f.precision().unwrap_or(2);
         write!(f, "{:.decimals$} ± {:.decimals$}", self.mean, self.sd)
@@ -133,7 +137,9 @@ pub(crate) const OTHER_MODELS: [(&str, &str); 4] = [
 ];
 
 /// A WKT union of rectangles.
-pub(crate) fn ground(rectangles: &[[f64; 4]]) -> String {
-    let ring = |[a, b, c, d]: &[f64; 4]| format!("(({a} {b}, {c} {b}, {c} {d}, {a} {d}, {a} {b}))");
+pub(crate) fn rectangles_as_wkt(rectangles: &[[f64; 4]]) -> String {
+    let ring = |[x0, y0, x1, y1]: &[f64; 4]| {
+        format!("(({x0} {y0}, {x1} {y0}, {x1} {y1}, {x0} {y1}, {x0} {y0}))")
+    };
     format!("MULTIPOLYGON ({})", Vec::from_iter(rectangles.iter().map(ring)).join(", "))
 }

@@ -1,10 +1,10 @@
 //! The tests of whole crowds.
 
-use crate::runs::{Run, Spread, over_seeds, scenario};
+use crate::runs::{Run, Summary, over_seeds, scenario};
 use crate::{Effort, Page, Result};
 
 /// A crowd that is denser than this is jammed, in people a square metre: its flow is past the peak.
-const JAM: f64 = 2.0;
+const JAM_DENSITY: f64 = 2.0;
 
 pub(super) fn storeys(page: &mut Page) -> Result {
     let speeds = ["0.5", "0.75", "1.0", "1.25", "1.5", "2.0"];
@@ -28,7 +28,8 @@ pub(super) fn closed_doors(page: &mut Page, seeds: u64) -> Result {
     let two =
         four.clone().set("exit.north-west.open", "false")?.set("exit.north-east.open", "false")?;
     let time = |file| over_seeds(seeds, file, |run| Ok([run.time()]));
-    let (four, two) = (time(&four)?[0], time(&two)?[0]);
+    let four = time(&four)?[0];
+    let two = time(&two)?[0];
     let ratio = two.mean / four.mean;
     page.check(
         "RiMEA 9: closed doors",
@@ -47,8 +48,9 @@ pub(super) fn farther_exit(page: &mut Page, seeds: u64) -> Result {
             run.time(),
         ])
     })?;
-    let result = format!("{:.1} people/m²; {:.0} of 1,000", figures[0], figures[1]);
-    let passes = figures[0].least > JAM && figures[1].least > 0.0 && figures[2].most.is_finite();
+    let [near_density, took_far, time] = std::array::from_fn(|index| figures[index]);
+    let result = format!("{near_density:.1} people/m²; {took_far:.0} of 1,000");
+    let passes = near_density.min > JAM_DENSITY && took_far.min > 0.0 && time.max.is_finite();
     page.check(
         "RiMEA 11: two exits, with `congestion`",
         "the nearer jams, and some take the farther",
@@ -58,7 +60,8 @@ pub(super) fn farther_exit(page: &mut Page, seeds: u64) -> Result {
     Ok(())
 }
 
-fn densities(name: &str, seeds: u64) -> Result<Vec<Spread>> {
+/// The density in each of a scenario's areas. It is NaN if anybody is still inside at the end.
+fn densities(name: &str, seeds: u64) -> Result<Vec<Summary>> {
     over_seeds(seeds, &scenario(name)?, |run| {
         Ok(Vec::from_iter(
             run.areas().iter().map(|area| if run.time().is_nan() { f64::NAN } else { area[0] }),
@@ -73,7 +76,7 @@ pub(super) fn two_rooms(page: &mut Page, seeds: u64) -> Result {
         "RiMEA 12: two rooms",
         "only the first jams, at over 2 people/m²",
         result,
-        rooms[0].least > JAM && rooms[1].most < JAM,
+        rooms[0].min > JAM_DENSITY && rooms[1].max < JAM_DENSITY,
     );
     Ok(())
 }
@@ -86,7 +89,7 @@ pub(super) fn stair_foot(page: &mut Page, seeds: u64) -> Result {
         "RiMEA 13: stair",
         "the door and the stair's foot jam",
         result,
-        places[0].least > JAM && places[2].least > JAM,
+        places[0].min > JAM_DENSITY && places[2].min > JAM_DENSITY,
     );
     Ok(())
 }
@@ -113,7 +116,11 @@ pub(super) fn stairs_or_level(page: &mut Page, seeds: u64) -> Result {
 
 pub(super) fn wide_corner(page: &mut Page, seeds: u64) -> Result {
     let times = over_seeds(seeds, &scenario("rimea-15")?, |run| {
-        Ok([run.last_over("short")?, run.last_over("corner")?, run.last_over("long")?])
+        Ok([
+            run.last_crossing_time("short")?,
+            run.last_crossing_time("corner")?,
+            run.last_crossing_time("long")?,
+        ])
     })?;
     let result = format!("{:.0}, {:.0} and {:.0} s", times[0], times[1], times[2]);
     page.check(
@@ -132,12 +139,12 @@ pub(super) fn door_limit(page: &mut Page, seeds: u64, effort: Effort) -> Result 
             over_seeds(seeds, &scenario("imo-04")?.set("model.movement", movement)?, |run| {
                 Ok([run.flow("door")?])
             })?[0];
-        let result = format!("{flow}; at most {:.2} on {seeds} seeds", flow.most);
+        let result = format!("{flow}; at most {:.2} on {seeds} seeds", flow.max);
         page.check(
             &format!("IMO 4: door, `regulatory`, {movement}"),
             "no seed exceeds 1.33 people/s",
             result,
-            flow.most <= 1.33,
+            flow.max <= 1.33,
         );
     }
     Ok(())
@@ -145,16 +152,21 @@ pub(super) fn door_limit(page: &mut Page, seeds: u64, effort: Effort) -> Result 
 
 pub(super) fn counterflow(page: &mut Page, seeds: u64) -> Result {
     let time = |against| {
-        let last_over = |run: &Run| {
+        let last_crossing_time = |run: &Run| {
+            // The first 100 people are the ones who walk with the main flow.
             let last =
                 run.line("far end")?.crossings().iter().rev().find(|crossing| crossing.id <= 100);
             Ok([last
                 .filter(|_| run.simulation.is_finished())
                 .map_or(f64::NAN, |crossing| crossing.time)])
         };
-        Ok(over_seeds(seeds, &scenario("imo-08")?.set("group.2.count", against)?, last_over)?[0])
+        Ok(over_seeds(
+            seeds,
+            &scenario("imo-08")?.set("group.2.count", against)?,
+            last_crossing_time,
+        )?[0])
     };
-    let times: Vec<Spread> =
+    let times: Vec<Summary> =
         ["0", "10", "50", "100"].into_iter().map(time).collect::<Result<_>>()?;
     let result = Vec::from_iter(times.iter().map(|time| format!("{time:.0}"))).join(", ") + " s";
     page.check(

@@ -3,7 +3,7 @@
 use crowd_examples::Plot;
 
 use crate::corridors::{HERMES, weidmann};
-use crate::recorded::experiment;
+use crate::recorded::experiment_file;
 use crate::runs::{over_seeds, scenario};
 use crate::{Page, Result};
 
@@ -32,11 +32,14 @@ pub(super) fn fundamental(page: &mut Page, seeds: u64) -> Result {
         .map(|tenths| f64::from(tenths) / 10.0)
         .map(|density| (density, weidmann(density)))
         .collect();
-    for (name, label, by_density) in [("speed", "speed, m/s", 0), ("flow", "flow, people/(m·s)", 1)]
+    for (name, label, density_power) in
+        [("speed", "speed, m/s", 0), ("flow", "flow, people/(m·s)", 1)]
     {
         let shown = |points: &[(f64, f64)]| {
             Vec::from_iter(
-                points.iter().map(|&(density, speed)| (density, speed * density.powi(by_density))),
+                points
+                    .iter()
+                    .map(|&(density, speed)| (density, speed * density.powi(density_power))),
             )
         };
         let plot = Plot::new(("density, people/m²", 6.5), (label, 1.8)).sized(720, 320);
@@ -49,9 +52,12 @@ pub(super) fn fundamental(page: &mut Page, seeds: u64) -> Result {
     Ok(())
 }
 
-/// Density, and the 10%, 50% and 90% speeds.
+/// Reads RiMEA 16's reference curves. Each row is a density, and the 10%, 50% and 90% speeds.
+/// Without `CROWD_DATA`, there are no rows.
 fn percentiles() -> Result<Vec<[f64; 4]>> {
-    let Some(path) = experiment("rimea16_percentile_reference.csv") else { return Ok(Vec::new()) };
+    let Some(path) = experiment_file("rimea16_percentile_reference.csv") else {
+        return Ok(Vec::new());
+    };
     let row = |line: &str| {
         line.split(';')
             .map(|cell| cell.trim().replace(',', ".").parse().ok())
@@ -64,6 +70,7 @@ fn percentiles() -> Result<Vec<[f64; 4]>> {
 }
 
 pub(super) fn single_file(page: &mut Page, seeds: u64) -> Result {
+    // The lanes are 0.5 m wide, so this turns people a square metre into people a metre.
     let points: Vec<_> = diagram("rimea-16", seeds)?
         .into_iter()
         .map(|(density, speed)| (0.5 * density, speed))
@@ -94,7 +101,7 @@ pub(super) fn single_file(page: &mut Page, seeds: u64) -> Result {
     );
     page.text("### RiMEA 16\n\nThe curves are from the JuPedSim web community's repository. Bodies 0.4 m deep cannot queue at more than\n2.5 a metre, where the curves go on to 6.7.");
     let curve = |column: usize| {
-        curves.iter().map(move |row| (row[0], row[column])).filter(|point| point.0 < 3.0)
+        curves.iter().map(move |row| (row[0], row[column])).filter(|&(density, _)| density < 3.0)
     };
     let plot = Plot::new(("density, people/m", 3.0), ("speed, m/s", 1.6))
         .dots("velocity", points)
