@@ -2,6 +2,7 @@
 
 mod hazards;
 mod steering;
+mod stored;
 mod values;
 mod walking;
 

@@ -8,6 +8,7 @@ mod moving;
 mod plain;
 mod properties;
 mod refusals;
+mod stored;
 
 use crowd_core::{Agent, Goal, Group, Plan, Polygon, Profile, Simulation};
 use crowd_situations::*;
