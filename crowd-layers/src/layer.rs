@@ -3,10 +3,11 @@
 use std::any::Any;
 use std::sync::Arc;
 
-use crowd_core::{Agent, AgentId, Cell, Commands, Error, Local, Plan, Result, Saved, World};
+use crowd_core::{Agent, Cell, Error, Local, Plan, Result, Saved, World};
 
 use crate::combinators::Mapping;
-use crate::{Choosers, Combined, Form, Mapped, Scores, Spot};
+use crate::stored::{CLOSURE_KIND, Stored, StoredCombined, StoredMapped};
+use crate::{Choosers, Combined, Effects, Form, Mapped, Scores, Spot};
 
 /// One kind of knowledge about the ground, as a value from 0 to 1 for each spot.
 ///
@@ -47,7 +48,7 @@ pub trait Layer: Any + Send + Sync {
         let _ = (world, effects);
     }
 
-    /// Adds the [costs](Commands::set_costs) that routes should allow for. A value looks only one
+    /// Adds the [costs](crowd_core::Commands::set_costs) that routes should allow for. A value looks only one
     /// step ahead, but a cost turns people from afar.
     fn add_costs(&self, costs: &mut Vec<(Cell, f32)>) {
         let _ = costs;
@@ -180,31 +181,95 @@ impl<F: Fn(Spot<'_>) -> f32 + Send + Sync + 'static> Layer for F {
     }
 
     fn save(&self) -> Result<Saved> {
-        Ok(Saved::stateless("crowd-layers/closure"))
+        Ok(Saved::stateless(CLOSURE_KIND))
     }
 }
 
-/// What a layer can do to the world when it is [updated](Layer::update).
-#[derive(Debug)]
-pub struct Effects<'a> {
-    pub(crate) commands: &'a mut Commands,
-    pub(crate) costs_changed: bool,
+impl<L: Layer> Layer for Mapped<L> {
+    #[inline]
+    fn value(&self, spot: Spot<'_>) -> f32 {
+        let value = spot.admit(self.layer.value(spot));
+        match &self.mapping {
+            Mapping::Power(weight) => libm::powf(value, *weight),
+            Mapping::Function(function) => function(value, spot),
+        }
+    }
+
+    fn prepare(&mut self, plan: &Plan) -> Result<()> {
+        self.layer.prepare(plan)
+    }
+
+    fn replan(&mut self, plan: &Plan) {
+        self.layer.replan(plan);
+    }
+
+    fn update(&mut self, world: &World, effects: &mut Effects<'_>) {
+        self.layer.update(world, effects);
+    }
+
+    fn add_costs(&self, costs: &mut Vec<(Cell, f32)>) {
+        self.layer.add_costs(costs);
+    }
+
+    fn clearance(&self, at: Local) -> f32 {
+        self.layer.clearance(at)
+    }
+
+    fn save(&self) -> Result<Saved> {
+        StoredMapped(self.layer.save()?, self.mapping.weight()).write()
+    }
+
+    fn restore(&mut self, saved: &Saved, world: &World) -> Result<()> {
+        let StoredMapped(layer, weight) = Stored::read(saved)?;
+        if let Some(weight) = weight {
+            self.mapping = Mapping::power(weight)?;
+        }
+        restore(&mut self.layer, &layer, world)
+    }
 }
 
-impl Effects<'_> {
-    /// Stops a person for good. Routes then lead round it.
-    pub fn immobilise(&mut self, id: AgentId) {
-        self.commands.immobilise(id);
+impl<A: Layer, B: Layer> Layer for Combined<A, B> {
+    #[inline]
+    fn value(&self, spot: Spot<'_>) -> f32 {
+        (self.function)(spot.admit(self.first.value(spot)), spot.admit(self.second.value(spot)))
     }
 
-    /// Keeps people from dithering between exits; see [`Commands::set_loyalty`].
-    pub fn set_loyalty(&mut self, share: f32) {
-        self.commands.set_loyalty(share);
+    fn prepare(&mut self, plan: &Plan) -> Result<()> {
+        self.first.prepare(plan)?;
+        self.second.prepare(plan)
     }
 
-    /// Has the layers' [costs](Layer::add_costs) collected again, the routes repaired, and this layer's
-    /// [form](Layer::form) read again.
-    pub fn reroute(&mut self) {
-        self.costs_changed = true;
+    fn replan(&mut self, plan: &Plan) {
+        self.first.replan(plan);
+        self.second.replan(plan);
     }
+
+    fn update(&mut self, world: &World, effects: &mut Effects<'_>) {
+        self.first.update(world, effects);
+        self.second.update(world, effects);
+    }
+
+    fn add_costs(&self, costs: &mut Vec<(Cell, f32)>) {
+        self.first.add_costs(costs);
+        self.second.add_costs(costs);
+    }
+
+    fn clearance(&self, at: Local) -> f32 {
+        self.first.clearance(at).min(self.second.clearance(at))
+    }
+
+    fn save(&self) -> Result<Saved> {
+        StoredCombined(self.first.save()?, self.second.save()?).write()
+    }
+
+    fn restore(&mut self, saved: &Saved, world: &World) -> Result<()> {
+        let StoredCombined(first, second) = Stored::read(saved)?;
+        restore(&mut self.first, &first, world)?;
+        restore(&mut self.second, &second, world)
+    }
+}
+
+pub(crate) fn restore(layer: &mut dyn Layer, saved: &Saved, world: &World) -> Result<()> {
+    saved.expect_kind(layer.save()?.kind())?;
+    layer.restore(saved, world)
 }

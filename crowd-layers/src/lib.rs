@@ -25,6 +25,7 @@
 
 mod arithmetic;
 mod combinators;
+mod effects;
 mod form;
 mod layer;
 mod layered;
@@ -34,10 +35,12 @@ mod spot;
 mod stack;
 mod steered;
 mod stock;
+mod stored;
 
 pub use combinators::{Combined, Mapped};
+pub use effects::Effects;
 pub use form::{Form, Ground};
-pub use layer::{Effects, Layer};
+pub use layer::Layer;
 pub use layered::Layered;
 pub use spot::{Choosers, Scores, Spot};
 pub use stack::Layers;

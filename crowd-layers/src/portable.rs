@@ -5,7 +5,8 @@ use crowd_core::Purpose;
 
 pub use crate::layered::Trails;
 use crate::layered::{self, PATIENCE, READY};
-use crate::steered::{LEAST_RATIO, SPACING};
+use crate::spot::SPACING;
+use crate::steered::LEAST_RATIO;
 use crate::{PathPlan, arithmetic};
 
 /// The streams that break ties between spots, and contests for a cell.

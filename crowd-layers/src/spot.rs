@@ -7,6 +7,8 @@ use crowd_core::{Agent, Local, Point, Vec2, World};
 /// The index of a person's own spot among the nine.
 pub(crate) const OWN: usize = 4;
 pub(crate) const LANES: usize = 64;
+/// The distance between the spots that a person looks at in continuous space, in metres.
+pub(crate) const SPACING: f32 = 0.4;
 
 pub(crate) type BySpot = [[f32; LANES]; 9];
 

@@ -9,11 +9,10 @@ use std::sync::atomic::Ordering::Relaxed;
 use crowd_core::{Agent, Bounds, Cell, Commands, Error, Local, Plan, Result, Saved, Status, World};
 
 use crate::arithmetic::{greater, lesser};
-use crate::combinators::restore;
-use crate::steered::SPACING;
+use crate::layer::restore;
+use crate::spot::SPACING;
+use crate::stored::{Stored, StoredLayers};
 use crate::{Choosers, Effects, Form, Layer, Occupancy, PathPlan, Scores, stock};
-
-const KIND: &str = "crowd-layers/layers";
 
 /// In continuous space, people hardly squeeze past an immobilised body with a smaller gap than
 /// this, in metres. So routes pay this cost there.
@@ -217,7 +216,7 @@ impl Layers {
             Ok((name.clone(), layer.save().map_err(|error| Error::named(name, error))?))
         };
         let layers: Vec<_> = self.entries.iter().map(save).collect::<Result<_>>()?;
-        Saved::new(KIND, 1, &(layers, self.costs_changed, self.immobilised))
+        StoredLayers(layers, self.costs_changed, self.immobilised).write()
     }
 
     /// Makes these the layers that were saved. Stock layers are made anew. Any other must be here
@@ -226,8 +225,7 @@ impl Layers {
     /// # Errors
     /// If a layer is missing, or does not take its state. The layers are then incomplete.
     pub fn restore(&mut self, saved: &Saved, world: &World) -> Result<()> {
-        let (layers, costs_changed, immobilised): (Vec<(String, Saved)>, _, _) =
-            saved.read(KIND, 1)?;
+        let StoredLayers(layers, costs_changed, immobilised) = Stored::read(saved)?;
         let mut given = std::mem::take(&mut self.entries);
         for (name, saved) in layers {
             let own = given

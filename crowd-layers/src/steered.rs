@@ -4,11 +4,10 @@ use crowd_core::{
     Batch, Commands, Error, Movement, Moves, Plan, Result, Saved, Status, Vec2, Walker, World,
 };
 
-use crate::spot::{LANES, OWN, offset};
+use crate::spot::{LANES, OWN, SPACING, offset};
+use crate::stored::StoredSteered;
 use crate::{Choosers, Layers, PathPlan};
 
-/// How far apart the spots are that a person looks at, in metres.
-pub(crate) const SPACING: f32 = 0.4;
 /// A forbidden spot counts as this share of the best one in sight, since 0 has no logarithm.
 pub(crate) const LEAST_RATIO: f32 = 1e-6;
 
@@ -177,16 +176,11 @@ impl<M: Movement> Movement for Steered<M> {
     }
 
     fn save(&self) -> Result<Saved> {
-        let movement = self.movement.save()?;
-        Saved::new(
-            &format!("crowd-layers/steered {}", movement.kind()),
-            1,
-            &(&movement, self.layers.save()?),
-        )
+        StoredSteered(self.movement.save()?, self.layers.save()?).write()
     }
 
     fn restore(&mut self, saved: &Saved, world: &World) -> Result<()> {
-        let (movement, layers) = saved.read(saved.kind(), 1)?;
+        let StoredSteered(movement, layers) = StoredSteered::read(saved)?;
         self.movement.restore(&movement, world)?;
         self.layers.restore(&layers, world)
     }

@@ -23,8 +23,8 @@ use turns::Turns;
 
 use crate::Layers;
 use crate::spot::{OWN, offset};
+use crate::stored::{Stored, StoredLayered};
 
-const KIND: &str = "crowd-layers/layered";
 const DEFAULT_CELL_SIZE: f64 = 0.4;
 /// A plan's own cells serve if they are at least this large, in metres.
 const LEAST_CELL_SIZE: f32 = 0.3;
@@ -342,13 +342,13 @@ impl Movement for Layered {
     }
 
     fn save(&self) -> Result<Saved> {
-        Saved::new(KIND, 1, &(self.time_gap, self.trails(), self.layers.save()?))
+        StoredLayered(self.time_gap, self.trails().into(), self.layers.save()?).write()
     }
 
     fn restore(&mut self, saved: &Saved, world: &World) -> Result<()> {
-        let (time_gap, trails, layers) = saved.read(KIND, 1)?;
+        let StoredLayered(time_gap, trails, layers) = Stored::read(saved)?;
         self.time_gap = check_range("time_gap", time_gap, 0.0..=10.0, "s")?;
-        self.set_trails(trails)?;
+        self.set_trails(trails.into())?;
         self.layers.restore(&layers, world)
     }
 }

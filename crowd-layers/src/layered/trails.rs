@@ -3,18 +3,30 @@
 use std::collections::VecDeque;
 
 use crowd_core::World;
-use serde::{Deserialize, Serialize};
 
 use super::choice::{Turn, Wish};
 use super::floor::Floor;
+use crate::stored::StoredTrails;
 
 /// Cells are numbered row by row, with a border of two.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default)]
 pub struct Trails {
     /// The cells of those who wanted to step on.
     pub maybe_left: Vec<u32>,
     /// Each cell and when it is free again, soonest first.
     pub cooling: VecDeque<(u32, f64)>,
+}
+
+impl From<Trails> for StoredTrails {
+    fn from(trails: Trails) -> Self {
+        Self { maybe_left: trails.maybe_left, cooling: trails.cooling.into() }
+    }
+}
+
+impl From<StoredTrails> for Trails {
+    fn from(stored: StoredTrails) -> Self {
+        Self { maybe_left: stored.maybe_left, cooling: stored.cooling.into() }
+    }
 }
 
 impl Trails {

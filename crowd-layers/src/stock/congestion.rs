@@ -2,9 +2,8 @@
 
 use crowd_core::{Cell, Error, Plan, Raster, Result, Saved, Status, World, check_range};
 
+use crate::stored::{Stored, StoredCongestion};
 use crate::{Choosers, Effects, Form, Ground, Layer, Scores, Spot};
-
-const KIND: &str = "crowd-layers/congestion";
 
 /// Seconds between looks at the crowd.
 const LOOK_EVERY: f64 = 0.5;
@@ -154,11 +153,13 @@ impl Layer for Congestion {
     }
 
     fn save(&self) -> Result<Saved> {
-        Saved::new(KIND, 1, &(self.strength, self.kept, self.looks, self.next_look, &self.jams))
+        let jams = self.jams.iter().map(|&(cell, jam)| (cell.index() as u32, jam)).collect();
+        StoredCongestion(self.strength, self.kept, self.looks, self.next_look, jams).write()
     }
 
     fn restore(&mut self, saved: &Saved, world: &World) -> Result<()> {
-        let (strength, kept, looks, next_look, jams) = saved.read(KIND, 1)?;
+        let StoredCongestion(strength, kept, looks, next_look, jams) = Stored::read(saved)?;
+        let jams = jams.iter().map(|&(cell, jam)| (Cell::from_index(cell as usize), jam)).collect();
         *self = Self { strength, kept, looks, next_look, jams, ..Self::default() };
         let cells = world.plan().raster().len();
         let is_sound = (0.0..=1000.0).contains(&strength)

@@ -9,9 +9,8 @@ use crowd_core::{
     Bounds, Cell, Error, Local, Plan, Point, Raster, Result, Saved, Status, World, check_range,
 };
 
+use crate::stored::{Stored, StoredHazard};
 use crate::{Effects, Form, Ground, Layer, Spot};
-
-const KIND: &str = "crowd-layers/hazard";
 
 /// In continuous space, routes keep centres this far beyond the inner radius, in metres.
 const BERTH: f32 = 0.6;
@@ -262,20 +261,13 @@ impl Layer for Hazard {
 
     fn save(&self) -> Result<Saved> {
         let flags = [self.reroutes, self.is_active, self.was_pending, self.is_cellular];
-        Saved::new(
-            KIND,
-            1,
-            &(self.centre, [self.inner, self.outer, self.intensity], self.times, flags),
-        )
+        let shape = [self.inner, self.outer, self.intensity];
+        StoredHazard(self.centre.into(), shape, self.times.into(), flags).write()
     }
 
     fn restore(&mut self, saved: &Saved, world: &World) -> Result<()> {
-        let (centre, [inner, outer, intensity], (start, end), flags): (
-            Point,
-            [f32; 3],
-            _,
-            [bool; 4],
-        ) = saved.read(KIND, 1)?;
+        let StoredHazard(centre, [inner, outer, intensity], [start, end], flags) =
+            Stored::read(saved)?;
         let bare = self.bare.take();
         *self = Self::new(centre, inner, outer, intensity)?.during(start..end)?;
         [self.reroutes, self.is_active, self.was_pending, self.is_cellular] = flags;

@@ -4,9 +4,8 @@ use crowd_core::{Plan, Result, Saved, World, check_range};
 
 use crate::arithmetic::{halve, vectorised};
 use crate::layer::apply_one_by_one;
+use crate::stored::{Stored, StoredOccupancy};
 use crate::{Choosers, Form, Layer, Scores, Spot};
-
-const KIND: &str = "crowd-layers/occupancy";
 
 /// 0 where somebody else stands, and otherwise 0.5ᵏ, with k others on the eight spots around.
 ///
@@ -65,11 +64,12 @@ impl Layer for Occupancy {
     }
 
     fn save(&self) -> Result<Saved> {
-        Saved::new(KIND, 1, &self.halvings)
+        StoredOccupancy(self.halvings).write()
     }
 
     fn restore(&mut self, saved: &Saved, _: &World) -> Result<()> {
-        self.halvings = check_range("the saved halvings", saved.read(KIND, 1)?, 0.0..=7.0, "")?;
+        let StoredOccupancy(halvings) = Stored::read(saved)?;
+        self.halvings = check_range("the saved halvings", halvings, 0.0..=7.0, "")?;
         Ok(())
     }
 }

@@ -3,9 +3,8 @@
 use crowd_core::ndarray::{Array2, ArrayView2};
 use crowd_core::{Error, Local, Plan, Result, Saved, World, check_range};
 
+use crate::stored::{Stored, StoredPainted};
 use crate::{Form, Layer, Spot};
-
-const KIND: &str = "crowd-layers/painted";
 
 /// A given value for each cell of the raster that the simulation runs on.
 ///
@@ -76,11 +75,11 @@ impl Layer for Painted {
     }
 
     fn save(&self) -> Result<Saved> {
-        Saved::new(KIND, 1, &(self.0.dim(), Vec::from_iter(&self.0)))
+        StoredPainted(self.0.dim(), self.0.iter().copied().collect()).write()
     }
 
     fn restore(&mut self, saved: &Saved, world: &World) -> Result<()> {
-        let (size, values): ((usize, usize), _) = saved.read(KIND, 1)?;
+        let StoredPainted(size, values) = Stored::read(saved)?;
         *self = Self::new(
             Array2::from_shape_vec(size, values).map_err(|_| Error::damaged("painted layer"))?,
         )?;

@@ -6,9 +6,8 @@ use crowd_core::{Plan, Result, Saved, World, check_range};
 
 use crate::arithmetic::{greater, halve, lesser, vectorised};
 use crate::spot::{LANES, OWN, offset};
+use crate::stored::{Stored, StoredPathPlan};
 use crate::{Choosers, Form, Layer, Scores, Spot};
-
-const KIND: &str = "crowd-layers/path plan";
 
 /// The values of the plan for each person's own goal: γ to the power of the distance in cells.
 ///
@@ -173,11 +172,11 @@ impl Layer for PathPlan {
     }
 
     fn save(&self) -> Result<Saved> {
-        Saved::new(KIND, 1, &(self.doublings, self.diagonal_charge))
+        StoredPathPlan(self.doublings, self.diagonal_charge).write()
     }
 
     fn restore(&mut self, saved: &Saved, _: &World) -> Result<()> {
-        let (doublings, charge) = saved.read(KIND, 1)?;
+        let StoredPathPlan(doublings, charge) = Stored::read(saved)?;
         self.doublings = check_range("the saved doublings", doublings, 0.0..=14.0, "")?;
         self.diagonal_charge = check_range("the saved charge", charge, 0.0..=1.0, "")?;
         Ok(())

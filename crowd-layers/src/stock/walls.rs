@@ -2,9 +2,8 @@
 
 use crowd_core::{Local, Plan, Result, Saved, World, check_range};
 
+use crate::stored::{OBSTACLES_KIND, Stored, StoredOpenness};
 use crate::{Form, Layer, Spot};
-
-const OPENNESS: &str = "crowd-layers/openness";
 
 /// 1 on walkable ground, and 0 elsewhere.
 ///
@@ -23,7 +22,7 @@ impl Layer for Obstacles {
     }
 
     fn save(&self) -> Result<Saved> {
-        Ok(Saved::stateless("crowd-layers/obstacles"))
+        Ok(Saved::stateless(OBSTACLES_KIND))
     }
 }
 
@@ -71,11 +70,11 @@ impl Layer for Openness {
     }
 
     fn save(&self) -> Result<Saved> {
-        Saved::new(OPENNESS, 1, &(self.distance, self.at_wall))
+        StoredOpenness(self.distance, self.at_wall).write()
     }
 
     fn restore(&mut self, saved: &Saved, _: &World) -> Result<()> {
-        let (distance, at_wall) = saved.read(OPENNESS, 1)?;
+        let StoredOpenness(distance, at_wall) = Stored::read(saved)?;
         *self = Self::new(distance, at_wall)?;
         Ok(())
     }
