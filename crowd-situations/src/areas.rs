@@ -7,6 +7,7 @@ use crowd_core::{Bounds, Local, Plan, Point, Polygon, Region, Vec2};
 use serde::{Deserialize, Serialize};
 
 use crate::rules::Id;
+use crate::stored::{StoredArea, StoredAreas};
 use crate::{Error, Result};
 
 /// The most cells along the index's side.
@@ -17,11 +18,9 @@ const CELLS: f32 = 512.0;
 pub struct AreaId(u64);
 
 /// A polygon that takes local coordinates when it first meets the plan.
-#[derive(Debug, Serialize, Deserialize)]
-#[serde(transparent)]
+#[derive(Debug)]
 pub(crate) struct Outline {
     polygon: Polygon,
-    #[serde(skip)]
     region: OnceLock<Region>,
 }
 
@@ -39,7 +38,7 @@ pub(crate) fn centre_of(bounds: Bounds) -> Local {
     bounds.min + bounds.size() * 0.5
 }
 
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Debug)]
 struct Laid {
     situation: Id,
     outline: Outline,
@@ -47,61 +46,61 @@ struct Laid {
     centre: Option<Point>,
 }
 
-#[derive(Debug, Default, Serialize, Deserialize)]
+#[derive(Debug, Default)]
 pub(crate) struct Areas {
-    laid: BTreeMap<AreaId, Laid>,
-    issued: u64,
+    by_id: BTreeMap<AreaId, Laid>,
+    /// The last id that was given out. Ids are never used again.
+    last_id: u64,
     /// Built when it is first needed after a change.
-    #[serde(skip)]
     index: OnceLock<Index>,
 }
 
 impl Areas {
     pub(crate) fn add(&mut self, situation: Id, polygon: Polygon) -> AreaId {
-        self.issued += 1;
+        self.last_id += 1;
         self.index.take();
-        self.laid.insert(
-            AreaId(self.issued),
+        self.by_id.insert(
+            AreaId(self.last_id),
             Laid { situation, outline: Outline::new(polygon), centre: None },
         );
-        AreaId(self.issued)
+        AreaId(self.last_id)
     }
 
     pub(crate) fn move_to(&mut self, area: AreaId, centre: Point) -> Result<()> {
-        self.laid.get_mut(&area).ok_or(Error::UnknownArea)?.centre = Some(centre.checked()?);
+        self.by_id.get_mut(&area).ok_or(Error::UnknownArea)?.centre = Some(centre.checked()?);
         self.index.take();
         Ok(())
     }
 
     pub(crate) fn remove(&mut self, area: AreaId) -> Result<()> {
-        self.laid.remove(&area).ok_or(Error::UnknownArea)?;
+        self.by_id.remove(&area).ok_or(Error::UnknownArea)?;
         self.index.take();
         Ok(())
     }
 
     /// For areas that have been read back, in a model with so many situations.
     pub(crate) fn are_sound(&self, situations: usize) -> bool {
-        self.issued < u64::MAX / 2
-            && self.laid.iter().all(|(id, laid)| {
-                id.0 <= self.issued
+        self.last_id < u64::MAX / 2
+            && self.by_id.iter().all(|(id, laid)| {
+                id.0 <= self.last_id
                     && usize::from(laid.situation) < situations
                     && laid.centre.is_none_or(|centre| centre.checked().is_ok())
             })
     }
 
     pub(crate) fn of(&self, situation: Id) -> impl Iterator<Item = AreaId> {
-        self.laid.iter().filter(move |(_, laid)| laid.situation == situation).map(|(&id, _)| id)
+        self.by_id.iter().filter(move |(_, laid)| laid.situation == situation).map(|(&id, _)| id)
     }
 
     /// Gives the situation and the centre of each area that holds `at`.
     #[inline]
     pub(crate) fn visit(&self, plan: &Plan, at: Local, mut found: impl FnMut(Id, Local)) {
-        let index = self.index.get_or_init(|| Index::new(&self.laid, plan));
+        let index = self.index.get_or_init(|| Index::new(&self.by_id, plan));
         let [column, row] = index.cell(at);
         let cell = row * index.columns + column;
         for entry in &index.entries[index.starts[cell] as usize..index.starts[cell + 1] as usize] {
             let holds = |(area, shift): (AreaId, Vec2)| {
-                self.laid[&area].outline.on(plan).contains(at - shift)
+                self.by_id[&area].outline.on(plan).contains(at - shift)
             };
             let Bounds { min, max } = entry.bounds;
             if (min.x..max.x).contains(&at.x)
@@ -110,6 +109,35 @@ impl Areas {
             {
                 found(entry.situation, centre_of(entry.bounds));
             }
+        }
+    }
+}
+
+impl From<&Areas> for StoredAreas {
+    fn from(areas: &Areas) -> Self {
+        let store = |area: &Laid| StoredArea {
+            situation: area.situation,
+            outline: area.outline.polygon.clone(),
+            centre: area.centre.map(Into::into),
+        };
+        Self {
+            laid: areas.by_id.iter().map(|(id, area)| (id.0, store(area))).collect(),
+            issued: areas.last_id,
+        }
+    }
+}
+
+impl From<StoredAreas> for Areas {
+    fn from(stored: StoredAreas) -> Self {
+        let load = |area: StoredArea| Laid {
+            situation: area.situation,
+            outline: Outline::new(area.outline),
+            centre: area.centre.map(Into::into),
+        };
+        Self {
+            by_id: stored.laid.into_iter().map(|(id, area)| (AreaId(id), load(area))).collect(),
+            last_id: stored.issued,
+            index: OnceLock::new(),
         }
     }
 }

@@ -9,8 +9,8 @@ use crowd_core::{
 use crate::error::within;
 use crate::mind::Act;
 use crate::outlook::Outlook;
-use crate::rules::{Id, Movement, with_scratch};
-use crate::{Error, Mind, Motion, Situations};
+use crate::rules::{Id, Menu, Movement, Reading, with_scratch};
+use crate::{Error, Mind, Motion, Probe, Readings, Situations};
 
 const CHOICES: Purpose = Purpose::new("crowd-situations/choices");
 /// Somebody who follows a route faces along its velocity above this speed, in m/s.
@@ -95,13 +95,46 @@ impl Situations {
                 && matches!(agent.status(), Status::Arrived | Status::NoRoute | Status::Standing)
     }
 
+    /// Finds the situations that a person is in. `carried` has the bits of those that it carries.
+    #[inline]
+    pub(crate) fn perceive<'a>(
+        &'a self,
+        agent: Agent<'a>,
+        facing: Vec2,
+        carried: u64,
+    ) -> Outlook<'a> {
+        Outlook::new(&self.rules, &self.areas, &self.places, agent, facing, carried)
+    }
+
+    /// Builds the choice set for a type, state and zone. With `is_whole` it keeps every factor, as an
+    /// explanation and a host's rule of composition need.
+    pub(crate) fn merge(&self, key: (Id, Id, &[Id]), is_whole: bool) -> Menu {
+        let heeds_action = |sensor| self.sensors[usize::from(sensor)].heeds_action();
+        self.rules.menu(key, is_whole || self.compose.is_some(), heeds_action)
+    }
+
+    /// Reads all the sensors that a choice set needs into `values`.
+    #[inline]
+    pub(crate) fn read(&self, menu: &Menu, outlook: &Outlook<'_>, values: &mut [f32]) {
+        for Reading { sensor, is_boolean, values: range } in &menu.readings {
+            let range = range.start as usize..range.end as usize;
+            let actions = &menu.actions[range.clone()];
+            self.sensors[usize::from(*sensor)].read_all(Readings {
+                probe: Probe { outlook, action: actions[0] },
+                actions,
+                values: &mut values[range],
+                are_truths: *is_boolean,
+            });
+        }
+    }
+
     /// Starts the next action, if there is one. Returns the rest of the decision's random numbers.
     fn choose(&self, agent: Agent<'_>, agent_type: Id, mind: &mut Mind) -> Stream {
         fetch_ids_ahead(agent);
         let mut draws = agent.random(CHOICES).key(mind.decisions.into());
         let prototype = &self.rules.types[usize::from(agent_type)];
         let (state, facing) = mind.stance(agent, &prototype.first_states);
-        let outlook = Outlook::new(self, agent, facing, mind.carried);
+        let outlook = self.perceive(agent, facing, mind.carried);
         let key = (agent_type, state, &outlook.zone[..]);
         let menu = self.cache.get(key, || self.merge(key, false));
 

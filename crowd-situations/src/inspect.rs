@@ -2,7 +2,6 @@
 
 use crowd_core::{Agent, Goal, Point, Vec2, World};
 
-use crate::outlook::Outlook;
 use crate::rules::{Id, Link, Menu, Movement};
 use crate::{
     Choice, Doing, Edge, EffectShare, Explanation, Graph, Influence, Mind, Result, Situations,
@@ -42,7 +41,7 @@ impl Situations {
     /// The situations that anybody is in, carried ones included, in alphabetical order.
     pub fn zone_of(&self, agent: Agent<'_>) -> Vec<&str> {
         let carried = agent.data::<Mind>().map_or(0, |mind| mind.carried);
-        self.named(&Outlook::new(self, agent, Vec2::ZERO, carried).zone)
+        self.named(&self.perceive(agent, Vec2::ZERO, carried).zone)
     }
 
     /// The situations whose areas hold a point of their simulation's world, in alphabetical order.
@@ -86,7 +85,7 @@ impl Situations {
         let (mind, agent_type) = self.mind_of(agent)?;
         let prototype = &self.rules.types[usize::from(agent_type)];
         let (state, facing) = mind.stance(agent, &prototype.first_states);
-        let outlook = Outlook::new(self, agent, facing, mind.carried);
+        let outlook = self.perceive(agent, facing, mind.carried);
         let mut menu = self.merge((agent_type, state, &outlook.zone), true);
         let mut values = vec![0.0; menu.actions.len()];
         self.read(&menu, &outlook, &mut values);

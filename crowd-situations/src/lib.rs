@@ -41,6 +41,7 @@
 mod alone;
 mod areas;
 mod behaviour;
+mod checkpoint;
 mod compose;
 mod error;
 mod explanation;

@@ -4,6 +4,7 @@ use crowd_core::{Agent, Local, Purpose, Vec2};
 use serde::{Deserialize, Serialize};
 
 use crate::rules::{Id, Rules};
+use crate::stored::{StoredAction, StoredMind};
 
 const BEGINNINGS: Purpose = Purpose::new("crowd-situations/beginnings");
 
@@ -12,6 +13,7 @@ const BEGINNINGS: Purpose = Purpose::new("crowd-situations/beginnings");
 ///
 /// The default has no type, and the situations leave its owner alone.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(from = "StoredMind", into = "StoredMind")]
 pub struct Mind {
     pub(crate) agent_type: Option<Id>,
     /// The state that its action leads to. `None` until the first is drawn.
@@ -27,7 +29,7 @@ pub struct Mind {
 }
 
 /// An action under way.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Act {
     pub(crate) action: Id,
     pub(crate) from: Id,
@@ -67,6 +69,46 @@ impl Mind {
         let draws = || agent.random(BEGINNINGS).key(self.decisions.into());
         let state = self.state.unwrap_or_else(|| first_states[draws().below(first_states.len())]);
         (state, if self.facing == Vec2::ZERO { draws().key(0).direction() } else { self.facing })
+    }
+}
+
+impl From<Mind> for StoredMind {
+    fn from(mind: Mind) -> Self {
+        Self {
+            agent_type: mind.agent_type,
+            state: mind.state,
+            act: mind.act.map(|act| StoredAction {
+                action: act.action,
+                from: act.from,
+                is_way_back: act.is_way_back,
+                origin: act.origin.into(),
+                started: act.started,
+            }),
+            facing: mind.facing.into(),
+            carried: mind.carried,
+            decisions: mind.decisions,
+            own_speed: mind.own_speed,
+        }
+    }
+}
+
+impl From<StoredMind> for Mind {
+    fn from(stored: StoredMind) -> Self {
+        Self {
+            agent_type: stored.agent_type,
+            state: stored.state,
+            act: stored.act.map(|act| Act {
+                action: act.action,
+                from: act.from,
+                is_way_back: act.is_way_back,
+                origin: act.origin.into(),
+                started: act.started,
+            }),
+            facing: stored.facing.into(),
+            carried: stored.carried,
+            decisions: stored.decisions,
+            own_speed: stored.own_speed,
+        }
     }
 }
 

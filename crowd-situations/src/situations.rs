@@ -207,7 +207,7 @@ impl Situations {
     pub fn signal_during(&mut self, name: &str, seconds: Range<f64>) -> Result<()> {
         check_range("at", seconds.start, 0.0..=1e9, "s")?;
         check_range("until", seconds.end, seconds.start..=f64::INFINITY, "s")?;
-        self.signal(name)?.spells.push(seconds);
+        self.signal(name)?.intervals.push(seconds);
         Ok(())
     }
 

@@ -1,68 +1,76 @@
-//! Situations in a checkpoint.
+//! The forms in which a run's state is stored in a checkpoint. The model has its own.
+//!
+//! These are frozen, since users' files hold them: a struct's field names are the format, and so is
+//! the order of a tuple struct's fields. To store more, add a version and keep reading the old one.
 
-use std::any::Any;
-use std::sync::atomic::Ordering;
+use std::collections::BTreeMap;
 
-use crowd_core::{Behaviour, Error, Result, Saved, World};
+use crowd_core::{Polygon, Saved};
+use serde::{Deserialize, Serialize};
 
-use crate::areas::Areas;
-use crate::sensors::Signal;
-use crate::{Model, Situations};
+use crate::Model;
 
-const KIND: &str = "crowd-situations/situations";
+#[derive(Serialize, Deserialize)]
+pub(crate) struct StoredSituations(
+    /// The model, with the situations that were added during the run.
+    pub(crate) Model,
+    pub(crate) StoredAreas,
+    /// The signal sensors, by name.
+    pub(crate) Vec<(String, StoredSignal)>,
+    /// The host's own sensors, by name.
+    pub(crate) Vec<(String, Saved)>,
+    /// Whether the host has its own rule of composition.
+    pub(crate) bool,
+);
 
-/// The model, its areas, its signals, the host's sensors, and whether the host has a rule of composition.
-type Stored = (Model, Areas, Vec<(String, Signal)>, Vec<(String, Saved)>, bool);
+#[derive(Serialize, Deserialize)]
+pub(crate) struct StoredAreas {
+    /// The areas by id.
+    pub(crate) laid: BTreeMap<u64, StoredArea>,
+    /// The last id that was given out.
+    pub(crate) issued: u64,
+}
 
-impl Situations {
-    /// Situations to [restore](crowd_core::Simulation::restore) with, from their
-    /// [share](crowd_core::Checkpoint::behaviours) of a checkpoint.
-    ///
-    /// # Errors
-    /// If that is of another part, or its model needs a sensor of the host's.
-    pub fn from_saved(saved: &Saved) -> Result<Self> {
-        Ok(Self::new(saved.read::<Stored>(KIND, 1)?.0)?)
-    }
+#[derive(Serialize, Deserialize)]
+pub(crate) struct StoredArea {
+    pub(crate) situation: u16,
+    pub(crate) outline: Polygon,
+    /// Where the host has moved the area's centre to.
+    pub(crate) centre: Option<[f64; 2]>,
+}
 
-    pub(crate) fn store(&self) -> Result<Saved> {
-        let (stock, custom) = self.sensors.split_at(self.model.sensors.len());
-        let signals = self.model.sensors.keys().zip(stock).filter_map(|(name, sensor)| {
-            Some((name, (&**sensor as &dyn Any).downcast_ref::<Signal>()?))
-        });
-        let custom =
-            self.custom_sensors.iter().zip(custom).map(|(name, sensor)| Ok((name, sensor.save()?)));
-        let (signals, custom) = (Vec::from_iter(signals), custom.collect::<Result<Vec<_>>>()?);
-        Saved::new(KIND, 1, &(&self.model, &self.areas, signals, custom, self.compose.is_some()))
-    }
+#[derive(Serialize, Deserialize)]
+pub(crate) struct StoredSignal {
+    pub(crate) is_set: bool,
+    pub(crate) spells: Vec<StoredInterval>,
+}
 
-    pub(crate) fn take_back(&mut self, saved: &Saved, world: &World) -> Result<()> {
-        let (model, areas, signals, custom, has_compose): Stored = saved.read(KIND, 1)?;
-        let names = Vec::from_iter(custom.iter().map(|(name, _)| name.clone()));
-        if names != self.custom_sensors {
-            return Err(Error::checkpoint(format!(
-                "has the sensors {names:?}, but was given {:?}",
-                self.custom_sensors
-            )));
-        } else if has_compose != self.compose.is_some() {
-            return Err(Error::checkpoint("was made with another rule of composition"));
-        } else if self.is_alone.load(Ordering::Relaxed) && model.actions != self.model.actions {
-            return Err(Error::checkpoint("was made with other actions"));
-        } else if !areas.are_sound(model.situations.len()) {
-            return Err(Error::damaged("situations' areas"));
-        }
-        let mut builder = Self::builder(model);
-        for ((name, saved), mut sensor) in
-            custom.into_iter().zip(self.sensors.split_off(self.model.sensors.len()))
-        {
-            saved.expect_kind(sensor.save()?.kind())?;
-            sensor.restore(&saved)?;
-            builder.sensors.push((name, sensor));
-        }
-        builder.compose = self.compose.take();
-        *self = Self { areas, is_alone: self.is_alone.clone(), ..builder.build()? };
-        for (name, signal) in signals {
-            *self.signal(&name)? = signal;
-        }
-        self.prepare(world)
-    }
+/// An interval of simulated seconds.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct StoredInterval {
+    pub(crate) start: f64,
+    pub(crate) end: f64,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename = "Mind")]
+pub(crate) struct StoredMind {
+    pub(crate) agent_type: Option<u16>,
+    pub(crate) state: Option<u16>,
+    pub(crate) act: Option<StoredAction>,
+    pub(crate) facing: [f32; 2],
+    pub(crate) carried: u64,
+    pub(crate) decisions: u32,
+    pub(crate) own_speed: Option<f32>,
+}
+
+/// An action under way.
+#[derive(Serialize, Deserialize)]
+#[serde(rename = "Act")]
+pub(crate) struct StoredAction {
+    pub(crate) action: u16,
+    pub(crate) from: u16,
+    pub(crate) is_way_back: bool,
+    pub(crate) origin: [f32; 2],
+    pub(crate) started: f64,
 }

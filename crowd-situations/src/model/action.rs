@@ -2,23 +2,19 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::stored;
+
 /// Something that a person does for a while: one animation clip.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[serde(from = "stored::Action", into = "stored::Action")]
 #[must_use]
 pub struct Action {
     pub(crate) name: String,
-    #[serde(default)]
     pub(crate) motion: Motion,
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) duration: Option<f64>,
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) speed: Option<f64>,
-    #[serde(default)]
     pub(crate) turn: f64,
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) pick_up: Option<String>,
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) put_down: Option<String>,
 }
 

@@ -3,6 +3,8 @@
 use crowd_core::{Point, Polygon, check_range};
 use serde::{Deserialize, Serialize};
 
+use super::stored::Shape;
+
 /// The sides of the polygon that stands for a disc.
 const SIDES: u32 = 32;
 
@@ -10,25 +12,6 @@ const SIDES: u32 = 32;
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(transparent)]
 pub struct Area(Shape);
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(
-    untagged,
-    deny_unknown_fields,
-    expecting = "an area must be [x_min, y_min, x_max, y_max], { outline, holes } or { centre, radius }"
-)]
-enum Shape {
-    Rectangle([f64; 4]),
-    Polygon {
-        outline: Vec<[f64; 2]>,
-        #[serde(default)]
-        holes: Vec<Vec<[f64; 2]>>,
-    },
-    Disc {
-        centre: [f64; 2],
-        radius: f64,
-    },
-}
 
 impl Area {
     /// A disc with a radius of 0.01 to 10⁶ m, as the polygon of 32 sides within it.

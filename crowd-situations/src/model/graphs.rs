@@ -2,19 +2,17 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Area, names};
+use super::{Area, names, stored};
 
 /// An action that leads from one state to another.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[serde(from = "stored::Transition", into = "stored::Transition")]
 #[must_use]
 pub struct Transition {
     pub(crate) from: String,
     pub(crate) action: String,
     pub(crate) to: String,
-    #[serde(default = "super::one")]
     pub(crate) weight: f64,
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) types: Option<Vec<String>>,
 }
 
@@ -38,15 +36,13 @@ impl Transition {
 
 /// The prototype of a kind of person: all that it can ever be and do, and its default graph.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[serde(from = "stored::AgentType", into = "stored::AgentType")]
 #[must_use]
 pub struct AgentType {
     pub(crate) name: String,
     pub(crate) states: Vec<String>,
     pub(crate) actions: Vec<String>,
-    #[serde(default)]
     pub(crate) transitions: Vec<Transition>,
-    #[serde(default)]
     pub(crate) inclinations: Vec<String>,
 }
 
@@ -82,19 +78,14 @@ impl AgentType {
 
 /// What holds for those who are in some part of the ground, or near somebody who carries it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[serde(from = "stored::Situation", into = "stored::Situation")]
 #[must_use]
 pub struct Situation {
     pub(crate) name: String,
-    #[serde(default)]
     pub(crate) areas: Vec<Area>,
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) reach: Option<f64>,
-    #[serde(default)]
     pub(crate) transitions: Vec<Transition>,
-    #[serde(default)]
     pub(crate) inclinations: Vec<String>,
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) sensors: Option<Vec<String>>,
 }
 

@@ -4,17 +4,15 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::names;
+use super::{names, stored};
 
 /// A tendency. It gives each action the value 1 / (1 + e^(−αv)), where v is −1/α plus its effects.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[serde(from = "stored::Inclination", into = "stored::Inclination")]
 #[must_use]
 pub struct Inclination {
     pub(crate) name: String,
-    #[serde(default = "super::one")]
     pub(crate) alpha: f64,
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) types: Option<Vec<String>>,
     pub(crate) effects: Vec<Effect>,
 }
@@ -44,15 +42,13 @@ impl Inclination {
 
 /// What a sensor's reading adds to the v of some actions.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[serde(from = "stored::Effect", into = "stored::Effect")]
 #[must_use]
 pub struct Effect {
     pub(crate) sensor: String,
     pub(crate) kind: EffectKind,
     pub(crate) magnitude: f64,
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) actions: Option<Vec<String>>,
-    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub(crate) by_type: BTreeMap<String, f64>,
 }
 

@@ -5,6 +5,7 @@ mod area;
 mod graphs;
 mod inclination;
 mod sensor;
+mod stored;
 
 use std::collections::BTreeMap;
 
@@ -19,18 +20,13 @@ use serde::{Deserialize, Serialize};
 ///
 /// Build it here or load it with serde. [`Situations::new`](crate::Situations::new) checks it.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
+#[serde(from = "stored::Model", into = "stored::Model")]
 #[must_use]
 pub struct Model {
-    format: Format,
-    #[serde(rename = "action")]
     pub(crate) actions: Vec<Action>,
-    #[serde(rename = "type")]
     pub(crate) types: Vec<AgentType>,
     pub(crate) sensors: BTreeMap<String, StockSensor>,
-    #[serde(rename = "inclination")]
     pub(crate) inclinations: Vec<Inclination>,
-    #[serde(rename = "situation")]
     pub(crate) situations: Vec<Situation>,
 }
 
@@ -74,31 +70,6 @@ impl Model {
     }
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(try_from = "u64", into = "u64")]
-struct Format;
-
-impl From<Format> for u64 {
-    fn from(_: Format) -> Self {
-        Model::FORMAT
-    }
-}
-
-impl TryFrom<u64> for Format {
-    type Error = String;
-
-    fn try_from(format: u64) -> Result<Self, String> {
-        let known = Model::FORMAT;
-        (format == known).then_some(Self).ok_or_else(|| {
-            format!("the model has format {format}, but this version of crowd reads format {known}")
-        })
-    }
-}
-
 fn names(names: impl IntoIterator<Item = impl Into<String>>) -> Vec<String> {
     names.into_iter().map(Into::into).collect()
-}
-
-fn one() -> f64 {
-    1.0
 }

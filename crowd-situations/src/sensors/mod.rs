@@ -9,9 +9,9 @@ use crowd_core::{Agent, Error, Local, Result, Saved, Vec2, World};
 
 pub(crate) use stock::{Signal, from_stock};
 
+use crate::Mind;
 use crate::outlook::Outlook;
 use crate::rules::Id;
-use crate::{Mind, Situations};
 
 /// Reads something about a person and one action that it could take.
 ///
@@ -102,7 +102,6 @@ impl<'a> Readings<'a> {
 /// A person who is about to decide, and one action that it could take.
 #[derive(Clone, Copy)]
 pub struct Probe<'a> {
-    pub(crate) situations: &'a Situations,
     pub(crate) outlook: &'a Outlook<'a>,
     pub(crate) action: Id,
 }
@@ -122,35 +121,35 @@ impl<'a> Probe<'a> {
 
     /// The action's name.
     pub fn action(&self) -> &'a str {
-        &self.situations.rules.names.actions[self.action]
+        &self.outlook.rules.names.actions[self.action]
     }
 
     /// The unit vector that it would face along, after the action's turn.
     #[inline]
     pub fn facing(&self) -> Vec2 {
-        self.situations.rules.actions[usize::from(self.action)].turned(self.outlook.facing)
+        self.outlook.rules.actions[usize::from(self.action)].turned(self.outlook.facing)
     }
 
     /// Where the action would end, were there no walls: for a walk to a place or an exit, at the
     /// nearest spot of the nearest.
     #[inline(always)]
     pub fn destination(&self) -> Local {
-        let rule = &self.situations.rules.actions[usize::from(self.action)];
+        let rule = &self.outlook.rules.actions[usize::from(self.action)];
         match rule.offset(self.facing()) {
             Some(offset) => self.position() + offset,
-            None => self.position() + self.situations.way_of(self),
+            None => self.position() + self.outlook.way_of(self.action),
         }
     }
 
     /// The centre of the area, or the carrier, through which it is in a situation: the nearest, if
     /// there are several.
     pub fn centre_of(&self, situation: &str) -> Option<Local> {
-        self.outlook.centre_of(self.situations.rules.names.situations.get(situation)?)
+        self.outlook.centre_of(self.outlook.rules.names.situations.get(situation)?)
     }
 
     /// The name of anybody's type.
     pub fn type_of(&self, agent: Agent<'_>) -> Option<&'a str> {
-        let rules = &self.situations.rules;
+        let rules = &self.outlook.rules;
         Some(&rules.names.types[agent.data::<Mind>()?.type_in(rules)?])
     }
 }

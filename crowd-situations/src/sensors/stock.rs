@@ -4,11 +4,11 @@ use std::ops::Range;
 use std::sync::OnceLock;
 
 use crowd_core::{Agent, Local, Point, Vec2, World, check_range};
-use serde::{Deserialize, Serialize};
 
 use super::{Probe, Readings, Sensor};
 use crate::areas::{Outline, centre_of};
 use crate::rules::{Id, Rules};
+use crate::stored::{StoredInterval, StoredSignal};
 use crate::{Mind, Result, StockSensor, Target};
 
 const FARTHEST: f64 = 1000.0;
@@ -184,20 +184,35 @@ impl Sensor for Blocked {
     }
 }
 
-#[derive(Default, Serialize, Deserialize)]
+#[derive(Default)]
 pub(crate) struct Signal {
     pub(crate) is_set: bool,
     /// When it is set in any case, in seconds.
-    pub(crate) spells: Vec<Range<f64>>,
+    pub(crate) intervals: Vec<Range<f64>>,
+}
+
+impl From<&Signal> for StoredSignal {
+    fn from(signal: &Signal) -> Self {
+        let store = |&Range { start, end }| StoredInterval { start, end };
+        Self { is_set: signal.is_set, spells: signal.intervals.iter().map(store).collect() }
+    }
+}
+
+impl From<StoredSignal> for Signal {
+    fn from(stored: StoredSignal) -> Self {
+        let load = |StoredInterval { start, end }| start..end;
+        Self { is_set: stored.is_set, intervals: stored.spells.into_iter().map(load).collect() }
+    }
 }
 
 impl Sensor for Signal {
     #[inline(always)]
     fn number(&self, probe: &Probe<'_>) -> f32 {
         let world = probe.agent().world();
-        let is_on =
-            |spell: &Range<f64>| world.has_reached(spell.start) && !world.has_reached(spell.end);
-        (self.is_set || self.spells.iter().any(is_on)).into()
+        let is_on = |seconds: &Range<f64>| {
+            world.has_reached(seconds.start) && !world.has_reached(seconds.end)
+        };
+        (self.is_set || self.intervals.iter().any(is_on)).into()
     }
 
     fn heeds_action(&self) -> bool {
