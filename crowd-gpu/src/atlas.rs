@@ -91,7 +91,7 @@ impl Atlas {
             let offset = 4 * (at + head.len() as u64);
             self.gpu.submit(|work| {
                 work.encoder.copy_buffer_to_buffer(&tail, 0, &self.buffer, offset, tail.size());
-            })?;
+            });
         }
         self.pieces.insert(key, Piece { at: at as u32, words, is_used: true });
         self.filled += words;
@@ -108,7 +108,7 @@ impl Atlas {
                 self.gpu.checked(|| self.gpu.storage(WHAT, (bytes + bytes / 2).min(most)))?;
             self.gpu.submit(|work| {
                 work.encoder.copy_buffer_to_buffer(&self.buffer, 0, &larger, 0, 4 * self.filled);
-            })?;
+            });
             self.buffer = larger;
         }
         Ok(())

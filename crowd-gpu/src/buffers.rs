@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use wgpu::{BindGroup, Buffer, BufferUsages};
 
-use crate::kernels::{ENTRY_BYTES, Slot};
+use crate::kernels::{self, ENTRY_BYTES, Slot};
 use crate::layout::{BLOCK, BORDER, NONE, SETUP_OFFSET, Setup, State};
 use crate::{Error, Gpu, Result};
 
@@ -120,7 +120,7 @@ impl Buffers {
     }
 
     pub(crate) fn bind(&self, gpu: &Gpu, atlas: &Buffer) -> BindGroup {
-        gpu.bind(&SLOTS, self.all(atlas))
+        kernels::bind(gpu.device(), &SLOTS, self.all(atlas))
     }
 
     pub(crate) fn bytes(&self, atlas: &Buffer) -> u64 {

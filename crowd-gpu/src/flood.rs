@@ -10,7 +10,7 @@ use crowd_fields::portable::Flood;
 use rayon::prelude::*;
 use wgpu::{BindGroup, Buffer, BufferUsages};
 
-use crate::kernels::{ENTRY_BYTES, Slot};
+use crate::kernels::{self, ENTRY_BYTES, Slot};
 use crate::layout::{Job, NONE, TILE, declarations};
 use crate::pace::Pace;
 use crate::source::library;
@@ -167,7 +167,7 @@ impl<'a> Spread<'a> {
         let jobs = gpu.buffer(WHAT, u64::from(TURNS) * ENTRY_BYTES, BufferUsages::UNIFORM)?;
         let queues = gpu.storage(WHAT, 4 * (3 + 4 * u64::from(tiles)))?;
         let bindings = [[&levels, &results], [&results, &levels]].map(|[first, second]| {
-            gpu.bind(&SLOTS, [&jobs, &around, &marks, first, second, &queues])
+            kernels::bind(gpu.device(), &SLOTS, [&jobs, &around, &marks, first, second, &queues])
         });
         Ok(Self { gpu, tiles, jobs, queues, levels, results, bindings })
     }

@@ -1,14 +1,16 @@
 //! A device, with calls that return its errors instead of panicking.
 
+use std::collections::HashMap;
+use std::collections::hash_map::Entry;
 use std::fmt;
 use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::{Arc, OnceLock, mpsc};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError, mpsc};
 use std::time::{Duration, Instant};
 
-use wgpu::{Buffer, BufferUsages, ErrorFilter, SubmissionIndex};
+use wgpu::{Buffer, BufferUsages, ComputePipeline, ErrorFilter, ShaderModule, SubmissionIndex};
 
-use crate::kernels::Kernels;
+use crate::kernels::{self, Compiled, ENTRY_BYTES, Slot};
 use crate::ledger::{Ledger, Recording, SUM_BYTES};
 use crate::{Error, Result};
 
@@ -20,7 +22,8 @@ pub struct Gpu {
     queue: wgpu::Queue,
     /// Why the device was lost, once that is known.
     loss: Arc<OnceLock<String>>,
-    pub(crate) kernels: Arc<Kernels>,
+    /// The shaders that have been compiled, by their source.
+    compiled: Arc<Mutex<HashMap<String, Compiled>>>,
     /// It is made for the first submission.
     ledger: Arc<OnceLock<Ledger>>,
 }
@@ -82,7 +85,7 @@ impl Gpu {
             device,
             queue,
             loss: Arc::default(),
-            kernels: Arc::default(),
+            compiled: Arc::default(),
             ledger: Arc::default(),
         })
     }
@@ -167,27 +170,57 @@ impl Gpu {
         size_of_val(values) as u64
     }
 
-    pub(crate) fn ledger(&self) -> Result<&Ledger> {
-        if let Some(ledger) = self.ledger.get() {
-            return Ok(ledger);
+    /// Fills a [`Slot::Entry`]'s buffer from its start. Returns the number of bytes.
+    pub(crate) fn write_entries<T: bytemuck::Pod>(&self, buffer: &Buffer, entries: &[T]) -> u64 {
+        let mut bytes = vec![0; entries.len() * ENTRY_BYTES as usize];
+        for (bytes, entry) in bytes.chunks_mut(ENTRY_BYTES as usize).zip(entries) {
+            bytes[..size_of::<T>()].copy_from_slice(bytemuck::bytes_of(entry));
         }
-        let ledger = Ledger::new(self)?;
-        Ok(self.ledger.get_or_init(|| ledger))
+        self.write(buffer, 0, &bytes)
+    }
+
+    pub(crate) fn module(&self, source: &str) -> Result<ShaderModule> {
+        self.checked(|| Ok(kernels::module(&self.device, source)))
+    }
+
+    /// The pipeline for an entry point, compiled on first use. One source must always come with the
+    /// same slots.
+    pub(crate) fn kernel(
+        &self,
+        source: &str,
+        entry: &'static str,
+        slots: &[Slot],
+    ) -> Result<ComputePipeline> {
+        let mut by_source = self.compiled.lock().unwrap_or_else(PoisonError::into_inner);
+        let compiled = match by_source.entry(source.to_owned()) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(new) => {
+                new.insert(Compiled { module: self.module(source)?, pipelines: HashMap::new() })
+            }
+        };
+        if let Some(pipeline) = compiled.pipelines.get(entry) {
+            return Ok(pipeline.clone());
+        }
+        let pipeline =
+            self.checked(|| Ok(kernels::pipeline(&self.device, &compiled.module, entry, slots)))?;
+        compiled.pipelines.insert(entry, pipeline.clone());
+        Ok(pipeline)
+    }
+
+    fn ledger(&self) -> &Ledger {
+        self.ledger.get_or_init(|| Ledger::new(&self.device, &self.queue))
     }
 
     /// Does not wait. The next [read](Self::read) fails unless the device has done all of it.
-    pub(crate) fn submit(
-        &self,
-        record: impl FnOnce(&mut Recording<'_>),
-    ) -> Result<SubmissionIndex> {
-        Ok(self.ledger()?.submit(self, record))
+    pub(crate) fn submit(&self, record: impl FnOnce(&mut Recording<'_>)) -> SubmissionIndex {
+        self.ledger().submit(record)
     }
 
     /// Waits for the work before it and then for its own, and returns how long its own took.
     pub(crate) fn submit_timed(&self, record: impl FnOnce(&mut Recording<'_>)) -> Result<Duration> {
         self.wait_for(None)?;
         let started = Instant::now();
-        self.wait_for(Some(self.submit(record)?))?;
+        self.wait_for(Some(self.submit(record)))?;
         Ok(started.elapsed())
     }
 
@@ -213,7 +246,7 @@ impl Gpu {
             copies.copy_buffer_to_buffer(buffer, *start, &staging, offset, end - start);
             offset += end - start;
         }
-        let (submission, sum) = self.ledger()?.submit_read(self, copies, &staging, offset);
+        let (submission, sum) = self.ledger().submit_read(copies, &staging, offset);
         let bytes = bytes + SUM_BYTES;
         let (sender, receiver) = mpsc::channel();
         staging.map_async(wgpu::MapMode::Read, ..bytes, move |outcome| _ = sender.send(outcome));
@@ -235,5 +268,61 @@ impl fmt::Debug for Gpu {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let wgpu::AdapterInfo { name, backend, .. } = self.device.adapter_info();
         write!(f, "{name} on {backend:?}")
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Arc;
+
+    use crowd_core::{Group, Plan, Polygon, Simulation};
+    use crowd_fields::{Backflow, Velocity};
+
+    use crate::{Error, Gpu, GpuBackend};
+
+    /// Floods a field, and makes three steps ahead and three with a read-back each. Notes the state's
+    /// hash after each read.
+    fn run(gpu: &Gpu, hashes: &mut Vec<u64>) -> crowd_core::Result<()> {
+        let plan = Plan::new([Polygon::rectangle(0.0, 0.0, 6.0, 3.0)?])?;
+        let mut simulation = Simulation::builder(plan, Backflow::default(), Velocity::default())
+            .backend(GpuBackend::on(gpu)?)
+            .exit("east", Polygon::rectangle(5.0, 0.0, 6.0, 3.0)?)
+            .group(Group::within(Polygon::rectangle(0.0, 0.0, 2.0, 3.0)?, 5))
+            .build()?;
+        simulation.run_ahead(3)?;
+        for _ in 0..3 {
+            let before = simulation.world().time();
+            let outcome = simulation.step();
+            // The steps ahead may have been read before the failure.
+            assert!(outcome.is_ok() || hashes.is_empty() || simulation.world().time() == before);
+            outcome?;
+            hashes.push(simulation.world().state_hash());
+        }
+        Ok(())
+    }
+
+    #[test]
+    fn whichever_submission_is_killed_in_silence_the_device_counts_as_lost() {
+        let Ok(first) = Gpu::new() else {
+            return assert!(std::env::var("CROWD_GPU").as_deref() != Ok("required"));
+        };
+        let mut expected = Vec::new();
+        run(&first, &mut expected).unwrap();
+        let mut kills = 0;
+        for doomed in 1.. {
+            let mut gpu = Gpu::with_device(first.device().clone(), first.queue().clone()).unwrap();
+            gpu.compiled = Arc::clone(&first.compiled);
+            gpu.ledger().account().doomed = Some(doomed);
+            let mut hashes = Vec::new();
+            let outcome = run(&gpu, &mut hashes);
+            if gpu.ledger().account().submissions < doomed {
+                break;
+            }
+            let error = outcome.expect_err("a submission was killed");
+            assert!(matches!(Error::within(&error), Some(Error::Lost { .. })), "{doomed}: {error}");
+            assert!(expected.starts_with(&hashes), "{doomed}");
+            kills += 1;
+        }
+        assert!(kills > 15, "{kills}");
     }
 }

@@ -70,7 +70,7 @@ impl Timer {
         let count = 2 * names.len() as u32;
         gpu.submit(|work| {
             work.encoder.resolve_query_set(&self.queries, 0..count, &self.resolved, 0)
-        })?;
+        });
         let words = gpu.read(&[(&self.resolved, 0..8 * u64::from(count))])?;
         let period = f64::from(gpu.queue().get_timestamp_period());
         for (&name, [start, end]) in

@@ -186,7 +186,7 @@ impl Runner {
             self.in_flight.clear();
             Some(gpu.submit_timed(record)?)
         } else {
-            self.in_flight.push_back(gpu.submit(record)?);
+            self.in_flight.push_back(gpu.submit(record));
             None
         };
         self.usage.submissions += 1;

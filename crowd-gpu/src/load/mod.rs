@@ -102,7 +102,7 @@ impl Manifest {
         gpu.submit(|work| {
             work.encoder.clear_buffer(&buffers.present, column_bytes, Some(column_bytes));
             loaded.record(work, &Vec::from_iter(kernels.map(|kernel| (0, kernel))), None);
-        })?;
+        });
         Ok((loaded, bytes))
     }
 }
