@@ -6,6 +6,7 @@ mod corners;
 mod crs;
 mod drawing;
 mod dxf;
+mod edge;
 mod geojson;
 mod json;
 mod moving_ai;

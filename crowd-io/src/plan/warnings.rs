@@ -9,16 +9,24 @@ const KIND_LIMIT: usize = 100;
 /// The most subjects that one warning names.
 const SUBJECT_LIMIT: usize = 5;
 
-/// Warnings by their words.
+/// A reader's warnings, grouped by what they say.
 #[derive(Default)]
 pub(super) struct Warnings {
-    /// The one that puts all the others in doubt.
+    /// The warning that puts all the others in doubt, and so comes first.
     pub(super) first: Option<String>,
-    kinds: HashMap<String, Kind>,
+    groups: HashMap<Topic, Group>,
+}
+
+/// What the warnings of a group have in common.
+#[derive(PartialEq, Eq, Hash)]
+struct Topic {
+    /// The kind of element that they are about, if the file gives its elements ids.
+    element: Option<&'static str>,
+    words: String,
 }
 
 #[derive(Default)]
-struct Kind {
+struct Group {
     order: usize,
     first_line: Option<usize>,
     count: usize,
@@ -28,43 +36,81 @@ struct Kind {
 }
 
 impl Warnings {
+    /// Adds a warning that names its subjects after its words, each once.
     pub(super) fn add(&mut self, line: Option<usize>, words: &str, subject: Option<String>) {
-        let order = self.kinds.len();
-        let is_spelled_out = order < KIND_LIMIT || self.kinds.contains_key(words);
-        let words = if is_spelled_out { words } else { "other things are ignored" };
-        let kind = (self.kinds.entry(words.to_owned())).or_insert_with(|| Kind {
-            order,
-            first_line: line,
-            ..Kind::default()
-        });
-        kind.count += 1;
-        if let Some(subject) = subject.filter(|own| is_spelled_out && !kind.subjects.contains(own))
+        let mut topic = Topic { element: None, words: words.to_owned() };
+        let is_spelled_out = self.groups.len() < KIND_LIMIT || self.groups.contains_key(&topic);
+        if !is_spelled_out {
+            topic.words = "other things are ignored".to_owned();
+        }
+        let group = self.count(topic, line);
+        if let Some(subject) = subject.filter(|_| is_spelled_out)
+            && group.subjects.insert(subject.clone())
         {
-            kind.named.extend((kind.named.len() < SUBJECT_LIMIT).then(|| subject.clone()));
-            kind.subjects.insert(subject);
+            group.name(subject);
         }
     }
 
-    /// In the order in which each kind first came.
+    /// Adds a warning that starts with an element, as in `target 3: it is a traffic light`.
+    ///
+    /// `label` starts with the element's id. Elements may share an id, so each call counts as another.
+    pub(super) fn add_about_element(&mut self, kind: &'static str, label: &str, words: &str) {
+        let topic = Topic { element: Some(kind), words: words.to_owned() };
+        self.count(topic, None).name(label.to_owned());
+    }
+
+    fn count(&mut self, topic: Topic, first_line: Option<usize>) -> &mut Group {
+        let order = self.groups.len();
+        let group =
+            self.groups.entry(topic).or_insert(Group { order, first_line, ..Group::default() });
+        group.count += 1;
+        group
+    }
+
+    /// Returns one warning for each group, in the order in which the groups began.
     pub(super) fn finish(self) -> Vec<Error> {
-        let mut kinds = Vec::from_iter(self.kinds);
-        kinds.sort_unstable_by_key(|(_, kind)| kind.order);
-        let kinds = kinds.into_iter().map(|(words, kind)| kind.told(words));
-        self.first.map(Error::new).into_iter().chain(kinds).collect()
+        let mut groups = Vec::from_iter(self.groups);
+        groups.sort_unstable_by_key(|(_, group)| group.order);
+        let warnings = groups.into_iter().map(|(Topic { element, words }, group)| {
+            let message = match element {
+                Some(kind) => group.elements_then_words(kind, &words),
+                None => group.words_then_subjects(words),
+            };
+            group.first_line.into_iter().fold(Error::new(message), Error::on_line)
+        });
+        self.first.map(Error::new).into_iter().chain(warnings).collect()
     }
 }
 
-impl Kind {
-    fn told(self, mut words: String) -> Error {
-        if !self.named.is_empty() {
-            words += &format!(": {}", self.named.join(", "));
+impl Group {
+    fn name(&mut self, subject: String) {
+        if self.named.len() < SUBJECT_LIMIT {
+            self.named.push(subject);
         }
-        if self.subjects.len() > self.named.len() {
-            words += &format!(" and {} more", self.subjects.len() - self.named.len());
+    }
+
+    /// Lists the named subjects, and counts the rest of `total`.
+    fn list(&self, total: usize) -> String {
+        match total - self.named.len() {
+            0 => self.named.join(", "),
+            more => format!("{} and {more} more", self.named.join(", ")),
+        }
+    }
+
+    fn elements_then_words(&self, kind: &str, words: &str) -> String {
+        match self.count {
+            1 => format!("{kind} {}: {words}", self.list(1)),
+            count => format!("each of the {kind}s {}: {words}", self.list(count)),
+        }
+    }
+
+    fn words_then_subjects(&self, mut words: String) -> String {
+        if !self.named.is_empty() {
+            words += &format!(": {}", self.list(self.subjects.len()));
         }
         if self.count > self.subjects.len().max(1) {
             words += &format!(" ({} times)", self.count);
         }
-        self.first_line.into_iter().fold(Error::new(words), Error::on_line)
+        words
     }
 }

@@ -14,6 +14,7 @@ mod speeds;
 #[cfg(feature = "sqlite")]
 mod sqlite;
 mod table;
+mod table_head;
 mod tracks;
 mod values;
 

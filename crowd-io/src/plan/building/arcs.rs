@@ -5,10 +5,10 @@
 
 use std::ops::{Range, RangeInclusive};
 
-use super::edge::Edge;
 use super::linework::{Linework, Stroke};
 use crate::Role;
 use crate::plan::corners::{Corner, distance};
+use crate::plan::edge::Edge;
 
 /// The widths of a door's leaf, in metres.
 const LEAF_WIDTHS: RangeInclusive<f64> = 0.35..=1.8;

@@ -1,8 +1,8 @@
 //! Tells a building's inside from its outside.
 
-use super::edge::Edge;
 use crate::plan::areas::{self, Shape};
 use crate::plan::corners::{across, extent};
+use crate::plan::edge::Edge;
 use crate::plan::sheet::WALL_THICKNESS;
 
 /// Half of the widths of the gaps that are closed in turn, in metres.

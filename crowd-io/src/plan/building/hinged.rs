@@ -1,9 +1,9 @@
 //! Recognises hinged doors by their swings, and erases their symbols. Lengths are in metres.
 
 use super::arcs::{self, Arc};
-use super::edge::{Edge, Span};
 use super::linework::{Door, Linework, Stroke, distinct_lines};
 use crate::plan::corners::{Corner, distance};
+use crate::plan::edge::{Edge, Span};
 use crate::{Result, Role};
 
 /// How far a leaf's lines are from the radius that it lies on.
@@ -46,7 +46,7 @@ pub(super) fn recognise(linework: &mut Linework) -> Result<Vec<Door>> {
     // Erasing waits until all are judged, so that the order of the file makes no difference.
     let mut symbols = Vec::new();
     for arc in &arcs {
-        let radius = Edge { from: arc.centre, to: arc.middle };
+        let radius = Edge::new(arc.centre, arc.middle);
         let near = linework.near(radius, radius.length() + THICKEST_WALL)?;
         let (curved, straight): (Vec<_>, Vec<_>) =
             near.into_iter().partition(|&(index, _)| swing_of[index].is_some());
@@ -110,7 +110,7 @@ fn judge(
 
 impl Position {
     fn new(arc: &Arc, tip: Corner, near: &[(usize, Stroke)], others: &[&Arc]) -> Self {
-        let radius = Edge { from: arc.centre, to: tip };
+        let radius = Edge::new(arc.centre, tip);
         let width = radius.length();
         let leaf = Span {
             along: [-LEAF_THICKNESS, width + LEAF_THICKNESS],

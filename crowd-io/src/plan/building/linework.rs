@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use super::edge::{Edge, EdgeIndex, Span};
 use crate::plan::areas::{Shape, sides};
 use crate::plan::corners::{Corner, simplified};
+use crate::plan::edge::{Edge, EdgeIndex, Span};
 use crate::{Result, Role};
 
 /// Parallel lines that are nearer to each other than this, in metres, count as one.

@@ -1,7 +1,6 @@
 //! Reads an architect's lines as walls, doors and windows, and finds what is indoors.
 
 mod arcs;
-mod edge;
 mod envelope;
 mod hinged;
 mod linework;
@@ -9,13 +8,13 @@ mod plain;
 mod sliding;
 mod solids;
 
-use edge::Edge;
 use linework::{Linework, Stroke};
 pub(super) use solids::is_slim;
 
 use super::Role;
 use super::areas::{self, Shape};
 use super::corners::{Corner, named_point};
+use super::edge::Edge;
 use super::sheet::{Sheet, WALL_THICKNESS};
 use crate::Result;
 
@@ -74,7 +73,7 @@ impl Building {
         let solids = solids::find(&lines.concat(), &self.fills)?;
         let [mut walls, windows, openings] =
             lines.each_ref().map(|edges| solids::single_lines(edges, &solids));
-        let middle = |edge: &Edge| named_point(edge.point(0.5 * edge.length(), 0.0));
+        let middle = |edge: &Edge| named_point(edge.middle());
         for edge in openings.iter().filter(|edge| edge.length() >= NARROWEST_OPENING) {
             let words = "a single line across an opening is taken for a window; if it is a door, give its layer as `doors` or draw a [[room]] over it";
             sheet.warn_about(None, words, middle(edge));

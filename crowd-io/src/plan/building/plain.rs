@@ -1,7 +1,7 @@
 //! Recognises doors that are only lines, such as a garage's, by the layer of the doors.
 
-use super::edge::Span;
 use super::linework::{Door, Linework, Stroke};
+use crate::plan::edge::Span;
 use crate::{Result, Role};
 
 /// The narrowest such door, in metres.

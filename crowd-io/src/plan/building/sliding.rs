@@ -5,8 +5,8 @@
 
 use std::ops::RangeInclusive;
 
-use super::edge::{Edge, Span};
 use super::linework::{Door, Linework, Stroke, distinct_lines};
+use crate::plan::edge::{Edge, Span};
 use crate::{Result, Role};
 
 const PANEL_WIDTHS: RangeInclusive<f64> = 0.4..=2.5;
@@ -86,10 +86,10 @@ fn judge(side: Edge, near: &[(usize, Stroke)]) -> Option<(Door, Vec<usize>)> {
     let [before, after] = free_lengths(panels, &in_the_way);
     // Panels that run towards no jamb are something else, such as a board under a window.
     let free = [before, after].map(|free| if free <= 1.5 * panels.length() { free } else { 0.0 });
-    let shut = Edge {
-        from: side.point(panels.along[0] - free[0], panels.offset()),
-        to: side.point(panels.along[1] + free[1], panels.offset()),
-    };
+    let shut = Edge::new(
+        side.point(panels.along[0] - free[0], panels.offset()),
+        side.point(panels.along[1] + free[1], panels.offset()),
+    );
     (free[0].max(free[1]) >= AJAR).then_some((Door { shut, cut: None }, symbol))
 }
 

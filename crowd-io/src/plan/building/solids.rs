@@ -4,10 +4,10 @@
 
 use std::ops::RangeInclusive;
 
-use super::edge::{Edge, EdgeIndex};
 use crate::Result;
 use crate::plan::areas::{self, Shape};
 use crate::plan::corners::Corner;
+use crate::plan::edge::{Edge, EdgeIndex};
 
 /// Lines are this much wider on each side while enclosed spaces are found, which closes gaps of drafting.
 const HAIRLINE: f64 = 0.003;

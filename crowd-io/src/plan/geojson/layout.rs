@@ -2,12 +2,13 @@
 
 use crowd_core::Polygon;
 
-use super::geometry::{Stretch, each_without};
+use super::geometry::{each_without, edges_round, has_direction};
 use super::spaces::{
     Connections, Contact, Kind, ROUNDING_M, Space, THICKEST_WALL_M, contacts, space_at,
 };
 use crate::Result;
 use crate::plan::corners::Corner;
+use crate::plan::edge::Edge;
 use crate::plan::sheet::{Sheet, WALL_THICKNESS};
 
 /// A doorway reaches this far to each side, so that it passes the thickest wall.
@@ -29,10 +30,10 @@ pub(super) struct DoorNode {
 #[derive(Default)]
 pub(super) struct Layout {
     pub(super) spaces: Vec<Space>,
-    pub(super) walls: Vec<Stretch>,
+    pub(super) walls: Vec<Edge>,
     pub(super) solids: Vec<Polygon>,
     /// Each runs from jamb to jamb.
-    pub(super) doors: Vec<Stretch>,
+    pub(super) doors: Vec<Edge>,
     pub(super) door_nodes: Vec<DoorNode>,
 }
 
@@ -51,12 +52,12 @@ impl Layout {
         }
         for &wall in &self.walls {
             for piece in pieces(wall, &self.doors) {
-                sheet.obstacles.push(piece.strip(WALL_THICKNESS, 0.5 * WALL_THICKNESS)?);
+                sheet.obstacles.push(piece.to_polygon(WALL_THICKNESS, 0.5 * WALL_THICKNESS)?);
             }
         }
         let mut doorways = Vec::new();
         for &door in &self.doors {
-            let doorway = door.strip(2.0 * DOORWAY_REACH_M, 0.0)?;
+            let doorway = door.to_polygon(2.0 * DOORWAY_REACH_M, 0.0)?;
             // Where a map leaves a gap for the wall's thickness, the threshold is missing.
             if self.sides(door).iter().all(Option::is_some) {
                 sheet.ground.push(doorway.clone());
@@ -70,18 +71,18 @@ impl Layout {
 
     /// Turns each node into a door along the nearest wall or outline.
     fn hang_door_nodes(&mut self, sheet: &mut Sheet) {
-        let solid_edges = Vec::from_iter(self.solids.iter().flat_map(Stretch::all_round));
+        let solid_edges = Vec::from_iter(self.solids.iter().flat_map(edges_round));
         for DoorNode { at, width, warning } in std::mem::take(&mut self.door_nodes) {
             let near = self.spaces.iter().filter(|it| it.extent.grown(THICKEST_WALL_M).holds(at));
             let edges = self.walls.iter().chain(near.flat_map(|it| &it.edges)).chain(&solid_edges);
             // Where walls meet, a door is in the one that runs on past it.
-            let badness = |edge: &Stretch| {
+            let badness = |edge: &Edge| {
                 let along = edge.locate(at)[0];
-                let room = along.min(edge.length - along).clamp(0.0, 1.0);
-                edge.distance(at) - ROUNDING_M * room
+                let room = along.min(edge.length() - along).clamp(0.0, 1.0);
+                edge.distance_to(at) - ROUNDING_M * room
             };
             let nearest = edges
-                .filter(|edge| edge.distance(at) <= THICKEST_WALL_M)
+                .filter(|edge| edge.distance_to(at) <= THICKEST_WALL_M)
                 .min_by(|a, b| badness(a).total_cmp(&badness(b)));
             match nearest {
                 Some(edge) => {
@@ -94,10 +95,10 @@ impl Layout {
     }
 
     /// The space on each side of a door.
-    fn sides(&self, door: Stretch) -> [Option<usize>; 2] {
+    fn sides(&self, door: Edge) -> [Option<usize>; 2] {
         [-1.0, 1.0].map(|side| {
             [DOORWAY_REACH_M, WALL_THICKNESS].into_iter().find_map(|depth| {
-                let at = door.point(0.5 * door.length, side * depth);
+                let at = door.point(0.5 * door.length(), side * depth);
                 space_at(&self.spaces, 0..self.spaces.len(), at)
             })
         })
@@ -113,7 +114,7 @@ impl Layout {
         for &Contact { space, neighbour, stretch, .. } in contacts {
             let other = &self.spaces[neighbour];
             let reaches =
-                |share: f64, left| other.holds(stretch.point(share * stretch.length, left));
+                |share: f64, left| other.holds(stretch.point(share * stretch.length(), left));
             if self.spaces[space].kind != Kind::Floor {
                 continue;
             }
@@ -121,7 +122,7 @@ impl Layout {
                 connections.join(space, neighbour);
             }
             if other.kind == Kind::Floor && ![0.1, 0.5, 0.9].iter().all(|&it| reaches(it, -1e-5)) {
-                sheet.ground.push(stretch.strip(2.0 * ROUNDING_M, 0.0)?);
+                sheet.ground.push(stretch.to_polygon(2.0 * ROUNDING_M, 0.0)?);
             }
         }
         Ok(())
@@ -144,15 +145,15 @@ impl Layout {
             }
         }
         let mut places = Vec::from_iter(contacts.iter().filter(|contact| {
-            lacks_door[contact.space] && contact.stretch.length >= NARROWEST_DOOR_M
+            lacks_door[contact.space] && contact.stretch.length() >= NARROWEST_DOOR_M
         }));
         places.sort_by(|a, b| {
             let by_kind = self.spaces[a.neighbour].kind.cmp(&self.spaces[b.neighbour].kind);
-            by_kind.then(b.stretch.length.total_cmp(&a.stretch.length))
+            by_kind.then(b.stretch.length().total_cmp(&a.stretch.length()))
         });
         for &Contact { space, neighbour, stretch, .. } in places {
             if connections.join(space, neighbour) {
-                let width = (stretch.length - 2.0 * WALL_THICKNESS).min(ASSUMED_DOOR_M);
+                let width = (stretch.length() - 2.0 * WALL_THICKNESS).min(ASSUMED_DOOR_M);
                 self.doors.push(stretch.centred(stretch.middle(), width.max(NARROWEST_DOOR_M)));
                 sheet.warn(
                     None,
@@ -166,24 +167,24 @@ impl Layout {
 }
 
 /// What is left of a wall beside the doors in it.
-fn pieces(wall: Stretch, doors: &[Stretch]) -> Vec<Stretch> {
-    let gap = |door: &Stretch| {
+fn pieces(wall: Edge, doors: &[Edge]) -> Vec<Edge> {
+    let gap = |door: &Edge| {
         let [along, left] = wall.locate(door.middle());
         // A door in a corner opens both walls, but one beside a partition leaves that whole.
         let is_in_wall = match wall.runs_with(*door) {
             true => left.abs() <= DOORWAY_REACH_M,
-            false => wall.distance(door.middle()) <= ROUNDING_M,
+            false => wall.distance_to(door.middle()) <= ROUNDING_M,
         };
         // The pieces jut past their ends, and must leave the door its clear width.
-        let half = 0.5 * (door.length + WALL_THICKNESS);
+        let half = 0.5 * (door.length() + WALL_THICKNESS);
         is_in_wall.then_some([along - half, along + half])
     };
     let mut gaps = Vec::from_iter(doors.iter().filter_map(gap));
     gaps.sort_by(|a, b| a[0].total_cmp(&b[0]));
     let mut pieces = Vec::new();
     let mut from = 0.0_f64;
-    for [start, end] in gaps.into_iter().chain([[wall.length; 2]]) {
-        pieces.extend(wall.part(from, start.min(wall.length)));
+    for [start, end] in gaps.into_iter().chain([[wall.length(); 2]]) {
+        pieces.extend(Some(wall.part(from, start.min(wall.length()))).filter(has_direction));
         from = from.max(end);
     }
     pieces

@@ -3,7 +3,7 @@
 use crowd_core::{Distribution, Polygon};
 
 use super::feature::{Feature, Shape};
-use super::geometry::{Stretch, difference, each_without};
+use super::geometry::{difference, each_without, edges_of, edges_round};
 use super::layout::{DoorNode, Layout};
 use super::meaning::{Area, Opening, may_be_thick};
 use super::spaces::{Kind, Space};
@@ -118,18 +118,18 @@ impl<'a> Map<'a> {
     fn add_line(&mut self, Feature { tags, meaning, .. }: &Feature, line: &[Corner]) -> Result<()> {
         // A room that has a drawn door needs no assumed one.
         if matches!(meaning.role, Some(Role::Doors | Role::Openings)) {
-            self.layout.doors.extend(Stretch::all_of(line));
+            self.layout.doors.extend(edges_of(line));
         }
         match meaning.role {
             Some(role) if self.sheet.add_line(role, tags.text("name"), line)? => {}
             None if meaning.is_wall || meaning.area == Area::Solid => {
-                self.layout.walls.extend(Stretch::all_of(line))
+                self.layout.walls.extend(edges_of(line))
             }
-            None if meaning.opening.is_some() => self.layout.doors.extend(Stretch::all_of(line)),
+            None if meaning.opening.is_some() => self.layout.doors.extend(edges_of(line)),
             None if meaning.is_passage => {
                 let width = width_of(tags).unwrap_or(PASSAGE_WIDTH_M);
-                for stretch in Stretch::all_of(line) {
-                    self.passages.push(stretch.strip(width, 0.5 * width)?);
+                for stretch in edges_of(line) {
+                    self.passages.push(stretch.to_polygon(width, 0.5 * width)?);
                 }
             }
             _ => self.warn("a line that is no wall and no straight exit is ignored"),
@@ -193,13 +193,13 @@ impl<'a> Map<'a> {
     fn add_polygon(&mut self, feature: &Feature, rings: &[Vec<Corner>]) -> Result<()> {
         let Feature { tags, meaning, .. } = feature;
         if tags.is("indoor", &["door"]) {
-            let edges = rings.iter().flat_map(|ring| Stretch::all_of(ring));
-            self.layout.doors.extend(edges.max_by(|a, b| a.length.total_cmp(&b.length)));
+            let edges = rings.iter().flat_map(|ring| edges_of(ring));
+            self.layout.doors.extend(edges.max_by(|a, b| a.length().total_cmp(&b.length())));
             return Ok(());
         }
         if meaning.is_wall {
             let polygons = self.polygons(rings)?;
-            let edges = Vec::from_iter(polygons.iter().flat_map(Stretch::all_round));
+            let edges = Vec::from_iter(polygons.iter().flat_map(edges_round));
             let is_thin = |part| mean_thickness(&shape_of(part)) < THICKEST_FOOTPRINT_M;
             let is_footprint = tags.has("area") || polygons.iter().all(is_thin);
             if meaning.area == Area::Plain && may_be_thick(tags) && is_footprint {

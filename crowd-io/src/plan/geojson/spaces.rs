@@ -2,9 +2,10 @@
 
 use crowd_core::Polygon;
 
-use super::geometry::Stretch;
+use super::geometry::{edges_round, has_direction};
 use crate::plan::areas::{self, Shape};
 use crate::plan::corners::{Corner, Extent};
+use crate::plan::edge::Edge;
 
 /// Two spaces that are this near have one wall between them, whose thickness the map left out.
 pub(super) const THICKEST_WALL_M: f64 = 0.45;
@@ -27,7 +28,7 @@ pub(super) enum Kind {
 pub(super) struct Space {
     pub(super) polygon: Polygon,
     pub(super) kind: Kind,
-    pub(super) edges: Vec<Stretch>,
+    pub(super) edges: Vec<Edge>,
     pub(super) extent: Extent,
     shape: Shape,
     area: f64,
@@ -38,12 +39,12 @@ pub(super) struct Contact {
     pub(super) space: usize,
     pub(super) edge: usize,
     pub(super) neighbour: usize,
-    pub(super) stretch: Stretch,
+    pub(super) stretch: Edge,
 }
 
 impl Space {
     pub(super) fn new(polygon: Polygon, kind: Kind) -> Self {
-        let edges = Stretch::all_round(&polygon);
+        let edges = edges_round(&polygon);
         Self {
             kind,
             edges,
@@ -80,8 +81,8 @@ pub(super) fn contacts(spaces: &[Space]) -> Vec<Contact> {
         let depths: &[f64] =
             if space.kind == Kind::Floor { &[ROUNDING_M] } else { &[THICKEST_WALL_M, ROUNDING_M] };
         for (edge_index, edge) in space.edges.iter().enumerate() {
-            let count = (edge.length / PROBE_STEP_M).ceil().min(PROBE_LIMIT);
-            let step = edge.length / count;
+            let count = (edge.length() / PROBE_STEP_M).ceil().min(PROBE_LIMIT);
+            let step = edge.length() / count;
             let neighbours = Vec::from_iter((0..count as u32).map(|probe| {
                 let points =
                     depths.iter().map(|it| edge.point((f64::from(probe) + 0.5) * step, -it));
@@ -90,7 +91,8 @@ pub(super) fn contacts(spaces: &[Space]) -> Vec<Contact> {
             let mut from = 0.0;
             for run in neighbours.chunk_by(PartialEq::eq) {
                 let to = from + run.len() as f64 * step;
-                if let (Some(neighbour), Some(stretch)) = (run[0], edge.part(from, to)) {
+                let stretch = edge.part(from, to);
+                if let Some(neighbour) = run[0].filter(|_| has_direction(&stretch)) {
                     contacts.push(Contact { space: index, edge: edge_index, neighbour, stretch });
                 }
                 from = to;

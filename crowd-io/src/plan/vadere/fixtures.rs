@@ -5,10 +5,10 @@ use std::ops::RangeInclusive;
 
 use crowd_core::{Plan, Point, Polygon};
 
-use super::notes::Notes;
 use super::{for_each, shape};
 use crate::plan::corners::distance;
 use crate::plan::json::Node;
+use crate::plan::warnings::Warnings;
 use crate::plan::{DrawnMeasure, DrawnStair};
 use crate::{Error, Result};
 
@@ -24,12 +24,12 @@ const OFF_THE_GROUND: &str = "it covers no walkable ground, and is left out";
 pub(super) fn stairs(
     topography: Node<'_>,
     plan: &Plan,
-    notes: &mut Notes,
+    warnings: &mut Warnings,
 ) -> Result<Vec<DrawnStair>> {
     let mut stairs = Vec::new();
     for_each(topography.get("stairs"), "stair", |node, id| {
         let Some(area) = area_on(plan, node)? else {
-            notes.add("stair", id, OFF_THE_GROUND);
+            warnings.add_about_element("stair", id, OFF_THE_GROUND);
             return Ok(());
         };
         let upward = node.get("upwardDirection").given().map_or(Ok([1.0, 0.0]), shape::point)?;
@@ -41,7 +41,7 @@ pub(super) fn stairs(
         stairs.push(DrawnStair::new(area, [foot.x, foot.y, 0.0], [head.x, head.y, rise])?);
         let words =
             format!("it is taken to rise {RISER} m a step, and is walked at RiMEA's speeds");
-        notes.add("stair", id, &words);
+        warnings.add_about_element("stair", id, &words);
         Ok(())
     })?;
     Ok(stairs)
@@ -67,14 +67,14 @@ fn ends(area: &Polygon, upward: [f64; 2]) -> Option<(Point, Point)> {
 pub(super) fn measures(
     topography: Node<'_>,
     plan: &Plan,
-    notes: &mut Notes,
+    warnings: &mut Warnings,
 ) -> Result<Vec<DrawnMeasure>> {
     const KIND: &str = "measurement area";
     let mut measures = Vec::new();
     let mut ids = HashSet::new();
     for_each(topography.get("measurementAreas"), KIND, |node, id| {
         let Some(area) = area_on(plan, node)? else {
-            notes.add(KIND, id, OFF_THE_GROUND);
+            warnings.add_about_element(KIND, id, OFF_THE_GROUND);
             return Ok(());
         };
         if ids.insert(id.to_owned()) {

@@ -5,24 +5,23 @@
 
 mod fixtures;
 mod itinerary;
-mod notes;
 mod party;
 mod places;
 mod shape;
 mod spawner;
 mod speed;
 mod times;
+mod tracer;
 mod ways;
 mod zone;
 
 use serde_json::Value;
 
-use self::itinerary::Planner;
-use self::notes::Notes;
 use self::party::Party;
 use self::ways::Ways;
 use super::json::{Node, parse, within};
 use super::sheet::Sheet;
+use super::warnings::Warnings;
 use super::{Drawing, Role};
 use crate::{Error, Result};
 
@@ -39,25 +38,25 @@ pub(super) fn read(text: &str, cell_size: f64) -> Result<Drawing> {
         .given()
         .ok_or_else(|| Error::new("it has no `scenario.topography`, as a Vadere scenario does"))?;
 
-    let mut notes = Notes::default();
-    let mut drawing = ground(topography, &mut notes)?.finish(cell_size)?;
+    let mut warnings = Warnings::default();
+    let mut drawing = ground(topography, &mut warnings)?.finish(cell_size)?;
     let plan = drawing.plan.clone();
-    drawing.stairs = fixtures::stairs(topography, &plan, &mut notes)?;
-    drawing.measures = fixtures::measures(topography, &plan, &mut notes)?;
+    drawing.stairs = fixtures::stairs(topography, &plan, &mut warnings)?;
+    drawing.measures = fixtures::measures(topography, &plan, &mut warnings)?;
 
-    let zones = zone::read(topography, &mut notes)?;
-    let parties = party::read(topography, &mut notes)?;
+    let zones = zone::read(topography, &mut warnings)?;
+    let parties = party::read(topography, &mut warnings)?;
     let least_radius = parties.iter().map(Party::radius).reduce(f64::min);
     let ways = Ways::new(&plan, least_radius.unwrap_or(party::DEFAULT_RADIUS), &zones);
-    let itineraries = Planner::new(&zones, &ways).plan(parties, &mut notes)?;
-    (drawing.places, drawing.starts) = places::lay_out(&zones, &ways, itineraries, &mut notes);
+    let itineraries = itinerary::plan(&zones, &ways, parties, &mut warnings)?;
+    (drawing.places, drawing.starts) = places::lay_out(&zones, &ways, itineraries, &mut warnings);
 
-    drawing.remarks.extend(notes.into_remarks());
+    drawing.remarks.extend(warnings.finish());
     drawing.remarks.extend(unread(scenario, topography));
     Ok(drawing)
 }
 
-fn ground(topography: Node<'_>, notes: &mut Notes) -> Result<Sheet> {
+fn ground(topography: Node<'_>, warnings: &mut Warnings) -> Result<Sheet> {
     let attributes = topography.get("attributes");
     let rim = match attributes.get("bounded").flag(true)? {
         true => attributes.get("boundingBoxWidth").optional_number()?.unwrap_or(DEFAULT_RIM),
@@ -67,7 +66,7 @@ fn ground(topography: Node<'_>, notes: &mut Notes) -> Result<Sheet> {
     sheet.ground.push(within("the", "bounds", || shape::inset(attributes.get("bounds"), rim))?);
     for_each(topography.get("obstacles"), "obstacle", |node, id| {
         if !sheet.add_rings(Role::Obstacles, None, vec![shape::ring(node.get("shape"))?])? {
-            notes.add("obstacle", id, "it has no area, and is ignored");
+            warnings.add_about_element("obstacle", id, "it has no area, and is ignored");
         }
         Ok(())
     })?;

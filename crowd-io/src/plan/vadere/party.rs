@@ -2,12 +2,12 @@
 
 use crowd_core::{Distribution, Point, Polygon};
 
-use super::notes::Notes;
 use super::spawner::Timetable;
 use super::{for_each, id_of, numbers, one_or_more, shape, speed};
 use crate::Result;
 use crate::plan::Start;
 use crate::plan::json::Node;
+use crate::plan::warnings::Warnings;
 
 /// The radius of Vadere's agents, and of ours, in metres.
 pub(super) const DEFAULT_RADIUS: f64 = 0.2;
@@ -36,39 +36,39 @@ impl Party {
 }
 
 /// The sources, and then the placed people.
-pub(super) fn read(topography: Node<'_>, notes: &mut Notes) -> Result<Vec<Party>> {
+pub(super) fn read(topography: Node<'_>, warnings: &mut Warnings) -> Result<Vec<Party>> {
     let usual = topography.get("attributesPedestrian");
     let mut parties = Vec::new();
     for_each(topography.get("sources"), "source", |node, id| {
-        parties.push(source(node, id, usual, notes)?);
+        parties.push(source(node, id, usual, warnings)?);
         Ok(())
     })?;
     for_each(topography.get("dynamicElements"), "pedestrian", |node, id| {
-        parties.push(placed(node, id, usual, notes)?);
+        parties.push(placed(node, id, usual, warnings)?);
         Ok(())
     })?;
-    follow_leaders(topography, &mut parties, notes)?;
+    follow_leaders(topography, &mut parties, warnings)?;
     Ok(parties)
 }
 
-fn source(node: Node<'_>, id: &str, usual: Node<'_>, notes: &mut Notes) -> Result<Party> {
+fn source(node: Node<'_>, id: &str, usual: Node<'_>, warnings: &mut Warnings) -> Result<Party> {
     let own = node.get("spawner").get("eventElement").or(node.get("attributesPedestrian"));
     let mut party = Party {
         kind: "source",
         id: id.into(),
         start: Start::new(shape::area(node.get("shape"), 0.0)?),
-        timetable: Some(Timetable::read(node, id, notes)?),
+        timetable: Some(Timetable::read(node, id, warnings)?),
         targets: target_ids(node)?,
     };
-    set_body(&mut party, own.or(usual), None, notes)?;
+    set_body(&mut party, own.or(usual), None, warnings)?;
     if numbers(node.get("groupSizeDistribution"))?.iter().skip(1).any(|&share| share > 0.0) {
-        notes.add(party.kind, id, "its groups do not keep together");
+        warnings.add_about_element(party.kind, id, "its groups do not keep together");
     }
-    note_car(&party, node.get("dynamicElementType"), notes);
+    warn_of_car(&party, node.get("dynamicElementType"), warnings);
     Ok(party)
 }
 
-fn placed(node: Node<'_>, id: &str, usual: Node<'_>, notes: &mut Notes) -> Result<Party> {
+fn placed(node: Node<'_>, id: &str, usual: Node<'_>, warnings: &mut Warnings) -> Result<Party> {
     let [x, y] = shape::point(node.get("position"))?;
     let half = DEFAULT_RADIUS;
     let area = Polygon::rectangle(x - half, y - half, x + half, y + half)?;
@@ -80,8 +80,8 @@ fn placed(node: Node<'_>, id: &str, usual: Node<'_>, notes: &mut Notes) -> Resul
         targets: target_ids(node)?,
     };
     let speed = node.get("freeFlowSpeed").optional_number()?;
-    set_body(&mut party, node.get("attributes").or(usual), speed, notes)?;
-    note_car(&party, node.get("type"), notes);
+    set_body(&mut party, node.get("attributes").or(usual), speed, warnings)?;
+    warn_of_car(&party, node.get("type"), warnings);
     Ok(party)
 }
 
@@ -95,28 +95,36 @@ fn set_body(
     party: &mut Party,
     attributes: Node<'_>,
     fixed_speed: Option<f64>,
-    notes: &mut Notes,
+    warnings: &mut Warnings,
 ) -> Result<()> {
     let (speed, warning) = match fixed_speed {
         Some(speed) => (Distribution::Fixed(speed), None),
         None => speed::read(attributes)?,
     };
     if let Some(words) = warning {
-        notes.add(party.kind, &party.id, &words);
+        warnings.add_about_element(party.kind, &party.id, &words);
     }
     party.start.speed = Some(speed);
     party.start.radius = attributes.get("radius").optional_number()?;
     Ok(())
 }
 
-fn note_car(party: &Party, kind: Node<'_>, notes: &mut Notes) {
+fn warn_of_car(party: &Party, kind: Node<'_>, warnings: &mut Warnings) {
     if kind.word().is_ok_and(|kind| kind == "car") {
-        notes.add(party.kind, &party.id, "cars are not simulated, so people walk in their place");
+        warnings.add_about_element(
+            party.kind,
+            &party.id,
+            "cars are not simulated, so people walk in their place",
+        );
     }
 }
 
 /// Gives those whose target is a placed person that person's targets.
-fn follow_leaders(topography: Node<'_>, parties: &mut [Party], notes: &mut Notes) -> Result<()> {
+fn follow_leaders(
+    topography: Node<'_>,
+    parties: &mut [Party],
+    warnings: &mut Warnings,
+) -> Result<()> {
     let targets = Vec::from_iter(topography.get("targets").list()?.map(|own| id_of(own.get("id"))));
     for leader in topography.get("dynamicElements").list()? {
         let id = id_of(leader.get("idAsTarget"));
@@ -126,7 +134,11 @@ fn follow_leaders(topography: Node<'_>, parties: &mut [Party], notes: &mut Notes
         for party in &mut *parties {
             if let Some(index) = party.targets.iter().position(|own| *own == id) {
                 party.targets.splice(index.., target_ids(leader)?);
-                notes.add(party.kind, &party.id, "its target is a person, whose targets it takes");
+                warnings.add_about_element(
+                    party.kind,
+                    &party.id,
+                    "its target is a person, whose targets it takes",
+                );
             }
         }
     }

@@ -5,12 +5,13 @@
 
 use std::collections::BTreeSet;
 
-use super::itinerary::{Itinerary, Step};
-use super::notes::Notes;
+use super::itinerary::Itinerary;
 use super::party::DEFAULT_RADIUS;
+use super::tracer::Step;
 use super::ways::Ways;
 use super::zone::{CHANGER, TARGET, Zone};
 use crate::plan::corners::{Corner, extent};
+use crate::plan::warnings::Warnings;
 use crate::plan::{DrawnLeg, DrawnPlace, PlaceKind, Start};
 
 /// The longest wait that the engine takes, in seconds.
@@ -45,9 +46,9 @@ pub(super) fn lay_out(
     zones: &[Zone],
     ways: &Ways<'_>,
     itineraries: Vec<Itinerary>,
-    notes: &mut Notes,
+    warnings: &mut Warnings,
 ) -> (Vec<DrawnPlace>, Vec<Start>) {
-    let overflows = find_overflows(zones, &itineraries, notes);
+    let overflows = find_overflows(zones, &itineraries, warnings);
     let mut layout = Layout { zones, overflows, used: BTreeSet::new() };
     let origins = Vec::from_iter(itineraries.iter().filter_map(|own| own.origin));
     let mut groups = Vec::new();
@@ -62,16 +63,16 @@ pub(super) fn lay_out(
                 true => "it has no target, and stands",
                 false => "it has no target, so its people take the nearest exit",
             };
-            notes.add(itinerary.party.kind, &itinerary.party.id, words);
+            warnings.add_about_element(itinerary.party.kind, &itinerary.party.id, words);
         }
         starts.push(start);
     }
-    layout.note_lost_routes(notes);
+    layout.warn_of_lost_routes(warnings);
     let is_reached =
         |zone| origins.is_empty() || origins.iter().any(|&cell| ways.leads_to(zone, cell));
     layout.add_unused(
         |zone| ways.is_on_ground(zone) && (!zones[zone].absorbs || is_reached(zone)),
-        notes,
+        warnings,
     );
     (layout.used.iter().map(|&(zone, function)| layout.place(zone, function)).collect(), starts)
 }
@@ -90,7 +91,7 @@ fn for_each_end<'a>(steps: &'a [Step], chance: f64, visit: &mut impl FnMut(&'a S
 }
 
 /// Finds the last targets on which people would heap up, in a file that means people to leave.
-fn find_overflows(zones: &[Zone], itineraries: &[Itinerary], notes: &mut Notes) -> Vec<bool> {
+fn find_overflows(zones: &[Zone], itineraries: &[Itinerary], warnings: &mut Warnings) -> Vec<bool> {
     let mut staying = vec![0.0; zones.len()];
     for Itinerary { party, steps, .. } in itineraries {
         for_each_end(steps, party.people(), &mut |end, people| {
@@ -111,9 +112,9 @@ fn find_overflows(zones: &[Zone], itineraries: &[Itinerary], notes: &mut Notes) 
             let words = format!(
                 "{LAST}; {people:.0} people end there with room for {room:.0}, so they leave the run there and do not heap up"
             );
-            notes.add(TARGET, &label, &words);
+            warnings.add_about_element(TARGET, &label, &words);
         } else if people > 0.0 {
-            notes.add(
+            warnings.add_about_element(
                 TARGET,
                 &zone.id,
                 &format!("{LAST}, so people stay there until the run ends"),
@@ -247,7 +248,7 @@ impl Layout<'_> {
     }
 
     /// Says so if people end at a dead end while most targets lie unused, as when changers were lost.
-    fn note_lost_routes(&self, notes: &mut Notes) {
+    fn warn_of_lost_routes(&self, warnings: &mut Warnings) {
         let Some(last) = self.overflows.iter().position(|&overflows| overflows) else { return };
         let used = self.used_zones();
         let targets = self.zones.iter().filter(|zone| zone.kind == TARGET).count();
@@ -256,7 +257,7 @@ impl Layout<'_> {
             let words = format!(
                 "the file has no target changer to send people on from it, and {unused} of its {targets} targets lie unused, so this is probably not the run that its author meant; add the changers or `targetIds` in Vadere"
             );
-            notes.add(TARGET, &self.zones[last].id, &words);
+            warnings.add_about_element(TARGET, &self.zones[last].id, &words);
         }
     }
 
@@ -265,7 +266,7 @@ impl Layout<'_> {
     }
 
     /// Keeps each unused zone that is `harmless`, since a scenario's own people may name it.
-    fn add_unused(&mut self, harmless: impl Fn(usize) -> bool, notes: &mut Notes) {
+    fn add_unused(&mut self, harmless: impl Fn(usize) -> bool, warnings: &mut Warnings) {
         let used = self.used_zones();
         for (index, zone) in self.zones.iter().enumerate() {
             if zone.kind == CHANGER || used.contains(&index) {
@@ -279,7 +280,7 @@ impl Layout<'_> {
                 self.used.insert((index, self.main_function(index)));
                 "no journey of the file's people leads there"
             };
-            notes.add(zone.kind, &zone.id, words);
+            warnings.add_about_element(zone.kind, &zone.id, words);
         }
     }
 }

@@ -2,11 +2,11 @@
 
 use crowd_core::check_range;
 
-use super::notes::Notes;
 use super::numbers;
 use super::times::{Kind, Times};
 use crate::plan::Arrivals;
 use crate::plan::json::Node;
+use crate::plan::warnings::Warnings;
 use crate::{Error, Result};
 
 /// The most batches that are timed one by one.
@@ -57,7 +57,7 @@ pub(super) struct Timetable(Vec<Spell>);
 
 impl Timetable {
     /// Each key has its name from format 2.4 on, within `spawner`, and the one before.
-    pub(super) fn read(source: Node<'_>, id: &str, notes: &mut Notes) -> Result<Self> {
+    pub(super) fn read(source: Node<'_>, id: &str, warnings: &mut Warnings) -> Result<Self> {
         let spawner = source.get("spawner");
         let key = |new, old| spawner.get(new).or(source.get(old));
         let size = key("eventElementCount", "spawnNumber").count()?.unwrap_or(1) as f64;
@@ -90,7 +90,7 @@ impl Timetable {
             },
         };
         if reader.is_random {
-            notes.add(
+            warnings.add_about_element(
                 "source",
                 id,
                 "the random times between its arrivals are replaced by their mean",
@@ -98,7 +98,7 @@ impl Timetable {
         }
         let timetable = Self::of(spells, most.filter(|&most| most >= 0.0).unwrap_or(f64::INFINITY));
         if timetable.batches() > BATCH_LIMIT {
-            notes.add(
+            warnings.add_about_element(
                 "source",
                 id,
                 &format!("after {BATCH_LIMIT} batches, its people are spread evenly"),

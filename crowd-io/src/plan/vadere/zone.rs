@@ -4,10 +4,10 @@ use std::collections::HashSet;
 
 use crowd_core::{Distribution, Polygon, check_range};
 
-use super::notes::Notes;
 use super::times::Times;
 use super::{for_each, id_of, numbers, one_or_more, shape};
 use crate::plan::json::Node;
+use crate::plan::warnings::Warnings;
 use crate::text::quoted;
 use crate::{Error, Result};
 
@@ -53,7 +53,7 @@ impl Entry {
 }
 
 /// The targets, then the absorbing areas, and then the changers.
-pub(super) fn read(topography: Node<'_>, notes: &mut Notes) -> Result<Vec<Zone>> {
+pub(super) fn read(topography: Node<'_>, warnings: &mut Warnings) -> Result<Vec<Zone>> {
     let mut zones = Vec::new();
     let mut names = HashSet::new();
     let lists =
@@ -80,8 +80,8 @@ pub(super) fn read(topography: Node<'_>, notes: &mut Notes) -> Result<Vec<Zone>>
                 outcomes: Vec::new(),
             };
             match kind {
-                TARGET => set_waiting(&mut zone, node, notes)?,
-                CHANGER => zone.outcomes = outcomes(node, id, notes)?,
+                TARGET => set_waiting(&mut zone, node, warnings)?,
+                CHANGER => zone.outcomes = outcomes(node, id, warnings)?,
                 _ => {}
             }
             zones.push(zone);
@@ -91,11 +91,11 @@ pub(super) fn read(topography: Node<'_>, notes: &mut Notes) -> Result<Vec<Zone>>
     Ok(zones)
 }
 
-fn set_waiting(zone: &mut Zone, target: Node<'_>, notes: &mut Notes) -> Result<()> {
-    let mut note = |words| notes.add(TARGET, &zone.id, words);
+fn set_waiting(zone: &mut Zone, target: Node<'_>, warnings: &mut Warnings) -> Result<()> {
+    let mut warn = |words| warnings.add_about_element(TARGET, &zone.id, words);
     let speed = target.get("leavingSpeed").or(target.get("nextSpeed")).optional_number()?;
     if speed.is_some_and(|speed| speed >= 0.0) && !zone.absorbs {
-        note("people keep their own speed when they leave it");
+        warn("people keep their own speed when they leave it");
     }
 
     let waiter = target.get("waiter");
@@ -125,16 +125,16 @@ fn set_waiting(zone: &mut Zone, target: Node<'_>, notes: &mut Notes) -> Result<(
         let yellow = target.get("waitingTimeYellowPhase").optional_number()?.unwrap_or(0.0);
         let barred = seconds + 2.0 * yellow;
         zone.wait = Some((0.5 * barred * barred / (barred + seconds)).into());
-        note("it is a traffic light, which is replaced by the mean wait for green");
+        warn("it is a traffic light, which is replaced by the mean wait for green");
         return Ok(());
     }
     if !waiter.get("individualWaiting").flag(true)? {
-        note("people wait there one by one, and not in batches");
+        warn("people wait there one by one, and not in batches");
     }
     zone.wait = Some(match times.map(Times::exactly).transpose()? {
         Some(Some(drawn @ Distribution::Normal { .. })) => drawn,
         Some(None) => {
-            note("its random wait is replaced by the mean");
+            warn("its random wait is replaced by the mean");
             seconds.into()
         }
         _ => seconds.into(),
@@ -146,7 +146,7 @@ fn set_waiting(zone: &mut Zone, target: Node<'_>, notes: &mut Notes) -> Result<(
 }
 
 /// The outcomes that can happen. Their chances sum to 1.
-fn outcomes(changer: Node<'_>, id: &str, notes: &mut Notes) -> Result<Vec<Outcome>> {
+fn outcomes(changer: Node<'_>, id: &str, warnings: &mut Warnings) -> Result<Vec<Outcome>> {
     let ids = Vec::from_iter(one_or_more(changer.get("nextTarget")).into_iter().map(id_of));
     check_range("the number of its targets", ids.len(), 0..=CHANGER_TARGET_LIMIT, "")?;
     let chances =
@@ -177,7 +177,7 @@ fn outcomes(changer: Node<'_>, id: &str, notes: &mut Notes) -> Result<Vec<Outcom
         other => return Err(Error::new(format!("the algorithm {} is not known", quoted(other)))),
     };
     if algorithm == "follow_person" {
-        notes.add(
+        warnings.add_about_element(
             CHANGER,
             id,
             "people head for its `nextTarget`, and do not follow somebody there",

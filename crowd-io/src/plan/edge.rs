@@ -2,6 +2,7 @@
 
 use std::cell::Cell;
 
+use crowd_core::Polygon;
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree};
 
@@ -19,6 +20,9 @@ const FOUND_LIMIT: usize = 30_000_000;
 pub(super) struct Edge {
     pub(super) from: Corner,
     pub(super) to: Corner,
+    /// The unit vector along the edge. A part of an edge inherits it, and so stays exactly parallel.
+    direction: Corner,
+    length: f64,
 }
 
 /// An upright rectangle in the frame of an [`Edge`].
@@ -50,25 +54,55 @@ impl Span {
 }
 
 impl Edge {
+    pub(super) fn new(from: Corner, to: Corner) -> Self {
+        let length = distance(from, to);
+        let direction = [0, 1].map(|axis| (to[axis] - from[axis]) / length);
+        Self { from, to, direction, length }
+    }
+
     /// The pieces of a line, without those of no length.
     pub(super) fn all_of(line: &[Corner]) -> impl Iterator<Item = Self> {
-        let edges = line.windows(2).map(|ends| Self { from: ends[0], to: ends[1] });
-        edges.filter(|edge| edge.length() > 1e-6)
+        let edges = line.windows(2).map(|ends| Self::new(ends[0], ends[1]));
+        edges.filter(|edge| edge.length > 1e-6)
     }
 
     pub(super) fn length(self) -> f64 {
-        distance(self.from, self.to)
+        self.length
     }
 
-    pub(super) fn direction(self) -> Corner {
-        let length = self.length();
-        [0, 1].map(|axis| (self.to[axis] - self.from[axis]) / length)
+    pub(super) fn middle(self) -> Corner {
+        self.point(0.5 * self.length, 0.0)
+    }
+
+    /// The part between two distances from the start.
+    pub(super) fn part(self, from: f64, to: f64) -> Self {
+        self.parallel_from(self.point(from, 0.0), to - from)
+    }
+
+    /// An edge in the same direction, with its middle at `middle`.
+    pub(super) fn centred(self, middle: Corner, length: f64) -> Self {
+        self.parallel_from(middle, length).part(-0.5 * length, 0.5 * length)
+    }
+
+    fn parallel_from(self, from: Corner, length: f64) -> Self {
+        let to = [0, 1].map(|axis| from[axis] + self.direction[axis] * length);
+        Self { from, to, length, ..self }
+    }
+
+    /// Whether the two edges are within 45° of parallel.
+    pub(super) fn runs_with(self, other: Self) -> bool {
+        self.turn_to(other)[0].abs() > std::f64::consts::FRAC_1_SQRT_2
+    }
+
+    /// The rectangle of this width along the edge, which juts `overhang` past each end.
+    pub(super) fn to_polygon(self, width: f64, overhang: f64) -> crowd_core::Result<Polygon> {
+        Polygon::strip(self.from, self.point(self.length, 0.0), width, overhang)
     }
 
     /// The cosine and the sine of the turn from this edge's direction to the other's.
     pub(super) fn turn_to(self, other: Self) -> [f64; 2] {
-        let [x, y] = self.direction();
-        let [other_x, other_y] = other.direction();
+        let [x, y] = self.direction;
+        let [other_x, other_y] = other.direction;
         [x * other_x + y * other_y, x * other_y - y * other_x]
     }
 
@@ -82,14 +116,14 @@ impl Edge {
 
     /// How far `at` is along the edge, and to its left.
     pub(super) fn locate(self, at: Corner) -> [f64; 2] {
-        let [x, y] = self.direction();
+        let [x, y] = self.direction;
         let [east, north] = [at[0] - self.from[0], at[1] - self.from[1]];
         [x * east + y * north, x * north - y * east]
     }
 
     /// The inverse of [`locate`](Self::locate).
     pub(super) fn point(self, along: f64, left: f64) -> Corner {
-        let [x, y] = self.direction();
+        let [x, y] = self.direction;
         [self.from[0] + x * along - y * left, self.from[1] + y * along + x * left]
     }
 
