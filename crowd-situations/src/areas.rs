@@ -10,21 +10,22 @@ use crate::rules::Id;
 use crate::stored::{StoredArea, StoredAreas};
 use crate::{Error, Result};
 
-/// The most cells along the index's side.
-const CELLS: f32 = 512.0;
+/// The most cells along the longer side of the index.
+const MOST_CELLS_ACROSS: f32 = 512.0;
 
-/// Names one area of a situation.
+/// Identifies one area of a situation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct AreaId(u64);
 
-/// A polygon that takes local coordinates when it first meets the plan.
+/// A polygon that is converted to local coordinates on first use, since a model is made before its
+/// plan.
 #[derive(Debug)]
-pub(crate) struct Outline {
+pub(crate) struct LazyRegion {
     polygon: Polygon,
     region: OnceLock<Region>,
 }
 
-impl Outline {
+impl LazyRegion {
     pub(crate) fn new(polygon: Polygon) -> Self {
         Self { polygon, region: OnceLock::new() }
     }
@@ -39,19 +40,19 @@ pub(crate) fn centre_of(bounds: Bounds) -> Local {
 }
 
 #[derive(Debug)]
-struct Laid {
+struct PlacedArea {
     situation: Id,
-    outline: Outline,
-    /// Where the host has moved its centre to.
+    outline: LazyRegion,
+    /// Where the host has moved the area's centre to.
     centre: Option<Point>,
 }
 
 #[derive(Debug, Default)]
 pub(crate) struct Areas {
-    by_id: BTreeMap<AreaId, Laid>,
+    by_id: BTreeMap<AreaId, PlacedArea>,
     /// The last id that was given out. Ids are never used again.
     last_id: u64,
-    /// Built when it is first needed after a change.
+    /// The index is built when it is first needed after a change.
     index: OnceLock<Index>,
 }
 
@@ -61,7 +62,7 @@ impl Areas {
         self.index.take();
         self.by_id.insert(
             AreaId(self.last_id),
-            Laid { situation, outline: Outline::new(polygon), centre: None },
+            PlacedArea { situation, outline: LazyRegion::new(polygon), centre: None },
         );
         AreaId(self.last_id)
     }
@@ -78,21 +79,21 @@ impl Areas {
         Ok(())
     }
 
-    /// For areas that have been read back, in a model with so many situations.
-    pub(crate) fn are_sound(&self, situations: usize) -> bool {
+    /// Whether areas from a checkpoint are valid in a model with this many situations.
+    pub(crate) fn are_valid(&self, situations: usize) -> bool {
         self.last_id < u64::MAX / 2
-            && self.by_id.iter().all(|(id, laid)| {
+            && self.by_id.iter().all(|(id, area)| {
                 id.0 <= self.last_id
-                    && usize::from(laid.situation) < situations
-                    && laid.centre.is_none_or(|centre| centre.checked().is_ok())
+                    && usize::from(area.situation) < situations
+                    && area.centre.is_none_or(|centre| centre.checked().is_ok())
             })
     }
 
     pub(crate) fn of(&self, situation: Id) -> impl Iterator<Item = AreaId> {
-        self.by_id.iter().filter(move |(_, laid)| laid.situation == situation).map(|(&id, _)| id)
+        self.by_id.iter().filter(move |(_, area)| area.situation == situation).map(|(&id, _)| id)
     }
 
-    /// Gives the situation and the centre of each area that holds `at`.
+    /// Calls `found` with the situation and the centre of each area that contains `at`.
     #[inline]
     pub(crate) fn visit(&self, plan: &Plan, at: Local, mut found: impl FnMut(Id, Local)) {
         let index = self.index.get_or_init(|| Index::new(&self.by_id, plan));
@@ -115,7 +116,7 @@ impl Areas {
 
 impl From<&Areas> for StoredAreas {
     fn from(areas: &Areas) -> Self {
-        let store = |area: &Laid| StoredArea {
+        let store = |area: &PlacedArea| StoredArea {
             situation: area.situation,
             outline: area.outline.polygon.clone(),
             centre: area.centre.map(Into::into),
@@ -129,9 +130,9 @@ impl From<&Areas> for StoredAreas {
 
 impl From<StoredAreas> for Areas {
     fn from(stored: StoredAreas) -> Self {
-        let load = |area: StoredArea| Laid {
+        let load = |area: StoredArea| PlacedArea {
             situation: area.situation,
-            outline: Outline::new(area.outline),
+            outline: LazyRegion::new(area.outline),
             centre: area.centre.map(Into::into),
         };
         Self {
@@ -142,13 +143,14 @@ impl From<StoredAreas> for Areas {
     }
 }
 
-/// Square cells over the plan, each with the areas whose boxes reach into it.
+/// A uniform grid over the plan, which lists for each cell the areas whose boxes reach into it.
 #[derive(Debug)]
 struct Index {
     corner: Local,
     per_metre: f32,
     columns: usize,
     rows: usize,
+    /// Where each cell's run of `entries` starts, and where the last ends.
     starts: Vec<u32>,
     entries: Vec<Entry>,
 }
@@ -157,34 +159,37 @@ struct Index {
 struct Entry {
     bounds: Bounds,
     situation: Id,
-    /// Unless the box is the area: the area, and how far it has been moved.
+    /// The area and how far it has been moved. `None` for a rectangle, whose box is test enough.
     shape: Option<(AreaId, Vec2)>,
 }
 
 impl Entry {
-    fn new((&id, laid): (&AreaId, &Laid), plan: &Plan) -> Self {
-        let region = laid.outline.on(plan);
+    fn new((&id, area): (&AreaId, &PlacedArea), plan: &Plan) -> Self {
+        let region = area.outline.on(plan);
         let Bounds { min, max } = region.bounds();
         let shift =
-            laid.centre.map_or(Vec2::ZERO, |to| plan.to_local(to) - centre_of(region.bounds()));
+            area.centre.map_or(Vec2::ZERO, |to| plan.to_local(to) - centre_of(region.bounds()));
         let is_box = region.edges().len() == 4
             && region.edges().iter().all(|edge| edge.span().x == 0.0 || edge.span().y == 0.0);
         let bounds = Bounds { min: min + shift, max: max + shift };
-        Self { bounds, situation: laid.situation, shape: (!is_box).then_some((id, shift)) }
+        Self { bounds, situation: area.situation, shape: (!is_box).then_some((id, shift)) }
     }
 }
 
 impl Index {
-    fn new(laid: &BTreeMap<AreaId, Laid>, plan: &Plan) -> Self {
-        let (ground, size) = (plan.bounds(), plan.bounds().size());
-        let areas = laid.iter().map(|area| Entry::new(area, plan));
+    fn new(by_id: &BTreeMap<AreaId, PlacedArea>, plan: &Plan) -> Self {
+        let ground = plan.bounds();
+        let size = plan.bounds().size();
+        let areas = by_id.iter().map(|area| Entry::new(area, plan));
         let areas = Vec::from_iter(areas.filter(|area| area.bounds.overlaps(ground)));
-        // About four cells across a typical area, and at most a few dozen cells for each area.
-        let (longest, count) = (size.x.max(size.y), areas.len().max(1) as f32);
+        // The grid has about four cells across a typical area, and at most a few dozen cells for each area.
+        let longest = size.x.max(size.y);
+        let count = areas.len().max(1) as f32;
         let sides =
             areas.iter().map(|area| area.bounds.size()).map(|size| size.x.max(size.y).min(longest));
         let typical = (sides.map(|side| side * side).sum::<f32>() / count).sqrt();
-        let per_metre = 1.0 / (typical / 4.0).max(longest / (6.0 * count.sqrt()).min(CELLS));
+        let per_metre =
+            1.0 / (typical / 4.0).max(longest / (6.0 * count.sqrt()).min(MOST_CELLS_ACROSS));
         let [columns, rows] = [size.x, size.y].map(|length| (length * per_metre) as usize + 1);
         let mut index = Self {
             corner: ground.min,
@@ -197,8 +202,8 @@ impl Index {
 
         let mut listed = Vec::new();
         for (area, number) in areas.iter().zip(0u32..) {
-            let ([left, bottom], [right, top]) =
-                (index.cell(area.bounds.min), index.cell(area.bounds.max));
+            let [left, bottom] = index.cell(area.bounds.min);
+            let [right, top] = index.cell(area.bounds.max);
             for row in bottom..=top {
                 listed
                     .extend((left..=right).map(|column| ((row * columns + column) as u32, number)));

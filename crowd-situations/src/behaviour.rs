@@ -7,14 +7,14 @@ use crowd_core::{
 };
 
 use crate::error::within;
-use crate::mind::Act;
-use crate::outlook::Outlook;
-use crate::rules::{Id, Menu, Movement, Reading, with_scratch};
+use crate::mind::CurrentAction;
+use crate::perception::Perception;
+use crate::rules::{ChoiceSet, Id, MotionRule, Reading, with_scratch};
 use crate::{Error, Mind, Motion, Probe, Readings, Situations};
 
 const CHOICES: Purpose = Purpose::new("crowd-situations/choices");
-/// Somebody who follows a route faces along its velocity above this speed, in m/s.
-const MOVING: f32 = 0.05;
+/// Above this speed, somebody who follows a route faces along its velocity.
+const LEAST_FACING_SPEED_M_S: f32 = 0.05;
 
 impl Behaviour for Situations {
     type Memory = Mind;
@@ -48,7 +48,7 @@ impl Behaviour for Situations {
         let Some(agent_type) = mind.type_in(&self.rules) else { return };
         if let Some(act) = mind.act {
             if self.rules.actions[usize::from(act.action)].offset(mind.facing).is_none()
-                && agent.velocity().length() > MOVING
+                && agent.velocity().length() > LEAST_FACING_SPEED_M_S
             {
                 mind.facing = agent.velocity().unit();
             }
@@ -59,16 +59,16 @@ impl Behaviour for Situations {
         if !matches!(agent.status(), Status::Delayed | Status::Manual | Status::Immobilised) {
             let last = mind.act;
             let draws = self.choose(agent, agent_type, mind);
-            self.order(agent, last, mind, draws, orders);
+            self.give_orders(agent, last, mind, draws, orders);
         }
     }
 
     fn save(&self) -> crowd_core::Result<Saved> {
-        self.store()
+        self.save_state()
     }
 
     fn restore(&mut self, saved: &Saved, world: &World) -> crowd_core::Result<()> {
-        self.take_back(saved, world)
+        self.restore_state(saved, world)
     }
 
     fn saved_data(&self) -> Option<SavedData> {
@@ -76,9 +76,10 @@ impl Behaviour for Situations {
     }
 }
 
-/// Reading an id misses the cache. For a run of rows at once, the misses overlap.
+/// Prefetches the ids of a run of rows. Reading an id misses the cache, and read together the
+/// misses overlap.
 #[inline]
-fn fetch_ids_ahead(agent: Agent<'_>) {
+fn prefetch_ids(agent: Agent<'_>) {
     const RUN: usize = 32;
     if agent.row().is_multiple_of(RUN) {
         let ahead = (agent.row()..agent.row() + RUN).filter_map(|row| agent.world().in_row(row));
@@ -87,11 +88,12 @@ fn fetch_ids_ahead(agent: Agent<'_>) {
 }
 
 impl Situations {
+    /// Whether an action's time is up, or its walk to a goal has ended.
     #[inline]
-    pub(crate) fn is_over(&self, act: Act, agent: Agent<'_>) -> bool {
+    pub(crate) fn is_over(&self, act: CurrentAction, agent: Agent<'_>) -> bool {
         let rule = &self.rules.actions[usize::from(act.action)];
         agent.world().has_reached(act.started + rule.duration)
-            || matches!(rule.movement, Movement::Go | Movement::Leave)
+            || matches!(rule.motion, MotionRule::Go | MotionRule::Leave)
                 && matches!(agent.status(), Status::Arrived | Status::NoRoute | Status::Standing)
     }
 
@@ -102,63 +104,70 @@ impl Situations {
         agent: Agent<'a>,
         facing: Vec2,
         carried: u64,
-    ) -> Outlook<'a> {
-        Outlook::new(&self.rules, &self.areas, &self.places, agent, facing, carried)
+    ) -> Perception<'a> {
+        Perception::new(&self.rules, &self.areas, &self.places, agent, facing, carried)
     }
 
-    /// Builds the choice set for a type, state and zone. With `is_whole` it keeps every factor, as an
+    /// Builds the choice set for a type, state and zone. With `keeps_all_factors` it keeps every factor, as an
     /// explanation and a host's rule of composition need.
-    pub(crate) fn merge(&self, key: (Id, Id, &[Id]), is_whole: bool) -> Menu {
+    pub(crate) fn merge(&self, key: (Id, Id, &[Id]), keeps_all_factors: bool) -> ChoiceSet {
         let heeds_action = |sensor| self.sensors[usize::from(sensor)].heeds_action();
-        self.rules.menu(key, is_whole || self.compose.is_some(), heeds_action)
+        self.rules.choice_set(key, keeps_all_factors || self.compose.is_some(), heeds_action)
     }
 
     /// Reads all the sensors that a choice set needs into `values`.
     #[inline]
-    pub(crate) fn read(&self, menu: &Menu, outlook: &Outlook<'_>, values: &mut [f32]) {
-        for Reading { sensor, is_boolean, values: range } in &menu.readings {
+    pub(crate) fn read(
+        &self,
+        choice_set: &ChoiceSet,
+        perception: &Perception<'_>,
+        values: &mut [f32],
+    ) {
+        for Reading { sensor, is_boolean, values: range } in &choice_set.readings {
             let range = range.start as usize..range.end as usize;
-            let actions = &menu.actions[range.clone()];
+            let actions = &choice_set.actions[range.clone()];
             self.sensors[usize::from(*sensor)].read_all(Readings {
-                probe: Probe { outlook, action: actions[0] },
+                probe: Probe { perception, action: actions[0] },
                 actions,
                 values: &mut values[range],
-                are_truths: *is_boolean,
+                is_boolean: *is_boolean,
             });
         }
     }
 
-    /// Starts the next action, if there is one. Returns the rest of the decision's random numbers.
+    /// Draws and starts the person's next action, if it has one. Returns the decision's random
+    /// stream, for further draws.
     fn choose(&self, agent: Agent<'_>, agent_type: Id, mind: &mut Mind) -> Stream {
-        fetch_ids_ahead(agent);
+        prefetch_ids(agent);
         let mut draws = agent.random(CHOICES).key(mind.decisions.into());
         let prototype = &self.rules.types[usize::from(agent_type)];
-        let (state, facing) = mind.stance(agent, &prototype.first_states);
-        let outlook = self.perceive(agent, facing, mind.carried);
-        let key = (agent_type, state, &outlook.zone[..]);
-        let menu = self.cache.get(key, || self.merge(key, false));
+        let (state, facing) = mind.state_and_facing(agent, &prototype.first_states);
+        let perception = self.perceive(agent, facing, mind.carried);
+        let key = (agent_type, state, &perception.zone[..]);
+        let choice_set = self.cache.get(key, || self.merge(key, false));
 
-        let link = with_scratch(menu.links.len(), |weights| {
-            let total = with_scratch(menu.actions.len(), |values| {
-                self.read(menu, &outlook, values);
-                menu.weigh(values, self.compose.as_deref(), weights)
+        let link = with_scratch(choice_set.links.len(), |weights| {
+            let total = with_scratch(choice_set.actions.len(), |values| {
+                self.read(choice_set, &perception, values);
+                choice_set.weigh(values, self.compose.as_deref(), weights)
             });
-            menu.pick(weights, total * draws.uniform())
+            choice_set.pick(weights, total * draws.uniform())
         });
         let Some(link) = link else {
-            // With no way back it starts anew, and in a first state it waits for a situation.
+            // With no way back the person starts anew, and in a first state it waits for a situation.
             let state = Some(state).filter(|state| prototype.first_states.contains(state));
             *mind = Mind { state, facing, act: None, ..*mind };
             return draws;
         };
-        let (rule, started) = (&self.rules.actions[usize::from(link.action)], agent.world().time());
+        let rule = &self.rules.actions[usize::from(link.action)];
+        let started = agent.world().time();
         *mind = Mind {
             state: Some(link.to),
-            act: Some(Act {
+            act: Some(CurrentAction {
                 action: link.action,
                 from: state,
-                is_way_back: menu.is_way_back,
-                origin: outlook.at,
+                is_way_back: choice_set.is_way_back,
+                origin: perception.at,
                 started,
             }),
             facing: rule.turned(facing),
@@ -169,32 +178,32 @@ impl Situations {
         draws
     }
 
-    /// Undoes what the `last` action set, and sets what the mind's action needs.
-    fn order(
+    /// Gives the orders for the mind's present action, and undoes those of the `last` one.
+    fn give_orders(
         &self,
         agent: Agent<'_>,
-        last: Option<Act>,
+        last: Option<CurrentAction>,
         mind: &mut Mind,
         mut draws: Stream,
         orders: &mut Orders<'_>,
     ) {
-        let rule_of = |act: Act| &self.rules.actions[usize::from(act.action)];
+        let rule_of = |act: CurrentAction| &self.rules.actions[usize::from(act.action)];
         let rule = mind.act.map(rule_of);
         let offset = rule.and_then(|rule| rule.offset(mind.facing));
         let is_played = offset.is_some() && self.is_alone.load(Ordering::Relaxed);
 
         // A speed that the host has set in the meantime is the person's own from now on.
         let is_unchanged = last.and_then(|act| rule_of(act).speed) == Some(agent.speed());
-        let own = mind.own_speed.filter(|_| is_unchanged).unwrap_or(agent.speed());
-        let set = rule.and_then(|rule| rule.speed).filter(|_| !is_played);
-        mind.own_speed = set.map(|_| own);
-        if set.unwrap_or(own) != agent.speed() {
-            orders.set_speed(set.unwrap_or(own));
+        let own_speed = mind.own_speed.filter(|_| is_unchanged).unwrap_or(agent.speed());
+        let action_speed = rule.and_then(|rule| rule.speed).filter(|_| !is_played);
+        mind.own_speed = action_speed.map(|_| own_speed);
+        if action_speed.unwrap_or(own_speed) != agent.speed() {
+            orders.set_speed(action_speed.unwrap_or(own_speed));
         }
 
         orders.set_detour(offset.map(|offset| if is_played { Vec2::ZERO } else { offset.unit() }));
-        match (mind.act, rule.map(|rule| rule.movement)) {
-            (Some(act), Some(Movement::Go)) => {
+        match (mind.act, rule.map(|rule| rule.motion)) {
+            (Some(act), Some(MotionRule::Go)) => {
                 let places =
                     self.places.get(usize::from(act.action)).map_or(&[][..], Vec::as_slice);
                 places
@@ -202,7 +211,7 @@ impl Situations {
                     .into_iter()
                     .for_each(|&place| orders.set_goal(Goal::To(place)));
             }
-            (_, Some(Movement::Leave)) => orders.set_goal(Goal::NearestExit),
+            (_, Some(MotionRule::Leave)) => orders.set_goal(Goal::NearestExit),
             _ => {}
         }
     }

@@ -14,17 +14,17 @@ const KIND: &str = "crowd-situations/situations";
 const VERSION: u32 = 1;
 
 impl Situations {
-    /// Situations to [restore](crowd_core::Simulation::restore) with, from their
-    /// [share](crowd_core::Checkpoint::behaviours) of a checkpoint.
+    /// Creates the situations to [restore](crowd_core::Simulation::restore) a simulation with, from
+    /// their [saved state](crowd_core::Checkpoint::behaviours) in a checkpoint.
     ///
     /// # Errors
-    /// If that is of another part, or its model needs a sensor of the host's.
+    /// If the state is of another part, or its model needs a sensor of the host's.
     pub fn from_saved(saved: &Saved) -> Result<Self> {
         let StoredSituations(model, ..) = saved.read(KIND, VERSION)?;
         Ok(Self::new(model)?)
     }
 
-    pub(crate) fn store(&self) -> Result<Saved> {
+    pub(crate) fn save_state(&self) -> Result<Saved> {
         let (stock, custom) = self.sensors.split_at(self.model.sensors.len());
         let signals = self.model.sensors.keys().zip(stock).filter_map(|(name, sensor)| {
             let signal: &Signal = (&**sensor as &dyn Any).downcast_ref()?;
@@ -45,7 +45,7 @@ impl Situations {
         Saved::new(KIND, VERSION, &stored)
     }
 
-    pub(crate) fn take_back(&mut self, saved: &Saved, world: &World) -> Result<()> {
+    pub(crate) fn restore_state(&mut self, saved: &Saved, world: &World) -> Result<()> {
         let StoredSituations(model, areas, signals, custom, has_compose) =
             saved.read(KIND, VERSION)?;
         let areas = Areas::from(areas);
@@ -59,7 +59,7 @@ impl Situations {
             return Err(Error::checkpoint("was made with another rule of composition"));
         } else if self.is_alone.load(Ordering::Relaxed) && model.actions != self.model.actions {
             return Err(Error::checkpoint("was made with other actions"));
-        } else if !areas.are_sound(model.situations.len()) {
+        } else if !areas.are_valid(model.situations.len()) {
             return Err(Error::damaged("situations' areas"));
         }
         let mut builder = Self::builder(model);

@@ -8,12 +8,12 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 #[non_exhaustive]
 #[allow(missing_docs, reason = "each message shows what its fields hold")]
 pub enum Error {
-    /// Nothing of this kind has the name.
+    /// The model has nothing of this kind with this name.
     #[error("there is no {kind} {name:?}")]
     #[non_exhaustive]
     Unknown { kind: &'static str, name: String },
 
-    /// Two of a kind have one name.
+    /// Two parts of one kind have the same name.
     #[error("the {kind} {name:?} is given twice")]
     #[non_exhaustive]
     Duplicate { kind: &'static str, name: String },
@@ -42,7 +42,7 @@ pub enum Error {
     #[error("the area is not in the simulation")]
     UnknownArea,
 
-    /// The part of the model that `error` is about.
+    /// An error in one part of the model, with that part's kind and name.
     #[error("{kind} {name:?}: {error}")]
     #[non_exhaustive]
     Within { kind: &'static str, name: String, error: Box<Error> },

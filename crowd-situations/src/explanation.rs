@@ -1,20 +1,21 @@
-//! Why a person has the probabilities that it has.
+//! The probabilities of a person's next decision, and what each sensor adds to them.
 
 use std::fmt;
 
 use crate::EffectKind;
 
-/// A person's next decision, were it made now. It prints as a table.
+/// A person's next decision, were it made now, from
+/// [`Situations::explain`](crate::Situations::explain). It prints as a table.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Explanation<'a> {
-    /// The name of its type.
+    /// The name of the person's type.
     pub agent_type: &'a str,
-    /// The state that it decides in.
+    /// The state that the person decides in.
     pub state: &'a str,
-    /// The situations that it is in, by name in alphabetical order.
+    /// The names of the situations that the person is in, in alphabetical order.
     pub zone: Vec<&'a str>,
-    /// In the order of the model's actions.
+    /// The transitions that are open to the person, in the order of the model's actions.
     pub choices: Vec<Choice<'a>>,
 }
 
@@ -24,13 +25,13 @@ pub struct Explanation<'a> {
 pub struct Choice<'a> {
     /// The action's name.
     pub action: &'a str,
-    /// The state that it leads to.
+    /// The state that the transition leads to.
     pub to: &'a str,
-    /// Its probability in the merged graph.
+    /// The transition's probability in the merged graph.
     pub in_graph: f64,
-    /// Its probability after the inclinations.
+    /// The transition's probability after the inclinations.
     pub probability: f64,
-    /// One for each inclination that the person has.
+    /// The influence of each inclination that the person has.
     pub influences: Vec<Influence<'a>>,
 }
 
@@ -40,11 +41,11 @@ pub struct Choice<'a> {
 pub struct Influence<'a> {
     /// The inclination's name.
     pub inclination: &'a str,
-    /// −1/α plus the effects' terms.
+    /// The input of the inclination's sigmoid: −1/α plus the effects' terms.
     pub v: f64,
     /// The sigmoid of `v`, from 0 to 1.
     pub value: f64,
-    /// Those of its effects that bear on the action.
+    /// The inclination's effects that bear on the action.
     pub effects: Vec<EffectShare<'a>>,
 }
 
@@ -54,11 +55,11 @@ pub struct Influence<'a> {
 pub struct EffectShare<'a> {
     /// The sensor's name.
     pub sensor: &'a str,
-    /// How the effect uses it.
+    /// How the effect uses the sensor.
     pub kind: EffectKind,
     /// The sensor's number, or 1 for true and 0 for false.
     pub reading: f64,
-    /// What it adds to v.
+    /// What the effect adds to [`Influence::v`].
     pub term: f64,
     /// The choice's probability, less what that would be without this term.
     pub share: f64,

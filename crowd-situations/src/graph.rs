@@ -1,4 +1,4 @@
-//! A merged graph, to look at.
+//! A merged graph of transitions, for inspection and drawing.
 
 use std::fmt::Write;
 
@@ -8,7 +8,7 @@ use std::fmt::Write;
 pub struct Graph<'a> {
     /// The type's name.
     pub agent_type: &'a str,
-    /// In the order of the type's states, and then of the model's actions.
+    /// The transitions, in the order of the type's states and then of the model's actions.
     pub edges: Vec<Edge<'a>>,
 }
 
@@ -16,25 +16,25 @@ pub struct Graph<'a> {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Edge<'a> {
-    /// The state that it leaves.
+    /// The state that the transition leaves.
     pub from: &'a str,
     /// The action's name.
     pub action: &'a str,
-    /// The state that it leads to.
+    /// The state that the transition leads to.
     pub to: &'a str,
-    /// Before any inclination. Those from one state sum to 1.
+    /// The probability before any inclination. The probabilities from one state sum to 1.
     pub probability: f64,
-    /// Whether only a situation has it.
+    /// Whether the transition comes from a situation, and is not in the default graph.
     pub is_added: bool,
 }
 
 impl Graph<'_> {
-    /// In Graphviz's DOT language. What situations add is dashed.
+    /// Writes the graph in Graphviz's DOT language. Edges that situations add are dashed.
     pub fn to_dot(&self) -> String {
         let mut dot = format!("digraph {} {{\n  rankdir=LR;\n", quoted(self.agent_type));
         for &Edge { from, action, to, probability, is_added } in &self.edges {
-            let (label, style) =
-                (format!("{action} {probability:.2}"), if is_added { "dashed" } else { "solid" });
+            let label = format!("{action} {probability:.2}");
+            let style = if is_added { "dashed" } else { "solid" };
             _ = writeln!(
                 dot,
                 "  {} -> {} [label={}, style={style}];",
@@ -47,7 +47,7 @@ impl Graph<'_> {
     }
 }
 
-/// Graphviz reads backslashes and HTML's entities in a label.
+/// Quotes a label, and escapes the backslashes and HTML entities that Graphviz would read in it.
 fn quoted(text: &str) -> String {
     let text =
         text.replace('\\', r"\\").replace('"', "\\\"").replace('&', "&amp;").replace('\n', r"\n");

@@ -2,21 +2,22 @@
 
 use crowd_core::{Agent, Goal, Point, Vec2, World};
 
-use crate::rules::{Id, Link, Menu, Movement};
+use crate::rules::{ChoiceSet, Id, Link, MotionRule};
 use crate::{
     Choice, Doing, Edge, EffectShare, Explanation, Graph, Influence, Mind, Result, Situations,
 };
 
-/// Looking at them. A question about somebody with no type gets `None`.
+/// Inspecting people and graphs. A question about somebody with no type gets `None`.
 impl Situations {
     /// What a person is doing. `None` before its first step, and while no transition is open to it.
     pub fn doing(&self, agent: Agent<'_>) -> Option<Doing<'_>> {
         let (mind, agent_type) = self.mind_of(agent)?;
-        let (act, states) = (mind.act?, &self.rules.types[usize::from(agent_type)].states);
+        let act = mind.act?;
+        let states = &self.rules.types[usize::from(agent_type)].states;
         let rule = &self.rules.actions[usize::from(act.action)];
-        let covered = match (rule.movement, agent.goal()) {
+        let covered = match (rule.motion, agent.goal()) {
             _ if self.is_over(act, agent) => 1.0,
-            (Movement::Go, Goal::To(place)) => {
+            (MotionRule::Go, Goal::To(place)) => {
                 let to_go =
                     |at| agent.world().places()[place.index()].region().offset_from(at).length();
                 1.0 - to_go(agent.live_position()) / to_go(act.origin)
@@ -38,13 +39,15 @@ impl Situations {
         })
     }
 
-    /// The situations that anybody is in, carried ones included, in alphabetical order.
+    /// The situations that a person is in, carried ones included, in alphabetical order. The person
+    /// needs no type.
     pub fn zone_of(&self, agent: Agent<'_>) -> Vec<&str> {
         let carried = agent.data::<Mind>().map_or(0, |mind| mind.carried);
         self.named(&self.perceive(agent, Vec2::ZERO, carried).zone)
     }
 
-    /// The situations whose areas hold a point of their simulation's world, in alphabetical order.
+    /// The situations whose areas contain a point, in alphabetical order. `world` must be that of
+    /// the simulation that runs these situations.
     pub fn zone_at(&self, world: &World, point: impl Into<Point>) -> Vec<&str> {
         let mut zone = Vec::new();
         self.areas
@@ -52,13 +55,14 @@ impl Situations {
         self.named(&zone)
     }
 
-    /// A type's graph within some situations.
+    /// A type's default graph, merged with the subgraphs of the situations in `zone`.
     ///
     /// # Errors
     /// If there is no such type or situation.
     pub fn graph(&self, agent_type: &str, zone: &[&str]) -> Result<Graph<'_>> {
         let names = &self.rules.names;
-        let (agent_type, zone) = (names.types.id(agent_type)?, names.situations.ids(zone)?);
+        let agent_type = names.types.id(agent_type)?;
+        let zone = names.situations.ids(zone)?;
         let states = &self.rules.types[usize::from(agent_type)].states;
         let edges = (0..states.len() as Id).flat_map(|state| {
             let own = self.rules.merged(agent_type, state, &[]);
@@ -84,60 +88,66 @@ impl Situations {
     pub fn explain(&self, agent: Agent<'_>) -> Option<Explanation<'_>> {
         let (mind, agent_type) = self.mind_of(agent)?;
         let prototype = &self.rules.types[usize::from(agent_type)];
-        let (state, facing) = mind.stance(agent, &prototype.first_states);
-        let outlook = self.perceive(agent, facing, mind.carried);
-        let mut menu = self.merge((agent_type, state, &outlook.zone), true);
-        let mut values = vec![0.0; menu.actions.len()];
-        self.read(&menu, &outlook, &mut values);
-        let choices = (0..menu.links.len()).map(|link| {
-            let Link { action, to, weight, .. } = menu.links[link];
+        let (state, facing) = mind.state_and_facing(agent, &prototype.first_states);
+        let perception = self.perceive(agent, facing, mind.carried);
+        let mut choice_set = self.merge((agent_type, state, &perception.zone), true);
+        let mut values = vec![0.0; choice_set.actions.len()];
+        self.read(&choice_set, &perception, &mut values);
+        let choices = (0..choice_set.links.len()).map(|link| {
+            let Link { action, to, weight, .. } = choice_set.links[link];
             Choice {
                 action: &self.rules.names.actions[action],
                 to: &prototype.states[to],
                 in_graph: weight,
-                probability: self.probability(&menu, link, &values),
-                influences: self.influences(&mut menu, link, &values),
+                probability: self.probability(&choice_set, link, &values),
+                influences: self.influences(&mut choice_set, link, &values),
             }
         });
         Some(Explanation {
             agent_type: &self.rules.names.types[agent_type],
             state: &prototype.states[state],
-            zone: self.named(&outlook.zone),
+            zone: self.named(&perception.zone),
             choices: choices.collect(),
         })
     }
 
-    fn influences(&self, menu: &mut Menu, link: usize, values: &[f32]) -> Vec<Influence<'_>> {
-        let (probability, names) = (self.probability(menu, link, values), &self.rules.names);
-        let factors = menu.factors.iter().filter(|factor| factor.link as usize == link);
+    fn influences(
+        &self,
+        choice_set: &mut ChoiceSet,
+        link: usize,
+        values: &[f32],
+    ) -> Vec<Influence<'_>> {
+        let probability = self.probability(choice_set, link, values);
+        let names = &self.rules.names;
+        let factors = choice_set.factors.iter().filter(|factor| factor.link as usize == link);
         let influences = Vec::from_iter(factors.cloned()).into_iter().map(|factor| {
             let rule = &self.rules.inclinations[usize::from(factor.inclination)];
             let effects = Vec::from_iter(factor.terms.clone().map(|index| {
-                let weight = std::mem::take(&mut menu.terms[index as usize].weight);
-                let share = probability - self.probability(menu, link, values);
-                let term = &mut menu.terms[index as usize];
+                // An effect's share is found by leaving its term out for a moment.
+                let weight = std::mem::take(&mut choice_set.terms[index as usize].weight);
+                let share = probability - self.probability(choice_set, link, values);
+                let term = &mut choice_set.terms[index as usize];
                 term.weight = weight;
-                let (effect, reading) = (
-                    &rule.effects[menu.effects[index as usize] as usize],
-                    f64::from(values[term.value as usize]),
-                );
-                let (sensor, term) =
-                    (&names.sensors[effect.sensor], weight / rule.alpha * reading + 0.0);
+                let effect = &rule.effects[choice_set.effects[index as usize] as usize];
+                let reading = f64::from(values[term.value as usize]);
+                let sensor = &names.sensors[effect.sensor];
+                // Adding zero turns −0 into 0, which prints with no sign.
+                let term = weight / rule.alpha * reading + 0.0;
                 EffectShare { sensor, kind: effect.kind, reading, term, share }
             }));
             Influence {
                 inclination: &names.inclinations[factor.inclination],
                 v: effects.iter().fold(-1.0 / rule.alpha, |v, effect| v + effect.term),
-                value: menu.sigmoid(&factor, values),
+                value: choice_set.sigmoid(&factor, values),
                 effects,
             }
         });
         influences.collect()
     }
 
-    fn probability(&self, menu: &Menu, link: usize, values: &[f32]) -> f64 {
-        let mut weights = vec![0.0; menu.links.len()];
-        let total = menu.weigh(values, self.compose.as_deref(), &mut weights);
+    fn probability(&self, choice_set: &ChoiceSet, link: usize, values: &[f32]) -> f64 {
+        let mut weights = vec![0.0; choice_set.links.len()];
+        let total = choice_set.weigh(values, self.compose.as_deref(), &mut weights);
         weights[link] / total
     }
 

@@ -49,7 +49,7 @@ mod graph;
 mod inspect;
 mod mind;
 mod model;
-mod outlook;
+mod perception;
 mod rules;
 mod sensors;
 mod situations;

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use crate::rules::{Id, Rules};
 use crate::stored::{StoredAction, StoredMind};
 
-const BEGINNINGS: Purpose = Purpose::new("crowd-situations/beginnings");
+const INITIAL_STATES: Purpose = Purpose::new("crowd-situations/beginnings");
 
 /// A person's type, state and action. Get one from [`Situations::mind`](crate::Situations::mind), and
 /// give it to a [`Profile`](crowd_core::Profile::with) or a person.
@@ -16,21 +16,21 @@ const BEGINNINGS: Purpose = Purpose::new("crowd-situations/beginnings");
 #[serde(from = "StoredMind", into = "StoredMind")]
 pub struct Mind {
     pub(crate) agent_type: Option<Id>,
-    /// The state that its action leads to. `None` until the first is drawn.
+    /// The state that the present action leads to. `None` until the first state is drawn.
     pub(crate) state: Option<Id>,
-    pub(crate) act: Option<Act>,
-    /// After its action's turn. Zero until it is drawn.
+    pub(crate) act: Option<CurrentAction>,
+    /// The unit vector that the person faces after its action's turn. It is zero until it is drawn.
     pub(crate) facing: Vec2,
-    /// A bit for each portable situation.
+    /// A bit for each portable situation that the person carries.
     pub(crate) carried: u64,
     pub(crate) decisions: u32,
-    /// Its own speed, while an action has set another.
+    /// The person's own speed, while an action has set another.
     pub(crate) own_speed: Option<f32>,
 }
 
 /// An action under way.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Act {
+pub(crate) struct CurrentAction {
     pub(crate) action: Id,
     pub(crate) from: Id,
     pub(crate) is_way_back: bool,
@@ -39,23 +39,25 @@ pub(crate) struct Act {
 }
 
 impl Mind {
-    /// The same, facing this way. Default, and if `direction` has no length: a random way.
+    /// Sets the direction that the person faces. By default, and if `direction` has no length, it
+    /// faces a random way.
     #[must_use]
     pub fn facing(self, direction: impl Into<Vec2>) -> Self {
         let facing = Some(direction.into().unit()).filter(|facing| facing.is_finite());
         Self { facing: facing.unwrap_or_default(), ..self }
     }
 
-    /// How many times it has decided.
+    /// The number of decisions that the person has made.
     pub fn decisions(&self) -> u32 {
         self.decisions
     }
 
-    /// Its type, unless it has none, or is of a model with other types, states or actions.
+    /// The person's type. `None` if it has none, or if the mind does not fit these rules because it
+    /// comes from another model.
     #[inline]
     pub(crate) fn type_in(&self, rules: &Rules) -> Option<Id> {
         let states = rules.types.get(usize::from(self.agent_type?))?.states.len();
-        let fits = |act: Act| {
+        let fits = |act: CurrentAction| {
             usize::from(act.action) < rules.actions.len() && usize::from(act.from) < states
         };
         self.agent_type.filter(|_| {
@@ -63,10 +65,11 @@ impl Mind {
         })
     }
 
-    /// The state that it next decides in, and the way that it then faces.
+    /// The state in which the person next decides, and the way that it then faces. Either is drawn
+    /// if it is not yet known.
     #[inline]
-    pub(crate) fn stance(&self, agent: Agent<'_>, first_states: &[Id]) -> (Id, Vec2) {
-        let draws = || agent.random(BEGINNINGS).key(self.decisions.into());
+    pub(crate) fn state_and_facing(&self, agent: Agent<'_>, first_states: &[Id]) -> (Id, Vec2) {
+        let draws = || agent.random(INITIAL_STATES).key(self.decisions.into());
         let state = self.state.unwrap_or_else(|| first_states[draws().below(first_states.len())]);
         (state, if self.facing == Vec2::ZERO { draws().key(0).direction() } else { self.facing })
     }
@@ -97,7 +100,7 @@ impl From<StoredMind> for Mind {
         Self {
             agent_type: stored.agent_type,
             state: stored.state,
-            act: stored.act.map(|act| Act {
+            act: stored.act.map(|act| CurrentAction {
                 action: act.action,
                 from: act.from,
                 is_way_back: act.is_way_back,
@@ -116,7 +119,7 @@ impl From<StoredMind> for Mind {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Doing<'a> {
-    /// The name of its type.
+    /// The name of the person's type.
     pub agent_type: &'a str,
     /// The state that the action began in.
     pub state: &'a str,
@@ -128,10 +131,10 @@ pub struct Doing<'a> {
     pub next_state: &'a str,
     /// When the action began, in seconds.
     pub started: f64,
-    /// From 0 to 1: the share of its time that has passed, or of the straight way to a place that
-    /// has been covered, if that is more.
+    /// How far the action has got, from 0 to 1: the share of its time that has passed, or of the
+    /// straight way to a place that has been covered, if that is more.
     pub progress: f32,
-    /// A unit vector: the way that it faces after any turn.
+    /// The unit vector that the person faces after any turn.
     pub facing: Vec2,
     /// Whether the action only leads back from a state of a situation that the person has left.
     pub is_way_back: bool,

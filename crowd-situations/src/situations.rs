@@ -17,23 +17,24 @@ use crate::{Area, AreaId, Compose, Error, Mind, Model, Result, Sensor, Situation
 /// A checked [`Model`], which decides for everybody who has a [`Mind`].
 ///
 /// Give it to [`SimulationBuilder::behaviour`](crowd_core::SimulationBuilder::behaviour), or run it [alone](Self::alone).
-/// [`Simulation::behaviour`](crowd_core::Simulation::behaviour) lends it back. A simulation takes one.
+/// [`Simulation::behaviour`](crowd_core::Simulation::behaviour) borrows it during a run. A simulation takes one.
 pub struct Situations {
     pub(crate) model: Model,
     pub(crate) rules: Rules,
-    /// They are the last of the sensors.
+    /// The names of the host's own sensors, which come last in `sensors`.
     pub(crate) custom_sensors: Vec<String>,
     pub(crate) sensors: Vec<Box<dyn Sensor>>,
     pub(crate) compose: Option<Box<dyn Compose>>,
     pub(crate) areas: Areas,
     pub(crate) cache: Cache,
-    /// By action: the places that it may go to.
+    /// For each action, the places that it may go to.
     pub(crate) places: Vec<Vec<PlaceId>>,
-    /// Set by a movement that reads the minds itself, and so needs no orders for steps.
+    /// Whether the movement reads the minds itself, and so needs no orders for steps.
     pub(crate) is_alone: Arc<AtomicBool>,
 }
 
-/// Adds the parts that a stored model cannot hold.
+/// Builds [`Situations`] with the parts that a stored model cannot hold: your own sensors and rule
+/// of composition.
 #[must_use]
 pub struct SituationsBuilder {
     model: Model,
@@ -70,7 +71,7 @@ impl SituationsBuilder {
         for (situation, id) in model.situations.iter().zip(0..) {
             polygons(situation)?.into_iter().for_each(|polygon| _ = areas.add(id, polygon));
         }
-        let (cache, places, is_alone) = Default::default();
+
         Ok(Situations {
             model,
             rules,
@@ -78,9 +79,9 @@ impl SituationsBuilder {
             sensors,
             compose,
             areas,
-            cache,
-            places,
-            is_alone,
+            cache: Cache::default(),
+            places: Vec::new(),
+            is_alone: Arc::default(),
         })
     }
 }
@@ -103,7 +104,7 @@ impl Situations {
         Self::builder(model).build()
     }
 
-    /// For a model with sensors or a rule of composition of your own.
+    /// Starts building situations that have sensors or a rule of composition of your own.
     pub fn builder(model: Model) -> SituationsBuilder {
         SituationsBuilder { model, sensors: Vec::new(), compose: None }
     }
@@ -113,7 +114,7 @@ impl Situations {
         &self.model
     }
 
-    /// The mind of a newcomer of this type.
+    /// Creates the mind of a new person of this type, who starts in a random state.
     ///
     /// # Errors
     /// If there is no such type.
@@ -121,7 +122,7 @@ impl Situations {
         Ok(Mind { agent_type: Some(self.rules.names.types.id(agent_type)?), ..Mind::default() })
     }
 
-    /// The same, in a given state and not a random one.
+    /// Creates the mind of a new person of this type, who starts in a given state.
     ///
     /// # Errors
     /// If there is no such type, or it has no such state.
@@ -133,7 +134,7 @@ impl Situations {
         })
     }
 
-    /// `mind`, carrying a situation or no longer doing so.
+    /// Returns `mind` with a situation picked up or, if `carries` is false, put down.
     ///
     /// # Errors
     /// If there is no such situation, or it has no [reach](Situation::reach).
@@ -143,14 +144,15 @@ impl Situations {
     }
 }
 
-/// Changing them between steps. A change shows in each person's next decision.
+/// Changing the situations between steps. A change shows in each person's next decision.
 impl Situations {
     /// Adds a situation, which may name the model's states, actions, inclinations and sensors.
     ///
     /// # Errors
     /// As for [`new`](Self::new).
     pub fn add_situation(&mut self, situation: Situation) -> Result<()> {
-        let (polygons, id) = (polygons(&situation)?, self.model.situations.len() as u16);
+        let polygons = polygons(&situation)?;
+        let id = self.model.situations.len() as u16;
         self.model.situations.push(situation);
         let rules = Rules::new(&self.model, &self.custom_sensors);
         self.rules = rules.inspect_err(|_| self.model.situations.truncate(id.into()))?;
@@ -167,7 +169,7 @@ impl Situations {
         Ok(self.areas.add(self.rules.names.situations.id(situation)?, area.into().to_polygon()?))
     }
 
-    /// A situation's present areas, in the order of their adding.
+    /// A situation's present areas, in the order in which they were added.
     ///
     /// # Errors
     /// If there is no such situation.
@@ -200,7 +202,8 @@ impl Situations {
         Ok(())
     }
 
-    /// Has a signal count as set during some seconds, whether it is or not.
+    /// Makes a signal count as set during these simulated seconds, whatever
+    /// [`set_signal`](Self::set_signal) says.
     ///
     /// # Errors
     /// If no signal sensor has this name, or the seconds are negative, are NaN, start after 10⁹ or run backwards.
@@ -211,7 +214,7 @@ impl Situations {
         Ok(())
     }
 
-    /// A sensor of your own, if it has this name and type.
+    /// Mutably borrows a sensor of your own, if it has this name and type.
     pub fn sensor_mut<T: Sensor>(&mut self, name: &str) -> Option<&mut T> {
         let sensor = &mut *self.sensors[usize::from(self.rules.names.sensors.get(name)?)];
         (sensor as &mut dyn Any).downcast_mut()

@@ -5,6 +5,14 @@ use serde::{Deserialize, Serialize};
 use super::stored;
 
 /// Something that a person does for a while: one animation clip.
+///
+/// ```
+/// use crowd_situations::{Action, Motion};
+///
+/// let sit = Action::new("sit").duration(30.0);
+/// let sidestep = Action::new("sidestep").motion(Motion::Step([0.0, 0.5]));
+/// let hurry_to_a_till = Action::new("pay").motion(Motion::go(["till 1", "till 2"])).speed(1.8);
+/// ```
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(from = "stored::Action", into = "stored::Action")]
 #[must_use]
@@ -23,18 +31,18 @@ pub struct Action {
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Motion {
-    /// It stands. Its goal is kept.
+    /// The person stands, and keeps its goal.
     #[default]
     Wait,
-    /// It walks so many metres forward and to the left of the way that it faces. Its goal is kept.
+    /// The person walks so many metres forward and to its left, and keeps its goal.
     Step([f64; 2]),
-    /// It walks so many metres along the plan's x and y. Its goal is kept.
+    /// The person walks so many metres along the plan's x and y, and keeps its goal.
     Shift([f64; 2]),
-    /// It walks on with the goal or the journey that it has.
+    /// The person walks on with the goal or the journey that it has.
     CarryOn,
-    /// Its goal becomes one of these places, drawn at random. The action ends on arrival.
+    /// The person's goal becomes one of these places, drawn at random. The action ends on arrival.
     Go(Vec<String>),
-    /// Its goal becomes the nearest exit.
+    /// The person's goal becomes the nearest exit.
     Leave,
 }
 
@@ -46,7 +54,7 @@ impl Motion {
 }
 
 impl Action {
-    /// Standing for a second.
+    /// Creates an action in which the person stands for a second.
     pub fn new(name: impl Into<String>) -> Self {
         Self {
             name: name.into(),
@@ -59,19 +67,21 @@ impl Action {
         }
     }
 
-    /// How it moves the person.
+    /// Sets how the action moves the person.
     pub fn motion(self, motion: Motion) -> Self {
         Self { motion, ..self }
     }
 
-    /// From 0.001 to 10⁹ s. Default: 1. For [`Motion::Go`] and [`Motion::Leave`] it is the time after
-    /// which the person gives up, and by default it does so only if it has no route.
+    /// Sets how long the action lasts, from 0.001 to 10⁹ s. Default: 1.
+    ///
+    /// For [`Motion::Go`] and [`Motion::Leave`] this is the time after which the person gives up.
+    /// By default it gives up only if it has no route.
     pub fn duration(self, seconds: f64) -> Self {
         Self { duration: Some(seconds), ..self }
     }
 
-    /// The person's speed while the action lasts, from 0 to 20 m/s. Default: its own. A step or shift
-    /// takes none, since its length and duration give one.
+    /// Sets the person's speed while the action lasts, from 0 to 20 m/s. Default: the person's own.
+    /// A step or shift takes no speed, since its length and duration give one.
     pub fn speed(self, speed: f64) -> Self {
         Self { speed: Some(speed), ..self }
     }
@@ -81,12 +91,12 @@ impl Action {
         Self { turn: degrees, ..self }
     }
 
-    /// The person carries this situation from the action's start on.
+    /// Makes the person carry this situation from the action's start on.
     pub fn pick_up(self, situation: impl Into<String>) -> Self {
         Self { pick_up: Some(situation.into()), ..self }
     }
 
-    /// The person no longer carries this situation.
+    /// Makes the person stop carrying this situation.
     pub fn put_down(self, situation: impl Into<String>) -> Self {
         Self { put_down: Some(situation.into()), ..self }
     }

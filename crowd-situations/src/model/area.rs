@@ -1,11 +1,11 @@
-//! Areas as they are stored.
+//! The areas of situations and sensors.
 
 use crowd_core::{Point, Polygon, check_range};
 use serde::{Deserialize, Serialize};
 
 use super::stored::Shape;
 
-/// The sides of the polygon that stands for a disc.
+/// The number of sides of the polygon that stands for a disc.
 const SIDES: u32 = 32;
 
 /// An area in the plan's coordinates: `[x_min, y_min, x_max, y_max]`, any [`Polygon`], or a disc.
@@ -19,7 +19,7 @@ impl Area {
         Self(Shape::Disc { centre: centre.into().into(), radius })
     }
 
-    /// As a checked polygon.
+    /// Converts the area to a checked polygon.
     ///
     /// # Errors
     /// If it has no area, crosses itself, or has a number out of range.

@@ -17,8 +17,8 @@ pub struct Transition {
 }
 
 impl Transition {
-    /// With a weight from 0 to 10⁹. The weights from a state need not sum to 1, and those that
-    /// several graphs give one transition add up.
+    /// Creates a transition with a weight from 0 to 10⁹. The weights from a state need not sum to
+    /// 1. If several graphs have the same transition, its weights add up.
     pub fn new(
         from: impl Into<String>,
         action: impl Into<String>,
@@ -28,7 +28,8 @@ impl Transition {
         Self { from: from.into(), action: action.into(), to: to.into(), weight, types: None }
     }
 
-    /// In a situation, keeps it to these types. Default: all that have its states and its action.
+    /// Limits a situation's transition to these types. Default: all types that have its states and
+    /// its action.
     pub fn only_for(self, types: impl IntoIterator<Item = impl Into<String>>) -> Self {
         Self { types: Some(names(types)), ..self }
     }
@@ -47,7 +48,7 @@ pub struct AgentType {
 }
 
 impl AgentType {
-    /// With all of its states and actions. A situation gives it no others.
+    /// Creates a type with all of its states and actions. A situation gives it no others.
     pub fn new(
         name: impl Into<String>,
         states: impl IntoIterator<Item = impl Into<String>>,
@@ -62,21 +63,22 @@ impl AgentType {
         }
     }
 
-    /// Adds to its default graph. People start at random in a state that this graph leaves, or in any
-    /// if it is empty.
+    /// Adds a transition to the type's default graph. People start at random in a state that this
+    /// graph leaves, or in any state if the graph is empty.
     pub fn transition(mut self, transition: Transition) -> Self {
         self.transitions.push(transition);
         self
     }
 
-    /// Gives it an inclination in every situation and in none, with the sensors that it reads.
+    /// Gives the type an inclination wherever it is, with the sensors that the inclination reads.
     pub fn inclination(mut self, name: impl Into<String>) -> Self {
         self.inclinations.push(name.into());
         self
     }
 }
 
-/// What holds for those who are in some part of the ground, or near somebody who carries it.
+/// Transitions, inclinations and sensors that apply to the people in some areas, or near somebody
+/// who carries the situation.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(from = "stored::Situation", into = "stored::Situation")]
 #[must_use]
@@ -90,7 +92,7 @@ pub struct Situation {
 }
 
 impl Situation {
-    /// One that is nowhere yet, and adds nothing.
+    /// Creates a situation that holds nowhere yet, and adds nothing.
     pub fn new(name: impl Into<String>) -> Self {
         Self {
             name: name.into(),
@@ -102,19 +104,20 @@ impl Situation {
         }
     }
 
-    /// Adds an area in which it holds from the start.
+    /// Adds an area in which the situation holds from the start.
     pub fn area(mut self, area: impl Into<Area>) -> Self {
         self.areas.push(area.into());
         self
     }
 
-    /// Lets people carry it. It then holds for the carrier, and for those in its sight within 0 to
-    /// 100 m. A model has at most 64 such situations.
+    /// Lets people carry the situation. It then holds for the carrier, and for the people in the
+    /// carrier's sight within this distance, from 0 to 100 m. A model has at most 64 such
+    /// situations.
     pub fn reach(self, metres: f64) -> Self {
         Self { reach: Some(metres), ..self }
     }
 
-    /// Adds to its subgraph.
+    /// Adds a transition to the situation's subgraph.
     pub fn transition(mut self, transition: Transition) -> Self {
         self.transitions.push(transition);
         self
@@ -126,8 +129,8 @@ impl Situation {
         self
     }
 
-    /// The sensors that it gives. Default: those that its inclinations read. An effect acts only on
-    /// somebody who has its sensor.
+    /// Sets the sensors that the situation gives people. Default: those that its inclinations read.
+    /// An effect acts only on somebody who has its sensor.
     pub fn sensors(self, sensors: impl IntoIterator<Item = impl Into<String>>) -> Self {
         Self { sensors: Some(names(sensors)), ..self }
     }

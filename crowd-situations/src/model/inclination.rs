@@ -6,7 +6,19 @@ use serde::{Deserialize, Serialize};
 
 use super::{names, stored};
 
-/// A tendency. It gives each action the value 1 / (1 + e^(−αv)), where v is −1/α plus its effects.
+/// A tendency that makes some actions more or less likely, by what sensors read.
+///
+/// It gives each action the value 1 / (1 + e^(−αv)), where v is −1/α plus its effects.
+///
+/// ```
+/// use crowd_situations::{Effect, EffectKind, Inclination, Model, StockSensor};
+///
+/// // The farther an action would take somebody from the stage, the less likely it is.
+/// let effect = Effect::new("stage", EffectKind::InverseNumeric, 2.0);
+/// let model = Model::new()
+///     .sensor("stage", StockSensor::proximity([10.0, 20.0]))
+///     .inclination(Inclination::new("see the show").effect(effect));
+/// ```
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(from = "stored::Inclination", into = "stored::Inclination")]
 #[must_use]
@@ -18,17 +30,17 @@ pub struct Inclination {
 }
 
 impl Inclination {
-    /// One with no effects yet.
+    /// Creates an inclination with no effects yet.
     pub fn new(name: impl Into<String>) -> Self {
         Self { name: name.into(), alpha: 1.0, types: None, effects: Vec::new() }
     }
 
-    /// The steepness α, from 10⁻⁶ to 10⁶. Default: 1.
+    /// Sets the sigmoid's steepness α, from 10⁻⁶ to 10⁶. Default: 1.
     pub fn alpha(self, alpha: f64) -> Self {
         Self { alpha, ..self }
     }
 
-    /// Keeps it to these types. Default: all.
+    /// Limits the inclination to these types. Default: all.
     pub fn only_for(self, types: impl IntoIterator<Item = impl Into<String>>) -> Self {
         Self { types: Some(names(types)), ..self }
     }
@@ -40,7 +52,7 @@ impl Inclination {
     }
 }
 
-/// What a sensor's reading adds to the v of some actions.
+/// One term of an [`Inclination`]: what a sensor's reading adds to the v of some actions.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(from = "stored::Effect", into = "stored::Effect")]
 #[must_use]
@@ -53,17 +65,17 @@ pub struct Effect {
 }
 
 impl Effect {
-    /// On every action, with any finite magnitude.
+    /// Creates an effect on every action, with any finite magnitude.
     pub fn new(sensor: impl Into<String>, kind: EffectKind, magnitude: f64) -> Self {
         Self { sensor: sensor.into(), kind, magnitude, actions: None, by_type: BTreeMap::new() }
     }
 
-    /// Keeps it to these actions.
+    /// Limits the effect to these actions.
     pub fn on(self, actions: impl IntoIterator<Item = impl Into<String>>) -> Self {
         Self { actions: Some(names(actions)), ..self }
     }
 
-    /// Gives it another magnitude for one type.
+    /// Gives the effect another magnitude for one type.
     pub fn for_type(mut self, agent_type: impl Into<String>, magnitude: f64) -> Self {
         self.by_type.insert(agent_type.into(), magnitude);
         self

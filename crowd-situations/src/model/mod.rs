@@ -16,7 +16,8 @@ pub use inclination::{Effect, EffectKind, Inclination};
 pub use sensor::{StockSensor, Target};
 use serde::{Deserialize, Serialize};
 
-/// Actions, types, sensors, inclinations and situations, which name one another.
+/// A whole behaviour model: actions, types, sensors, inclinations and situations, which refer to
+/// one another by name.
 ///
 /// Build it here or load it with serde. [`Situations::new`](crate::Situations::new) checks it.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -51,7 +52,8 @@ impl Model {
         self
     }
 
-    /// Sets the sensor of this name. Give those of your own to the [`SituationsBuilder`](crate::SituationsBuilder).
+    /// Sets the stock sensor of this name. Give sensors of your own to the
+    /// [`SituationsBuilder`](crate::SituationsBuilder).
     pub fn sensor(mut self, name: impl Into<String>, sensor: StockSensor) -> Self {
         self.sensors.insert(name.into(), sensor);
         self

@@ -4,7 +4,7 @@ use crowd_core::check_range;
 
 use super::names::sorted;
 use super::{
-    ActionRule, AllNames, EffectRule, Gifts, Id, InclinationRule, Link, Names, Prototype, Rules,
+    ActionRule, AllNames, EffectRule, Grants, Id, InclinationRule, Link, Names, Prototype, Rules,
     SituationRule,
 };
 use crate::error::within;
@@ -14,32 +14,38 @@ use crate::{Effect, Error, Inclination, Model, Result, Situation, Transition};
 const GREATEST_MAGNITUDE: f64 = 1e250;
 
 impl Rules {
-    /// `custom` names the sensors that the user gives, which are numbered after the model's.
+    /// Checks and compiles a model. `custom` names the host's own sensors, which are numbered after
+    /// the model's.
     pub(crate) fn new(model: &Model, custom: &[String]) -> Result<Self> {
         let names = AllNames {
-            actions: Names::new("action", model.actions.iter().map(|one| &one.name))?,
-            types: Names::new("type", model.types.iter().map(|one| &one.name))?,
+            actions: Names::new("action", model.actions.iter().map(|action| &action.name))?,
+            types: Names::new("type", model.types.iter().map(|given| &given.name))?,
             sensors: Names::new("sensor", model.sensors.keys().chain(custom))?,
             inclinations: Names::new(
                 "inclination",
-                model.inclinations.iter().map(|one| &one.name),
+                model.inclinations.iter().map(|given| &given.name),
             )?,
-            situations: Names::new("situation", model.situations.iter().map(|one| &one.name))?,
+            situations: Names::new(
+                "situation",
+                model.situations.iter().map(|situation| &situation.name),
+            )?,
         };
         check_range("the number of types", model.types.len(), 1..=1000, "")?;
         let portable = portable(model)?;
-        let actions = each("action", &model.actions, &names.actions, |action| {
+        let actions = check_each("action", &model.actions, &names.actions, |action| {
             ActionRule::new(action, &names, &portable)
         })?;
-        let inclinations = each("inclination", &model.inclinations, &names.inclinations, |one| {
-            inclination(one, &names)
+        let inclinations =
+            check_each("inclination", &model.inclinations, &names.inclinations, |given| {
+                inclination(given, &names)
+            })?;
+        let mut types = check_each("type", &model.types, &names.types, |given| {
+            Prototype::new(given, &names, grants(&given.inclinations, None, &names, &inclinations)?)
         })?;
-        let mut types = each("type", &model.types, &names.types, |one| {
-            Prototype::new(one, &names, gifts(&one.inclinations, None, &names, &inclinations)?)
-        })?;
-        let situations = each("situation", &model.situations, &names.situations, |one| {
-            let gifts = gifts(&one.inclinations, one.sensors.as_ref(), &names, &inclinations)?;
-            Ok(SituationRule { links: subgraph(one, &names, &types)?, gifts })
+        let situations = check_each("situation", &model.situations, &names.situations, |given| {
+            let grants =
+                grants(&given.inclinations, given.sensors.as_ref(), &names, &inclinations)?;
+            Ok(SituationRule { links: subgraph(given, &names, &types)?, grants })
         })?;
         for (id, prototype) in (0..).zip(&mut types) {
             let added = situations.iter().flat_map(|situation| situation.links_of(id));
@@ -59,7 +65,8 @@ fn links_of(links: &[(Id, Link)], agent_type: Id) -> impl Iterator<Item = &Link>
     links.iter().filter(move |(owner, _)| *owner == agent_type).map(|(_, link)| link)
 }
 
-fn each<T, U>(
+/// Checks each item, and names the item in any error.
+fn check_each<T, U>(
     kind: &'static str,
     items: &[T],
     names: &Names,
@@ -68,6 +75,7 @@ fn each<T, U>(
     items.iter().zip(0..).map(|(item, id)| within(kind, &names[id], || check(item))).collect()
 }
 
+/// The situations that can be carried, each with its reach in metres.
 fn portable(model: &Model) -> Result<Vec<(Id, f32)>> {
     let mut portable = Vec::new();
     for (Situation { name, reach, .. }, id) in model.situations.iter().zip(0..) {
@@ -84,7 +92,7 @@ fn inclination(given: &Inclination, names: &AllNames) -> Result<InclinationRule>
     Ok(InclinationRule {
         alpha: check_range("alpha", given.alpha, 1e-6..=1e6, "")?,
         types: names.types.ids_or_all(given.types.as_ref())?,
-        effects: given.effects.iter().map(|one| effect(one, names)).collect::<Result<_>>()?,
+        effects: given.effects.iter().map(|given| effect(given, names)).collect::<Result<_>>()?,
     })
 }
 
@@ -110,20 +118,21 @@ fn effect(given: &Effect, names: &AllNames) -> Result<EffectRule> {
     })
 }
 
-fn gifts(
+fn grants(
     inclinations: &[String],
     sensors: Option<&Vec<String>>,
     names: &AllNames,
     all: &[InclinationRule],
-) -> Result<Gifts> {
+) -> Result<Grants> {
     let inclinations = names.inclinations.ids(inclinations)?;
     let sensors = names.sensors.ids_or_all(sensors)?.unwrap_or_else(|| {
         let effects = inclinations.iter().flat_map(|&id| &all[usize::from(id)].effects);
         sorted(effects.map(|effect| effect.sensor).collect())
     });
-    Ok(Gifts { inclinations, sensors })
+    Ok(Grants { inclinations, sensors })
 }
 
+/// Resolves a situation's transitions, once for each type that they are for.
 fn subgraph(given: &Situation, names: &AllNames, types: &[Prototype]) -> Result<Vec<(Id, Link)>> {
     let mut links = Vec::new();
     for transition in &given.transitions {
@@ -143,14 +152,15 @@ fn subgraph(given: &Situation, names: &AllNames, types: &[Prototype]) -> Result<
 fn owners(transition: &Transition, names: &AllNames, types: &[Prototype]) -> Result<Vec<Id>> {
     let Transition { from, action, to, .. } = transition;
     let id = names.actions.id(action)?;
-    let is_unknown = |state: &&String| types.iter().all(|one| one.states.get(state).is_none());
+    let is_unknown =
+        |state: &&String| types.iter().all(|prototype| prototype.states.get(state).is_none());
     if let Some(state) = [from, to].into_iter().find(is_unknown) {
         return Err(Error::Unknown { kind: "state", name: state.clone() });
     }
     let owners = names.types.ids_or_all(transition.types.as_ref())?.unwrap_or_else(|| {
         (0..)
             .zip(types)
-            .filter(|(_, one)| one.has(transition, id))
+            .filter(|(_, prototype)| prototype.has(transition, id))
             .map(|(owner, _)| owner)
             .collect()
     });

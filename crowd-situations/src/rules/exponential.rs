@@ -2,7 +2,8 @@
 
 use std::f64::consts::{LN_2, LOG2_E};
 
-/// e^x within a relative 10⁻¹³. It is 1 at 0, about 10⁻³⁰⁷ below −708 and infinite above 710.
+/// Computes e^x within a relative 10⁻¹³. The result is 1 at 0, about 10⁻³⁰⁷ below −708 and infinite
+/// above 710.
 #[inline(always)]
 pub(super) fn exp(x: f64) -> f64 {
     // Adding this leaves the nearest whole number in the low bits.
@@ -12,8 +13,8 @@ pub(super) fn exp(x: f64) -> f64 {
     let shifted = x * LOG2_E + ROUNDER;
     let r = x - (shifted - ROUNDER) * LN_2;
     // Taylor's series to r¹¹, in pairs so that the steps do not wait for each other.
-    let (squared, pair) =
-        (r * r, |factorial: f64, next: f64| 1.0 / factorial + r * (1.0 / (factorial * next)));
+    let squared = r * r;
+    let pair = |factorial: f64, next: f64| 1.0 / factorial + r * (1.0 / (factorial * next));
     let [low, middle, high] = [
         pair(1.0, 1.0) + squared * pair(2.0, 3.0),
         pair(24.0, 5.0) + squared * pair(720.0, 7.0),

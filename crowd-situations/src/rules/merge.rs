@@ -1,8 +1,8 @@
 //! Merges a type's default graph with what the situations of a zone add.
 
-use super::menu::{Factor, Term};
+use super::choice_set::{Factor, Term};
 use super::names::{is_among, sorted};
-use super::{Gifts, Id, Link, Menu, Rules, SituationRule};
+use super::{ChoiceSet, Grants, Id, Link, Rules, SituationRule};
 
 impl Rules {
     fn situations<'a>(&'a self, zone: &'a [Id]) -> impl Iterator<Item = &'a SituationRule> {
@@ -15,7 +15,7 @@ impl Rules {
         let all = self.types[usize::from(agent_type)].links.iter().chain(added);
         let mut links =
             Vec::from_iter(all.filter(|link| link.from == state && link.weight > 0.0).copied());
-        // By weight too, so that the order of the situations cannot show in the rounding.
+        // They are sorted by weight too, so that the order of the situations cannot show in the rounding.
         links.sort_unstable_by_key(|link| (link.action, link.to, link.weight.to_bits()));
         links.dedup_by(|link, kept| {
             let is_same = (link.action, link.to) == (kept.action, kept.to);
@@ -27,60 +27,71 @@ impl Rules {
         links
     }
 
-    /// All that a decision in a state and zone needs.
+    /// Builds all that a decision in a state and zone needs.
     ///
-    /// Unless `is_whole`, it serves only the product, and leaves out the inclinations that have no effect
-    /// on an action. `heeds_action` says whether a sensor must be read for each action.
-    pub(crate) fn menu(
+    /// Unless `keeps_all_factors`, the result serves only composition by the product, and leaves out the
+    /// inclinations that have no effect on an action. `heeds_action` says whether a sensor must be
+    /// read for each action.
+    pub(crate) fn choice_set(
         &self,
         (agent_type, state, zone): (Id, Id, &[Id]),
-        is_whole: bool,
+        keeps_all_factors: bool,
         heeds_action: impl Fn(Id) -> bool,
-    ) -> Menu {
+    ) -> ChoiceSet {
         let prototype = &self.types[usize::from(agent_type)];
-        let mut menu = Menu { links: self.merged(agent_type, state, zone), ..Menu::default() };
-        if menu.links.is_empty() {
-            menu.links.extend(prototype.ways_back[usize::from(state)]);
-            menu.is_way_back = true;
-            return menu;
+        let mut choice_set =
+            ChoiceSet { links: self.merged(agent_type, state, zone), ..ChoiceSet::default() };
+        if choice_set.links.is_empty() {
+            choice_set.links.extend(prototype.ways_back[usize::from(state)]);
+            choice_set.is_way_back = true;
+            return choice_set;
         }
-        let gifts = || self.situations(zone).map(|one| &one.gifts).chain([&prototype.gifts]);
-        let union = |of: fn(&Gifts) -> &Vec<Id>| sorted(gifts().flat_map(of).copied().collect());
-        let (inclinations, sensors) =
-            (union(|gifts| &gifts.inclinations), union(|gifts| &gifts.sensors));
+        let grants =
+            || self.situations(zone).map(|situation| &situation.grants).chain([&prototype.grants]);
+        let union = |of: fn(&Grants) -> &Vec<Id>| sorted(grants().flat_map(of).copied().collect());
+        let inclinations = union(|grants| &grants.inclinations);
+        let sensors = union(|grants| &grants.sensors);
         let mut wanted = Vec::new();
-        for link in 0..menu.links.len() {
-            let action = menu.links[link].action;
+        for link in 0..choice_set.links.len() {
+            let action = choice_set.links[link].action;
             for &inclination in &inclinations {
                 let rule = &self.inclinations[usize::from(inclination)];
                 if !is_among(agent_type, rule.types.as_ref()) {
                     continue;
                 }
-                let first = menu.terms.len();
+                let first = choice_set.terms.len();
                 for (effect, given) in (0..).zip(&rule.effects) {
                     if !is_among(action, given.actions.as_ref())
                         || !is_among(given.sensor, Some(&sensors))
                     {
                         continue;
                     }
-                    let own = given.by_type.iter().find(|&&(owner, _)| owner == agent_type);
-                    let read_for =
-                        if heeds_action(given.sensor) { action } else { menu.links[0].action };
+                    let for_type = given.by_type.iter().find(|&&(owner, _)| owner == agent_type);
+                    let read_for = if heeds_action(given.sensor) {
+                        action
+                    } else {
+                        choice_set.links[0].action
+                    };
                     wanted.push((given.sensor, given.kind.is_boolean(), read_for));
-                    let weight = rule.alpha * own.map_or(given.magnitude, |own| own.1);
-                    menu.terms.push(Term { weight, value: 0, factor: menu.factors.len() as u32 });
-                    menu.effects.push(effect);
+                    let weight =
+                        rule.alpha * for_type.map_or(given.magnitude, |&(_, magnitude)| magnitude);
+                    choice_set.terms.push(Term {
+                        weight,
+                        value: 0,
+                        factor: choice_set.factors.len() as u32,
+                    });
+                    choice_set.effects.push(effect);
                 }
-                if is_whole || menu.terms.len() > first {
-                    let terms = first as u32..menu.terms.len() as u32;
-                    menu.factors.push(Factor { link: link as u32, inclination, terms });
+                if keeps_all_factors || choice_set.terms.len() > first {
+                    let terms = first as u32..choice_set.terms.len() as u32;
+                    choice_set.factors.push(Factor { link: link as u32, inclination, terms });
                 }
             }
         }
-        menu.plan_readings(&wanted);
-        if !is_whole {
-            menu.make_switches(|term| wanted[term].1);
+        choice_set.plan_readings(&wanted);
+        if !keeps_all_factors {
+            choice_set.precompute_booleans(|term| wanted[term].1);
         }
-        menu
+        choice_set
     }
 }

@@ -3,15 +3,15 @@
 mod action;
 mod cache;
 mod check;
+mod choice_set;
 mod exponential;
-mod menu;
 mod merge;
 mod names;
 mod prototype;
 
-pub(crate) use action::{ActionRule, Movement};
+pub(crate) use action::{ActionRule, MotionRule};
 pub(crate) use cache::Cache;
-pub(crate) use menu::{Menu, Reading, with_scratch};
+pub(crate) use choice_set::{ChoiceSet, Reading, with_scratch};
 pub(crate) use names::{Id, Names};
 pub(crate) use prototype::{Link, Prototype};
 
@@ -24,11 +24,12 @@ pub(crate) struct Rules {
     pub(crate) types: Vec<Prototype>,
     pub(crate) inclinations: Vec<InclinationRule>,
     situations: Vec<SituationRule>,
-    /// The situations that can be carried, and their reaches. Each has its bit in a mind.
+    /// The situations that can be carried, each with its reach in metres. The index here is the
+    /// situation's bit in a mind.
     pub(crate) portable: Vec<(Id, f32)>,
 }
 
-/// States are named by their types.
+/// The names of a model's parts. States are missing, since each type names its own.
 #[derive(Debug)]
 pub(crate) struct AllNames {
     pub(crate) actions: Names,
@@ -54,18 +55,18 @@ pub(crate) struct EffectRule {
     by_type: Vec<(Id, f64)>,
 }
 
-/// What a situation, or a type by itself, gives a person beside transitions.
+/// The inclinations and sensors that a situation, or a type by itself, gives a person.
 #[derive(Debug, Default)]
-struct Gifts {
+struct Grants {
     inclinations: Vec<Id>,
     sensors: Vec<Id>,
 }
 
 #[derive(Debug)]
 struct SituationRule {
-    /// Each type's part of the subgraph.
+    /// The subgraph's transitions, each with the type that it is for.
     links: Vec<(Id, Link)>,
-    gifts: Gifts,
+    grants: Grants,
 }
 
 /// A portable situation's bit.

@@ -1,4 +1,4 @@
-//! Numbers for names.
+//! Interns the names in a model as small numbers.
 
 use std::collections::HashMap;
 use std::ops::Index;
@@ -10,6 +10,7 @@ use crate::{Error, Result};
 /// The number of a state, action, type, sensor, inclination or situation.
 pub(crate) type Id = u16;
 
+/// The most names of one kind, so that every number fits an [`Id`].
 const LIMIT: usize = 60_000;
 
 /// The names of one kind of thing, numbered in their order.
@@ -25,7 +26,8 @@ impl Names {
         kind: &'static str,
         names: impl IntoIterator<Item = &'a String>,
     ) -> Result<Self> {
-        let (names, mut ids) = (Vec::from_iter(names.into_iter().cloned()), HashMap::new());
+        let names = Vec::from_iter(names.into_iter().cloned());
+        let mut ids = HashMap::new();
         check_range(
             "the number of names",
             names.len(),
@@ -48,12 +50,12 @@ impl Names {
         self.ids.get(name).copied()
     }
 
-    /// In order, and each once.
+    /// The ids of these names, sorted and each once.
     pub(crate) fn ids(&self, names: &[impl AsRef<str>]) -> Result<Vec<Id>> {
         names.iter().map(|name| self.id(name.as_ref())).collect::<Result<_>>().map(sorted)
     }
 
-    /// The same, where no list stands for all.
+    /// The sorted ids of an optional list of names, where `None` stands for all.
     pub(crate) fn ids_or_all(&self, names: Option<&Vec<String>>) -> Result<Option<Vec<Id>>> {
         names.map(|names| self.ids(names)).transpose()
     }
@@ -71,7 +73,7 @@ impl Index<Id> for Names {
     }
 }
 
-/// In order, and each once.
+/// Sorts ids, and drops repeats.
 pub(crate) fn sorted(mut ids: Vec<Id>) -> Vec<Id> {
     ids.sort_unstable();
     ids.dedup();

@@ -1,11 +1,11 @@
-//! Checked types.
+//! Agent types that have been checked, with numbers in place of names.
 
 use std::collections::{BTreeMap, VecDeque};
 
 use crowd_core::check_range;
 
 use super::names::{is_among, sorted};
-use super::{AllNames, Gifts, Id, Names};
+use super::{AllNames, Grants, Id, Names};
 use crate::{AgentType, Error, Result, Transition};
 
 /// A transition of one type.
@@ -23,20 +23,20 @@ pub(crate) struct Prototype {
     actions: Vec<Id>,
     /// The default graph.
     pub(super) links: Vec<Link>,
-    pub(super) gifts: Gifts,
+    pub(super) grants: Grants,
     pub(crate) first_states: Vec<Id>,
-    /// By state: the first transition of the shortest way to one of the first states.
+    /// For each state, the first transition of the shortest way to one of the first states.
     pub(crate) ways_back: Vec<Option<Link>>,
 }
 
 impl Prototype {
-    pub(super) fn new(given: &AgentType, names: &AllNames, gifts: Gifts) -> Result<Self> {
+    pub(super) fn new(given: &AgentType, names: &AllNames, grants: Grants) -> Result<Self> {
         check_range("the number of states", given.states.len(), 1..=1000, "")?;
         let mut prototype = Self {
             states: Names::new("state", &given.states)?,
             actions: names.actions.ids(&given.actions)?,
             links: Vec::new(),
-            gifts,
+            grants,
             first_states: Vec::new(),
             ways_back: Vec::new(),
         };
@@ -55,7 +55,7 @@ impl Prototype {
         Ok(prototype)
     }
 
-    /// Whether it has both states and the action.
+    /// Whether the type has both of a transition's states, and its action.
     pub(super) fn has(&self, transition: &Transition, action: Id) -> bool {
         is_among(action, Some(&self.actions))
             && [&transition.from, &transition.to]
@@ -75,7 +75,7 @@ impl Prototype {
         Ok(Link { from: self.states.id(from)?, action, to: self.states.id(to)?, weight })
     }
 
-    /// For the links of one graph.
+    /// Refuses a graph in which all the transitions from some state have the weight 0.
     pub(super) fn check_weights<'a>(&self, links: impl Iterator<Item = &'a Link>) -> Result<()> {
         let mut totals = BTreeMap::new();
         links.for_each(|link| *totals.entry(link.from).or_insert(0.0) += link.weight);
@@ -96,6 +96,7 @@ impl Prototype {
         {
             return Err(Error::NoWayOut { state: self.states[state].to_owned() });
         }
+        // The ways back come from a breadth-first search backwards from the first states.
         links.sort_unstable_by_key(|link| (link.to, link.action, link.from));
         self.ways_back = vec![None; self.states.len()];
         let mut queue = VecDeque::from(self.first_states.clone());

@@ -10,7 +10,7 @@ use crowd_core::{Agent, Error, Local, Result, Saved, Vec2, World};
 pub(crate) use stock::{Signal, from_stock};
 
 use crate::Mind;
-use crate::outlook::Outlook;
+use crate::perception::Perception;
 use crate::rules::Id;
 
 /// Reads something about a person and one action that it could take.
@@ -29,7 +29,7 @@ use crate::rules::Id;
 /// }
 /// ```
 pub trait Sensor: Any + Send + Sync {
-    /// What a numeric effect multiplies its magnitude by. NaN counts as 0.
+    /// Reads the number that a numeric effect multiplies its magnitude by. NaN counts as 0.
     fn number(&self, probe: &Probe<'_>) -> f32;
 
     /// Whether a Boolean effect acts. By default, whether the number is above 0.
@@ -37,7 +37,8 @@ pub trait Sensor: Any + Send + Sync {
         self.number(probe) > 0.0
     }
 
-    /// Whether the action matters. If not, it is read once for a decision, with any one action.
+    /// Whether the reading depends on the action. If not, the sensor is read once for a decision,
+    /// with any one action.
     fn heeds_action(&self) -> bool {
         true
     }
@@ -47,12 +48,13 @@ pub trait Sensor: Any + Send + Sync {
         readings.fill(|probe| self.number(probe), |probe| self.is_true(probe));
     }
 
-    /// Called once a step, before anybody decides.
+    /// Lets the sensor look at the world once a step, before anybody decides.
     fn begin_step(&mut self, world: &World) {
         let _ = world;
     }
 
-    /// Its state, for a [checkpoint](crowd_core::Checkpoint). With none, give [`Saved::stateless`].
+    /// Returns the sensor's state, for a [checkpoint](crowd_core::Checkpoint). A sensor with no
+    /// state returns [`Saved::stateless`].
     ///
     /// # Errors
     /// By default always, so that no state is lost unnoticed.
@@ -63,7 +65,7 @@ pub trait Sensor: Any + Send + Sync {
         ))
     }
 
-    /// Takes back what [`save`](Self::save) gave.
+    /// Restores the state that [`save`](Self::save) returned.
     ///
     /// # Errors
     /// If the state is unsound. By default, if there is any.
@@ -78,22 +80,23 @@ pub struct Readings<'a> {
     pub(crate) probe: Probe<'a>,
     pub(crate) actions: &'a [Id],
     pub(crate) values: &'a mut [f32],
-    pub(crate) are_truths: bool,
+    pub(crate) is_boolean: bool,
 }
 
 impl<'a> Readings<'a> {
-    /// The person, with any one of the actions.
+    /// A probe for the person, with any one of the actions.
     #[inline]
     pub fn probe(&self) -> Probe<'a> {
         self.probe
     }
 
-    /// Reads each action, by whichever of the two is wanted. If this is not called, all read 0.
+    /// Reads each action with `number` or with `is_true`, whichever the effect needs. If this is
+    /// not called, every action reads 0.
     #[inline(always)]
     pub fn fill(self, number: impl Fn(&Probe<'a>) -> f32, is_true: impl Fn(&Probe<'a>) -> bool) {
         for (&action, value) in self.actions.iter().zip(self.values) {
             let probe = Probe { action, ..self.probe };
-            let read = if self.are_truths { is_true(&probe).into() } else { number(&probe) };
+            let read = if self.is_boolean { is_true(&probe).into() } else { number(&probe) };
             *value = if read.is_nan() { 0.0 } else { read.clamp(f32::MIN, f32::MAX) };
         }
     }
@@ -102,54 +105,54 @@ impl<'a> Readings<'a> {
 /// A person who is about to decide, and one action that it could take.
 #[derive(Clone, Copy)]
 pub struct Probe<'a> {
-    pub(crate) outlook: &'a Outlook<'a>,
+    pub(crate) perception: &'a Perception<'a>,
     pub(crate) action: Id,
 }
 
 impl<'a> Probe<'a> {
-    /// The person.
+    /// The person who is deciding.
     #[inline]
     pub fn agent(&self) -> Agent<'a> {
-        self.outlook.agent
+        self.perception.agent
     }
 
-    /// Where it is.
+    /// The person's position.
     #[inline]
     pub fn position(&self) -> Local {
-        self.outlook.at
+        self.perception.at
     }
 
     /// The action's name.
     pub fn action(&self) -> &'a str {
-        &self.outlook.rules.names.actions[self.action]
+        &self.perception.rules.names.actions[self.action]
     }
 
-    /// The unit vector that it would face along, after the action's turn.
+    /// The unit vector that the person would face after the action's turn.
     #[inline]
     pub fn facing(&self) -> Vec2 {
-        self.outlook.rules.actions[usize::from(self.action)].turned(self.outlook.facing)
+        self.perception.rules.actions[usize::from(self.action)].turned(self.perception.facing)
     }
 
-    /// Where the action would end, were there no walls: for a walk to a place or an exit, at the
-    /// nearest spot of the nearest.
+    /// Where the action would end, were there no walls. A walk to a place or an exit ends at the
+    /// nearest point of the nearest one.
     #[inline(always)]
     pub fn destination(&self) -> Local {
-        let rule = &self.outlook.rules.actions[usize::from(self.action)];
+        let rule = &self.perception.rules.actions[usize::from(self.action)];
         match rule.offset(self.facing()) {
             Some(offset) => self.position() + offset,
-            None => self.position() + self.outlook.way_of(self.action),
+            None => self.position() + self.perception.route_displacement(self.action),
         }
     }
 
-    /// The centre of the area, or the carrier, through which it is in a situation: the nearest, if
-    /// there are several.
+    /// The centre of the area, or the carrier, through which the person is in a situation: the
+    /// nearest, if there are several.
     pub fn centre_of(&self, situation: &str) -> Option<Local> {
-        self.outlook.centre_of(self.outlook.rules.names.situations.get(situation)?)
+        self.perception.centre_of(self.perception.rules.names.situations.get(situation)?)
     }
 
-    /// The name of anybody's type.
+    /// The name of any person's type, if it has one.
     pub fn type_of(&self, agent: Agent<'_>) -> Option<&'a str> {
-        let rules = &self.outlook.rules;
+        let rules = &self.perception.rules;
         Some(&rules.names.types[agent.data::<Mind>()?.type_in(rules)?])
     }
 }

@@ -1,4 +1,4 @@
-//! The paper's sensors.
+//! The implementations of the [stock sensors](StockSensor).
 
 use std::ops::Range;
 use std::sync::OnceLock;
@@ -6,38 +6,40 @@ use std::sync::OnceLock;
 use crowd_core::{Agent, Local, Point, Vec2, World, check_range};
 
 use super::{Probe, Readings, Sensor};
-use crate::areas::{Outline, centre_of};
+use crate::areas::{LazyRegion, centre_of};
 use crate::rules::{Id, Rules};
 use crate::stored::{StoredInterval, StoredSignal};
 use crate::{Mind, Result, StockSensor, Target};
 
-const FARTHEST: f64 = 1000.0;
+const LONGEST_RANGE_M: f64 = 1000.0;
 
 pub(crate) fn from_stock(sensor: &StockSensor, rules: &Rules) -> Result<Box<dyn Sensor>> {
-    let mark = |target: &Target| -> Result<_> {
+    let resolve = |target: &Target| -> Result<_> {
         Ok(match target {
-            Target::Point(point) => Mark::Point(Point::from(*point).checked()?),
-            Target::Situation(name) => Mark::Situation(rules.names.situations.id(name)?),
+            Target::Point(point) => ResolvedTarget::Point(Point::from(*point).checked()?),
+            Target::Situation(name) => ResolvedTarget::Situation(rules.names.situations.id(name)?),
         })
     };
     let nearest = |of, below, range| -> Result<_> {
-        let range = check_range("range", range, 0.0..=FARTHEST, "m")?;
+        let range = check_range("range", range, 0.0..=LONGEST_RANGE_M, "m")?;
         let below = check_range("below", below, 0.0..=range, "m")?;
         Ok(Box::new(Nearest { of, below: below as f32, range: range as f32 }))
     };
     Ok(match *sensor {
-        StockSensor::Proximity { ref to } => Box::new(Proximity(mark(to)?)),
+        StockSensor::Proximity { ref to } => Box::new(Proximity(resolve(to)?)),
         StockSensor::Orientation { ref to, below } => Box::new(Orientation {
-            to: mark(to)?,
+            to: resolve(to)?,
             below: check_range("below", below, 0.0..=2.0, "")? as f32,
         }),
         StockSensor::Occupied { ref area } => Box::new(Occupied {
-            area: Outline::new(area.to_polygon()?),
+            area: LazyRegion::new(area.to_polygon()?),
             step: None,
             occupants: OnceLock::new(),
         }),
         StockSensor::OccupiedAhead { radius } => {
-            Box::new(OccupiedAhead(check_range("radius", radius, 0.0..=FARTHEST, "m")? as f32))
+            Box::new(OccupiedAhead(
+                check_range("radius", radius, 0.0..=LONGEST_RANGE_M, "m")? as f32
+            ))
         }
         StockSensor::Blocked {} => Box::new(Blocked),
         StockSensor::Signal {} => Box::new(Signal::default()),
@@ -48,25 +50,26 @@ pub(crate) fn from_stock(sensor: &StockSensor, rules: &Rules) -> Result<Box<dyn 
     })
 }
 
-enum Mark {
+enum ResolvedTarget {
     Point(Point),
     Situation(Id),
 }
 
-impl Mark {
+impl ResolvedTarget {
     #[inline]
     fn find(&self, probe: &Probe<'_>) -> Option<Local> {
         match *self {
             Self::Point(point) => Some(probe.agent().world().plan().to_local(point)),
-            Self::Situation(situation) => probe.outlook.centre_of(situation),
+            Self::Situation(situation) => probe.perception.centre_of(situation),
         }
     }
 }
 
-struct Proximity(Mark);
+struct Proximity(ResolvedTarget);
 
 impl Proximity {
-    /// What reads the person's actions, if it has the point.
+    /// Returns a function that reads each of the person's actions, with the work that they share
+    /// done once. `None` if the person is not in the target's situation.
     #[inline(always)]
     fn reader(&self, probe: &Probe<'_>) -> Option<impl Fn(&Probe<'_>) -> f32 + Copy + use<>> {
         let to = self.0.find(probe)?;
@@ -91,7 +94,7 @@ impl Sensor for Proximity {
 }
 
 struct Orientation {
-    to: Mark,
+    to: ResolvedTarget,
     below: f32,
 }
 
@@ -126,28 +129,32 @@ impl Sensor for Orientation {
 }
 
 struct Occupied {
-    area: Outline,
-    /// The step that has last begun, and what was found in it.
+    area: LazyRegion,
+    /// The step that has last begun. `occupants` holds only for that one.
     step: Option<u64>,
     occupants: OnceLock<[Option<usize>; 2]>,
 }
 
 impl Occupied {
-    /// The rows of up to two who are in the area. One of them may be the one who asks.
+    /// The rows of up to two people in the area. Two are enough, since only one can be the person
+    /// who asks.
     fn find(&self, world: &World) -> [Option<usize>; 2] {
         let region = self.area.on(world.plan());
+        // The radius is a little over half the box's diagonal, to allow for rounding.
         let rows = world
             .agents()
             .within(centre_of(region.bounds()), 0.501 * region.bounds().size().length());
-        let mut inside = rows
-            .filter(|&row| world.in_row(row).is_some_and(|one| region.contains(one.position())));
+        let mut inside = rows.filter(|&row| {
+            world.in_row(row).is_some_and(|agent| region.contains(agent.position()))
+        });
         [inside.next(), inside.next()]
     }
 }
 
 impl Sensor for Occupied {
     fn number(&self, probe: &Probe<'_>) -> f32 {
-        let (world, own) = (probe.agent().world(), probe.agent().row());
+        let world = probe.agent().world();
+        let own = probe.agent().row();
         let find = || self.find(world);
         let rows = if self.step == Some(world.steps()) {
             *self.occupants.get_or_init(find)
@@ -158,7 +165,8 @@ impl Sensor for Occupied {
     }
 
     fn begin_step(&mut self, world: &World) {
-        (self.step, self.occupants) = (Some(world.steps()), OnceLock::new());
+        self.step = Some(world.steps());
+        self.occupants = OnceLock::new();
     }
 
     fn heeds_action(&self) -> bool {
@@ -187,7 +195,7 @@ impl Sensor for Blocked {
 #[derive(Default)]
 pub(crate) struct Signal {
     pub(crate) is_set: bool,
-    /// When it is set in any case, in seconds.
+    /// The simulated seconds during which the signal counts as set in any case.
     pub(crate) intervals: Vec<Range<f64>>,
 }
 

@@ -5,22 +5,23 @@ use smallvec::SmallVec;
 
 use crate::Mind;
 use crate::areas::Areas;
-use crate::rules::{Id, Movement, Rules};
+use crate::rules::{Id, MotionRule, Rules};
 
-pub(crate) struct Outlook<'a> {
+/// One person's circumstances at a decision, which its sensors share.
+pub(crate) struct Perception<'a> {
     pub(crate) rules: &'a Rules,
     /// For each action, the places that it may go to.
     places: &'a [Vec<PlaceId>],
     pub(crate) agent: Agent<'a>,
     pub(crate) at: Local,
     pub(crate) facing: Vec2,
-    /// The situations that it is in, in order and each once.
+    /// The situations that the person is in, sorted and each once.
     pub(crate) zone: SmallVec<[Id; 8]>,
-    /// For each of them, the nearest centre.
+    /// For each situation in `zone`, the centre of its nearest area or carrier.
     centres: SmallVec<[Local; 8]>,
 }
 
-impl<'a> Outlook<'a> {
+impl<'a> Perception<'a> {
     #[inline]
     pub(crate) fn new(
         rules: &'a Rules,
@@ -31,7 +32,7 @@ impl<'a> Outlook<'a> {
         carried: u64,
     ) -> Self {
         let at = agent.live_position();
-        let mut outlook = Self {
+        let mut perception = Self {
             rules,
             places,
             agent,
@@ -40,8 +41,10 @@ impl<'a> Outlook<'a> {
             zone: SmallVec::new(),
             centres: SmallVec::new(),
         };
-        areas.visit(agent.world().plan(), at, |situation, centre| outlook.enter(situation, centre));
-        rules.carried(carried).for_each(|(situation, _)| outlook.enter(situation, at));
+        areas.visit(agent.world().plan(), at, |situation, centre| {
+            perception.enter(situation, centre)
+        });
+        rules.carried(carried).for_each(|(situation, _)| perception.enter(situation, at));
         let farthest = rules.portable.iter().map(|&(_, reach)| reach).fold(0.0, f32::max);
         if farthest > 0.0
             && let Some(minds) = agent.world().agents().data::<Mind>()
@@ -49,14 +52,15 @@ impl<'a> Outlook<'a> {
             for other in agent.neighbours(farthest) {
                 for (situation, reach) in rules.carried(minds[other.row()].carried) {
                     if other.position().distance(agent.position()) < reach {
-                        outlook.enter(situation, other.position());
+                        perception.enter(situation, other.position());
                     }
                 }
             }
         }
-        outlook
+        perception
     }
 
+    /// Adds a situation to the zone, or keeps the nearer centre if it is there already.
     #[inline]
     fn enter(&mut self, situation: Id, centre: Local) {
         let index = self.zone.iter().take_while(|&&other| other < situation).count();
@@ -77,15 +81,16 @@ impl<'a> Outlook<'a> {
         self.zone.iter().position(|&other| other == situation).map(|index| self.centres[index])
     }
     /// The displacement that an action which follows a route would make, were there no walls.
-    pub(crate) fn way_of(&self, action: Id) -> Vec2 {
+    pub(crate) fn route_displacement(&self, action: Id) -> Vec2 {
         let agent = self.agent;
         let action = usize::from(action);
-        let (rule, places) = (&self.rules.actions[action], agent.world().places());
-        let is_end = |place: &&Place| match rule.movement {
-            Movement::Leave => place.is_exit() && place.is_open(),
-            _ => self.places.get(action).is_some_and(|own| own.contains(&place.id())),
+        let rule = &self.rules.actions[action];
+        let places = agent.world().places();
+        let is_end = |place: &&Place| match rule.motion {
+            MotionRule::Leave => place.is_exit() && place.is_open(),
+            _ => self.places.get(action).is_some_and(|goals| goals.contains(&place.id())),
         };
-        if rule.movement == Movement::CarryOn {
+        if rule.motion == MotionRule::CarryOn {
             let heading = agent.route().and_then(|route| route.direction(self.at));
             let metres = rule.speed.unwrap_or(agent.speed()) * rule.duration as f32;
             return heading.unwrap_or(agent.velocity().unit()) * metres;

@@ -1,4 +1,5 @@
-//! The choices in one state and zone, and their probabilities: the paper's Figures 3 and 4.
+//! The choices in one state and zone, and their probabilities: Figures 3 and 4 of Blyth and
+//! Hamilton.
 
 use std::f64::consts::E;
 use std::ops::Range;
@@ -7,13 +8,14 @@ use super::exponential::exp;
 use super::{Id, Link};
 use crate::Compose;
 
-/// Lends `work` this many zeros, which are on the stack unless they are very many.
+/// Calls `work` with a slice of `len` zeros, which is on the stack unless it is long.
 #[inline(always)]
 pub(crate) fn with_scratch<T: Copy + Default, R>(
     len: usize,
     work: impl FnOnce(&mut [T]) -> R,
 ) -> R {
-    let (mut few, mut many) = ([T::default(); 32], Vec::new());
+    let mut few = [T::default(); 32];
+    let mut many = Vec::new();
     work(if len <= few.len() {
         &mut few[..len]
     } else {
@@ -22,28 +24,31 @@ pub(crate) fn with_scratch<T: Copy + Default, R>(
     })
 }
 
-/// A Boolean effect that pushes less than this could round its action's weight to 0, and stays a factor.
-const LEAST_SWITCH: f64 = -50.0;
-/// Outside this, products of sigmoids may have lost their digits.
-const SOUND_TOTALS: Range<f64> = 1e-100..1e100;
+/// A Boolean effect with a lower weight than this could round its action's weight to 0. It stays a
+/// general factor, which can be taken by logarithms.
+const LEAST_BOOLEAN_WEIGHT: f64 = -50.0;
+/// A sum of weights outside this range may have lost its digits, and is computed again by
+/// logarithms.
+const ACCURATE_TOTALS: Range<f64> = 1e-100..1e100;
 
+/// The transitions that are open in one state and zone, and the plan for weighing them.
 #[derive(Debug, Default)]
-pub(crate) struct Menu {
+pub(crate) struct ChoiceSet {
     pub(crate) links: Vec<Link>,
     /// Whether the state belongs to a situation that the person has left.
     pub(crate) is_way_back: bool,
     pub(crate) readings: Vec<Reading>,
     /// For each value that is read, the action that it is read for. Effects share values.
     pub(crate) actions: Vec<Id>,
-    pub(crate) switches: Vec<Switch>,
-    /// By link, and then by inclination.
+    pub(crate) boolean_factors: Vec<BooleanFactor>,
+    /// The factors, sorted by link and then by inclination.
     pub(crate) factors: Vec<Factor>,
     pub(crate) terms: Vec<Term>,
     /// For each term, its effect's number within the inclination.
     pub(crate) effects: Vec<u32>,
 }
 
-/// The values that one sensor gives in one way.
+/// A run of values that one sensor gives, either as numbers or as truths.
 #[derive(Debug)]
 pub(crate) struct Reading {
     pub(crate) sensor: Id,
@@ -59,15 +64,15 @@ pub(crate) struct Factor {
     pub(crate) terms: Range<u32>,
 }
 
-/// A factor of one Boolean effect, whose two values are known beforehand.
+/// A factor with one Boolean effect, whose two values are computed beforehand.
 #[derive(Debug)]
-pub(crate) struct Switch {
+pub(crate) struct BooleanFactor {
     link: u32,
     value: u32,
     if_true: f64,
 }
 
-impl Switch {
+impl BooleanFactor {
     #[inline]
     fn ratio(&self, values: &[f32]) -> f64 {
         std::hint::select_unpredictable(values[self.value as usize] > 0.0, self.if_true, 1.0)
@@ -85,31 +90,40 @@ pub(crate) struct Term {
 
 impl Term {
     #[inline]
-    fn push(&self, values: &[f32]) -> f64 {
+    fn contribution(&self, values: &[f32]) -> f64 {
         self.weight * f64::from(values[self.value as usize])
     }
 }
 
-/// A sigmoid over that of no effect, 1 / (1 + e), which normalising cancels.
+/// An inclination's sigmoid, divided by its value with no effect, 1 / (1 + e).
+///
+/// Normalising cancels the divisor. With it, an inclination that does not bear on an action has the
+/// factor 1, and can be left out.
 #[inline(always)]
-fn ratio(push: f64) -> f64 {
-    (1.0 + E) / (1.0 + E * exp(-push))
+fn ratio(effect_sum: f64) -> f64 {
+    (1.0 + E) / (1.0 + E * exp(-effect_sum))
 }
 
-impl Menu {
-    /// Makes switches of the factors that can be, once the readings are planned. Only the product can
-    /// then be taken.
-    pub(super) fn make_switches(&mut self, is_boolean: impl Fn(usize) -> bool) {
-        let (factors, terms) = (std::mem::take(&mut self.factors), std::mem::take(&mut self.terms));
+impl ChoiceSet {
+    /// Precomputes the factors that have one Boolean effect. The readings must have been planned,
+    /// and afterwards the choice set serves only composition by the product.
+    pub(super) fn precompute_booleans(&mut self, is_boolean: impl Fn(usize) -> bool) {
+        let factors = std::mem::take(&mut self.factors);
+        let terms = std::mem::take(&mut self.terms);
         for Factor { link, inclination, terms: range } in factors {
             match terms[range.start as usize..range.end as usize] {
                 [Term { weight, value, .. }]
-                    if is_boolean(range.start as usize) && weight > LEAST_SWITCH =>
+                    if is_boolean(range.start as usize) && weight > LEAST_BOOLEAN_WEIGHT =>
                 {
-                    self.switches.push(Switch { link, value, if_true: ratio(weight) });
+                    self.boolean_factors.push(BooleanFactor {
+                        link,
+                        value,
+                        if_true: ratio(weight),
+                    });
                 }
                 ref own => {
-                    let (first, factor) = (self.terms.len() as u32, self.factors.len() as u32);
+                    let first = self.terms.len() as u32;
+                    let factor = self.factors.len() as u32;
                     self.terms.extend(own.iter().map(|&term| Term { factor, ..term }));
                     self.factors.push(Factor {
                         link,
@@ -122,7 +136,8 @@ impl Menu {
         self.effects = Vec::new();
     }
 
-    /// Given each term's sensor, whether it is read as a truth, and the action that it is read for.
+    /// Plans to read each distinct value once. `wanted` has, for each term, its sensor, whether it
+    /// is read as a truth, and the action that it is read for.
     pub(super) fn plan_readings(&mut self, wanted: &[(Id, bool, Id)]) {
         let mut distinct = wanted.to_vec();
         distinct.sort_unstable();
@@ -137,21 +152,22 @@ impl Menu {
         }
     }
 
-    /// α times the sum of the effects. αv is this less 1.
+    /// α times the sum of a factor's effects. αv is this less 1.
     #[inline]
-    fn push(&self, factor: &Factor, values: &[f32]) -> f64 {
+    fn effect_sum(&self, factor: &Factor, values: &[f32]) -> f64 {
         self.terms[factor.terms.start as usize..factor.terms.end as usize]
             .iter()
-            .map(|term| term.push(values))
+            .map(|term| term.contribution(values))
             .sum()
     }
 
     /// The inclination's value.
     pub(crate) fn sigmoid(&self, factor: &Factor, values: &[f32]) -> f64 {
-        1.0 / (1.0 + libm::exp(1.0 - self.push(factor, values)))
+        1.0 / (1.0 + libm::exp(1.0 - self.effect_sum(factor, values)))
     }
 
-    /// Each link's weight, and their sum, which is finite and above 0 if there is a link.
+    /// Computes each link's weight, and returns their sum, which is finite and above 0 if there is
+    /// a link.
     #[inline]
     pub(crate) fn weigh(
         &self,
@@ -165,11 +181,12 @@ impl Menu {
         }
         with_scratch(self.factors.len().next_multiple_of(4), |ratios: &mut [f64]| {
             for term in &self.terms {
-                ratios[term.factor as usize] += term.push(values);
+                ratios[term.factor as usize] += term.contribution(values);
             }
+            // Runs of four let the compiler vectorise the exponentials.
             for four in ratios.as_chunks_mut::<4>().0 {
-                for push in four {
-                    *push = ratio(*push);
+                for value in four {
+                    *value = ratio(*value);
                 }
             }
             self.factors
@@ -177,11 +194,11 @@ impl Menu {
                 .zip(ratios)
                 .for_each(|(factor, ratio)| weights[factor.link as usize] *= *ratio);
         });
-        for switch in &self.switches {
-            weights[switch.link as usize] *= switch.ratio(values);
+        for factor in &self.boolean_factors {
+            weights[factor.link as usize] *= factor.ratio(values);
         }
         let total = weights.iter().sum();
-        if SOUND_TOTALS.contains(&total) {
+        if ACCURATE_TOTALS.contains(&total) {
             total
         } else {
             self.multiply_by_logarithms(values, weights)
@@ -199,10 +216,10 @@ impl Menu {
         weights.fill(0.0);
         for factor in &self.factors {
             weights[factor.link as usize] +=
-                log_sigmoid(self.push(factor, values) - 1.0) - log_sigmoid(-1.0);
+                log_sigmoid(self.effect_sum(factor, values) - 1.0) - log_sigmoid(-1.0);
         }
-        for switch in &self.switches {
-            weights[switch.link as usize] += libm::log(switch.ratio(values));
+        for factor in &self.boolean_factors {
+            weights[factor.link as usize] += libm::log(factor.ratio(values));
         }
         // The graph's probabilities come last, since a huge logarithm would swallow them.
         let greatest = weights.iter().copied().fold(f64::MIN, f64::max);
@@ -232,7 +249,8 @@ impl Menu {
     /// The link whose interval holds `drawn`, which is from 0 up to the sum of the weights.
     #[inline]
     pub(crate) fn pick(&self, weights: &[f64], drawn: f64) -> Option<&Link> {
-        let (mut sum, mut picked) = (0.0, 0);
+        let mut sum = 0.0;
+        let mut picked = 0;
         for (index, &weight) in weights.iter().enumerate() {
             picked = if weight > 0.0 && sum <= drawn { index } else { picked };
             sum += weight;
