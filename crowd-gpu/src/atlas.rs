@@ -1,4 +1,5 @@
-//! One buffer for all that outlasts a load: walls, fields and other tables. Each is made once.
+//! One buffer for the data that outlasts a load: walls, fields and other tables. Each is uploaded
+//! once.
 
 use std::collections::HashMap;
 
@@ -6,9 +7,9 @@ use wgpu::Buffer;
 
 use crate::{Error, Gpu, Result};
 
-const WHAT: &str = "the plan's walls and fields";
+const LABEL: &str = "the plan's walls and fields";
 
-/// Names a piece. Numbers that are floats go in as their bits.
+/// Identifies a piece of the atlas. A float in a key is given as its bits.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Key {
     Walls { range: u32 },
@@ -28,24 +29,27 @@ pub(crate) enum Key {
 }
 
 struct Piece {
+    /// The word at which the piece starts.
     at: u32,
     words: u64,
+    /// Whether the present load has asked for the piece.
     is_used: bool,
 }
 
+/// A bump allocator over one storage buffer, which also caches its pieces by key.
 pub(crate) struct Atlas {
     gpu: Gpu,
     pub(crate) buffer: Buffer,
     pieces: HashMap<Key, Piece>,
-    /// In words.
+    /// The number of words in use.
     filled: u64,
-    /// The bytes that have been written since this was last taken.
+    /// The bytes that have been uploaded since the backend last counted them.
     pub(crate) uploaded: u64,
 }
 
 impl Atlas {
     pub(crate) fn new(gpu: &Gpu) -> Result<Self> {
-        let buffer = gpu.storage(WHAT, 0)?;
+        let buffer = gpu.storage(LABEL, 0)?;
         Ok(Self { gpu: gpu.clone(), buffer, pieces: HashMap::new(), filled: 0, uploaded: 0 })
     }
 
@@ -59,7 +63,8 @@ impl Atlas {
         self.pieces.values().filter(|piece| !piece.is_used).map(|piece| piece.words).sum()
     }
 
-    /// It starts afresh if the last load left most of it idle.
+    /// Marks every piece as unused. If the last load left most of the atlas idle, empties it first,
+    /// since single pieces cannot be freed.
     pub(crate) fn begin_load(&mut self) {
         if self.idle_words() > (self.filled / 4 * 3).max(1 << 20) {
             self.clear();
@@ -67,12 +72,13 @@ impl Atlas {
         self.pieces.values_mut().for_each(|piece| piece.is_used = false);
     }
 
-    /// The word at which a piece starts. `make` is called only if it is new.
+    /// Returns the word at which a piece starts. `make` is called only if the piece is new.
     pub(crate) fn piece(&mut self, key: Key, make: impl FnOnce() -> Vec<u32>) -> Result<u32> {
         self.piece_with_tail(key, || Ok((make(), None)))
     }
 
-    /// For a piece whose last words are already on the device, in a buffer of their own.
+    /// As [`piece`](Self::piece), for a piece whose last words are already on the device, in a
+    /// buffer of their own.
     pub(crate) fn piece_with_tail(
         &mut self,
         key: Key,
@@ -83,9 +89,9 @@ impl Atlas {
             return Ok(piece.at);
         }
         let (head, tail) = make()?;
-        let (at, words) =
-            (self.filled, head.len() as u64 + tail.as_ref().map_or(0, |tail| tail.size() / 4));
-        self.make_room(4 * (at + words))?;
+        let at = self.filled;
+        let words = head.len() as u64 + tail.as_ref().map_or(0, |tail| tail.size() / 4);
+        self.reserve(4 * (at + words))?;
         self.uploaded += self.gpu.write(&self.buffer, 4 * at, &head);
         if let Some(tail) = tail {
             let offset = 4 * (at + head.len() as u64);
@@ -98,14 +104,14 @@ impl Atlas {
         Ok(at as u32)
     }
 
-    fn make_room(&mut self, bytes: u64) -> Result<()> {
+    fn reserve(&mut self, bytes: u64) -> Result<()> {
         let most = self.gpu.buffer_limit();
         if bytes > most {
-            return Err(Error::TooLarge { what: WHAT, bytes, most });
+            return Err(Error::TooLarge { what: LABEL, bytes, most });
         }
         if bytes > self.buffer.size() {
             let larger =
-                self.gpu.checked(|| self.gpu.storage(WHAT, (bytes + bytes / 2).min(most)))?;
+                self.gpu.checked(|| self.gpu.storage(LABEL, (bytes + bytes / 2).min(most)))?;
             self.gpu.submit(|work| {
                 work.encoder.copy_buffer_to_buffer(&self.buffer, 0, &larger, 0, 4 * self.filled);
             });

@@ -10,20 +10,29 @@ use crowd_layers::{Form, Layered};
 
 use crate::atlas::Atlas;
 use crate::buffers::Buffers;
-use crate::cooling::Cooling;
+use crate::cooling::Cooldown;
 use crate::layout::HOST_VALUES;
-use crate::load::{Manifest, check_layers};
-use crate::meter::Timer;
+use crate::load::{Upload, check_layers};
 use crate::model::{Kind, Model, steering_layers};
 use crate::people::read_report;
 use crate::program::{Program, Role, Shader};
 use crate::run::{Loaded, Runner};
+use crate::usage::Timer;
 use crate::{Error, Gpu, People, Result, Usage, navigator};
 
-/// Makes a simulation's steps on a GPU. Give it to [`SimulationBuilder::backend`](crowd_core::SimulationBuilder::backend),
-/// and reach it later with [`Simulation::backend`](crowd_core::Simulation::backend).
+/// A backend that runs a simulation's steps on a GPU.
+///
+/// Give it to [`SimulationBuilder::backend`](crowd_core::SimulationBuilder::backend), and reach it
+/// later with [`Simulation::backend`](crowd_core::Simulation::backend).
 ///
 /// A run repeats exactly on one device and driver, however often the crowd is read back.
+///
+/// ```no_run
+/// let mut backend = crowd_gpu::GpuBackend::new()?
+///     .with_force("wind", "fn wind(person: Person) -> vec2f { return vec2f(value(0), 0.0); }")?;
+/// backend.set_values(&[40.0])?;
+/// # Ok::<(), crowd_gpu::Error>(())
+/// ```
 pub struct GpuBackend {
     gpu: Gpu,
     shaders: Vec<Shader>,
@@ -37,7 +46,7 @@ pub struct GpuBackend {
 }
 
 impl GpuBackend {
-    /// On a [new](Gpu::new) device.
+    /// Creates a backend on a [new](Gpu::new) device.
     ///
     /// # Errors
     /// As for [`Gpu::new`] and [`on`](Self::on).
@@ -45,7 +54,7 @@ impl GpuBackend {
         Self::on(&Gpu::new()?)
     }
 
-    /// On a device that others may use too.
+    /// Creates a backend on a device that others may use too.
     ///
     /// # Errors
     /// If the device is lost or out of memory.
@@ -93,7 +102,8 @@ impl GpuBackend {
     /// Adds a [layer](crowd_layers::Layer), after the movement's own. `wgsl` defines
     /// `fn name(spot: Spot) -> f32`, with what a [force](Self::with_force) can use.
     ///
-    /// Its value is cut to between 0 and 1, and NaN counts as 0. A continuous movement is then [steered](crowd_layers::Steered).
+    /// The function's value is clamped to between 0 and 1, and NaN counts as 0. A continuous
+    /// movement is then [steered](crowd_layers::Steered).
     ///
     /// # Errors
     /// As for a force.
@@ -106,7 +116,7 @@ impl GpuBackend {
         Ok(self)
     }
 
-    /// Times each pass, for its [usage](Self::usage). The host then waits for every submission.
+    /// Times each pass, for [`Usage::passes`]. The host then waits for every submission.
     ///
     /// # Errors
     /// If the device has no timestamps.
@@ -115,8 +125,8 @@ impl GpuBackend {
         Ok(self)
     }
 
-    /// Sets the first of the 64 values that the host's shaders read, from the next step on. All are 0
-    /// at first.
+    /// Sets the values that the host's shaders read with `value(index)`, from the next step on.
+    /// There are 64, and all are 0 at first. A shorter slice sets only the first ones.
     ///
     /// # Errors
     /// If there are more than 64, or the device is lost.
@@ -129,44 +139,51 @@ impl GpuBackend {
         Ok(())
     }
 
-    /// Its device.
+    /// The device that the backend runs on.
     pub fn gpu(&self) -> &Gpu {
         &self.gpu
     }
 
-    /// The people, to draw from. What the host has changed shows after the next step.
+    /// The people's buffer on the device, to draw from. The host's changes show after the next
+    /// step.
     pub fn people(&self) -> People<'_> {
         let rows = self.loaded.as_ref().map_or(0, Loaded::rows);
         People { present: &self.buffers.present, state: &self.buffers.state, rows }
     }
 
-    /// What it has asked of the device so far.
+    /// Counts of what the backend has asked of the device so far.
     pub fn usage(&self) -> Usage {
         Usage { memory: self.buffers.bytes(&self.atlas.buffer), ..self.runner.usage.clone() }
     }
 
+    /// Uploads a scene. The caller must have opened the device's error scopes.
     fn load_checked(&mut self, scene: &Scene<'_>) -> Result<()> {
-        let (gpu, model) = (&self.gpu, Model::of(scene.movement())?);
+        let gpu = &self.gpu;
+        let model = Model::of(scene.movement())?;
         let Some(program) = &mut self.program else { return Err(unready()) };
         self.atlas.begin_load();
-        let manifest = match Manifest::new(gpu, scene, model, &mut self.atlas) {
+        // Pieces that are no longer used may be all that stands in the way, so try again without
+        // them.
+        let upload = match Upload::new(gpu, scene, model, &mut self.atlas) {
             Err(Error::TooLarge { .. }) if self.atlas.idle_words() > 0 => {
                 self.atlas.clear();
-                Manifest::new(gpu, scene, model, &mut self.atlas)
+                Upload::new(gpu, scene, model, &mut self.atlas)
             }
-            manifest => manifest,
+            upload => upload,
         }?;
-        if manifest.has_newcomers() {
+        if upload.has_newcomers() {
             program.expect_newcomers(gpu, model.is_cellular())?;
         }
-        let (loaded, bytes) = manifest.upload(gpu, program, &mut self.buffers, &self.atlas)?;
+        let (loaded, bytes) = upload.write(gpu, program, &mut self.buffers, &self.atlas)?;
+        // A run that resumes from a checkpoint brings the cells that its time gap keeps empty.
         if let (Kind::Layered(layered), 0) = (model.kind, self.runner.usage.loads) {
-            let ((floor, range), trails) = (self.buffers.stamps(), layered.trails());
+            let (grid, range) = self.buffers.stamps();
+            let trails = layered.trails();
             if !trails.cooling.is_empty() || !trails.maybe_left.is_empty() {
                 let cells = (range.end - range.start) as usize / 4;
-                let (cooling, stamps) = Cooling::of(trails, cells, scene.world().steps() as u32);
+                let (cooling, stamps) = Cooldown::of(trails, cells, scene.world().steps() as u32);
                 self.runner.cooling = cooling;
-                self.runner.usage.uploaded += gpu.write(floor, range.start, &stamps);
+                self.runner.usage.uploaded += gpu.write(grid, range.start, &stamps);
             }
         }
         self.runner.usage.loads += 1;

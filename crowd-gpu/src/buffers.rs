@@ -1,4 +1,4 @@
-//! The buffers of a step. They grow at a load, and never shrink.
+//! The buffers that a step uses. They grow at a load, and never shrink.
 
 use std::ops::Range;
 
@@ -10,34 +10,42 @@ use crate::{Error, Gpu, Result};
 
 /// The most steps in one submission.
 pub(crate) const STEP_LIMIT: usize = 200;
-/// The bytes of a person in one column, and the columns.
+/// The bytes of one person in one column.
 pub(crate) const ROW_BYTES: u64 = 16;
+/// The number of columns in the people's buffer.
 pub(crate) const COLUMNS: u64 = 3;
-/// The bytes of a happening in the state's journal.
-pub(crate) const HAPPENING_BYTES: u64 = 32;
-/// The words that each row has in the scratch space, and each cell in the floor.
+/// The bytes of one event in the state's log.
+pub(crate) const EVENT_BYTES: u64 = 32;
+/// The words that each row has in the scratch space. `bins.wgsl` names them.
 const SCRATCH_COLUMNS: u32 = 6;
-const FLOOR_PLANES: u64 = 3;
+/// The words that each cell has in layered movement's grid. `grid.wgsl` names them.
+const GRID_PLANES: u64 = 3;
 
-/// As `people.wgsl` declares them.
+/// The bindings of a step's shaders, as `people.wgsl` declares them.
 pub(crate) const SLOTS: [Slot; 11] = {
     use Slot::{Entry, Read, Uniform, Write};
     [Entry, Uniform, Uniform, Write, Write, Write, Write, Write, Write, Read, Read]
 };
 
 pub(crate) struct Buffers {
+    /// An entry for each step of the present submission.
     pub(crate) steps: Buffer,
     pub(crate) setup: Buffer,
 
+    /// The parameters of a continuous model.
     pub(crate) model: Buffer,
+    /// The people, sorted by bin.
     pub(crate) present: Buffer,
+    /// The people after their moves, before they are sorted.
     pub(crate) next: Buffer,
-    tallies: Buffer,
+    /// The number of people in each bin.
+    bin_sizes: Buffer,
     pub(crate) scratch: Buffer,
     pub(crate) state: Buffer,
-    floor: Buffer,
-    floor_cells: u64,
-    pub(crate) notes: Buffer,
+    grid: Buffer,
+    grid_cells: u64,
+    /// The records that change with each load: routes, layers, sources and newcomers.
+    pub(crate) load_records: Buffer,
 }
 
 impl Buffers {
@@ -51,28 +59,30 @@ impl Buffers {
             model: uniform("the model's parameters", ENTRY_BYTES)?,
             present: people_buffer(gpu, 256)?,
             next: empty()?,
-            tallies: empty()?,
+            bin_sizes: empty()?,
             scratch: empty()?,
             state: empty()?,
-            floor: empty()?,
-            floor_cells: 0,
-            notes: empty()?,
+            grid: empty()?,
+            grid_cells: 0,
+            load_records: empty()?,
         })
     }
 
-    /// The rows in each column.
+    /// The number of rows in each column.
     pub(crate) fn capacity(&self) -> u64 {
         self.present.size() / (COLUMNS * ROW_BYTES)
     }
 
+    /// Checks that this many people fit in one buffer, and returns the most that do.
     pub(crate) fn check_room(gpu: &Gpu, people: u64) -> Result<u64> {
         // A multiple of 16 rows lets a host bind each column by itself.
         let most = gpu.buffer_limit() / (COLUMNS * ROW_BYTES) / 16 * 16;
         if people > most { Err(Error::TooManyPeople { people, most }) } else { Ok(most) }
     }
 
-    /// Makes room for what `setup` counts, and notes there where the parts of the buffers are.
-    pub(crate) fn fit(&mut self, gpu: &Gpu, setup: &mut Setup, notes: usize) -> Result<()> {
+    /// Grows the buffers for the counts in `setup`, and writes there where each part of them
+    /// starts.
+    pub(crate) fn fit(&mut self, gpu: &Gpu, setup: &mut Setup, load_records: usize) -> Result<()> {
         let people = u64::from(setup.loaded) + u64::from(setup.newcomers);
         let most = Self::check_room(gpu, people)?;
         if people > self.capacity() {
@@ -84,21 +94,17 @@ impl Buffers {
         setup.columns_at = setup.blocks_at + setup.bin_count / BLOCK + 1;
         setup.taken_at = setup.columns_at + SCRATCH_COLUMNS * setup.capacity;
 
-        // Each may enter once, and arrive once.
-        let happenings = self.capacity() + u64::from(setup.newcomers);
+        // Each person may enter once, and arrive once.
+        let events = self.capacity() + u64::from(setup.newcomers);
         let cells: u64 = setup.cells.iter().map(|&cells| u64::from(cells + 2 * BORDER)).product();
-        self.floor_cells = cells * u64::from(setup.reach_at != NONE);
+        self.grid_cells = cells * u64::from(setup.reach_at != NONE);
         let needs = [
             (&mut self.next, "the people", self.present.size()),
-            (&mut self.tallies, "the bins", 4 * u64::from(setup.bin_count)),
+            (&mut self.bin_sizes, "the bins", 4 * u64::from(setup.bin_count)),
             (&mut self.scratch, "the sort", 4 * u64::from(setup.taken_at + setup.sources)),
-            (
-                &mut self.state,
-                "the arrivals",
-                size_of::<State>() as u64 + HAPPENING_BYTES * happenings,
-            ),
-            (&mut self.floor, "the plan's cells", 4 * FLOOR_PLANES * self.floor_cells),
-            (&mut self.notes, "the routes and sources", 4 * notes as u64),
+            (&mut self.state, "the arrivals", size_of::<State>() as u64 + EVENT_BYTES * events),
+            (&mut self.grid, "the plan's cells", 4 * GRID_PLANES * self.grid_cells),
+            (&mut self.load_records, "the routes and sources", 4 * load_records as u64),
         ];
         for (buffer, what, bytes) in needs.into_iter().filter(|need| need.0.size() < need.2) {
             *buffer = gpu.checked(|| gpu.storage(what, bytes))?;
@@ -106,17 +112,27 @@ impl Buffers {
         Ok(())
     }
 
-    /// The floor's last plane, which has each cell's [stamp](crate::cooling).
+    /// The grid's last plane, which has each cell's [stamp](crate::cooling).
     pub(crate) fn stamps(&self) -> (&Buffer, Range<u64>) {
-        let plane = 4 * self.floor_cells;
-        (&self.floor, (FLOOR_PLANES - 1) * plane..FLOOR_PLANES * plane)
+        let plane = 4 * self.grid_cells;
+        (&self.grid, (GRID_PLANES - 1) * plane..GRID_PLANES * plane)
     }
 
     fn all<'a>(&'a self, atlas: &'a Buffer) -> [&'a Buffer; 11] {
         let Self {
-            steps, setup, model, present, next, tallies, scratch, state, floor, notes, ..
+            steps,
+            setup,
+            model,
+            present,
+            next,
+            bin_sizes,
+            scratch,
+            state,
+            grid,
+            load_records,
+            ..
         } = self;
-        [steps, setup, model, present, next, tallies, scratch, state, floor, atlas, notes]
+        [steps, setup, model, present, next, bin_sizes, scratch, state, grid, atlas, load_records]
     }
 
     pub(crate) fn bind(&self, gpu: &Gpu, atlas: &Buffer) -> BindGroup {

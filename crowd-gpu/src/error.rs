@@ -58,7 +58,7 @@ pub enum Error {
     #[non_exhaustive]
     Shader { name: String, signature: String, message: String },
 
-    /// A part has no form that runs on a GPU.
+    /// A part of the simulation has no form that runs on a GPU.
     #[error("{part} cannot run on the GPU; {advice}")]
     #[non_exhaustive]
     Unsupported { part: String, advice: &'static str },

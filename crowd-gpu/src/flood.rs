@@ -1,4 +1,4 @@
-//! Builds the paper's navigation and collision fields on the device. `flood.wgsl` has the method.
+//! Builds navigation and collision fields on the device. `flood.wgsl` has the method.
 
 use std::collections::{BTreeSet, HashMap};
 use std::sync::LazyLock;
@@ -12,18 +12,18 @@ use wgpu::{BindGroup, Buffer, BufferUsages};
 
 use crate::kernels::{self, ENTRY_BYTES, Slot};
 use crate::layout::{Job, NONE, TILE, declarations};
-use crate::pace::Pace;
 use crate::source::library;
+use crate::submission_size::SubmissionSize;
 use crate::table::{Table, first_cell};
 use crate::{Gpu, Result};
 
-const WHAT: &str = "a field's cells";
+const LABEL: &str = "a field's cells";
 const SLOTS: [Slot; 6] =
     [Slot::Entry, Slot::Read, Slot::Write, Slot::Write, Slot::Write, Slot::Write];
-/// The queues repeat after this many rounds.
-const TURNS: u32 = 6;
-/// The most rounds between two looks at whether any tile is still queued.
-const ROUNDS: usize = 24;
+/// The queues repeat after this many rounds: there are two of them, and three lengths.
+const PHASES: u32 = 6;
+/// The most rounds between two checks of whether any tile is still queued.
+const ROUNDS_PER_CHECK: usize = 24;
 /// The tiles in the first submission of a pass over all cells, before any has been timed.
 const FIRST_TILES: usize = 256;
 /// The most iterations of backflow in a submission, over all its cells. Tiles differ in cost, so the
@@ -35,9 +35,9 @@ static SOURCE: LazyLock<String> = LazyLock::new(|| {
     library(&[&declarations(), own[0], own[1]])
 });
 
-/// Fields, built on the device and read back.
+/// Building fields on the device, and reading them back.
 impl Gpu {
-    /// The same as [`Wavefront::field`](crowd_fields::Wavefront::field).
+    /// Builds the same field as [`Wavefront::field`](crowd_fields::Wavefront::field).
     ///
     /// # Errors
     /// If the plan has too many cells for the device, or the device fails.
@@ -45,7 +45,7 @@ impl Gpu {
         self.navigation(destination, 1)
     }
 
-    /// The same as [`Backflow::field`], but for rounding.
+    /// Builds the same field as [`Backflow::field`], but for rounding.
     ///
     /// # Errors
     /// If the plan has too many cells for the device, or the device fails.
@@ -64,22 +64,23 @@ impl Gpu {
         let tiles = Tiles::new(raster, firsts.map(|cell| tile_of(raster, cell)).collect());
         let (marks, seeds) = tiles.inputs(|cell| flood.ways(cell), flood.seeds());
         let [waves, results] = self.checked(|| {
-            let spread = Spread::new(self, &tiles, &marks, &seeds)?;
-            spread.relax(0, NONE)?;
-            spread.for_each_cell("find_parents", iterations, 1)?;
+            let on_device = DeviceFlood::new(self, &tiles, &marks, &seeds)?;
+            on_device.relax(0, NONE)?;
+            on_device.for_each_cell("find_parents", iterations, 1)?;
             if iterations > 1 {
-                spread.relax(8, iterations)?;
+                on_device.relax(8, iterations)?;
             }
-            spread.for_each_cell("aim", iterations, iterations)?;
+            on_device.for_each_cell("aim", iterations, iterations)?;
             let read = |buffer: &Buffer| self.read(&[(buffer, 0..4 * raster.len() as u64)]);
-            Ok([read(&spread.levels)?, read(&spread.results)?])
+            Ok([read(&on_device.levels)?, read(&on_device.results)?])
         })?;
         let (parents, arrows): (_, Vec<_>) =
             results.into_iter().map(|word| (word as u8, (word >> 16) as u16)).unzip();
         Ok(flood.finish(waves, parents, &arrows))
     }
 
-    /// The start of a table, and the buffer with the rest. Only tiles that a wave can reach are kept.
+    /// Builds the collision field, and returns the start of its table and a buffer with the rest.
+    /// Only the tiles that a wave can reach are kept.
     pub(crate) fn collision(
         &self,
         raster: &Raster,
@@ -94,10 +95,10 @@ impl Gpu {
         let tiles = Tiles::new(raster, near.into_iter().collect());
         let ways = |cell| raster.ways(cell, |cell| raster.links(cell));
         let (marks, seeds) = tiles.inputs(ways, seeds.into_iter());
-        let spread = Spread::new(self, &tiles, &marks, &seeds)?;
-        spread.relax(0, last_wave)?;
-        spread.for_each_cell("repel", last_wave, 1)?;
-        Ok((Table::new(raster, 32, 0).followed_by(&tiles.indices), Some(spread.results)))
+        let on_device = DeviceFlood::new(self, &tiles, &marks, &seeds)?;
+        on_device.relax(0, last_wave)?;
+        on_device.for_each_cell("repel", last_wave, 1)?;
+        Ok((Table::new(raster, 32, 0).followed_by(&tiles.indices), Some(on_device.results)))
     }
 }
 
@@ -105,6 +106,7 @@ fn tile_of(raster: &Raster, cell: Cell) -> [u32; 2] {
     <[usize; 2]>::from(raster.coordinates(cell)).map(|index| index as u32 / TILE)
 }
 
+/// The 3 × 3 tiles round a tile. Off the raster's low edges the numbers wrap, and so match no tile.
 fn tiles_round([column, row]: [u32; 2]) -> impl Iterator<Item = [u32; 2]> {
     (0..9)
         .map(move |index| [(column + index % 3).wrapping_sub(1), (row + index / 3).wrapping_sub(1)])
@@ -122,7 +124,7 @@ impl<'a> Tiles<'a> {
         Self { raster, indices: list.iter().copied().zip(0..).collect(), list }
     }
 
-    /// Each cell's ways, and its first level.
+    /// Returns each cell's open ways, and its initial level, which is 0 for a seed.
     fn inputs(
         &self,
         ways: impl Fn(Cell) -> u8 + Sync,
@@ -144,28 +146,30 @@ impl<'a> Tiles<'a> {
     }
 }
 
-/// A flood on the device.
-struct Spread<'a> {
+/// The buffers of one flood on the device.
+struct DeviceFlood<'a> {
     gpu: &'a Gpu,
     tiles: u32,
     jobs: Buffer,
     queues: Buffer,
     levels: Buffer,
     results: Buffer,
-    /// To relax the levels, and with the results in their place.
+    /// The bindings that relax the levels, and those that relax the results in their place.
     bindings: [BindGroup; 2],
 }
 
-impl<'a> Spread<'a> {
+impl<'a> DeviceFlood<'a> {
     fn new(gpu: &'a Gpu, tiles: &Tiles<'_>, marks: &[u32], levels: &[u32]) -> Result<Self> {
         let round = tiles.list.iter().flat_map(|&tile| tiles_round(tile));
         let around: Vec<_> =
             round.map(|tile| tiles.indices.get(&tile).copied().unwrap_or(NONE)).collect();
-        let results = gpu.storage(WHAT, 4 * marks.len() as u64)?;
-        let (marks, levels) = (gpu.storage_of(WHAT, marks)?, gpu.storage_of(WHAT, levels)?);
-        let (around, tiles) = (gpu.storage_of(WHAT, &around)?, tiles.list.len() as u32);
-        let jobs = gpu.buffer(WHAT, u64::from(TURNS) * ENTRY_BYTES, BufferUsages::UNIFORM)?;
-        let queues = gpu.storage(WHAT, 4 * (3 + 4 * u64::from(tiles)))?;
+        let results = gpu.storage(LABEL, 4 * marks.len() as u64)?;
+        let marks = gpu.storage_of(LABEL, marks)?;
+        let levels = gpu.storage_of(LABEL, levels)?;
+        let around = gpu.storage_of(LABEL, &around)?;
+        let tiles = tiles.list.len() as u32;
+        let jobs = gpu.buffer(LABEL, u64::from(PHASES) * ENTRY_BYTES, BufferUsages::UNIFORM)?;
+        let queues = gpu.storage(LABEL, 4 * (3 + 4 * u64::from(tiles)))?;
         let bindings = [[&levels, &results], [&results, &levels]].map(|[first, second]| {
             kernels::bind(gpu.device(), &SLOTS, [&jobs, &around, &marks, first, second, &queues])
         });
@@ -176,44 +180,45 @@ impl<'a> Spread<'a> {
     fn relax(&self, shift: u32, last: u32) -> Result<()> {
         let Self { gpu, tiles, .. } = *self;
         let jobs =
-            Vec::from_iter((0..TURNS).map(|turn| Job { turn, tiles, first: 0, shift, last }));
+            Vec::from_iter((0..PHASES).map(|phase| Job { phase, tiles, first: 0, shift, last }));
         gpu.write_entries(&self.jobs, &jobs);
         gpu.write(&self.queues, 0, &Vec::from_iter([tiles, 0, 0].into_iter().chain(0..tiles)));
         let kernel = gpu.kernel(&SOURCE, "relax", &SLOTS)?;
         let groups = tiles.div_ceil(16).max(tiles.min(64)).min(u16::MAX.into());
-        let mut pace = Pace::default();
-        let mut turn = 0;
+        let mut submission_size = SubmissionSize::default();
+        let mut phase = 0;
         loop {
-            let rounds = pace.most().min(ROUNDS);
+            let rounds = submission_size.most().min(ROUNDS_PER_CHECK);
             let took = gpu.submit_timed(|work| {
                 work.pass(None, |pass| {
                     pass.set_pipeline(&kernel);
                     for _ in 0..rounds {
-                        let offset = turn * ENTRY_BYTES as u32;
+                        let offset = phase * ENTRY_BYTES as u32;
                         pass.set_bind_group(0, &self.bindings[usize::from(shift > 0)], &[offset]);
                         pass.dispatch_workgroups(groups, 1, 1);
-                        turn = (turn + 1) % TURNS;
+                        phase = (phase + 1) % PHASES;
                     }
                 });
             })?;
-            pace.note(rounds, took);
-            let next_length = 4 * u64::from(turn % 3);
+            submission_size.record_time(rounds, took);
+            let next_length = 4 * u64::from(phase % 3);
             if gpu.read(&[(&self.queues, next_length..next_length + 4)])? == [0] {
                 return Ok(());
             }
         }
     }
 
-    /// `work` is the most iterations that one cell takes.
+    /// Runs a kernel once for each cell, in as many submissions as that needs. `work` is the most
+    /// iterations that one cell takes.
     fn for_each_cell(&self, entry: &'static str, last: u32, work: u32) -> Result<()> {
         let Self { gpu, tiles, .. } = *self;
         let kernel = gpu.kernel(&SOURCE, entry, &SLOTS)?;
         let most = (WORK_LIMIT / (TILE * TILE) / work).clamp(1, u16::MAX.into());
-        let mut pace = Pace::starting_at(FIRST_TILES);
+        let mut submission_size = SubmissionSize::starting_at(FIRST_TILES);
         let mut first = 0;
         while first < tiles {
-            let count = pace.most().min(most.min(tiles - first) as usize);
-            gpu.write_entries(&self.jobs, &[Job { turn: 0, tiles, first, shift: 0, last }]);
+            let count = submission_size.most().min(most.min(tiles - first) as usize);
+            gpu.write_entries(&self.jobs, &[Job { phase: 0, tiles, first, shift: 0, last }]);
             let took = gpu.submit_timed(|work| {
                 work.pass(None, |pass| {
                     pass.set_pipeline(&kernel);
@@ -221,7 +226,7 @@ impl<'a> Spread<'a> {
                     pass.dispatch_workgroups(count as u32, 1, 1);
                 });
             })?;
-            pace.note(count, took);
+            submission_size.record_time(count, took);
             first += count as u32;
         }
         Ok(())

@@ -10,12 +10,21 @@ use std::time::{Duration, Instant};
 
 use wgpu::{Buffer, BufferUsages, ComputePipeline, ErrorFilter, ShaderModule, SubmissionIndex};
 
+use crate::completion::{CompletionCounter, Recording, SUM_BYTES};
 use crate::kernels::{self, Compiled, ENTRY_BYTES, Slot};
-use crate::ledger::{Ledger, Recording, SUM_BYTES};
 use crate::{Error, Result};
 
-/// A device and its queue. Clones share those and the compiled shaders, so keep one for all your
-/// simulations.
+/// A wgpu device and its queue, with the shaders that have been compiled for it. Clones share all
+/// three, so keep one for all your simulations.
+///
+/// ```no_run
+/// use crowd_gpu::{Gpu, GpuBackend};
+///
+/// let gpu = Gpu::new()?;
+/// let first = GpuBackend::on(&gpu)?;
+/// let second = GpuBackend::on(&gpu)?;
+/// # Ok::<(), crowd_gpu::Error>(())
+/// ```
 #[derive(Clone)]
 pub struct Gpu {
     device: wgpu::Device,
@@ -24,13 +33,13 @@ pub struct Gpu {
     loss: Arc<OnceLock<String>>,
     /// The shaders that have been compiled, by their source.
     compiled: Arc<Mutex<HashMap<String, Compiled>>>,
-    /// It is made for the first submission.
-    ledger: Arc<OnceLock<Ledger>>,
+    /// The counter is made at the first submission, where errors are being caught.
+    completion: Arc<OnceLock<CompletionCounter>>,
 }
 
 impl Gpu {
-    /// The machine's most powerful GPU, with buffers as large as it allows. wgpu's variables
-    /// `WGPU_BACKEND` and `WGPU_POWER_PREF` choose another.
+    /// Opens the machine's most powerful GPU, with buffers as large as it allows. wgpu's
+    /// environment variables `WGPU_BACKEND` and `WGPU_POWER_PREF` choose another.
     ///
     /// # Errors
     /// If there is none, or it is too weak.
@@ -59,8 +68,8 @@ impl Gpu {
         Ok(gpu)
     }
 
-    /// The host's own device. It needs no feature, and no more than WebGPU's default limits. Its
-    /// callbacks and error handler are left alone.
+    /// Uses the host's own device, which needs no feature and no more than WebGPU's default limits.
+    /// The device's callbacks and error handler are left alone.
     ///
     /// # Errors
     /// If its limits are too low.
@@ -86,7 +95,7 @@ impl Gpu {
             queue,
             loss: Arc::default(),
             compiled: Arc::default(),
-            ledger: Arc::default(),
+            completion: Arc::default(),
         })
     }
 
@@ -95,7 +104,7 @@ impl Gpu {
         &self.device
     }
 
-    /// Its queue. What a host submits there runs after the steps that came before.
+    /// The device's queue. What a host submits there runs after the steps that came before.
     pub fn queue(&self) -> &wgpu::Queue {
         &self.queue
     }
@@ -151,7 +160,7 @@ impl Gpu {
         Ok(self.device.create_buffer(&descriptor))
     }
 
-    /// Filled with zeros.
+    /// Creates a storage buffer that is filled with zeros.
     pub(crate) fn storage(&self, what: &'static str, bytes: u64) -> Result<Buffer> {
         self.buffer(what, bytes, BufferUsages::STORAGE | BufferUsages::COPY_SRC)
     }
@@ -162,7 +171,7 @@ impl Gpu {
         Ok(buffer)
     }
 
-    /// It takes effect before the next submission. Returns the number of bytes.
+    /// Queues a write, which takes effect before the next submission. Returns the number of bytes.
     pub(crate) fn write(&self, buffer: &Buffer, offset: u64, values: &[impl bytemuck::Pod]) -> u64 {
         if !values.is_empty() {
             self.queue.write_buffer(buffer, offset, bytemuck::cast_slice(values));
@@ -207,16 +216,18 @@ impl Gpu {
         Ok(pipeline)
     }
 
-    fn ledger(&self) -> &Ledger {
-        self.ledger.get_or_init(|| Ledger::new(&self.device, &self.queue))
+    fn completion(&self) -> &CompletionCounter {
+        self.completion.get_or_init(|| CompletionCounter::new(&self.device, &self.queue))
     }
 
-    /// Does not wait. The next [read](Self::read) fails unless the device has done all of it.
+    /// Submits work without waiting for it. The next [read](Self::read) fails unless the device has
+    /// done all of it.
     pub(crate) fn submit(&self, record: impl FnOnce(&mut Recording<'_>)) -> SubmissionIndex {
-        self.ledger().submit(record)
+        self.completion().submit(record)
     }
 
-    /// Waits for the work before it and then for its own, and returns how long its own took.
+    /// Submits work and returns how long it took. Earlier work is waited for first, so as not to
+    /// count.
     pub(crate) fn submit_timed(&self, record: impl FnOnce(&mut Recording<'_>)) -> Result<Duration> {
         self.wait_for(None)?;
         let started = Instant::now();
@@ -224,7 +235,7 @@ impl Gpu {
         Ok(started.elapsed())
     }
 
-    /// With `None`, it waits for all that has been submitted.
+    /// Waits for a submission, or with `None` for all that has been submitted.
     pub(crate) fn wait_for(&self, submission_index: Option<SubmissionIndex>) -> Result<()> {
         let wait = wgpu::PollType::Wait { submission_index, timeout: None };
         // wgpu panics if the device is lost while it waits.
@@ -246,7 +257,7 @@ impl Gpu {
             copies.copy_buffer_to_buffer(buffer, *start, &staging, offset, end - start);
             offset += end - start;
         }
-        let (submission, sum) = self.ledger().submit_read(copies, &staging, offset);
+        let (submission, sum) = self.completion().submit_read(copies, &staging, offset);
         let bytes = bytes + SUM_BYTES;
         let (sender, receiver) = mpsc::channel();
         staging.map_async(wgpu::MapMode::Read, ..bytes, move |outcome| _ = sender.send(outcome));
@@ -309,18 +320,21 @@ mod tests {
         let mut expected = Vec::new();
         run(&first, &mut expected).unwrap();
         let mut kills = 0;
-        for doomed in 1.. {
+        for to_kill in 1.. {
             let mut gpu = Gpu::with_device(first.device().clone(), first.queue().clone()).unwrap();
             gpu.compiled = Arc::clone(&first.compiled);
-            gpu.ledger().account().doomed = Some(doomed);
+            gpu.completion().expected().to_kill = Some(to_kill);
             let mut hashes = Vec::new();
             let outcome = run(&gpu, &mut hashes);
-            if gpu.ledger().account().submissions < doomed {
+            if gpu.completion().expected().submissions < to_kill {
                 break;
             }
             let error = outcome.expect_err("a submission was killed");
-            assert!(matches!(Error::within(&error), Some(Error::Lost { .. })), "{doomed}: {error}");
-            assert!(expected.starts_with(&hashes), "{doomed}");
+            assert!(
+                matches!(Error::within(&error), Some(Error::Lost { .. })),
+                "{to_kill}: {error}"
+            );
+            assert!(expected.starts_with(&hashes), "{to_kill}");
             kills += 1;
         }
         assert!(kills > 15, "{kills}");

@@ -8,13 +8,14 @@ use wgpu::{BindGroup, BindGroupLayout, Buffer, ComputePipeline, Device, ShaderMo
 
 use crate::source::private;
 
-/// The distance between the entries of a [`Slot::Entry`]: the greatest alignment that a device may ask.
+/// The stride of a [`Slot::Entry`]'s entries, which is the greatest alignment that a device may ask
+/// for.
 pub(crate) const ENTRY_BYTES: u64 = 256;
 
 /// What a shader has at one binding.
 #[derive(Clone, Copy)]
 pub(crate) enum Slot {
-    /// One of a uniform buffer's entries, which each dispatch chooses.
+    /// One entry of a uniform buffer, which each dispatch chooses by a dynamic offset.
     Entry,
     Uniform,
     Read,

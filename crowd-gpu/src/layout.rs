@@ -1,4 +1,5 @@
-//! The records and numbers that the host writes and the shaders read. Their WGSL is made from here.
+//! The records and constants that the host writes and the shaders read. Their WGSL is generated
+//! here, so that the two cannot differ.
 
 use bytemuck::{Pod, Zeroable};
 use crowd_core::backend::Stock;
@@ -9,7 +10,7 @@ macro_rules! constants {
     ($($(#[$doc:meta])* $name:ident = $value:expr;)*) => {
         $($(#[$doc])* pub(crate) const $name: u32 = $value;)*
 
-        fn whole_constants() -> String {
+        fn integer_constants() -> String {
             [$(format!("const {} = {}u;\n", stringify!($name), $name)),*].concat()
         }
     };
@@ -17,25 +18,26 @@ macro_rules! constants {
 
 constants! {
     NONE = u32::MAX;
-    /// Invocations in a workgroup that has one for each person.
+    /// The invocations in a workgroup that has one for each person.
     GROUP = 128;
-    /// Bins that one workgroup scans.
+    /// The bins that one workgroup scans.
     BLOCK = 1024;
-    /// Cells along a tile's side.
+    /// The cells along a tile's side.
     TILE = Raster::TILE_CELLS.isqrt() as u32;
-    /// Empty cells round layered movement's floor.
+    /// The width of the empty border round layered movement's grid, in cells.
     BORDER = 2;
     HOST_VALUES = 64;
     TRIES = Stock::TRIES as u32;
     ENTRIES_PER_STEP = Stock::PER_STEP as u32;
 
-    /// A course is its route's record, or this, and then the fields at the shifts below.
+    /// A course's low 16 bits are the index of its route's record, or this. Its statuses follow at
+    /// the shifts below.
     NO_RECORD = 0xffff;
     STATUS_SHIFT = 16;
     AWAKE_SHIFT = 20;
     HAS_DIRECTION = 1 << 24;
 
-    /// Why a step is the last.
+    /// The bits that say why a step is the last of its submission.
     HALTED = 1;
     CALLED = 2;
     CUT_SHORT = 4;
@@ -59,10 +61,10 @@ constants! {
 /// buffer of their own there would be four, and the lavapipe of Mesa 22.3 then crashes.
 pub(crate) const SETUP_OFFSET: u64 = 4 * HOST_VALUES as u64;
 
-/// Gradients are stored as shares of this.
+/// The steepest gradient that can be stored. Gradients are stored as shares of this.
 pub(crate) const STEEPEST: f32 = 8.0;
 
-/// In the order of their codes.
+/// Each status and its name in WGSL, in the order of their codes.
 pub(crate) const STATUSES: [(Status, &str); 8] = [
     (Status::Walking, "WALKING"),
     (Status::Delayed, "DELAYED"),
@@ -90,7 +92,7 @@ macro_rules! plain {
     };
 }
 
-/// A uniform. Its vectors come first, which keeps them aligned as WGSL wants.
+/// Declares a uniform. Its vectors must come first, which keeps them aligned as WGSL wants.
 macro_rules! uniform {
     ($(#[$doc:meta])* $name:ident { $($(#[$note:meta])* $field:ident: $type:ident,)* }) => {
         plain!($(#[$doc])* $name { $($(#[$note])* $field: $type,)* });
@@ -102,7 +104,7 @@ macro_rules! uniform {
     };
 }
 
-/// A record in the notes. WGSL gets the word at which each field is, and their number.
+/// Declares a record. WGSL gets each field's offset in words, and the record's size.
 macro_rules! record {
     ($(#[$doc:meta])* $name:ident { $($(#[$note:meta])* $field:ident: $type:ident,)* }) => {
         plain!($(#[$doc])* $name { $($(#[$note])* $field: $type,)* });
@@ -118,7 +120,8 @@ macro_rules! record {
 }
 
 uniform! {
-    /// What holds from one load to the next. A name with `_at` is the word where something starts.
+    /// The values that hold from one load to the next. A name with `_at` is the word where
+    /// something starts.
     Setup {
         corner: vec2f,
         far_corner: vec2f,
@@ -131,10 +134,11 @@ uniform! {
         /// The model's two random streams.
         first_stream: vec2u,
         second_stream: vec2u,
-        /// The words of the notes that hold the layers, and the tables of where those trap people.
+        /// The ranges of the records' words that hold the layers, and the tables of where those
+        /// trap people.
         layers: vec2u,
         traps: vec2u,
-        /// A 0 that the compiler cannot see.
+        /// A 0 that the compiler cannot see, which keeps it from fusing operations.
         zero: u32,
         cell_size: f32,
         cells_per_metre: f32,
@@ -154,19 +158,19 @@ uniform! {
         immobilised: u32,
         newcomers: u32,
         sources: u32,
-        /// In the scratch space.
+        /// These three are in the scratch space.
         blocks_at: u32,
         columns_at: u32,
         taken_at: u32,
-        /// In the atlas.
+        /// These six are in the atlas.
         walls_at: u32,
         cells_at: u32,
         reach_at: u32,
         collision_at: u32,
         hills_at: u32,
         inclines_at: u32,
-        /// In the notes.
-        inclines_noted_at: u32,
+        /// The rest are in the records.
+        incline_records_at: u32,
         routes_at: u32,
         directions_at: u32,
         sources_at: u32,
@@ -175,19 +179,19 @@ uniform! {
 }
 
 uniform! {
-    /// One step.
+    /// The values of one step.
     Now {
         step_number: vec2u,
         /// How many of the model's spells of being stuck have passed.
         spell: vec2u,
-        /// From the load on.
+        /// The step's index, counted from the load.
         index: u32,
         seconds: f32,
         dt: f32,
         /// `dt` over a cell's side.
-        pace: f32,
+        dt_per_cell: f32,
         /// Cells that were left before the step of this number are free again.
-        cooled: u32,
+        released: u32,
         may_end: u32,
     }
 }
@@ -196,11 +200,11 @@ uniform! {
     /// One dispatch of a flood.
     Job {
         /// The round, modulo 6.
-        turn: u32,
+        phase: u32,
         tiles: u32,
         /// The first tile of the dispatch.
         first: u32,
-        /// Where in a cell's mark the ways are that its level follows from.
+        /// The position in a cell's mark of the ways that its level follows from.
         shift: u32,
         /// No level is above this.
         last: u32,
@@ -208,6 +212,7 @@ uniform! {
 }
 
 record! {
+    /// A route's table in the atlas, and the range of words that holds its [`End`]s.
     Route {
         table: u32,
         /// The cells in a unit of a table of whole distances, and otherwise 0.
@@ -228,6 +233,7 @@ record! {
 }
 
 record! {
+    /// One layer. Its kind decides what its two parameters mean.
     Layer {
         kind: u32,
         /// A table, or the bits of the form's first number.
@@ -274,7 +280,7 @@ plain! {
     /// The start of the state's buffer. `people.wgsl` says what the fields are.
     State {
         count: u32,
-        born: u32,
+        spawned_now: u32,
         rows: u32,
         entered: u32,
         stop: u32,
@@ -284,16 +290,17 @@ plain! {
     }
 }
 
+/// Splits a number into its low and high halves, since WGSL has no `u64`.
 pub(crate) fn halves(number: u64) -> vec2u {
     [number as u32, (number >> 32) as u32]
 }
 
-/// Every constant and record.
+/// The WGSL declarations of every constant and record.
 pub(crate) fn declarations() -> String {
     let statuses =
         STATUSES.iter().zip(0..).map(|((_, name), code)| format!("const {name} = {code}u;\n"));
     [
-        whole_constants(),
+        integer_constants(),
         format!("const STEEPEST = {STEEPEST:?};\n"),
         format!(
             "struct Setup {{ host_values: array<vec4f, HOST_VALUES / 4>, {} }}\n",

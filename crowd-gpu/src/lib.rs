@@ -25,28 +25,28 @@
 mod atlas;
 mod backend;
 mod buffers;
+mod completion;
 mod cooling;
 mod error;
 mod flood;
 mod gpu;
 mod kernels;
 mod layout;
-mod ledger;
 mod load;
-mod meter;
 mod model;
 mod navigator;
-mod pace;
 mod people;
 mod program;
 mod run;
 mod source;
+mod submission_size;
 mod table;
+mod usage;
 
 pub use backend::GpuBackend;
 pub use error::{Error, Result};
 pub use gpu::Gpu;
-pub use meter::Usage;
 pub use people::People;
+pub use usage::Usage;
 /// The version of wgpu that a host's own device must come from.
 pub use wgpu;

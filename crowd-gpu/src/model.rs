@@ -1,4 +1,4 @@
-//! Tells which of the stock movements a simulation has.
+//! Recognises which of the stock movements a simulation has.
 
 use std::any::Any;
 
@@ -25,8 +25,8 @@ pub(crate) struct Model<'a> {
 impl<'a> Model<'a> {
     pub(crate) fn of(movement: &'a dyn Movement) -> Result<Self> {
         let layered = (movement as &dyn Any).downcast_ref::<Layered>();
-        let layered =
-            layered.map(|own| Self { kind: Kind::Layered(own), layers: Some(own.layers()) });
+        let layered = layered
+            .map(|layered| Self { kind: Kind::Layered(layered), layers: Some(layered.layers()) });
         layered
             .or_else(|| Self::continuous(movement, Kind::SocialForce))
             .or_else(|| Self::continuous(movement, Kind::Velocity))
@@ -46,7 +46,7 @@ impl<'a> Model<'a> {
         matches!(self.kind, Kind::Layered(_))
     }
 
-    /// `None` on cells.
+    /// The parameters and constants of a continuous model. `None` for layered movement.
     pub(crate) fn numbers(self) -> Option<Numbers> {
         match self.kind {
             Kind::SocialForce(model) => Some(model.numbers()),
@@ -56,12 +56,15 @@ impl<'a> Model<'a> {
     }
 
     /// The plan whose cells the device's tables are for.
-    pub(crate) fn tabled(self, plan: &Plan) -> &Plan {
+    pub(crate) fn table_plan(self, plan: &Plan) -> &Plan {
         if self.is_cellular() { plan } else { plan.refined() }
     }
 }
 
-/// Of a continuous movement, only the layers need the plan: its collision field is the device's.
+/// The layers of a steered continuous movement.
+///
+/// Only they need preparing on the CPU, since the device builds the movement's collision field
+/// itself.
 pub(crate) fn steering_layers(movement: &mut dyn Movement) -> Option<&mut Layers> {
     let movement: &mut dyn Any = movement;
     if movement.is::<Steered<Velocity>>() {

@@ -1,4 +1,4 @@
-//! Puts the device's floods in the place of the wavefront and backflow navigators.
+//! Replaces the wavefront and backflow navigators with floods on the device.
 
 use std::any::Any;
 use std::sync::{Arc, OnceLock};
@@ -8,7 +8,7 @@ use crowd_fields::{Backflow, Wavefront};
 
 use crate::{Error, Gpu};
 
-/// Any other navigator is returned as it is, and runs on the CPU.
+/// Wraps a wavefront or backflow navigator. Any other is returned as it is, and runs on the CPU.
 pub(crate) fn on_device(
     navigator: Box<dyn Navigator>,
     gpu: &Gpu,
@@ -22,17 +22,22 @@ pub(crate) fn on_device(
     if backflow.is_none() && !inner.is::<Wavefront>() {
         return navigator;
     }
-    Box::new(Flooder { original: navigator, gpu: gpu.clone(), backflow, failure: failure.clone() })
+    Box::new(DeviceNavigator {
+        original: navigator,
+        gpu: gpu.clone(),
+        backflow,
+        failure: failure.clone(),
+    })
 }
 
-struct Flooder {
+struct DeviceNavigator {
     original: Box<dyn Navigator>,
     gpu: Gpu,
     backflow: Option<Backflow>,
     failure: Arc<OnceLock<Error>>,
 }
 
-impl Navigator for Flooder {
+impl Navigator for DeviceNavigator {
     fn route(&self, destination: &Destination) -> Arc<dyn Route> {
         let field = match self.backflow {
             Some(backflow) => self.gpu.backflow(backflow, destination),
@@ -42,7 +47,7 @@ impl Navigator for Flooder {
             Ok(field) => Arc::new(field),
             Err(error) => {
                 _ = self.failure.set(error);
-                Arc::new(Unbuilt)
+                Arc::new(FailedRoute)
             }
         }
     }
@@ -52,10 +57,10 @@ impl Navigator for Flooder {
     }
 }
 
-/// Nobody walks it: the next load fails.
-struct Unbuilt;
+/// Stands in for a field that could not be built. Nobody follows it, since the next load fails.
+struct FailedRoute;
 
-impl Route for Unbuilt {
+impl Route for FailedRoute {
     fn direction(&self, _: Local) -> Option<Vec2> {
         None
     }

@@ -4,11 +4,12 @@ use crowd_core::backend::Report;
 use crowd_core::{Local, Segment, Status, Vec2};
 use wgpu::{Buffer, BufferSlice};
 
-use crate::buffers::{Buffers, COLUMNS, HAPPENING_BYTES, ROW_BYTES};
+use crate::buffers::{Buffers, COLUMNS, EVENT_BYTES, ROW_BYTES};
 use crate::layout::{CUT_SHORT, NONE, STATUS_SHIFT, STATUSES, State};
 use crate::{Error, Gpu, Result};
 
-/// The people as they are after the steps that have been submitted, to draw from.
+/// The people's buffer on the device, as it is after the steps that have been submitted. A host can
+/// draw from it.
 ///
 /// Each column has 16 bytes a row, and can be a vertex buffer or be bound as storage. Rows are in
 /// another order after each step. A step may move them to a larger buffer, so ask for this at each frame.
@@ -25,24 +26,25 @@ impl<'a> People<'a> {
         self.rows
     }
 
-    /// Four `f32` a row: the [local](crowd_core::Local) position in metres, and the velocity in m/s.
+    /// The column of motions, with four `f32` a row: the [local](crowd_core::Local) position in
+    /// metres, and the velocity in m/s.
     pub fn motions(&self) -> BufferSlice<'a> {
         self.column(0)
     }
 
-    /// Two `f32` a row, and then 8 bytes of the backend's own: the radius in metres, and the person's
-    /// own speed in m/s.
+    /// The column of bodies. A row starts with two `f32`: the radius in metres, and the person's
+    /// own speed in m/s. The other 8 bytes are private.
     pub fn bodies(&self) -> BufferSlice<'a> {
         self.column(1)
     }
 
-    /// Two `u32` a row, and then 8 bytes of the backend's own: the low and the high half of the
-    /// person's [number](crowd_core::AgentId::number).
+    /// The column of ids. A row starts with two `u32`: the low and the high half of the person's
+    /// [number](crowd_core::AgentId::number). The other 8 bytes are private.
     pub fn numbers(&self) -> BufferSlice<'a> {
         self.column(2)
     }
 
-    /// One `u32`: how many are present. Copy it into the arguments of an indirect draw.
+    /// One `u32` with the number of people present. Copy it into the arguments of an indirect draw.
     pub fn count(&self) -> BufferSlice<'a> {
         self.state.slice(..4)
     }
@@ -64,7 +66,7 @@ pub(crate) fn read_state(gpu: &Gpu, buffers: &Buffers) -> Result<State> {
     if state.halts & CUT_SHORT == 0 { Ok(state) } else { Err(Error::CutShort) }
 }
 
-/// Reports everybody, and the happenings after the `seen` ones. Returns the bytes that it has read.
+/// Reads back everybody, and the events after the first `seen`. Returns the number of bytes read.
 pub(crate) fn read_report(
     gpu: &Gpu,
     buffers: &Buffers,
@@ -72,8 +74,8 @@ pub(crate) fn read_report(
     report: &mut Report,
 ) -> Result<u64> {
     let state = read_state(gpu, buffers)?;
-    let entry = |index: u32| size_of::<State>() as u64 + HAPPENING_BYTES * u64::from(index);
-    let journal = gpu.read(&[(&buffers.state, entry(*seen)..entry(state.logged))])?;
+    let entry = |index: u32| size_of::<State>() as u64 + EVENT_BYTES * u64::from(index);
+    let event_log = gpu.read(&[(&buffers.state, entry(*seen)..entry(state.logged))])?;
     let columns = [0, 1, 2].map(|column| {
         let start = column * buffers.capacity() * ROW_BYTES;
         (&buffers.present, start..start + u64::from(state.count) * ROW_BYTES)
@@ -81,7 +83,7 @@ pub(crate) fn read_report(
     let words = gpu.read(&columns)?;
 
     let position = |x, y| Local::new(f32::from_bits(x), f32::from_bits(y));
-    for &[step, ticket, place, _, x0, y0, x1, y1] in journal.as_chunks().0 {
+    for &[step, ticket, place, _, x0, y0, x1, y1] in event_log.as_chunks().0 {
         match place {
             NONE => report.entered(step, ticket, position(x1, y1)),
             _ => report.reached(
@@ -92,14 +94,16 @@ pub(crate) fn read_report(
             ),
         }
     }
-    let (rows, count) = (words.as_chunks().0, state.count as usize);
+    let rows = words.as_chunks().0;
+    let count = state.count as usize;
     for row in 0..count {
-        let ([x, y, vx, vy], [_, _, memo, course], [_, _, ticket, _]) =
-            (rows[row], rows[count + row], rows[2 * count + row]);
+        let [x, y, vx, vy] = rows[row];
+        let [_, _, memo, course] = rows[count + row];
+        let [_, _, ticket, _] = rows[2 * count + row];
         let status = STATUSES[(course >> STATUS_SHIFT) as usize % STATUSES.len()].0;
         let velocity = Vec2::new(f32::from_bits(vx), f32::from_bits(vy));
         report.present(ticket, position(x, y), velocity, memo, status);
     }
     *seen = state.logged;
-    Ok((size_of::<State>() + 4 * (journal.len() + words.len())) as u64)
+    Ok((size_of::<State>() + 4 * (event_log.len() + words.len())) as u64)
 }

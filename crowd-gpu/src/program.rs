@@ -27,7 +27,7 @@ const VELOCITY: [&str; 2] = [WALK, include_str!("wgsl/velocity.wgsl")];
 const SOCIAL_FORCE: [&str; 3] =
     [WALK, include_str!("wgsl/ways.wgsl"), include_str!("wgsl/social_force.wgsl")];
 const LAYERED: [&str; 3] = [
-    include_str!("wgsl/floor.wgsl"),
+    include_str!("wgsl/grid.wgsl"),
     include_str!("wgsl/scores.wgsl"),
     include_str!("wgsl/layered.wgsl"),
 ];
@@ -38,7 +38,7 @@ pub(crate) enum Role {
     Layer,
 }
 
-/// A host's WGSL, which defines a function of its name.
+/// A host's WGSL, which defines a function with the shader's name.
 #[derive(Clone, Debug)]
 pub(crate) struct Shader {
     pub(crate) role: Role,
@@ -47,7 +47,7 @@ pub(crate) struct Shader {
 }
 
 impl Shader {
-    /// Checks it beside the `earlier` ones.
+    /// Checks a shader's names, and that it compiles together with the `earlier` ones.
     pub(crate) fn new(
         gpu: &Gpu,
         (role, name, source): (Role, &str, &str),
@@ -56,26 +56,26 @@ impl Shader {
         let source = source.strip_prefix('\u{feff}').unwrap_or(source);
         let shader = Self { role, name: name.to_owned(), source: source.to_owned() };
         if source.len() > SOURCE_LIMIT {
-            return Err(shader.fault(format!("it is over {SOURCE_LIMIT} bytes long")));
+            return Err(shader.error_with(format!("it is over {SOURCE_LIMIT} bytes long")));
         }
         let names = declared(source);
         if !names.contains(&name) {
-            return Err(shader.fault("it declares nothing of that name".into()));
+            return Err(shader.error_with("it declares nothing of that name".into()));
         }
-        // Its own `distance`, say, would take the place of WGSL's in the wall guard too.
+        // A host's own `distance`, say, would take the place of WGSL's in the wall guard too.
         let is_taken = |name: &&&str| {
             is_reserved(name) || earlier.iter().any(|other| declared(&other.source).contains(name))
         };
         if let Some(taken) = names.iter().find(is_taken) {
-            return Err(shader.fault(format!("the name `{taken}` is taken; choose another")));
+            return Err(shader.error_with(format!("the name `{taken}` is taken; choose another")));
         }
-        // It goes first, so that line numbers are its own.
+        // This shader goes first, so that line numbers are its own.
         let all: Vec<_> = [&shader].into_iter().chain(earlier).cloned().collect();
-        gpu.module(&with_hosts(&all, false, &[])).map_err(|error| shader.blame(error))?;
+        gpu.module(&with_hosts(&all, false, &[])).map_err(|error| shader.attribute(error))?;
         Ok(shader)
     }
 
-    fn fault(&self, message: String) -> Error {
+    fn error_with(&self, message: String) -> Error {
         let signature = match self.role {
             Role::Force => format!("fn {}(person: Person) -> vec2f", self.name),
             Role::Layer => format!("fn {}(spot: Spot) -> f32", self.name),
@@ -83,8 +83,9 @@ impl Shader {
         Error::Shader { name: self.name.clone(), signature, message }
     }
 
-    fn blame(&self, error: Error) -> Error {
-        if let Error::Driver { message } = error { self.fault(message) } else { error }
+    /// Turns a driver's error into one about this shader.
+    fn attribute(&self, error: Error) -> Error {
+        if let Error::Driver { message } = error { self.error_with(message) } else { error }
     }
 }
 
@@ -93,6 +94,7 @@ fn with_common(is_cellular: bool, pieces: &[&str]) -> String {
     library(&[&[&*declarations(), &flag], &COMMON[..], pieces].concat())
 }
 
+/// Joins the host's shaders, the functions that call them all, the common code and `pieces`.
 fn with_hosts(shaders: &[Shader], is_cellular: bool, pieces: &[&str]) -> String {
     let calls = |role, call: fn(&str) -> String| -> String {
         shaders
@@ -105,7 +107,7 @@ fn with_hosts(shaders: &[Shader], is_cellular: bool, pieces: &[&str]) -> String 
         "fn hosts_forces(crowd_person: Person) -> vec2f {{ return vec2f(){}; }}
          fn hosts_layers(crowd_spot: Spot) -> f32 {{ return 1.0{}; }}",
         calls(Role::Force, |name| format!(" + checked_force(${name}(crowd_person))")),
-        calls(Role::Layer, |name| format!(" * admitted(${name}(crowd_spot))")),
+        calls(Role::Layer, |name| format!(" * clamp_value(${name}(crowd_spot))")),
     );
     let hosts: String = shaders.iter().map(|shader| format!("{}\n", shader.source)).collect();
     hosts + &with_common(is_cellular, &[&[&*sums], pieces].concat())
@@ -131,7 +133,8 @@ fn compile(gpu: &Gpu, source: &str, name: &'static str, extent: Extent) -> Resul
 }
 
 pub(crate) struct Program {
-    /// It is compiled when somebody is first due.
+    /// The kernel that spawns newcomers. It is compiled when somebody is first due, since many runs
+    /// have no source.
     pub(crate) admit: Option<Kernel>,
     pub(crate) moves: Vec<Kernel>,
     pub(crate) count_loaded: Kernel,
@@ -166,7 +169,7 @@ impl Program {
         let source = with_hosts(shaders, model.is_cellular(), &[&[&*numbers], pieces].concat());
         let moves = entries.iter().map(|name| compile(gpu, &source, name, Extent::People));
         let moves = moves.collect::<Result<_>>().map_err(|error| match shaders.last() {
-            Some(shader) => shader.blame(error),
+            Some(shader) => shader.attribute(error),
             None => error,
         })?;
 

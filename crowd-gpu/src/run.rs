@@ -7,60 +7,64 @@ use crowd_core::backend::{Progress, Step};
 use wgpu::BindGroup;
 
 use crate::buffers::{Buffers, STEP_LIMIT};
-use crate::cooling::Cooling;
+use crate::completion::Recording;
+use crate::cooling::Cooldown;
 use crate::kernels::ENTRY_BYTES;
 use crate::layout::{BLOCK, CALLED, GROUP, NONE, Now, Setup, State, halves};
-use crate::ledger::Recording;
-use crate::meter::{Timer, Usage};
-use crate::pace::Pace;
 use crate::people::read_state;
 use crate::program::{Extent, Kernel, Program};
+use crate::submission_size::SubmissionSize;
+use crate::usage::{Timer, Usage};
 use crate::{Gpu, Result};
 
-/// The steps of one person that a submission to a software driver may always have, with the stock
-/// shaders. Such a driver has no watchdog, and a small submission's time is mostly the machine's load.
+/// The person-steps that a submission to a software driver may always have, with the stock shaders.
+/// Such a driver has no watchdog, and a small submission's time is mostly the machine's load.
 const SOFTWARE_WORK: usize = 1 << 16;
 /// A submission is timed at least once in the steps of this many full ones.
 const TIMED_EVERY: usize = 4;
 /// The host gets this many submissions ahead of the device at most.
 const IN_FLIGHT: usize = 3;
 
-/// What a load leaves for its steps.
+/// The facts about a load that decide how its steps are submitted.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Terms {
+pub(crate) struct LoadSummary {
     /// The first step in which a newcomer is due.
     pub(crate) first_due: Option<u32>,
     /// Whether a step can turn out to be the last.
     pub(crate) may_halt: bool,
     /// Whether a newcomer may be trapped where it enters, before it can move.
     pub(crate) traps_newcomers: bool,
-    /// The seconds of the model's spell of being stuck, and of layered movement's time gap.
+    /// How long a stuck person keeps one random bias, in seconds.
     pub(crate) spell: f64,
+    /// Layered movement's time gap, in seconds.
     pub(crate) time_gap: f64,
 }
 
 /// The crowd that is on the device.
 pub(crate) struct Loaded {
     pub(crate) setup: Setup,
-    pub(crate) terms: Terms,
+    pub(crate) terms: LoadSummary,
     pub(crate) bindings: BindGroup,
-    /// How many steps have been made, and how many happenings read.
+    /// The number of steps made since the load.
     pub(crate) made: u32,
+    /// The number of events read since the load.
     pub(crate) seen: u32,
 }
 
-/// What goes on from one submission to the next.
+/// Submits steps, and keeps the state that lasts from one submission to the next.
 #[derive(Default)]
 pub(crate) struct Runner {
     pub(crate) usage: Usage,
     pub(crate) timer: Option<Timer>,
-    pub(crate) cooling: Cooling,
+    pub(crate) cooling: Cooldown,
     /// Whether the device is a CPU, and the host has added no shader.
     pub(crate) is_stock_software: bool,
     in_flight: VecDeque<wgpu::SubmissionIndex>,
-    /// The size of a submission in steps, the rows for which it was timed, and the steps since then.
-    pace: Pace,
+    /// The size of a submission, in steps.
+    submission_size: SubmissionSize,
+    /// The number of rows when a submission was last timed.
     timed_rows: u32,
+    /// The number of steps since then.
     untimed_steps: usize,
 }
 
@@ -69,7 +73,7 @@ impl Loaded {
         self.setup.loaded + self.setup.newcomers
     }
 
-    /// Each dispatch comes with the index of its step's entry.
+    /// Records one pass. Each dispatch comes with the index of its step's entry.
     pub(crate) fn record(
         &self,
         work: &mut Recording<'_>,
@@ -85,6 +89,7 @@ impl Loaded {
                         Extent::Blocks => self.setup.bin_count / BLOCK,
                         Extent::People => self.rows().div_ceil(GROUP).max(1),
                     };
+                    // One dimension of a dispatch is limited to 65,535 workgroups.
                     let lines = groups.div_ceil(u16::MAX.into());
                     pass.set_pipeline(&kernel.pipeline);
                     pass.dispatch_workgroups(groups.div_ceil(lines), lines, 1);
@@ -102,8 +107,12 @@ impl Runner {
         steps: &[Step],
     ) -> Result<Progress> {
         let most = self.most_steps(loaded.rows());
-        let (steps, terms) = (&steps[..steps.len().min(most)], loaded.terms);
-        let (mut cooling, mut entries, mut dispatches) = (self.cooling.clone(), vec![], vec![]);
+        let steps = &steps[..steps.len().min(most)];
+        let terms = loaded.terms;
+        // A copy runs ahead, since a halt may leave the later steps unmade.
+        let mut cooling = self.cooling.clone();
+        let mut entries = vec![];
+        let mut dispatches = vec![];
         for (entry, step) in steps.iter().enumerate() {
             let index = loaded.made + entry as u32;
             entries.push(Now {
@@ -112,8 +121,8 @@ impl Runner {
                 index,
                 seconds: step.start as f32,
                 dt: step.dt,
-                pace: step.dt / loaded.setup.cell_size,
-                cooled: cooling.begin(step, terms.time_gap),
+                dt_per_cell: step.dt / loaded.setup.cell_size,
+                released: cooling.begin(step, terms.time_gap),
                 may_end: step.may_end.into(),
             });
             let admits = step.admits && terms.first_due.is_some_and(|due| due <= index);
@@ -147,7 +156,7 @@ impl Runner {
         self.untimed_steps += steps.len();
         if let Some(took) = took {
             // The steps after a halt do nothing, so they must not count as quick ones.
-            self.pace.note(progress.steps(), took);
+            self.submission_size.record_time(progress.steps(), took);
             self.timed_rows = loaded.rows();
             self.untimed_steps = 0;
         }
@@ -162,13 +171,14 @@ impl Runner {
     fn most_steps(&mut self, rows: u32) -> usize {
         // The time of a much smaller crowd says nothing of this one's.
         if rows > self.timed_rows + self.timed_rows / 2 {
-            self.pace = Pace::default();
+            self.submission_size = SubmissionSize::default();
         }
         let least = if self.is_stock_software { SOFTWARE_WORK / rows.max(1) as usize } else { 1 };
-        self.pace.most().max(least).min(STEP_LIMIT)
+        self.submission_size.most().max(least).min(STEP_LIMIT)
     }
 
-    /// If `is_timed`, it waits for the device and returns the time.
+    /// Submits the dispatches. If `is_timed`, waits for the device and returns the time that they
+    /// took.
     fn submit(
         &mut self,
         gpu: &Gpu,
@@ -179,7 +189,7 @@ impl Runner {
         let record = |work: &mut Recording<'_>| match &self.timer {
             None => loaded.record(work, dispatches, None),
             Some(timer) => (0..).zip(dispatches.chunks(1)).for_each(|(pass, dispatch)| {
-                loaded.record(work, dispatch, Some(timer.round(pass)));
+                loaded.record(work, dispatch, Some(timer.timestamp_writes(pass)));
             }),
         };
         let took = if is_timed {

@@ -1,4 +1,4 @@
-//! Puts WGSL together, and keeps our own names out of the way of a host's.
+//! Joins pieces of WGSL, and keeps the backend's names out of the way of a host's.
 
 use std::collections::HashSet;
 
@@ -16,7 +16,7 @@ fn is_word_part(character: char) -> bool {
     character.is_alphanumeric() || character == '_'
 }
 
-/// Words, comments and single other characters, which together make up `source`.
+/// Splits `source` into words, comments and single other characters, and drops nothing.
 fn tokens(mut source: &str) -> impl Iterator<Item = &str> {
     std::iter::from_fn(move || {
         let first = source.chars().next()?;
@@ -35,9 +35,10 @@ fn tokens(mut source: &str) -> impl Iterator<Item = &str> {
     })
 }
 
-/// They nest.
+/// The length of the block comment that `source` starts with. In WGSL such comments nest.
 fn block_comment_length(source: &str) -> Option<usize> {
-    let (mut depth, mut at) = (1, 2);
+    let mut depth = 1;
+    let mut at = 2;
     while depth > 0 {
         (depth, at) = match source.as_bytes().get(at..at + 2)? {
             b"/*" => (depth + 1, at + 2),
@@ -50,7 +51,10 @@ fn block_comment_length(source: &str) -> Option<usize> {
 
 /// The names that `source` declares outside any function.
 pub(crate) fn declared(source: &str) -> Vec<&str> {
-    let (mut names, mut braces, mut is_wanted, mut in_brackets) = (Vec::new(), 0, false, false);
+    let mut names = Vec::new();
+    let mut braces = 0;
+    let mut is_wanted = false;
+    let mut in_brackets = false;
     for token in tokens(source) {
         match token {
             "{" => braces += 1,
@@ -83,7 +87,8 @@ pub(crate) fn library(pieces: &[&str]) -> String {
     let whole = pieces.join("\n");
     let own: HashSet<_> =
         declared(&whole).into_iter().filter(|name| !PUBLIC.contains(name)).collect();
-    let (mut text, mut is_hosts) = (String::new(), false);
+    let mut text = String::new();
+    let mut is_hosts = false;
     for token in tokens(&whole) {
         match token {
             "$" => {}

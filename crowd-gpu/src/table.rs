@@ -1,4 +1,4 @@
-//! A value for each cell of a raster, as words for the atlas.
+//! Encodes a value for each cell of a raster as a sparse table for the atlas.
 //!
 //! Cells come in tiles of 16 × 16, and tiles in blocks of 16 × 16. A table starts with its first
 //! block's column and row, its columns and rows of blocks, the value outside those, and the bits of a
@@ -17,7 +17,7 @@ const HEADER: usize = 6;
 #[derive(Clone, Copy)]
 pub(crate) struct Table<'a> {
     raster: &'a Raster,
-    /// A power of two, up to 32.
+    /// The bits in a value: a power of two, up to 32.
     bits: u32,
     outside: u32,
     /// The first column and row of tiles, and those after the last.
@@ -25,7 +25,7 @@ pub(crate) struct Table<'a> {
     end: [u32; 2],
 }
 
-/// A table's words so far, and where each run of them is.
+/// A table's words so far, and where each distinct run of them starts.
 #[derive(Default)]
 struct Words {
     all: Vec<u32>,
@@ -33,7 +33,8 @@ struct Words {
 }
 
 impl Words {
-    fn keep(&mut self, run: Vec<u32>) -> u32 {
+    /// Stores a run of words unless it is there already, and returns where it starts.
+    fn intern(&mut self, run: Vec<u32>) -> u32 {
         *self.known.entry(run).or_insert_with_key(|run| {
             self.all.extend(run);
             (self.all.len() - run.len()) as u32
@@ -42,14 +43,14 @@ impl Words {
 }
 
 impl<'a> Table<'a> {
-    /// For the whole raster. Cells that are not stored have the value `outside`.
+    /// Starts a table for the whole raster. Cells that are not stored have the value `outside`.
     pub(crate) fn new(raster: &'a Raster, bits: u32, outside: u32) -> Self {
         let end =
             <[usize; 2]>::from(raster.dimensions()).map(|cells| (cells as u32).div_ceil(TILE));
         Self { raster, bits, outside, first: [0; 2], end }
     }
 
-    /// Only for the tiles that `bounds` overlaps.
+    /// Limits the table to the tiles that `bounds` overlaps.
     pub(crate) fn within(self, bounds: Bounds) -> Self {
         let tile = |at: Local, beyond: f32| {
             let tiles = (at - self.raster.corner()) / (self.raster.cell_size() * TILE as f32);
@@ -58,7 +59,7 @@ impl<'a> Table<'a> {
         Self { first: tile(bounds.min, 0.0), end: tile(bounds.max, 1.0), ..self }
     }
 
-    /// With `value` of each stored cell, its column and its row.
+    /// Encodes the table, with `value` called for each stored cell, its column and its row.
     pub(crate) fn of(self, value: impl Fn(Cell, usize, usize) -> u32 + Sync) -> Vec<u32> {
         self.of_tiles(|words, tiles| {
             let values = tiles.par_iter().map(|tile| {
@@ -69,11 +70,11 @@ impl<'a> Table<'a> {
                     cell.map_or(self.outside, |cell| value(cell, column, row))
                 })
             });
-            values.collect::<Vec<_>>().into_iter().map(|values| words.keep(values)).collect()
+            values.collect::<Vec<_>>().into_iter().map(|values| words.intern(values)).collect()
         })
     }
 
-    /// With `value` at the centre of each open cell.
+    /// Encodes the table, with `value` called at the centre of each open cell.
     pub(crate) fn of_open(self, value: impl Fn(Local) -> u32 + Sync) -> Vec<u32> {
         self.of(|cell, column, row| match self.raster.is_open(cell) {
             true => value(self.raster.centre_of(column, row)),
@@ -81,28 +82,30 @@ impl<'a> Table<'a> {
         })
     }
 
-    /// For when some tiles' values will follow it. `indices` has their order, by column and row.
+    /// Encodes all but the tiles' values, which the device will append. `indices` gives each tile's
+    /// place among those, by its column and row.
     pub(crate) fn followed_by(self, indices: &HashMap<[u32; 2], u32>) -> Vec<u32> {
         let with_length = |length: u32| {
             self.of_tiles(|words, tiles| {
-                let outside = words.keep(self.packed(|_, _| self.outside));
+                let outside = words.intern(self.packed(|_, _| self.outside));
                 let start = |index: &u32| length + index * self.tile_words();
                 tiles.iter().map(|tile| indices.get(tile).map_or(outside, start)).collect()
             })
         };
-        // Any great length gives a table as long as the right one does.
+        // The offsets depend on the table's own length, which a first try with any great length finds.
         with_length(with_length(1 << 30).len() as u32)
     }
 
-    /// `place` gives the word where the values are of each of one block's stored tiles.
+    /// Encodes the header and the blocks. `place` is given one block's stored tiles, and returns
+    /// the word where each tile's values start.
     fn of_tiles(self, place: impl Fn(&mut Words, &[[u32; 2]]) -> Vec<u32>) -> Vec<u32> {
         let first = self.first.map(|tile| tile / TILE);
         let size = [0, 1].map(|axis| self.end[axis].div_ceil(TILE).saturating_sub(first[axis]));
         let mut words = Words::default();
         words.all.extend([first[0], first[1], size[0], size[1], self.outside, self.bits]);
         words.all.resize(HEADER + (size[0] * size[1]) as usize, 0);
-        let outside = words.keep(self.packed(|_, _| self.outside));
-        let empty = words.keep(vec![outside; Raster::TILE_CELLS]);
+        let outside = words.intern(self.packed(|_, _| self.outside));
+        let empty = words.intern(vec![outside; Raster::TILE_CELLS]);
         for block in 0..size[0] * size[1] {
             let tiles = self.stored_tiles([first[0] + block % size[0], first[1] + block / size[0]]);
             words.all[HEADER + block as usize] = if tiles.is_empty() {
@@ -112,7 +115,7 @@ impl<'a> Table<'a> {
                 for (&[column, row], at) in tiles.iter().zip(place(&mut words, &tiles)) {
                     list[(row % TILE * TILE + column % TILE) as usize] = at;
                 }
-                words.keep(list)
+                words.intern(list)
             };
         }
         words.all
@@ -141,7 +144,7 @@ impl<'a> Table<'a> {
     }
 }
 
-/// Of the tile in this column and row, if it is stored.
+/// The first cell of the tile in this column and row, if the raster stores that tile.
 pub(crate) fn first_cell(raster: &Raster, [column, row]: [u32; 2]) -> Option<Cell> {
     raster.cell(column.checked_mul(TILE)? as usize, row.checked_mul(TILE)? as usize)
 }

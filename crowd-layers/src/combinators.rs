@@ -1,4 +1,4 @@
-//! Layers made of other layers.
+//! The types that the combinators of [`Layer`](crate::Layer) return.
 
 use std::fmt;
 use std::sync::Arc;
@@ -7,19 +7,20 @@ use crowd_core::{Result, check_range};
 
 use crate::Spot;
 
-/// A function of one layer. See [`Layer::map`](crate::Layer::map).
+/// A layer whose value is a function of another layer's. See [`Layer::map`](crate::Layer::map).
 #[derive(Clone, Debug)]
 pub struct Mapped<L> {
     pub(crate) layer: L,
     pub(crate) mapping: Mapping,
 }
 
-type OfValue = dyn Fn(f32, Spot<'_>) -> f32 + Send + Sync;
+type ValueFn = dyn Fn(f32, Spot<'_>) -> f32 + Send + Sync;
 
+/// What a [`Mapped`] layer does to a value. A power is kept apart, since a checkpoint can hold it.
 #[derive(Clone)]
 pub(crate) enum Mapping {
     Power(f32),
-    Function(Arc<OfValue>),
+    Function(Arc<ValueFn>),
 }
 
 impl Mapping {
@@ -39,18 +40,19 @@ impl fmt::Debug for Mapping {
 }
 
 impl<L> Mapped<L> {
-    /// The layer that it is a function of.
+    /// The wrapped layer.
     pub fn inner(&self) -> &L {
         &self.layer
     }
 
-    /// That layer, to change.
+    /// Mutably borrows the wrapped layer.
     pub fn inner_mut(&mut self) -> &mut L {
         &mut self.layer
     }
 }
 
-/// A function of two layers. See [`Layer::combine`](crate::Layer::combine).
+/// A layer whose value is a function of two other layers' values. See
+/// [`Layer::combine`](crate::Layer::combine).
 #[derive(Clone, Debug)]
 pub struct Combined<A, B> {
     pub(crate) first: A,
@@ -59,12 +61,12 @@ pub struct Combined<A, B> {
 }
 
 impl<A, B> Combined<A, B> {
-    /// The layers that it is a function of.
+    /// The two wrapped layers.
     pub fn inner(&self) -> (&A, &B) {
         (&self.first, &self.second)
     }
 
-    /// Those layers, to change.
+    /// Mutably borrows the two wrapped layers.
     pub fn inner_mut(&mut self) -> (&mut A, &mut B) {
         (&mut self.first, &mut self.second)
     }

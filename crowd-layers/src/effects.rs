@@ -10,7 +10,7 @@ pub struct Effects<'a> {
 }
 
 impl Effects<'_> {
-    /// Stops a person for good. Routes then lead round it.
+    /// Stops a person for good. Routes then lead round that person.
     pub fn immobilise(&mut self, id: AgentId) {
         self.commands.immobilise(id);
     }
@@ -20,8 +20,8 @@ impl Effects<'_> {
         self.commands.set_loyalty(share);
     }
 
-    /// Has the layers' [costs](crate::Layer::add_costs) collected again, the routes repaired, and this layer's
-    /// [form](crate::Layer::form) read again.
+    /// Asks for the layers' [costs](crate::Layer::add_costs) to be collected again, the routes to
+    /// be repaired, and this layer's [form](crate::Layer::form) to be read again.
     pub fn reroute(&mut self) {
         self.costs_changed = true;
     }

@@ -4,18 +4,20 @@ use std::fmt;
 
 use crowd_core::{Bounds, Local};
 
-type OfPosition<'a, T> = Box<dyn Fn(Local) -> T + Sync + 'a>;
+type PositionFn<'a, T> = Box<dyn Fn(Local) -> T + Sync + 'a>;
 
-/// How a layer's values come about. See [`Layer::form`](crate::Layer::form).
+/// A description of a layer's values, for a backend that cannot call the layer. See
+/// [`Layer::form`](crate::Layer::form).
 #[derive(Debug)]
 #[non_exhaustive]
 pub enum Form<'a> {
-    /// Only [`Layer::value`](crate::Layer::value) can tell, so the layer needs the CPU.
+    /// Only [`Layer::value`](crate::Layer::value) gives the values, so the layer needs the CPU.
     Personal,
-    /// They depend on the position alone.
+    /// The values depend on the position alone.
     Ground(Ground<'a>),
-    /// They are those of a [`PathPlan`](crate::PathPlan).
-    #[doc(hidden)]
+    /// The layer is a [`PathPlan`](crate::PathPlan): a spot's value is 2^(−`doublings` × d), where
+    /// d is how many cells farther from the goal it is than the best of the nine. Where the best
+    /// spot gains more than √2 cells, d is scaled so that it gains just that.
     #[non_exhaustive]
     PathPlan {
         /// How many times a cell of progress doubles the value.
@@ -23,8 +25,8 @@ pub enum Form<'a> {
         /// What is added to a diagonal spot's distance, in cells.
         diagonal_charge: f32,
     },
-    /// They are those of [`Occupancy`](crate::Occupancy).
-    #[doc(hidden)]
+    /// The layer is [`Occupancy`](crate::Occupancy): a spot's value is 0 if it is taken, and
+    /// otherwise 2^(−`halvings` × k), with k other people round it.
     #[non_exhaustive]
     Occupancy {
         /// How many times a neighbour halves the value.
@@ -32,19 +34,21 @@ pub enum Form<'a> {
     },
 }
 
-/// A layer that is the same for everybody. The default is 1 everywhere, and never changes.
+/// The form of a layer that is the same for everybody. The default is 1 everywhere, and never
+/// changes.
 ///
 /// A backend reads it once for each cell, and again after the layer has been borrowed to change or has
 /// asked to [reroute](crate::Effects::reroute).
 #[non_exhaustive]
 pub struct Ground<'a> {
-    /// Its value, unless that is 1 everywhere.
-    pub value: Option<OfPosition<'a, f32>>,
-    /// Whether an update would immobilise somebody there, if it ever would.
-    pub traps: Option<OfPosition<'a, bool>>,
-    /// Outside this box the value is 1, and nobody is trapped.
+    /// The layer's value at a position. `None` stands for 1 everywhere.
+    pub value: Option<PositionFn<'a, f32>>,
+    /// Whether an update would immobilise somebody at a position. `None` stands for nowhere.
+    pub traps: Option<PositionFn<'a, bool>>,
+    /// A box outside which the value is 1 and nobody is trapped.
     pub within: Option<Bounds>,
-    /// The time by which it must next be [updated](crate::Layer::update), unless it traps somebody.
+    /// The simulated time by which the layer must next be [updated](crate::Layer::update), in
+    /// seconds. It is updated sooner if it traps somebody.
     pub update_by: f64,
 }
 
@@ -55,7 +59,7 @@ impl Default for Ground<'_> {
 }
 
 impl<'a> Form<'a> {
-    /// [`Ground`] with this value, and nothing else.
+    /// The form of a layer that has these values, traps nobody and needs no updates.
     pub fn from_ground(value: impl Fn(Local) -> f32 + Sync + 'a) -> Self {
         Self::Ground(Ground { value: Some(Box::new(value)), ..Ground::default() })
     }

@@ -1,4 +1,4 @@
-//! The trait that every layer implements.
+//! The trait that every layer implements, and its implementations for closures and combinators.
 
 use std::any::Any;
 use std::sync::Arc;
@@ -20,16 +20,17 @@ use crate::{Choosers, Combined, Effects, Form, Mapped, Scores, Spot};
 /// let for_the_slow = shade.only_for(|agent| agent.speed() < 1.0);
 /// ```
 pub trait Layer: Any + Send + Sync {
-    /// How good a spot is for [its person](Spot::agent). It is cut to between 0 and 1. A NaN counts
-    /// as 0, and is [reported](crate::Layers::gave_nan).
+    /// Says how good a spot is for [its person](Spot::agent). The value is clamped to between 0 and
+    /// 1. A NaN counts as 0, and is [reported](crate::Layers::gave_nan).
     fn value(&self, spot: Spot<'_>) -> f32;
 
-    /// Multiplies some people's scores by their spots' values. Override it if that is faster.
+    /// Multiplies a batch of people's scores by their spots' values. Override this if a batch is
+    /// faster than calling [`value`](Self::value) for each spot.
     fn apply(&self, choosers: &Choosers<'_>, scores: &mut Scores) {
         apply_one_by_one(self, choosers, scores);
     }
 
-    /// Called once before the layer is used, with the plan as it is without closed doors and obstacles.
+    /// Sets the layer up, once before it is used. `plan` has no closed doors and no obstacles.
     ///
     /// # Errors
     /// If the layer does not suit the plan.
@@ -38,12 +39,12 @@ pub trait Layer: Any + Send + Sync {
         Ok(())
     }
 
-    /// Called when a door or obstacle has changed the walls. Cells keep their indices.
+    /// Tells the layer that a door or obstacle has changed the walls. Cells keep their indices.
     fn replan(&mut self, plan: &Plan) {
         let _ = plan;
     }
 
-    /// Called at the start of each step.
+    /// Lets the layer look at the world and act on it, at the start of each step.
     fn update(&mut self, world: &World, effects: &mut Effects<'_>) {
         let _ = (world, effects);
     }
@@ -54,22 +55,26 @@ pub trait Layer: Any + Send + Sync {
         let _ = costs;
     }
 
-    /// The walking distance from `at` to ground on which it immobilises people, in metres.
-    #[doc(hidden)]
+    /// The walking distance in metres from `at` to ground on which this layer
+    /// [immobilises](Effects::immobilise) people. The default is infinite.
+    ///
+    /// [`Steered`](crate::Steered) stops anybody whom a crowd would push to within 0.35 m of such
+    /// ground. Farther than that, the distance may be given as infinite. A GPU goes by
+    /// [`Ground::traps`](crate::Ground::traps) instead.
     fn clearance(&self, at: Local) -> f32 {
         let _ = at;
         f32::INFINITY
     }
 
-    /// How its values come about, for a backend that cannot call [`value`](Self::value). By default
-    /// such a backend refuses the layer.
+    /// Describes the layer's values, for a backend that cannot call [`value`](Self::value). By
+    /// default such a backend refuses the layer.
     fn form<'a>(&'a self, plan: &'a Plan) -> Form<'a> {
         let _ = plan;
         Form::Personal
     }
 
-    /// Its state, for a [checkpoint](crowd_core::Checkpoint). With none, give [`Saved::stateless`], as
-    /// a closure does.
+    /// Returns the layer's state, for a [checkpoint](crowd_core::Checkpoint). A layer with no state
+    /// returns [`Saved::stateless`].
     ///
     /// # Errors
     /// By default always, so that no state is lost unnoticed.
@@ -77,7 +82,8 @@ pub trait Layer: Any + Send + Sync {
         Err(Error::unsaved(format!("the layer `{}`", std::any::type_name::<Self>()), "Layer::save"))
     }
 
-    /// Takes back what [`save`](Self::save) gave. It has been prepared for the walls of `world`.
+    /// Restores the state that [`save`](Self::save) returned. The layer has already been prepared
+    /// for the walls of `world`.
     ///
     /// # Errors
     /// If the state is unsound. By default, if there is any.
@@ -86,7 +92,8 @@ pub trait Layer: Any + Send + Sync {
         saved.expect_stateless()
     }
 
-    /// This layer to the power of `weight`, from 0 to 100: at 2 it counts twice, at 0 not at all.
+    /// Raises this layer to the power of `weight`, from 0 to 100: at 2 it counts twice, at 0 not at
+    /// all.
     ///
     /// Like every combinator, it changes only values. Costs and [effects](Effects) hold in full.
     ///
@@ -99,7 +106,7 @@ pub trait Layer: Any + Send + Sync {
         Ok(Mapped { layer: self, mapping: Mapping::power(weight)? })
     }
 
-    /// 1 less this layer.
+    /// Replaces each of this layer's values v with 1 − v.
     fn inverted(self) -> Mapped<Self>
     where
         Self: Sized,
@@ -107,7 +114,7 @@ pub trait Layer: Any + Send + Sync {
         self.map(|value, _| 1.0 - value)
     }
 
-    /// This layer for those whom `who` picks, and 1 for the others.
+    /// Applies this layer only to the people for whom `who` is true. The others see 1.
     fn only_for<F>(self, who: F) -> Mapped<Self>
     where
         Self: Sized,
@@ -116,7 +123,7 @@ pub trait Layer: Any + Send + Sync {
         self.map(move |value, spot| if who(spot.agent()) { value } else { 1.0 })
     }
 
-    /// Any function of this layer's value and the spot.
+    /// Replaces this layer's value with a function of that value and the spot.
     fn map<F>(self, function: F) -> Mapped<Self>
     where
         Self: Sized,
@@ -125,7 +132,8 @@ pub trait Layer: Any + Send + Sync {
         Mapped { layer: self, mapping: Mapping::Function(Arc::new(function)) }
     }
 
-    /// This layer where `mask` is 1, no effect where it is 0, and a blend in between.
+    /// Applies this layer in full where `mask` is 1, not at all where it is 0, and in part in
+    /// between.
     fn masked<L: Layer>(self, mask: L) -> Combined<Self, L>
     where
         Self: Sized,
@@ -141,7 +149,7 @@ pub trait Layer: Any + Send + Sync {
         self.combine(other, |a, b| a * b)
     }
 
-    /// The better of two layers at each spot.
+    /// Takes the greater of two layers' values at each spot.
     fn or<L: Layer>(self, other: L) -> Combined<Self, L>
     where
         Self: Sized,
@@ -149,7 +157,7 @@ pub trait Layer: Any + Send + Sync {
         self.combine(other, f32::max)
     }
 
-    /// Any function of two layers' values, such as [`f32::min`].
+    /// Combines two layers' values with any function, such as [`f32::min`].
     fn combine<L: Layer>(self, other: L, function: fn(f32, f32) -> f32) -> Combined<Self, L>
     where
         Self: Sized,
@@ -158,6 +166,8 @@ pub trait Layer: Any + Send + Sync {
     }
 }
 
+/// Applies a layer spot by spot. Spots that score 0 already are skipped, since they may be in
+/// walls.
 #[inline]
 pub(crate) fn apply_one_by_one(
     layer: &(impl Layer + ?Sized),
@@ -169,7 +179,7 @@ pub(crate) fn apply_one_by_one(
             scores[..choosers.len()].iter_mut().enumerate().filter(|(_, score)| **score > 0.0)
         {
             let spot = choosers.spot(person, index);
-            *score *= spot.admit(layer.value(spot));
+            *score *= spot.clamp_value(layer.value(spot));
         }
     }
 }
@@ -188,7 +198,7 @@ impl<F: Fn(Spot<'_>) -> f32 + Send + Sync + 'static> Layer for F {
 impl<L: Layer> Layer for Mapped<L> {
     #[inline]
     fn value(&self, spot: Spot<'_>) -> f32 {
-        let value = spot.admit(self.layer.value(spot));
+        let value = spot.clamp_value(self.layer.value(spot));
         match &self.mapping {
             Mapping::Power(weight) => libm::powf(value, *weight),
             Mapping::Function(function) => function(value, spot),
@@ -231,7 +241,10 @@ impl<L: Layer> Layer for Mapped<L> {
 impl<A: Layer, B: Layer> Layer for Combined<A, B> {
     #[inline]
     fn value(&self, spot: Spot<'_>) -> f32 {
-        (self.function)(spot.admit(self.first.value(spot)), spot.admit(self.second.value(spot)))
+        (self.function)(
+            spot.clamp_value(self.first.value(spot)),
+            spot.clamp_value(self.second.value(spot)),
+        )
     }
 
     fn prepare(&mut self, plan: &Plan) -> Result<()> {
@@ -269,6 +282,7 @@ impl<A: Layer, B: Layer> Layer for Combined<A, B> {
     }
 }
 
+/// Restores a layer, after checking that the state is of the layer's own kind.
 pub(crate) fn restore(layer: &mut dyn Layer, saved: &Saved, world: &World) -> Result<()> {
     saved.expect_kind(layer.save()?.kind())?;
     layer.restore(saved, world)

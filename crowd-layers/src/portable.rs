@@ -4,22 +4,22 @@
 use crowd_core::Purpose;
 
 pub use crate::layered::Trails;
-use crate::layered::{self, PATIENCE, READY};
-use crate::spot::SPACING;
+use crate::layered::{self, HOP_CREDIT, IMPATIENT_ONE_IN};
+use crate::spot::SPOT_SPACING_M;
 use crate::steered::LEAST_RATIO;
 use crate::{PathPlan, arithmetic};
 
-/// The streams that break ties between spots, and contests for a cell.
+/// The purposes of the random streams that break ties between spots and decide contests for a cell.
 pub const PURPOSES: [Purpose; 2] = [layered::TIES, layered::CONTESTS];
 
-/// Scalars and vectors, by the names that the shaders use.
+/// The scalar and vector constants of layered movement, under the names that the shaders use.
 pub fn constants() -> Vec<(&'static str, Vec<f32>)> {
     vec![
-        ("READY", vec![READY]),
-        ("PATIENCE", vec![PATIENCE as f32]),
-        ("SPACING", vec![SPACING]),
+        ("HOP_CREDIT", vec![HOP_CREDIT]),
+        ("IMPATIENT_ONE_IN", vec![IMPATIENT_ONE_IN as f32]),
+        ("SPACING", vec![SPOT_SPACING_M]),
         ("LEAST_RATIO", vec![LEAST_RATIO]),
         ("ROUTE_DOUBLINGS", vec![PathPlan::default().doublings()]),
-        ("HALVING", arithmetic::HALVING.to_vec()),
+        ("EXP2_COEFFICIENTS", arithmetic::EXP2_COEFFICIENTS.to_vec()),
     ]
 }

@@ -6,24 +6,26 @@ use crowd_core::{Agent, Local, Point, Vec2, World};
 
 /// The index of a person's own spot among the nine.
 pub(crate) const OWN: usize = 4;
+/// The most people in a batch. A set of them fits the bits of a `u64`.
 pub(crate) const LANES: usize = 64;
 /// The distance between the spots that a person looks at in continuous space, in metres.
-pub(crate) const SPACING: f32 = 0.4;
+pub(crate) const SPOT_SPACING_M: f32 = 0.4;
 
+/// A number for each spot and person. People are innermost, so that loops over them vectorise.
 pub(crate) type BySpot = [[f32; LANES]; 9];
 
-/// For each of the nine spots, a score for each of some [`Choosers`].
+/// The scores of a batch of [`Choosers`], one for each person and each of its nine spots.
 #[derive(Clone, Debug)]
 pub struct Scores(pub(crate) BySpot);
 
 impl Scores {
-    /// With the same score everywhere.
+    /// Creates scores that are all `score`.
     #[inline(always)]
     pub fn filled(score: f32) -> Self {
         Self([[score; LANES]; 9])
     }
 
-    /// One spot's scores, by person. Those past the last chooser mean nothing.
+    /// One spot's scores, by person. Entries past the last chooser mean nothing.
     ///
     /// # Panics
     /// If `index` is not below 9.
@@ -32,7 +34,7 @@ impl Scores {
         &self.0[index]
     }
 
-    /// The same, to change.
+    /// Mutably borrows one spot's scores, by person.
     ///
     /// # Panics
     /// If `index` is not below 9.
@@ -42,7 +44,7 @@ impl Scores {
     }
 }
 
-/// The offset of one of the nine spots, in spots.
+/// The offset of one of the nine spots from the middle one, in units of their spacing.
 #[inline]
 pub(crate) fn offset(index: usize) -> Vec2 {
     const X: [f32; 9] = [-1.0, 0.0, 1.0, -1.0, 0.0, 1.0, -1.0, 0.0, 1.0];
@@ -50,22 +52,23 @@ pub(crate) fn offset(index: usize) -> Vec2 {
     Vec2::new(X[index], Y[index])
 }
 
-/// What is known at once about people who stand on cells.
+/// The surroundings of a batch of people who stand on cells, read from the grid in advance.
 #[derive(Debug)]
-pub(crate) struct OnCells {
-    /// Each one's column and row.
-    pub(crate) squares: [[u32; 2]; LANES],
-    /// A bit for each spot that no wall parts it from, its own included.
+pub(crate) struct CellSurroundings {
+    /// Each person's column and row.
+    pub(crate) coordinates: [[u32; 2]; LANES],
+    /// For each person, a bit for each spot that no wall cuts off, its own included.
     pub(crate) reach: [u32; LANES],
-    /// A bit for each spot that somebody else is on.
+    /// For each person, a bit for each spot that somebody else is on.
     pub(crate) taken: [u32; LANES],
-    /// For each row of spots, a byte for each spot: how many others are round it.
+    /// For each row of spots and each person, a byte for each spot with the number of others round
+    /// it.
     pub(crate) around: [[u32; LANES]; 3],
 }
 
-impl OnCells {
+impl CellSurroundings {
     pub(crate) const ALONE: Self = Self {
-        squares: [[0; 2]; LANES],
+        coordinates: [[0; 2]; LANES],
         reach: [0; LANES],
         taken: [0; LANES],
         around: [[0; LANES]; 3],
@@ -77,7 +80,7 @@ impl OnCells {
     }
 }
 
-/// Some people, each of whom chooses among the 3 × 3 spots round it.
+/// A batch of people, each of whom chooses among the 3 × 3 spots round its position.
 ///
 /// Spots are numbered row by row from the bottom left, so a person's own is number 4.
 #[derive(Debug)]
@@ -86,12 +89,14 @@ pub struct Choosers<'a> {
     rows: [u32; LANES],
     len: usize,
     spacing: f32,
-    pub(crate) on_cells: Option<OnCells>,
+    pub(crate) on_cells: Option<CellSurroundings>,
+    /// Whether the layer that is being applied has returned a NaN.
     pub(crate) saw_nan: Cell<bool>,
 }
 
 impl<'a> Choosers<'a> {
-    /// The first of `people`, at least 64 if there are so many, with spots `spacing` metres apart. It serves to try a layer out.
+    /// Makes a batch of `people`, with spots `spacing` metres apart, to try a layer out. A batch
+    /// holds at least 64 people, and any past its capacity are left out.
     ///
     /// # Panics
     /// If a person is not of `world`, when it is used.
@@ -124,13 +129,13 @@ impl<'a> Choosers<'a> {
         choosers
     }
 
-    /// How many they are.
+    /// The number of people in the batch.
     #[inline]
     pub fn len(&self) -> usize {
         self.len
     }
 
-    /// Whether there is nobody.
+    /// Whether the batch has nobody.
     pub fn is_empty(&self) -> bool {
         self.len == 0
     }
@@ -147,7 +152,7 @@ impl<'a> Choosers<'a> {
         Spot { step: at - own.agent.position(), ..own }
     }
 
-    /// One person's spot.
+    /// The spot with this index, from 0 to 8, of the batch's `person`.
     ///
     /// # Panics
     /// If there is no such person or spot.
@@ -172,41 +177,42 @@ pub struct Spot<'a> {
 }
 
 impl<'a> Spot<'a> {
-    /// The person, where it stands now.
+    /// The person who is considering the spot, at its present position.
     #[inline]
     pub fn agent(&self) -> Agent<'a> {
         self.agent
     }
 
-    /// The step to here, in metres: zero for the person's own spot.
+    /// The step from the person to the spot, in metres. It is zero for the person's own spot.
     #[inline]
     pub fn step(&self) -> Vec2 {
         self.step
     }
 
-    /// The cell of [`Plan::raster`](crowd_core::Plan::raster) that it lies in, if there is one.
+    /// The cell of [`Plan::raster`](crowd_core::Plan::raster) that the spot lies in, if there is
+    /// one.
     pub fn cell(&self) -> Option<crowd_core::Cell> {
         self.agent.world().plan().raster().cell_at(self.position())
     }
 
-    /// Where it is, in local coordinates.
+    /// The spot's position, in local coordinates.
     #[inline]
     pub fn position(&self) -> Local {
         let Some(cells) = &self.choosers.on_cells else { return self.agent.position() + self.step };
-        // A cell's very centre, from whichever side it is seen.
-        let (raster, [column, row]) =
-            (self.agent.world().plan().raster(), cells.squares[self.person]);
+        // Counting from the raster's corner gives a cell the same centre from every side.
+        let raster = self.agent.world().plan().raster();
+        let [column, row] = cells.coordinates[self.person];
         let own = Vec2::new(column as f32 + 0.5, row as f32 + 0.5);
         raster.corner() + (own + offset(self.index)) * raster.cell_size()
     }
 
-    /// Where it is, in the plan's coordinates.
+    /// The spot's position, in the plan's coordinates.
     #[inline]
     pub fn point(&self) -> Point {
         self.agent.world().plan().to_point(self.position())
     }
 
-    /// Whether somebody else is on it.
+    /// Whether somebody else is on the spot.
     pub fn is_taken(&self) -> bool {
         match &self.choosers.on_cells {
             Some(cells) => cells.taken[self.person] >> self.index & 1 != 0,
@@ -214,7 +220,7 @@ impl<'a> Spot<'a> {
         }
     }
 
-    /// How many others are on the eight spots round it, with no wall in between.
+    /// The number of other people on the eight spots round this one, with no wall in between.
     pub fn people_around(&self) -> usize {
         match &self.choosers.on_cells {
             Some(cells) => cells.people_around(self.person, self.index) as usize,
@@ -222,9 +228,11 @@ impl<'a> Spot<'a> {
         }
     }
 
-    /// In a square that reaches this many spots each way.
+    /// Counts the other people in sight within a square that reaches `spots` spacings each way.
     fn others_within(&self, spots: f32) -> usize {
-        let (at, half) = (self.position(), spots * self.choosers.spacing);
+        let at = self.position();
+        let half = spots * self.choosers.spacing;
+        // The factor covers the square's corners, which are √2 times as far as its sides.
         let near = self
             .agent
             .world()
@@ -235,9 +243,9 @@ impl<'a> Spot<'a> {
             .count()
     }
 
-    /// `value` cut to between 0 and 1. A NaN is noted, and counts as 0.
+    /// Clamps a layer's value to between 0 and 1. A NaN is recorded, and counts as 0.
     #[inline]
-    pub(crate) fn admit(&self, value: f32) -> f32 {
+    pub(crate) fn clamp_value(&self, value: f32) -> f32 {
         if value.is_nan() {
             self.choosers.saw_nan.set(true);
             return 0.0;

@@ -4,11 +4,11 @@ use crowd_core::{
     Batch, Commands, Error, Movement, Moves, Plan, Result, Saved, Status, Vec2, Walker, World,
 };
 
-use crate::spot::{LANES, OWN, SPACING, offset};
+use crate::spot::{LANES, OWN, SPOT_SPACING_M, offset};
 use crate::stored::StoredSteered;
 use crate::{Choosers, Layers, PathPlan};
 
-/// A forbidden spot counts as this share of the best one in sight, since 0 has no logarithm.
+/// A forbidden spot counts as this share of the best spot in sight, since 0 has no logarithm.
 pub(crate) const LEAST_RATIO: f32 = 1e-6;
 
 /// Any continuous [`Movement`], with its people's headings turned by layers.
@@ -16,6 +16,16 @@ pub(crate) const LEAST_RATIO: f32 = 1e-6;
 /// The heading is the direction in which the layers' product rises fastest, with the route counted
 /// as a default [`PathPlan`]. So leave that layer out, and [`Occupancy`](crate::Occupancy) too if
 /// the movement keeps people apart. Layers' costs and effects work as they do on cells.
+///
+/// ```
+/// use crowd_core::Movement;
+/// use crowd_layers::{Layers, Spot, Steered};
+///
+/// fn keeping_off_the_lawn<M: Movement>(movement: M) -> Steered<M> {
+///     let lawn = |spot: Spot<'_>| if spot.point().y < 4.0 { 0.1 } else { 1.0 };
+///     Steered::new(movement, Layers::empty().with("lawn", lawn))
+/// }
+/// ```
 #[derive(Debug)]
 pub struct Steered<M> {
     movement: M,
@@ -23,17 +33,17 @@ pub struct Steered<M> {
 }
 
 impl<M: Movement> Steered<M> {
-    /// `movement`, steered by `layers`.
+    /// Wraps `movement`, so that `layers` steer it.
     pub fn new(movement: M, layers: Layers) -> Self {
         Self { movement, layers }
     }
 
-    /// The movement that it steers.
+    /// The wrapped movement.
     pub fn movement(&self) -> &M {
         &self.movement
     }
 
-    /// That movement, to change.
+    /// Mutably borrows the wrapped movement.
     pub fn movement_mut(&mut self) -> &mut M {
         &mut self.movement
     }
@@ -43,32 +53,34 @@ impl<M: Movement> Steered<M> {
         &self.layers
     }
 
-    /// The layers, to change.
+    /// Mutably borrows the layers, to change them during a run.
     pub fn layers_mut(&mut self) -> &mut Layers {
         &mut self.layers
     }
 
-    /// Halts those whom the movement would carry into a hazard, as a crowd behind them may.
+    /// Stops the people whom the movement would carry into a hazard, as a crowd behind them may.
     fn hold_back<'a>(&self, walkers: impl Iterator<Item = Walker<'a>>, moves: &mut Moves<'_>) {
         for (index, walker) in walkers.enumerate() {
-            if self.layers.is_perilous(walker.position(), moves.destination(index)) {
+            if self.layers.approaches_hazard(walker.position(), moves.destination(index)) {
                 moves.walk(index, Vec2::ZERO);
             }
         }
     }
 
-    /// Turns the headings of some people.
+    /// Turns each chooser's heading up the gradient of the logarithm of the layers' product.
     fn steer(&self, choosers: &Choosers<'_>, headings: &mut [Vec2]) {
         let mut in_sight = [[0.0; LANES]; 9];
         for person in 0..choosers.len() {
             let agent = choosers.spot(person, OWN).agent();
-            let (plan, at) = (agent.world().plan(), agent.position());
-            let is_in_the_open = plan.free_radius(at) > 1.5 * SPACING;
+            let plan = agent.world().plan();
+            let at = agent.position();
+            // The farthest spots are √2 spacings away, so with no wall that near all are in sight.
+            let is_in_the_open = plan.free_radius(at) > 1.5 * SPOT_SPACING_M;
             for (index, in_sight) in
                 in_sight.iter_mut().enumerate().filter(|_| agent.status() == Status::Walking)
             {
                 in_sight[person] =
-                    f32::from(is_in_the_open || plan.sees(at, at + offset(index) * SPACING));
+                    f32::from(is_in_the_open || plan.sees(at, at + offset(index) * SPOT_SPACING_M));
             }
         }
         let mut scores = crate::Scores(in_sight);
@@ -76,11 +88,11 @@ impl<M: Movement> Steered<M> {
         for (person, heading) in headings.iter_mut().enumerate() {
             let seen = (0..9).filter(|&index| in_sight[index][person] > 0.0);
             let best = seen.clone().map(|index| scores.0[index][person]).fold(0.0, f32::max);
-            // The floor follows the best spot, so that only ratios matter. It must stay above 0.
+            // The least score follows the best spot, so that only ratios matter. It must stay above 0.
             let least = (best * LEAST_RATIO).max(0.0_f32.next_up());
             let score = |index: usize| scores.0[index][person].max(least);
             let differing = seen.filter(|&index| score(index) != score(OWN));
-            // The least-squares slope over 3 × 3 spots.
+            // This is the least-squares slope: the squares of the nine offsets sum to 6 on each axis.
             let slope = differing
                 .map(|index| offset(index) * libm::log2f(score(index) / score(OWN)))
                 .sum::<Vec2>()
@@ -95,10 +107,14 @@ impl<M: Movement> Steered<M> {
 impl<M: Movement> Movement for Steered<M> {
     fn velocity(&self, walker: Walker<'_>) -> Vec2 {
         let mut heading = [walker.heading()];
-        self.steer(&Choosers::new(walker.world(), [*walker], SPACING), &mut heading);
+        self.steer(&Choosers::new(walker.world(), [*walker], SPOT_SPACING_M), &mut heading);
         let velocity = self.movement.velocity(walker.with_heading(heading[0]));
         let at = walker.position();
-        if self.layers.is_perilous(at, at + velocity * walker.dt()) { Vec2::ZERO } else { velocity }
+        if self.layers.approaches_hazard(at, at + velocity * walker.dt()) {
+            Vec2::ZERO
+        } else {
+            velocity
+        }
     }
 
     fn move_batch(&self, batch: Batch<'_>, moves: &mut Moves<'_>) {
@@ -109,7 +125,7 @@ impl<M: Movement> Movement for Steered<M> {
         headings.copy_from_slice(batch.headings());
         for (headings, first) in headings.chunks_mut(LANES).zip(batch.rows().step_by(LANES)) {
             self.steer(
-                &Choosers::of_rows(batch.world(), first..first + headings.len(), SPACING),
+                &Choosers::of_rows(batch.world(), first..first + headings.len(), SPOT_SPACING_M),
                 headings,
             );
         }
@@ -122,9 +138,12 @@ impl<M: Movement> Movement for Steered<M> {
         let steered = &mut [*first; Batch::CAPACITY][..walkers.len()];
         for (steered, walkers) in steered.chunks_mut(LANES).zip(walkers.chunks(LANES)) {
             let headings = &mut [Vec2::ZERO; LANES][..walkers.len()];
-            headings.iter_mut().zip(walkers).for_each(|(heading, own)| *heading = own.heading());
+            headings
+                .iter_mut()
+                .zip(walkers)
+                .for_each(|(heading, walker)| *heading = walker.heading());
             let rows = walkers.iter().map(|walker| walker.row());
-            self.steer(&Choosers::of_rows(first.world(), rows, SPACING), headings);
+            self.steer(&Choosers::of_rows(first.world(), rows, SPOT_SPACING_M), headings);
             for ((steered, walker), heading) in steered.iter_mut().zip(walkers).zip(headings) {
                 *steered = walker.with_heading(*heading);
             }

@@ -111,7 +111,7 @@ pub(crate) struct StoredHazard(
     pub(crate) [f32; 3],
     /// The start and the end, in seconds.
     pub(crate) [f64; 2],
-    /// Whether it reroutes, is active, was still to start at the last update, and is among cells.
+    /// Whether the hazard reroutes, is active, had yet to start at the last update, and is on cells.
     pub(crate) [bool; 4],
 );
 

@@ -1,4 +1,4 @@
-//! The people, their routes, and the places where those end.
+//! Loads the people, their routes, and the places where the routes end.
 
 use std::collections::HashMap;
 
@@ -21,6 +21,8 @@ use crate::table::Table;
 pub(super) struct Routes {
     in_order: Vec<Option<usize>>,
     records: HashMap<Option<usize>, u32>,
+    /// The last look-up. People in consecutive rows mostly share a route, so this spares the
+    /// hashing.
     last: Option<(Option<usize>, u32)>,
 }
 
@@ -37,6 +39,7 @@ impl Routes {
         record
     }
 
+    /// Packs a person's route, statuses and flag into the word that `layout.rs` describes.
     pub(super) fn course_word(&mut self, course: Course, status: Status) -> u32 {
         let has_ends = course.route.is_some() || course.takes_any_exit;
         let record = if has_ends { self.record_for(course.route) } else { NO_RECORD };
@@ -49,7 +52,8 @@ impl Routes {
 
 impl Loader<'_> {
     pub(super) fn add_people(&mut self) {
-        let (world, mut directions) = (self.scene.world(), Vec::new());
+        let world = self.scene.world();
+        let mut directions = Vec::new();
         let mut direct = |ticket: usize, course: Course| {
             if let Some(direction) = course.direction {
                 directions.resize(ticket, [0.0; 2]);
@@ -58,8 +62,9 @@ impl Loader<'_> {
         };
         let [motions, bodies, names] = &mut self.out.columns;
         for (agent, &memo) in world.people().zip(world.agents().memos()) {
-            let (course, at, velocity) =
-                (self.scene.course(agent), agent.position(), agent.velocity());
+            let course = self.scene.course(agent);
+            let at = agent.position();
+            let velocity = agent.velocity();
             let word = self.routes.course_word(course, agent.status());
             let [low, high] = halves(agent.id().number());
             motions.push([at.x, at.y, velocity.x, velocity.y].map(f32::to_bits));
@@ -70,17 +75,19 @@ impl Loader<'_> {
         let newcomers = self.scene.stocks().iter().flat_map(|stock| stock.newcomers());
         (world.agents().len()..)
             .zip(newcomers)
-            .for_each(|(ticket, own)| direct(ticket, own.course));
-        self.out.setup.directions_at = self.note(&directions)[0];
+            .for_each(|(ticket, newcomer)| direct(ticket, newcomer.course));
+        self.out.setup.directions_at = self.push_records(&directions)[0];
     }
 
     pub(super) fn add_routes(&mut self) -> Result<()> {
-        let (world, mut records) = (self.scene.world(), Vec::new());
+        let world = self.scene.world();
+        let mut records = Vec::new();
         for route in std::mem::take(&mut self.routes.in_order) {
             let (mut record, ends, radius) = match route.and_then(|route| self.scene.lead(route)) {
                 Some(lead) => (self.add_table(&lead)?, lead.ends, lead.radius),
                 None => {
-                    let exits = world.places().iter().filter(|own| own.is_exit() && own.is_open());
+                    let exits =
+                        world.places().iter().filter(|place| place.is_exit() && place.is_open());
                     (
                         Route { table: NONE, ..Route::default() },
                         exits.collect(),
@@ -90,15 +97,18 @@ impl Loader<'_> {
             };
             let ends = ends.into_iter().map(|place| self.add_end(place, radius));
             let ends = ends.collect::<Result<Vec<_>>>()?;
-            record.ends = self.note(&ends);
+            record.ends = self.push_records(&ends);
             records.push(record);
         }
-        self.out.setup.routes_at = self.note(&records)[0];
+        self.out.setup.routes_at = self.push_records(&records)[0];
         Ok(())
     }
 
+    /// Adds a route's table: distances for a cellular movement, and arrows for a continuous one.
     fn add_table(&mut self, lead: &Lead<'_>) -> Result<Route> {
-        let (plan, raster, is_cellular) = (self.plan, self.plan.raster(), self.model.is_cellular());
+        let plan = self.plan;
+        let raster = self.plan.raster();
+        let is_cellular = self.model.is_cellular();
         let units = lead.route.table().filter(|_| is_cellular);
         let table = self.atlas.piece(Key::Route { revision: lead.revision }, || match units {
             Some((units, _)) => Table::new(raster, 32, NONE).of(|_, column, row| {
@@ -117,10 +127,13 @@ impl Loader<'_> {
         Ok(Route { table, per_unit, ends: [0; 2] })
     }
 
-    /// Its table has, on cells, a bit for each hop that reaches it. Elsewhere it has the cells from
-    /// which a touch will do.
+    /// Adds a place where a route ends. On cells, the place's table has a bit for each hop that
+    /// reaches it. In continuous space, it marks the cells from which touching the place counts as
+    /// arriving.
     fn add_end(&mut self, place: &Place, radius: f32) -> Result<End> {
-        let (scene, raster, index) = (self.scene, self.plan.raster(), place.id().index());
+        let scene = self.scene;
+        let raster = self.plan.raster();
+        let index = place.id().index();
         let touch = scene.touch(radius);
         let near = place.region().bounds().grown(touch + 2.0 * raster.cell_size());
         let hops = |column: usize, row: usize| {

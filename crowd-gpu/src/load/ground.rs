@@ -1,4 +1,4 @@
-//! The tables that follow from the plan alone: its cells, its slopes and the collision field.
+//! Loads the tables that follow from the plan alone: its cells, its slopes and the collision field.
 
 use crowd_core::{Bounds, Vec2};
 
@@ -11,11 +11,15 @@ use crate::table::Table;
 
 impl Loader<'_> {
     pub(super) fn add_ground(&mut self) -> Result<()> {
-        let (setup, plan, raster) = (&mut self.out.setup, self.plan, self.plan.raster());
-        (setup.corner, setup.far_corner) = (raster.corner().into(), plan.bounds().max.into());
+        let setup = &mut self.out.setup;
+        let plan = self.plan;
+        let raster = self.plan.raster();
+        setup.corner = raster.corner().into();
+        setup.far_corner = plan.bounds().max.into();
         setup.plan_origin = [plan.origin().x as f32, plan.origin().y as f32];
         setup.cells = <[usize; 2]>::from(raster.dimensions()).map(|cells| cells as u32);
-        (setup.cell_size, setup.cells_per_metre) = (raster.cell_size(), 1.0 / raster.cell_size());
+        setup.cell_size = raster.cell_size();
+        setup.cells_per_metre = 1.0 / raster.cell_size();
         setup.cellular_radius = plan.cellular_radius();
         setup.cells_at = self.atlas.piece(Key::Cells, || {
             Table::new(raster, 2, CUT).of(|cell, _, _| {
@@ -23,7 +27,8 @@ impl Loader<'_> {
             })
         })?;
 
-        (setup.reach_at, setup.collision_at) = (NONE, NONE);
+        setup.reach_at = NONE;
+        setup.collision_at = NONE;
         match self.model.kind {
             Kind::Layered(layered) => {
                 setup.reach_at = self.atlas.piece(Key::Reach, || {
@@ -37,7 +42,8 @@ impl Loader<'_> {
                 let field = || self.gpu.collision(raster, last_wave);
                 setup.collision_at =
                     self.atlas.piece_with_tail(Key::Collision { last_wave }, field)?;
-                (setup.greatest_force, setup.decay) = (collision.greatest_force(), decay);
+                setup.greatest_force = collision.greatest_force();
+                setup.decay = decay;
             }
             _ => {}
         }
@@ -45,16 +51,18 @@ impl Loader<'_> {
     }
 
     fn add_slopes(&mut self) -> Result<()> {
-        let (raster, inclines) = (self.plan.raster(), self.scene.inclines());
-        let records = inclines.iter().map(|own| Incline {
-            uphill: own.uphill.into(),
-            up: own.up,
-            down: own.down,
-            across: own.across,
+        let raster = self.plan.raster();
+        let inclines = self.scene.inclines();
+        let records = inclines.iter().map(|incline| Incline {
+            uphill: incline.uphill.into(),
+            up: incline.up,
+            down: incline.down,
+            across: incline.across,
         });
-        self.out.setup.inclines_noted_at = self.note(&Vec::from_iter(records))[0];
+        self.out.setup.incline_records_at = self.push_records(&Vec::from_iter(records))[0];
         let setup = &mut self.out.setup;
-        (setup.hills_at, setup.inclines_at) = (NONE, NONE);
+        setup.hills_at = NONE;
+        setup.inclines_at = NONE;
         if !inclines.is_empty() {
             let boxes = inclines.iter().map(|incline| incline.region.bounds());
             let table = Table::new(raster, 32, 0)

@@ -1,4 +1,4 @@
-//! The movement's layers. Those that are the same for everybody become tables.
+//! Loads the movement's layers. A layer that is the same for everybody becomes a table.
 
 use crowd_core::{Bounds, Local, Plan, Raster, Vec2};
 use crowd_layers::{Form, Ground};
@@ -28,10 +28,14 @@ pub(crate) fn check_layers(model: Model<'_>, plan: &Plan) -> Result<()> {
 
 impl Loader<'_> {
     pub(super) fn add_layers(&mut self) -> Result<()> {
-        let (plan, raster) = (self.scene.world().plan(), self.plan.raster());
+        let plan = self.scene.world().plan();
+        let raster = self.plan.raster();
         check_layers(self.model, plan)?;
-        let (mut records, mut tables) = (Vec::new(), Vec::new());
-        for (_, form, revision) in self.model.layers.into_iter().flat_map(|own| own.forms(plan)) {
+        let mut records = Vec::new();
+        let mut tables = Vec::new();
+        for (_, form, revision) in
+            self.model.layers.into_iter().flat_map(|layers| layers.forms(plan))
+        {
             match form {
                 Form::PathPlan { doublings, diagonal_charge: second, .. } => {
                     records.push(Layer { kind: PATH_PLAN, first: doublings.to_bits(), second });
@@ -57,7 +61,8 @@ impl Loader<'_> {
             }
         }
         self.out.terms.may_halt |= !tables.is_empty();
-        (self.out.setup.layers, self.out.setup.traps) = (self.note(&records), self.note(&tables));
+        self.out.setup.layers = self.push_records(&records);
+        self.out.setup.traps = self.push_records(&tables);
         Ok(())
     }
 
@@ -68,18 +73,20 @@ impl Loader<'_> {
 
 fn value_table(raster: &Raster, bounds: Bounds, value: impl Fn(Local) -> f32 + Sync) -> Vec<u32> {
     // `max` also takes care of a NaN.
-    let admitted = |at| 1f32.min(value(at).max(0.0)).to_bits();
-    Table::new(raster, 32, 1f32.to_bits()).within(bounds).of_open(admitted)
+    let clamped = |at| 1f32.min(value(at).max(0.0)).to_bits();
+    Table::new(raster, 32, 1f32.to_bits()).within(bounds).of_open(clamped)
 }
 
-/// The cells in which somebody may be trapped. The engine has the last word, so too many do no harm.
+/// Marks the cells in which somebody may be trapped. The engine checks each case, so marking too
+/// many does no harm.
 fn trap_table(
     raster: &Raster,
     bounds: Bounds,
     is_cellular: bool,
     traps: impl Fn(Local) -> bool + Sync,
 ) -> Vec<u32> {
-    let (size, middle) = (raster.cell_size(), bounds.min + bounds.size() * 0.5);
+    let size = raster.cell_size();
+    let middle = bounds.min + bounds.size() * 0.5;
     let beside = if is_cellular { &[][..] } else { &Raster::WAYS };
     Table::new(raster, 1, 0).within(bounds.grown(size)).of(|_, column, row| {
         let centre = raster.centre_of(column, row);

@@ -15,24 +15,25 @@ use crate::buffers::{Buffers, ROW_BYTES};
 use crate::layout::{BLOCK, NONE, Now, SETUP_OFFSET, Setup, State, halves};
 use crate::model::{Kind, Model};
 use crate::program::Program;
-use crate::run::{Loaded, Terms};
+use crate::run::{LoadSummary, Loaded};
 use crate::{Gpu, Result};
 
 /// A bin's side on cells, in cells. There the bins only keep the rows in order.
 const CELLS_PER_BIN: f32 = 4.0;
+/// The most bins, which keeps their counts within a default storage buffer of 128 MiB.
 const BIN_LIMIT: u64 = 1 << 25;
 
-/// All that a load writes, but for the atlas.
+/// All the data that a load uploads, apart from the atlas.
 #[derive(Default)]
-pub(crate) struct Manifest {
+pub(crate) struct Upload {
     setup: Setup,
-    terms: Terms,
+    terms: LoadSummary,
     parameters: Vec<f32>,
-    notes: Vec<u32>,
+    load_records: Vec<u32>,
     columns: [Vec<[u32; 4]>; 3],
 }
 
-/// What each part of a load works with.
+/// The state that the parts of a load share while they fill an [`Upload`].
 struct Loader<'a> {
     gpu: &'a Gpu,
     scene: &'a Scene<'a>,
@@ -40,12 +41,12 @@ struct Loader<'a> {
     /// The plan whose cells the tables are for.
     plan: &'a Plan,
     atlas: &'a mut Atlas,
-    out: Manifest,
+    out: Upload,
 
     routes: courses::Routes,
 }
 
-impl Manifest {
+impl Upload {
     pub(crate) fn new(
         gpu: &Gpu,
         scene: &Scene<'_>,
@@ -55,7 +56,8 @@ impl Manifest {
         let newcomers =
             scene.stocks().iter().map(|stock| stock.newcomers().len() as u64).sum::<u64>();
         Buffers::check_room(gpu, scene.world().agents().len() as u64 + newcomers)?;
-        let (plan, routes) = (model.tabled(scene.world().plan()), Default::default());
+        let plan = model.table_plan(scene.world().plan());
+        let routes = Default::default();
         let mut loader = Loader { gpu, scene, model, plan, atlas, out: Self::default(), routes };
         loader.add_model(newcomers as u32);
         loader.add_bins();
@@ -72,23 +74,21 @@ impl Manifest {
         self.setup.newcomers > 0
     }
 
-    /// Writes it, and sorts the people into their bins. Also returns the number of bytes.
-    pub(crate) fn upload(
+    /// Uploads the data, and sorts the people into their bins. Also returns the number of bytes.
+    pub(crate) fn write(
         self,
         gpu: &Gpu,
         program: &Program,
         buffers: &mut Buffers,
         atlas: &Atlas,
     ) -> Result<(Loaded, u64)> {
-        let Self { mut setup, terms, parameters, notes, columns } = self;
-        buffers.fit(gpu, &mut setup, notes.len())?;
-        let (state, taken) = (
-            State { count: setup.loaded, stop: NONE, ..State::default() },
-            vec![0u32; setup.sources as usize],
-        );
+        let Self { mut setup, terms, parameters, load_records, columns } = self;
+        buffers.fit(gpu, &mut setup, load_records.len())?;
+        let state = State { count: setup.loaded, stop: NONE, ..State::default() };
+        let taken = vec![0u32; setup.sources as usize];
         let mut bytes = gpu.write(&buffers.setup, SETUP_OFFSET, &[setup])
             + gpu.write(&buffers.model, 0, &parameters)
-            + gpu.write(&buffers.notes, 0, &notes)
+            + gpu.write(&buffers.load_records, 0, &load_records)
             + gpu.write(&buffers.state, 0, &[state])
             + gpu.write(&buffers.scratch, 4 * u64::from(setup.taken_at), &taken)
             + gpu.write_entries(&buffers.steps, &[Now::default()]);
@@ -108,19 +108,20 @@ impl Manifest {
 }
 
 impl Loader<'_> {
-    /// Appends records to the notes, and returns their first word and the one after their last.
-    fn note(&mut self, records: &[impl bytemuck::Pod]) -> [u32; 2] {
-        let start = self.out.notes.len() as u32;
-        self.out.notes.extend(bytemuck::cast_slice::<_, u32>(records));
-        [start, self.out.notes.len() as u32]
+    /// Appends records, and returns their first word and the one after their last.
+    fn push_records(&mut self, records: &[impl bytemuck::Pod]) -> [u32; 2] {
+        let start = self.out.load_records.len() as u32;
+        self.out.load_records.extend(bytemuck::cast_slice::<_, u32>(records));
+        [start, self.out.load_records.len() as u32]
     }
 
     fn add_model(&mut self, newcomers: u32) {
-        let (world, Manifest { setup, terms, parameters, .. }) =
-            (self.scene.world(), &mut self.out);
+        let world = self.scene.world();
+        let Upload { setup, terms, parameters, .. } = &mut self.out;
         let mut purposes = crowd_layers::portable::PURPOSES;
         if let Some(numbers) = self.model.numbers() {
-            (purposes, terms.spell) = ([numbers.partings, numbers.whims.0], numbers.whims.1);
+            purposes = [numbers.partings, numbers.whims.0];
+            terms.spell = numbers.whims.1;
             parameters.extend(numbers.parameters.iter().map(|parameter| parameter.1));
         }
         if let Kind::Layered(layered) = self.model.kind {
@@ -129,14 +130,18 @@ impl Loader<'_> {
         [setup.first_stream, setup.second_stream] =
             purposes.map(|purpose| halves(world.random(purpose).state()));
         let counts = world.counts();
-        (setup.loaded, setup.immobilised) = (counts.present as u32, counts.immobilised as u32);
-        (setup.spawned, setup.newcomers) = (halves(counts.spawned), newcomers);
+        setup.loaded = counts.present as u32;
+        setup.immobilised = counts.immobilised as u32;
+        setup.spawned = halves(counts.spawned);
+        setup.newcomers = newcomers;
         setup.largest_radius = world.largest_radius();
         setup.reach = self.scene.movement().reach(world.largest_radius());
     }
 
-    /// The side of the bins sets the order of sums, so it must not depend on when the load is made.
-    /// Their number makes no difference to that.
+    /// Sizes the bins of the neighbour search.
+    ///
+    /// Their side sets the order of sums, so it must not depend on when the load is made. Their
+    /// number makes no difference to that.
     fn add_bins(&mut self) {
         let setup = &mut self.out.setup;
         let side = if self.model.is_cellular() {
@@ -153,8 +158,9 @@ impl Loader<'_> {
         let count = wanted.next_power_of_two().clamp(BLOCK.into(), BIN_LIMIT);
         // Where rows wrap round, the golden ratio spreads them most evenly.
         let stride = if columns * rows <= count { columns } else { (count * 618 / 1000) | 1 };
-        (setup.bins_per_metre, setup.bin_stride, setup.bin_count) =
-            (1.0 / side, stride as u32, count as u32);
+        setup.bins_per_metre = 1.0 / side;
+        setup.bin_stride = stride as u32;
+        setup.bin_count = count as u32;
     }
 }
 
@@ -162,9 +168,10 @@ fn words_of(numbers: impl IntoIterator<Item = f32>) -> impl Iterator<Item = u32>
     numbers.into_iter().map(f32::to_bits)
 }
 
-/// Its box, the number of its words, and its edges.
+/// Encodes a region as its box, its length in words, and its edges.
 fn region_words(region: &Region) -> Vec<u32> {
-    let (bounds, edges) = (region.bounds(), region.edges());
+    let bounds = region.bounds();
+    let edges = region.edges();
     let ends = edges.iter().flat_map(|edge| [edge.start.x, edge.start.y, edge.end.x, edge.end.y]);
     words_of([bounds.min.x, bounds.min.y, bounds.max.x, bounds.max.y])
         .chain([5 + 4 * edges.len() as u32])

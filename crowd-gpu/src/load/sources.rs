@@ -1,4 +1,4 @@
-//! The sources, and those who are to enter at them.
+//! Loads the sources, and the people who are to enter at them.
 
 use crowd_core::backend::Stock;
 use crowd_core::{Bounds, Status};
@@ -11,7 +11,9 @@ use crate::table::Table;
 
 impl Loader<'_> {
     pub(super) fn add_sources(&mut self) -> Result<()> {
-        let (mut sources, mut newcomers, raster) = (Vec::new(), Vec::new(), self.plan.raster());
+        let mut sources = Vec::new();
+        let mut newcomers = Vec::new();
+        let raster = self.plan.raster();
         let stocks = self.scene.stocks().iter().enumerate();
         for (source, stock) in stocks.filter(|(_, stock)| !stock.newcomers().is_empty()) {
             let allowed = stock.revision().map(|revision| {
@@ -31,27 +33,31 @@ impl Loader<'_> {
                 region: self.atlas.piece(Key::Source(source), || region_words(stock.region()))?,
                 allowed: allowed.unwrap_or(Ok(NONE))?,
             });
-            newcomers.extend(stock.newcomers().iter().map(|own| Newcomer {
-                due: own.due,
-                radius: own.radius,
-                speed: own.speed,
-                course: self.routes.course_word(own.course, Status::Delayed),
-                // With room for the steps before it enters.
-                delay: own.course.delay.min(u32::MAX / 2),
-                needs_way: own.needs_way.into(),
-                halts: HALTED * u32::from(own.halts),
+            newcomers.extend(stock.newcomers().iter().map(|newcomer| Newcomer {
+                due: newcomer.due,
+                radius: newcomer.radius,
+                speed: newcomer.speed,
+                course: self.routes.course_word(newcomer.course, Status::Delayed),
+                // This leaves room to add the steps before the person enters.
+                delay: newcomer.course.delay.min(u32::MAX / 2),
+                needs_way: newcomer.needs_way.into(),
+                halts: HALTED * u32::from(newcomer.halts),
             }));
         }
-        self.out.terms.first_due = newcomers.iter().map(|own| own.due).min();
-        self.out.terms.may_halt |= newcomers.iter().any(|own| own.halts != 0);
+        self.out.terms.first_due = newcomers.iter().map(|newcomer| newcomer.due).min();
+        self.out.terms.may_halt |= newcomers.iter().any(|newcomer| newcomer.halts != 0);
         self.out.setup.sources = sources.len() as u32;
-        self.out.setup.sources_at = self.note(&sources)[0];
-        self.out.setup.newcomers_at = self.note(&newcomers)[0];
+        self.out.setup.sources_at = self.push_records(&sources)[0];
+        self.out.setup.newcomers_at = self.push_records(&newcomers)[0];
         Ok(())
     }
 }
 
-/// Their number, and for each the least random bits that draw a later one, its corner and its size.
+/// Encodes the rectangles that a source draws positions from: their number, and for each a
+/// threshold, its corner and its size.
+///
+/// The threshold is the least 64 random bits that draw a later rectangle. It is found by bisection,
+/// so that the shader needs no `f64` to draw as the CPU does.
 fn patch_words(stock: &Stock<'_>) -> Vec<u32> {
     const SHARES: u64 = 1 << 53;
     let whole = stock.patches().last().map_or(0.0, |patch| patch.1);

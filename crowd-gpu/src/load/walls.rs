@@ -1,4 +1,4 @@
-//! The walls, and for each square bucket those near it.
+//! Loads the walls, and for each square bucket a list of those near it.
 //!
 //! The piece has the word at which each bucket's list starts, and one more. The walls follow, each as
 //! its ends and the direction that it juts from. Then come the lists.
@@ -10,8 +10,8 @@ use super::{Loader, words_of};
 use crate::Result;
 use crate::atlas::Key;
 
-/// The range of the plan's own index, in metres.
-const PLAN_RANGE: f32 = 2.0;
+/// The range of the plan's own index of walls.
+const PLAN_RANGE_M: f32 = 2.0;
 const WALL_WORDS: usize = 6;
 
 /// The plan's own buckets, so that walls act in the same order as on the CPU.
@@ -41,6 +41,7 @@ impl Buckets {
         };
         let mut list: Vec<_> = match plan.walls_around(centre, range) {
             Some((_, walls)) => walls.map(entry).collect(),
+            // Half the bucket's diagonal is a little under 0.72 of its side.
             None => plan.walls_near(centre, range + 0.72 * self.side).map(entry).collect(),
         };
         list.sort_by(|a, b| a.0.total_cmp(&b.0));
@@ -54,7 +55,8 @@ impl Buckets {
         let first_wall = count as usize + 1;
         let mut words = vec![0; first_wall];
         for wall in plan.walls() {
-            let (line, jutting) = (wall.segment(), wall.jutting_from());
+            let line = wall.segment();
+            let jutting = wall.jutting_from();
             let numbers =
                 [line.start.x, line.start.y, line.end.x, line.end.y, jutting.x, jutting.y];
             words.extend(words_of(numbers));
@@ -72,13 +74,16 @@ impl Buckets {
 
 impl Loader<'_> {
     pub(super) fn add_walls(&mut self) -> Result<()> {
-        let (setup, buckets) = (&mut self.out.setup, Buckets::of(self.plan));
+        let setup = &mut self.out.setup;
+        let buckets = Buckets::of(self.plan);
         let gap = self.model.numbers().map_or(0.0, |numbers| numbers.wall_gap);
-        let range = (setup.largest_radius + gap).ceil().max(PLAN_RANGE);
+        let range = (setup.largest_radius + gap).ceil().max(PLAN_RANGE_M);
         let key = Key::Walls { range: range.to_bits() };
         setup.walls_at = self.atlas.piece(key, || buckets.words(self.plan, range))?;
-        (setup.bucket_corner, setup.bucket_side) = (buckets.corner.into(), buckets.side);
-        (setup.buckets, setup.wall_range) = (buckets.size, range);
+        setup.bucket_corner = buckets.corner.into();
+        setup.bucket_side = buckets.side;
+        setup.buckets = buckets.size;
+        setup.wall_range = range;
         Ok(())
     }
 }

@@ -8,8 +8,8 @@ const BIN = 0u;
 const RANK = 1u;
 const SORTED_ROW = 2u;
 const SORTED_NUMBER = 3u;
-const TURN_CELL = 4u;
-const TURN_WISH = 5u;
+const DECISION_CELL = 4u;
+const DECISION_INTENT = 5u;
 
 fn scratch_at(column: u32, row: u32) -> u32 {
     return setup.columns_at + column * setup.capacity + row;
@@ -20,15 +20,17 @@ fn bin_at(at: vec2f) -> u32 {
     return (square.y * setup.bin_stride + square.x) & (setup.bin_count - 1u);
 }
 
-// A bin's first row: within its block, and then that block's. There is one past the last bin.
+// A bin's first row: its start within its block, plus that block's start. The bin past the last has
+// one too.
 fn start_of(bin: u32) -> u32 {
     return scratch[bin] + scratch[setup.blocks_at + bin / BLOCK];
 }
 
-fn tally(row: u32, at: vec2f) {
+// Counts a row in the bin of its position, and records its rank there.
+fn count_in_bin(row: u32, at: vec2f) {
     let bin = bin_at(at);
     scratch[scratch_at(BIN, row)] = bin;
-    scratch[scratch_at(RANK, row)] = atomicAdd(&tallies[bin], 1u);
+    scratch[scratch_at(RANK, row)] = atomicAdd(&bin_sizes[bin], 1u);
 }
 
 // The people in the nine bins round a position, as three runs of rows.
@@ -38,6 +40,7 @@ struct Near {
     shifts: vec3u,
 }
 
+// The range of rows in three consecutive bins. It may run past the last row, and then wraps.
 fn run_round(middle: u32) -> vec2u {
     let first = (middle - 1u) & (setup.bin_count - 1u);
     let wraps = first + 3u > setup.bin_count;

@@ -2,11 +2,12 @@
 
 const NOWHERE = vec2u(NONE);
 
-// Of a cell in its tile, or of a tile in its block.
+// The index of a cell in its tile, or of a tile in its block.
 fn index_within(square: vec2u) -> u32 {
     return (square.y % TILE) * TILE + square.x % TILE;
 }
 
+// A table's value for a cell.
 fn looked_up(table: u32, cell: vec2u) -> u32 {
     let block = cell / (TILE * TILE) - vec2u(atlas[table], atlas[table + 1u]);
     let columns = atlas[table + 2u];
@@ -57,10 +58,10 @@ fn pace_on(cell: vec2u, direction: vec2f) -> f32 {
     if setup.inclines_at != NONE {
         let number = looked_up(setup.inclines_at, cell);
         if number != 0u {
-            let incline = setup.inclines_noted_at + INCLINE_WORDS * (number - 1u);
-            let climb = exact_dot(direction, bitcast<vec2f>(noted_pair(incline)));
-            let across = noted_number(incline + INCLINE_ACROSS);
-            let extra = rounded(noted_number(incline + select(INCLINE_DOWN, INCLINE_UP, climb > 0.0)) - across);
+            let incline = setup.incline_records_at + INCLINE_WORDS * (number - 1u);
+            let climb = exact_dot(direction, bitcast<vec2f>(record_pair(incline)));
+            let across = record_number(incline + INCLINE_ACROSS);
+            let extra = rounded(record_number(incline + select(INCLINE_DOWN, INCLINE_UP, climb > 0.0)) - across);
             share = rounded(across + rounded(rounded(extra * climb) * climb));
         }
     }

@@ -1,4 +1,4 @@
-// The paper's wavefronts and backflow, on tiles of 16 × 16 cells with a workgroup for each.
+// Wavefronts and backflow, on tiles of 16 × 16 cells with a workgroup for each.
 //
 // A round relaxes each queued tile until it is steady, and queues its neighbours if its edge has
 // changed. Levels only fall, so the outcome does not depend on timing. `Job` comes from `layout.rs`.
@@ -19,7 +19,7 @@ const SIDE = TILE + 2u;
 
 var<workgroup> halo: array<atomic<u32>, SIDE * SIDE>;
 var<workgroup> changes: atomic<u32>;
-var<workgroup> agreed: u32;
+var<workgroup> broadcast: u32;
 
 fn square_in_tile(cell: u32) -> vec2i {
     return vec2i(vec2u(cell % TILE, (cell / TILE) % TILE));
@@ -43,21 +43,21 @@ fn level_of(cell: u32) -> u32 {
     return atomicLoad(&levels[cell]);
 }
 
-fn queue_at(turn: u32, index: u32) -> u32 {
-    return 3u + (turn % 2u) * job.tiles + index;
+fn queue_at(phase: u32, index: u32) -> u32 {
+    return 3u + (phase % 2u) * job.tiles + index;
 }
 
-fn flag_at(turn: u32, tile: u32) -> u32 {
-    return queue_at(turn, tile) + 2u * job.tiles;
+fn flag_at(phase: u32, tile: u32) -> u32 {
+    return queue_at(phase, tile) + 2u * job.tiles;
 }
 
-// What any lane has put in `changes`, which is emptied.
+// Returns the bits that any lane has put in `changes`, and clears them.
 fn take_changes(lane: u32) -> u32 {
     workgroupBarrier();
     if lane == 0u {
-        agreed = atomicExchange(&changes, 0u);
+        broadcast = atomicExchange(&changes, 0u);
     }
-    return workgroupUniformLoad(&agreed);
+    return workgroupUniformLoad(&broadcast);
 }
 
 fn relax_tile(tile: u32, lane: u32) {
@@ -93,8 +93,8 @@ fn relax_tile(tile: u32, lane: u32) {
     let touched = take_changes(lane) & ~16u;
     if lane < 9u && ((touched >> lane) & 1u) != 0u {
         let other = around[9u * tile + lane];
-        if other != NONE && atomicExchange(&queues[flag_at(job.turn + 1u, other)], 1u) == 0u {
-            atomicStore(&queues[queue_at(job.turn + 1u, atomicAdd(&queues[(job.turn + 1u) % 3u], 1u))], other);
+        if other != NONE && atomicExchange(&queues[flag_at(job.phase + 1u, other)], 1u) == 0u {
+            atomicStore(&queues[queue_at(job.phase + 1u, atomicAdd(&queues[(job.phase + 1u) % 3u], 1u))], other);
         }
     }
 }
@@ -106,17 +106,17 @@ fn relax(
     @builtin(num_workgroups) groups: vec3u,
 ) {
     if lane == 0u && group.x == 0u {
-        atomicStore(&queues[(job.turn + 2u) % 3u], 0u);
+        atomicStore(&queues[(job.phase + 2u) % 3u], 0u);
     }
     for (var index = group.x; ; index += groups.x) {
         if lane == 0u {
-            agreed = NONE;
-            if index < atomicLoad(&queues[job.turn % 3u]) {
-                agreed = atomicLoad(&queues[queue_at(job.turn, index)]);
-                atomicStore(&queues[flag_at(job.turn, agreed)], 0u);
+            broadcast = NONE;
+            if index < atomicLoad(&queues[job.phase % 3u]) {
+                broadcast = atomicLoad(&queues[queue_at(job.phase, index)]);
+                atomicStore(&queues[flag_at(job.phase, broadcast)], 0u);
             }
         }
-        let tile = workgroupUniformLoad(&agreed);
+        let tile = workgroupUniformLoad(&broadcast);
         if tile == NONE {
             break;
         }
@@ -124,6 +124,7 @@ fn relax(
     }
 }
 
+// A bit for each open way that leads to the wave before the cell's own.
 fn parents_of(cell: u32) -> u32 {
     let wave = level_of(cell);
     var parents = 0u;
@@ -133,13 +134,14 @@ fn parents_of(cell: u32) -> u32 {
     return parents & marks[cell];
 }
 
-// Of a run of parents, the most clockwise and the most anticlockwise.
+// The most clockwise and the most anticlockwise way in a run of parents.
 fn arc_ends(parents: u32) -> vec2u {
     let twice = parents * 0x101u;
     return vec2u(parents) & ~vec2u(twice >> 7u, twice >> 1u);
 }
 
-// The collision field: each cell's wave, above the ways that it points away from.
+// Writes the collision field: each cell's wave, in the bits above the ways that it points away
+// from.
 @compute @workgroup_size(CELLS)
 fn repel(@builtin(global_invocation_id) id: vec3u) {
     let cell = job.first * CELLS + id.x;
@@ -147,7 +149,8 @@ fn repel(@builtin(global_invocation_id) id: vec3u) {
     results[cell] = select(select((wave << 8u) | parents_of(cell), ~marks[cell] & 0xffu, wave == 0u), 0u, wave == NONE);
 }
 
-// Also gives each cell the most iterations that it could have: none on a ridge, and one at an obstacle.
+// Marks each cell's parents, and gives it the most iterations that it could have: none on a ridge,
+// and one at an obstacle.
 @compute @workgroup_size(CELLS)
 fn find_parents(@builtin(global_invocation_id) id: vec3u) {
     let cell = job.first * CELLS + id.x;

@@ -1,33 +1,35 @@
-// Layered movement: everybody marks its cell, chooses and claims a spot, hops, and sweeps up.
+// Layered movement in four passes: everybody marks its cell, chooses and claims a spot, hops, and
+// clears its marks.
 
-// A wish has its spot in the bits above these.
+// What a person tries to do, as in `crowd-layers`. A stored intent has its spot in the bits above.
 const STAY = 0u;
 const GIVE_WAY = 1u;
-const STRIDE = 2u;
-const SETTLE = 3u;
+const MID_STEP = 2u;
+const RECENTRE = 3u;
 const UNDECIDED = 4u;
 const STEP = 5u;
 const SWAP = 6u;
-const WISH_BITS = 3u;
+const INTENT_BITS = 3u;
 
 const LEAST_NORMAL = 1.17549435e-38;
 
-struct Turn {
+struct Decision {
     cell: u32,
-    wish: u32,
+    intent: u32,
     spot: u32,
 }
 
-fn turn_of(row: u32) -> Turn {
-    let wish = scratch[scratch_at(TURN_WISH, row)];
-    return Turn(scratch[scratch_at(TURN_CELL, row)], extractBits(wish, 0u, WISH_BITS), wish >> WISH_BITS);
+fn decision_of(row: u32) -> Decision {
+    let intent = scratch[scratch_at(DECISION_INTENT, row)];
+    let cell = scratch[scratch_at(DECISION_CELL, row)];
+    return Decision(cell, extractBits(intent, 0u, INTENT_BITS), intent >> INTENT_BITS);
 }
 
-fn set_wish(row: u32, wish: u32, spot: u32) {
-    scratch[scratch_at(TURN_WISH, row)] = wish | (spot << WISH_BITS);
+fn set_intent(row: u32, intent: u32, spot: u32) {
+    scratch[scratch_at(DECISION_INTENT, row)] = intent | (spot << INTENT_BITS);
 }
 
-// Its own speed, or on a slope what is left of that in the direction of its last hop.
+// A person's own speed, or on a slope what is left of that in the direction of its last hop.
 fn speed_on(who: Person, square: vec2u) -> f32 {
     if setup.hills_at == NONE && setup.inclines_at == NONE {
         return who.speed;
@@ -37,14 +39,14 @@ fn speed_on(who: Person, square: vec2u) -> f32 {
     return rounded(who.speed * pace_on(square, direction));
 }
 
-// The cells' worth of walking that it has in hand after the step.
+// The distance in cells that a person has earned and not yet walked, after this step.
 fn credit_of(who: Person, speed: f32) -> f32 {
-    return rounded(bitcast<f32>(who.memo) + rounded(speed * now.pace));
+    return rounded(bitcast<f32>(who.memo) + rounded(speed * now.dt_per_cell));
 }
 
-// Of several on one cell, the walker with the lowest number has it.
-fn precedence(who: Person, wish: u32) -> u32 {
-    return (u32(wish > GIVE_WAY) << 31u) | (0x7fffffffu - (who.number & 0x3fffffffu));
+// Ranks the people on one cell. The walker with the lowest number ranks highest, and has the cell.
+fn precedence(who: Person, intent: u32) -> u32 {
+    return (u32(intent > GIVE_WAY) << 31u) | (0x7fffffffu - (who.number & 0x3fffffffu));
 }
 
 @compute @workgroup_size(GROUP)
@@ -64,17 +66,18 @@ fn mark(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) group
     wake_if_due(&who, square);
     present[setup.capacity + row].w = who.course;
 
-    var wish = select(STAY, GIVE_WAY, is_on_centre && !is_pinned(who));
+    var intent = select(STAY, GIVE_WAY, is_on_centre && !is_pinned(who));
     if status_of(who) == WALKING {
-        wish = select(STRIDE, select(SETTLE, UNDECIDED, is_on_centre), credit_of(who, speed_on(who, square)) >= READY);
+        let is_ready = credit_of(who, speed_on(who, square)) >= HOP_CREDIT;
+        intent = select(MID_STEP, select(RECENTRE, UNDECIDED, is_on_centre), is_ready);
     }
-    let cell = floor_cell(square);
-    scratch[scratch_at(TURN_CELL, row)] = cell;
-    set_wish(row, wish, OWN);
-    atomicMax(&floor_words[floor_at(OWNER, cell)], precedence(who, wish));
-    // Whoever wanted to leave it in the last step has not left it empty.
-    if floor_word(LEFT, cell) == now.step_number.x {
-        atomicStore(&floor_words[floor_at(LEFT, cell)], 0u);
+    let cell = grid_cell(square);
+    scratch[scratch_at(DECISION_CELL, row)] = cell;
+    set_intent(row, intent, OWN);
+    atomicMax(&grid_words[grid_at(OWNER, cell)], precedence(who, intent));
+    // Whoever wanted to leave this cell in the last step has not left it empty.
+    if grid_word(LEFT, cell) == now.step_number.x {
+        atomicStore(&grid_words[grid_at(LEFT, cell)], 0u);
     }
 }
 
@@ -85,61 +88,62 @@ fn choose(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) gro
         return;
     }
     let who = person_in(row);
-    let turn = turn_of(row);
-    if floor_word(OWNER, turn.cell) != precedence(who, turn.wish) {
-        set_wish(row, STAY, OWN);
+    let decision = decision_of(row);
+    if grid_word(OWNER, decision.cell) != precedence(who, decision.intent) {
+        set_intent(row, STAY, OWN);
         return;
     }
-    if turn.wish == GIVE_WAY {
-        claim(turn.cell, OWN);
+    if decision.intent == GIVE_WAY {
+        claim(decision.cell, OWN);
     }
-    if turn.wish != UNDECIDED {
+    if decision.intent != UNDECIDED {
         return;
     }
-    let square = square_of(turn.cell);
-    let company = company_round(turn.cell);
-    let taken = company_of(company, OWN);
-    let open = (looked_up(setup.reach_at, square) | (1u << OWN)) & cool_spots(turn.cell);
+    let square = square_of(decision.cell);
+    let occupied = occupied_round(decision.cell);
+    let taken = nine_round_spot(occupied, OWN);
+    let open = (looked_up(setup.reach_at, square) | (1u << OWN)) & unreserved_spots(decision.cell);
     let ties = keyed(setup.first_stream, now.step_number);
-    let is_impatient = drawn_below(keyed(ties, ~vec2u(turn.cell, 0u)), u32(PATIENCE)) == 0u;
+    let is_impatient = drawn_below(keyed(ties, ~vec2u(decision.cell, 0u)), u32(IMPATIENT_ONE_IN)) == 0u;
 
-    // First the best free spot. Who is held up then looks for one that would be better were it alone.
+    // The first look is for the best free spot. Somebody who is held up then looks for a spot that
+    // would be better than its own if nobody else were about.
     var spot = OWN;
     for (var look = 0u; look < 2u && spot == OWN; look++) {
         let offered = open & select(select(taken | (1u << OWN), NONE, is_impatient), ~taken, look == 0u);
-        var scores = scores_of(who, square, offered, select(0u, company, look == 0u));
+        var scores = scores_of(who, square, offered, select(0u, occupied, look == 0u));
         var best = LEAST_NORMAL;
         for (var other = 0u; other < 9u; other++) {
             best = max(best, scores[other]);
         }
-        var enough = 0u;
+        var candidates = 0u;
         for (var other = 0u; other < 9u; other++) {
-            enough |= u32(select(scores[other] > scores[OWN], scores[other] >= best, look == 0u)) << other;
+            candidates |= u32(select(scores[other] > scores[OWN], scores[other] >= best, look == 0u)) << other;
         }
-        spot = drawn_spot(enough, ties, turn.cell);
+        spot = drawn_spot(candidates, ties, decision.cell);
     }
-    set_wish(row, select(select(STEP, SWAP, ((taken >> spot) & 1u) != 0u), STAY, spot == OWN), spot);
+    set_intent(row, select(select(STEP, SWAP, ((taken >> spot) & 1u) != 0u), STAY, spot == OWN), spot);
     if spot != OWN {
-        claim(turn.cell, spot);
+        claim(decision.cell, spot);
     }
 }
 
 // The spot that a person gets, or `NONE`. All who claim one cell make the same draw.
-fn granted(turn: Turn) -> u32 {
-    let wanted = beside(turn.cell, turn.spot);
-    let claims = floor_word(CLAIMS, wanted);
+fn granted(decision: Decision) -> u32 {
+    let wanted = beside(decision.cell, decision.spot);
+    let claims = grid_word(CLAIMS, wanted);
     let winner = drawn_spot(claims & ~(1u << OWN), keyed(setup.second_stream, now.step_number), wanted);
-    switch turn.wish {
+    switch decision.intent {
         case STEP, SWAP: {
             // Somebody who gives way has claimed its own cell.
-            let is_contest = turn.wish == STEP || (claims & (1u << OWN)) != 0u;
-            let is_mutual = ((floor_word(CLAIMS, turn.cell) >> turn.spot) & 1u) != 0u;
-            return select(NONE, turn.spot, select(is_mutual, winner == 8u - turn.spot, is_contest));
+            let is_contest = decision.intent == STEP || (claims & (1u << OWN)) != 0u;
+            let is_mutual = ((grid_word(CLAIMS, decision.cell) >> decision.spot) & 1u) != 0u;
+            return select(NONE, decision.spot, select(is_mutual, winner == 8u - decision.spot, is_contest));
         }
         case GIVE_WAY: {
             return select(winner, NONE, winner == OWN);
         }
-        case SETTLE: {
+        case RECENTRE: {
             return OWN;
         }
         default: {
@@ -157,8 +161,8 @@ fn end_reached(who: Person, start: vec2f, square: vec2u, spot: u32) -> u32 {
     let is_plain = ends_on_centre && all(start == centre_of(square));
     for (var end = ends.x; end < ends.y; end += END_WORDS) {
         if is_near_end(end, path) {
-            let is_listed = ends_on_centre && ((looked_up(notes[end + END_TABLE], square) >> spot) & 1u) != 0u;
-            if is_listed || (!is_plain && region_meets(notes[end + END_REGION], path)) {
+            let is_listed = ends_on_centre && ((looked_up(load_records[end + END_TABLE], square) >> spot) & 1u) != 0u;
+            if is_listed || (!is_plain && region_meets(load_records[end + END_REGION], path)) {
                 return end;
             }
         }
@@ -174,10 +178,10 @@ fn hop(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) groups
     }
     var who = person_in(row);
     let start = who.position;
-    let turn = turn_of(row);
-    let square = square_of(turn.cell);
+    let decision = decision_of(row);
+    let square = square_of(decision.cell);
     let speed = speed_on(who, square);
-    let spot = granted(turn);
+    let spot = granted(decision);
     var credit = credit_of(who, speed);
     var wanted = start;
     var velocity = who.velocity;
@@ -185,14 +189,14 @@ fn hop(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) groups
         let cells = select(1.0, SQRT_2, spot % 2u == 0u && spot != OWN);
         wanted = centre_of(square_beside(square, spot));
         velocity = vec2f(spot_offset(spot)) * exact_quotient(speed, cells);
-        credit = select(rounded(credit - cells), 0.0, turn.wish == GIVE_WAY);
-    } else if turn.wish != STRIDE {
+        credit = select(rounded(credit - cells), 0.0, decision.intent == GIVE_WAY);
+    } else if decision.intent != MID_STEP {
         // Somebody who waits is ready for the next step, and saves up no more than that.
         velocity = vec2f();
-        credit = min(credit, rounded(1.0 - rounded(speed * now.pace)));
+        credit = min(credit, rounded(1.0 - rounded(speed * now.dt_per_cell)));
     }
-    if turn.wish == STEP {
-        atomicStore(&floor_words[floor_at(LEFT, turn.cell)], now.step_number.x + 1u);
+    if decision.intent == STEP {
+        atomicStore(&grid_words[grid_at(LEFT, decision.cell)], now.step_number.x + 1u);
     }
     who.memo = bitcast<u32>(credit);
     make_move(&who, wanted, velocity);
@@ -203,8 +207,8 @@ fn hop(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) groups
 fn sweep(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) groups: vec3u) {
     let row = row_for(id, groups);
     if has_part(row) {
-        let turn = turn_of(row);
-        atomicStore(&floor_words[floor_at(OWNER, turn.cell)], 0u);
-        atomicStore(&floor_words[floor_at(CLAIMS, beside(turn.cell, turn.spot))], 0u);
+        let decision = decision_of(row);
+        atomicStore(&grid_words[grid_at(OWNER, decision.cell)], 0u);
+        atomicStore(&grid_words[grid_at(CLAIMS, beside(decision.cell, decision.spot))], 0u);
     }
 }

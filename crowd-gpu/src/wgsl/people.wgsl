@@ -3,7 +3,7 @@
 struct State {
     // How many are present, and how many have entered in this step.
     count: u32,
-    born: u32,
+    spawned_now: u32,
     // The rows of `next` that this step has written.
     rows: u32,
     // How many newcomers have entered since the load.
@@ -13,8 +13,8 @@ struct State {
     // Why the step is to be the last: `HALTED`, `CALLED` or `CUT_SHORT`.
     halts: atomic<u32>,
     logged: atomic<u32>,
-    // Two for each happening: its step, ticket and place, and then its path.
-    journal: array<vec4u>,
+    // Two entries for each event: its step, ticket and place, and then its path.
+    event_log: array<vec4u>,
 }
 
 @group(0) @binding(0) var<uniform> now: Now;
@@ -23,13 +23,13 @@ struct State {
 // Three columns of `setup.capacity` rows each: see `person_in`.
 @group(0) @binding(3) var<storage, read_write> present: array<vec4u>;
 @group(0) @binding(4) var<storage, read_write> next: array<vec4u>;
-@group(0) @binding(5) var<storage, read_write> tallies: array<atomic<u32>>;
+@group(0) @binding(5) var<storage, read_write> bin_sizes: array<atomic<u32>>;
 @group(0) @binding(6) var<storage, read_write> scratch: array<u32>;
 @group(0) @binding(7) var<storage, read_write> state: State;
-@group(0) @binding(8) var<storage, read_write> floor_words: array<atomic<u32>>;
-// What changes with the plan and the routes, and what changes with each load.
+@group(0) @binding(8) var<storage, read_write> grid_words: array<atomic<u32>>;
+// The atlas changes with the plan and the routes, and the records change with each load.
 @group(0) @binding(9) var<storage, read> atlas: array<u32>;
-@group(0) @binding(10) var<storage, read> notes: array<u32>;
+@group(0) @binding(10) var<storage, read> load_records: array<u32>;
 
 struct Person {
     position: vec2f,
@@ -40,7 +40,7 @@ struct Person {
     number: u32,
     number_high: u32,
     memo: u32,
-    // Its route's record, its status, its status once awake, and whether it has a direction.
+    // The record of the person's route, its status, its status once awake, and whether it has a direction.
     course: u32,
     ticket: u32,
     wakes_at: u32,
@@ -88,11 +88,13 @@ fn is_running() -> bool {
     return now.index < state.stop;
 }
 
+// Whether this step is being made, and has a person in `row`.
 fn has_part(row: u32) -> bool {
-    return is_running() && row < state.count + state.born;
+    return is_running() && row < state.count + state.spawned_now;
 }
 
-// Lavapipe ends every loop at once when an invocation has made 65,535 rounds in all. Call this last.
+// Detects that the driver has ended loops early, as lavapipe does once an invocation has made
+// 65,535 rounds in all. Call this last.
 fn was_cut_short() -> bool {
     var rounds = 0u;
     while rounds < 2u + setup.zero {
@@ -104,10 +106,11 @@ fn was_cut_short() -> bool {
     return rounds < 2u;
 }
 
-fn note_down(who: Person, place: u32, start: vec2f) {
+// Logs that a person has reached `place` from `start`, or with `NONE` that it has entered.
+fn log_event(who: Person, place: u32, start: vec2f) {
     let entry = 2u * atomicAdd(&state.logged, 1u);
-    state.journal[entry] = vec4u(now.index, who.ticket, place, 0u);
-    state.journal[entry + 1u] = bitcast<vec4u>(vec4f(start, who.position));
+    state.event_log[entry] = vec4u(now.index, who.ticket, place, 0u);
+    state.event_log[entry + 1u] = bitcast<vec4u>(vec4f(start, who.position));
 }
 
 fn atlas_number(at: u32) -> f32 {
@@ -118,12 +121,12 @@ fn atlas_pair(at: u32) -> vec2f {
     return vec2f(atlas_number(at), atlas_number(at + 1u));
 }
 
-fn noted_number(at: u32) -> f32 {
-    return bitcast<f32>(notes[at]);
+fn record_number(at: u32) -> f32 {
+    return bitcast<f32>(load_records[at]);
 }
 
-fn noted_pair(at: u32) -> vec2u {
-    return vec2u(notes[at], notes[at + 1u]);
+fn record_pair(at: u32) -> vec2u {
+    return vec2u(load_records[at], load_records[at + 1u]);
 }
 
 fn value(index: u32) -> f32 {

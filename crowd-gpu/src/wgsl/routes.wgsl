@@ -9,13 +9,13 @@ fn route_of(course: u32) -> u32 {
     return select(setup.routes_at + ROUTE_WORDS * index, NONE, index == NO_RECORD);
 }
 
-// Its table of arrows, or on cells of distances. `NONE` if it has none.
+// A course's table of arrows, or on cells of distances. `NONE` if it has none.
 fn table_of(course: u32) -> u32 {
-    return select(notes[route_of(course)], NONE, route_of(course) == NONE);
+    return select(load_records[route_of(course)], NONE, route_of(course) == NONE);
 }
 
 fn direction_of(who: Person) -> vec2f {
-    let direction = bitcast<vec2f>(noted_pair(setup.directions_at + 2u * who.ticket));
+    let direction = bitcast<vec2f>(record_pair(setup.directions_at + 2u * who.ticket));
     return select(vec2f(), direction, (who.course & HAS_DIRECTION) != 0u);
 }
 
@@ -35,19 +35,19 @@ fn wake_if_due(who: ptr<function, Person>, cell: vec2u) {
     }
 }
 
-// The first and the past-the-last record of the places that would end its walk.
+// The range of words that holds the places which would end a person's walk.
 fn ends_of(who: Person) -> vec2u {
     let is_on_its_way = status_of(who) == WALKING || status_of(who) == NO_ROUTE;
-    return select(vec2u(), noted_pair(route_of(who.course) + ROUTE_ENDS), is_on_its_way && route_of(who.course) != NONE);
+    return select(vec2u(), record_pair(route_of(who.course) + ROUTE_ENDS), is_on_its_way && route_of(who.course) != NONE);
 }
 
 fn is_near_end(end: u32, path: Segment) -> bool {
-    let bounds = segment_at(notes[end + END_REGION]);
-    let touch = noted_number(end + END_TOUCH) + SLACK;
+    let bounds = segment_at(load_records[end + END_REGION]);
+    let touch = record_number(end + END_TOUCH) + SLACK;
     return boxes_overlap(Segment(bounds.start - touch, bounds.end + touch), path);
 }
 
-// Takes a move through the wall guard.
+// Moves a person towards `wanted`, as far as the wall guard allows.
 fn make_move(who: ptr<function, Person>, wanted: vec2f, velocity: vec2f) {
     if is_pinned(*who) {
         return;
@@ -62,18 +62,18 @@ fn make_move(who: ptr<function, Person>, wanted: vec2f, velocity: vec2f) {
 fn finish(person: Person, start: vec2f, end: u32) {
     var who = person;
     if end != NONE {
-        note_down(who, notes[end], start);
+        log_event(who, load_records[end], start);
         set_status(&who, ARRIVED);
-        if notes[end + END_KIND] == OPEN_EXIT {
+        if load_records[end + END_KIND] == OPEN_EXIT {
             scratch[scratch_at(BIN, who.row)] = NONE;
             return;
         }
-        if notes[end + END_KIND] == CLOSED_EXIT {
+        if load_records[end + END_KIND] == CLOSED_EXIT {
             atomicOr(&state.halts, HALTED);
         }
     }
     for (var trap = setup.traps.x; trap < setup.traps.y; trap++) {
-        if status_of(who) != IMMOBILISED && looked_up(notes[trap], cell_at(who.position)) != 0u {
+        if status_of(who) != IMMOBILISED && looked_up(load_records[trap], cell_at(who.position)) != 0u {
             atomicOr(&state.halts, CALLED);
         }
     }
@@ -84,5 +84,5 @@ fn finish(person: Person, start: vec2f, end: u32) {
     next[who.row] = columns[0];
     next[setup.capacity + who.row] = columns[1];
     next[2u * setup.capacity + who.row] = columns[2];
-    tally(who.row, who.position);
+    count_in_bin(who.row, who.position);
 }

@@ -1,11 +1,12 @@
-// Puts the tallied rows of `next` into `present`: by bin, and in each bin by number. Those who have
-// left are in no bin. Each level of the scan is a dispatch, so no workgroup waits for another.
+// A counting sort of the rows of `next` into `present`: by bin, and in each bin by number. People
+// who have left are in no bin. Each level of the prefix sum is a dispatch, so no workgroup waits
+// for another.
 
 const LANES = 256u;
 
 var<workgroup> sums: array<u32, LANES>;
 
-// The sum of what the lanes before this one have.
+// The exclusive prefix sum of `own` over the workgroup's lanes.
 fn sum_before(lane: u32, own: u32) -> u32 {
     var sum = own;
     for (var stride = 1u; stride < LANES; stride *= 2u) {
@@ -19,12 +20,12 @@ fn sum_before(lane: u32, own: u32) -> u32 {
     return sum - own;
 }
 
-// After a load. In a step, each is tallied as it moves.
+// Counts everybody in the bins after a load. In a step, each person is counted as it moves.
 @compute @workgroup_size(GROUP)
 fn count_loaded(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) groups: vec3u) {
     let row = row_for(id, groups);
     if has_part(row) {
-        tally(row, bitcast<vec2f>(next[row].xy));
+        count_in_bin(row, bitcast<vec2f>(next[row].xy));
     }
 }
 
@@ -33,8 +34,8 @@ fn scan_blocks(@builtin(local_invocation_index) lane: u32, @builtin(workgroup_id
     let first = block.x * BLOCK + 4u * lane;
     var counts = vec4u();
     for (var bin = 0u; bin < 4u; bin++) {
-        counts[bin] = atomicLoad(&tallies[first + bin]);
-        atomicStore(&tallies[first + bin], 0u);
+        counts[bin] = atomicLoad(&bin_sizes[first + bin]);
+        atomicStore(&bin_sizes[first + bin], 0u);
     }
     var start = sum_before(lane, dot(counts, vec4u(1u)));
     for (var bin = 0u; bin < 4u; bin++) {
@@ -46,7 +47,8 @@ fn scan_blocks(@builtin(local_invocation_index) lane: u32, @builtin(workgroup_id
     }
 }
 
-// One workgroup, whose last lane also closes the step's accounts.
+// Scans the blocks' totals in one workgroup. The last lane also updates the state's counts, and
+// stops the run if this step is the last.
 @compute @workgroup_size(LANES)
 fn scan_totals(@builtin(local_invocation_index) lane: u32) {
     let blocks = setup.bin_count / BLOCK;
@@ -65,10 +67,10 @@ fn scan_totals(@builtin(local_invocation_index) lane: u32) {
     if lane == LANES - 1u && is_running() {
         scratch[setup.bin_count] = 0u;
         scratch[setup.blocks_at + blocks] = start;
-        state.rows = state.count + state.born;
+        state.rows = state.count + state.spawned_now;
         state.count = start;
-        state.entered += state.born;
-        state.born = 0u;
+        state.entered += state.spawned_now;
+        state.spawned_now = 0u;
         let has_ended = now.may_end != 0u && start == setup.immobilised && state.entered == setup.newcomers;
         if has_ended || atomicLoad(&state.halts) != 0u {
             state.stop = now.index + 1u;
@@ -87,7 +89,8 @@ fn scatter(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) gr
     scratch[scratch_at(SORTED_NUMBER, place)] = next[2u * setup.capacity + row].x;
 }
 
-// The ranks that the tally gave depend on timing, so each finds its place in its bin afresh.
+// Copies each row to its sorted place. The ranks from counting depend on timing, so each person
+// finds its place in its bin afresh.
 @compute @workgroup_size(GROUP)
 fn gather(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) groups: vec3u) {
     let place = row_for(id, groups);

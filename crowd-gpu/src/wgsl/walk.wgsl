@@ -32,10 +32,10 @@ fn arrow_vector(arrow: u32) -> vec2f {
 }
 
 fn offset_to_goal(who: Person) -> vec2f {
-    let ends = noted_pair(route_of(who.course) + ROUTE_ENDS);
+    let ends = record_pair(route_of(who.course) + ROUTE_ENDS);
     var shortest = vec2f(1e18, 0.0);
     for (var end = ends.x; end < ends.y; end += END_WORDS) {
-        let offset = offset_from(notes[end + END_REGION], who.position);
+        let offset = offset_from(load_records[end + END_REGION], who.position);
         shortest = select(shortest, offset, dot(offset, offset) < dot(shortest, shortest));
     }
     return shortest;
@@ -126,7 +126,7 @@ fn steered(who: Person) -> vec2f {
 // Whether a step from clear ground ends in a cell where somebody may be trapped.
 fn enters_trap(start: vec2f, end: vec2f) -> bool {
     for (var trap = setup.traps.x; trap < setup.traps.y; trap++) {
-        if looked_up(notes[trap], cell_at(end)) > looked_up(notes[trap], cell_at(start)) {
+        if looked_up(load_records[trap], cell_at(end)) > looked_up(load_records[trap], cell_at(start)) {
             return true;
         }
     }
@@ -175,11 +175,11 @@ fn end_reached(who: Person, start: vec2f) -> u32 {
     let path = Segment(start, who.position);
     for (var end = ends.x; end < ends.y; end += END_WORDS) {
         if is_near_end(end, path) {
-            let offset = offset_from(notes[end + END_REGION], path.end);
-            let touches = length(offset) <= noted_number(end + END_TOUCH)
-                && looked_up(notes[end + END_TABLE], cell_at(path.end)) != 0u
+            let offset = offset_from(load_records[end + END_REGION], path.end);
+            let touches = length(offset) <= record_number(end + END_TOUCH)
+                && looked_up(load_records[end + END_TABLE], cell_at(path.end)) != 0u
                 && sees(path.end, path.end + offset + unit(offset) * 0.002);
-            if touches || region_meets(notes[end + END_REGION], path) {
+            if touches || region_meets(load_records[end + END_REGION], path) {
                 return end;
             }
         }

@@ -1,6 +1,6 @@
 // Segments, areas, the walls near a position, and the wall guard.
 
-// As in the engine's guard and its index of walls.
+// These equal the constants of the engine's wall guard and of its index of walls.
 const SKIN = 0.005;
 const SLIDES = 4u;
 const SLACK = 0.005;
@@ -97,7 +97,7 @@ fn wall_in(list: Walls) -> Segment {
     return segment_at(setup.walls_at + atlas[list.entry + 1u]);
 }
 
-// No wall is nearer than this.
+// A radius round `at` within which there is no wall.
 fn free_radius(at: vec2f) -> f32 {
     let list = walls_round(at, 0.0);
     if list.entry == list.end {
@@ -120,6 +120,7 @@ fn facing(list: Walls, at: vec2f, reach: f32) -> vec2f {
     return select(vec2f(FAR), shortest, select(is_in_front, owns_corner, is_before) && length(shortest) <= reach);
 }
 
+// The number of pieces to cut a path into, so that one bucket's list covers each.
 fn pieces_of(path: Segment) -> u32 {
     return u32(distance(path.start, path.end) / (2.0 * (setup.wall_range - SKIN - SLACK))) + 1u;
 }
@@ -162,7 +163,7 @@ fn obstruction(path: Segment) -> vec2f {
     return nearest.xy;
 }
 
-// Where a step ends. It slides along walls and never crosses one.
+// The wall guard: returns where a step ends. The step slides along walls and never crosses one.
 fn guarded(start: vec2f, wanted: vec2f) -> vec2f {
     if !is_finite(wanted) {
         return start;

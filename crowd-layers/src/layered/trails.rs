@@ -4,16 +4,16 @@ use std::collections::VecDeque;
 
 use crowd_core::World;
 
-use super::choice::{Turn, Wish};
-use super::floor::Floor;
+use super::choice::{Decision, Intent};
+use super::grid::CellGrid;
 use crate::stored::StoredTrails;
 
-/// Cells are numbered row by row, with a border of two.
+/// The cells that the time gap keeps empty, numbered row by row with a border of two.
 #[derive(Clone, Debug, Default)]
 pub struct Trails {
-    /// The cells of those who wanted to step on.
+    /// The cells of the people who tried to step on in the last step.
     pub maybe_left: Vec<u32>,
-    /// Each cell and when it is free again, soonest first.
+    /// Each vacated cell and the time at which it is free again, soonest first.
     pub cooling: VecDeque<(u32, f64)>,
 }
 
@@ -30,29 +30,33 @@ impl From<StoredTrails> for Trails {
 }
 
 impl Trails {
-    /// Call it with the last step's turns.
-    pub(super) fn note(&mut self, turns: &[Turn]) {
+    /// Records the cells that people tried to leave in the last step's `decisions`.
+    pub(super) fn record_departures(&mut self, decisions: &[Decision]) {
         self.maybe_left.extend(
-            turns.iter().filter(|turn| matches!(turn.wish, Wish::Step(_))).map(|turn| turn.cell),
+            decisions
+                .iter()
+                .filter(|decision| matches!(decision.intent, Intent::Step(_)))
+                .map(|decision| decision.cell),
         );
     }
 
-    /// Call it once the floor shows where everybody is now. Cells that were left cool until `until`.
-    pub(super) fn update(&mut self, world: &World, floor: &mut Floor, until: f64) {
+    /// Reserves the cells that were indeed left until `until`, and releases those whose time is up.
+    /// The grid must already show where everybody is now.
+    pub(super) fn update(&mut self, world: &World, grid: &mut CellGrid, until: f64) {
         for cell in self.maybe_left.drain(..) {
-            // Somebody who was put on a warm cell starts its time anew.
-            if floor.is_warm(cell as usize) {
-                floor.cool(cell as usize);
+            // Somebody who was put on a reserved cell starts its time anew.
+            if grid.is_reserved(cell as usize) {
+                grid.release(cell as usize);
                 self.cooling.retain(|cooling| cooling.0 != cell);
             }
-            if floor.set_warm_if_empty(cell as usize) {
+            if grid.reserve_if_empty(cell as usize) {
                 self.cooling.push_back((cell, until));
             }
         }
         while let Some(&(cell, _)) =
             self.cooling.front().filter(|&&(_, until)| world.has_reached(until))
         {
-            floor.cool(cell as usize);
+            grid.release(cell as usize);
             self.cooling.pop_front();
         }
     }

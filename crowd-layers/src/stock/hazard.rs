@@ -1,4 +1,4 @@
-//! The paper's dynamically placed obstacles.
+//! Hazards, which Banerjee et al. call dynamically placed obstacles.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -12,18 +12,18 @@ use crowd_core::{
 use crate::stored::{Stored, StoredHazard};
 use crate::{Effects, Form, Ground, Layer, Spot};
 
-/// In continuous space, routes keep centres this far beyond the inner radius, in metres.
-const BERTH: f32 = 0.6;
+/// In continuous space, routes keep people's centres this far beyond the inner radius.
+const ROUTE_CLEARANCE_M: f32 = 0.6;
 
-/// A fire, rubble or the like. Those within its inner radius are immobilised, and the others keep
-/// away from it.
+/// A fire, rubble or the like, which immobilises the people within its inner radius and keeps the
+/// others away.
 ///
-/// At a walking distance d from its centre, the paper's equation 2 gives it the value
+/// At a walking distance d from its centre, equation 2 of Banerjee et al. gives the value
 ///
 /// h = ((d − inner) / (outer − inner))^intensity,
 ///
 /// which is 0 within the inner radius and 1 beyond the outer. A metre there costs 1 / h, so routes
-/// lead round it from afar and nobody is trapped behind it. It stores only its own window.
+/// lead round it from afar and nobody is trapped behind it. It stores only the cells that it can reach.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Hazard {
@@ -31,17 +31,19 @@ pub struct Hazard {
     inner: f32,
     outer: f32,
     intensity: f32,
-    times: (f64, f64),
+    /// The simulated seconds during which it acts.
+    times: Range<f64>,
     reroutes: bool,
     is_active: bool,
-    /// Whether its start was still ahead at the last update.
+    /// Whether the hazard's start was still ahead at the last update.
     was_pending: bool,
     is_cellular: bool,
     /// The plan without closed doors and obstacles.
-    bare: Option<Plan>,
+    unobstructed: Option<Plan>,
     window: Option<Window>,
 }
 
+/// The rectangle of cells that a hazard can reach.
 #[derive(Clone, Debug)]
 struct Window {
     plan: Plan,
@@ -53,8 +55,9 @@ struct Window {
 }
 
 impl Hazard {
-    /// With its radii in metres, up to 100, and an intensity from 0 to 100. At 0, people walk right
-    /// by the inner radius. A centre in a wall is refused when the layer is prepared.
+    /// Creates a hazard with radii of up to 100 m and an intensity from 0 to 100. At an intensity
+    /// of 0, people walk right by the inner radius. A centre in a wall is refused when the layer is
+    /// prepared.
     ///
     /// # Errors
     /// If a number is out of range, or the outer radius is not beyond the inner.
@@ -72,17 +75,18 @@ impl Hazard {
             inner,
             outer,
             intensity,
-            times: (0.0, f64::INFINITY),
+            times: 0.0..f64::INFINITY,
             reroutes: true,
             is_active: false,
             was_pending: false,
             is_cellular: false,
-            bare: None,
+            unobstructed: None,
             window: None,
         })
     }
 
-    /// Acts only during these simulated seconds. Default: while it is a layer.
+    /// Limits the hazard to these simulated seconds. By default it acts for as long as it is a
+    /// layer.
     ///
     /// # Errors
     /// If the start is negative or NaN, or the end is not after it.
@@ -92,29 +96,29 @@ impl Hazard {
         if check_range("the end", end, start..=f64::INFINITY, "s")? == start {
             return Err(Error::part(format!("the end is {end}, but must be after the start")));
         }
-        Ok(Self { times: (start, end), ..self })
+        Ok(Self { times: start..end, ..self })
     }
 
-    /// The paper's own form: h is the layer's value, and routes do not change. People can then be
-    /// trapped behind it.
+    /// Makes h the layer's value and leaves routes unchanged, as in Banerjee et al. People can then
+    /// be trapped behind the hazard.
     pub fn without_rerouting(self) -> Self {
         Self { reroutes: false, ..self }
     }
 
-    /// h at a position, once it is in a simulation, whether it acts now or not. Among people on
-    /// cells, the cell that holds its centre has 0 however small it is.
+    /// The value h at a position, whether the hazard is active or not. It is 1 until the hazard is
+    /// in a simulation. Among people on cells, the centre's cell has 0 however small the hazard is.
     pub fn safety(&self, at: Local) -> f32 {
-        self.distance(at).map_or(1.0, |distance| self.equation_2(distance))
+        self.distance(at).map_or(1.0, |distance| self.safety_at_distance(distance))
     }
 
-    /// The walking distance from its centre, if `at` is near enough to matter.
+    /// The walking distance from the hazard's centre, if `at` is near enough to matter.
     fn distance(&self, at: Local) -> Option<f32> {
         let Window { plan, corner, centre, distances } = self.window.as_ref()?;
         let raster = plan.raster();
         if self.is_cellular && raster.coordinates_at(at) == raster.coordinates_at(*centre) {
             return Some(0.0);
         }
-        if at.distance(*centre) >= self.outer.max(self.inner + BERTH) {
+        if at.distance(*centre) >= self.outer.max(self.inner + ROUTE_CLEARANCE_M) {
             return None;
         }
         if plan.sees(*centre, at) {
@@ -127,9 +131,11 @@ impl Hazard {
         distance.copied()
     }
 
+    /// Measures the walking distances from the centre, by Dijkstra's algorithm.
     fn window_on(&self, plan: &Plan) -> Result<Window> {
-        let (centre, raster) = (plan.admit(self.centre)?, plan.raster());
-        let reach = self.outer.max(self.inner + BERTH) + raster.cell_size();
+        let centre = plan.admit(self.centre)?;
+        let raster = plan.raster();
+        let reach = self.outer.max(self.inner + ROUTE_CLEARANCE_M) + raster.cell_size();
         let bounds = Bounds::around([centre]).grown(reach);
         let cells: Vec<_> = raster.open_cells_in(bounds).collect();
         let coordinates = || cells.iter().map(|&cell| raster.coordinates(cell));
@@ -144,12 +150,14 @@ impl Hazard {
         };
 
         // In sight of the centre the distance is straight. From there it spreads round corners.
-        let (mut distances, mut queue) = (Array2::from_elem(size, reach), BinaryHeap::new());
+        let mut distances = Array2::from_elem(size, reach);
+        let mut queue = BinaryHeap::new();
         let mut offer = |cell: Cell, distance: f32, queue: &mut BinaryHeap<_>| {
             if let Some(known) =
                 distances.get_mut(index(cell)).filter(|known| distance < **known - 1e-4)
             {
                 *known = distance;
+                // The bits of floats that are not negative sort as the floats do.
                 queue.push(Reverse((distance.to_bits(), cell)));
             }
         };
@@ -169,11 +177,14 @@ impl Hazard {
         Ok(Window { plan: plan.clone(), corner, centre, distances })
     }
 
+    /// The layer's value. When it reroutes, the costs keep people away and the value only forbids.
     fn value_at(&self, at: Local) -> f32 {
         if self.reroutes { f32::from(self.safety(at) > 0.0) } else { self.safety(at) }
     }
 
-    fn equation_2(&self, distance: f32) -> f32 {
+    /// Computes h from the walking distance. It is never 0 beyond the inner radius, since 0
+    /// immobilises.
+    fn safety_at_distance(&self, distance: f32) -> f32 {
         let share = (distance - self.inner) / (self.outer - self.inner);
         if share <= 0.0 {
             0.0
@@ -190,7 +201,7 @@ impl Layer for Hazard {
 
     fn form<'a>(&'a self, plan: &'a Plan) -> Form<'a> {
         if !self.is_active {
-            let update_by = if self.was_pending { self.times.0 } else { f64::INFINITY };
+            let update_by = if self.was_pending { self.times.start } else { f64::INFINITY };
             return Form::Ground(Ground { update_by, ..Ground::default() });
         }
         let reach = self.outer + plan.raster().cell_size();
@@ -198,27 +209,29 @@ impl Layer for Hazard {
             value: Some(Box::new(|at| self.value_at(at))),
             traps: Some(Box::new(|at| self.safety(at) == 0.0)),
             within: Some(Bounds::around([plan.to_local(self.centre)]).grown(reach)),
-            update_by: self.times.1,
+            update_by: self.times.end,
         })
     }
 
     fn prepare(&mut self, plan: &Plan) -> Result<()> {
-        (self.window, self.bare) = (Some(self.window_on(plan)?), Some(plan.clone()));
+        self.window = Some(self.window_on(plan)?);
+        self.unobstructed = Some(plan.clone());
         Ok(())
     }
 
     fn replan(&mut self, plan: &Plan) {
         // With its centre under a door or an obstacle, it acts as if there were none.
         self.window =
-            [plan].into_iter().chain(&self.bare).find_map(|plan| self.window_on(plan).ok());
+            [plan].into_iter().chain(&self.unobstructed).find_map(|plan| self.window_on(plan).ok());
     }
 
     fn update(&mut self, world: &World, effects: &mut Effects<'_>) {
-        let (has_begun, is_over) =
-            (world.has_reached(self.times.0), world.has_reached(self.times.1));
-        // One that falls between two steps acts for one.
+        let has_begun = world.has_reached(self.times.start);
+        let is_over = world.has_reached(self.times.end);
+        // A hazard that falls between two steps acts for one.
         let is_active = has_begun && (!is_over || self.was_pending);
-        (self.was_pending, self.is_cellular) = (!has_begun, world.is_cellular());
+        self.was_pending = !has_begun;
+        self.is_cellular = world.is_cellular();
         if std::mem::replace(&mut self.is_active, is_active) != is_active {
             effects.reroute();
         }
@@ -241,12 +254,15 @@ impl Layer for Hazard {
         else {
             return;
         };
-        let barred = self.inner + if self.is_cellular { 0.0 } else { BERTH };
+        let barred = self.inner + if self.is_cellular { 0.0 } else { ROUTE_CLEARANCE_M };
         for ((row, column), &distance) in
             distances.indexed_iter().filter(|(_, distance)| **distance < self.outer.max(barred))
         {
-            let cost =
-                if distance <= barred { f32::INFINITY } else { 1.0 / self.equation_2(distance) };
+            let cost = if distance <= barred {
+                f32::INFINITY
+            } else {
+                1.0 / self.safety_at_distance(distance)
+            };
             costs.extend(
                 plan.raster().cell(corner.0 + column, corner.1 + row).map(|cell| (cell, cost)),
             );
@@ -262,17 +278,17 @@ impl Layer for Hazard {
     fn save(&self) -> Result<Saved> {
         let flags = [self.reroutes, self.is_active, self.was_pending, self.is_cellular];
         let shape = [self.inner, self.outer, self.intensity];
-        StoredHazard(self.centre.into(), shape, self.times.into(), flags).write()
+        StoredHazard(self.centre.into(), shape, [self.times.start, self.times.end], flags).write()
     }
 
     fn restore(&mut self, saved: &Saved, world: &World) -> Result<()> {
         let StoredHazard(centre, [inner, outer, intensity], [start, end], flags) =
             Stored::read(saved)?;
-        let bare = self.bare.take();
+        let unobstructed = self.unobstructed.take();
         *self = Self::new(centre, inner, outer, intensity)?.during(start..end)?;
         [self.reroutes, self.is_active, self.was_pending, self.is_cellular] = flags;
-        if let Some(bare) = bare {
-            self.prepare(&bare)?;
+        if let Some(unobstructed) = unobstructed {
+            self.prepare(&unobstructed)?;
             self.replan(world.plan());
         }
         Ok(())

@@ -16,7 +16,7 @@ pub use walls::{Obstacles, Openness};
 
 use crate::Layer;
 
-/// A stock layer of a [saved](Layer::save) kind, to restore.
+/// Creates the stock layer of a [saved](Layer::save) kind, ready to be restored.
 pub(crate) fn of_kind(kind: &str) -> Option<Box<dyn Layer>> {
     let all: [Box<dyn Layer>; 7] = [
         Box::new(Congestion::default()),

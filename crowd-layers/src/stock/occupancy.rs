@@ -2,12 +2,13 @@
 
 use crowd_core::{Plan, Result, Saved, World, check_range};
 
-use crate::arithmetic::{halve, vectorised};
+use crate::arithmetic::{exp2_negative, vectorised};
 use crate::layer::apply_one_by_one;
 use crate::stored::{Stored, StoredOccupancy};
 use crate::{Choosers, Form, Layer, Scores, Spot};
 
-/// 0 where somebody else stands, and otherwise 0.5ᵏ, with k others on the eight spots around.
+/// The layer that keeps people apart: 0 where somebody else stands, and otherwise 0.5ᵏ, with k
+/// others on the eight spots around.
 ///
 /// A person does not count itself.
 #[derive(Clone, Copy, Debug)]
@@ -23,7 +24,7 @@ impl Default for Occupancy {
 }
 
 impl Occupancy {
-    /// With another factor for each neighbour, from 0.01 to 1.
+    /// Creates the layer with a factor for each neighbour from 0.01 to 1, in place of 0.5.
     ///
     /// # Errors
     /// If it is out of range.
@@ -37,7 +38,7 @@ impl Layer for Occupancy {
         if spot.is_taken() {
             0.0
         } else {
-            halve(self.halvings * spot.people_around().min(8) as f32)
+            exp2_negative(self.halvings * spot.people_around().min(8) as f32)
         }
     }
 
@@ -54,8 +55,9 @@ impl Layer for Occupancy {
             || {
                 for (spot, scores) in scores.0.iter_mut().enumerate() {
                     for (person, score) in scores.iter_mut().enumerate() {
-                        let value =
-                            halve(self.halvings * cells.people_around(person, spot) as i32 as f32);
+                        let value = exp2_negative(
+                            self.halvings * cells.people_around(person, spot) as i32 as f32,
+                        );
                         *score *= if cells.taken[person] >> spot & 1 == 0 { value } else { 0.0 };
                     }
                 }

@@ -6,17 +6,17 @@ use crowd_core::{Error, Local, Plan, Result, Saved, World, check_range};
 use crate::stored::{Stored, StoredPainted};
 use crate::{Form, Layer, Spot};
 
-/// A given value for each cell of the raster that the simulation runs on.
+/// A layer with a given value for each cell of the raster that the simulation runs on.
 ///
 /// The array is indexed `[row, column]`, with row 0 at the bottom, and must be the raster's size.
 #[derive(Clone, Debug)]
 pub struct Painted(Array2<f32>);
 
 impl Painted {
-    /// From values between 0 and 1.
+    /// Creates the layer from values between 0 and 1.
     ///
     /// # Errors
-    /// If one is out of range or NaN.
+    /// If a value is out of range or NaN.
     pub fn new(values: Array2<f32>) -> Result<Self> {
         values
             .indexed_iter()
@@ -47,6 +47,7 @@ impl Painted {
 }
 
 fn check([row, column]: [usize; 2], value: f32) -> Result<()> {
+    // The message is only formatted for a value that fails.
     if !(0.0..=1.0).contains(&value) {
         check_range("a layer's value", value, 0.0..=1.0, &format!("(row {row}, column {column})"))?;
     }
@@ -63,8 +64,8 @@ impl Layer for Painted {
     }
 
     fn prepare(&mut self, plan: &Plan) -> Result<()> {
-        let ((rows, columns), (wanted_columns, wanted_rows)) =
-            (self.0.dim(), plan.raster().dimensions());
+        let (rows, columns) = self.0.dim();
+        let (wanted_columns, wanted_rows) = plan.raster().dimensions();
         if (rows, columns) == (wanted_rows, wanted_columns) {
             return Ok(());
         }

@@ -5,7 +5,7 @@ use crowd_core::{Local, Plan, Result, Saved, World, check_range};
 use crate::stored::{OBSTACLES_KIND, Stored, StoredOpenness};
 use crate::{Form, Layer, Spot};
 
-/// 1 on walkable ground, and 0 elsewhere.
+/// A layer that is 1 on walkable ground, and 0 elsewhere.
 ///
 /// Movement never offers a spot behind a wall, so this is needed only to build other layers from.
 #[derive(Clone, Copy, Debug, Default)]
@@ -26,14 +26,15 @@ impl Layer for Obstacles {
     }
 }
 
-/// Rises in a straight line from the walls to 1 in the open, and is 0 inside them.
+/// A layer that keeps people from walls. It rises linearly from a wall to 1 in the open, and is 0
+/// inside walls.
 #[derive(Clone, Copy, Debug)]
 pub struct Openness {
     distance: f32,
     at_wall: f32,
 }
 
-/// From 0.25 at a wall to 1 at a metre from it.
+/// The default rises from 0.25 at a wall to 1 at a metre from it.
 impl Default for Openness {
     fn default() -> Self {
         Self { distance: 1.0, at_wall: 0.25 }
@@ -41,7 +42,7 @@ impl Default for Openness {
 }
 
 impl Openness {
-    /// From `at_wall`, which is from 0 to 1, to 1 at `distance`, which is from 0.01 to 2 m.
+    /// Creates a layer that rises from `at_wall` (0 to 1) to 1 at `distance` (0.01 to 2 m).
     ///
     /// # Errors
     /// If either is out of range.

@@ -44,3 +44,38 @@ fn only_the_ratios_of_a_layer_steer() {
 fn a_layer_that_forbids_every_spot_leaves_the_heading() {
     assert_eq!(end_of_walk(|_| 0.0, 1.0), end_of_walk(|_| 1.0, 1.0));
 }
+
+/// A pit east of x = 4 m, which does not steer. It reports its distance if it `warns`.
+struct Pit {
+    warns: bool,
+}
+
+impl Layer for Pit {
+    fn value(&self, _: Spot<'_>) -> f32 {
+        1.0
+    }
+
+    fn clearance(&self, at: Local) -> f32 {
+        if self.warns { 4.0 - at.x } else { f32::INFINITY }
+    }
+}
+
+#[test]
+fn a_users_layer_keeps_people_from_its_edge_by_its_clearance() -> Result<()> {
+    let last_x = |warns| -> Result<f32> {
+        let movement = Steered::new(Straight, Layers::empty().with("pit", Pit { warns }));
+        let plan = Plan::new([Polygon::rectangle(-10.0, -5.0, 10.0, 5.0)?])?;
+        let start = plan.to_point(Local::new(2.0, 1.0));
+        let mut simulation = Simulation::builder(plan, Planner::default(), movement)
+            .group(
+                Group::at([start]).profile(Profile::new().goal(Goal::Along(Vec2::new(1.0, 0.0)))),
+            )
+            .build()?;
+        simulation.run_until(4.0)?;
+        Ok(simulation.world().people().next().unwrap().position().x)
+    };
+    assert!(last_x(false)? > 5.0);
+    let stopped_at = last_x(true)?;
+    assert!((3.4..=3.65).contains(&stopped_at), "{stopped_at}");
+    Ok(())
+}

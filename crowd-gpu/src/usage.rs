@@ -10,13 +10,13 @@ use crate::{Error, Gpu, Result};
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Usage {
-    /// Steps that were submitted.
+    /// The steps that were submitted.
     pub steps: u64,
-    /// The submissions that held those.
+    /// The submissions that held those steps.
     pub submissions: u64,
-    /// The dispatches in them.
+    /// The dispatches in those submissions.
     pub dispatches: u64,
-    /// Times that the whole crowd was uploaded.
+    /// How many times the whole crowd was uploaded.
     pub loads: u64,
     /// Bytes from the host to the device.
     pub uploaded: u64,
@@ -28,6 +28,7 @@ pub struct Usage {
     pub passes: Vec<(&'static str, Duration)>,
 }
 
+/// Times passes with timestamp queries.
 pub(crate) struct Timer {
     queries: QuerySet,
     resolved: Buffer,
@@ -51,8 +52,8 @@ impl Timer {
         })
     }
 
-    /// For the pass with this index in its submission.
-    pub(crate) fn round(&self, pass: u32) -> wgpu::ComputePassTimestampWrites<'_> {
+    /// The timestamps to write round the pass with this index in its submission.
+    pub(crate) fn timestamp_writes(&self, pass: u32) -> wgpu::ComputePassTimestampWrites<'_> {
         wgpu::ComputePassTimestampWrites {
             query_set: &self.queries,
             beginning_of_pass_write_index: Some(2 * pass),

@@ -1,4 +1,5 @@
-//! Has the device count the work that it finishes, since a driver's word for that is not enough.
+//! Has the device count the work that it finishes, since a driver's report of completion is not
+//! enough.
 //!
 //! wgpu's Metal backend reports a submission that the system has killed as completed. So each pass ends
 //! with a dispatch that adds its submission's number to a sum on the device. The host keeps the same
@@ -15,43 +16,43 @@ use wgpu::{
 use crate::kernels::{self, Slot};
 
 const SOURCE: &str = "
-    struct Ledger { sum: u32, number: u32 }
-    @group(0) @binding(0) var<storage, read_write> ledger: Ledger;
-    @compute @workgroup_size(1) fn crowd_count() { ledger.sum += ledger.number; }";
+    struct Counter { sum: u32, number: u32 }
+    @group(0) @binding(0) var<storage, read_write> counter: Counter;
+    @compute @workgroup_size(1) fn crowd_count() { counter.sum += counter.number; }";
 const SLOTS: [Slot; 1] = [Slot::Write];
-/// The bytes of the sum, which the number follows.
+/// The bytes of the sum. The submission's number follows it in the buffer.
 pub(crate) const SUM_BYTES: u64 = 4;
 
-pub(crate) struct Ledger {
+pub(crate) struct CompletionCounter {
     device: Device,
     queue: Queue,
     buffer: Buffer,
     bindings: BindGroup,
     pipeline: ComputePipeline,
-    /// It is held while submitting, so that the queue has the same order.
-    account: Mutex<Account>,
+    /// The lock is held while submitting, so that the queue has the order of the numbers.
+    expected: Mutex<ExpectedCount>,
 }
 
-/// The host's side.
+/// The host's own count, which the device's must match.
 #[derive(Default)]
-pub(crate) struct Account {
+pub(crate) struct ExpectedCount {
     pub(crate) submissions: u32,
     sum: u32,
     /// The submission that the system is to kill.
     #[cfg(test)]
-    pub(crate) doomed: Option<u32>,
+    pub(crate) to_kill: Option<u32>,
 }
 
 /// A submission that is being recorded.
 pub(crate) struct Recording<'a> {
-    /// For copies. Passes go through [`pass`](Self::pass), to be counted.
+    /// The encoder, for copies. Passes must go through [`pass`](Self::pass), to be counted.
     pub(crate) encoder: CommandEncoder,
-    ledger: &'a Ledger,
+    completion: &'a CompletionCounter,
     passes: u32,
 }
 
 impl Recording<'_> {
-    /// Records a compute pass. Its count is made within it, since Metal kills each pass by itself.
+    /// Records a compute pass. The pass counts itself, since Metal kills each pass separately.
     pub(crate) fn pass(
         &mut self,
         timestamp_writes: Option<ComputePassTimestampWrites<'_>>,
@@ -60,14 +61,14 @@ impl Recording<'_> {
         let descriptor = wgpu::ComputePassDescriptor { label: Some("crowd"), timestamp_writes };
         let mut pass = self.encoder.begin_compute_pass(&descriptor);
         record(&mut pass);
-        pass.set_pipeline(&self.ledger.pipeline);
-        pass.set_bind_group(0, &self.ledger.bindings, &[]);
+        pass.set_pipeline(&self.completion.pipeline);
+        pass.set_bind_group(0, &self.completion.bindings, &[]);
         pass.dispatch_workgroups(1, 1, 1);
         self.passes += 1;
     }
 }
 
-impl Ledger {
+impl CompletionCounter {
     pub(crate) fn new(device: &Device, queue: &Queue) -> Self {
         let buffer = device.create_buffer(&wgpu::BufferDescriptor {
             label: Some("the count of finished work"),
@@ -76,31 +77,31 @@ impl Ledger {
             mapped_at_creation: false,
         });
         // The sum does not start at 0, which is what a read-back that was killed would show.
-        let account = Account { sum: 1, ..Account::default() };
-        queue.write_buffer(&buffer, 0, bytemuck::bytes_of(&account.sum));
+        let expected = ExpectedCount { sum: 1, ..ExpectedCount::default() };
+        queue.write_buffer(&buffer, 0, bytemuck::bytes_of(&expected.sum));
         Self {
             device: device.clone(),
             queue: queue.clone(),
             bindings: kernels::bind(device, &SLOTS, [&buffer]),
             pipeline: kernels::pipeline(device, &kernels::module(device, SOURCE), "count", &SLOTS),
             buffer,
-            account: Mutex::new(account),
+            expected: Mutex::new(expected),
         }
     }
 
-    pub(crate) fn account(&self) -> MutexGuard<'_, Account> {
-        self.account.lock().unwrap_or_else(PoisonError::into_inner)
+    pub(crate) fn expected(&self) -> MutexGuard<'_, ExpectedCount> {
+        self.expected.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// Submits work that the device is to count.
     pub(crate) fn submit(&self, record: impl FnOnce(&mut Recording<'_>)) -> SubmissionIndex {
         let encoder = self.device.create_command_encoder(&Default::default());
-        let mut recording = Recording { encoder, ledger: self, passes: 0 };
+        let mut recording = Recording { encoder, completion: self, passes: 0 };
         record(&mut recording);
         if recording.passes == 0 {
             recording.pass(None, |_| {});
         }
-        self.enter(recording.encoder, recording.passes).0
+        self.submit_counted(recording.encoder, recording.passes).0
     }
 
     /// Submits copies, and after them one of the device's sum to `offset` in `staging`. Also returns
@@ -112,23 +113,23 @@ impl Ledger {
         offset: u64,
     ) -> (SubmissionIndex, u32) {
         copies.copy_buffer_to_buffer(&self.buffer, 0, staging, offset, SUM_BYTES);
-        self.enter(copies, 0)
+        self.submit_counted(copies, 0)
     }
 
-    fn enter(&self, encoder: CommandEncoder, passes: u32) -> (SubmissionIndex, u32) {
+    fn submit_counted(&self, encoder: CommandEncoder, passes: u32) -> (SubmissionIndex, u32) {
         let commands = Some(encoder.finish());
-        let mut account = self.account();
-        account.submissions = account.submissions.wrapping_add(1);
+        let mut expected = self.expected();
+        expected.submissions = expected.submissions.wrapping_add(1);
         if passes > 0 {
             self.queue.write_buffer(
                 &self.buffer,
                 SUM_BYTES,
-                bytemuck::bytes_of(&account.submissions),
+                bytemuck::bytes_of(&expected.submissions),
             );
-            account.sum = account.sum.wrapping_add(account.submissions.wrapping_mul(passes));
+            expected.sum = expected.sum.wrapping_add(expected.submissions.wrapping_mul(passes));
         }
         #[cfg(test)]
-        let commands = commands.filter(|_| account.doomed != Some(account.submissions));
-        (self.queue.submit(commands), account.sum)
+        let commands = commands.filter(|_| expected.to_kill != Some(expected.submissions));
+        (self.queue.submit(commands), expected.sum)
     }
 }

@@ -1,4 +1,4 @@
-//! The cells that people stand on: where each leads, and who is on it.
+//! The grid of cells that people stand on: where each cell leads, who is on it, and who wants it.
 
 use std::sync::atomic::AtomicU16;
 use std::sync::atomic::Ordering::Relaxed;
@@ -9,26 +9,30 @@ use rayon::prelude::*;
 
 use crate::spot::OWN;
 
-/// Empty cells round the plan, so that looking two cells away needs no check.
+/// The width of the empty border round the plan, so that looking two cells away needs no check.
 const BORDER: usize = 2;
 
 /// Marks a cell whose nine spots all have eight open ways.
 const IN_THE_OPEN: u16 = 1 << 15;
 
-/// For each set of [`Raster::WAYS`], the same as bits of the nine spots.
-const SPOTS: [u16; 256] = {
-    let (mut spots, mut index) = ([0; 256], 0);
+/// Converts each bit set of [`Raster::WAYS`] to a bit set of the nine spots.
+const SPOTS_OF_WAYS: [u16; 256] = {
+    let mut spots = [0; 256];
+    let mut index = 0;
     while index < 256 * 8 {
-        let (ways, (x, y)) = (index / 8, Raster::WAYS[index % 8]);
+        let ways = index / 8;
+        let (x, y) = Raster::WAYS[index % 8];
         spots[ways] |= ((ways >> (index % 8) & 1) as u16) << (3 * (y + 1) + x + 1);
         index += 1;
     }
     spots
 };
 
-/// For each row of five bits, the counts in its three runs of three, a byte for each.
-const RUNS: [u32; 32] = {
-    let (mut runs, mut row) = ([0; 32], 0u32);
+/// For each row of five bits, the number of set bits in each of its three runs of three, a byte for
+/// each.
+const RUN_COUNTS: [u32; 32] = {
+    let mut runs = [0; 32];
+    let mut row = 0u32;
     while row < 32 {
         runs[row as usize] = (row & 7).count_ones()
             | (row >> 1 & 7).count_ones() << 8
@@ -38,59 +42,60 @@ const RUNS: [u32; 32] = {
     runs
 };
 
-/// The bits of five cells in a row, from `first` on.
+/// Reads the bits of five consecutive cells, from `first` on.
 #[inline(always)]
-fn five(bits: &[u8], first: usize) -> u32 {
+fn five_bits(bits: &[u8], first: usize) -> u32 {
     let bytes = bits[first / 8..].first_chunk().copied().unwrap_or_default();
     u32::from(u16::from_le_bytes(bytes)) >> (first % 8) & 31
 }
 
 #[derive(Debug)]
-struct FloorCell {
+struct GridCell {
     /// A bit for each spot that a step can reach, and [`IN_THE_OPEN`].
     reach: u16,
     /// A bit for each spot from which somebody wants this cell.
     claims: AtomicU16,
 }
 
-/// Cells are numbered row by row.
+/// The occupancy grid of layered movement. Cells are numbered row by row, border included.
 #[derive(Debug, Default)]
-pub(super) struct Floor {
+pub(super) struct CellGrid {
     stride: usize,
-    /// Together, so that they share their cache misses.
-    cells: Vec<FloorCell>,
+    /// A cell's reach and claims are kept together, so that they share their cache misses.
+    cells: Vec<GridCell>,
     /// A bit for each cell that somebody is on. The occupancy layer is read straight from these,
     /// so a move changes two bits.
     taken: Vec<u8>,
-    /// A bit for each cell that somebody has just left.
-    warm: Vec<u8>,
+    /// A bit for each cell that somebody has just left, and that the time gap keeps empty.
+    reserved: Vec<u8>,
 }
 
-impl Floor {
+impl CellGrid {
     pub(super) fn new(plan: &Plan) -> Result<Self> {
         let terrain = Terrain::from_plan(plan, plan.cellular_radius()).map_err(Error::part)?;
         let (rows, columns) = terrain.dim();
         let stride = columns + 2 * BORDER;
         let len = stride * (rows + 2 * BORDER);
-        let square = |cell: usize| {
+        let coordinates = |cell: usize| {
             [(cell / stride).wrapping_sub(BORDER), (cell % stride).wrapping_sub(BORDER)]
         };
         let ways: Vec<u8> =
-            (0..len).into_par_iter().map(|cell| terrain.ways(square(cell))).collect();
+            (0..len).into_par_iter().map(|cell| terrain.ways(coordinates(cell))).collect();
         let reach = |cell: usize| {
             let is_open = |middle: usize| ways[middle - 1..=middle + 1] == [u8::MAX; 3];
             let in_the_open = ways[cell] == u8::MAX
                 && [cell - stride, cell, cell + stride].into_iter().all(is_open);
-            SPOTS[usize::from(ways[cell])] | if in_the_open { IN_THE_OPEN } else { 0 }
+            SPOTS_OF_WAYS[usize::from(ways[cell])] | if in_the_open { IN_THE_OPEN } else { 0 }
         };
         Ok(Self {
             stride,
             cells: (0..len)
                 .into_par_iter()
-                .map(|cell| FloorCell { reach: reach(cell), claims: AtomicU16::default() })
+                .map(|cell| GridCell { reach: reach(cell), claims: AtomicU16::default() })
                 .collect(),
+            // Two spare bytes let `five_bits` read a pair of bytes at the last cell.
             taken: vec![0; len / 8 + 2],
-            warm: vec![0; len / 8 + 2],
+            reserved: vec![0; len / 8 + 2],
         })
     }
 
@@ -121,7 +126,7 @@ impl Floor {
         std::hint::black_box(cells.fold(0, |all, cell| all | read(cell as usize)));
     }
 
-    /// Marks a cell, and returns whether it was free.
+    /// Marks a cell as occupied, and returns whether it was free.
     #[inline]
     pub(super) fn take(&mut self, cell: usize) -> bool {
         let before = self.taken[cell / 8];
@@ -138,49 +143,50 @@ impl Floor {
         self.cells.len()
     }
 
-    /// Makes these the only warm cells.
-    pub(super) fn set_warm(&mut self, cells: impl Iterator<Item = usize>) {
-        self.warm.fill(0);
-        cells.for_each(|cell| self.warm[cell / 8] |= 1 << (cell % 8));
+    /// Makes these the only cells that the time gap keeps empty.
+    pub(super) fn set_reserved(&mut self, cells: impl Iterator<Item = usize>) {
+        self.reserved.fill(0);
+        cells.for_each(|cell| self.reserved[cell / 8] |= 1 << (cell % 8));
     }
 
-    /// Takes another floor's walls. Cells stay warm.
+    /// Takes another grid's walls, and keeps the time gap's reservations.
     pub(super) fn rebuild_as(&mut self, other: Self) {
-        *self = Self { warm: std::mem::take(&mut self.warm), ..other };
+        *self = Self { reserved: std::mem::take(&mut self.reserved), ..other };
     }
 
     #[inline]
-    pub(super) fn is_warm(&self, cell: usize) -> bool {
-        self.warm[cell / 8] & 1 << (cell % 8) != 0
+    pub(super) fn is_reserved(&self, cell: usize) -> bool {
+        self.reserved[cell / 8] & 1 << (cell % 8) != 0
     }
 
-    /// Returns whether it did.
+    /// Reserves a cell for the time gap unless somebody is on it, and returns whether it did.
     #[inline]
-    pub(super) fn set_warm_if_empty(&mut self, cell: usize) -> bool {
+    pub(super) fn reserve_if_empty(&mut self, cell: usize) -> bool {
         let bit = !self.taken[cell / 8] & 1 << (cell % 8);
-        self.warm[cell / 8] |= bit;
+        self.reserved[cell / 8] |= bit;
         bit != 0
     }
 
     #[inline]
-    pub(super) fn cool(&mut self, cell: usize) {
-        self.warm[cell / 8] &= !(1 << (cell % 8));
+    pub(super) fn release(&mut self, cell: usize) {
+        self.reserved[cell / 8] &= !(1 << (cell % 8));
     }
 
     /// A bit for each spot round `cell`, but its own, that somebody has just left.
     #[inline(always)]
-    pub(super) fn warm_spots(&self, cell: usize) -> u32 {
+    pub(super) fn reserved_spots(&self, cell: usize) -> u32 {
         let three = |row: usize| {
-            (five(&self.warm, cell + row * self.stride - self.stride - 1) & 7) << (3 * row)
+            (five_bits(&self.reserved, cell + row * self.stride - self.stride - 1) & 7) << (3 * row)
         };
         (three(0) | three(1) | three(2)) & !(1 << OWN)
     }
 
-    /// Everybody round `cell` but the one who is on it: a bit for each spot that is taken, and for
-    /// each row of spots a byte for each with the number of people round it.
+    /// Finds the other people round `cell`. Returns a bit for each spot that is taken, and for each
+    /// row of spots a byte for each spot with the number of people round it.
     #[inline(always)]
-    pub(super) fn company(&self, cell: usize) -> (u32, [u32; 3]) {
-        let row = |row: usize| five(&self.taken, cell + row * self.stride - 2 * self.stride - 2);
+    pub(super) fn neighbours(&self, cell: usize) -> (u32, [u32; 3]) {
+        let row =
+            |row: usize| five_bits(&self.taken, cell + row * self.stride - 2 * self.stride - 2);
         let rows = [row(0), row(1), row(2) & !4, row(3), row(4)];
         let nine = |row: usize, column: usize| {
             rows[row] >> column & 7
@@ -197,7 +203,7 @@ impl Floor {
                 [0, 1, 2].map(|row| count(row, 0) | count(row, 1) | count(row, 2)),
             );
         }
-        let runs = |row: usize| RUNS[rows[row] as usize];
+        let runs = |row: usize| RUN_COUNTS[rows[row] as usize];
         // The product spreads the three middle bits over three bytes.
         let around = |row: usize| {
             runs(row) + runs(row + 1) + runs(row + 2)
@@ -206,7 +212,8 @@ impl Floor {
         (nine(1, 1), [around(0), around(1), around(2)])
     }
 
-    /// Notes that the person on `cell` wants a spot. Seen from there, it is on spot 8 − `spot`.
+    /// Records that the person on `cell` wants a spot. Seen from there, the person is on spot 8 −
+    /// `spot`.
     #[inline]
     pub(super) fn claim(&self, cell: usize, spot: usize) {
         self.cells[self.at(cell, spot)].claims.fetch_or(1 << (8 - spot), Relaxed);
