@@ -27,12 +27,12 @@ impl Error {
         Self { line: Some(line), ..self }
     }
 
-    /// For a fault in a file that has no lines.
+    /// Drops the line number, for a fault in a binary file.
     pub(crate) fn without_line(self) -> Self {
         Self { line: None, ..self }
     }
 
-    /// The file, if it was one.
+    /// The file that the error is in, unless the input was given as text or bytes.
     pub fn path(&self) -> Option<&Path> {
         self.path.as_deref()
     }

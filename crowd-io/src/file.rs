@@ -12,8 +12,8 @@ use crate::{Error, Result};
 
 /// The most bytes of an input file, also once it is unzipped.
 pub(crate) const SIZE_LIMIT: u64 = 256 << 20;
-/// How a gzipped file starts.
-const GZIP: [u8; 2] = [0x1f, 0x8b];
+/// The first bytes of a gzipped file.
+const GZIP_SIGNATURE: [u8; 2] = [0x1f, 0x8b];
 
 pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
     let read = || {
@@ -22,7 +22,7 @@ pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
             return Err(too_large());
         }
         let bytes = read_within_limit(file)?;
-        if bytes.starts_with(&GZIP) {
+        if bytes.starts_with(&GZIP_SIGNATURE) {
             read_within_limit(MultiGzDecoder::new(&bytes[..]))
         } else {
             Ok(bytes)
@@ -50,7 +50,8 @@ fn too_large() -> io::Error {
 /// If the file cannot be read, or as for [`Checkpoint::from_bytes`].
 pub fn read_checkpoint(path: impl AsRef<Path>) -> Result<Checkpoint> {
     let read = || -> io::Result<_> {
-        let (file, mut bytes) = (File::open(&path)?, Vec::new());
+        let file = File::open(&path)?;
+        let mut bytes = Vec::new();
         let length = file.metadata()?.len();
         file.take(length).read_to_end(&mut bytes)?;
         Ok(bytes)
@@ -60,7 +61,8 @@ pub fn read_checkpoint(path: impl AsRef<Path>) -> Result<Checkpoint> {
     checkpoint.map_err(|error| error.in_file(path.as_ref()))
 }
 
-/// A file that takes its name only when it is complete. Dropped before that, it leaves nothing.
+/// A file that is written under a temporary name, and renamed when it is complete. If it is dropped
+/// before that, it leaves nothing behind.
 #[derive(Debug)]
 pub(crate) struct Draft {
     path: PathBuf,
@@ -71,7 +73,7 @@ impl Draft {
     pub(crate) fn create(path: &Path) -> Result<Self> {
         let folder =
             path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-        // Opened here, so that it gets an ordinary file's permissions.
+        // The file is opened here, so that it gets an ordinary file's permissions.
         let file = tempfile::Builder::new()
             .prefix(".crowd-")
             .suffix(".part")
@@ -84,7 +86,7 @@ impl Draft {
         self.file.write_all(bytes).map_err(|cause| Error::new(cause).in_file(&self.path))
     }
 
-    /// Where it is until then, for a library that opens files itself.
+    /// The temporary path, for a library that opens files itself.
     #[cfg(feature = "sqlite")]
     pub(crate) fn draft_path(&self) -> &Path {
         self.file.get_ref().path()

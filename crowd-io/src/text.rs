@@ -1,4 +1,4 @@
-//! Text, however it was saved.
+//! Decodes text in the encodings and line ends that editors save.
 
 use std::fmt;
 use std::path::Path;
@@ -12,9 +12,9 @@ use crate::{Error, Result};
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Text {
-    /// With no byte-order mark, and `\n` for every kind of line end.
+    /// The text, with no byte-order mark, and `\n` for every kind of line end.
     pub contents: String,
-    /// If it was not Unicode: how it was read, as `file:line: cause`.
+    /// If the file was not Unicode, a warning that says how it was read, as `file:line: cause`.
     pub warning: Option<String>,
 }
 
@@ -31,7 +31,8 @@ impl Text {
     }
 }
 
-/// `declared` is the code page that the file names. Also returns a warning, if the encoding is a guess.
+/// Decodes text, and also returns a warning if the encoding is a guess. `declared` is the code page
+/// that the file names.
 pub(crate) fn decode(
     bytes: &[u8],
     declared: Option<&'static Encoding>,
@@ -70,7 +71,7 @@ pub(crate) fn decode(
 pub(crate) enum Binary {
     Sqlite,
     Hdf5,
-    /// Holds what it is, with an article.
+    /// Any other kind, with its name for a message, such as "a Parquet file".
     Other(&'static str),
 }
 
@@ -98,12 +99,12 @@ const SIGNATURES: [(&[u8], &str); 20] = [
     (b"%PDF", "a PDF document"),
 ];
 /// How many bytes at a file's start tell whether it is binary.
-const GLANCE_BYTES: usize = 8192;
+const SNIFFED_BYTES: usize = 8192;
 
 impl Binary {
-    /// What some bytes are, unless they are text in some encoding.
+    /// Recognises a binary format. `None` if the bytes are text in some encoding.
     pub(crate) fn of(bytes: &[u8]) -> Option<Self> {
-        let start = &bytes[..bytes.len().min(GLANCE_BYTES)];
+        let start = &bytes[..bytes.len().min(SNIFFED_BYTES)];
         // Text has hardly any control characters but for blanks, DOS's end mark and the escape.
         let is_control = |unit: u16| matches!(unit, 0..=8 | 14..=25 | 28..=31);
         let has_many_controls = |units: Vec<u16>| {

@@ -23,6 +23,7 @@ pub enum Unit {
     UsSurveyFeet,
 }
 
+/// Each unit, its symbol, and how many make a metre, in the order of the enum.
 const UNITS: [(Unit, &str, f64); 6] = [
     (Unit::Metres, "m", 1.0),
     (Unit::Centimetres, "cm", 100.0),

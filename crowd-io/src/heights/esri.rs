@@ -27,7 +27,7 @@ const NO_DATA: f32 = -9999.0;
 /// The greatest `f32` is another mark, which programs round in many ways.
 const HUGE: f32 = 1e30;
 /// How GRASS and the C library of Windows spell a missing number.
-const BLANKS: [&str; 6] = ["*", "null", "1.#qnan", "-1.#qnan", "-1.#ind", "-nan(ind)"];
+const MISSING_SPELLINGS: [&str; 6] = ["*", "null", "1.#qnan", "-1.#qnan", "-1.#ind", "-nan(ind)"];
 
 pub(super) fn parse(text: &str) -> Result<Raster> {
     // ArcGIS writes the decimal comma of its locale. One comma alone is more likely a slip.
@@ -38,7 +38,7 @@ pub(super) fn parse(text: &str) -> Result<Raster> {
         let number = |word: &str| {
             let number =
                 if has_decimal_commas { word.replace(',', ".").parse() } else { word.parse() };
-            number.or_else(|_| match BLANKS.contains(&&*word.to_lowercase()) {
+            number.or_else(|_| match MISSING_SPELLINGS.contains(&&*word.to_lowercase()) {
                 true => Ok(f64::NAN),
                 false => Err(not_a_number(word).on_line(line_number)),
             })
@@ -58,13 +58,14 @@ pub(super) fn parse(text: &str) -> Result<Raster> {
             }
         }
     }
-    let blank = header.get("nodata_value").or(header.get("nodata")).map(|&blank| blank as f32);
+    let no_data =
+        header.get("nodata_value").or(header.get("nodata")).map(|&no_data| no_data as f32);
     for value in &mut values {
-        if Some(*value) == blank || *value <= NO_DATA || *value >= HUGE {
+        if Some(*value) == no_data || *value <= NO_DATA || *value >= HUGE {
             *value = f32::NAN;
         }
     }
-    lay_out(&header, values)
+    into_raster(&header, values)
 }
 
 fn not_a_number(word: &str) -> Error {
@@ -77,7 +78,7 @@ fn not_a_number(word: &str) -> Error {
     Error::new(format!("{} is not a number", quoted(word)))
 }
 
-fn lay_out(header: &HashMap<&str, f64>, values: Vec<f32>) -> Result<Raster> {
+fn into_raster(header: &HashMap<&str, f64>, values: Vec<f32>) -> Result<Raster> {
     let get = |key: &str| {
         header.get(key).copied().ok_or_else(|| Error::new(format!("the header needs `{key}`")))
     };

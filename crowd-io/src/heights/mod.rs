@@ -39,7 +39,7 @@ pub struct HeightReader {
 pub struct HeightMap {
     /// The heights in metres, in square cells of the plan's metres.
     pub grid: Grid<f32>,
-    /// All that was assumed.
+    /// A warning for each thing that was assumed.
     pub remarks: Vec<Error>,
 }
 
@@ -57,8 +57,8 @@ impl HeightReader {
         Self::default()
     }
 
-    /// The plan's [projection](crate::Drawing::projection). With one, a grid may be in any
-    /// coordinates that it [admits](Projection::admit).
+    /// Sets the plan's [projection](crate::Drawing::projection). With one, a grid may be in any
+    /// coordinates that the projection [converts](Projection::admit).
     pub fn projection(mut self, projection: Option<Projection>) -> Self {
         self.projection = projection;
         self
@@ -72,12 +72,13 @@ impl HeightReader {
     pub fn read(&self, path: impl AsRef<Path>) -> Result<HeightMap> {
         let path = path.as_ref();
         let (grid, warnings) =
-            self.lay(Raster::read(path)?).map_err(|error| error.in_file(path))?;
+            self.convert(Raster::read(path)?).map_err(|error| error.in_file(path))?;
         let remarks = warnings.into_iter().map(|words| Error::new(words).in_file(path)).collect();
         Ok(HeightMap { grid, remarks })
     }
 
-    fn lay(&self, mut raster: Raster) -> Result<(Grid<f32>, Vec<String>)> {
+    /// Fills the raster's gaps, and converts it to the plan's metres. Also returns the warnings.
+    fn convert(&self, mut raster: Raster) -> Result<(Grid<f32>, Vec<String>)> {
         let mut warnings = Vec::new();
         let cells = raster.values.len();
         match raster.values.iter().filter(|height| height.is_nan()).count() {
@@ -136,7 +137,7 @@ impl Raster {
         [0, 1].map(|axis| self.corner[axis] + shares[axis] * counts[axis] as f64 * self.cell[axis])
     }
 
-    /// The raster must be in the plan's metres.
+    /// Converts a raster that is in the plan's metres to square cells that a [`Grid`] takes.
     fn into_grid(self) -> Result<Grid<f32>> {
         let [width, height] = self.cell;
         if width < SMALLEST_CELL_M && are_degrees(self.corner) {

@@ -1,4 +1,4 @@
-//! Lays a grid anew in square cells of the plan's metres.
+//! Resamples a grid to square cells of the plan's metres.
 
 use crowd_core::Grid;
 use crowd_core::ndarray::Array2;
@@ -13,7 +13,8 @@ const CELL_LIMIT: f64 = 5e7;
 /// Heights are kept this far round a plan, for the rooms that a scenario adds.
 const MARGIN_M: f64 = 100.0;
 
-/// `place` takes the raster's coordinates to the plan's. What is far from the `site` is left out.
+/// Resamples a raster, whose coordinates `place` takes to the plan's. What is far from the `site`
+/// is left out.
 pub(super) fn resample(
     raster: &Raster,
     place: impl Fn(Corner) -> Corner,
@@ -36,12 +37,12 @@ pub(super) fn resample(
     }
     // Newton's method finds the raster's point for each of the plan's.
     let middle = [0, 1].map(|axis| 0.5 * (min[axis] + max[axis]));
-    let mut tangent = Tangent::at(raster.point([0.5, 0.5]), raster.cell, &place);
+    let mut jacobian = Jacobian::at(raster.point([0.5, 0.5]), raster.cell, &place);
     for _ in 0..4 {
-        tangent = Tangent::at(tangent.source_of(middle, &place), raster.cell, &place);
+        jacobian = Jacobian::at(jacobian.source_of(middle, &place), raster.cell, &place);
     }
     let size =
-        tangent.steps.iter().fold(LARGEST_CELL_M, |size, [x, y]| size.min(libm::hypot(*x, *y)));
+        jacobian.steps.iter().fold(LARGEST_CELL_M, |size, [x, y]| size.min(libm::hypot(*x, *y)));
     let [columns, rows] =
         [0, 1].map(|axis| ((max[axis] - min[axis]) / size - 1e-6).ceil().max(1.0));
     if columns * rows > CELL_LIMIT {
@@ -51,20 +52,20 @@ pub(super) fn resample(
     }
     let heights = Array2::from_shape_fn((rows as usize, columns as usize), |(row, column)| {
         let centre = [min[0] + (column as f64 + 0.5) * size, min[1] + (row as f64 + 0.5) * size];
-        interpolate(raster, tangent.source_of(centre, &place))
+        interpolate(raster, jacobian.source_of(centre, &place))
     });
     Ok(Grid::new(heights, min, size)?)
 }
 
-/// The linear part of the way from the raster's coordinates to the plan's, near one point.
-struct Tangent {
+/// The Jacobian of the mapping from the raster's coordinates to the plan's, near one point.
+struct Jacobian {
     source: Corner,
     cell: Corner,
     /// Where a step of one cell along each axis leads, in metres.
     steps: [Corner; 2],
 }
 
-impl Tangent {
+impl Jacobian {
     fn at(source @ [x, y]: Corner, cell: Corner, place: impl Fn(Corner) -> Corner) -> Self {
         let from = place(source);
         let steps = [[x + cell[0], y], [x, y + cell[1]]].map(&place);
@@ -81,7 +82,7 @@ impl Tangent {
     }
 }
 
-/// The height between the four nearest centres. Slopes carry on to the raster's edge.
+/// Interpolates bilinearly between the four nearest centres. Slopes carry on to the raster's edge.
 fn interpolate(raster: &Raster, at: Corner) -> f32 {
     let (rows, columns) = raster.values.dim();
     let neighbours = |axis: usize, count: usize| {

@@ -8,20 +8,24 @@ use std::path::{Path, PathBuf};
 use crowd_core::{Bounds, Event, Frame, Frames, Observer, Plan, World, check_range};
 
 use super::canvas::{Colour, View, blend, mix, to_rgb};
-use super::picture::{EXIT, GROUND, PACES, Picture, SHUT, SOLID, STOP, WALL, pace};
+use super::picture::{
+    CLOSED, EXIT, GROUND, Picture, SOLID, SPEED_COLOURS, STOP, WALL, speed_share,
+};
 use super::scale::dots;
 use crate::file::Draft;
 use crate::{Error, Result};
 
-const LONG_SIDE: f32 = 800.0;
-/// The pixels below the plan, for the time.
-const FOOT: usize = 24;
-/// Hundredths of a second for each frame.
-const DELAY: u16 = 5;
-/// The palette starts with the paces, then has the wall's colour, and ends with one for "as before".
+const LONG_SIDE_PX: f32 = 800.0;
+/// The height of the strip below the plan that shows the time.
+const FOOTER_PX: usize = 24;
+/// How long each frame is shown, in hundredths of a second.
+const FRAME_DELAY_CS: u16 = 5;
+/// The number of colours for people's speeds. They start the palette, and the wall's colour
+/// follows.
 const SHADES: u8 = 16;
 const INK: u8 = SHADES;
-const AS_BEFORE: u8 = 255;
+/// The transparent colour, which keeps the last frame's pixel and so compresses well.
+const TRANSPARENT: u8 = 255;
 
 /// Streams a run to a GIF of at most 800 pixels across the plan, with the time in seconds below it. People have the
 /// colours of a [`Picture`]. The file appears at [`finish`](Self::finish).
@@ -34,13 +38,16 @@ pub struct GifWriter {
     /// The plan and the open places that `ground` shows.
     scene: Option<(Plan, Vec<bool>)>,
     ground: Vec<u8>,
+    /// The palette index of each pixel in the last frame.
     shown: Vec<u8>,
 }
 
 fn palette() -> Vec<Colour> {
-    let paces = (0..SHADES).map(|shade| blend(&PACES, f32::from(shade) / f32::from(SHADES - 1)));
-    let pairs = [WALL, EXIT, SHUT, STOP].into_iter().flat_map(|ink| [(ink, GROUND), (ink, SOLID)]);
-    paces
+    let speeds =
+        (0..SHADES).map(|shade| blend(&SPEED_COLOURS, f32::from(shade) / f32::from(SHADES - 1)));
+    let pairs =
+        [WALL, EXIT, CLOSED, STOP].into_iter().flat_map(|ink| [(ink, GROUND), (ink, SOLID)]);
+    speeds
         .chain(
             pairs.flat_map(|(ink, paper)| {
                 (0..=8).map(move |share| mix(ink, paper, share as f32 / 8.0))
@@ -55,13 +62,14 @@ impl GifWriter {
     /// # Errors
     /// If `speed` is out of range, or the file cannot be written.
     pub fn create(path: impl AsRef<Path>, plan: &Plan, speed: f64) -> Result<Self> {
-        let (path, view) = (path.as_ref(), View::sized(plan, LONG_SIDE));
+        let path = path.as_ref();
+        let view = View::sized(plan, LONG_SIDE_PX);
         let frames = Frames::new(
-            100.0 / f64::from(DELAY) / check_range("the speed", speed, 0.1..=1000.0, "")?,
+            100.0 / f64::from(FRAME_DELAY_CS) / check_range("the speed", speed, 0.1..=1000.0, "")?,
         )?;
         let mut colours = Vec::from_iter(palette().into_iter().flat_map(|colour| to_rgb(colour).0));
         colours.resize(3 * 256, 0);
-        let (width, height) = (view.width as u16, (view.height + FOOT) as u16);
+        let (width, height) = (view.width as u16, (view.height + FOOTER_PX) as u16);
         let encoder = gif::Encoder::new(Draft::create(path)?, width, height, &colours)
             .and_then(|mut encoder| encoder.set_repeat(gif::Repeat::Infinite).map(|()| encoder));
         let encoder = Ok(encoder.map_err(|cause| Error::new(cause).in_file(path))?);
@@ -94,7 +102,8 @@ impl GifWriter {
         if self.scene.as_ref().is_some_and(|scene| scene.0.is(world.plan()) && scene.1 == open) {
             return;
         }
-        let (palette, mut known) = (palette(), HashMap::new());
+        let palette = palette();
+        let mut known = HashMap::new();
         let mut nearest = |colour: [u8; 3]| {
             *known.entry(colour).or_insert_with(|| {
                 let gap = |index: &usize| {
@@ -110,17 +119,19 @@ impl GifWriter {
             .pixels()
             .map(|pixel| nearest(pixel.0))
             .collect();
-        self.ground.resize(self.view.len() + FOOT * self.view.width, nearest(to_rgb(SOLID).0));
+        self.ground.resize(self.view.len() + FOOTER_PX * self.view.width, nearest(to_rgb(SOLID).0));
         self.scene = Some((world.plan().clone(), open));
     }
 
-    /// The pixels that differ from the last frame's.
+    /// Draws a frame, in which the pixels that have not changed are transparent.
     fn draw(&mut self, world: &World, frame: Frame) -> Vec<u8> {
         self.draw_ground(world);
-        let (mut pixels, view) = (self.ground.clone(), self.view);
+        let mut pixels = self.ground.clone();
+        let view = self.view;
         for agent in world.people() {
-            let (centre, radius) = (frame.position(agent), agent.radius().max(1.5 * view.pixel()));
-            let shade = (pace(agent) * f32::from(SHADES - 1)).round() as u8;
+            let centre = frame.position(agent);
+            let radius = agent.radius().max(1.5 * view.pixel());
+            let shade = (speed_share(agent) * f32::from(SHADES - 1)).round() as u8;
             let disc = view
                 .pixels_in(Bounds::around([centre]).grown(radius))
                 .filter(|&(_, at)| centre.distance(at) <= radius);
@@ -132,11 +143,11 @@ impl GifWriter {
                 pixels[row * view.width + column] = INK;
             }
         }
-        self.shown.resize(pixels.len(), AS_BEFORE);
+        self.shown.resize(pixels.len(), TRANSPARENT);
         let changes = pixels
             .iter()
             .zip(&self.shown)
-            .map(|(&now, &before)| if now == before { AS_BEFORE } else { now })
+            .map(|(&now, &before)| if now == before { TRANSPARENT } else { now })
             .collect();
         self.shown = pixels;
         changes
@@ -149,10 +160,10 @@ impl Observer for GifWriter {
             let frame = gif::Frame {
                 buffer: Cow::Owned(self.draw(world, frame)),
                 width: self.view.width as u16,
-                height: (self.view.height + FOOT) as u16,
-                delay: DELAY,
+                height: (self.view.height + FOOTER_PX) as u16,
+                delay: FRAME_DELAY_CS,
                 dispose: gif::DisposalMethod::Keep,
-                transparent: Some(AS_BEFORE),
+                transparent: Some(TRANSPARENT),
                 ..Default::default()
             };
             if let Ok(Err(cause)) = self.encoder.as_mut().map(|encoder| encoder.write_frame(&frame))

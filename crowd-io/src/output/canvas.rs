@@ -7,10 +7,10 @@ use crate::{Error, Result};
 
 pub(super) type Colour = [f32; 3];
 
-const LONG_SIDE: f32 = 1600.0;
-const MARGIN: f32 = 12.0;
+const LONG_SIDE_PX: f32 = 1600.0;
+const MARGIN_PX: f32 = 12.0;
 
-/// Where a plan lies in a picture.
+/// The mapping from a plan's local coordinates to a picture's pixels.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct View {
     top_left: Local,
@@ -21,13 +21,13 @@ pub(super) struct View {
 
 impl View {
     pub(super) fn of(plan: &Plan) -> Self {
-        Self::sized(plan, LONG_SIDE)
+        Self::sized(plan, LONG_SIDE_PX)
     }
 
     pub(super) fn sized(plan: &Plan, long_side: f32) -> Self {
         let size = plan.bounds().size();
-        let pixels_per_metre = (long_side - 2.0 * MARGIN) / size.x.max(size.y).max(12.0);
-        let bounds = plan.bounds().grown(MARGIN / pixels_per_metre);
+        let pixels_per_metre = (long_side - 2.0 * MARGIN_PX) / size.x.max(size.y).max(12.0);
+        let bounds = plan.bounds().grown(MARGIN_PX / pixels_per_metre);
         let pixels = bounds.size() * pixels_per_metre;
         Self {
             top_left: Local::new(bounds.min.x, bounds.max.y),
@@ -46,7 +46,7 @@ impl View {
         1.0 / self.pixels_per_metre
     }
 
-    /// In pixels from the centre of the top left one.
+    /// Converts a position to pixels from the centre of the top left one.
     fn to_pixels(self, at: Local) -> Vec2 {
         let scaled = (at - self.top_left) * self.pixels_per_metre;
         Vec2::new(scaled.x - 0.5, -scaled.y - 0.5)
@@ -66,7 +66,8 @@ impl View {
         })
     }
 
-    /// Spreads a smooth line over the pixels. Their shares sum to its length in pixels.
+    /// Rasterises an anti-aliased line: calls `add` with each pixel and its share. The shares sum
+    /// to the line's length in pixels.
     pub(super) fn trace(self, line: Segment, mut add: impl FnMut(usize, f32)) {
         let (start, end) = (self.to_pixels(line.start), self.to_pixels(line.end));
         let length = (end - start).length();
@@ -77,8 +78,9 @@ impl View {
             if at.x < 0.0 || at.y < 0.0 || column >= self.width - 1 || row >= self.height - 1 {
                 continue;
             }
-            let (right, down, share) =
-                (at.x - column as f32, at.y - row as f32, length / samples as f32);
+            let right = at.x - column as f32;
+            let down = at.y - row as f32;
+            let share = length / samples as f32;
             for (row, share) in [(row, share * (1.0 - down)), (row + 1, share * down)] {
                 add(row * self.width + column, share * (1.0 - right));
                 add(row * self.width + column + 1, share * right);
@@ -98,7 +100,7 @@ pub(super) fn mix(from: Colour, to: Colour, share: f32) -> Colour {
     })
 }
 
-/// The colour at `share` of the way along some evenly spaced ones.
+/// Interpolates a gradient of evenly spaced colours, at `share` of the way along it.
 pub(super) fn blend(colours: &[Colour], share: f32) -> Colour {
     let place = share.max(0.0) * (colours.len() - 1) as f32;
     let index = (place as usize).min(colours.len() - 2);

@@ -11,7 +11,7 @@ mod trajectories;
 
 pub use animation::GifWriter;
 pub use picture::Picture;
-pub(crate) use picture::pace;
+pub(crate) use picture::speed_share;
 #[cfg(feature = "sqlite")]
 pub use sqlite::SqliteWriter;
 pub use tracks::Tracks;

@@ -15,28 +15,35 @@ pub(super) const SOLID: Colour = [208.0, 211.0, 216.0];
 pub(super) const GROUND: Colour = [255.0; 3];
 pub(super) const WALL: Colour = [35.0, 38.0, 45.0];
 pub(super) const EXIT: Colour = [25.0, 165.0, 85.0];
-pub(super) const SHUT: Colour = [120.0, 120.0, 120.0];
+pub(super) const CLOSED: Colour = [120.0, 120.0, 120.0];
 pub(super) const STOP: Colour = [140.0, 90.0, 190.0];
-/// At rest, at half of a person's own speed, and at all of it.
-pub(super) const PACES: [Colour; 3] =
+/// The colours of a person at rest, at half of its own speed, and at all of it.
+pub(super) const SPEED_COLOURS: [Colour; 3] =
     [[205.0, 35.0, 45.0], [240.0, 165.0, 40.0], [35.0, 95.0, 200.0]];
 
-/// The ground that a hazard makes lethal, the ground that people avoid, and those whom it caught.
+/// The colour of the ground on which a hazard immobilises people.
 const LETHAL: Colour = [240.0, 130.0, 120.0];
+/// The colour of the ground that people avoid for a hazard.
 const AVOIDED: Colour = [253.0, 226.0, 200.0];
 const CASUALTY: Colour = [20.0, 20.0, 20.0];
 
-/// The pixels between two arrows.
-const ARROW_SPACING: f32 = 22.0;
+/// The distance between two arrows.
+const ARROW_SPACING_PX: f32 = 22.0;
 
 /// The share of its own speed at which a person walks.
-pub(crate) fn pace(agent: Agent<'_>) -> f32 {
+pub(crate) fn speed_share(agent: Agent<'_>) -> f32 {
     (agent.velocity().length() / agent.speed().max(1e-6)).min(1.0)
 }
 
-/// The plan as it is now, with at most 1,600 pixels on its longer side.
+/// A picture of the plan as it is now, with at most 1,600 pixels on its longer side.
 ///
 /// Open exits are green, closed ones grey, and stops are outlined in purple.
+///
+/// ```no_run
+/// # fn draw(simulation: &crowd_core::Simulation) -> crowd_io::Result<()> {
+/// crowd_io::Picture::new(simulation.world()).with_people().save("now.png")
+/// # }
+/// ```
 #[must_use]
 pub struct Picture<'a> {
     world: &'a World,
@@ -46,13 +53,14 @@ pub struct Picture<'a> {
 }
 
 impl<'a> Picture<'a> {
-    /// The bare plan.
+    /// Starts a picture with only the plan and its places.
     pub fn new(world: &'a World) -> Self {
         Self::in_view(world, View::of(world.plan()))
     }
 
     pub(super) fn in_view(world: &'a World, view: View) -> Self {
-        let (plan, mut canvas) = (world.plan(), Canvas::new(view, SOLID));
+        let plan = world.plan();
+        let mut canvas = Canvas::new(view, SOLID);
         canvas.fill(plan.bounds(), GROUND, |at| f32::from(plan.contains(at)));
         Self { world, canvas, most: None }
     }
@@ -76,24 +84,25 @@ impl<'a> Picture<'a> {
     }
 
     /// Colours the ground by any value, such as a layer's, from white at 0 to dark red at `most`.
-    /// Where there is none it is grey.
+    /// Ground with no value is grey.
     pub fn with_values(mut self, most: f64, value: impl Fn(Local) -> Option<f32>) -> Self {
         let plan = self.world.plan();
-        let colour = |at| value(at).map_or(SHUT, |value| blend(&HEAT, value / most as f32));
+        let colour = |at| value(at).map_or(CLOSED, |value| blend(&HEAT, value / most as f32));
         self.canvas.colour(plan.bounds(), |at| plan.contains(at).then(|| colour(at)));
         Self { most: Some(most), ..self }
     }
 
     /// Draws the directions of any vector field, as a lattice of arrows.
     pub fn with_arrows(mut self, vector: impl Fn(Local) -> Option<Vec2>) -> Self {
-        let (plan, spacing) = (self.world.plan(), ARROW_SPACING * self.canvas.pixel());
+        let plan = self.world.plan();
+        let spacing = ARROW_SPACING_PX * self.canvas.pixel();
         let counts = plan.bounds().size() / spacing;
         for (row, column) in (0..=counts.y as u32)
             .flat_map(|row| (0..=counts.x as u32).map(move |column| (row, column)))
         {
             let at = plan.bounds().min + Vec2::new(column as f32 + 0.5, row as f32 + 0.5) * spacing;
-            let Some(along) =
-                vector(at).filter(|own| *own != Vec2::ZERO && own.is_finite() && plan.contains(at))
+            let Some(along) = vector(at)
+                .filter(|along| *along != Vec2::ZERO && along.is_finite() && plan.contains(at))
             else {
                 continue;
             };
@@ -121,7 +130,7 @@ impl<'a> Picture<'a> {
         self.with_peaks(crowding, 4.0, |square| square.peak_density)
     }
 
-    /// Shows its peak pressures, up to a multiple of 400 N/m.
+    /// Shows a [`Crowding`]'s peak pressures, up to a multiple of 400 N/m.
     pub fn with_pressure(self, crowding: &Crowding) -> Self {
         self.with_peaks(crowding, 400.0, |square| square.peak_pressure)
     }
@@ -138,7 +147,7 @@ impl<'a> Picture<'a> {
 
     /// Draws everybody: blue at its own speed, orange at half of it and red at rest.
     pub fn with_people(self) -> Self {
-        self.with_people_in(|agent| blend(&PACES, pace(agent)))
+        self.with_people_in(|agent| blend(&SPEED_COLOURS, speed_share(agent)))
     }
 
     /// Colours the ground of hazards, and draws the immobilised in black.
@@ -166,14 +175,15 @@ impl<'a> Picture<'a> {
     ) -> Self {
         let pixel = self.canvas.pixel();
         for agent in people {
-            let (centre, radius) = (agent.live_position(), agent.radius().max(2.0 * pixel));
+            let centre = agent.live_position();
+            let radius = agent.radius().max(2.0 * pixel);
             let cover = |at| (radius - centre.distance(at)) / pixel + 0.5;
             self.canvas.fill(Bounds::around([centre]).grown(radius), colour(agent), cover);
         }
         self
     }
 
-    /// Writes it as a PNG.
+    /// Writes the picture as a PNG.
     ///
     /// # Errors
     /// If the file cannot be written.
@@ -181,7 +191,7 @@ impl<'a> Picture<'a> {
         write_whole(path, self.into_png()?)
     }
 
-    /// The bytes of that file.
+    /// Encodes the picture as the bytes of a PNG.
     ///
     /// # Errors
     /// If it cannot be encoded.
@@ -197,13 +207,13 @@ impl<'a> Picture<'a> {
             let region = place.region();
             if place.is_exit() {
                 let is_on = |at| region.offset_from(at).length() < 1.5 * pixel;
-                let colour = if place.is_open() { EXIT } else { SHUT };
+                let colour = if place.is_open() { EXIT } else { CLOSED };
                 canvas.fill(region.bounds().grown(2.0 * pixel), colour, |at| {
                     0.75 * f32::from(is_on(at))
                 });
             } else {
                 region.edges().iter().for_each(|&edge| {
-                    canvas.stroke(edge, if place.is_door() { SHUT } else { STOP })
+                    canvas.stroke(edge, if place.is_door() { CLOSED } else { STOP })
                 });
             }
         }

@@ -34,7 +34,7 @@ pub struct SqliteWriter {
 #[derive(Debug)]
 struct Database {
     connection: Connection,
-    /// The last walls, and their key.
+    /// The plan that was last written, and its key in the table `geometry`.
     walls: Option<(Plan, i64)>,
 }
 
@@ -44,7 +44,8 @@ impl SqliteWriter {
     /// # Errors
     /// If `fps` is out of range, or the file cannot be written.
     pub fn create(path: impl AsRef<Path>, plan: &Plan, fps: f64) -> Result<Self> {
-        let (frames, draft) = (Frames::new(fps)?, Draft::create(path.as_ref())?);
+        let frames = Frames::new(fps)?;
+        let draft = Draft::create(path.as_ref())?;
         let database = Database::open(draft.draft_path(), plan, fps)
             .map_err(|cause| Error::new(cause).in_file(draft.path()))?;
         Ok(Self { database: Ok(database), draft, frames })
@@ -89,7 +90,8 @@ impl Database {
     }
 
     fn add(&mut self, world: &World, frame: Frame) -> rusqlite::Result<()> {
-        let (plan, number) = (world.plan(), frame.number() as i64);
+        let plan = world.plan();
+        let number = frame.number() as i64;
         let key = match &self.walls {
             Some((last, key)) if last.is(plan) => *key,
             _ => {
@@ -105,7 +107,7 @@ impl Database {
         people.sort_by_cached_key(|agent| agent.id().number());
         let mut insert =
             self.connection.prepare("INSERT INTO trajectory_data VALUES (?, ?, ?, ?, ?, ?)")?;
-        let short = |value: f64| (value * 1e4).round() / 1e4;
+        let rounded = |value: f64| (value * 1e4).round() / 1e4;
         for agent in people {
             let at = plan.to_point(frame.position(agent));
             let facing = Some(agent.velocity().unit())
@@ -115,10 +117,10 @@ impl Database {
             insert.execute(params![
                 number,
                 agent.id().number() as i64,
-                short(at.x),
-                short(at.y),
-                short(facing.x.into()),
-                short(facing.y.into())
+                rounded(at.x),
+                rounded(at.y),
+                rounded(facing.x.into()),
+                rounded(facing.y.into())
             ])?;
         }
         Ok(())

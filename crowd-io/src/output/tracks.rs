@@ -6,12 +6,12 @@ use std::path::Path;
 use crowd_core::{AgentId, Event, Frames, Local, Observer, Plan, Segment, World};
 
 use super::canvas::{Canvas, Colour, View, blend};
-use super::picture::{PACES, Picture, pace};
+use super::picture::{Picture, SPEED_COLOURS, speed_share};
 use crate::Result;
 
 const PERSON: Colour = [20.0, 20.0, 20.0];
 
-/// Draws everybody's track on a [`Picture`] of the plan.
+/// An observer that draws everybody's track on a [`Picture`] of the plan.
 ///
 /// Tracks are blue where people kept their own speed, orange at half of it and red where they were
 /// held up. Those who are still present are black dots. Memory does not
@@ -22,12 +22,13 @@ pub struct Tracks {
     frames: Frames,
     /// Each person's position in the last frame, and that frame's number.
     last_seen: HashMap<AgentId, (Local, u64)>,
-    /// For each pixel: the length of track in it, and that weighted by pace.
+    /// For each pixel, the length of track in it, and that length weighted by the share of full
+    /// speed.
     ink: Vec<[f32; 2]>,
 }
 
 impl Tracks {
-    /// An empty picture of `plan`, which takes `fps` positions for each simulated second.
+    /// Starts an empty picture of `plan`, which takes `fps` positions for each simulated second.
     ///
     /// # Errors
     /// If `fps` is not from 0.001 to 1,000.
@@ -59,11 +60,12 @@ impl Tracks {
         let (count, total) =
             inked.fold((0.0, 0.0), |(count, total), ink| (count + 1.0, total + f64::from(ink[0])));
         let typical = ((total / count) as f32).max(0.8);
-        for (pixel, &[length, paced]) in self.ink.iter().enumerate().filter(|(_, ink)| ink[0] > 0.0)
+        for (pixel, &[length, weighted]) in
+            self.ink.iter().enumerate().filter(|(_, ink)| ink[0] > 0.0)
         {
             canvas.paint(
                 pixel,
-                blend(&PACES, paced / length),
+                blend(&SPEED_COLOURS, weighted / length),
                 (length / (length + typical)).powf(0.7),
             );
         }
@@ -79,12 +81,14 @@ impl Observer for Tracks {
                 else {
                     continue;
                 };
-                let pace = pace(agent);
+                let speed_share = speed_share(agent);
                 self.view.trace(Segment::new(before, at), |pixel, share| {
                     self.ink[pixel][0] += share;
-                    self.ink[pixel][1] += share * pace;
+                    self.ink[pixel][1] += share * speed_share;
                 });
             }
+            // People who have left are forgotten only now and then, since that takes a pass over
+            // all.
             if self.last_seen.len() > 2 * world.agents().len() {
                 self.last_seen.retain(|_, seen| seen.1 == frame.number());
             }

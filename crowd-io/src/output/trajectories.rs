@@ -11,6 +11,18 @@ use crate::{Error, Result};
 ///
 /// Rows are `id frame x y`, ordered by frame and then by id. Where the ground has heights, z follows.
 /// The file appears at [`finish`](Self::finish).
+///
+/// ```no_run
+/// # use crowd_core::Observer;
+/// # fn record(simulation: &mut crowd_core::Simulation) -> crowd_io::Result<()> {
+/// let mut writer = crowd_io::TrajectoryWriter::create("trajectories.txt", 10.0)?;
+/// while !simulation.is_finished() {
+///     simulation.step()?;
+///     writer.observe(simulation.world(), &[]);
+/// }
+/// writer.finish()
+/// # }
+/// ```
 #[derive(Debug)]
 pub struct TrajectoryWriter {
     /// The file, or the first error in writing it.
@@ -28,7 +40,8 @@ impl TrajectoryWriter {
     /// # Errors
     /// If `fps` is out of range, or the file cannot be written.
     pub fn create(path: impl AsRef<Path>, fps: f64) -> Result<Self> {
-        let (frames, mut draft) = (Frames::new(fps)?, Draft::create(path.as_ref())?);
+        let frames = Frames::new(fps)?;
+        let mut draft = Draft::create(path.as_ref())?;
         draft.append(format!("# framerate: {fps}\n").as_bytes())?;
         Ok(Self {
             draft: Ok(draft),
@@ -87,7 +100,8 @@ impl Observer for TrajectoryWriter {
     }
 }
 
-/// As `{:.4}`, which would take longer than the simulation does.
+/// Appends a length with four decimals, and then the byte `end`. `format!` would take longer than
+/// the simulation does.
 fn push_metres(text: &mut Vec<u8>, metres: f64, end: u8) {
     let units = (metres.abs() * 1e4 + 0.5) as u64;
     if metres < 0.0 && units > 0 {
@@ -97,6 +111,7 @@ fn push_metres(text: &mut Vec<u8>, metres: f64, end: u8) {
     push_digits(text, units % 10_000, 4, end);
 }
 
+/// Appends a number, padded with zeros to at least `least` digits, and then the byte `end`.
 fn push_digits(text: &mut Vec<u8>, mut number: u64, least: usize, end: u8) {
     let mut digits = [b'0'; 20];
     let mut first = digits.len();

@@ -20,14 +20,14 @@ const POINTS: usize = 2000;
 /// One line of a chart.
 #[derive(Debug)]
 pub struct Line {
-    /// For the key, unless it is empty.
+    /// The line's name in the legend. A line with an empty name is left out of it.
     pub name: String,
-    /// In order.
+    /// The line's points, in order.
     pub points: Vec<(f64, f64)>,
 }
 
 impl Line {
-    /// The most in one chart.
+    /// The most lines in one chart.
     pub const LIMIT: usize = 8;
 }
 

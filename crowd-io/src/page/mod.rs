@@ -10,13 +10,14 @@ pub use chart::Line;
 
 use crate::{Result, write_whole};
 
-/// Nothing can be fetched, whatever a name holds.
+/// The content security policy, under which the page can fetch nothing, whatever a name in it
+/// holds.
 const POLICY: &str =
     "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:";
 /// How many warnings are listed.
 const WARNING_LIMIT: usize = 1000;
 
-/// Every text that it is given stays text.
+/// A page of HTML that is being built. Every text that it is given is escaped.
 #[derive(Debug)]
 pub struct Page(String);
 
@@ -25,9 +26,10 @@ fn escaped(text: &str) -> String {
 }
 
 impl Page {
-    /// With only its title.
+    /// Starts a page with only its title.
     pub fn new(title: &str) -> Self {
-        let (title, style) = (escaped(title), include_str!("style.css"));
+        let title = escaped(title);
+        let style = include_str!("style.css");
         Self(format!(
             "<!doctype html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n\
             <meta name=\"viewport\" content=\"width=device-width\">\n\
@@ -124,7 +126,7 @@ impl Page {
         );
     }
 
-    /// Writes it whole.
+    /// Writes the page whole.
     ///
     /// # Errors
     /// If the file cannot be written.

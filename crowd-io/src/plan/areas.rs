@@ -19,16 +19,16 @@ pub(super) type Ring = Vec<Corner>;
 pub(super) type Shape = Vec<Ring>;
 
 /// An offset cuts off corners that are sharper than this, in radians.
-const SHARPEST_CORNER: f64 = 0.7;
+const SHARPEST_CORNER_RAD: f64 = 0.7;
 /// How far a rough outline strays, in metres. A wall of a single line must survive it.
-const ROUGHNESS: f64 = 0.04;
+const ROUGHNESS_M: f64 = 0.04;
 
 /// Each side of a ring, as its two ends.
 pub(super) fn sides(ring: &[Corner]) -> impl Iterator<Item = (Corner, Corner)> {
     ring.iter().copied().zip(ring.iter().copied().cycle().skip(1))
 }
 
-/// Positive for an anticlockwise ring.
+/// A ring's area, which is positive if the ring is anticlockwise.
 pub(super) fn signed_area(ring: &[Corner]) -> f64 {
     let Some(&[x, y]) = ring.first() else { return 0.0 };
     0.5 * sides(ring).map(|(a, b)| (a[0] - x) * (b[1] - y) - (a[1] - y) * (b[0] - x)).sum::<f64>()
@@ -93,14 +93,17 @@ pub(super) fn filled(shapes: &[Shape]) -> Vec<Shape> {
 
 /// The shapes grown by `metres` on every side, or shrunk if that is negative. Corners stay sharp.
 pub(super) fn grown(shapes: &[Shape], metres: f64) -> Vec<Shape> {
-    shapes.concat().outline(&OutlineStyle::new(metres).line_join(LineJoin::Miter(SHARPEST_CORNER)))
+    shapes
+        .concat()
+        .outline(&OutlineStyle::new(metres).line_join(LineJoin::Miter(SHARPEST_CORNER_RAD)))
 }
 
-/// As [`grown`], to within a few centimetres, for offsets that are far larger than the shapes' details.
+/// Offsets shapes as [`grown`] does, to within a few centimetres, by a distance that is far larger
+/// than their details.
 ///
 /// The details go first, since each would make long sides that cross those of all its neighbours.
 pub(super) fn roughly_grown(shapes: &[Shape], metres: f64) -> Vec<Shape> {
-    let rough = |ring: &Ring| simplified(&[&ring[..], &ring[..1]].concat(), ROUGHNESS);
+    let rough = |ring: &Ring| simplified(&[&ring[..], &ring[..1]].concat(), ROUGHNESS_M);
     grown(&union(shapes.iter().map(|shape| shape.iter().map(rough).collect())), metres)
 }
 
@@ -109,7 +112,7 @@ pub(super) fn widened(mut line: Vec<Corner>, width: f64) -> Vec<Shape> {
     let is_closed = line.len() > 3 && line.first() == line.last();
     line.truncate(line.len() - usize::from(is_closed));
     vec![line]
-        .stroke(StrokeStyle::new(width).line_join(LineJoin::Miter(SHARPEST_CORNER)), is_closed)
+        .stroke(StrokeStyle::new(width).line_join(LineJoin::Miter(SHARPEST_CORNER_RAD)), is_closed)
 }
 
 /// The parts of `lines` that are inside `shapes`.

@@ -5,7 +5,8 @@ use crowd_core::{Point, Polygon};
 /// A point of a line or a ring, as x and y.
 pub(super) type Corner = [f64; 2];
 
-/// `None` if the outline encloses nothing. Holes that enclose nothing are left out.
+/// Makes a polygon of an outline and its holes. `None` if the outline encloses nothing. Holes that
+/// enclose nothing are left out.
 pub(super) fn polygon(rings: Vec<Vec<Corner>>) -> crowd_core::Result<Option<Polygon>> {
     let mut rings = rings.into_iter();
     let Some(outline) = rings.next().filter(|ring| !is_flat(ring)) else { return Ok(None) };
@@ -37,7 +38,7 @@ pub(super) fn simplified(line: &[Corner], tolerance: f64) -> Vec<Corner> {
         let chord = [line[first], line[last]];
         let strays = (first + 1..last).map(|index| (distance_to_line(line[index], chord), index));
         let farthest = strays.max_by(|a, b| a.0.total_cmp(&b.0));
-        if let Some((_, index)) = farthest.filter(|own| own.0 > tolerance) {
+        if let Some((_, index)) = farthest.filter(|&(stray, _)| stray > tolerance) {
             stretches.extend([(first, index), (index, last)]);
         }
     }

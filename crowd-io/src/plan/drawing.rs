@@ -7,21 +7,22 @@ use crowd_core::{
 
 use crate::{Error, Projection};
 
-/// A plan, and the places and people that its file has. All is in metres.
+/// A plan, with the places and people that its file has. All lengths are in metres.
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct Drawing {
     /// The walkable ground.
     pub plan: Plan,
-    /// Its exits and stops.
+    /// The exits and stops.
     pub places: Vec<DrawnPlace>,
-    /// Where its people start.
+    /// The areas where people start.
     pub starts: Vec<Start>,
-    /// Its stairs.
+    /// The stairs.
     pub stairs: Vec<DrawnStair>,
-    /// The areas in which it measures density and speed.
+    /// The areas in which density and speed are to be measured.
     pub measures: Vec<DrawnMeasure>,
-    /// The footprints of its buildings, if the ground reaches outside them. Otherwise it is empty.
+    /// The footprints of the buildings, if the ground reaches outside them. Otherwise this is
+    /// empty.
     ///
     /// Give them to [`Group::among`], to start people indoors.
     pub indoors: Vec<Polygon>,
@@ -29,7 +30,7 @@ pub struct Drawing {
     pub is_ground_assumed: bool,
     /// How the file's coordinates were turned into true metres, if they were.
     pub projection: Option<Projection>,
-    /// All that was ignored or assumed.
+    /// A warning for each thing that was ignored or assumed.
     pub remarks: Vec<Error>,
 }
 
@@ -37,11 +38,11 @@ pub struct Drawing {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct DrawnPlace {
-    /// It is unique in the drawing.
+    /// The place's name, which is unique in the drawing.
     pub name: String,
-    /// Its area.
+    /// The place's area.
     pub area: Polygon,
-    /// What it is for.
+    /// Whether the place is an exit or a stop.
     pub kind: PlaceKind,
 }
 
@@ -49,20 +50,20 @@ pub struct DrawnPlace {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum PlaceKind {
-    /// People leave there.
+    /// An exit, where people leave.
     Exit,
-    /// People stay there for a while.
+    /// A stop, where people stay for a while.
     #[non_exhaustive]
     Stop {
-        /// For how many seconds.
+        /// How long each person stays, in seconds.
         wait: Distribution,
     },
     /// A stop that only some can use at once, while the others queue.
     #[non_exhaustive]
     Queue {
-        /// For how many seconds each stays.
+        /// How long each person stays, in seconds.
         wait: Distribution,
-        /// How many can use it at once.
+        /// How many people can use the stop at once.
         capacity: usize,
     },
 }
@@ -71,11 +72,11 @@ pub enum PlaceKind {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct DrawnStair {
-    /// Its area.
+    /// The stair's area.
     pub area: Polygon,
-    /// Its lower end, as x, y and height.
+    /// The stair's lower end, as x, y and height.
     pub from: [f64; 3],
-    /// Its upper end.
+    /// The stair's upper end, as x, y and height.
     pub to: [f64; 3],
     slope: Slope,
 }
@@ -84,9 +85,9 @@ pub struct DrawnStair {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct DrawnMeasure {
-    /// It is unique among the drawing's measures.
+    /// The measure's name, which is unique among the drawing's measures.
     pub name: String,
-    /// Its area.
+    /// The area to measure.
     pub area: Polygon,
 }
 
@@ -94,38 +95,38 @@ pub struct DrawnMeasure {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum DrawnLeg {
-    /// To one of the stops with these names, as for [`Journey::shortest_queue`].
+    /// A visit to one of the stops with these names, as for [`Journey::shortest_queue`].
     OneOf(Vec<String>),
     /// One of these lists of legs, drawn by weight.
     Branch(Vec<(f64, Vec<DrawnLeg>)>),
 }
 
-/// An area where people start. What is `None` is not in the file.
+/// An area where people start. A field is `None` if the file does not give it.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Start {
-    /// Its area.
+    /// The area in which people start.
     pub area: Polygon,
-    /// How many are there from the start.
+    /// How many people are there at the start of the run.
     pub count: Option<usize>,
-    /// Where exactly, if it is one person who was placed by hand.
+    /// The exact position, if the start is one person whom the file places.
     pub position: Option<Point>,
-    /// In place of those, people who arrive.
+    /// The people who arrive during the run, in place of `count`.
     pub arrivals: Option<Arrivals>,
-    /// If they do not arrive evenly, times in seconds, each with the rate a minute from then on.
-    /// The rate in `arrivals` is then the mean.
+    /// Changes in the rate of arrival: each is a time in seconds, and the people a minute from then
+    /// on. If there are any, the rate in `arrivals` is the mean.
     pub rates: Vec<(f64, f64)>,
-    /// The names of their stops, in order.
+    /// The names of the stops that the people visit, in order.
     pub via: Vec<String>,
-    /// The rest of their journey, from the first leg that has a choice.
+    /// The rest of the journey after `via`, from the first leg that has a choice.
     pub legs: Vec<DrawnLeg>,
-    /// The name of the place where they end.
+    /// The name of the place where the journey ends.
     pub exit: Option<String>,
-    /// With no such place, whether they stand instead of taking the nearest exit.
+    /// Whether people with no `exit` stand, instead of taking the nearest exit.
     pub stands: bool,
-    /// Their speed, in m/s.
+    /// The people's speed, in m/s.
     pub speed: Option<Distribution>,
-    /// Their radius, in metres.
+    /// The people's radius, in metres.
     pub radius: Option<f64>,
 }
 
@@ -133,11 +134,11 @@ pub struct Start {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Arrivals {
-    /// How many a minute.
+    /// How many people arrive a minute.
     pub per_minute: f64,
-    /// From this time, in seconds.
+    /// When arrivals begin, in seconds.
     pub start: f64,
-    /// Until this one.
+    /// When arrivals end, in seconds.
     pub stop: f64,
 }
 
@@ -158,7 +159,7 @@ impl From<Plan> for Drawing {
 }
 
 impl Drawing {
-    /// The same places and people on other ground, with no remarks.
+    /// Copies the places and people onto another plan. The copy has no remarks.
     pub fn with_plan(&self, plan: Plan) -> Self {
         Self {
             plan,
@@ -173,7 +174,8 @@ impl Drawing {
         }
     }
 
-    /// Adds all of its stairs, places and people. Its [measures](Self::measures) are for an observer.
+    /// Adds all of the drawing's stairs, places and people to a simulation. Its
+    /// [measures](Self::measures) are left for an observer.
     pub fn add_to(&self, builder: SimulationBuilder) -> SimulationBuilder {
         let builder = self.stairs.iter().fold(builder, |builder, stair| stair.add_to(builder));
         let builder = self.places.iter().fold(builder, |builder, place| place.add_to(builder));
@@ -182,7 +184,7 @@ impl Drawing {
 }
 
 impl DrawnPlace {
-    /// Adds it as an exit or a stop.
+    /// Adds the place to a simulation, as an exit or a stop.
     pub fn add_to(&self, builder: SimulationBuilder) -> SimulationBuilder {
         match &self.kind {
             PlaceKind::Exit => builder.exit(&self.name, self.area.clone()),
@@ -200,7 +202,7 @@ impl DrawnStair {
         Ok(Self { slope: Slope::stair(area.clone(), from, to)?, area, from, to })
     }
 
-    /// Adds it as a slope, as it was read.
+    /// Adds the stair to a simulation as it was read, whatever its fields now hold.
     pub fn add_to(&self, builder: SimulationBuilder) -> SimulationBuilder {
         builder.slope(self.slope.clone())
     }
@@ -234,12 +236,13 @@ impl Start {
         }
     }
 
-    /// Its count, or if the file gives none, one person for each square metre and at least one.
+    /// The start's `count`, or if the file gives none, one person for each square metre and at
+    /// least one.
     pub fn people(&self) -> usize {
         self.count.unwrap_or((self.area.area().round() as usize).max(1))
     }
 
-    /// Adds it as a source, or as a group of its [people](Self::people).
+    /// Adds the start to a simulation, as a source or as a group of its [people](Self::people).
     pub fn add_to(&self, builder: SimulationBuilder) -> SimulationBuilder {
         let mut profile = self.speed.into_iter().fold(Profile::new(), Profile::speed);
         profile = self.radius.into_iter().fold(profile, Profile::radius);

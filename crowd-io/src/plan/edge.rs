@@ -11,7 +11,7 @@ use crate::plan::corners::{Corner, distance, distance_to_line, extent};
 use crate::{Error, Result};
 
 /// The sine of the greatest angle between lines that count as parallel, which is 8°.
-const PARALLEL: f64 = 0.14;
+const PARALLEL_SINE: f64 = 0.14;
 /// The most edges that all searches of one index may find.
 const FOUND_LIMIT: usize = 30_000_000;
 
@@ -34,7 +34,7 @@ pub(super) struct Span {
 
 impl Span {
     pub(super) fn holds(self, other: Self) -> bool {
-        let holds = |own: [f64; 2], other: [f64; 2]| own[0] <= other[0] && other[1] <= own[1];
+        let holds = |outer: [f64; 2], other: [f64; 2]| outer[0] <= other[0] && other[1] <= outer[1];
         holds(self.along, other.along) && holds(self.left, other.left)
     }
 
@@ -107,11 +107,11 @@ impl Edge {
     }
 
     pub(super) fn is_parallel_to(self, other: Self) -> bool {
-        self.turn_to(other)[1].abs() < PARALLEL
+        self.turn_to(other)[1].abs() < PARALLEL_SINE
     }
 
     pub(super) fn is_square_to(self, other: Self) -> bool {
-        self.turn_to(other)[0].abs() < PARALLEL
+        self.turn_to(other)[0].abs() < PARALLEL_SINE
     }
 
     /// How far `at` is along the edge, and to its left.

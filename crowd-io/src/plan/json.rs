@@ -11,7 +11,7 @@ pub(super) struct Node<'a> {
     key: &'a str,
 }
 
-/// `serde_json` refuses what nests over 128 deep.
+/// Parses JSON. `serde_json` refuses what nests over 128 deep, which bounds the readers' recursion.
 pub(super) fn parse(text: &str) -> Result<Value> {
     serde_json::from_str(text)
         .map_err(|error| Error::new(format!("malformed JSON: {error}")).on_line(error.line()))
@@ -31,17 +31,20 @@ impl<'a> Node<'a> {
         Self { value, key: "the file" }
     }
 
-    /// In any letter case.
+    /// The value under a key, in any letter case.
     pub(super) fn get(self, key: &'a str) -> Self {
         let found = self.value.as_object().and_then(|object| {
             object.get(key).or_else(|| {
-                object.iter().find(|(own, _)| own.eq_ignore_ascii_case(key)).map(|(_, value)| value)
+                object
+                    .iter()
+                    .find(|(name, _)| name.eq_ignore_ascii_case(key))
+                    .map(|(_, value)| value)
             })
         });
         Self { value: found.unwrap_or(&Value::Null), key }
     }
 
-    /// This, unless it is missing.
+    /// This node, unless its value is missing.
     pub(super) fn given(self) -> Option<Self> {
         (!self.value.is_null()).then_some(self)
     }
@@ -72,11 +75,11 @@ impl<'a> Node<'a> {
 
     pub(super) fn flag(self, default: bool) -> Result<bool> {
         self.given()
-            .map_or(Some(default), |own| own.value.as_bool())
+            .map_or(Some(default), |node| node.value.as_bool())
             .ok_or_else(|| self.expected("true or false"))
     }
 
-    /// In lower case.
+    /// The value as text, trimmed and in lower case.
     pub(super) fn word(self) -> Result<String> {
         self.value
             .as_str()
@@ -84,10 +87,10 @@ impl<'a> Node<'a> {
             .ok_or_else(|| self.expected("text"))
     }
 
-    /// One that is missing is empty.
+    /// The items of a list. A missing list is empty.
     pub(super) fn list(self) -> Result<impl ExactSizeIterator<Item = Self>> {
         let items =
-            self.given().map_or(Some(&[][..]), |own| own.value.as_array().map(Vec::as_slice));
+            self.given().map_or(Some(&[][..]), |node| node.value.as_array().map(Vec::as_slice));
         Ok(items
             .ok_or_else(|| self.expected("a list"))?
             .iter()

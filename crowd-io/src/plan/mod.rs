@@ -1,6 +1,7 @@
 //! Reads floor plans.
 
 mod areas;
+mod builder;
 mod building;
 mod corners;
 mod crs;
@@ -13,7 +14,6 @@ mod moving_ai;
 mod png;
 mod projection;
 mod role;
-mod sheet;
 mod vadere;
 mod warnings;
 mod wkt;
@@ -42,6 +42,17 @@ const ENDINGS: &str = ".wkt, .dxf, .geojson, .json, .scenario, .map or .png";
 ///
 /// Maps and images lie with their bottom left corner at (0, 0) and their first row at the top.
 /// Every method fails if its input is malformed or the [`Plan`] refuses it.
+///
+/// ```no_run
+/// use crowd_io::{PlanReader, Role};
+///
+/// let reader = PlanReader::new().layer(Role::Walls, "A-WALL").layer(Role::Doors, "A-DOOR");
+/// let drawing = reader.read_drawing("office.dxf")?;
+/// for remark in &drawing.remarks {
+///     eprintln!("warning: {remark}");
+/// }
+/// # Ok::<(), crowd_io::Error>(())
+/// ```
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct PlanReader {
@@ -97,7 +108,7 @@ impl PlanReader {
         Self { level: Some(level.to_string()), ..self }
     }
 
-    /// The ground alone of a [drawing](Self::read_drawing).
+    /// Reads only the walkable ground of a [drawing](Self::read_drawing).
     pub fn read(&self, path: impl AsRef<Path>) -> Result<Plan> {
         Ok(self.read_drawing(path)?.plan)
     }
@@ -131,7 +142,7 @@ impl PlanReader {
         self.parse_among(ending, bytes, &[])
     }
 
-    /// `companions` are the other files of an IMDF archive.
+    /// Reads a file's contents. `companions` are the other files of an IMDF archive.
     fn parse_among(&self, ending: &str, bytes: &[u8], companions: &[PathBuf]) -> Result<Drawing> {
         let ending = match &*ending.to_lowercase() {
             // These are what ogr2ogr and PostGIS call the same contents.
@@ -179,18 +190,18 @@ impl PlanReader {
         Ok(drawing)
     }
 
-    /// The union of the polygons in some well-known text, in true metres if it has an `SRID`.
+    /// Reads the union of the polygons in some well-known text, in true metres if it has an `SRID`.
     pub fn wkt(&self, text: &str) -> Result<Plan> {
         Ok(wkt::read(text, self.unit, self.cell_size.unwrap_or(Plan::DEFAULT_CELL_SIZE))?.plan)
     }
 
-    /// A MovingAI map. `.`, `G` and `S` are open; `@`, `O`, `T` and `W` are blocked.
+    /// Reads a MovingAI map. `.`, `G` and `S` are open; `@`, `O`, `T` and `W` are blocked.
     pub fn moving_ai(&self, text: &str) -> Result<Plan> {
         self.of_cells(moving_ai::open_cells(text)?, 1.0)
     }
 
-    /// An image of at most 150 million pixels. Those that would be darker than mid-grey on white
-    /// paper are walls, and so is the unknown grey of a robot's map.
+    /// Reads a PNG of at most 150 million pixels. Pixels that would be darker than mid-grey on
+    /// white paper are walls, and so is the unknown grey of a robot's map.
     pub fn png(&self, bytes: &[u8]) -> Result<Plan> {
         Ok(self.image(bytes)?.plan)
     }
@@ -202,7 +213,7 @@ impl PlanReader {
         Ok(drawing)
     }
 
-    /// `cells` has its top row first.
+    /// Makes a plan of open cells that are given with the top row first.
     fn of_cells(&self, mut cells: Array2<bool>, default_size: f64) -> Result<Plan> {
         cells.invert_axis(crowd_core::ndarray::Axis(0));
         Ok(Plan::from_cells(&Grid::new(

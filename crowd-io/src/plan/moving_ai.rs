@@ -7,8 +7,9 @@ use crate::{Error, Result};
 /// Whether each cell is open, top row first.
 pub(super) fn open_cells(text: &str) -> Result<Array2<bool>> {
     let mut lines = (1..).zip(text.lines().map(str::trim)).filter(|(_, line)| !line.is_empty());
-    let (mut height, mut width) = (None, None);
-    let mut last = loop {
+    let mut height = None;
+    let mut width = None;
+    let mut last_line = loop {
         let (number, line) =
             lines.next().ok_or_else(|| Error::new("the header has no line `map`"))?;
         let size = |word: &str| {
@@ -29,7 +30,7 @@ pub(super) fn open_cells(text: &str) -> Result<Array2<bool>> {
         }
     };
     let (Some(height), Some(width)) = (height, width) else {
-        return Err(Error::new("the header needs both `height` and `width`").on_line(last));
+        return Err(Error::new("the header needs both `height` and `width`").on_line(last_line));
     };
     let mut cells = Vec::new();
     let mut rows = 0;
@@ -53,11 +54,12 @@ pub(super) fn open_cells(text: &str) -> Result<Array2<bool>> {
             ))
             .on_line(number));
         }
-        (rows, last) = (rows + 1, number);
+        rows += 1;
+        last_line = number;
     }
     if rows != height {
         return Err(Error::new(format!("the map has {rows} rows, but the height is {height}"))
-            .on_line(last));
+            .on_line(last_line));
     }
     Array2::from_shape_vec((height, width), cells).map_err(Error::new)
 }

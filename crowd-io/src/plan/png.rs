@@ -67,7 +67,8 @@ enum Grey {
     Doubtful(u8),
 }
 
-/// Only flat fills count, so the soft edges of lines and the grain of a scan do not.
+/// Finds a grey that fills part of the image. Only flat fills count, so the soft edges of lines and
+/// the grain of a scan do not.
 fn grey_of(tones: &Array2<u8>) -> Option<Grey> {
     let flat = flat_pixels(tones);
     let is_fill = |tone: &u8| flat[usize::from(*tone)] as f64 > FILL_SHARE * tones.len() as f64;
@@ -81,7 +82,7 @@ fn grey_of(tones: &Array2<u8>) -> Option<Grey> {
     let rim = [s![0, ..], s![-1, ..], s![.., 0], s![.., -1]].map(|side| tones.slice(side));
     let share_of_rim = |tone: u8| {
         let pixels = rim.iter().flatten();
-        pixels.clone().filter(|&&own| own == tone).count() as f64 / pixels.count() as f64
+        pixels.clone().filter(|&&pixel| pixel == tone).count() as f64 / pixels.count() as f64
     };
     let surrounds = share_of_rim(grey) > RIM_SHARE;
     // A drawing may shade its rooms in one of these greys, but has pure white paper round them.

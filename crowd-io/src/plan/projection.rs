@@ -10,8 +10,9 @@ use super::crs::{Crs, Projected, are_degrees};
 use super::wkt::Geometries;
 use crate::Result;
 
-/// WGS 84's equatorial radius in metres, and its flattening.
+/// WGS 84's equatorial radius, in metres.
 pub(super) const RADIUS: f64 = 6_378_137.0;
+/// WGS 84's flattening.
 pub(super) const FLATTENING: f64 = 1.0 / 298.257_223_563;
 /// A point this near to a plan is taken to belong to it.
 const NEARBY_M: f64 = 1000.0;
@@ -98,31 +99,33 @@ impl Projection {
             return Point::new(f64::NAN, f64::NAN);
         };
         let n = FLATTENING / (2.0 - FLATTENING);
-        let (scale, eccentricity) =
-            (0.9996 * RADIUS / (1.0 + n) * (1.0 + n * n / 4.0), 2.0 * n.sqrt() / (1.0 + n));
+        let scale = 0.9996 * RADIUS / (1.0 + n) * (1.0 + n * n / 4.0);
+        let eccentricity = 2.0 * n.sqrt() / (1.0 + n);
         let terms = [
             n / 2.0 - n * n * 2.0 / 3.0 + n * n * n * 5.0 / 16.0,
             n * n * 13.0 / 48.0 - n * n * n * 3.0 / 5.0,
             n * n * n * 61.0 / 240.0,
         ];
-        let (east, rise) =
-            ((longitude + 183.0 - 6.0 * f64::from(zone)).to_radians(), sin(latitude.to_radians()));
-        let t = sinh(atanh(rise) - eccentricity * atanh(eccentricity * rise));
-        let (xi, eta) = (atan2(t, cos(east)), atanh(sin(east) / (1.0 + t * t).sqrt()));
+        let east = (longitude + 183.0 - 6.0 * f64::from(zone)).to_radians();
+        let sin_latitude = sin(latitude.to_radians());
+        let t = sinh(atanh(sin_latitude) - eccentricity * atanh(eccentricity * sin_latitude));
+        let xi = atan2(t, cos(east));
+        let eta = atanh(sin(east) / (1.0 + t * t).sqrt());
         let (x, y) = terms.into_iter().zip([2.0, 4.0, 6.0]).fold((eta, xi), |(x, y), (term, k)| {
             (x + term * cos(k * xi) * sinh(k * eta), y + term * sin(k * xi) * cosh(k * eta))
         });
         Point::new(500_000.0 + scale * x, scale * y + if is_north { 0.0 } else { 1e7 })
     }
 
-    /// A point in the plan's metres. It may be given in those, in the file's own coordinates, or in
-    /// degrees if the plan is in UTM. The reading that puts it at the plan is taken.
+    /// Converts a point to the plan's metres. It may be given in those, in the file's own
+    /// coordinates, or in degrees if the plan is in UTM. The reading that puts it at the plan is
+    /// taken.
     pub fn admit(self, at: Point) -> Point {
         self.place(self.coordinates_of(at.into()), at.into()).into()
     }
 
-    /// The polygons of some well-known text, in the plan's metres. Their corners are in the system
-    /// that its `SRID` names, or else as for [`admit`](Self::admit).
+    /// Converts the polygons of some well-known text to the plan's metres. Their corners are in the
+    /// system that the text's `SRID` names, or else as for [`admit`](Self::admit).
     ///
     /// # Errors
     /// As for [`polygons_from_wkt`](crate::polygons_from_wkt).

@@ -38,18 +38,18 @@ impl Role {
         (Self::Openings, "openings"),
     ];
 
-    /// Whether its shapes are a building's walls, or what is set into them.
+    /// Whether this role's shapes are a building's walls, or what is set into them.
     pub(super) fn is_architecture(self) -> bool {
         matches!(self, Self::Walls | Self::Doors | Self::Windows | Self::Openings)
     }
 
-    /// Whether its shapes decide where the ground is blocked.
+    /// Whether this role's shapes decide where the ground is blocked.
     pub(super) fn is_physical(self) -> bool {
         self == Self::Obstacles || self.is_architecture()
     }
 }
 
-/// Its name in files, such as `walls`.
+/// A role is displayed as its name in files, such as `walls`.
 impl fmt::Display for Role {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(Self::NAMED[*self as usize].1)

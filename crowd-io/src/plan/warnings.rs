@@ -22,7 +22,7 @@ pub(super) struct Warnings {
 struct Topic {
     /// The kind of element that they are about, if the file gives its elements ids.
     element: Option<&'static str>,
-    words: String,
+    message: String,
 }
 
 #[derive(Default)]
@@ -36,12 +36,12 @@ struct Group {
 }
 
 impl Warnings {
-    /// Adds a warning that names its subjects after its words, each once.
-    pub(super) fn add(&mut self, line: Option<usize>, words: &str, subject: Option<String>) {
-        let mut topic = Topic { element: None, words: words.to_owned() };
+    /// Adds a warning that names its subjects after its message, each once.
+    pub(super) fn add(&mut self, line: Option<usize>, message: &str, subject: Option<String>) {
+        let mut topic = Topic { element: None, message: message.to_owned() };
         let is_spelled_out = self.groups.len() < KIND_LIMIT || self.groups.contains_key(&topic);
         if !is_spelled_out {
-            topic.words = "other things are ignored".to_owned();
+            topic.message = "other things are ignored".to_owned();
         }
         let group = self.count(topic, line);
         if let Some(subject) = subject.filter(|_| is_spelled_out)
@@ -54,8 +54,8 @@ impl Warnings {
     /// Adds a warning that starts with an element, as in `target 3: it is a traffic light`.
     ///
     /// `label` starts with the element's id. Elements may share an id, so each call counts as another.
-    pub(super) fn add_about_element(&mut self, kind: &'static str, label: &str, words: &str) {
-        let topic = Topic { element: Some(kind), words: words.to_owned() };
+    pub(super) fn add_about_element(&mut self, kind: &'static str, label: &str, message: &str) {
+        let topic = Topic { element: Some(kind), message: message.to_owned() };
         self.count(topic, None).name(label.to_owned());
     }
 
@@ -71,12 +71,12 @@ impl Warnings {
     pub(super) fn finish(self) -> Vec<Error> {
         let mut groups = Vec::from_iter(self.groups);
         groups.sort_unstable_by_key(|(_, group)| group.order);
-        let warnings = groups.into_iter().map(|(Topic { element, words }, group)| {
-            let message = match element {
-                Some(kind) => group.elements_then_words(kind, &words),
-                None => group.words_then_subjects(words),
+        let warnings = groups.into_iter().map(|(Topic { element, message }, group)| {
+            let text = match element {
+                Some(kind) => group.elements_then_message(kind, &message),
+                None => group.message_then_subjects(message),
             };
-            group.first_line.into_iter().fold(Error::new(message), Error::on_line)
+            group.first_line.into_iter().fold(Error::new(text), Error::on_line)
         });
         self.first.map(Error::new).into_iter().chain(warnings).collect()
     }
@@ -97,20 +97,20 @@ impl Group {
         }
     }
 
-    fn elements_then_words(&self, kind: &str, words: &str) -> String {
+    fn elements_then_message(&self, kind: &str, message: &str) -> String {
         match self.count {
-            1 => format!("{kind} {}: {words}", self.list(1)),
-            count => format!("each of the {kind}s {}: {words}", self.list(count)),
+            1 => format!("{kind} {}: {message}", self.list(1)),
+            count => format!("each of the {kind}s {}: {message}", self.list(count)),
         }
     }
 
-    fn words_then_subjects(&self, mut words: String) -> String {
+    fn message_then_subjects(&self, mut message: String) -> String {
         if !self.named.is_empty() {
-            words += &format!(": {}", self.list(self.subjects.len()));
+            message += &format!(": {}", self.list(self.subjects.len()));
         }
         if self.count > self.subjects.len().max(1) {
-            words += &format!(" ({} times)", self.count);
+            message += &format!(" ({} times)", self.count);
         }
-        words
+        message
     }
 }

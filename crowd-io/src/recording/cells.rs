@@ -9,7 +9,7 @@ pub(super) enum Separator {
 }
 
 impl Separator {
-    /// Where several fit a table equally well, the first is the likeliest.
+    /// Every separator. Where several fit a table equally well, the first is the likeliest.
     pub(super) const ALL: [Self; 5] =
         [Self::Mark(';'), Self::Mark('\t'), Self::Mark('|'), Self::Mark(','), Self::Blanks];
 
@@ -72,10 +72,10 @@ pub(super) fn comment(line: &str) -> Option<&str> {
 /// A row or a comment.
 #[derive(Clone, Default)]
 pub(super) struct Record<'a> {
-    /// The line that it starts on, counted from 1.
+    /// The line that the record starts on, counted from 1.
     pub(super) line: usize,
     pub(super) text: &'a str,
-    /// A comment has none.
+    /// The record's cells. A comment has none.
     pub(super) cells: Vec<&'a str>,
 }
 
@@ -84,7 +84,7 @@ impl Record<'_> {
         self.cells.is_empty()
     }
 
-    /// How many cells it has, without empty ones at its end.
+    /// The number of cells, without empty ones at the record's end.
     pub(super) fn width(&self) -> usize {
         self.cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1)
     }
@@ -102,7 +102,8 @@ impl<'a> Records<'a> {
         Self { rest: text, line: 1, separator }
     }
 
-    /// Reads the next into `record`, which spares an allocation for each row. False at the end.
+    /// Reads the next record into `record`, which spares an allocation for each row. Returns false
+    /// at the end.
     pub(super) fn read(&mut self, record: &mut Record<'a>) -> bool {
         while !self.rest.is_empty() {
             record.cells.clear();

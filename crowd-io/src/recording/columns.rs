@@ -44,7 +44,7 @@ enum Role {
     EndY,
 }
 
-/// What a tracked person is called.
+/// The words for a tracked person.
 const PERSON: &str = "pedestrian ped person pers agent occupant participant subject walker track \
     tracker tracking trajectory traj particle object obj user p";
 /// What follows the word for a person or a frame, in the name of its number.
@@ -59,7 +59,7 @@ fn is_among(list: &str, word: &str) -> bool {
 
 /// A column's name, taken apart.
 pub(super) struct Name {
-    /// Its letters and digits in lower case, without the unit.
+    /// The name's letters and digits in lower case, without the unit.
     stem: String,
     pub(super) unit: Option<ColumnUnit>,
 }
@@ -82,7 +82,7 @@ impl Name {
         Self { stem: words.concat(), unit }
     }
 
-    /// What it says that the column holds, and how surely: of two columns, the surer is read.
+    /// What the name says that its column holds, and how surely. Of two columns, the surer is read.
     fn role(&self) -> Option<(Role, u8)> {
         let stem = &*self.stem;
         let numbered = |nouns: &str| {
@@ -131,7 +131,7 @@ impl Columns {
         Self { id, clock: frame, is_timed: false, x, y, spare_time: None, step_end: None }
     }
 
-    /// The columns that have these names, or else which is lacking.
+    /// Finds the columns by their names. The error is the name of a column that is missing.
     pub(super) fn named(names: &[&str]) -> Result<Self, &'static str> {
         let roles = Vec::from_iter(names.iter().map(|name| Name::new(name).role()));
         let candidates = |wanted: Role| {
@@ -141,7 +141,8 @@ impl Columns {
         };
         let find = |role| candidates(role).rev().max_by_key(|found| found.1).map(|found| found.0);
         let id = find(Role::Id).ok_or("id")?;
-        let (frame, time) = (find(Role::Frame), find(Role::Time));
+        let frame = find(Role::Frame);
+        let time = find(Role::Time);
         let clock = frame.or(time).ok_or("frame or time")?;
         let y = find(Role::Y).ok_or("y")?;
         // R calls a column of row numbers `X`, so of two the one beside y is the coordinate.

@@ -16,17 +16,18 @@ const DATASET: &str = "trajectory";
 pub(super) fn read(bytes: Vec<u8>, header: &mut Header) -> Result<Rows> {
     let file = File::from_bytes(bytes).map_err(unreadable)?;
     if !file.root().datasets().map_err(unreadable)?.iter().any(|name| name == DATASET) {
-        return Err(foreign("it has no dataset `trajectory`"));
+        return Err(not_the_archives_form("it has no dataset `trajectory`"));
     }
     let dataset = file.dataset(DATASET).map_err(unreadable)?;
     let Datatype::Compound { size: size @ 1.., members } =
         dataset.datatype().map_err(unreadable)?
     else {
-        return Err(foreign("the dataset `trajectory` has no named columns"));
+        return Err(not_the_archives_form("the dataset `trajectory` has no named columns"));
     };
     let names = Vec::from_iter(members.iter().map(|member| &*member.name));
     let columns = header.given.columns.map_or_else(|| Columns::named(&names), Ok);
-    let columns = columns.map_err(|lacking| foreign(&format!("no column is named {lacking}")))?;
+    let columns = columns
+        .map_err(|lacking| not_the_archives_form(&format!("no column is named {lacking}")))?;
     if columns.width() > members.len() {
         return Err(Error::new(format!("it has only the columns {}", names.join(","))));
     }
@@ -51,8 +52,9 @@ pub(super) fn read(bytes: Vec<u8>, header: &mut Header) -> Result<Rows> {
     let mut rows = Rows::new(columns.is_timed);
     for record in dataset.read_raw().map_err(unreadable)?.chunks_exact(size as usize) {
         let field = |index: usize| {
-            field(record, &members[index])
-                .ok_or_else(|| foreign(&format!("the column `{}` holds no numbers", names[index])))
+            field(record, &members[index]).ok_or_else(|| {
+                not_the_archives_form(&format!("the column `{}` holds no numbers", names[index]))
+            })
         };
         let id = match field(columns.id)? {
             Number::Whole(id) => {
@@ -77,7 +79,8 @@ fn number(value: &AttrValue) -> Option<f64> {
     value.as_f64().or_else(whole).or_else(|| value.as_str()?.trim().parse().ok())
 }
 
-/// Ids may be too large for a float to tell apart.
+/// A value in a dataset. Integers are kept apart, since ids may be too large for a float to tell
+/// apart.
 enum Number {
     Whole(i128),
     Float(f64),
@@ -120,7 +123,7 @@ fn field(record: &[u8], member: &CompoundMember) -> Option<Number> {
     })
 }
 
-fn foreign(why: &str) -> Error {
+fn not_the_archives_form(why: &str) -> Error {
     Error::new(format!(
         "it is an HDF5 file, but not in the form of the Jülich archive: {why}; save its table as CSV with the columns id, frame, x and y"
     ))

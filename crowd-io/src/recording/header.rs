@@ -8,21 +8,21 @@ use crate::{Error, Result, Unit};
 const ABOUT_POSITIONS: [&str; 7] =
     ["x", "coordinate", "coordinates", "position", "positions", "unit", "units"];
 
-/// Words with which it turns to something else that has a unit.
+/// Words with which a comment turns to something else that has a unit.
 const ABOUT_OTHERS: [&str; 7] =
     ["height", "heights", "speed", "speeds", "velocity", "velocities", "radius"];
 
 /// What is known of a recording besides its rows.
 pub(super) struct Header {
     pub(super) given: TrajectoryReader,
-    /// What the file states outright. The caller must not contradict it.
+    /// The frame rate that the file states outright. The caller must not contradict it.
     stated_fps: Option<f64>,
     stated_unit: Option<Unit>,
-    /// What a comment mentions in passing. It counts only if nothing else says.
+    /// The frame rate that a comment mentions in passing. It counts only if nothing else gives one.
     mentioned_fps: Option<f64>,
-    /// Also whether that comment was about positions.
+    /// The unit that a comment mentions, and whether that comment was about positions.
     mentioned_unit: Option<(Unit, bool)>,
-    /// What is usual for the format. It counts last, with a warning.
+    /// The format's usual frame rate. It counts last, with a warning.
     pub(super) usual_fps: Option<f64>,
     pub(super) usual_unit: Option<Unit>,
     /// How many of the time column's units make a second, if the file says.
@@ -118,8 +118,8 @@ impl Header {
         self.stated_unit.is_some()
     }
 
-    /// The rate of a file with frames. It warns of an assumption.
-    pub(super) fn settle_fps(&mut self) -> Result<f64> {
+    /// Decides the frame rate of a file with frames, and warns if that is an assumption.
+    pub(super) fn resolve_fps(&mut self) -> Result<f64> {
         match (self.fps(), self.usual_fps) {
             (Some(fps), _) => Ok(fps),
             (None, Some(fps)) => {
@@ -134,8 +134,8 @@ impl Header {
         }
     }
 
-    /// The unit of the positions. It warns of an assumption.
-    pub(super) fn settle_unit(&mut self) -> Result<Unit> {
+    /// Decides the unit of the positions, and warns if that is an assumption.
+    pub(super) fn resolve_unit(&mut self) -> Result<Unit> {
         let unit = self.unit().or(self.usual_unit).ok_or_else(|| {
             Error::new("no header gives the unit, so it must be given, with --unit")
         })?;

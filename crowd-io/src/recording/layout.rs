@@ -25,7 +25,8 @@ const OBSMAT_WIDTH: usize = 8;
 
 /// How far tracks move and swerve, in the file's unit.
 struct Roughness {
-    /// Both together, for each frame, or each second where the rows have times.
+    /// The distance moved plus the swerve, for each frame, or for each second where the rows have
+    /// times.
     per_tick: f64,
     /// How far a row is from where the two before it point.
     swerve: f64,
@@ -52,7 +53,8 @@ pub(super) fn infer(sample: &[Record], format: RowFormat, header: &Header) -> Op
 
     let mut layouts = Vec::new();
     for first in (0..=usize::from(is_index && width > 4)).rev() {
-        let (second, x) = (first + 1, first + 2);
+        let second = first + 1;
+        let x = first + 2;
         let has_z_before_y =
             [5, OBSMAT_WIDTH].contains(&(width - first)) && is_zero(x + 1) && !is_zero(x + 2);
         let frame_first = Columns::new(second, first, x, x + 1 + usize::from(has_z_before_y));
@@ -97,7 +99,8 @@ fn choose(fitting: &[(Columns, Roughness)], header: &Header) -> Option<Inference
     Some(Inference { columns: *columns, rival: rival.map(|rival| rival.0) })
 }
 
-/// None if the rows cannot be read in this format. Infinite if nobody has two rows.
+/// Measures the tracks that the rows make in this format. `None` if they cannot be read in it, and
+/// infinite if nobody has two rows.
 fn roughness(sample: &[Record], format: RowFormat) -> Option<Roughness> {
     let mut rows = Rows::new(format.columns.is_timed);
     // One faulty row says nothing about the layout. It is refused later, with its line.

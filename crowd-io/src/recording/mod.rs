@@ -59,24 +59,24 @@ impl TrajectoryReader {
         Self::default()
     }
 
-    /// The frames a second, from 0.001 to 1,000, for a file that does not say. A file that has times
-    /// in place of frames is sampled at this rate.
+    /// Sets the frame rate, from 0.001 to 1,000 a second, for a file that does not say. A file that
+    /// has times in place of frames is sampled at this rate.
     pub fn fps(self, fps: f64) -> Self {
         Self { fps: Some(fps), ..self }
     }
 
-    /// The unit, for a file that does not say.
+    /// Sets the unit, for a file that does not say.
     pub fn unit(self, unit: Unit) -> Self {
         Self { unit: Some(unit), ..self }
     }
 
-    /// What a table's columns hold, whatever its header or its values suggest.
+    /// Sets what a table's columns hold, whatever its header or its values suggest.
     pub fn columns(self, columns: Columns) -> Self {
         Self { columns: Some(columns), ..self }
     }
 
-    /// Whether to accept speeds that no pedestrian has. By default they are refused, since they mostly
-    /// come from a wrong unit, frame rate or order of columns.
+    /// Sets whether to accept speeds that no pedestrian has. By default they are refused, since
+    /// they mostly come from a wrong unit, frame rate or order of columns.
     pub fn any_speed(self, any_speed: bool) -> Self {
         Self { any_speed, ..self }
     }

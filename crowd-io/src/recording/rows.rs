@@ -47,11 +47,11 @@ pub(super) struct Rows {
     pub(super) people: BTreeMap<Id, Vec<Fix>>,
     /// For a file of footsteps: when each starts, and its end.
     step_ends: BTreeMap<Id, Vec<(f64, Fix)>>,
-    /// Whether they have times, and not frames.
+    /// Whether the rows have times, and not frames.
     is_timed: bool,
-    /// How many were left out for a missing value.
+    /// How many rows were left out for a missing value.
     pub(super) incomplete: usize,
-    /// How many were left out as totals or means of the others.
+    /// How many rows were left out as totals or means of the others.
     pub(super) summaries: usize,
 }
 
@@ -124,8 +124,8 @@ impl Rows {
             ));
         }
         let fps =
-            if self.is_timed { self.times_to_frames(&mut header) } else { header.settle_fps()? };
-        let unit = header.settle_unit()?;
+            if self.is_timed { self.times_to_frames(&mut header) } else { header.resolve_fps()? };
+        let unit = header.resolve_unit()?;
         let fps = check_range("fps", fps, 0.001..=FPS_LIMIT, "frames a second")?;
         if !self.is_timed && !header.states_fps() {
             self.warn_of_skipped_frames(fps, &mut header);
@@ -138,7 +138,8 @@ impl Rows {
         Ok(recording)
     }
 
-    /// People with names get the lowest free numbers, in the order of their names.
+    /// Converts the rows to metres. People with names get the lowest free numbers, in the order of
+    /// their names.
     fn into_tracks(self, per_metre: f64) -> Vec<Track> {
         let taken = Vec::from_iter(self.people.keys().filter_map(|id| match id {
             Id::Number(number) => Some(*number),

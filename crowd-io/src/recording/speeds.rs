@@ -15,7 +15,8 @@ const OUTLIER_SHARE: f64 = 0.1;
 pub(super) const RUNNING_SPEED: f64 = 3.0;
 /// A sprinter's speed, in m/s.
 const SPRINTING_SPEED: f64 = 10.0;
-/// A little over the 20 m/s that a scenario may give people.
+/// The highest speed in a simulation's output: a little over the 20 m/s that a scenario may give
+/// people.
 const SIMULATED_SPEED: f64 = 25.0;
 /// Even in a queue, some speeds in a hundred are over this, in m/s.
 const SHUFFLING_SPEED: f64 = 0.25;
@@ -93,7 +94,7 @@ fn moving_speeds(recording: &Recording) -> (Vec<f64>, Option<(u64, f64)>) {
     (speeds, first_jump)
 }
 
-/// What to mend, with the likeliest first.
+/// Lists the likely causes of a wrong speed for a message, the likeliest first.
 fn likely_causes(speed: f64, fps: f64, unit: Unit, is_timed: bool, header: &Header) -> String {
     let is_walking = |speed: f64| (SHUFFLING_SPEED..=RUNNING_SPEED).contains(&speed);
     let speed_in = |other: Unit| speed * unit.per_metre() / other.per_metre();

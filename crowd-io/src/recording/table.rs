@@ -5,7 +5,7 @@ use super::columns::Name;
 use super::header::Header;
 use super::row_format::RowFormat;
 use super::rows::Rows;
-use super::table_head::{GLANCE_ROWS, Head, Names};
+use super::table_head::{Head, Names, SNIFFED_ROWS};
 use super::values::Decimal;
 use super::{Columns, layout};
 use crate::text::quoted;
@@ -61,7 +61,7 @@ pub(super) fn read(text: &str, header: &mut Header) -> Result<Rows> {
 
 /// The mark that most of the first rows' numbers have.
 fn decimal_mark(sample: &[Record], separator: Separator) -> Decimal {
-    let rows = &sample[..sample.len().min(GLANCE_ROWS)];
+    let rows = &sample[..sample.len().min(SNIFFED_ROWS)];
     let only_with = |mark: Decimal, other: Decimal| {
         let cells = rows.iter().flat_map(|record| &record.cells);
         cells.filter(|cell| mark.number(cell).is_some() && other.number(cell).is_none()).count()
@@ -107,7 +107,7 @@ fn choose_columns(
         (None, _) => {
             let (columns, rival) = match layout::infer(sample, format, header) {
                 Some(inference) => (inference.columns, inference.rival),
-                None => (unfit(sample, format)?, None),
+                None => (fall_back_to_usual(sample, format)?, None),
             };
             let doubt = rival.map(|rival| format!(", but {rival} fits as well")).unwrap_or_default();
             header.warnings.push(format!(
@@ -118,9 +118,9 @@ fn choose_columns(
     }
 }
 
-/// For rows that fit no layout: why they are not in the usual `format`. If each row alone is sound, that
-/// format is kept, and finds whoever is in two places at once.
-fn unfit(sample: &[Record], format: RowFormat) -> Result<Columns> {
+/// Explains why rows that fit no layout are not in the usual `format`. If each row alone is valid,
+/// that format is kept, and reading then finds whoever is in two places at once.
+fn fall_back_to_usual(sample: &[Record], format: RowFormat) -> Result<Columns> {
     let mut rows = Rows::new(false);
     for record in sample {
         format.add(record, &mut rows).map_err(|fault| {

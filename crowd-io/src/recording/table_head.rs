@@ -9,7 +9,7 @@ use crate::text::quoted;
 use crate::{Error, Result, Unit};
 
 /// How many rows tell the separator and the decimal mark.
-pub(super) const GLANCE_ROWS: usize = 200;
+pub(super) const SNIFFED_ROWS: usize = 200;
 /// How many rows tell the layout. They must span several frames of a large crowd.
 const SAMPLE_ROWS: usize = 50_000;
 /// Vadere's default time step is 0.4 s.
@@ -37,11 +37,11 @@ impl<'a> Head<'a> {
             _ => {}
         }
         let rows = |separator| Records::new(text, separator).filter(|record| !record.is_comment());
-        let data_rows = |separator| rows(separator).take(GLANCE_ROWS).filter(is_data).count();
+        let data_rows = |separator| rows(separator).take(SNIFFED_ROWS).filter(is_data).count();
         let best = Separator::ALL.into_iter().rev().max_by_key(|&separator| data_rows(separator));
         let mut separator = best.unwrap_or(Separator::Blanks);
 
-        let first_rows = Vec::from_iter(rows(separator).take(GLANCE_ROWS));
+        let first_rows = Vec::from_iter(rows(separator).take(SNIFFED_ROWS));
         let is_numbering = |record: &Record| {
             // These are the names that pandas gives to columns that have none.
             let mut names = record.cells.iter().skip_while(|cell| cell.is_empty()).enumerate();
@@ -98,7 +98,7 @@ impl<'a> Head<'a> {
             separator = Separator::Blanks;
         }
         let is_named = names.as_ref().is_some_and(|names| Columns::named(&names.cells).is_ok());
-        let size = if is_named { GLANCE_ROWS } else { SAMPLE_ROWS };
+        let size = if is_named { SNIFFED_ROWS } else { SAMPLE_ROWS };
         let sample = rows(separator).filter(|record| record.line >= body_line).take(size).collect();
         Ok(Self { separator, names, body_line, sample })
     }
@@ -123,7 +123,7 @@ pub(super) struct Names<'a> {
     pub(super) line: usize,
     pub(super) text: &'a str,
     pub(super) cells: Vec<&'a str>,
-    /// Whether it is a row of the table, and not a comment.
+    /// Whether the line is a row of the table, and not a comment.
     pub(super) is_row: bool,
     /// The cells of a row of units below it, as Pathfinder writes.
     units: Vec<&'a str>,

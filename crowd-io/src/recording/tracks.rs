@@ -10,11 +10,12 @@ const FRAME_LIMIT: u64 = 10_000_000;
 /// The most positions, with those that fill gaps.
 const POSITION_LIMIT: u64 = 200_000_000;
 
-/// Everybody's track, in metres.
+/// Everybody's recorded track in metres, as a [`TrajectoryReader`](crate::TrajectoryReader) reads
+/// it.
 #[derive(Clone, Debug)]
 pub struct Recording {
     fps: f64,
-    /// In the order of their first frames. There is at least one.
+    /// The tracks, in the order of their first frames. There is at least one.
     pub(super) tracks: Vec<Track>,
     pub(super) warnings: Vec<String>,
 }
@@ -28,7 +29,8 @@ pub(super) struct Track {
 }
 
 impl Track {
-    /// Its first and last whole frames. A track that lies between two frames is seen in the later.
+    /// The track's first and last whole frames. A track that lies between two frames is seen in the
+    /// later.
     fn frames(&self) -> (u64, u64) {
         let first = self.rows[0].0.ceil() as u64;
         (first, first.max(self.rows[self.rows.len() - 1].0 as u64))
@@ -57,22 +59,22 @@ impl Recording {
         Ok(recording)
     }
 
-    /// What was assumed or left out in reading it, and what looks wrong.
+    /// What was assumed or left out in reading the file, and what looks wrong.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
     }
 
-    /// The frames a second.
+    /// The frame rate, in frames a second.
     pub fn fps(&self) -> f64 {
         self.fps
     }
 
-    /// How many people it has.
+    /// The number of people in the recording.
     pub fn people(&self) -> usize {
         self.tracks.len()
     }
 
-    /// Its first and last frames.
+    /// The numbers of the recording's first and last frames.
     pub fn frames(&self) -> (u64, u64) {
         (
             self.tracks[0].frames().0,
@@ -84,11 +86,12 @@ impl Recording {
     /// is not in the last frame has left, by no exit in particular.
     ///
     /// # Errors
-    /// If they were made for another frame rate.
+    /// If the measurements were made for another frame rate.
     pub fn play(&self, measurements: &mut Measurements) -> Result<()> {
         check_range("the measurements' fps", measurements.fps(), self.fps..=self.fps, "")?;
-        let ((first, last), mut to_come, mut present) =
-            (self.frames(), self.tracks.iter().peekable(), Vec::new());
+        let (first, last) = self.frames();
+        let mut to_come = self.tracks.iter().peekable();
+        let mut present = Vec::new();
         for frame in first..=last {
             present
                 .extend(std::iter::from_fn(|| to_come.next_if(|track| track.frames().0 == frame)));

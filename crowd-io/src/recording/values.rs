@@ -18,7 +18,8 @@ pub(super) enum Decimal {
 }
 
 impl Decimal {
-    /// A finite number. `1,234` with a decimal point could be read in two ways, so it is none.
+    /// Parses a finite number. `1,234` with a decimal point could be read in two ways, so it is
+    /// refused.
     pub(super) fn number(self, cell: &str) -> Option<f64> {
         let plain = if self == Self::Point { cell.parse().ok() } else { None };
         plain.or_else(|| self.formatted(cell, false)).filter(|value| value.is_finite())
@@ -109,7 +110,7 @@ pub(super) fn words(text: &str) -> Vec<String> {
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum ColumnUnit {
     Length(Unit),
-    /// Holds how many make a second.
+    /// A unit of time, with how many of it make a second.
     Time(f64),
     Pixels,
 }
@@ -135,7 +136,7 @@ impl ColumnUnit {
     }
 }
 
-/// The value that this share of some values is below. They are reordered.
+/// The value that this share of `values` is below. The slice is reordered.
 pub(super) fn quantile(values: &mut [f64], share: f64) -> Option<f64> {
     let index = ((values.len() as f64 * share) as usize).min(values.len().checked_sub(1)?);
     Some(*values.select_nth_unstable_by(index, f64::total_cmp).1)

@@ -10,7 +10,7 @@ const SAMPLES: usize = 64;
 /// Where and when a hazard acts.
 #[derive(Debug)]
 pub(super) struct HazardArea {
-    /// In simulated seconds.
+    /// The simulated seconds during which the hazard acts.
     pub(super) times: Range<f64>,
     /// Strips that cover the ground on which people are immobilised.
     pub(super) lethal: Vec<Bounds>,

@@ -19,16 +19,19 @@ pub use verdict::{Ending, Verdict};
 use crate::page::{Line, Page};
 use crate::{Picture, Result};
 
-/// How many of those left inside are listed, and how many casualties.
-const LISTED: usize = 1000;
+/// The most people left inside who are listed.
+const INSIDE_LISTED: usize = 1000;
+/// The most casualties who are listed.
 const CASUALTIES_LISTED: usize = 10_000;
 /// Further hazards are not drawn once there are this many strips, which take 11 bytes each.
 const STRIP_LIMIT: usize = 80_000;
-/// The seconds over which the flow at an exit is taken.
-const WINDOW: f64 = 10.0;
+/// The time over which the flow at an exit is taken.
+const FLOW_WINDOW_S: f64 = 10.0;
 
-/// Records a run, for a page that works offline: a replay, the egress curve, the flow at each exit, a
-/// density map, and anybody who is left inside. Casualties, an early stop and warnings come first.
+/// An observer that records a run, for a page of HTML that works offline.
+///
+/// The page has a replay, the egress curve, the flow at each exit, a density map, and anybody who
+/// is left inside. Casualties, an early stop and warnings come first.
 ///
 /// The page stays under 20 MB. For that, a long run's replay has fewer frames a second, and one of over
 /// 50,000 people shows a sample.
@@ -39,30 +42,30 @@ pub struct Report {
     hazards: Vec<HazardArea>,
     lacks_hazards: bool,
     /// When each casualty was immobilised, in simulated seconds.
-    caught: HashMap<AgentId, f64>,
+    immobilised_at: HashMap<AgentId, f64>,
 }
 
 impl Observer for Report {
     fn observe(&mut self, world: &World, events: &[Event]) {
         self.replay.record(world);
-        let caught = events.iter().filter(|event| event.kind == EventKind::Immobilised);
-        self.caught.extend(caught.map(|event| (event.agent, event.time)));
+        let immobilised_at = events.iter().filter(|event| event.kind == EventKind::Immobilised);
+        self.immobilised_at.extend(immobilised_at.map(|event| (event.agent, event.time)));
     }
 }
 
 impl Report {
-    /// With nothing recorded yet.
+    /// Starts a report with nothing recorded yet.
     pub fn new(title: impl Into<String>, plan: &Plan) -> Self {
         Self {
             title: title.into(),
             replay: Replay::new(plan),
             hazards: Vec::new(),
             lacks_hazards: false,
-            caught: HashMap::new(),
+            immobilised_at: HashMap::new(),
         }
     }
 
-    /// Draws a hazard that acts during some simulated seconds. Its `safety` is 0 where people are
+    /// Draws a hazard that acts during these simulated seconds. `safety` must be 0 where people are
     /// immobilised, under 1 where they keep away, and 1 outside the box `within`.
     pub fn add_hazard(
         &mut self,
@@ -105,7 +108,7 @@ impl Report {
         path: impl AsRef<Path>,
     ) -> Result<()> {
         let mut page = Page::new(&self.title);
-        add_lead(&mut page, verdict, world);
+        add_summary(&mut page, verdict, world);
         self.add_casualties(&mut page, world)?;
         self.add_replay(&mut page, world);
         if let Some((_, egress)) = measurements.all::<Egress>().next() {
@@ -123,13 +126,13 @@ impl Report {
                 "A map of peak density",
             );
         }
-        add_those_left(&mut page, verdict, world);
+        add_people_inside(&mut page, verdict, world);
         page.text(&format!("Made with crowd {}.", env!("CARGO_PKG_VERSION")));
         page.save(path)
     }
 
     fn add_casualties(&self, page: &mut Page, world: &World) -> Result<()> {
-        let casualties = in_order(world, |status| status == Status::Immobilised);
+        let casualties = people_by_id(world, |status| status == Status::Immobilised);
         if casualties.is_empty() {
             return Ok(());
         }
@@ -147,7 +150,7 @@ impl Report {
         page.picture(&map.into_png()?, "A map of the casualties and the hazards");
         let rows = casualties.iter().take(CASUALTIES_LISTED).map(|&agent| {
             // A resumed run has not seen the earlier ones being caught.
-            let time = self.caught.get(&agent.id());
+            let time = self.immobilised_at.get(&agent.id());
             let mut row = person_row(agent);
             row.push(time.map_or("–".into(), |time| format!("{time:.1}")));
             row
@@ -178,7 +181,7 @@ impl Report {
     }
 }
 
-fn add_lead(page: &mut Page, verdict: &Verdict, world: &World) {
+fn add_summary(page: &mut Page, verdict: &Verdict, world: &World) {
     verdict.shortfalls().iter().for_each(|sentence| page.alert(sentence));
     let counts = world.counts();
     // While more may come, those who have entered are not all.
@@ -221,19 +224,23 @@ fn add_flows(page: &mut Page, world: &World, egress: &Egress) -> Result<()> {
         Vec::from_iter(exits.map(|exit| (exit, Vec::from_iter(egress.times_by(exit.id())))));
     let flow = |times: &[f64], middle: f64| {
         let until = |end: f64| times.partition_point(|&time| time <= end);
-        (until(middle + 0.5 * WINDOW) - until(middle - 0.5 * WINDOW)) as f64 / WINDOW
+        (until(middle + 0.5 * FLOW_WINDOW_S) - until(middle - 0.5 * FLOW_WINDOW_S)) as f64
+            / FLOW_WINDOW_S
     };
     let row = |(exit, times): &(&Place, Vec<f64>)| {
         let shown = |value: Option<f64>, decimals: usize| {
             value.map_or("–".into(), |value| format!("{value:.decimals$}"))
         };
-        let (first, last) = (times.first().copied(), times.last().copied());
+        let first = times.first().copied();
+        let last = times.last().copied();
         let mean = first
             .zip(last)
             .filter(|(first, last)| first < last)
             .map(|(first, last)| (times.len() - 1) as f64 / (last - first));
-        let peak =
-            times.iter().map(|time| flow(times, time - 0.5 * WINDOW + 1e-6)).reduce(f64::max);
+        let peak = times
+            .iter()
+            .map(|time| flow(times, time - 0.5 * FLOW_WINDOW_S + 1e-6))
+            .reduce(f64::max);
         vec![
             exit.name().into(),
             exit.exited().to_string(),
@@ -255,14 +262,15 @@ fn add_flows(page: &mut Page, world: &World, egress: &Egress) -> Result<()> {
     }
     // Near the run's ends, the window is cut short.
     let span = |middle: f64| {
-        ((middle + 0.5 * WINDOW).min(world.time()) - (middle - 0.5 * WINDOW).max(0.0)).max(1e-3)
+        ((middle + 0.5 * FLOW_WINDOW_S).min(world.time()) - (middle - 0.5 * FLOW_WINDOW_S).max(0.0))
+            .max(1e-3)
     };
     let line = |(exit, times): &(&Place, Vec<f64>)| {
         let middles = (0..=300).map(|index| world.time() * f64::from(index) / 300.0);
         Line {
             name: exit.name().into(),
             points: middles
-                .map(|middle| (middle, flow(times, middle) * WINDOW / span(middle)))
+                .map(|middle| (middle, flow(times, middle) * FLOW_WINDOW_S / span(middle)))
                 .collect(),
         }
     };
@@ -272,8 +280,8 @@ fn add_flows(page: &mut Page, world: &World, egress: &Egress) -> Result<()> {
     )
 }
 
-fn add_those_left(page: &mut Page, verdict: &Verdict, world: &World) {
-    let inside = in_order(world, |status| status != Status::Immobilised);
+fn add_people_inside(page: &mut Page, verdict: &Verdict, world: &World) {
+    let inside = people_by_id(world, |status| status != Status::Immobilised);
     let casualties = world.counts().immobilised;
     page.heading("Left inside");
     if inside.is_empty() {
@@ -288,14 +296,14 @@ fn add_those_left(page: &mut Page, verdict: &Verdict, world: &World) {
         "{} in all{}. The replay ends with them.{}",
         inside.len(),
         if casualties > 0 { ", besides the casualties" } else { "" },
-        cut_note(inside.len(), LISTED)
+        cut_note(inside.len(), INSIDE_LISTED)
     ));
-    let rows = inside.into_iter().take(LISTED).map(person_row);
+    let rows = inside.into_iter().take(INSIDE_LISTED).map(person_row);
     page.table(&["id", "x (m)", "y (m)", "status"], rows);
 }
 
-/// Those who are present with a wanted status, by id.
-fn in_order(world: &World, is_wanted: impl Fn(Status) -> bool) -> Vec<Agent<'_>> {
+/// The people present who have a wanted status, sorted by id.
+fn people_by_id(world: &World, is_wanted: impl Fn(Status) -> bool) -> Vec<Agent<'_>> {
     let mut people = Vec::from_iter(world.people().filter(|agent| is_wanted(agent.status())));
     people.sort_unstable_by_key(|agent| agent.id());
     people

@@ -6,27 +6,29 @@ use crowd_core::{Agent, Bounds, Frames, Local, Place, Plan, Status, World};
 use serde_json::{Value, json};
 
 use super::hazard::HazardArea;
-use crate::output::pace;
+use crate::output::speed_share;
 
 /// Frames for each simulated second, until there are too many.
 const FPS: f64 = 5.0;
 const FRAME_LIMIT: usize = 6000;
-/// The bytes for people, and for walls. Base 64 adds a third.
+/// The most bytes for people's positions. Base 64 adds a third.
 const PEOPLE_BYTES: usize = 10_000_000;
+/// The most bytes for walls.
 const WALL_BYTES: usize = 1_500_000;
-/// Of a larger crowd, a sample is shown.
+/// The most people in a frame. Of a larger crowd, a sample is shown.
 const PEOPLE_LIMIT: u64 = 50_000;
 /// The most edges of all places together.
 const EDGE_LIMIT: usize = 20_000;
-/// A person's colour is its pace, from 0 to 7, or this if it is immobilised.
+/// The colour of an immobilised person. The colours from 0 to 7 are shares of a person's own speed.
 const CASUALTY: u64 = 8;
 const COLOURS: u64 = CASUALTY + 1;
 
 #[derive(Clone, Debug)]
-struct Shot {
+struct RecordedFrame {
     time: f64,
     inside: usize,
-    /// In the order of the ids: [`COLOURS`] times the step from the last id plus the colour, then x and y.
+    /// The people in the order of their ids. Each is a varint of [`COLOURS`] times the step from
+    /// the last id plus the colour, and then x and y.
     people: Vec<u8>,
 }
 
@@ -34,21 +36,23 @@ struct Shot {
 pub(super) struct Replay {
     frames: Frames,
     bounds: Bounds,
-    /// One frame in so many is kept, and one person in so many.
+    /// One frame in this many is kept.
     pub(super) frame_stride: u64,
+    /// One person in this many is kept.
     pub(super) people_stride: u64,
     first_frame: Option<u64>,
-    shots: Vec<Shot>,
+    recorded: Vec<RecordedFrame>,
     bytes: usize,
     plan: Option<Plan>,
     /// The walls, each with the time from which they stand.
     grounds: Vec<(f64, Vec<u8>)>,
     pub(super) lacks_walls: bool,
-    /// By place: when it closed, when it opened, and so on.
+    /// For each place, the times at which it closed, opened, closed again and so on.
     toggles: Vec<Vec<f64>>,
 }
 
-fn push_long(bytes: &mut Vec<u8>, mut number: u64) {
+/// Appends a number in LEB128: seven bits a byte, lowest first.
+fn push_varint(bytes: &mut Vec<u8>, mut number: u64) {
     while number >= 128 {
         bytes.push(number as u8 | 128);
         number >>= 7;
@@ -64,7 +68,7 @@ impl Replay {
             frame_stride: 1,
             people_stride: 1,
             first_frame: None,
-            shots: Vec::new(),
+            recorded: Vec::new(),
             bytes: 0,
             plan: None,
             grounds: Vec::new(),
@@ -81,13 +85,14 @@ impl Replay {
         f32::from(u16::MAX) / self.bounds.size().x.max(self.bounds.size().y)
     }
 
+    /// Quantises a position to 16 bits on each axis.
     fn units(&self, at: Local) -> [u16; 2] {
         <[f32; 2]>::from((at - self.bounds.min) * self.per_metre())
             .map(|units| units.round() as u16)
     }
 
     pub(super) fn record(&mut self, world: &World) {
-        self.note_scene(world);
+        self.record_walls_and_places(world);
         while let Some(frame) = self.frames.due(world) {
             if !(frame.number() - *self.first_frame.get_or_insert(frame.number()))
                 .is_multiple_of(self.frame_stride)
@@ -97,37 +102,44 @@ impl Replay {
             self.people_stride = self
                 .people_stride
                 .max((world.agents().len() as u64).div_ceil(PEOPLE_LIMIT).next_power_of_two());
-            let shot = self.shot(world, frame.number() as f64 / FPS, |agent| frame.position(agent));
-            self.bytes += shot.people.len();
-            self.shots.push(shot);
-            while self.bytes > PEOPLE_BYTES || self.shots.len() > FRAME_LIMIT {
-                self.shots = std::mem::take(&mut self.shots).into_iter().step_by(2).collect();
-                self.bytes = self.shots.iter().map(|shot| shot.people.len()).sum();
+            let snapshot =
+                self.snapshot(world, frame.number() as f64 / FPS, |agent| frame.position(agent));
+            self.bytes += snapshot.people.len();
+            self.recorded.push(snapshot);
+            while self.bytes > PEOPLE_BYTES || self.recorded.len() > FRAME_LIMIT {
+                self.recorded = std::mem::take(&mut self.recorded).into_iter().step_by(2).collect();
+                self.bytes = self.recorded.iter().map(|snapshot| snapshot.people.len()).sum();
                 self.frame_stride *= 2;
             }
         }
     }
 
-    fn shot(&self, world: &World, time: f64, position: impl Fn(Agent<'_>) -> Local) -> Shot {
+    fn snapshot(
+        &self,
+        world: &World,
+        time: f64,
+        position: impl Fn(Agent<'_>) -> Local,
+    ) -> RecordedFrame {
         let sample =
             world.people().filter(|agent| agent.id().number().is_multiple_of(self.people_stride));
         let mut sample = Vec::from_iter(sample.map(|agent| {
             let colour = match agent.status() {
                 Status::Immobilised => CASUALTY,
-                _ => (7.0 * pace(agent)).round() as u64,
+                _ => (7.0 * speed_share(agent)).round() as u64,
             };
             (agent.id().number(), colour, self.units(position(agent)))
         }));
-        sample.sort_unstable_by_key(|own| own.0);
-        let (mut people, mut last) = (Vec::with_capacity(5 * sample.len()), 0);
+        sample.sort_unstable_by_key(|&(id, ..)| id);
+        let mut people = Vec::with_capacity(5 * sample.len());
+        let mut last = 0;
         for (id, colour, at) in sample {
-            push_long(&mut people, COLOURS * (id - std::mem::replace(&mut last, id)) + colour);
+            push_varint(&mut people, COLOURS * (id - std::mem::replace(&mut last, id)) + colour);
             people.extend(at.into_iter().flat_map(u16::to_le_bytes));
         }
-        Shot { time, inside: world.agents().len(), people }
+        RecordedFrame { time, inside: world.agents().len(), people }
     }
 
-    fn note_scene(&mut self, world: &World) {
+    fn record_walls_and_places(&mut self, world: &World) {
         self.toggles.resize(world.places().len(), Vec::new());
         for (place, toggles) in world.places().iter().zip(&mut self.toggles) {
             if place.is_open() != toggles.len().is_multiple_of(2) {
@@ -140,7 +152,8 @@ impl Replay {
         }
         let room =
             WALL_BYTES.saturating_sub(self.grounds.iter().map(|ground| ground.1.len()).sum());
-        let (mut rings, mut bytes) = (plan.outlines().concat(), Vec::new());
+        let mut rings = plan.outlines().concat();
+        let mut bytes = Vec::new();
         rings.sort_by_key(|ring| std::cmp::Reverse(ring.len()));
         for ring in rings {
             // A ring that is too long by itself loses corners.
@@ -148,7 +161,7 @@ impl Replay {
             self.lacks_walls |=
                 corners.len() < ring.len() || bytes.len() + 4 * corners.len() > room;
             if bytes.len() + 4 * corners.len() <= room {
-                push_long(&mut bytes, corners.len() as u64);
+                push_varint(&mut bytes, corners.len() as u64);
                 bytes.extend(
                     corners
                         .flat_map(|&at| self.units(plan.to_local(at)))
@@ -161,12 +174,17 @@ impl Replay {
         }
     }
 
-    /// What `replay.js` reads. It ends with `world`. `None` if nothing has been recorded.
+    /// The data that `replay.js` reads, with `world` as the last frame. `None` if nothing has been
+    /// recorded.
     pub(super) fn data(&self, world: &World, hazards: &[HazardArea]) -> Option<Value> {
         self.grounds.first()?;
-        let last = self.shot(world, world.time(), |agent| agent.live_position());
-        let shots = self.shots.iter().filter(|shot| shot.time < last.time - 1e-6).chain([&last]);
-        let frames = shots.map(|shot| json!({ "time": shot.time, "inside": shot.inside, "people": BASE64_STANDARD.encode(&shot.people) }));
+        let last = self.snapshot(world, world.time(), |agent| agent.live_position());
+        let recorded =
+            self.recorded.iter().filter(|snapshot| snapshot.time < last.time - 1e-6).chain([&last]);
+        let frames = recorded.map(|frame| {
+            let people = BASE64_STANDARD.encode(&frame.people);
+            json!({ "time": frame.time, "inside": frame.inside, "people": people })
+        });
         let place = |(place, toggles): (&Place, _)| {
             let edges = place.region().edges().iter().take(EDGE_LIMIT / world.places().len());
             let edges = Vec::from_iter(

@@ -12,9 +12,9 @@ pub enum Ending {
     Emptied,
     /// Somebody was immobilised, whether or not all of the others left.
     Casualties,
-    /// Nobody was immobilised, but people were inside or still to come when it stopped.
+    /// Nobody was immobilised, but people were inside or still to come when the run stopped.
     Unfinished,
-    /// It was broken off, as by Ctrl-C.
+    /// The run was broken off, as by Ctrl-C.
     Interrupted,
 }
 
@@ -56,7 +56,7 @@ fn people_were(count: u64) -> String {
     if count == 1 { "1 person was".into() } else { format!("{count} people were") }
 }
 
-/// What the engine did to people where a door closed on them or an obstacle was put.
+/// The warnings about people whom a closing door or a new obstacle moved or immobilised.
 fn warnings_of(counts: Counts) -> Vec<String> {
     let moved = match counts.displaced {
         0 => None,

@@ -11,14 +11,15 @@ use crate::plan::corners::{Corner, distance};
 use crate::plan::edge::Edge;
 
 /// The widths of a door's leaf, in metres.
-const LEAF_WIDTHS: RangeInclusive<f64> = 0.35..=1.8;
+const LEAF_WIDTHS_M: RangeInclusive<f64> = 0.35..=1.8;
 /// How far a door is drawn open, in degrees.
-const SWEEPS: RangeInclusive<f64> = 10.0..=190.0;
+const SWEEPS_DEG: RangeInclusive<f64> = 10.0..=190.0;
 /// The turn from one piece of a flattened arc to the next, in degrees.
-const TURNS: RangeInclusive<f64> = 0.05..=31.0;
+const TURNS_DEG: RangeInclusive<f64> = 0.05..=31.0;
 /// The most that one piece is longer than its neighbour, as a factor.
 const UNEVENNESS: f64 = 1.6;
-/// Where an arc meets its tangent, the line bends about half as much. Below this share it is one.
+/// Where an arc meets its tangent, the line bends about half as much. A piece that bends less than
+/// this share of the median is a tangent.
 const TANGENT: f64 = 0.8;
 /// How far a corner may be off the circle, as a share of the radius.
 const OUT_OF_ROUND: f64 = 0.04;
@@ -30,7 +31,7 @@ pub(super) struct Arc {
     pub(super) centre: Corner,
     pub(super) ends: [Corner; 2],
     pub(super) middle: Corner,
-    /// In degrees.
+    /// The angle that the arc covers, in degrees.
     pub(super) sweep: f64,
 }
 
@@ -54,7 +55,7 @@ fn turn(from: Edge, to: Edge) -> f64 {
 
 fn bends_gently(a: Edge, b: Edge) -> bool {
     let ratio = a.length() / b.length();
-    ratio.max(1.0 / ratio) <= UNEVENNESS && TURNS.contains(&turn(a, b).abs())
+    ratio.max(1.0 / ratio) <= UNEVENNESS && TURNS_DEG.contains(&turn(a, b).abs())
 }
 
 /// The part of `run` without a straight piece at either end. A swing ends along its jamb.
@@ -66,7 +67,8 @@ fn without_tangents(run: &[Stroke]) -> Range<usize> {
     let mut sorted = curvatures.clone();
     sorted.sort_by(f64::total_cmp);
     let median = sorted.get(sorted.len() / 2).copied().unwrap_or(0.0);
-    let is_tangent = |joint: Option<&f64>| joint.is_some_and(|&own| own < TANGENT * median);
+    let is_tangent =
+        |joint: Option<&f64>| joint.is_some_and(|&curvature| curvature < TANGENT * median);
     usize::from(is_tangent(curvatures.first()))
         ..run.len() - usize::from(is_tangent(curvatures.last()))
 }
@@ -87,7 +89,7 @@ fn fit(run: &[Stroke], first: usize) -> Option<Arc> {
     let sweep = (run.iter().map(|stroke| stroke.edge.length()).sum::<f64>() / radius).to_degrees();
     let middle = chord.point(0.5 * chord.length(), centre_left + radius.copysign(left));
     let strokes = first..first + run.len();
-    (LEAF_WIDTHS.contains(&radius) && is_round && SWEEPS.contains(&sweep)).then_some(Arc {
+    (LEAF_WIDTHS_M.contains(&radius) && is_round && SWEEPS_DEG.contains(&sweep)).then_some(Arc {
         strokes,
         role: head.role,
         centre,

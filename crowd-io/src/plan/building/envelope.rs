@@ -1,22 +1,23 @@
 //! Tells a building's inside from its outside.
 
 use crate::plan::areas::{self, Shape};
+use crate::plan::builder::WALL_THICKNESS_M;
 use crate::plan::corners::{across, extent};
 use crate::plan::edge::Edge;
-use crate::plan::sheet::WALL_THICKNESS;
 
 /// Half of the widths of the gaps that are closed in turn, in metres.
-const HALF_GAPS: [f64; 5] = [0.3, 0.55, 0.8, 1.1, 1.6];
-/// Those that are closed as well while little is enclosed, as in a hall with a wide gate.
-const WIDE_HALF_GAPS: [f64; 2] = [2.5, 5.0];
+const HALF_GAPS_M: [f64; 5] = [0.3, 0.55, 0.8, 1.1, 1.6];
+/// Half of the wider gaps that are closed as well while little is enclosed, as in a hall with a
+/// wide gate.
+const WIDE_HALF_GAPS_M: [f64; 2] = [2.5, 5.0];
 /// The least share of a building's footprint that is floor. Town blocks and lone walls have less.
 const LEAST_FLOOR: f64 = 0.5;
 /// What stands alone and is at most this many metres across is a post.
-const WIDEST_POST: f64 = 0.45;
+const WIDEST_POST_M: f64 = 0.45;
 /// The largest porch, in square metres.
-const LARGEST_PORCH: f64 = 15.0;
+const LARGEST_PORCH_M2: f64 = 15.0;
 /// How far from a line its two sides are probed, in metres.
-const PROBE: f64 = WALL_THICKNESS;
+const PROBE_M: f64 = WALL_THICKNESS_M;
 
 /// The footprint of the buildings that `walls` make, walls included. It is empty if they make none.
 pub(super) fn footprint(walls: &[Shape]) -> Vec<Shape> {
@@ -25,9 +26,9 @@ pub(super) fn footprint(walls: &[Shape]) -> Vec<Shape> {
         |footprint: &[Shape]| areas::area(&walls) <= (1.0 - LEAST_FLOOR) * areas::area(footprint);
     let mut footprint = areas::filled(&walls);
     // A row of posts holds a roof, and encloses nothing.
-    footprint.retain(|shape| across(extent(shape[0].iter().copied())) > WIDEST_POST);
-    for half_gap in HALF_GAPS.into_iter().chain(WIDE_HALF_GAPS) {
-        if WIDE_HALF_GAPS.contains(&half_gap) && has_floor(&footprint) {
+    footprint.retain(|shape| across(extent(shape[0].iter().copied())) > WIDEST_POST_M);
+    for half_gap in HALF_GAPS_M.into_iter().chain(WIDE_HALF_GAPS_M) {
+        if WIDE_HALF_GAPS_M.contains(&half_gap) && has_floor(&footprint) {
             break;
         }
         let grown = areas::roughly_grown(&footprint, half_gap);
@@ -49,7 +50,7 @@ pub(super) fn take_porch_edges(
     house: &[Shape],
     doors: &[Edge],
 ) -> Vec<Edge> {
-    let strips = lines.iter().map(|line| line.strip(0.5 * PROBE));
+    let strips = lines.iter().map(|line| line.strip(0.5 * PROBE_M));
     let drawn = areas::union(strips.chain(house.iter().cloned()));
     let enclosed = areas::filled(&drawn);
     let mut porches = areas::difference(&enclosed, &drawn);
@@ -61,12 +62,12 @@ pub(super) fn take_porch_edges(
                 joins(door, reach, |at| areas::contains(porch, at), |at| areas::contains(house, at))
             })
         };
-        areas::area(porch) <= LARGEST_PORCH && doors.iter().any(leads_there)
+        areas::area(porch) <= LARGEST_PORCH_M2 && doors.iter().any(leads_there)
     });
     let is_porch_edge = |line: &mut Edge| {
         joins(
             *line,
-            PROBE,
+            PROBE_M,
             |at| areas::contains(&porches, at),
             |at| !areas::contains(&enclosed, at),
         )

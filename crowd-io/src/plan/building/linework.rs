@@ -8,16 +8,16 @@ use crate::plan::edge::{Edge, EdgeIndex, Span};
 use crate::{Result, Role};
 
 /// Parallel lines that are nearer to each other than this, in metres, count as one.
-const SAME_LINE: f64 = 0.008;
+const SAME_LINE_M: f64 = 0.008;
 /// Pieces that are within this many metres of one straight line become that line.
-const STRAIGHT: f64 = 0.001;
+const STRAIGHT_M: f64 = 0.001;
 
 /// One straight piece of a line.
 #[derive(Clone, Copy)]
 pub(super) struct Stroke {
     pub(super) edge: Edge,
     pub(super) role: Role,
-    /// Whether it is the side of a filled wall, which is never part of a symbol.
+    /// Whether the stroke is the side of a filled wall, which is never part of a symbol.
     pub(super) is_fill: bool,
     pub(super) is_erased: bool,
 }
@@ -31,7 +31,7 @@ pub(super) struct Linework {
 
 /// A door that was recognised.
 pub(super) struct Door {
-    /// Where it lies when it is shut.
+    /// Where the door lies when it is shut.
     pub(super) shut: Edge,
     /// What to take out of a wall or a sill that is drawn across it.
     pub(super) cut: Option<Shape>,
@@ -69,12 +69,13 @@ impl Linework {
     pub(super) fn remaining(&self, role: Role) -> Vec<Edge> {
         let mut edges = Vec::new();
         for line in &self.lines {
-            let runs = self.strokes[line.clone()].split(|own| own.is_erased || own.role != role);
+            let runs =
+                self.strokes[line.clone()].split(|stroke| stroke.is_erased || stroke.role != role);
             for run in runs.filter(|run| !run.is_empty()) {
                 let ends = run.iter().map(|stroke| stroke.edge.to);
                 let corners = Vec::from_iter([run[0].edge.from].into_iter().chain(ends));
                 // Many short pieces would overlap once they are thick, which is slow to untangle.
-                edges.extend(Edge::all_of(&simplified(&corners, STRAIGHT)));
+                edges.extend(Edge::all_of(&simplified(&corners, STRAIGHT_M)));
             }
         }
         edges
@@ -85,5 +86,5 @@ impl Linework {
 pub(super) fn distinct_lines(spans: impl Iterator<Item = Span>) -> usize {
     let mut offsets: Vec<_> = spans.map(Span::offset).collect();
     offsets.sort_by(f64::total_cmp);
-    offsets.chunk_by(|a, b| b - a < SAME_LINE).count()
+    offsets.chunk_by(|a, b| b - a < SAME_LINE_M).count()
 }

@@ -11,7 +11,7 @@ use super::Definition;
 use crate::plan::corners::Corner;
 use crate::plan::projection::{FLATTENING, RADIUS};
 
-/// Each round gains over two digits of a latitude.
+/// The rounds of an iteration for a latitude. Each gains over two digits.
 const ROUNDS: usize = 7;
 
 #[derive(Clone, Copy, Debug)]
@@ -19,7 +19,7 @@ pub(super) struct Inverse {
     shape: Shape,
     ellipsoid: Ellipsoid,
     false_origin: Corner,
-    /// In radians.
+    /// The central meridian's longitude, in radians.
     central_meridian: f64,
 }
 

@@ -34,7 +34,8 @@ pub(super) enum Crs {
 pub(super) struct Projected {
     pub(super) epsg: u16,
     pub(super) metres_per_unit: f64,
-    /// The kinds of projection that have none are used only where they keep lengths.
+    /// The way back to degrees. Projections that have none here are used only where they keep
+    /// lengths.
     inverse: Option<Inverse>,
 }
 

@@ -24,7 +24,7 @@ fn cut_short() -> Error {
     Error::new("the binary DXF is cut short")
 }
 
-/// The same drawing in the text form, in its own code page.
+/// Converts a binary drawing to the text form, in the drawing's own code page.
 pub(super) fn as_text(bytes: &[u8]) -> Result<Vec<u8>> {
     let mut input = Input(bytes.get(HEADER_LENGTH..).ok_or_else(cut_short)?);
     // Up to release 12 a code is one byte, or 255 and two more. The first code is always 0.
@@ -46,7 +46,7 @@ pub(super) fn as_text(bytes: &[u8]) -> Result<Vec<u8>> {
     }
 }
 
-/// A group's code decides the type of its value.
+/// Reads a group's value as text. Its code decides its binary type.
 fn value(code: u16, input: &mut Input<'_>) -> Result<Vec<u8>> {
     let number = match code {
         10..=59 | 110..=149 | 210..=239 | 460..=469 | 1010..=1059 => {

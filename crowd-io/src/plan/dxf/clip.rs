@@ -1,11 +1,11 @@
 //! The boundary to which a block's reference is clipped, as by AutoCAD's XCLIP.
 
-use super::placement::Spot;
 use super::records::{File, Record};
+use super::transform::Vec3;
 use crate::{Error, Result};
 
 /// The boundary in the block's own coordinates, if the reference has one that is switched on.
-pub(super) fn boundary(file: &File<'_>, insert: &Record<'_>) -> Result<Option<Vec<Spot>>> {
+pub(super) fn boundary(file: &File<'_>, insert: &Record<'_>) -> Result<Option<Vec<Vec3>>> {
     let Some(filter) = filter(file, insert).map(|filter| filter.groups) else { return Ok(None) };
     if filter.number(71, 1.0)? == 0.0 {
         return Ok(None);
@@ -19,13 +19,14 @@ pub(super) fn boundary(file: &File<'_>, insert: &Record<'_>) -> Result<Option<Ve
     let matrices = numbers.last_chunk::<24>();
     let matrix =
         matrices.ok_or_else(|| Error::new("the block's clipping boundary is incomplete"))?;
-    let in_block = |[x, y, _]: Spot| {
+    let in_block = |[x, y, _]: Vec3| {
         [0, 4, 8].map(|row| matrix[row] * x + matrix[row + 1] * y + matrix[row + 3])
     };
     Ok(Some(corners.into_iter().map(in_block).collect()))
 }
 
-/// The reference's own dictionary leads to the filter by way of a second.
+/// Finds a reference's spatial filter. The reference's own dictionary leads to it by way of a
+/// second.
 fn filter<'a>(file: &'a File<'a>, insert: &Record<'_>) -> Option<&'a Record<'a>> {
     let object = |handle: &str| file.objects.get(&handle.to_lowercase());
     let entry = |dictionary: &Record<'_>, name: &str| {

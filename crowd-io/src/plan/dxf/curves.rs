@@ -4,8 +4,8 @@ use std::f64::consts::{PI, TAU};
 
 use libm::{atan, atan2, cos, sin};
 
-use super::placement::{Spot, from_above, length, moved};
 use super::records::Groups;
+use super::transform::{Vec3, from_above, length, moved};
 use crate::Result;
 use crate::plan::corners::distance;
 
@@ -15,7 +15,7 @@ const PIECE_LIMIT: f64 = 10_000.0;
 const FEWEST_PIECES: f64 = 2.0;
 
 /// A polyline's corner, and the tangent of a quarter of the arc from it to the next, anticlockwise.
-pub(super) type Vertex = (Spot, f64);
+pub(super) type Vertex = (Vec3, f64);
 
 /// The angle from `from` anticlockwise to `to`. Equal angles make a whole turn.
 pub(super) fn sweep(from: f64, to: f64) -> f64 {
@@ -26,11 +26,11 @@ pub(super) fn sweep(from: f64, to: f64) -> f64 {
 
 /// Part of an ellipse, given its two half axes, the angle to start at and the angle to sweep.
 pub(super) fn ellipse(
-    centre: Spot,
-    [major, minor]: [Spot; 2],
+    centre: Vec3,
+    [major, minor]: [Vec3; 2],
     [from, sweep]: [f64; 2],
     tolerance: f64,
-) -> Vec<Spot> {
+) -> Vec<Vec3> {
     let step = (8.0 * tolerance / length(major).max(length(minor))).sqrt().min(PI / 8.0);
     let pieces = (sweep.abs() / step).ceil().clamp(FEWEST_PIECES, PIECE_LIMIT);
     let at = |piece: u32| {
@@ -42,7 +42,7 @@ pub(super) fn ellipse(
 }
 
 /// Part of a level circle.
-pub(super) fn arc(centre: Spot, radius: f64, angles: [f64; 2], tolerance: f64) -> Vec<Spot> {
+pub(super) fn arc(centre: Vec3, radius: f64, angles: [f64; 2], tolerance: f64) -> Vec<Vec3> {
     ellipse(centre, [[radius, 0.0, 0.0], [0.0, radius, 0.0]], angles, tolerance)
 }
 
@@ -57,7 +57,7 @@ pub(super) fn polyline(
     mut vertices: Vec<Vertex>,
     is_closed: bool,
     tolerance: f64,
-) -> Result<Vec<Spot>> {
+) -> Result<Vec<Vec3>> {
     if is_closed {
         vertices.extend(vertices.first().copied());
     }

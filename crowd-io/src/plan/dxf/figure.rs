@@ -2,9 +2,9 @@
 
 use super::curves::{self, sweep};
 use super::hatch::{self, Islands};
-use super::placement::{Placement, Spot, cross, unit};
 use super::records::{Groups, Record};
 use super::spline::Spline;
+use super::transform::{Transform, Vec3, cross, unit};
 use super::{mesh, multiline};
 use crate::Result;
 
@@ -20,7 +20,7 @@ const SPLINE_FRAME: u32 = 16;
 pub(super) struct Figure {
     pub(super) kind: Kind,
     /// One line, the boundaries of a fill, or the rings of the faces.
-    pub(super) paths: Vec<Vec<Spot>>,
+    pub(super) paths: Vec<Vec<Vec3>>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -37,13 +37,14 @@ pub(super) enum Kind {
     Faces,
 }
 
-/// `None` for an entity that has no shape that can be read. Curves stray by about `tolerance`.
+/// The figure that an entity draws, or `None` if it has no shape that can be read. Curves stray by
+/// about `tolerance`.
 pub(super) fn of(entity: &Record<'_>, tolerance: f64) -> Result<Option<Figure>> {
     let groups = entity.groups;
     let in_space = |kind, paths| Figure { kind, paths };
     // These entities have the coordinates of their own plane, which a mirror turns upside down.
-    let in_plane = |kind, mut paths: Vec<Vec<Spot>>, elevation: f64| -> Result<Figure> {
-        let plane = Placement::facing(groups.normal()?);
+    let in_plane = |kind, mut paths: Vec<Vec<Vec3>>, elevation: f64| -> Result<Figure> {
+        let plane = Transform::facing(groups.normal()?);
         paths.iter_mut().flatten().for_each(|at| *at = plane.apply([at[0], at[1], elevation]));
         Ok(Figure { kind, paths })
     };
@@ -118,7 +119,7 @@ pub(super) fn of(entity: &Record<'_>, tolerance: f64) -> Result<Option<Figure>> 
 }
 
 /// The corners with these codes. A triangle may leave out the fourth.
-fn corners(groups: Groups<'_>, codes: [i32; 4]) -> Result<Vec<Spot>> {
+fn corners(groups: Groups<'_>, codes: [i32; 4]) -> Result<Vec<Vec3>> {
     let given =
         codes.into_iter().filter(|&code| code != 13 || groups.with_code(13).next().is_some());
     given.map(|code| groups.point(code)).collect()

@@ -40,7 +40,7 @@ pub(super) fn text_of(bytes: &[u8]) -> Result<(String, Option<Error>)> {
     decode(bytes, code_page(bytes))
 }
 
-/// Before AutoCAD 2007, the text is in the code page that the header names.
+/// The code page that the header names. Before AutoCAD 2007, the text is in that.
 fn code_page(bytes: &[u8]) -> Option<&'static Encoding> {
     let head = String::from_utf8_lossy(&bytes[..bytes.len().min(4096)]).to_lowercase();
     let mut words = head.split_whitespace().skip_while(|&word| word != "$dwgcodepage");

@@ -3,9 +3,9 @@
 use libm::{atan2, cos, sin};
 
 use super::curves::{self, sweep};
-use super::placement::{Spot, length, moved};
 use super::records::Groups;
 use super::spline::Spline;
+use super::transform::{Vec3, length, moved};
 use crate::{Error, Result};
 
 /// The flags of a boundary: it is a polyline, or the box that is kept clear round a text.
@@ -31,7 +31,7 @@ pub(super) fn islands(hatch: Groups<'_>) -> Result<Islands> {
     })
 }
 
-pub(super) fn boundaries(hatch: Groups<'_>, tolerance: f64) -> Result<Vec<Vec<Spot>>> {
+pub(super) fn boundaries(hatch: Groups<'_>, tolerance: f64) -> Result<Vec<Vec<Vec3>>> {
     let mut rings = Vec::new();
     let mut corners = 0;
     for path in hatch.runs(92) {
@@ -41,7 +41,7 @@ pub(super) fn boundaries(hatch: Groups<'_>, tolerance: f64) -> Result<Vec<Vec<Sp
         if path.has_flag(92, TEXT_BOX)? || path.with_code(93).next().is_none() {
             continue;
         }
-        let mut ring: Vec<Spot> = Vec::new();
+        let mut ring: Vec<Vec3> = Vec::new();
         if path.has_flag(92, POLYLINE)? {
             ring = curves::polyline(curves::vertices(path)?, true, tolerance)?;
         } else {
@@ -57,10 +57,11 @@ pub(super) fn boundaries(hatch: Groups<'_>, tolerance: f64) -> Result<Vec<Vec<Sp
     Ok(rings)
 }
 
-/// Some programs write the edges in order but not head to tail, so each is turned to fit.
-fn append(ring: &mut Vec<Spot>, mut edge: Vec<Spot>) {
+/// Appends an edge, reversed if that fits better. Some programs write edges in order but not head
+/// to tail.
+fn append(ring: &mut Vec<Vec3>, mut edge: Vec<Vec3>) {
     if let (&[first, .., last], &[from, .., to]) = (&ring[..], &edge[..]) {
-        let gap = |a: Spot, b: Spot| length(moved(a, b, -1.0));
+        let gap = |a: Vec3, b: Vec3| length(moved(a, b, -1.0));
         if gap(first, from).min(gap(first, to)) < 0.01 * gap(last, from).min(gap(last, to)) {
             ring.reverse();
         }
@@ -72,7 +73,7 @@ fn append(ring: &mut Vec<Spot>, mut edge: Vec<Spot>) {
     ring.extend(edge);
 }
 
-fn edge(groups: Groups<'_>, tolerance: f64) -> Result<Vec<Spot>> {
+fn edge(groups: Groups<'_>, tolerance: f64) -> Result<Vec<Vec3>> {
     let (major, ratio) = match groups.number(72, 0.0)? as u32 {
         1 => return Ok(vec![groups.point(10)?, groups.point(11)?]),
         2 => ([groups.number(40, 0.0)?, 0.0, 0.0], 1.0),

@@ -34,13 +34,14 @@ const NAMED_LIMIT: usize = 40;
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct DrawnLayer {
-    /// Its name, as the drawing spells it.
+    /// The layer's name, as the drawing spells it.
     pub name: String,
-    /// What the reader takes it for. With no role it is ignored.
+    /// The role that the reader gives the layer. A layer with none is ignored.
     pub role: Option<Role>,
-    /// Whether it is frozen or switched off.
+    /// Whether the layer is frozen or switched off.
     pub is_hidden: bool,
-    /// How many entities of each kind it has, such as `LINE`, with those of the inserted blocks.
+    /// How many entities of each kind the layer has, such as `LINE`, with those of the inserted
+    /// blocks.
     pub entities: BTreeMap<String, usize>,
 }
 
@@ -59,7 +60,7 @@ impl fmt::Display for DrawnLayer {
 pub(super) struct Layers(pub(super) BTreeMap<String, DrawnLayer>);
 
 impl Layers {
-    /// `chosen` has the layers that the user gave a role.
+    /// Lists a file's layers. `chosen` has the layers that the user gave a role.
     pub(super) fn survey(file: &File<'_>, chosen: &[(Role, String)]) -> Result<Self> {
         let mut counts = BTreeMap::<_, usize>::new();
         walk(file, 1.0, &mut |entity, context| {
@@ -72,7 +73,8 @@ impl Layers {
         for ((name, kind), count) in counts {
             let layer = layers.0.entry(name.to_lowercase()).or_insert_with(|| DrawnLayer {
                 name: name.to_owned(),
-                role: usual_role(name).filter(|&role| chosen.iter().all(|own| own.0 != role)),
+                role: usual_role(name)
+                    .filter(|&role| chosen.iter().all(|&(given, _)| given != role)),
                 is_hidden: file.layer_state(name) != LayerState::On,
                 entities: BTreeMap::new(),
             });
@@ -113,7 +115,7 @@ impl Layers {
         })
     }
 
-    /// Their names, for a message.
+    /// The layers' names, for a message.
     pub(super) fn names(&self) -> String {
         let name = |layer: &DrawnLayer| match self.keys_for(own_name(&layer.name)).len() {
             1 if !self.0.contains_key(&own_name(&layer.name).to_lowercase()) => {
@@ -146,13 +148,13 @@ pub(super) fn role_in_name(name: &str) -> Option<Role> {
         let mut own = name.split(|letter: char| !letter.is_alphabetic());
         own.any(|word| words.contains(&word.strip_suffix('s').unwrap_or(word)))
     };
-    let mut said = WORDS.iter().filter(|(_, words)| is_said(words)).map(|own| own.0);
+    let mut said = WORDS.iter().filter(|(_, words)| is_said(words)).map(|&(role, _)| role);
     let first = said.next()?;
     Some(if said.next().is_some() { Role::Openings } else { first })
 }
 
-/// A layer of doors or windows is often listed among the walls. All on it still blocks, except
-/// the doors that are recognised.
+/// Narrows the role of walls by a layer's name, since layers of doors and windows are often listed
+/// among the walls. All on such a layer still blocks, except the doors that are recognised.
 fn refined(role: Role, name: &str) -> Role {
     match (role, role_in_name(name)) {
         (Role::Walls, Some(Role::Windows)) => Role::Windows,

@@ -11,19 +11,19 @@ use super::figure::{self, Kind};
 use super::hatch::Islands;
 use super::labels::{self, Label};
 use super::layers::{Layers, own_name, role_in_name};
-use super::placement::{Placement, Spot, from_above};
 use super::records::{File, Record};
+use super::transform::{Transform, Vec3, from_above};
 use super::walk::{Context, walk};
 use crate::plan::areas::{self, Shape};
+use crate::plan::builder::DrawingBuilder;
 use crate::plan::corners::{Corner, extent, is_flat};
-use crate::plan::sheet::Sheet;
 use crate::text::quoted;
 use crate::{Result, Role};
 
 /// How far a flattened curve strays, in metres.
-const TOLERANCE: f64 = 0.005;
+const TOLERANCE_M: f64 = 0.005;
 /// A polyline of the walls is a wall of its own width from this many metres on. Less is line weight.
-const LEAST_WIDTH: f64 = 0.05;
+const LEAST_WIDTH_M: f64 = 0.05;
 /// Entities that never stand for a wall or an area.
 const ANNOTATIONS: [&str; 13] = [
     "TEXT",
@@ -48,23 +48,24 @@ pub(super) struct Batch {
     pub(super) clip: Option<Rc<Vec<Shape>>>,
     pub(super) lines: Vec<Chain>,
     pub(super) fills: Vec<Shape>,
-    pub(super) faces: Vec<Vec<Spot>>,
+    pub(super) faces: Vec<Vec<Vec3>>,
 }
 
 #[derive(Default)]
 pub(super) struct Layout {
-    /// By the layer's name in lower case, the role and the number of the clipping boundary.
+    /// The batches, by the layer's name in lower case, the role and the number of the clipping
+    /// boundary.
     pub(super) batches: BTreeMap<(String, usize, usize), Batch>,
     pub(super) labels: Vec<Label>,
     /// The layers, in lower case, that have a shape, even if it is hidden.
     pub(super) layers_with_shapes: BTreeSet<String>,
-    /// Holds the warnings.
-    pub(super) sheet: Sheet,
+    /// The drawing's builder, which so far holds only the warnings.
+    pub(super) builder: DrawingBuilder,
     clip_numbers: HashMap<*const Vec<Shape>, usize>,
 }
 
 impl Layout {
-    /// `metres` is the length of the drawing's unit.
+    /// Lays out a file, whose unit is `metres` long.
     pub(super) fn new(file: &File<'_>, layers: &Layers, metres: f64) -> Result<Self> {
         let mut layout = Self::default();
         walk(file, metres, &mut |entity, context| layout.visit(entity, context, layers))?;
@@ -93,7 +94,7 @@ impl Layout {
         }))
     }
 
-    /// Returns how much work it was.
+    /// Lays out one entity or warns of it, and returns how much work that was.
     fn visit(
         &mut self,
         entity: &Record<'_>,
@@ -105,13 +106,13 @@ impl Layout {
         let kind = &*entity.kind;
         let layer_name = || quoted(own_name(context.layer));
         if entity.is_in_paper_space || kind == "VIEWPORT" {
-            self.sheet.warn(line, "an entity in paper space is ignored".into());
+            self.builder.warn(line, "an entity in paper space is ignored".into());
         } else if key == labels::LAYER && matches!(kind, "TEXT" | "MTEXT") {
             self.add_label(entity, context)?;
             return Ok(entity.size());
         } else if kind == "INSERT" {
-            let words = "blocks that are empty or in another file are ignored";
-            self.sheet.warn_about(line, words, quoted(&entity.groups.text(&[2])));
+            let message = "blocks that are empty or in another file are ignored";
+            self.builder.warn_about(line, message, quoted(&entity.groups.text(&[2])));
             return Ok(entity.size());
         } else if let Some(layer) = layers.0.get(&key)
             && let Some(role) = layer.role
@@ -122,15 +123,15 @@ impl Layout {
                 false => !layer.is_hidden && context.is_in_frozen_block,
             };
             if is_hidden || context.is_invisible {
-                let words = "entities that are frozen, switched off or invisible are ignored, on the layers";
-                self.sheet.warn_about(line, words, layer_name());
+                let message = "entities that are frozen, switched off or invisible are ignored, on the layers";
+                self.builder.warn_about(line, message, layer_name());
                 self.layers_with_shapes.insert(key);
             } else {
                 let read = if context.block.is_empty() { 0 } else { entity.size() };
                 return Ok(read + self.add(entity, context, key, role)?);
             }
         } else {
-            self.sheet.warn_about(
+            self.builder.warn_about(
                 line,
                 "entities are ignored on layers with no role",
                 layer_name(),
@@ -142,14 +143,14 @@ impl Layout {
     fn add_label(&mut self, entity: &Record<'_>, context: &Context<'_>) -> Result<()> {
         let mut at = entity.groups.point(10)?;
         if entity.kind == "TEXT" {
-            at = Placement::facing(entity.groups.normal()?).apply(at);
+            at = Transform::facing(entity.groups.normal()?).apply(at);
         }
-        let at = from_above(context.placement.apply(at));
+        let at = from_above(context.transform.apply(at));
         self.labels.push(Label { text: entity.groups.text(&[3, 1]), at, line: entity.line });
         Ok(())
     }
 
-    /// Returns the number of its corners.
+    /// Adds an entity's figure to its batch, and returns the number of its corners.
     fn add(
         &mut self,
         entity: &Record<'_>,
@@ -159,30 +160,31 @@ impl Layout {
     ) -> Result<usize> {
         let line = Some(entity.line);
         let subject = || format!("{} on {}", quoted(&entity.kind), quoted(own_name(context.layer)));
-        let scale = context.placement.scale();
-        let figure = figure::of(entity, TOLERANCE / scale)?;
-        let Some(figure) = figure.filter(|own| own.paths.iter().any(|path| path.len() > 1)) else {
-            let words = match ANNOTATIONS.contains(&&*entity.kind) {
+        let scale = context.transform.scale();
+        let figure = figure::of(entity, TOLERANCE_M / scale)?;
+        let Some(figure) = figure.filter(|figure| figure.paths.iter().any(|path| path.len() > 1))
+        else {
+            let message = match ANNOTATIONS.contains(&&*entity.kind) {
                 true => "texts and other annotations are ignored",
                 false => {
                     "entities with no shape that can be read are ignored, and block nothing; explode them into lines"
                 }
             };
-            self.sheet.warn_about(line, words, subject());
+            self.builder.warn_about(line, message, subject());
             return Ok(0);
         };
-        let paths = figure.paths.into_iter().map(|path| super::placed(path, context.placement));
+        let paths = figure.paths.into_iter().map(|path| super::placed(path, context.transform));
         let paths = paths.collect::<Result<Vec<_>>>()?;
         let corners = paths.iter().map(Vec::len).sum();
         self.layers_with_shapes.insert(key.clone());
         if !matches!(figure.kind, Kind::Path | Kind::Faces) && is_upright(&paths) {
-            self.sheet.warn_about(line, "shapes in a vertical plane are ignored", subject());
+            self.builder.warn_about(line, "shapes in a vertical plane are ignored", subject());
             return Ok(corners);
         }
         let batch = self.batch(key, role, context);
-        let flat = |path: &Vec<Spot>| Vec::from_iter(path.iter().copied().map(from_above));
+        let flat = |path: &Vec<Vec3>| Vec::from_iter(path.iter().copied().map(from_above));
         match figure.kind {
-            Kind::Curve(width) if batch.role == Role::Walls && width * scale >= LEAST_WIDTH => {
+            Kind::Curve(width) if batch.role == Role::Walls && width * scale >= LEAST_WIDTH_M => {
                 let width = check_range("a polyline's width", width * scale, 0.0..=1e6, "m")?;
                 batch.fills.extend(areas::widened(flat(&paths[0]), width));
             }
@@ -219,9 +221,9 @@ impl Layout {
 }
 
 /// Whether a shape has height, and from above is only a line.
-fn is_upright(paths: &[Vec<Spot>]) -> bool {
+fn is_upright(paths: &[Vec<Vec3>]) -> bool {
     let [low, high] = heights(paths.iter().flatten());
-    high - low > TOLERANCE
+    high - low > TOLERANCE_M
         && is_flat(&Vec::from_iter(paths.iter().flatten().copied().map(from_above)))
 }
 

@@ -1,19 +1,19 @@
 //! The faces of meshes, each as a ring of corners.
 
-use super::placement::Spot;
 use super::records::{Groups, Record};
+use super::transform::Vec3;
 use crate::{Error, Result};
 
 /// The flag of a VERTEX that is a point of a mesh. A polyface's others are its faces.
 const MESH_POINT: u32 = 64;
 
-fn corner(points: &[Spot], index: f64) -> Result<Spot> {
+fn corner(points: &[Vec3], index: f64) -> Result<Vec3> {
     let found = points.get(index as usize).filter(|_| index >= 0.0);
     found.copied().ok_or_else(|| Error::new("a face of the mesh has a corner that the mesh lacks"))
 }
 
 /// A POLYLINE that lists its points, and then its faces.
-pub(super) fn polyface(polyline: &Record<'_>) -> Result<Vec<Vec<Spot>>> {
+pub(super) fn polyface(polyline: &Record<'_>) -> Result<Vec<Vec<Vec3>>> {
     let mut points = Vec::new();
     let mut faces = Vec::new();
     for vertex in polyline.parts.iter().map(|part| part.groups) {
@@ -35,7 +35,7 @@ pub(super) fn polyface(polyline: &Record<'_>) -> Result<Vec<Vec<Spot>>> {
 }
 
 /// A POLYLINE whose points make a grid, row after row.
-pub(super) fn grid(polyline: &Record<'_>) -> Result<Vec<Vec<Spot>>> {
+pub(super) fn grid(polyline: &Record<'_>) -> Result<Vec<Vec<Vec3>>> {
     let points = polyline.parts.iter().map(|part| part.groups.point(10));
     let points = points.collect::<Result<Vec<_>>>()?;
     let columns = (polyline.groups.number(72, 1.0)? as usize).clamp(1, points.len().max(1));
@@ -57,7 +57,7 @@ pub(super) fn grid(polyline: &Record<'_>) -> Result<Vec<Vec<Spot>>> {
 }
 
 /// A MESH. Its list of faces gives each one's number of corners, and then their indices.
-pub(super) fn mesh(groups: Groups<'_>) -> Result<Vec<Vec<Spot>>> {
+pub(super) fn mesh(groups: Groups<'_>) -> Result<Vec<Vec<Vec3>>> {
     let points = groups.before(&[93]).points(10)?;
     let list =
         groups.runs(93).next().map_or(Ok(Vec::new()), |run| run.before(&[94]).numbers(90))?;

@@ -16,10 +16,10 @@ mod layers;
 mod layout;
 mod mesh;
 mod multiline;
-mod placement;
 mod records;
 mod scale;
 mod spline;
+mod transform;
 mod walk;
 
 use std::path::Path;
@@ -28,12 +28,12 @@ use crowd_core::Point;
 pub use layers::DrawnLayer;
 use layers::Layers;
 use layout::Layout;
-use placement::{Placement, Spot};
 use records::File;
 use scale::Scale;
+use transform::{Transform, Vec3};
 
+use super::builder::CORNER_LIMIT;
 use super::corners::across;
-use super::sheet::CORNER_LIMIT;
 use super::{Drawing, PlanReader};
 use crate::file::read_bytes;
 use crate::text::quoted;
@@ -94,20 +94,20 @@ fn read_text(text: &str, reader: &PlanReader, cell_size: f64) -> Result<Drawing>
         layout = Layout::new(&file, &layers, metres)?;
     }
     let bounds = layout.extent();
-    let Layout { batches, labels, mut sheet, .. } = layout;
-    sheet.warn_first(review.warning);
+    let Layout { batches, labels, mut builder, .. } = layout;
+    builder.warn_first(review.warning);
     for layer in layers.forgotten_windows() {
-        let words = "people may walk through windows, since these layers are not given as `windows` or `openings`";
-        sheet.warn_about(None, words, quoted(layers::own_name(&layer.name)));
+        let message = "people may walk through windows, since these layers are not given as `windows` or `openings`";
+        builder.warn_about(None, message, quoted(layers::own_name(&layer.name)));
     }
-    sheet.unit_hint = Some(scale.hint());
-    sheet.check_size(bounds)?;
-    assemble::assemble(batches.into_values().collect(), bounds, &mut sheet)?;
-    if sheet.ground.is_empty() && sheet.obstacles.is_empty() {
+    builder.unit_hint = Some(scale.hint());
+    builder.check_size(bounds)?;
+    assemble::assemble(batches.into_values().collect(), bounds, &mut builder)?;
+    if builder.ground.is_empty() && builder.obstacles.is_empty() {
         return Err(nothing_drawn(&layers));
     }
-    labels::apply(&labels, &mut sheet)?;
-    sheet.finish(cell_size)
+    labels::apply(&labels, &mut builder)?;
+    builder.finish(cell_size)
 }
 
 fn nothing_drawn(layers: &Layers) -> Error {
@@ -132,10 +132,10 @@ fn check_corners(count: usize) -> Result<()> {
     Err(Error::new(format!("its curves and blocks come to over {CORNER_LIMIT} corners")))
 }
 
-/// The corners where `placement` puts them, if that is within the range of coordinates.
-fn placed(mut corners: Vec<Spot>, placement: Placement) -> Result<Vec<Spot>> {
+/// The corners where `transform` puts them, if that is within the range of coordinates.
+fn placed(mut corners: Vec<Vec3>, transform: Transform) -> Result<Vec<Vec3>> {
     for at in &mut corners {
-        *at = placement.apply(*at);
+        *at = transform.apply(*at);
         Point::new(at[0], at[1]).checked()?;
         crowd_core::check_range("z", at[2], -1e30..=1e30, "")?;
     }

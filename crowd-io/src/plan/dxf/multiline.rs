@@ -1,20 +1,20 @@
 //! MLINE, the parallel lines with which many drawings show a wall.
 
-use super::placement::{Spot, length, moved};
 use super::records::Groups;
+use super::transform::{Vec3, length, moved};
 use crate::{Error, Result};
 
 /// One of the parallel lines, from a vertex on.
 struct Element {
-    /// Its offset from the vertex along the mitre.
+    /// The line's offset from the vertex along the mitre.
     offset: f64,
-    start: Spot,
+    start: Vec3,
     /// The distances from its start at which it begins, breaks off, begins again, and so on.
     breaks: Vec<f64>,
 }
 
 /// The stretches between the two outermost lines, each as a ring. One with no width is a line.
-pub(super) fn stretches(groups: Groups<'_>) -> Result<Vec<Vec<Spot>>> {
+pub(super) fn stretches(groups: Groups<'_>) -> Result<Vec<Vec<Vec3>>> {
     let vertices = groups.runs(11).map(elements).collect::<Result<Vec<_>>>()?;
     let is_closed = groups.has_flag(71, 2)?;
     let count = if is_closed { vertices.len() } else { vertices.len().saturating_sub(1) };
@@ -25,7 +25,7 @@ pub(super) fn stretches(groups: Groups<'_>) -> Result<Vec<Vec<Spot>>> {
         let (Some(first), Some(last)) = (lines.first(), lines.last()) else {
             return Err(Error::new("the MLINE does not give the offsets of its lines"));
         };
-        let [right, left] = [first, last].map(|(own, next)| dashes(own, next.start));
+        let [right, left] = [first, last].map(|(here, next)| dashes(here, next.start));
         if right.len() == left.len() {
             stretches.extend(right.iter().zip(&left).map(|(a, b)| vec![a[0], a[1], b[1], b[0]]));
         } else {
@@ -48,7 +48,7 @@ fn elements(vertex: Groups<'_>) -> Result<Vec<Element>> {
 }
 
 /// The two ends of each part of the line that is drawn on the way to `end`.
-fn dashes(element: &Element, end: Spot) -> Vec<[Spot; 2]> {
+fn dashes(element: &Element, end: Vec3) -> Vec<[Vec3; 2]> {
     let span = moved(end, element.start, -1.0);
     let at = |distance: &f64| moved(element.start, span, distance / length(span).max(1e-12));
     match &element.breaks[..] {

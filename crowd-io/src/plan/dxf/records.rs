@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::groups::Group;
-use super::placement::Spot;
+use super::transform::Vec3;
 use crate::text::quoted;
 use crate::{Error, Result};
 
@@ -13,7 +13,7 @@ pub(super) struct Groups<'a>(pub(super) &'a [Group<'a>]);
 
 /// What a group with the code 0 starts.
 pub(super) struct Record<'a> {
-    /// In capitals.
+    /// The record's type in capitals, such as `LINE`.
     pub(super) kind: String,
     pub(super) line: usize,
     pub(super) groups: Groups<'a>,
@@ -29,9 +29,9 @@ pub(super) struct Record<'a> {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum LayerState {
     On,
-    /// Its own entities are hidden.
+    /// The layer's own entities are hidden.
     Off,
-    /// So is everything in the blocks that are inserted on it.
+    /// The layer's entities are hidden, and so is everything in the blocks that are inserted on it.
     Frozen,
 }
 
@@ -93,17 +93,17 @@ impl<'a> Groups<'a> {
     }
 
     /// The x with this code, and its y and z.
-    pub(super) fn point(self, code: i32) -> Result<Spot> {
+    pub(super) fn point(self, code: i32) -> Result<Vec3> {
         Ok([self.number(code, 0.0)?, self.number(code + 10, 0.0)?, self.number(code + 20, 0.0)?])
     }
 
     /// The direction that is up for an entity.
-    pub(super) fn normal(self) -> Result<Spot> {
+    pub(super) fn normal(self) -> Result<Vec3> {
         Ok([self.number(210, 0.0)?, self.number(220, 0.0)?, self.number(230, 1.0)?])
     }
 
     /// Every point with this code.
-    pub(super) fn points(self, code: i32) -> Result<Vec<Spot>> {
+    pub(super) fn points(self, code: i32) -> Result<Vec<Vec3>> {
         let point = |run: Self| match run.with_code(code + 10).next() {
             Some(_) => run.point(code),
             None => Err(Error::new("a vertex has no y").on_line(run.0[0].line)),
@@ -126,7 +126,7 @@ impl<'a> Record<'a> {
         }
     }
 
-    /// How much work it is to read.
+    /// How much work the record is to read.
     pub(super) fn size(&self) -> usize {
         self.groups.0.len() + self.parts.len()
     }

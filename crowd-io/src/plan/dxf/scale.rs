@@ -6,7 +6,7 @@ use super::curves::sweep;
 use super::layers::{Layers, role_in_name};
 use super::records::File;
 use super::walk::walk;
-use crate::plan::sheet::SIZES;
+use crate::plan::builder::SIZES_M;
 use crate::{Error, Result, Role, Unit};
 
 /// The codes of `$INSUNITS`, each with its name and its length in metres.
@@ -25,22 +25,22 @@ const UNITS: [(f64, &str, f64); 9] = [
 const LIKELY: [Unit; 5] =
     [Unit::Metres, Unit::Millimetres, Unit::Centimetres, Unit::Inches, Unit::Feet];
 /// The sizes of a plan that raise no doubt, in metres.
-const USUAL_SIZES: RangeInclusive<f64> = 5.0..=1000.0;
+const USUAL_SIZES_M: RangeInclusive<f64> = 5.0..=1000.0;
 /// The widths of most doors, in metres.
-const DOOR_WIDTHS: RangeInclusive<f64> = 0.6..=1.25;
+const DOOR_WIDTHS_M: RangeInclusive<f64> = 0.6..=1.25;
 /// The values of `$LUNITS` that show lengths in feet and inches.
 const FEET_AND_INCHES: [f64; 2] = [3.0, 4.0];
 
 /// The unit that a drawing is read in.
 pub(super) struct Scale {
-    /// Its length in metres.
+    /// The unit's length in metres.
     pub(super) metres: f64,
     origin: Origin,
 }
 
 enum Origin {
     Given(Unit),
-    /// The header has this name for it.
+    /// The header gives the unit, which has this name.
     Header(&'static str),
     Missing,
 }
@@ -89,15 +89,15 @@ impl Scale {
         };
         let said = format!("{said} {} m across", rounded(across));
         let across_in = |unit: Unit| across / self.metres / unit.per_metre();
-        let is_possible = SIZES.contains(&across);
+        let is_possible = SIZES_M.contains(&across);
         let swings = swing_radii(file, layers, !is_possible)?;
         let has_doors_in = |metres: f64| {
-            let doors = swings.iter().filter(|&radius| DOOR_WIDTHS.contains(&(radius * metres)));
+            let doors = swings.iter().filter(|&radius| DOOR_WIDTHS_M.contains(&(radius * metres)));
             2 * doors.count() > swings.len()
         };
-        let by_doors = LIKELY
-            .into_iter()
-            .find(|&unit| has_doors_in(1.0 / unit.per_metre()) && SIZES.contains(&across_in(unit)));
+        let by_doors = LIKELY.into_iter().find(|&unit| {
+            has_doors_in(1.0 / unit.per_metre()) && SIZES_M.contains(&across_in(unit))
+        });
         let is_confirmed = has_doors_in(self.metres);
         if let Some(unit) = by_doors.filter(|_| !is_confirmed) {
             let fix = if is_possible { "if that is right, give" } else { "so it is read as with" };
@@ -113,13 +113,13 @@ impl Scale {
         // Inches are what GDAL and many templates write, whatever was drawn.
         let is_template =
             self.name() == "inches" && !FEET_AND_INCHES.contains(&file.variable("$LUNITS")?);
-        let is_doubtful = !is_confirmed && (is_template || !USUAL_SIZES.contains(&across));
+        let is_doubtful = !is_confirmed && (is_template || !USUAL_SIZES_M.contains(&across));
         if is_doubtful || matches!(self.origin, Origin::Missing) {
             let is_other = |unit: &Unit| (self.metres * unit.per_metre() - 1.0).abs() > 1e-3;
             let others = LIKELY
                 .into_iter()
                 .filter(is_other)
-                .filter(|&unit| SIZES.contains(&across_in(unit)));
+                .filter(|&unit| SIZES_M.contains(&across_in(unit)));
             let others = others.take(2).map(|unit| {
                 format!("; `unit = \"{unit}\"` makes it {} m", rounded(across_in(unit)))
             });
@@ -148,18 +148,18 @@ fn swing_radii(file: &File<'_>, layers: &Layers, if_need_be: bool) -> Result<Vec
         }
         let role = layers.role(&context.layer.to_lowercase());
         let roles = [role, role_in_name(context.layer), role_in_name(&context.block)];
-        let radii = if roles.iter().flatten().any(|own| matches!(own, Role::Doors | Role::Openings))
-        {
-            &mut of_doors
-        } else if role == Some(Role::Walls) {
-            &mut of_walls
-        } else {
-            return Ok(0);
-        };
+        let radii =
+            if roles.iter().flatten().any(|role| matches!(role, Role::Doors | Role::Openings)) {
+                &mut of_doors
+            } else if role == Some(Role::Walls) {
+                &mut of_walls
+            } else {
+                return Ok(0);
+            };
         let turn =
             sweep(groups.number(50, 0.0)?.to_radians(), groups.number(51, 0.0)?.to_radians());
         if (turn.to_degrees() - 90.0).abs() < 10.0 {
-            radii.push(groups.number(40, 0.0)? * context.placement.scale());
+            radii.push(groups.number(40, 0.0)? * context.transform.scale());
         }
         Ok(entity.size())
     })?;

@@ -2,8 +2,8 @@
 
 use std::array::from_fn;
 
-use super::placement::{Spot, length, moved, unit};
 use super::records::Groups;
+use super::transform::{Vec3, length, moved, unit};
 use crate::{Error, Result};
 
 /// Each round of relaxation at least halves the error of the tangents, so this leaves none.
@@ -12,12 +12,12 @@ const ROUNDS: usize = 60;
 /// A SPLINE entity, or the spline edge of a hatch.
 pub(super) struct Spline {
     degree: usize,
-    controls: Vec<Spot>,
+    controls: Vec<Vec3>,
     knots: Vec<f64>,
     weights: Vec<f64>,
     /// The points that it passes through. They count only if it has no control points.
-    fit_points: Vec<Spot>,
-    end_tangents: [Option<Spot>; 2],
+    fit_points: Vec<Vec3>,
+    end_tangents: [Option<Vec3>; 2],
     is_closed: bool,
 }
 
@@ -44,8 +44,8 @@ impl Spline {
         })
     }
 
-    /// Its corners, with the first again at the end if it is closed.
-    pub(super) fn flatten(mut self, tolerance: f64) -> Result<Vec<Spot>> {
+    /// The spline's corners, with the first again at the end if it is closed.
+    pub(super) fn flatten(mut self, tolerance: f64) -> Result<Vec<Vec3>> {
         if self.controls.is_empty() {
             self.interpolate();
         }
@@ -87,14 +87,15 @@ impl Spline {
     }
 
     /// The tangent at each fit point that makes the curvature continuous there.
-    fn tangents(&self, chords: &[Spot]) -> Vec<Spot> {
+    fn tangents(&self, chords: &[Vec3]) -> Vec<Vec3> {
         let last = chords.len();
         let mut tangents = vec![[0.0; 3]; last + 1];
         for index in (0..ROUNDS).flat_map(|_| 0..=last) {
             // Each neighbour is the chord that leads to it, and its own index.
             let before = (index > 0).then(|| (index - 1, index - 1));
             let after = (index < last).then_some((index, index + 1));
-            let wrapped = [(last - 1, last - 1), (0, 1)].map(|own| self.is_closed.then_some(own));
+            let wrapped =
+                [(last - 1, last - 1), (0, 1)].map(|neighbour| self.is_closed.then_some(neighbour));
             let mut sum = [0.0; 3];
             let mut weights = 0.0;
             for (chord, other) in before.or(wrapped[0]).into_iter().chain(after.or(wrapped[1])) {
@@ -111,7 +112,7 @@ impl Spline {
     }
 
     /// A rational B-spline, by de Boor's algorithm.
-    fn evaluate(&self, tolerance: f64) -> Result<Vec<Spot>> {
+    fn evaluate(&self, tolerance: f64) -> Result<Vec<Vec3>> {
         let &Self { degree, ref controls, ref knots, ref weights, .. } = self;
         if !(1..=25).contains(&degree)
             || controls.len() <= degree
@@ -125,7 +126,7 @@ impl Spline {
             let weight = weights.get(index).copied().unwrap_or(1.0);
             [x * weight, y * weight, z * weight, weight]
         };
-        let at = |span: usize, t: f64| -> Spot {
+        let at = |span: usize, t: f64| -> Vec3 {
             let mut points = Vec::from_iter((span - degree..=span).map(weighted));
             for round in 1..=degree {
                 for index in (round..=degree).rev() {

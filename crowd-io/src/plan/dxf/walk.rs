@@ -3,8 +3,8 @@
 use std::rc::Rc;
 
 use super::clip;
-use super::placement::{Placement, from_above};
 use super::records::{File, LayerState, Record};
+use super::transform::{Transform, from_above};
 use crate::plan::areas::{self, Shape};
 use crate::{Error, Result};
 
@@ -13,29 +13,29 @@ const NESTING_LIMIT: usize = 32;
 /// Where an entity is, and what it has from the blocks round it.
 #[derive(Clone)]
 pub(super) struct Context<'a> {
-    pub(super) placement: Placement,
-    /// Its own layer. In a block, layer 0 stands for the layer of the block's reference.
+    pub(super) transform: Transform,
+    /// The entity's layer. In a block, layer 0 stands for the layer of the block's reference.
     pub(super) layer: &'a str,
-    /// Whether it, or a block round it, is marked as invisible.
+    /// Whether the entity, or a block round it, is marked as invisible.
     pub(super) is_invisible: bool,
-    /// Whether a block round it is inserted on a frozen layer.
+    /// Whether a block round the entity is inserted on a frozen layer.
     pub(super) is_in_frozen_block: bool,
-    /// The name of the innermost block round it.
+    /// The name of the innermost block round the entity.
     pub(super) block: Rc<str>,
-    /// The area outside which it is not shown.
+    /// The area outside which the entity is not shown.
     pub(super) clip: Option<Rc<Vec<Shape>>>,
     depth: usize,
 }
 
-/// Is handed each entity, and returns how many corners it has made of it.
+/// A function that is given each entity, and returns how many corners it has made of it.
 ///
-/// It gets an INSERT only if the block is missing, and an entity of paper space as it is.
+/// The function gets an INSERT only if the block is missing, and an entity of paper space as it is.
 pub(super) type Visitor<'a, 'v> = &'v mut dyn FnMut(&'a Record<'a>, &Context<'a>) -> Result<usize>;
 
-/// `metres` is the length of the drawing's unit.
+/// Visits every entity of a file, whose unit is `metres` long.
 pub(super) fn walk<'a>(file: &'a File<'a>, metres: f64, visit: Visitor<'a, '_>) -> Result<()> {
     let context = Context {
-        placement: Placement::scaled([metres; 3]),
+        transform: Transform::scaled([metres; 3]),
         layer: "0",
         is_invisible: false,
         is_in_frozen_block: false,
@@ -53,6 +53,7 @@ struct Walk<'a, 'v> {
 }
 
 impl<'a> Walk<'a, '_> {
+    /// Counts work against a limit, since nested blocks can multiply a small file without end.
     fn spend(&mut self, corners: usize) -> Result<()> {
         self.work = self.work.saturating_add(corners);
         super::check_corners(self.work)
@@ -98,11 +99,11 @@ impl<'a> Walk<'a, '_> {
         context.depth += 1;
         context.is_in_frozen_block |= self.file.layer_state(context.layer) == LayerState::Frozen;
         let groups = insert.groups;
-        let at = (context.placement.around(Placement::facing(groups.normal()?)))
+        let at = (context.transform.around(Transform::facing(groups.normal()?)))
             .moved(groups.point(10)?)
-            .around(Placement::turned(groups.number(50, 0.0)?));
+            .around(Transform::turned(groups.number(50, 0.0)?));
         let scales = [groups.number(41, 1.0)?, groups.number(42, 1.0)?, groups.number(43, 1.0)?];
-        let scaled = Placement::scaled(scales).moved(block.groups.point(10)?.map(|base| -base));
+        let scaled = Transform::scaled(scales).moved(block.groups.point(10)?.map(|base| -base));
         if let Some(boundary) = clip::boundary(self.file, insert)? {
             self.spend(boundary.len())?;
             let placed = super::placed(boundary, at.around(scaled))?;
@@ -120,7 +121,7 @@ impl<'a> Walk<'a, '_> {
         for copy in 0..columns * rows {
             let offset =
                 [(copy % columns) as f64 * spacing[0], (copy / columns) as f64 * spacing[1], 0.0];
-            context.placement = at.moved(offset).around(scaled);
+            context.transform = at.moved(offset).around(scaled);
             self.all(&block.parts, &context)?;
         }
         Ok(())

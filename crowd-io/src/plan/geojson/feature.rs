@@ -21,7 +21,7 @@ pub(super) enum Shape {
 }
 
 pub(super) struct Feature {
-    /// Its place in its file, counted from 1.
+    /// The feature's place in its file, counted from 1.
     pub(super) number: usize,
     pub(super) tags: Tags,
     pub(super) meaning: Meaning,
@@ -55,7 +55,7 @@ impl Feature {
         rings.flatten().copied()
     }
 
-    /// What its polygons are, if it has any and no role.
+    /// What the feature's polygons stand for, if it has any and no role.
     pub(super) fn area(&self) -> Option<Area> {
         let has_polygon = self.shapes.iter().any(|shape| matches!(shape, Shape::Polygon(_)));
         (has_polygon && self.meaning.role.is_none()).then_some(self.meaning.area)
@@ -76,7 +76,7 @@ impl Collection {
             if root.value.is_array() {
                 nodes.extend(root.list()?);
             } else if type_of(root)? == "featurecollection" {
-                self.note_system(root)?;
+                self.record_system(root)?;
                 nodes.extend(root.get("features").list()?);
             } else {
                 nodes.push(root);
@@ -96,8 +96,9 @@ impl Collection {
         Ok(())
     }
 
-    /// PostGIS names the system on each geometry, and GDAL on the collection.
-    fn note_system(&mut self, node: Node<'_>) -> Result<()> {
+    /// Records the coordinate system that a node names. PostGIS names it on each geometry, and GDAL
+    /// on the collection.
+    fn record_system(&mut self, node: Node<'_>) -> Result<()> {
         let Some(crs) = node.get("crs").given() else { return Ok(()) };
         let properties = crs.get("properties");
         let name = properties.get("name").or(properties.get("code")).or(properties.get("href"));
@@ -130,7 +131,7 @@ impl Collection {
         let polygon =
             |node: Node<'_>| node.list()?.map(line).collect::<Result<_>>().map(Shape::Polygon);
         let coordinates = node.get("coordinates");
-        self.note_system(node)?;
+        self.record_system(node)?;
         match &*node.get("type").word()? {
             "feature" => {
                 if let Some(geometry) = node.get("geometry").given() {
@@ -163,22 +164,23 @@ impl Collection {
     }
 }
 
-/// Python and GDAL write a missing number as `NaN`, which JSON lacks. It becomes `null`.
+/// Replaces each `NaN` outside strings with `null`. Python and GDAL write it for a missing number,
+/// though JSON lacks it.
 fn without_nan(text: &str) -> Cow<'_, str> {
     if !text.contains("NaN") {
         return text.into();
     }
-    let mut mended = String::new();
+    let mut cleaned = String::new();
     let mut is_in_string = false;
     for piece in text.split_inclusive('"') {
-        mended += &if is_in_string { piece.to_owned() } else { piece.replace("NaN", "null") };
+        cleaned += &if is_in_string { piece.to_owned() } else { piece.replace("NaN", "null") };
         let backslashes = piece.bytes().rev().skip(1).take_while(|&byte| byte == b'\\').count();
         is_in_string ^= backslashes % 2 == 0;
     }
-    mended.into()
+    cleaned.into()
 }
 
-/// Names the other kinds of JSON that hold maps.
+/// A document's GeoJSON type. The error names the other kinds of JSON that hold maps.
 fn type_of(root: Node<'_>) -> Result<String> {
     let word = root.get("type").word();
     let (format, converter) = match &word {

@@ -7,12 +7,12 @@ use super::spaces::{
     Connections, Contact, Kind, ROUNDING_M, Space, THICKEST_WALL_M, contacts, space_at,
 };
 use crate::Result;
+use crate::plan::builder::{DrawingBuilder, WALL_THICKNESS_M};
 use crate::plan::corners::Corner;
 use crate::plan::edge::Edge;
-use crate::plan::sheet::{Sheet, WALL_THICKNESS};
 
 /// A doorway reaches this far to each side, so that it passes the thickest wall.
-const DOORWAY_REACH_M: f64 = THICKEST_WALL_M + WALL_THICKNESS;
+const DOORWAY_REACH_M: f64 = THICKEST_WALL_M + WALL_THICKNESS_M;
 /// A door that the map does not have is a wide one, so that a guess makes no bottleneck.
 const ASSUMED_DOOR_M: f64 = 2.0;
 /// Less wall than this has no room for a door.
@@ -32,18 +32,18 @@ pub(super) struct Layout {
     pub(super) spaces: Vec<Space>,
     pub(super) walls: Vec<Edge>,
     pub(super) solids: Vec<Polygon>,
-    /// Each runs from jamb to jamb.
+    /// The doors, each from jamb to jamb.
     pub(super) doors: Vec<Edge>,
     pub(super) door_nodes: Vec<DoorNode>,
 }
 
 impl Layout {
-    pub(super) fn draw(mut self, sheet: &mut Sheet) -> Result<()> {
-        self.hang_door_nodes(sheet);
+    pub(super) fn draw(mut self, builder: &mut DrawingBuilder) -> Result<()> {
+        self.place_door_nodes(builder);
         let contacts = contacts(&self.spaces);
         let mut connections = Connections::new(self.spaces.len());
-        self.join_floors(&contacts, &mut connections, sheet)?;
-        self.assume_doors(&contacts, &mut connections, sheet);
+        self.join_floors(&contacts, &mut connections, builder)?;
+        self.assume_doors(&contacts, &mut connections, builder);
 
         // An edge with no ground beyond it is a wall already.
         for on_edge in contacts.chunk_by(|a, b| (a.space, a.edge) == (b.space, b.edge)) {
@@ -52,7 +52,7 @@ impl Layout {
         }
         for &wall in &self.walls {
             for piece in pieces(wall, &self.doors) {
-                sheet.obstacles.push(piece.to_polygon(WALL_THICKNESS, 0.5 * WALL_THICKNESS)?);
+                builder.obstacles.push(piece.to_polygon(WALL_THICKNESS_M, 0.5 * WALL_THICKNESS_M)?);
             }
         }
         let mut doorways = Vec::new();
@@ -60,21 +60,23 @@ impl Layout {
             let doorway = door.to_polygon(2.0 * DOORWAY_REACH_M, 0.0)?;
             // Where a map leaves a gap for the wall's thickness, the threshold is missing.
             if self.sides(door).iter().all(Option::is_some) {
-                sheet.ground.push(doorway.clone());
+                builder.ground.push(doorway.clone());
             }
             doorways.push(doorway);
         }
-        sheet.obstacles.extend(each_without(self.solids, &doorways)?);
-        sheet.ground.extend(self.spaces.into_iter().map(|space| space.polygon));
+        builder.obstacles.extend(each_without(self.solids, &doorways)?);
+        builder.ground.extend(self.spaces.into_iter().map(|space| space.polygon));
         Ok(())
     }
 
     /// Turns each node into a door along the nearest wall or outline.
-    fn hang_door_nodes(&mut self, sheet: &mut Sheet) {
+    fn place_door_nodes(&mut self, builder: &mut DrawingBuilder) {
         let solid_edges = Vec::from_iter(self.solids.iter().flat_map(edges_round));
         for DoorNode { at, width, warning } in std::mem::take(&mut self.door_nodes) {
-            let near = self.spaces.iter().filter(|it| it.extent.grown(THICKEST_WALL_M).holds(at));
-            let edges = self.walls.iter().chain(near.flat_map(|it| &it.edges)).chain(&solid_edges);
+            let near =
+                self.spaces.iter().filter(|space| space.extent.grown(THICKEST_WALL_M).holds(at));
+            let edges =
+                self.walls.iter().chain(near.flat_map(|space| &space.edges)).chain(&solid_edges);
             // Where walls meet, a door is in the one that runs on past it.
             let badness = |edge: &Edge| {
                 let along = edge.locate(at)[0];
@@ -87,9 +89,9 @@ impl Layout {
             match nearest {
                 Some(edge) => {
                     self.doors.push(edge.centred(at, width));
-                    warning.into_iter().for_each(|words| sheet.warn(None, words));
+                    warning.into_iter().for_each(|message| builder.warn(None, message));
                 }
-                None => sheet.warn(None, "a door or gate that is in no wall is ignored".into()),
+                None => builder.warn(None, "a door or gate that is in no wall is ignored".into()),
             }
         }
     }
@@ -97,7 +99,7 @@ impl Layout {
     /// The space on each side of a door.
     fn sides(&self, door: Edge) -> [Option<usize>; 2] {
         [-1.0, 1.0].map(|side| {
-            [DOORWAY_REACH_M, WALL_THICKNESS].into_iter().find_map(|depth| {
+            [DOORWAY_REACH_M, WALL_THICKNESS_M].into_iter().find_map(|depth| {
                 let at = door.point(0.5 * door.length(), side * depth);
                 space_at(&self.spaces, 0..self.spaces.len(), at)
             })
@@ -109,7 +111,7 @@ impl Layout {
         &self,
         contacts: &[Contact],
         connections: &mut Connections,
-        sheet: &mut Sheet,
+        builder: &mut DrawingBuilder,
     ) -> Result<()> {
         for &Contact { space, neighbour, stretch, .. } in contacts {
             let other = &self.spaces[neighbour];
@@ -118,11 +120,13 @@ impl Layout {
             if self.spaces[space].kind != Kind::Floor {
                 continue;
             }
-            if other.kind == Kind::Floor || reaches(0.5, WALL_THICKNESS) {
+            if other.kind == Kind::Floor || reaches(0.5, WALL_THICKNESS_M) {
                 connections.join(space, neighbour);
             }
-            if other.kind == Kind::Floor && ![0.1, 0.5, 0.9].iter().all(|&it| reaches(it, -1e-5)) {
-                sheet.ground.push(stretch.to_polygon(2.0 * ROUNDING_M, 0.0)?);
+            if other.kind == Kind::Floor
+                && ![0.1, 0.5, 0.9].iter().all(|&share| reaches(share, -1e-5))
+            {
+                builder.ground.push(stretch.to_polygon(2.0 * ROUNDING_M, 0.0)?);
             }
         }
         Ok(())
@@ -134,9 +138,10 @@ impl Layout {
         &mut self,
         contacts: &[Contact],
         connections: &mut Connections,
-        sheet: &mut Sheet,
+        builder: &mut DrawingBuilder,
     ) {
-        let mut lacks_door = Vec::from_iter(self.spaces.iter().map(|it| it.kind != Kind::Floor));
+        let mut lacks_door =
+            Vec::from_iter(self.spaces.iter().map(|space| space.kind != Kind::Floor));
         for &door in &self.doors {
             let sides = self.sides(door);
             sides.iter().flatten().for_each(|&space| lacks_door[space] = false);
@@ -153,9 +158,9 @@ impl Layout {
         });
         for &Contact { space, neighbour, stretch, .. } in places {
             if connections.join(space, neighbour) {
-                let width = (stretch.length() - 2.0 * WALL_THICKNESS).min(ASSUMED_DOOR_M);
+                let width = (stretch.length() - 2.0 * WALL_THICKNESS_M).min(ASSUMED_DOOR_M);
                 self.doors.push(stretch.centred(stretch.middle(), width.max(NARROWEST_DOOR_M)));
-                sheet.warn(
+                builder.warn(
                     None,
                     format!(
                         "a room has no door in the file, so it gets one of up to {ASSUMED_DOOR_M} m in the middle of a wall"
@@ -176,7 +181,7 @@ fn pieces(wall: Edge, doors: &[Edge]) -> Vec<Edge> {
             false => wall.distance_to(door.middle()) <= ROUNDING_M,
         };
         // The pieces jut past their ends, and must leave the door its clear width.
-        let half = 0.5 * (door.length() + WALL_THICKNESS);
+        let half = 0.5 * (door.length() + WALL_THICKNESS_M);
         is_in_wall.then_some([along - half, along + half])
     };
     let mut gaps = Vec::from_iter(doors.iter().filter_map(gap));

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::feature::Feature;
 use super::meaning::{Area, Opening};
-use crate::plan::sheet::Sheet;
+use crate::plan::builder::DrawingBuilder;
 use crate::text::quoted;
 use crate::{Error, Result};
 
@@ -30,7 +30,7 @@ pub(super) fn keep_one(
     features: &mut Vec<Feature>,
     chosen: Option<&str>,
     has_outdoors: bool,
-    sheet: &mut Sheet,
+    builder: &mut DrawingBuilder,
 ) -> Result<bool> {
     let mut levels = Levels::of_map(features);
     if levels.names.is_empty() {
@@ -47,7 +47,7 @@ pub(super) fn keep_one(
     }
     let kept = match chosen {
         Some(name) => levels.find(name)?,
-        None => BTreeSet::from([levels.usual(sheet)?]),
+        None => BTreeSet::from([levels.usual(builder)?]),
     };
     let is_ground_level = kept.contains(GROUND_LEVEL);
     let keeps_unplaced = is_ground_level || levels.names.len() == 1;
@@ -62,7 +62,7 @@ pub(super) fn keep_one(
             || feature.meaning.opening == Some(Opening::Door)
             || feature.area() == Some(Area::Plain) && !has_buildings;
         if feature.area().is_some_and(Area::is_indoors) && levels.names.len() > 1 {
-            sheet.warn(None, "a room or corridor with no level is taken to be on level 0".into());
+            builder.warn(None, "a room or corridor with no level is taken to be on level 0".into());
         }
         is_on_all || keeps_unplaced || feature.area() == Some(Area::Building) && !has_outdoors
     });
@@ -72,7 +72,9 @@ pub(super) fn keep_one(
 impl Levels {
     fn of_map(features: &[Feature]) -> Self {
         let mut levels = Self::default();
-        for Feature { tags, .. } in features.iter().filter(|it| it.meaning.area == Area::Level) {
+        for Feature { tags, .. } in
+            features.iter().filter(|feature| feature.meaning.area == Area::Level)
+        {
             if let (Some(id), Some(ordinal)) = (tags.text("id"), tags.text("ordinal")) {
                 levels.ordinals.insert(number_or_name(id), number_or_name(ordinal));
             }
@@ -110,14 +112,16 @@ impl Levels {
         if is_standing { Vec::new() } else { levels }
     }
 
-    /// A level's number comes before another's name, since the first floor is often called `1`.
+    /// Finds the levels that a user names. A level's number comes before another's name, since the
+    /// first floor is often called `1`.
     fn find(&self, name: &str) -> Result<BTreeSet<String>> {
         let wanted = number_or_name(name);
         let wanted = self.ordinals.get(&wanted).unwrap_or(&wanted);
         if self.names.contains_key(wanted) {
             return Ok(BTreeSet::from([wanted.clone()]));
         }
-        let is_wanted = |own: &String| number_or_name(own).to_lowercase() == wanted.to_lowercase();
+        let is_wanted =
+            |name: &String| number_or_name(name).to_lowercase() == wanted.to_lowercase();
         let named =
             self.names.iter().filter(|(level, names)| names.iter().chain([*level]).any(is_wanted));
         let listed = expand(name);
@@ -128,7 +132,9 @@ impl Levels {
                 quoted(name),
                 self.list()
             ))),
-            [] if !listed.is_empty() && listed.iter().all(|it| self.names.contains_key(it)) => {
+            [] if !listed.is_empty()
+                && listed.iter().all(|level| self.names.contains_key(level)) =>
+            {
                 Ok(BTreeSet::from_iter(listed))
             }
             [] => Err(Error::new(format!(
@@ -140,7 +146,7 @@ impl Levels {
     }
 
     /// The level that is read when none is chosen.
-    fn usual(&self, sheet: &mut Sheet) -> Result<String> {
+    fn usual(&self, builder: &mut DrawingBuilder) -> Result<String> {
         if let [only] = Vec::from_iter(self.names.keys())[..] {
             return Ok(only.clone());
         }
@@ -148,7 +154,7 @@ impl Levels {
         if !self.names.contains_key(GROUND_LEVEL) {
             return Err(Error::new(format!("it has the levels {list}; choose one with `level`")));
         }
-        sheet.warn(
+        builder.warn(
             None,
             format!("it has the levels {list}; only level 0 is read, and `level` chooses another"),
         );
@@ -189,7 +195,9 @@ fn expand(list: &str) -> Vec<String> {
         };
         let ends = [end(&item[..dash])?, end(&item[dash + 1..])?];
         let whole = ends[0].min(ends[1]).ceil() as i32..=ends[0].max(ends[1]).floor() as i32;
-        Some(Vec::from_iter(whole.map(f64::from).chain(ends).map(|it| (it + 0.0).to_string())))
+        Some(Vec::from_iter(
+            whole.map(f64::from).chain(ends).map(|level| (level + 0.0).to_string()),
+        ))
     };
     let items = list.split([';', ',']).map(number_or_name).filter(|item| !item.is_empty());
     let levels = BTreeSet::from_iter(items.flat_map(|item| range(&item).unwrap_or(vec![item])));

@@ -9,8 +9,8 @@ use super::meaning::{Area, Opening, may_be_thick};
 use super::spaces::{Kind, Space};
 use super::tags::Tags;
 use crate::plan::areas::{mean_thickness, shape_of};
+use crate::plan::builder::DrawingBuilder;
 use crate::plan::corners::{Corner, Extent, named_point, polygon};
-use crate::plan::sheet::Sheet;
 use crate::text::quoted;
 use crate::{Result, Role};
 
@@ -18,7 +18,7 @@ const DOOR_WIDTH_M: f64 = 1.0;
 const ENTRANCE_WIDTH_M: f64 = 2.0;
 const PASSAGE_WIDTH_M: f64 = 3.0;
 /// A `width` outside this range is in some other unit.
-const SOUND_WIDTHS_M: std::ops::RangeInclusive<f64> = 0.3..=30.0;
+const PLAUSIBLE_WIDTHS_M: std::ops::RangeInclusive<f64> = 0.3..=30.0;
 /// A wall's polygon that is thinner than this is its footprint, and a wider one is what it encloses.
 const THICKEST_FOOTPRINT_M: f64 = 1.0;
 /// Where no ground is drawn, it reaches this far beyond all that is.
@@ -27,16 +27,17 @@ const MARGIN_M: f64 = 5.0;
 /// What kind of map a file is.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Setting {
-    /// Its polygons are the ground.
+    /// A floor plan, whose polygons are the ground.
     Plan,
-    /// The ground is what lies between its buildings.
+    /// A map of streets, whose ground is what lies between its buildings.
     Streets,
-    /// Its rooms and corridors are the ground. On the ground level, so are the squares round them.
+    /// An indoor map, whose rooms and corridors are the ground. On the ground level, so are the
+    /// squares round them.
     Indoors { has_outdoors: bool },
 }
 
 pub(super) struct Map<'a> {
-    sheet: &'a mut Sheet,
+    builder: &'a mut DrawingBuilder,
     setting: Setting,
     /// The user's role for the polygons that have none.
     usual: Option<Role>,
@@ -49,9 +50,13 @@ pub(super) struct Map<'a> {
 }
 
 impl<'a> Map<'a> {
-    pub(super) fn new(sheet: &'a mut Sheet, setting: Setting, usual: Option<Role>) -> Self {
+    pub(super) fn new(
+        builder: &'a mut DrawingBuilder,
+        setting: Setting,
+        usual: Option<Role>,
+    ) -> Self {
         Self {
-            sheet,
+            builder,
             setting,
             usual,
             layout: Layout::default(),
@@ -63,21 +68,21 @@ impl<'a> Map<'a> {
         }
     }
 
-    fn warn(&mut self, words: impl Into<String>) {
-        self.sheet.warn(None, words.into());
+    fn warn(&mut self, message: impl Into<String>) {
+        self.builder.warn(None, message.into());
     }
 
     pub(super) fn add(&mut self, feature: &Feature) -> Result<()> {
         let Feature { tags, meaning, shapes, .. } = feature;
         if let (Some(word), None) = (tags.text("role"), meaning.role) {
             let roles = Role::NAMED.map(|(_, name)| name.trim_end_matches('s')).join(", ");
-            let words = format!("a role that is none of {roles} is ignored");
-            self.sheet.warn_about(None, &words, quoted(word));
+            let message = format!("a role that is none of {roles} is ignored");
+            self.builder.warn_about(None, &message, quoted(word));
         }
         if shapes.is_empty() {
             self.warn("a feature that is a point or has no geometry is ignored");
         }
-        let starts = self.sheet.starts.len();
+        let starts = self.builder.starts.len();
         for shape in shapes {
             match shape {
                 Shape::Point(at) => self.add_point(feature, *at),
@@ -88,7 +93,7 @@ impl<'a> Map<'a> {
                 },
             }
         }
-        let starts = &mut self.sheet.starts[starts..];
+        let starts = &mut self.builder.starts[starts..];
         let parts = starts.len();
         for (index, start) in starts.iter_mut().enumerate() {
             let share = |count: usize| count / parts + usize::from(index < count % parts);
@@ -121,7 +126,7 @@ impl<'a> Map<'a> {
             self.layout.doors.extend(edges_of(line));
         }
         match meaning.role {
-            Some(role) if self.sheet.add_line(role, tags.text("name"), line)? => {}
+            Some(role) if self.builder.add_line(role, tags.text("name"), line)? => {}
             None if meaning.is_wall || meaning.area == Area::Solid => {
                 self.layout.walls.extend(edges_of(line))
             }
@@ -138,18 +143,19 @@ impl<'a> Map<'a> {
     }
 
     fn add_rings(&mut self, role: Role, tags: &Tags, rings: &[Vec<Corner>]) -> Result<()> {
-        if !self.sheet.add_rings(role, tags.text("name"), rings.to_vec())? {
+        if !self.builder.add_rings(role, tags.text("name"), rings.to_vec())? {
             self.warn("a polygon with no area is ignored");
         }
         Ok(())
     }
 
-    /// One slip in a large map should not refuse it all, so an outline may cross itself.
+    /// Makes polygons of rings. An outline may cross itself, since one slip should not refuse a
+    /// large map.
     fn polygons(&mut self, rings: &[Vec<Corner>]) -> Result<Vec<Polygon>> {
         match polygon(rings.to_vec()) {
             Err(crowd_core::Error::SelfCrossing { at, .. }) if rings.len() == 1 => {
-                let words = "an outline crosses itself, and stands for all that it winds round";
-                self.sheet.warn_about(None, words, named_point(at));
+                let message = "an outline crosses itself, and stands for all that it winds round";
+                self.builder.warn_about(None, message, named_point(at));
                 Ok(Polygon::untangled(rings[0].clone())?)
             }
             Ok(None) => {
@@ -235,9 +241,11 @@ impl<'a> Map<'a> {
     fn add_area(&mut self, area: Area, rings: &[Vec<Corner>]) -> Result<()> {
         let polygons = self.polygons(rings)?.into_iter();
         match area {
-            Area::Room => self.layout.spaces.extend(polygons.map(|it| Space::new(it, Kind::Room))),
+            Area::Room => {
+                self.layout.spaces.extend(polygons.map(|part| Space::new(part, Kind::Room)))
+            }
             Area::Floor => {
-                self.layout.spaces.extend(polygons.map(|it| Space::new(it, Kind::Floor)))
+                self.layout.spaces.extend(polygons.map(|part| Space::new(part, Kind::Floor)))
             }
             Area::Level => self.level_outlines.extend(polygons),
             Area::Solid => self.layout.solids.extend(polygons),
@@ -248,26 +256,26 @@ impl<'a> Map<'a> {
         Ok(())
     }
 
-    /// Puts all on the sheet.
+    /// Gives all that has been added to the drawing's builder.
     pub(super) fn draw(mut self) -> Result<()> {
-        self.sheet
+        self.builder
             .obstacles
             .extend(each_without(std::mem::take(&mut self.waters), &self.passages)?);
         self.buildings = each_without(std::mem::take(&mut self.buildings), &self.passages)?;
         if matches!(self.setting, Setting::Indoors { .. }) {
             return self.draw_indoors();
         }
-        let Self { sheet, layout, buildings, open_land, .. } = self;
-        sheet.obstacles.extend(buildings);
-        layout.draw(sheet)?;
-        if sheet.ground.is_empty() && !open_land.is_empty() {
-            let places = sheet.places.iter().map(|place| &place.area);
-            let marks = places.chain(sheet.starts.iter().map(|start| &start.area));
-            let all = Extent::of(open_land.iter().chain(&sheet.obstacles).chain(marks));
+        let Self { builder, layout, buildings, open_land, .. } = self;
+        builder.obstacles.extend(buildings);
+        layout.draw(builder)?;
+        if builder.ground.is_empty() && !open_land.is_empty() {
+            let places = builder.places.iter().map(|place| &place.area);
+            let marks = places.chain(builder.starts.iter().map(|start| &start.area));
+            let all = Extent::of(open_land.iter().chain(&builder.obstacles).chain(marks));
             let Extent([min, max]) = all.grown(MARGIN_M);
-            sheet.ground.push(Polygon::rectangle(min[0], min[1], max[0], max[1])?);
+            builder.ground.push(Polygon::rectangle(min[0], min[1], max[0], max[1])?);
             let [min, max] = [min, max].map(named_point);
-            sheet.warn(
+            builder.warn(
                 None,
                 format!("no ground is drawn, so it is the box {MARGIN_M} m round all that is, from {min} to {max}"),
             );
@@ -276,10 +284,12 @@ impl<'a> Map<'a> {
     }
 
     fn draw_indoors(self) -> Result<()> {
-        let Self { sheet, mut layout, buildings, mut open_land, level_outlines, .. } = self;
-        if layout.spaces.is_empty() && sheet.ground.is_empty() {
+        let Self { builder, mut layout, buildings, mut open_land, level_outlines, .. } = self;
+        if layout.spaces.is_empty() && builder.ground.is_empty() {
             let outlines = if level_outlines.is_empty() { &buildings } else { &level_outlines };
-            layout.spaces.extend(outlines.iter().map(|it| Space::new(it.clone(), Kind::Floor)));
+            layout
+                .spaces
+                .extend(outlines.iter().map(|outline| Space::new(outline.clone(), Kind::Floor)));
         }
         let indoors = Vec::from_iter(layout.spaces.iter().map(|space| space.polygon.clone()));
         let reach = Extent::of(&indoors).grown(MARGIN_M);
@@ -288,16 +298,16 @@ impl<'a> Map<'a> {
         // Outlines that nearly agree leave slivers, where nobody fits.
         let outdoors = Vec::from_iter(outdoors.into_iter().filter(|part| part.area() > 1.0));
         if !outdoors.is_empty() {
-            sheet.indoors = indoors;
+            builder.indoors = indoors;
         }
-        let floors = sheet.ground.drain(..);
+        let floors = builder.ground.drain(..);
         layout.spaces.extend(floors.map(|floor| Space::new(floor, Kind::Floor)));
         layout.spaces.extend(outdoors.into_iter().map(|part| Space::new(part, Kind::Outdoors)));
-        layout.draw(sheet)
+        layout.draw(builder)
     }
 }
 
 fn width_of(tags: &Tags) -> Option<f64> {
     let keys = ["width", "door:width", "maxwidth:physical", "est_width"];
-    keys.iter().filter_map(|key| tags.length(key)).find(|width| SOUND_WIDTHS_M.contains(width))
+    keys.iter().filter_map(|key| tags.length(key)).find(|width| PLAUSIBLE_WIDTHS_M.contains(width))
 }

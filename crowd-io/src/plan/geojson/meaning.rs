@@ -40,10 +40,10 @@ pub(super) struct Meaning {
     /// A role overrules all else.
     pub(super) role: Option<Role>,
     pub(super) area: Area,
-    /// Whether its lines and outlines are walls.
+    /// Whether the feature's lines and outlines are walls.
     pub(super) is_wall: bool,
     pub(super) opening: Option<Opening>,
-    /// Whether it leads through a building or over water.
+    /// Whether the feature leads through a building or over water.
     pub(super) is_passage: bool,
 }
 
@@ -183,12 +183,12 @@ impl Meaning {
     }
 }
 
-/// Whether it is a kind of wall whose polygon may be its footprint.
+/// Whether a feature is a kind of wall whose polygon may be its footprint.
 pub(super) fn may_be_thick(tags: &Tags) -> bool {
     tags.is("indoor", &["wall"]) || tags.is("barrier", &THICK_BARRIERS)
 }
 
-/// `None` if the feature is not of Apple's Indoor Mapping Data Format.
+/// What a feature of Apple's Indoor Mapping Data Format stands for. `None` for any other feature.
 fn imdf(tags: &Tags) -> Option<(Area, Option<Opening>)> {
     let category = tags.word("category");
     let category = category.split('.').next().unwrap_or_default();

@@ -15,11 +15,11 @@ use feature::{Collection, Feature};
 use map::{Map, Setting};
 use meaning::Area;
 
+use super::builder::DrawingBuilder;
 use super::corners::Extent;
 use super::corners::extent;
 use super::crs::Scale;
 use super::json::within;
-use super::sheet::Sheet;
 use super::{Drawing, PlanReader, Role};
 use crate::{Error, Result, Text};
 
@@ -40,7 +40,7 @@ pub(super) fn read(
     reader: &PlanReader,
     cell_size: f64,
 ) -> Result<Drawing> {
-    let mut sheet = Sheet::default();
+    let mut builder = DrawingBuilder::default();
     let mut collection = Collection::default();
     collection.add(text)?;
     if collection.features.iter().any(|feature| feature.tags.text("level_id").is_some()) {
@@ -53,24 +53,24 @@ pub(super) fn read(
     let span = extent(features.iter().flat_map(Feature::outline));
     let scale = Scale::new(system.as_deref(), reader.unit, true, span)?;
     features.iter_mut().flat_map(Feature::corners_mut).for_each(|at| *at = scale.in_metres(*at));
-    scale.warning.into_iter().for_each(|words| sheet.warn(None, words));
-    sheet.projection = scale.projection;
-    sheet.unit_hint = scale.hint;
+    scale.warning.into_iter().for_each(|message| builder.warn(None, message));
+    builder.projection = scale.projection;
+    builder.unit_hint = scale.hint;
 
-    let setting = choose_level(&mut features, reader, &mut sheet)?;
-    let mut map = Map::new(&mut sheet, setting, reader.polygons);
+    let setting = choose_level(&mut features, reader, &mut builder)?;
+    let mut map = Map::new(&mut builder, setting, reader.polygons);
     for feature in &features {
         within("feature", feature.number, || map.add(feature))?;
     }
     map.draw()?;
-    sheet.finish(cell_size)
+    builder.finish(cell_size)
 }
 
 /// Keeps the features of one level, and says what kind of map they make.
 fn choose_level(
     features: &mut Vec<Feature>,
     reader: &PlanReader,
-    sheet: &mut Sheet,
+    builder: &mut DrawingBuilder,
 ) -> Result<Setting> {
     let has_buildings = |all: &[Feature]| all.iter().any(|feature| feature.tags.has("building"));
     let has_ground = features.iter().any(|feature| feature.meaning.role == Some(Role::Ground));
@@ -80,10 +80,11 @@ fn choose_level(
     let wants_streets = reader.polygons == Some(Role::Obstacles) || is_mostly_streets(features);
     let reads_rooms = has_rooms && (reader.level.is_some() || !wants_streets);
     if has_rooms && !reads_rooms {
-        sheet.warn(None, "it is read as a map of streets; give a `level` to read its rooms".into());
+        builder
+            .warn(None, "it is read as a map of streets; give a `level` to read its rooms".into());
     }
     let is_streets = !reads_rooms && has_buildings(features);
-    let is_ground_level = levels::keep_one(features, reader.level.as_deref(), is_streets, sheet)?;
+    let is_ground_level = levels::keep_one(features, reader.level.as_deref(), is_streets, builder)?;
     if reads_rooms {
         return Ok(Setting::Indoors { has_outdoors: is_ground_level });
     }
@@ -91,7 +92,7 @@ fn choose_level(
         return Ok(Setting::Plan);
     }
     if reader.polygons.is_none() {
-        sheet.warn(
+        builder.warn(
             None,
             "it has buildings, so polygons with no `role` are taken for obstacles, except parks and other open land".into(),
         );

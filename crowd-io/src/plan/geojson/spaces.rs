@@ -15,7 +15,7 @@ pub(super) const ROUNDING_M: f64 = 0.03;
 const PROBE_STEP_M: f64 = 0.2;
 const PROBE_LIMIT: f64 = 5000.0;
 
-/// The kinds are in the order in which a room would rather open on them.
+/// The kind of a space. A room would rather open on a kind that comes earlier.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Kind {
     Floor,
@@ -75,7 +75,8 @@ pub(super) fn contacts(spaces: &[Space]) -> Vec<Contact> {
     let mut contacts = Vec::new();
     for (index, space) in spaces.iter().enumerate() {
         let reach = space.extent.grown(THICKEST_WALL_M);
-        let near = (0..spaces.len()).filter(|&it| it != index && spaces[it].extent.overlaps(reach));
+        let near = (0..spaces.len())
+            .filter(|&other| other != index && spaces[other].extent.overlaps(reach));
         let near = Vec::from_iter(near);
         // A wall is first looked across, so that a hall beneath two rooms is not found between them.
         let depths: &[f64] =
@@ -85,7 +86,7 @@ pub(super) fn contacts(spaces: &[Space]) -> Vec<Contact> {
             let step = edge.length() / count;
             let neighbours = Vec::from_iter((0..count as u32).map(|probe| {
                 let points =
-                    depths.iter().map(|it| edge.point((f64::from(probe) + 0.5) * step, -it));
+                    depths.iter().map(|depth| edge.point((f64::from(probe) + 0.5) * step, -depth));
                 points.into_iter().find_map(|at| space_at(spaces, near.iter().copied(), at))
             }));
             let mut from = 0.0;
@@ -118,7 +119,7 @@ impl Connections {
         index
     }
 
-    /// Returns whether the two were apart until now.
+    /// Connects two spaces, and returns whether they were apart until now.
     pub(super) fn join(&mut self, one: usize, other: usize) -> bool {
         let [one, other] = [one, other].map(|index| self.root(index));
         self.0[one] = other;

@@ -10,7 +10,8 @@ use crate::{Error, Result, Unit};
 /// Where osmtogeojson and ogr2ogr put the tags of OpenStreetMap that have no property of their own.
 const NESTS: [&str; 3] = ["tags", "other_tags", "all_tags"];
 
-/// Keys are in lower case. Null and empty values, which tables have in place of none, are left out.
+/// A feature's properties, with keys in lower case. Null and empty values, which tables have in
+/// place of none, are left out.
 #[derive(Default)]
 pub(super) struct Tags(BTreeMap<String, String>);
 
@@ -71,7 +72,7 @@ impl Tags {
         self.0.get(key).map(String::as_str)
     }
 
-    /// In lower case, and empty if there is none.
+    /// A value in lower case, which is empty if the key is missing.
     pub(super) fn word(&self, key: &str) -> String {
         self.text(key).unwrap_or_default().trim().to_lowercase()
     }
@@ -83,8 +84,8 @@ impl Tags {
 
     /// Whether the key has one of `values`, perhaps in a list such as `wall;fence`.
     pub(super) fn is(&self, key: &str, values: &[&str]) -> bool {
-        let mut own = self.text(key).into_iter().flat_map(|list| list.split(';'));
-        own.any(|own| values.iter().any(|value| own.trim().eq_ignore_ascii_case(value)))
+        let mut listed = self.text(key).into_iter().flat_map(|list| list.split(';'));
+        listed.any(|listed| values.iter().any(|value| listed.trim().eq_ignore_ascii_case(value)))
     }
 
     pub(super) fn number(&self, key: &str) -> Result<Option<f64>> {
@@ -92,7 +93,7 @@ impl Tags {
         self.text(key).map(|text| decimal(text).ok_or_else(wrong)).transpose()
     }
 
-    /// A comma is refused, since `1,000` has two meanings.
+    /// A value as a whole number. A comma is refused, since `1,000` has two meanings.
     pub(super) fn count(&self, key: &str) -> Result<Option<usize>> {
         let whole = |text: &str| {
             let number = text.trim().parse::<f64>().ok();

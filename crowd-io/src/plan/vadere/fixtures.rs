@@ -13,11 +13,11 @@ use crate::plan::{DrawnMeasure, DrawnStair};
 use crate::{Error, Result};
 
 /// The height of a step, in metres. Vadere's stairs have none.
-const RISER: f64 = 0.17;
+const RISER_M: f64 = 0.17;
 /// The depth of a step that goes with that height, in metres.
-const USUAL_TREAD: f64 = 0.29;
+const USUAL_TREAD_M: f64 = 0.29;
 /// The depths of real steps, in metres. Many files keep the default count of one tread.
-const LIKELY_TREADS: RangeInclusive<f64> = 0.2..=0.45;
+const LIKELY_TREADS_M: RangeInclusive<f64> = 0.2..=0.45;
 
 const OFF_THE_GROUND: &str = "it covers no walkable ground, and is left out";
 
@@ -37,11 +37,12 @@ pub(super) fn stairs(
             .ok_or_else(|| Error::new("`upwardDirection` must point somewhere"))?;
         let run = foot.distance(head);
         let tread = run / node.get("treadCount").optional_number()?.unwrap_or(1.0);
-        let rise = RISER * run / if LIKELY_TREADS.contains(&tread) { tread } else { USUAL_TREAD };
+        let rise =
+            RISER_M * run / if LIKELY_TREADS_M.contains(&tread) { tread } else { USUAL_TREAD_M };
         stairs.push(DrawnStair::new(area, [foot.x, foot.y, 0.0], [head.x, head.y, rise])?);
-        let words =
-            format!("it is taken to rise {RISER} m a step, and is walked at RiMEA's speeds");
-        warnings.add_about_element("stair", id, &words);
+        let message =
+            format!("it is taken to rise {RISER_M} m a step, and is walked at RiMEA's speeds");
+        warnings.add_about_element("stair", id, &message);
         Ok(())
     })?;
     Ok(stairs)

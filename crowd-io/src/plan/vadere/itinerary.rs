@@ -1,8 +1,8 @@
-//! Finds the ground that each party starts on, and the journey that its people make from there.
+//! Finds the ground that each cohort starts on, and the journey that its people make from there.
 
 use crowd_core::Cell;
 
-use super::party::Party;
+use super::cohort::Cohort;
 use super::shape;
 use super::tracer::{Step, Tracer};
 use super::ways::Ways;
@@ -15,77 +15,80 @@ use crate::plan::warnings::Warnings;
 const SPOTS: u32 = 32;
 
 pub(super) struct Itinerary {
-    pub(super) party: Party,
+    pub(super) cohort: Cohort,
     pub(super) steps: Vec<Step>,
-    /// A cell that its people may start from.
+    /// A cell that the people may start from.
     pub(super) origin: Option<Cell>,
-    /// The ground that they may start on, in square metres.
+    /// The area of the ground that the people may start on, in square metres.
     pub(super) room: f64,
 }
 
-/// Leaves out the parties that are covered or sealed. If all are, the engine is left to say so.
+/// Plans each cohort's journey. Cohorts that are covered or sealed in are left out, unless all are,
+/// and the engine is then left to say so.
 pub(super) fn plan(
     zones: &[Zone],
     ways: &Ways<'_>,
-    mut parties: Vec<Party>,
+    mut cohorts: Vec<Cohort>,
     warnings: &mut Warnings,
 ) -> Result<Vec<Itinerary>> {
     let mut tracer = Tracer::new(zones, ways);
     // The id of no element is how some files say that there is no target.
     if tracer.targets_with_id("-1").is_none() {
-        parties.iter_mut().for_each(|party| party.targets.retain(|id| id != "-1"));
+        cohorts.iter_mut().for_each(|cohort| cohort.targets.retain(|id| id != "-1"));
     }
-    let grounds = Vec::from_iter(parties.iter().map(|party| ground_of(party, ways, &tracer)));
-    let is_any_usable =
-        parties.iter().zip(&grounds).any(|(party, ground)| ground.is_ok() && party.people() > 0.0);
+    let grounds = Vec::from_iter(cohorts.iter().map(|cohort| ground_of(cohort, ways, &tracer)));
+    let is_any_usable = cohorts
+        .iter()
+        .zip(&grounds)
+        .any(|(cohort, ground)| ground.is_ok() && cohort.people() > 0.0);
     let mut itineraries = Vec::new();
-    for (party, ground) in parties.into_iter().zip(grounds) {
+    for (cohort, ground) in cohorts.into_iter().zip(grounds) {
         if let (Err(cause), true) = (&ground, is_any_usable) {
-            let at = party.start.area.interior_point();
-            let label = format!("{} at ({:.2}, {:.2})", party.id, at.x, at.y);
-            warnings.add_about_element(party.kind, &label, &format!("{cause}, so it is left out"));
+            let at = cohort.start.area.interior_point();
+            let label = format!("{} at ({:.2}, {:.2})", cohort.id, at.x, at.y);
+            warnings.add_about_element(cohort.kind, &label, &format!("{cause}, so it is left out"));
             continue;
         }
         let ground = ground.unwrap_or_default();
-        let trace = || tracer.trace(spread_over(&ground), &party.targets);
-        let steps = within(party.kind, &party.id, trace)?;
+        let trace = || tracer.trace(spread_over(&ground), &cohort.targets);
+        let steps = within(cohort.kind, &cohort.id, trace)?;
         let room = ground.len() as f64 * ways.cell_area();
-        itineraries.push(Itinerary { party, steps, origin: ground.first().copied(), room });
+        itineraries.push(Itinerary { cohort, steps, origin: ground.first().copied(), room });
     }
     tracer.warn_of_changers(warnings);
     tracer.warn_of_shared_ids(warnings);
     Ok(itineraries)
 }
 
-/// The cells that a party starts from, which are all in one piece, or why there are none.
+/// The cells that a cohort starts from, which are all connected, or why there are none.
 fn ground_of(
-    party: &Party,
+    cohort: &Cohort,
     ways: &Ways<'_>,
     tracer: &Tracer<'_>,
 ) -> Result<Vec<Cell>, &'static str> {
-    let area = &party.start.area;
-    let mut cells = match party.start.position {
+    let area = &cohort.start.area;
+    let mut cells = match cohort.start.position {
         Some(at) => Vec::from_iter(ways.cell_near(at, 0.001)),
         None => ways.cells_in(area),
     };
-    if cells.is_empty() && party.start.position.is_none() {
+    if cells.is_empty() && cohort.start.position.is_none() {
         // A small source may lie between the cells' centres.
-        cells.extend(ways.cell_near(shape::middle(area), party.radius() as f32));
+        cells.extend(ways.cell_near(shape::middle(area), cohort.radius() as f32));
     }
     if cells.is_empty() {
         return Err("it is in an obstacle or out of bounds");
     }
-    if let Some(first) = party.targets.first().and_then(|id| tracer.targets_with_id(id)) {
+    if let Some(first) = cohort.targets.first().and_then(|id| tracer.targets_with_id(id)) {
         let goes_on = |cell| {
             first.iter().any(|&zone| ways.leads_to(zone, cell)) || tracer.is_on_trigger(cell)
         };
         cells.retain(|&cell| goes_on(cell));
     }
-    let mut pieces = Vec::from_iter(cells.iter().map(|&cell| ways.piece(cell)));
-    pieces.sort_unstable();
-    let largest = pieces.chunk_by(|a, b| a == b).max_by_key(|piece| piece.len());
+    let mut components = Vec::from_iter(cells.iter().map(|&cell| ways.component(cell)));
+    components.sort_unstable();
+    let largest = components.chunk_by(|a, b| a == b).max_by_key(|component| component.len());
     let largest = largest.ok_or("no way leads from it to its first target")?[0];
-    cells.retain(|&cell| ways.piece(cell) == largest);
+    cells.retain(|&cell| ways.component(cell) == largest);
     Ok(cells)
 }
 

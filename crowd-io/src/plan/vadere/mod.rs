@@ -3,9 +3,9 @@
 //! A file's `release` is not consulted, since scripts mix the forms. Each key is looked up under
 //! all the names that it has had.
 
+mod cohort;
 mod fixtures;
 mod itinerary;
-mod party;
 mod places;
 mod shape;
 mod spawner;
@@ -17,16 +17,16 @@ mod zone;
 
 use serde_json::Value;
 
-use self::party::Party;
+use self::cohort::Cohort;
 use self::ways::Ways;
+use super::builder::DrawingBuilder;
 use super::json::{Node, parse, within};
-use super::sheet::Sheet;
 use super::warnings::Warnings;
 use super::{Drawing, Role};
 use crate::{Error, Result};
 
 /// Vadere's default for the wall just inside the bounds, in metres.
-const DEFAULT_RIM: f64 = 0.5;
+const DEFAULT_RIM_M: f64 = 0.5;
 
 pub(super) fn read(text: &str, cell_size: f64) -> Result<Drawing> {
     let mut document = parse(text)?;
@@ -45,10 +45,10 @@ pub(super) fn read(text: &str, cell_size: f64) -> Result<Drawing> {
     drawing.measures = fixtures::measures(topography, &plan, &mut warnings)?;
 
     let zones = zone::read(topography, &mut warnings)?;
-    let parties = party::read(topography, &mut warnings)?;
-    let least_radius = parties.iter().map(Party::radius).reduce(f64::min);
-    let ways = Ways::new(&plan, least_radius.unwrap_or(party::DEFAULT_RADIUS), &zones);
-    let itineraries = itinerary::plan(&zones, &ways, parties, &mut warnings)?;
+    let cohorts = cohort::read(topography, &mut warnings)?;
+    let least_radius = cohorts.iter().map(Cohort::radius).reduce(f64::min);
+    let ways = Ways::new(&plan, least_radius.unwrap_or(cohort::DEFAULT_RADIUS_M), &zones);
+    let itineraries = itinerary::plan(&zones, &ways, cohorts, &mut warnings)?;
     (drawing.places, drawing.starts) = places::lay_out(&zones, &ways, itineraries, &mut warnings);
 
     drawing.remarks.extend(warnings.finish());
@@ -56,21 +56,21 @@ pub(super) fn read(text: &str, cell_size: f64) -> Result<Drawing> {
     Ok(drawing)
 }
 
-fn ground(topography: Node<'_>, warnings: &mut Warnings) -> Result<Sheet> {
+fn ground(topography: Node<'_>, warnings: &mut Warnings) -> Result<DrawingBuilder> {
     let attributes = topography.get("attributes");
     let rim = match attributes.get("bounded").flag(true)? {
-        true => attributes.get("boundingBoxWidth").optional_number()?.unwrap_or(DEFAULT_RIM),
+        true => attributes.get("boundingBoxWidth").optional_number()?.unwrap_or(DEFAULT_RIM_M),
         false => 0.0,
     };
-    let mut sheet = Sheet::default();
-    sheet.ground.push(within("the", "bounds", || shape::inset(attributes.get("bounds"), rim))?);
+    let mut builder = DrawingBuilder::default();
+    builder.ground.push(within("the", "bounds", || shape::inset(attributes.get("bounds"), rim))?);
     for_each(topography.get("obstacles"), "obstacle", |node, id| {
-        if !sheet.add_rings(Role::Obstacles, None, vec![shape::ring(node.get("shape"))?])? {
+        if !builder.add_rings(Role::Obstacles, None, vec![shape::ring(node.get("shape"))?])? {
             warnings.add_about_element("obstacle", id, "it has no area, and is ignored");
         }
         Ok(())
     })?;
-    Ok(sheet)
+    Ok(builder)
 }
 
 /// Calls `read` with each element of a list and its id, and names the element in any error.

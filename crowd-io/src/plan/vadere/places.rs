@@ -5,8 +5,8 @@
 
 use std::collections::BTreeSet;
 
+use super::cohort::DEFAULT_RADIUS_M;
 use super::itinerary::Itinerary;
-use super::party::DEFAULT_RADIUS;
 use super::tracer::Step;
 use super::ways::Ways;
 use super::zone::{CHANGER, TARGET, Zone};
@@ -15,19 +15,19 @@ use crate::plan::warnings::Warnings;
 use crate::plan::{DrawnLeg, DrawnPlace, PlaceKind, Start};
 
 /// The longest wait that the engine takes, in seconds.
-pub(super) const FOR_GOOD: f64 = 1e9;
+pub(super) const LONGEST_WAIT_S: f64 = 1e9;
 /// The most places that the engine takes.
 const PLACE_LIMIT: usize = 750;
 /// Above this many a square metre of a source, people wait for room, as they do in Vadere.
 const START_DENSITY: f64 = 3.0;
-/// The same, for a square metre of the ground that their centres can be on.
+/// The most people at the start, for a square metre of the ground that their centres can be on.
 const PACKED_DENSITY: f64 = 5.0;
 /// How many a square metre can stay on a last target.
 const STAY_DENSITY: f64 = 4.0;
 
 /// What a place does on a zone's area. A zone may need several.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Function {
+enum PlaceRole {
     Exit,
     Stop,
     /// A stop that people never leave.
@@ -39,7 +39,7 @@ struct Layout<'a> {
     /// For each zone, whether those who end there leave although it does not absorb.
     overflows: Vec<bool>,
     /// The places that journeys name.
-    used: BTreeSet<(usize, Function)>,
+    used: BTreeSet<(usize, PlaceRole)>,
 }
 
 pub(super) fn lay_out(
@@ -50,20 +50,20 @@ pub(super) fn lay_out(
 ) -> (Vec<DrawnPlace>, Vec<Start>) {
     let overflows = find_overflows(zones, &itineraries, warnings);
     let mut layout = Layout { zones, overflows, used: BTreeSet::new() };
-    let origins = Vec::from_iter(itineraries.iter().filter_map(|own| own.origin));
+    let origins = Vec::from_iter(itineraries.iter().filter_map(|itinerary| itinerary.origin));
     let mut groups = Vec::new();
     let mut starts = Vec::new();
     for itinerary in itineraries {
-        let mut start = itinerary.party.start.clone();
+        let mut start = itinerary.cohort.start.clone();
         set_times(&mut start, &itinerary, &mut groups);
         layout.set_journey(&mut start, &itinerary.steps);
         if itinerary.steps.is_empty() {
             start.stands = start.position.is_some();
-            let words = match start.stands {
+            let message = match start.stands {
                 true => "it has no target, and stands",
                 false => "it has no target, so its people take the nearest exit",
             };
-            warnings.add_about_element(itinerary.party.kind, &itinerary.party.id, words);
+            warnings.add_about_element(itinerary.cohort.kind, &itinerary.cohort.id, message);
         }
         starts.push(start);
     }
@@ -74,7 +74,7 @@ pub(super) fn lay_out(
         |zone| ways.is_on_ground(zone) && (!zones[zone].absorbs || is_reached(zone)),
         warnings,
     );
-    (layout.used.iter().map(|&(zone, function)| layout.place(zone, function)).collect(), starts)
+    (layout.used.iter().map(|&(zone, role)| layout.place(zone, role)).collect(), starts)
 }
 
 /// Calls `visit` with each step that ends a journey, and the chance of that.
@@ -83,7 +83,9 @@ fn for_each_end<'a>(steps: &'a [Step], chance: f64, visit: &mut impl FnMut(&'a S
         match step {
             Step::Visit(_) => {}
             Step::Branch(branches) => {
-                branches.iter().for_each(|(own, steps)| for_each_end(steps, chance * own, visit));
+                branches
+                    .iter()
+                    .for_each(|(share, steps)| for_each_end(steps, chance * share, visit));
             }
             Step::Leave(_) | Step::Stay(_) => visit(step, chance),
         }
@@ -93,8 +95,8 @@ fn for_each_end<'a>(steps: &'a [Step], chance: f64, visit: &mut impl FnMut(&'a S
 /// Finds the last targets on which people would heap up, in a file that means people to leave.
 fn find_overflows(zones: &[Zone], itineraries: &[Itinerary], warnings: &mut Warnings) -> Vec<bool> {
     let mut staying = vec![0.0; zones.len()];
-    for Itinerary { party, steps, .. } in itineraries {
-        for_each_end(steps, party.people(), &mut |end, people| {
+    for Itinerary { cohort, steps, .. } in itineraries {
+        for_each_end(steps, cohort.people(), &mut |end, people| {
             if let Step::Stay(namesakes) = end {
                 namesakes.iter().for_each(|&zone| staying[zone] += people / namesakes.len() as f64);
             }
@@ -109,10 +111,10 @@ fn find_overflows(zones: &[Zone], itineraries: &[Itinerary], warnings: &mut Warn
         if overflows {
             let at = zone.area.interior_point();
             let label = format!("{} at ({:.2}, {:.2})", zone.id, at.x, at.y);
-            let words = format!(
+            let message = format!(
                 "{LAST}; {people:.0} people end there with room for {room:.0}, so they leave the run there and do not heap up"
             );
-            warnings.add_about_element(TARGET, &label, &words);
+            warnings.add_about_element(TARGET, &label, &message);
         } else if people > 0.0 {
             warnings.add_about_element(
                 TARGET,
@@ -127,8 +129,8 @@ fn find_overflows(zones: &[Zone], itineraries: &[Itinerary], warnings: &mut Warn
 
 /// Makes a source a group if its people fit at once. `groups` has the box and fullness of each so far.
 fn set_times(start: &mut Start, itinerary: &Itinerary, groups: &mut Vec<([Corner; 2], f64)>) {
-    let Some(timetable) = &itinerary.party.timetable else { return };
-    let size = (itinerary.party.radius() / DEFAULT_RADIUS).powi(2).max(1.0);
+    let Some(timetable) = &itinerary.cohort.timetable else { return };
+    let size = (itinerary.cohort.radius() / DEFAULT_RADIUS_M).powi(2).max(1.0);
     let room = (START_DENSITY * start.area.area()).min(PACKED_DENSITY * itinerary.room);
     let fullness = timetable.people() * size / room;
     let bounds @ [min, max] = extent(start.area.outline().iter().map(|&at| at.into()));
@@ -164,11 +166,9 @@ impl Layout<'_> {
         start.stands =
             !is_goal_enough && !ends.is_empty() && !ends.iter().any(|&zone| leaves(zone));
         if let (Some(&zone), 1) = (ends.first(), ends.len()) {
-            let function = if leaves(zone) { Function::Exit } else { Function::Stop };
-            start.exit = Some(self.name_used(zone, function));
-            if let (Function::Stop, [before @ .., Step::Visit(_), Step::Stay(_)]) =
-                (function, steps)
-            {
+            let role = if leaves(zone) { PlaceRole::Exit } else { PlaceRole::Stop };
+            start.exit = Some(self.name_used(zone, role));
+            if let (PlaceRole::Stop, [before @ .., Step::Visit(_), Step::Stay(_)]) = (role, steps) {
                 steps = before;
             }
         }
@@ -187,7 +187,7 @@ impl Layout<'_> {
         let mut legs = Vec::new();
         for step in steps {
             match step {
-                Step::Visit(zones) => legs.push(self.visit(zones, Function::Stop)),
+                Step::Visit(zones) => legs.push(self.visit(zones, PlaceRole::Stop)),
                 Step::Branch(branches) => {
                     let branch = |(chance, steps): &(f64, Vec<Step>)| {
                         (*chance, self.legs(steps, is_goal_enough))
@@ -195,56 +195,56 @@ impl Layout<'_> {
                     legs.push(DrawnLeg::Branch(branches.iter().map(branch).collect()));
                 }
                 Step::Leave(zones) => {
-                    self.used.extend(zones.iter().map(|&zone| (zone, Function::Exit)));
+                    self.used.extend(zones.iter().map(|&zone| (zone, PlaceRole::Exit)));
                     if !is_goal_enough || zones.iter().any(|&zone| self.zones[zone].wait.is_some())
                     {
-                        legs.push(self.visit(zones, Function::Stop));
+                        legs.push(self.visit(zones, PlaceRole::Stop));
                     }
                 }
                 Step::Stay(zones) if zones.iter().any(|&zone| self.overflows[zone]) => {
-                    self.used.extend(zones.iter().map(|&zone| (zone, Function::Exit)));
+                    self.used.extend(zones.iter().map(|&zone| (zone, PlaceRole::Exit)));
                 }
                 Step::Stay(_) if is_goal_enough => {}
-                Step::Stay(zones) => legs.push(self.visit(zones, Function::End)),
+                Step::Stay(zones) => legs.push(self.visit(zones, PlaceRole::End)),
             }
         }
         legs
     }
 
-    fn visit(&mut self, zones: &[usize], function: Function) -> DrawnLeg {
-        DrawnLeg::OneOf(zones.iter().map(|&zone| self.name_used(zone, function)).collect())
+    fn visit(&mut self, zones: &[usize], role: PlaceRole) -> DrawnLeg {
+        DrawnLeg::OneOf(zones.iter().map(|&zone| self.name_used(zone, role)).collect())
     }
 
-    fn name_used(&mut self, zone: usize, function: Function) -> String {
-        self.used.insert((zone, function));
-        self.name(zone, function)
+    fn name_used(&mut self, zone: usize, role: PlaceRole) -> String {
+        self.used.insert((zone, role));
+        self.name(zone, role)
     }
 
     /// The function that a zone has by its nature.
-    fn main_function(&self, zone: usize) -> Function {
-        if self.zones[zone].absorbs { Function::Exit } else { Function::Stop }
+    fn main_role(&self, zone: usize) -> PlaceRole {
+        if self.zones[zone].absorbs { PlaceRole::Exit } else { PlaceRole::Stop }
     }
 
-    fn name(&self, zone: usize, function: Function) -> String {
+    fn name(&self, zone: usize, role: PlaceRole) -> String {
         let name = &self.zones[zone].name;
-        match function {
-            _ if function == self.main_function(zone) => name.clone(),
-            Function::Exit => format!("{name} (exit)"),
-            Function::Stop => format!("{name} (stop)"),
-            Function::End => format!("{name} (end)"),
+        match role {
+            _ if role == self.main_role(zone) => name.clone(),
+            PlaceRole::Exit => format!("{name} (exit)"),
+            PlaceRole::Stop => format!("{name} (stop)"),
+            PlaceRole::End => format!("{name} (end)"),
         }
     }
 
-    fn place(&self, index: usize, function: Function) -> DrawnPlace {
+    fn place(&self, index: usize, role: PlaceRole) -> DrawnPlace {
         let zone = &self.zones[index];
         let wait = zone.wait.unwrap_or(0.0.into());
-        let kind = match (function, zone.capacity) {
-            (Function::Exit, _) => PlaceKind::Exit,
-            (Function::Stop, None) => PlaceKind::Stop { wait },
-            (Function::Stop, Some(capacity)) => PlaceKind::Queue { wait, capacity },
-            (Function::End, _) => PlaceKind::Stop { wait: FOR_GOOD.into() },
+        let kind = match (role, zone.capacity) {
+            (PlaceRole::Exit, _) => PlaceKind::Exit,
+            (PlaceRole::Stop, None) => PlaceKind::Stop { wait },
+            (PlaceRole::Stop, Some(capacity)) => PlaceKind::Queue { wait, capacity },
+            (PlaceRole::End, _) => PlaceKind::Stop { wait: LONGEST_WAIT_S.into() },
         };
-        DrawnPlace { name: self.name(index, function), area: zone.area.clone(), kind }
+        DrawnPlace { name: self.name(index, role), area: zone.area.clone(), kind }
     }
 
     /// Says so if people end at a dead end while most targets lie unused, as when changers were lost.
@@ -254,10 +254,10 @@ impl Layout<'_> {
         let targets = self.zones.iter().filter(|zone| zone.kind == TARGET).count();
         let unused = targets.saturating_sub(used.len());
         if 2 * unused > targets && self.zones.iter().all(|zone| zone.kind != CHANGER) {
-            let words = format!(
+            let message = format!(
                 "the file has no target changer to send people on from it, and {unused} of its {targets} targets lie unused, so this is probably not the run that its author meant; add the changers or `targetIds` in Vadere"
             );
-            warnings.add_about_element(TARGET, &self.zones[last].id, &words);
+            warnings.add_about_element(TARGET, &self.zones[last].id, &message);
         }
     }
 
@@ -272,15 +272,15 @@ impl Layout<'_> {
             if zone.kind == CHANGER || used.contains(&index) {
                 continue;
             }
-            let words = if !harmless(index) {
+            let message = if !harmless(index) {
                 "nobody is sent there or could get there, so it is left out"
             } else if self.used.len() >= PLACE_LIMIT {
                 "nobody is sent there and there are too many places, so it is left out"
             } else {
-                self.used.insert((index, self.main_function(index)));
+                self.used.insert((index, self.main_role(index)));
                 "no journey of the file's people leads there"
             };
-            warnings.add_about_element(zone.kind, &zone.id, words);
+            warnings.add_about_element(zone.kind, &zone.id, message);
         }
     }
 }

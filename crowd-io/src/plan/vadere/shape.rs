@@ -13,9 +13,9 @@ use crate::{Error, Result};
 const CIRCLE_CORNERS: u32 = 48;
 /// Vadere's default `deletionDistance`, in metres. A reach up to this makes too little difference
 /// to change a shape for, but a line is widened by it.
-const SHORT_REACH: f64 = 0.1;
+const SHORT_REACH_M: f64 = 0.1;
 /// A shape that is thinner than this counts as a line, in metres.
-const THINNEST: f64 = 0.05;
+const THINNEST_M: f64 = 0.05;
 /// The most corners of a shape that is widened, since the work grows with their square.
 const WIDENED_CORNER_LIMIT: usize = 1_000;
 
@@ -61,7 +61,7 @@ pub(super) fn area(shape: Node<'_>, reach: f64) -> Result<Polygon> {
     let mut ring = ring(shape)?;
     let perimeter: f64 = areas::sides(&ring).map(|(from, to)| distance(from, to)).sum();
     let inside = match polygon(vec![ring.clone()]) {
-        Ok(Some(area)) if reach <= SHORT_REACH && 2.0 * area.area() >= THINNEST * perimeter => {
+        Ok(Some(area)) if reach <= SHORT_REACH_M && 2.0 * area.area() >= THINNEST_M * perimeter => {
             return Ok(area);
         }
         Ok(area) => Vec::from_iter(area),
@@ -69,7 +69,7 @@ pub(super) fn area(shape: Node<'_>, reach: f64) -> Result<Polygon> {
         Err(crowd_core::Error::SelfCrossing { .. }) => Polygon::untangled(ring.clone())?,
         Err(error) => return Err(error.into()),
     };
-    let reach = check_range("its reach", reach.max(SHORT_REACH), 0.0..=500.0, "m")?;
+    let reach = check_range("its reach", reach.max(SHORT_REACH_M), 0.0..=500.0, "m")?;
     // Discs that nearly coincide add nothing, and cross each other countless times.
     ring.dedup_by(|next, last| distance(*next, *last) < 0.25 * reach);
     check_range("the number of its corners", ring.len(), 1..=WIDENED_CORNER_LIMIT, "")?;

@@ -12,26 +12,26 @@ use crate::{Error, Result};
 /// The most batches that are timed one by one.
 const BATCH_LIMIT: f64 = 10_000.0;
 /// A batch falls due within this many seconds, if it is not too large for the highest rate.
-const BURST: f64 = 0.125;
-/// In people a second. It is below a source's highest rate.
+const BURST_S: f64 = 0.125;
+/// The highest rate of a burst, in people a second. It is below the highest that a source takes.
 const HIGHEST_RATE: f64 = 1e4;
 /// The latest time that a source takes, in seconds. Files give the greatest number for "never".
-const LATEST: f64 = 1e9;
+const LATEST_S: f64 = 1e9;
 /// Times within this share of an interval count as equal.
 const ROUNDING: f64 = 1e-9;
 
 /// Batches of one size at even intervals.
 #[derive(Clone, Copy)]
-struct Spell {
+struct BatchRun {
     first: f64,
     interval: f64,
     batches: f64,
     size: f64,
 }
 
-impl Spell {
+impl BatchRun {
     fn once(first: f64, size: f64) -> Self {
-        Self { first, interval: BURST.max(size / HIGHEST_RATE), batches: 1.0, size }
+        Self { first, interval: BURST_S.max(size / HIGHEST_RATE), batches: 1.0, size }
     }
 
     fn people(&self) -> f64 {
@@ -43,7 +43,7 @@ impl Spell {
         self.first + self.batches * self.interval
     }
 
-    /// Its batches from `from` to `to`, both included.
+    /// The run's batches from `from` to `to`, both included.
     fn between(self, from: f64, to: f64) -> Self {
         let skipped = ((from - self.first) / self.interval - ROUNDING).ceil().max(0.0);
         let begun = ((to - self.first) / self.interval + ROUNDING).floor() + 1.0;
@@ -52,11 +52,12 @@ impl Spell {
     }
 }
 
-/// A source's spells, in order. None is empty.
-pub(super) struct Timetable(Vec<Spell>);
+/// A source's runs of batches, in order. None is empty.
+pub(super) struct Timetable(Vec<BatchRun>);
 
 impl Timetable {
-    /// Each key has its name from format 2.4 on, within `spawner`, and the one before.
+    /// Reads a source's timetable. Each key has one name from format 2.4 on, within `spawner`, and
+    /// another before.
     pub(super) fn read(source: Node<'_>, id: &str, warnings: &mut Warnings) -> Result<Self> {
         let spawner = source.get("spawner");
         let key = |new, old| spawner.get(new).or(source.get(old));
@@ -64,7 +65,7 @@ impl Timetable {
         let from = key("constraintsTimeStart", "startTime").optional_number()?.unwrap_or(0.0);
         let to = key("constraintsTimeEnd", "endTime").optional_number()?.unwrap_or(0.0);
         let most = key("constraintsElementsMax", "maxSpawnNumberTotal").optional_number()?;
-        let (from, to) = (from.clamp(0.0, LATEST), to.min(LATEST));
+        let (from, to) = (from.clamp(0.0, LATEST_S), to.min(LATEST_S));
 
         // The spawners of a series and of a mixture may hold the parameters themselves.
         let holds_times = spawner.get("intervalLength").or(spawner.get("switchpoints")).given();
@@ -72,21 +73,21 @@ impl Timetable {
         let times = Times::read(node, "interSpawnTimeDistribution");
         let delay = source.get("spawnDelay").optional_number()?.filter(|&delay| delay > 0.0);
         let mut reader = Reader { size, is_random: false };
-        let spells = match times {
+        let runs = match times {
             Ok(times) if times.kind == Kind::Series => {
                 // Only the regular spawner sends a whole batch at each of the series' times.
                 let is_regular =
-                    spawner.get("type").word().is_ok_and(|own| own.contains("regular"));
+                    spawner.get("type").word().is_ok_and(|name| name.contains("regular"));
                 reader.size = if is_regular { size } else { 1.0 };
-                reader.spells(times, from, if to > from { to } else { LATEST })?
+                reader.runs(times, from, if to > from { to } else { LATEST_S })?
             }
-            Ok(times) if times.kind == Kind::Single => reader.spells(times, from, LATEST)?,
-            _ if to <= from => vec![Spell::once(from, size)],
+            Ok(times) if times.kind == Kind::Single => reader.runs(times, from, LATEST_S)?,
+            _ if to <= from => vec![BatchRun::once(from, size)],
             times => match (times?, delay) {
                 (Times { kind: Kind::Constant, .. }, Some(delay)) => {
                     reader.even(delay, from, to)?
                 }
-                (times, _) => reader.spells(times, from, to)?,
+                (times, _) => reader.runs(times, from, to)?,
             },
         };
         if reader.is_random {
@@ -96,7 +97,7 @@ impl Timetable {
                 "the random times between its arrivals are replaced by their mean",
             );
         }
-        let timetable = Self::of(spells, most.filter(|&most| most >= 0.0).unwrap_or(f64::INFINITY));
+        let timetable = Self::of(runs, most.filter(|&most| most >= 0.0).unwrap_or(f64::INFINITY));
         if timetable.batches() > BATCH_LIMIT {
             warnings.add_about_element(
                 "source",
@@ -107,59 +108,60 @@ impl Timetable {
         Ok(timetable)
     }
 
-    /// The first `most` people of the spells.
-    fn of(spells: Vec<Spell>, mut most: f64) -> Self {
+    /// Keeps the first `most` people of the runs.
+    fn of(runs: Vec<BatchRun>, mut most: f64) -> Self {
         let mut kept = Vec::new();
-        for spell in spells.into_iter().filter(|spell| spell.people() > 0.0) {
-            let whole = Spell { batches: spell.batches.min((most / spell.size).floor()), ..spell };
+        for run in runs.into_iter().filter(|run| run.people() > 0.0) {
+            let whole = BatchRun { batches: run.batches.min((most / run.size).floor()), ..run };
             most -= whole.people();
             kept.push(whole);
-            if whole.batches < spell.batches {
-                kept.push(Spell::once(whole.end(), most.floor()));
+            if whole.batches < run.batches {
+                kept.push(BatchRun::once(whole.end(), most.floor()));
                 break;
             }
         }
-        kept.retain(|spell| spell.people() > 0.0);
+        kept.retain(|run| run.people() > 0.0);
         Self(kept)
     }
 
     pub(super) fn people(&self) -> f64 {
-        self.0.iter().map(Spell::people).sum()
+        self.0.iter().map(BatchRun::people).sum()
     }
 
     /// The number of batches of more than one person.
     fn batches(&self) -> f64 {
-        self.0.iter().filter(|spell| spell.size > 1.0).map(|spell| spell.batches).sum()
+        self.0.iter().filter(|run| run.size > 1.0).map(|run| run.batches).sum()
     }
 
     /// Whether everybody comes at time 0.
     pub(super) fn is_at_start(&self) -> bool {
-        self.0.iter().all(|spell| spell.first == 0.0 && spell.batches == 1.0)
+        self.0.iter().all(|run| run.first == 0.0 && run.batches == 1.0)
     }
 
     /// The mean rate, and the times and rates a minute that replace it if it is not even.
     pub(super) fn arrivals(&self) -> Option<(Arrivals, Vec<(f64, f64)>)> {
-        let (first, last) = (self.0.first()?, self.0.last()?);
+        let first = self.0.first()?;
+        let last = self.0.last()?;
         let per_minute = 60.0 * self.people() / (last.end() - first.first);
         let mean = Arrivals { per_minute, start: first.first, stop: last.end() };
         let mut rates = Vec::new();
         let mut add = |from: f64, seconds: f64, people: f64| {
-            // A spell that starts before the last is over waits for it, so that nobody is lost.
+            // A run that starts before the last is over waits for it, so that nobody is lost.
             let from = rates.last().map_or(from, |&(end, _)| from.max(end));
             rates.extend([(from, 60.0 * people / seconds), (from + seconds, 0.0)]);
         };
         let mut still_to_time = BATCH_LIMIT;
-        for spell in &self.0 {
-            let burst = Spell::once(0.0, spell.size).interval;
-            let has_gaps = spell.size > 1.0 && burst < spell.interval;
-            let timed = if has_gaps { spell.batches.min(still_to_time) } else { 0.0 };
+        for run in &self.0 {
+            let burst = BatchRun::once(0.0, run.size).interval;
+            let has_gaps = run.size > 1.0 && burst < run.interval;
+            let timed = if has_gaps { run.batches.min(still_to_time) } else { 0.0 };
             still_to_time -= timed;
             for batch in 0..timed as u32 {
-                add(spell.first + f64::from(batch) * spell.interval, burst, spell.size);
+                add(run.first + f64::from(batch) * run.interval, burst, run.size);
             }
-            let rest = spell.batches - timed;
+            let rest = run.batches - timed;
             if rest > 0.0 {
-                add(spell.first + timed * spell.interval, rest * spell.interval, rest * spell.size);
+                add(run.first + timed * run.interval, rest * run.interval, rest * run.size);
             }
         }
         let (stop, _) = rates.pop()?;
@@ -172,7 +174,7 @@ impl Timetable {
     }
 }
 
-/// Turns a distribution into spells.
+/// Turns a distribution into runs of batches.
 struct Reader {
     /// The people in a batch.
     size: f64,
@@ -181,7 +183,7 @@ struct Reader {
 }
 
 impl Reader {
-    fn spells(&mut self, times: Times<'_>, from: f64, to: f64) -> Result<Vec<Spell>> {
+    fn runs(&mut self, times: Times<'_>, from: f64, to: f64) -> Result<Vec<BatchRun>> {
         match times.kind {
             Kind::Series => self.series(times, from, to),
             Kind::Mixed => self.mixed(times, from, to),
@@ -189,7 +191,7 @@ impl Reader {
             Kind::Single => {
                 let size = times.parameters.get("spawnNumber").count()?;
                 let size = size.map_or(self.size, |size| size as f64);
-                Ok(vec![Spell::once(times.mean()?.max(from), size).between(from, to)])
+                Ok(vec![BatchRun::once(times.mean()?.max(from), size).between(from, to)])
             }
             kind => {
                 self.is_random |= kind != Kind::Constant;
@@ -198,81 +200,77 @@ impl Reader {
         }
     }
 
-    fn even(&self, interval: f64, from: f64, to: f64) -> Result<Vec<Spell>> {
-        let interval = check_interval(interval.clamp(f64::MIN, LATEST))?;
-        let endless = Spell { first: from, interval, batches: f64::INFINITY, size: self.size };
+    fn even(&self, interval: f64, from: f64, to: f64) -> Result<Vec<BatchRun>> {
+        let interval = check_interval(interval.clamp(f64::MIN, LATEST_S))?;
+        let endless = BatchRun { first: from, interval, batches: f64::INFINITY, size: self.size };
         Ok(vec![endless.between(from, to)])
     }
 
     /// A count for each interval from time 0 on.
-    fn series(&self, times: Times<'_>, from: f64, to: f64) -> Result<Vec<Spell>> {
+    fn series(&self, times: Times<'_>, from: f64, to: f64) -> Result<Vec<BatchRun>> {
         let length = check_interval(times.parameter(&["intervalLength"], 0).number()?)?;
         let counts = times.parameter(&["spawnsPerInterval", "eventsPerInterval"], 1);
         counts.given().ok_or_else(|| counts.expected("a list of counts"))?;
-        let mut spells = Vec::new();
+        let mut runs = Vec::new();
         for (index, count) in counts.list()?.enumerate() {
             let batches = count.count()?.unwrap_or(0) as f64;
             if batches > 0.0 {
                 let first = index as f64 * length;
-                let spell = Spell { first, interval: length / batches, batches, size: self.size };
-                spells.push(spell.between(from, to));
+                let run = BatchRun { first, interval: length / batches, batches, size: self.size };
+                runs.push(run.between(from, to));
             }
         }
-        Ok(spells)
+        Ok(runs)
     }
 
     /// One distribution up to each switch point, and a last one after them.
-    fn mixed(&mut self, times: Times<'_>, mut from: f64, to: f64) -> Result<Vec<Spell>> {
+    fn mixed(&mut self, times: Times<'_>, mut from: f64, to: f64) -> Result<Vec<BatchRun>> {
         let switches = numbers(times.parameters.get("switchpoints"))?;
         let parts = times.parameters.get("distributions").list()?;
         if parts.len() != switches.len() + 1 {
             return Err(Error::new("`distributions` must be one more than `switchpoints`"));
         }
-        let mut spells = Vec::<Spell>::new();
+        let mut runs = Vec::<BatchRun>::new();
         for (part, switch) in parts.zip(switches.into_iter().chain([f64::INFINITY])) {
             // An arrival at the switch point itself belongs to the next distribution.
             let last = to.min(switch - 1e-6);
-            spells.extend(self.spells(
-                Times::read(part, "interSpawnTimeDistribution")?,
-                from,
-                last,
-            )?);
+            runs.extend(self.runs(Times::read(part, "interSpawnTimeDistribution")?, from, last)?);
             // The gap after a last batch must not hold up the next distribution.
-            if let Some(spell) = spells.pop_if(|spell| spell.batches >= 1.0 && spell.end() > switch)
-            {
-                let earlier = Spell { batches: spell.batches - 1.0, ..spell };
-                spells.extend([earlier, Spell::once(earlier.end(), spell.size)]);
+            if let Some(run) = runs.pop_if(|run| run.batches >= 1.0 && run.end() > switch) {
+                let earlier = BatchRun { batches: run.batches - 1.0, ..run };
+                runs.extend([earlier, BatchRun::once(earlier.end(), run.size)]);
             }
             from = from.max(switch);
         }
-        Ok(spells)
+        Ok(runs)
     }
 
     /// Batches at even intervals, whose sizes follow a line through points of time and size.
-    fn interpolated(&self, times: Times<'_>, from: f64, to: f64) -> Result<Vec<Spell>> {
+    fn interpolated(&self, times: Times<'_>, from: f64, to: f64) -> Result<Vec<BatchRun>> {
         let interval = check_interval(times.mean()?)?;
         let [seconds, sizes] = ["xValues", "yValues"].map(|key| numbers(times.parameters.get(key)));
-        let (seconds, sizes) = (seconds?, sizes?);
+        let seconds = seconds?;
+        let sizes = sizes?;
         if seconds.len() < 2 || seconds.len() != sizes.len() || !seconds.is_sorted_by(|a, b| a < b)
         {
             return Err(Error::new(
                 "`xValues` must be two or more rising times, one for each of `yValues`",
             ));
         }
-        let endless = Spell { first: from, interval, batches: f64::INFINITY, size: 1.0 };
+        let endless = BatchRun { first: from, interval, batches: f64::INFINITY, size: 1.0 };
         let all = endless.between(seconds[0], to.min(seconds[seconds.len() - 1]));
         check_range("the number of its batches", all.batches, 0.0..=BATCH_LIMIT, "")?;
         let batch = |index: u32| {
             let time = all.first + f64::from(index) * interval;
-            let next = seconds.partition_point(|&own| own < time).clamp(1, seconds.len() - 1);
+            let next = seconds.partition_point(|&point| point < time).clamp(1, seconds.len() - 1);
             let share = (time - seconds[next - 1]) / (seconds[next] - seconds[next - 1]);
             let size = sizes[next - 1] + share * (sizes[next] - sizes[next - 1]);
-            Spell::once(time, size.round().max(0.0))
+            BatchRun::once(time, size.round().max(0.0))
         };
         Ok((0..all.batches as u32).map(batch).collect())
     }
 }
 
 fn check_interval(seconds: f64) -> Result<f64> {
-    Ok(check_range("the time between arrivals", seconds, 1e-3..=LATEST, "s")?)
+    Ok(check_range("the time between arrivals", seconds, 1e-3..=LATEST_S, "s")?)
 }

@@ -2,7 +2,7 @@
 
 use crowd_core::Distribution;
 
-use super::times::cut_normal;
+use super::times::truncated_normal;
 use crate::plan::json::Node;
 use crate::{Error, Result};
 
@@ -11,13 +11,14 @@ const CUT_SDS: f64 = 3.0;
 /// A normal distribution stands in for a cut one while it keeps this share of the spread.
 const LEAST_SPREAD_KEPT: f64 = 0.9;
 
-/// Vadere draws from a normal distribution until the speed is between the least and the greatest.
+/// Reads the distribution of speeds. Vadere draws from a normal distribution until the speed is
+/// between the least and the greatest.
 ///
 /// Where those limits cut off more than the engine would, the result is another distribution within
 /// them, with the mean of Vadere's draws and nearly their spread. A warning about it is then returned too.
 pub(super) fn read(attributes: Node<'_>) -> Result<(Distribution, Option<String>)> {
     let number =
-        |key, default| attributes.get(key).optional_number().map(|own| own.unwrap_or(default));
+        |key, default| attributes.get(key).optional_number().map(|given| given.unwrap_or(default));
     let mean = number("speedDistributionMean", 1.34)?;
     let sd = number("speedDistributionStandardDeviation", 0.26)?;
     let least = number("minimumSpeed", 0.5)?;
@@ -30,13 +31,13 @@ pub(super) fn read(attributes: Node<'_>) -> Result<(Distribution, Option<String>
         return Ok((Distribution::Fixed(least), None));
     }
     let least = least.max(0.0);
-    let (mean, sd) = cut_normal(mean, sd, least, most).ok_or_else(|| {
+    let (mean, sd) = truncated_normal(mean, sd, least, most).ok_or_else(|| {
         Error::new(format!(
             "speeds of {mean} ± {sd} m/s are never from `minimumSpeed` {least} to `maximumSpeed` {most}"
         ))
     })?;
     let room = (mean - least).min(most - mean);
-    let (speed, words) = if room / CUT_SDS >= LEAST_SPREAD_KEPT * sd {
+    let (speed, message) = if room / CUT_SDS >= LEAST_SPREAD_KEPT * sd {
         let sd = sd.min(room / CUT_SDS);
         (Distribution::Normal { mean, sd }, format!("as {mean:.2} ± {sd:.2}"))
     } else {
@@ -46,7 +47,7 @@ pub(super) fn read(attributes: Node<'_>) -> Result<(Distribution, Option<String>
         (Distribution::Uniform { min, max }, format!("evenly from {min:.2} to {max:.2}"))
     };
     let warning = format!(
-        "to stay from `minimumSpeed` to `maximumSpeed` with Vadere's mean, speeds are drawn {words} m/s"
+        "to stay from `minimumSpeed` to `maximumSpeed` with Vadere's mean, speeds are drawn {message} m/s"
     );
     Ok((speed, Some(warning)))
 }

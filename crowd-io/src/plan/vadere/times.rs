@@ -46,8 +46,8 @@ const KINDS: [(Kind, &str, &str); 11] = [
 ];
 
 impl<'a> Times<'a> {
-    /// From format 2.4 on, an object with a `type`. Before, `node` has the name under `name_key`, and
-    /// `distributionParameters`.
+    /// Reads a distribution. From format 2.4 on it is an object with a `type`. Before, `node` has
+    /// the name under `name_key`, and `distributionParameters`.
     pub(super) fn read(node: Node<'a>, name_key: &'a str) -> Result<Self> {
         let parameters = node.get("distributionParameters").or(node);
         let Some(name) = node.get(name_key).or(node.get("type")).given() else {
@@ -88,7 +88,7 @@ impl<'a> Times<'a> {
             }
             Kind::Normal => {
                 let (mean, sd) = self.normal()?;
-                Ok(cut_normal(mean, sd, 0.0, f64::MAX).map_or(mean, |(mean, _)| mean))
+                Ok(truncated_normal(mean, sd, 0.0, f64::MAX).map_or(mean, |(mean, _)| mean))
             }
             Kind::Exponential => self.number(&["mean"], 0),
             Kind::Uniform => Ok(self.number(&["lower"], 0)?.midpoint(self.number(&["upper"], 1)?)),
@@ -109,7 +109,7 @@ impl<'a> Times<'a> {
         Ok((self.number(&["mean"], 0)?, self.number(&["sd"], 1)?))
     }
 
-    /// The same distribution, if people can draw from one of its kind.
+    /// The engine's form of this distribution, if it has one of this kind.
     pub(super) fn exactly(self) -> Result<Option<Distribution>> {
         Ok(match self.kind {
             Kind::Constant => Some(Distribution::Fixed(self.mean()?)),
@@ -124,7 +124,7 @@ impl<'a> Times<'a> {
 /// The mean and standard deviation of a normal distribution's draws from `least` to `most`.
 ///
 /// `None` if it has no spread, or hardly any draws are in that range.
-pub(super) fn cut_normal(mean: f64, sd: f64, least: f64, most: f64) -> Option<(f64, f64)> {
+pub(super) fn truncated_normal(mean: f64, sd: f64, least: f64, most: f64) -> Option<(f64, f64)> {
     // Nothing lies beyond 40 standard deviations, and the products below stay finite.
     let [low, high] = [least, most].map(|end| ((end - mean) / sd).clamp(-40.0, 40.0));
     let density = |z: f64| libm::exp(-0.5 * z * z) / std::f64::consts::TAU.sqrt();

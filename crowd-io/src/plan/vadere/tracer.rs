@@ -13,7 +13,7 @@ use super::zone::{CHANGER, Entry, TARGET, Zone};
 use crate::plan::warnings::Warnings;
 use crate::{Error, Result};
 
-/// Ways that a smaller share of a party takes are not searched for changers, or there could be no end of them.
+/// Ways that a smaller share of a cohort takes are not searched for changers, or there could be no end of them.
 const LEAST_SHARE: f64 = 1e-3;
 /// The most legs in all the branches of one journey.
 const LEG_LIMIT: usize = 100_000;
@@ -24,7 +24,7 @@ const DEPTH_LIMIT: usize = 500;
 #[derive(Clone, PartialEq)]
 pub(super) enum Step {
     Visit(Vec<usize>),
-    /// By chance. Unless all its branches end, the steps after it follow.
+    /// A choice by chance. Unless all its branches end, the steps after it follow.
     Branch(Vec<(f64, Vec<Step>)>),
     /// The end, at a zone that absorbs.
     Leave(Vec<usize>),
@@ -35,9 +35,9 @@ pub(super) enum Step {
 /// The people on one branch of a journey.
 #[derive(Clone)]
 struct Walkers {
-    /// Where they are. Each stands for an equal share of them, and all are in one piece of ground.
+    /// Where the people are. Each cell stands for an equal share of them, and all are connected.
     cells: Vec<Cell>,
-    /// Their share of the party.
+    /// The people's share of their cohort.
     share: f64,
     /// The changers that have acted on them. None does so twice.
     met: Vec<usize>,
@@ -47,9 +47,9 @@ struct Walkers {
     depth: usize,
 }
 
-/// What ends the way to a target.
+/// The zone that people run into first on their way to a target.
 #[derive(PartialEq)]
-enum Meeting {
+enum Encounter {
     Exit(Vec<usize>),
     Stop(Vec<usize>),
     Changer(usize),
@@ -62,13 +62,14 @@ pub(super) struct Tracer<'a> {
     targets: HashMap<&'a str, Vec<usize>>,
     /// The absorbing areas and changers, which act on those who only pass.
     triggers: Vec<usize>,
-    /// Whether it matters where people walk. It does not with no trigger, if all namesakes act alike.
+    /// Whether the ways must be followed. They need not be if there is no trigger, and all targets
+    /// that share an id act alike.
     needs_ways: bool,
     /// The changers that somebody runs into.
     met: HashSet<usize>,
     /// The ids that changers lead to and no target has.
     missing: BTreeSet<String>,
-    /// The legs of the present party so far.
+    /// The legs of the present cohort so far.
     legs: usize,
 }
 
@@ -119,11 +120,11 @@ impl<'a> Tracer<'a> {
     pub(super) fn warn_of_changers(&self, warnings: &mut Warnings) {
         for (index, zone) in self.zones.iter().enumerate().filter(|(_, zone)| zone.kind == CHANGER)
         {
-            let words = match self.met.contains(&index) {
+            let message = match self.met.contains(&index) {
                 true => "it acts on the share of people whose shortest way crosses it",
                 false => "nobody's shortest way crosses it, so it has no effect",
             };
-            warnings.add_about_element(CHANGER, &zone.id, words);
+            warnings.add_about_element(CHANGER, &zone.id, message);
         }
         for id in &self.missing {
             warnings.add_about_element(
@@ -176,17 +177,17 @@ impl<'a> Tracer<'a> {
             }
         }
         let mut branches = Vec::new();
-        for (meeting, cells) in self.meetings(walkers, &entry.id)? {
+        for (encounter, cells) in self.encounters(walkers, &entry.id)? {
             let chance =
                 entry.chance * cells.len().max(1) as f64 / walkers.cells.len().max(1) as f64;
             let mut there = Walkers { cells, share: walkers.share * chance, ..onward.clone() };
-            let steps = match meeting {
-                Meeting::Exit(zones) => vec![Step::Leave(zones)],
-                Meeting::Stop(zones) => {
+            let steps = match encounter {
+                Encounter::Exit(zones) => vec![Step::Leave(zones)],
+                Encounter::Stop(zones) => {
                     there.last.clone_from(&zones);
                     [vec![Step::Visit(zones)], self.follow(&there, rest)?].concat()
                 }
-                Meeting::Changer(changer) => {
+                Encounter::Changer(changer) => {
                     let has_moved = there.cells.iter().any(|cell| !walkers.cells.contains(cell));
                     let own = [&[Entry::certain(&entry.id)], rest].concat();
                     self.change(changer, has_moved, there, &own)?
@@ -248,18 +249,18 @@ impl<'a> Tracer<'a> {
     }
 
     /// What the ways to the target `id` run into first, each with the cells where they do.
-    fn meetings(&self, walkers: &Walkers, id: &str) -> Result<Vec<(Meeting, Vec<Cell>)>> {
+    fn encounters(&self, walkers: &Walkers, id: &str) -> Result<Vec<(Encounter, Vec<Cell>)>> {
         let triggers = Vec::from_iter(self.unmet(walkers));
         let of_trigger = |zone: usize| match self.zones[zone].absorbs {
-            true => Meeting::Exit(vec![zone]),
-            false => Meeting::Changer(zone),
+            true => Encounter::Exit(vec![zone]),
+            false => Encounter::Changer(zone),
         };
         let of_target = |zone: usize, mut namesakes: Vec<usize>| {
             let absorbs = self.zones[zone].absorbs;
             namesakes.retain(|&other| self.zones[other].absorbs == absorbs);
-            if absorbs { Meeting::Exit(namesakes) } else { Meeting::Stop(namesakes) }
+            if absorbs { Encounter::Exit(namesakes) } else { Encounter::Stop(namesakes) }
         };
-        let meet = |from: Cell| -> Result<(Meeting, Cell)> {
+        let meet = |from: Cell| -> Result<(Encounter, Cell)> {
             // This comes first, since a changer on a source often replaces a target that does not exist.
             if let Some(&zone) = triggers.iter().find(|&&zone| self.ways.holds(zone, from)) {
                 return Ok((of_trigger(zone), from));
@@ -287,15 +288,15 @@ impl<'a> Tracer<'a> {
             let targets = self.reachable(walkers, id)?;
             return Ok(vec![(of_target(targets[0], targets), Vec::new())]);
         }
-        let mut meetings = Vec::<(Meeting, Vec<Cell>)>::new();
+        let mut encounters = Vec::<(Encounter, Vec<Cell>)>::new();
         for &from in &walkers.cells {
-            let (meeting, cell) = meet(from)?;
-            match meetings.iter_mut().find(|known| known.0 == meeting) {
+            let (encounter, cell) = meet(from)?;
+            match encounters.iter_mut().find(|known| known.0 == encounter) {
                 Some(known) => known.1.push(cell),
-                None => meetings.push((meeting, vec![cell])),
+                None => encounters.push((encounter, vec![cell])),
             }
         }
-        Ok(meetings)
+        Ok(encounters)
     }
 
     /// The targets with this id that there is a way to. Failing those, one for the engine to report.
@@ -316,7 +317,7 @@ impl<'a> Tracer<'a> {
         self.triggers.iter().copied().filter(may_act)
     }
 
-    /// One of those that lies on a target.
+    /// An absorbing area or changer that lies on a target, and may still act on these people.
     fn trigger_on(&self, walkers: &Walkers, target: usize) -> Option<usize> {
         self.unmet(walkers).find(|&zone| self.ways.overlaps(target, zone))
     }

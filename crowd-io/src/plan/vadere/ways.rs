@@ -1,4 +1,4 @@
-//! Which ground hangs together, and where the shortest way to a target runs.
+//! Finds the connected components of the ground, and the shortest way to a target.
 //!
 //! The simulation's navigator is not known while a file is read, so this has a plain one of its own.
 
@@ -12,12 +12,12 @@ use crowd_core::{Cell, Local, Passage, Plan, Polygon, Region, Segment, Side};
 use super::zone::Zone;
 
 /// The engine rounds a body's radius up to a multiple of this, in metres.
-const RADIUS_STEP: f64 = 0.025;
+const RADIUS_STEP_M: f64 = 0.025;
 /// A body has arrived when it is this near an area that has no room for it, in metres.
-const TOUCH: f32 = 0.05;
+const TOUCH_M: f32 = 0.05;
 /// The most cells in all the distance fields that are kept.
 const KEPT_CELL_LIMIT: usize = 50_000_000;
-const NO_PIECE: u32 = 0;
+const NO_COMPONENT: u32 = 0;
 
 /// For each cell, the metres to the nearest of some zones. They are infinite where there is no way.
 type Field = Rc<[f32]>;
@@ -26,9 +26,9 @@ pub(super) struct Ways<'a> {
     plan: &'a Plan,
     radius: f32,
     passage: Passage,
-    /// For each cell, the number of the piece of ground that it is in, if a body fits there.
-    pieces: Vec<u32>,
-    /// For each zone.
+    /// For each cell where a body fits, the number of its connected component.
+    components: Vec<u32>,
+    /// The site of each zone.
     sites: Vec<Site>,
     fields: RefCell<HashMap<Vec<usize>, Field>>,
 }
@@ -38,17 +38,18 @@ struct Site {
     region: Region,
     /// The cells from which a body reaches it, each with its distance.
     cells: Vec<(Cell, f32)>,
-    /// The pieces that those are in.
-    pieces: Vec<u32>,
+    /// The components that those cells are in.
+    components: Vec<u32>,
 }
 
 impl<'a> Ways<'a> {
     pub(super) fn new(plan: &'a Plan, radius: f64, zones: &[Zone]) -> Self {
-        let radius = ((radius / RADIUS_STEP - 1e-3).ceil() * RADIUS_STEP).clamp(0.0, 1.0) as f32;
+        let radius =
+            ((radius / RADIUS_STEP_M - 1e-3).ceil() * RADIUS_STEP_M).clamp(0.0, 1.0) as f32;
         let passage = Passage::new(plan, radius, |_| true);
-        let pieces = number_pieces(plan, &passage);
+        let components = label_components(plan, &passage);
         let fields = RefCell::default();
-        let mut ways = Self { plan, radius, passage, pieces, sites: Vec::new(), fields };
+        let mut ways = Self { plan, radius, passage, components, sites: Vec::new(), fields };
         ways.sites = zones.iter().map(|zone| ways.site(&zone.area)).collect();
         ways
     }
@@ -56,7 +57,7 @@ impl<'a> Ways<'a> {
     fn site(&self, area: &Polygon) -> Site {
         let region = self.plan.region(area);
         let raster = self.plan.raster();
-        let reach = self.radius + TOUCH + 0.71 * raster.cell_size();
+        let reach = self.radius + TOUCH_M + 0.71 * raster.cell_size();
         let near = raster.open_cells_in(region.bounds().grown(reach));
         let arrives = |cell: Cell| {
             let centre = raster.centre(cell);
@@ -68,18 +69,18 @@ impl<'a> Ways<'a> {
         };
         let cells =
             Vec::from_iter(near.filter(|&cell| self.passage.is_roomy(cell)).filter_map(arrives));
-        let mut pieces = Vec::from_iter(cells.iter().map(|&(cell, _)| self.piece(cell)));
-        pieces.sort_unstable();
-        pieces.dedup();
-        Site { region, cells, pieces }
+        let mut components = Vec::from_iter(cells.iter().map(|&(cell, _)| self.component(cell)));
+        components.sort_unstable();
+        components.dedup();
+        Site { region, cells, components }
     }
 
-    /// Cells with the same number are joined by a way.
-    pub(super) fn piece(&self, cell: Cell) -> u32 {
-        self.pieces[cell.index()]
+    /// The number of a cell's connected component.
+    pub(super) fn component(&self, cell: Cell) -> u32 {
+        self.components[cell.index()]
     }
 
-    /// In square metres.
+    /// A cell's area, in square metres.
     pub(super) fn cell_area(&self) -> f64 {
         f64::from(self.plan.raster().cell_size()).powi(2)
     }
@@ -106,7 +107,7 @@ impl<'a> Ways<'a> {
     }
 
     pub(super) fn leads_to(&self, zone: usize, from: Cell) -> bool {
-        self.sites[zone].pieces.contains(&self.piece(from))
+        self.sites[zone].components.contains(&self.component(from))
     }
 
     pub(super) fn holds(&self, zone: usize, cell: Cell) -> bool {
@@ -178,7 +179,7 @@ impl<'a> Ways<'a> {
 
     fn field(&self, zones: &[usize]) -> Field {
         let mut fields = self.fields.borrow_mut();
-        if !fields.contains_key(zones) && fields.len() * self.pieces.len() > KEPT_CELL_LIMIT {
+        if !fields.contains_key(zones) && fields.len() * self.components.len() > KEPT_CELL_LIMIT {
             fields.clear();
         }
         fields.entry(zones.into()).or_insert_with(|| self.march(zones)).clone()
@@ -218,26 +219,26 @@ impl<'a> Ways<'a> {
     }
 }
 
-fn number_pieces(plan: &Plan, passage: &Passage) -> Vec<u32> {
+fn label_components(plan: &Plan, passage: &Passage) -> Vec<u32> {
     let raster = plan.raster();
-    let mut pieces = vec![NO_PIECE; raster.len()];
-    let mut piece = NO_PIECE;
+    let mut components = vec![NO_COMPONENT; raster.len()];
+    let mut component = NO_COMPONENT;
     let mut front = std::collections::VecDeque::new();
     for first in raster.open_cells().filter(|&cell| passage.is_roomy(cell)) {
-        if pieces[first.index()] != NO_PIECE {
+        if components[first.index()] != NO_COMPONENT {
             continue;
         }
-        piece += 1;
-        pieces[first.index()] = piece;
+        component += 1;
+        components[first.index()] = component;
         front.push_back(first);
         while let Some(cell) = front.pop_front() {
             for next in Side::all_in(passage.links(cell)).map(|side| raster.beside(cell, side)) {
-                if pieces[next.index()] == NO_PIECE {
-                    pieces[next.index()] = piece;
+                if components[next.index()] == NO_COMPONENT {
+                    components[next.index()] = component;
                     front.push_back(next);
                 }
             }
         }
     }
-    pieces
+    components
 }

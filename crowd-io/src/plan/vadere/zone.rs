@@ -22,7 +22,7 @@ pub(super) struct Zone {
     /// One of [`TARGET`], [`ABSORBING_AREA`] and [`CHANGER`].
     pub(super) kind: &'static str,
     pub(super) id: String,
-    /// Its kind and id, with a number if those are shared.
+    /// The zone's kind and id, with a number if another zone shares those.
     pub(super) name: String,
     pub(super) area: Polygon,
     pub(super) absorbs: bool,
@@ -92,7 +92,7 @@ pub(super) fn read(topography: Node<'_>, warnings: &mut Warnings) -> Result<Vec<
 }
 
 fn set_waiting(zone: &mut Zone, target: Node<'_>, warnings: &mut Warnings) -> Result<()> {
-    let mut warn = |words| warnings.add_about_element(TARGET, &zone.id, words);
+    let mut warn = |message| warnings.add_about_element(TARGET, &zone.id, message);
     let speed = target.get("leavingSpeed").or(target.get("nextSpeed")).optional_number()?;
     if speed.is_some_and(|speed| speed >= 0.0) && !zone.absorbs {
         warn("people keep their own speed when they leave it");
@@ -118,7 +118,7 @@ fn set_waiting(zone: &mut Zone, target: Node<'_>, warnings: &mut Warnings) -> Re
     if seconds <= 0.0 {
         return Ok(());
     }
-    let seconds = seconds.min(super::places::FOR_GOOD);
+    let seconds = seconds.min(super::places::LONGEST_WAIT_S);
 
     if behaviour.starts_with("traffic") || !target.get("individualWaiting").flag(true)? {
         // The light is green for `seconds`, red for as long, and yellow in between.
@@ -203,7 +203,8 @@ fn one_of(ids: &[String], mut weights: Vec<f64>) -> Option<Vec<Outcome>> {
         .then(|| ids.iter().zip(&weights).map(outcome).collect())
 }
 
-/// Each target with a chance of its own. There is an outcome for each that may be the last.
+/// The outcomes of a sub-list, in which each target has a chance of its own. There is one for each
+/// target that may be the last.
 fn some_of(ids: &[String], chances: &[f64]) -> Vec<Outcome> {
     let ending_at = |last: usize| {
         let none_later: f64 = chances[last + 1..].iter().map(|chance| 1.0 - chance).product();

@@ -20,17 +20,17 @@ pub fn polygons_from_wkt(text: &str) -> Result<Vec<Polygon>> {
     Geometries::parse(text)?.polygons(|at| at)
 }
 
-/// A `POLYGON`, or else a `MULTIPOLYGON`, to a micrometre. Each is given as its outline and then its
-/// holes, as by [`Plan::outlines`](crowd_core::Plan::outlines).
-/// The points must be finite.
+/// Writes polygons as a `POLYGON` or `MULTIPOLYGON`, to a micrometre. Each is given as its outline
+/// and then its holes, as by [`Plan::outlines`](crowd_core::Plan::outlines). The points must be
+/// finite.
 pub fn to_wkt(polygons: &[Vec<Vec<Point>>]) -> String {
-    let short = |metres: f64| (metres * 1e6).round() / 1e6 + 0.0;
+    let rounded = |metres: f64| (metres * 1e6).round() / 1e6 + 0.0;
     let list = |items: Vec<String>| format!("({})", items.join(", "));
     let ring = |ring: &Vec<Point>| {
         list(
             ring.iter()
                 .chain(ring.first())
-                .map(|at| format!("{} {}", short(at.x), short(at.y)))
+                .map(|at| format!("{} {}", rounded(at.x), rounded(at.y)))
                 .collect(),
         )
     };
@@ -66,7 +66,7 @@ pub(super) fn read(text: &str, unit: Option<Unit>, cell_size: f64) -> Result<Dra
 pub(super) struct Geometries {
     /// The name of the system that its `SRID` stands for.
     pub(super) system: Option<String>,
-    /// Each is an outline, and then its holes.
+    /// The polygons, each as an outline and then its holes.
     surfaces: Vec<Vec<Ring>>,
     has_other_columns: bool,
 }
@@ -81,7 +81,7 @@ impl Geometries {
         parser::parse(text)
     }
 
-    /// `place` moves each corner.
+    /// Builds the polygons, with each corner converted by `place`.
     pub(super) fn polygons(&self, place: impl Fn(Corner) -> Corner) -> Result<Vec<Polygon>> {
         let mut polygons = Vec::new();
         for rings in &self.surfaces {

@@ -1,13 +1,13 @@
 //! The grammar of well-known text, and the tables that programs wrap round it.
 
 use super::{Geometries, Ring, arc};
+use crate::plan::builder::CORNER_LIMIT;
 use crate::plan::corners::Corner;
-use crate::plan::sheet::CORNER_LIMIT;
 use crate::text::quoted;
 use crate::{Error, Result};
 
 const NESTING_LIMIT: usize = 32;
-/// These stand between geometries in CSV and SQL.
+/// The symbols that stand between geometries in CSV and SQL.
 const SEPARATORS: [&str; 4] = [",", ";", "\"", "'"];
 const SYMBOLS: &str = "(),;\"'|";
 
@@ -41,10 +41,10 @@ const KINDS: [(&str, Kind); 15] = [
 ];
 
 fn is_dimension(word: &str) -> bool {
-    ["Z", "M", "ZM"].iter().any(|own| own.eq_ignore_ascii_case(word))
+    ["Z", "M", "ZM"].iter().any(|suffix| suffix.eq_ignore_ascii_case(word))
 }
 
-/// PostGIS and QGIS join the `Z` or `M` to the word.
+/// The kind of geometry that a word names. PostGIS and QGIS join a `Z` or `M` to the word.
 fn kind_of(word: &str) -> Option<Kind> {
     KINDS.iter().find_map(|&(name, kind)| {
         let (stem, rest) = word.split_at_checked(name.len())?;
@@ -134,7 +134,8 @@ pub(super) fn parse(text: &str) -> Result<Geometries> {
     }
 }
 
-/// The shortest polygon in WKB has over 100 digits, and no id has as many.
+/// Whether a token is hexadecimal WKB. The shortest polygon has over 100 digits, and no id has as
+/// many.
 fn is_binary(token: &str) -> bool {
     token.len() > 100 && token.bytes().all(|byte| byte.is_ascii_hexdigit())
 }
@@ -262,7 +263,7 @@ impl Parser<'_> {
         Ok(())
     }
 
-    /// Each point has two to four numbers, whatever the geometry's word says.
+    /// Takes a list of points. Each has two to four numbers, whatever the geometry's word says.
     fn points(&mut self) -> Result<Vec<Corner>> {
         let mut points = Vec::new();
         let mut dimensions = None;

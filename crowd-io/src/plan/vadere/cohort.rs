@@ -10,24 +10,24 @@ use crate::plan::json::Node;
 use crate::plan::warnings::Warnings;
 
 /// The radius of Vadere's agents, and of ours, in metres.
-pub(super) const DEFAULT_RADIUS: f64 = 0.2;
+pub(super) const DEFAULT_RADIUS_M: f64 = 0.2;
 
 /// The people of one source, or one placed person.
-pub(super) struct Party {
-    /// What messages call it.
+pub(super) struct Cohort {
+    /// The word for the element in messages.
     pub(super) kind: &'static str,
     pub(super) id: String,
-    /// It has no journey yet, and for a source no count or arrivals.
+    /// The start, as yet with no journey, and for a source with no count or arrivals.
     pub(super) start: Start,
-    /// `None` for a placed person.
+    /// When a source's people come. `None` for a placed person.
     pub(super) timetable: Option<Timetable>,
-    /// The ids of its targets, in order.
+    /// The ids of the people's targets, in order.
     pub(super) targets: Vec<String>,
 }
 
-impl Party {
+impl Cohort {
     pub(super) fn radius(&self) -> f64 {
-        self.start.radius.unwrap_or(DEFAULT_RADIUS)
+        self.start.radius.unwrap_or(DEFAULT_RADIUS_M)
     }
 
     pub(super) fn people(&self) -> f64 {
@@ -36,43 +36,43 @@ impl Party {
 }
 
 /// The sources, and then the placed people.
-pub(super) fn read(topography: Node<'_>, warnings: &mut Warnings) -> Result<Vec<Party>> {
+pub(super) fn read(topography: Node<'_>, warnings: &mut Warnings) -> Result<Vec<Cohort>> {
     let usual = topography.get("attributesPedestrian");
-    let mut parties = Vec::new();
+    let mut cohorts = Vec::new();
     for_each(topography.get("sources"), "source", |node, id| {
-        parties.push(source(node, id, usual, warnings)?);
+        cohorts.push(source(node, id, usual, warnings)?);
         Ok(())
     })?;
     for_each(topography.get("dynamicElements"), "pedestrian", |node, id| {
-        parties.push(placed(node, id, usual, warnings)?);
+        cohorts.push(placed(node, id, usual, warnings)?);
         Ok(())
     })?;
-    follow_leaders(topography, &mut parties, warnings)?;
-    Ok(parties)
+    follow_leaders(topography, &mut cohorts, warnings)?;
+    Ok(cohorts)
 }
 
-fn source(node: Node<'_>, id: &str, usual: Node<'_>, warnings: &mut Warnings) -> Result<Party> {
+fn source(node: Node<'_>, id: &str, usual: Node<'_>, warnings: &mut Warnings) -> Result<Cohort> {
     let own = node.get("spawner").get("eventElement").or(node.get("attributesPedestrian"));
-    let mut party = Party {
+    let mut cohort = Cohort {
         kind: "source",
         id: id.into(),
         start: Start::new(shape::area(node.get("shape"), 0.0)?),
         timetable: Some(Timetable::read(node, id, warnings)?),
         targets: target_ids(node)?,
     };
-    set_body(&mut party, own.or(usual), None, warnings)?;
+    set_body(&mut cohort, own.or(usual), None, warnings)?;
     if numbers(node.get("groupSizeDistribution"))?.iter().skip(1).any(|&share| share > 0.0) {
-        warnings.add_about_element(party.kind, id, "its groups do not keep together");
+        warnings.add_about_element(cohort.kind, id, "its groups do not keep together");
     }
-    warn_of_car(&party, node.get("dynamicElementType"), warnings);
-    Ok(party)
+    warn_of_car(&cohort, node.get("dynamicElementType"), warnings);
+    Ok(cohort)
 }
 
-fn placed(node: Node<'_>, id: &str, usual: Node<'_>, warnings: &mut Warnings) -> Result<Party> {
+fn placed(node: Node<'_>, id: &str, usual: Node<'_>, warnings: &mut Warnings) -> Result<Cohort> {
     let [x, y] = shape::point(node.get("position"))?;
-    let half = DEFAULT_RADIUS;
+    let half = DEFAULT_RADIUS_M;
     let area = Polygon::rectangle(x - half, y - half, x + half, y + half)?;
-    let mut party = Party {
+    let mut cohort = Cohort {
         kind: "pedestrian",
         id: id.into(),
         start: Start { count: Some(1), position: Some(Point::new(x, y)), ..Start::new(area) },
@@ -80,9 +80,9 @@ fn placed(node: Node<'_>, id: &str, usual: Node<'_>, warnings: &mut Warnings) ->
         targets: target_ids(node)?,
     };
     let speed = node.get("freeFlowSpeed").optional_number()?;
-    set_body(&mut party, node.get("attributes").or(usual), speed, warnings)?;
-    warn_of_car(&party, node.get("type"), warnings);
-    Ok(party)
+    set_body(&mut cohort, node.get("attributes").or(usual), speed, warnings)?;
+    warn_of_car(&cohort, node.get("type"), warnings);
+    Ok(cohort)
 }
 
 /// The targets that are still ahead. An index of -1 is an old way to say the first.
@@ -92,7 +92,7 @@ fn target_ids(node: Node<'_>) -> Result<Vec<String>> {
 }
 
 fn set_body(
-    party: &mut Party,
+    cohort: &mut Cohort,
     attributes: Node<'_>,
     fixed_speed: Option<f64>,
     warnings: &mut Warnings,
@@ -101,19 +101,19 @@ fn set_body(
         Some(speed) => (Distribution::Fixed(speed), None),
         None => speed::read(attributes)?,
     };
-    if let Some(words) = warning {
-        warnings.add_about_element(party.kind, &party.id, &words);
+    if let Some(message) = warning {
+        warnings.add_about_element(cohort.kind, &cohort.id, &message);
     }
-    party.start.speed = Some(speed);
-    party.start.radius = attributes.get("radius").optional_number()?;
+    cohort.start.speed = Some(speed);
+    cohort.start.radius = attributes.get("radius").optional_number()?;
     Ok(())
 }
 
-fn warn_of_car(party: &Party, kind: Node<'_>, warnings: &mut Warnings) {
+fn warn_of_car(cohort: &Cohort, kind: Node<'_>, warnings: &mut Warnings) {
     if kind.word().is_ok_and(|kind| kind == "car") {
         warnings.add_about_element(
-            party.kind,
-            &party.id,
+            cohort.kind,
+            &cohort.id,
             "cars are not simulated, so people walk in their place",
         );
     }
@@ -122,21 +122,22 @@ fn warn_of_car(party: &Party, kind: Node<'_>, warnings: &mut Warnings) {
 /// Gives those whose target is a placed person that person's targets.
 fn follow_leaders(
     topography: Node<'_>,
-    parties: &mut [Party],
+    cohorts: &mut [Cohort],
     warnings: &mut Warnings,
 ) -> Result<()> {
-    let targets = Vec::from_iter(topography.get("targets").list()?.map(|own| id_of(own.get("id"))));
+    let targets =
+        Vec::from_iter(topography.get("targets").list()?.map(|target| id_of(target.get("id"))));
     for leader in topography.get("dynamicElements").list()? {
         let id = id_of(leader.get("idAsTarget"));
         if id == "-1" || targets.contains(&id) {
             continue;
         }
-        for party in &mut *parties {
-            if let Some(index) = party.targets.iter().position(|own| *own == id) {
-                party.targets.splice(index.., target_ids(leader)?);
+        for cohort in &mut *cohorts {
+            if let Some(index) = cohort.targets.iter().position(|target| *target == id) {
+                cohort.targets.splice(index.., target_ids(leader)?);
                 warnings.add_about_element(
-                    party.kind,
-                    &party.id,
+                    cohort.kind,
+                    &cohort.id,
                     "its target is a person, whose targets it takes",
                 );
             }

@@ -1,4 +1,4 @@
-//! Collects the shapes of a vector file, and makes a drawing of them.
+//! Collects the shapes of a vector file, and builds a drawing of them.
 
 use std::collections::HashSet;
 use std::ops::RangeInclusive;
@@ -12,24 +12,25 @@ use super::{Drawing, DrawnPlace, PlaceKind, Projection, Role, Start};
 use crate::{Error, Result};
 
 /// The thickness of a wall that is drawn as a single line, in metres.
-pub(super) const WALL_THICKNESS: f64 = 0.1;
+pub(super) const WALL_THICKNESS_M: f64 = 0.1;
 /// A door that is drawn as a line leads through a wall this thick, in metres.
-const DOOR_DEPTH: f64 = 0.6;
-const EXIT_DEPTH: f64 = 0.4;
+const DOOR_DEPTH_M: f64 = 0.6;
+const EXIT_DEPTH_M: f64 = 0.4;
 /// With obstacles and no ground, the ground reaches this far beyond all that is drawn, in metres.
-const MARGIN: f64 = 5.0;
-/// How many metres across a plan can be.
-pub(super) const SIZES: RangeInclusive<f64> = 2.0..=8000.0;
+const MARGIN_M: f64 = 5.0;
+/// How far across a plan can be, in metres.
+pub(super) const SIZES_M: RangeInclusive<f64> = 2.0..=8000.0;
 /// The radius of a person whom the file gives none, in metres.
-const USUAL_RADIUS: f64 = 0.2;
+const USUAL_RADIUS_M: f64 = 0.2;
 /// The most corners in a file, once its curves and blocks are laid out.
 pub(super) const CORNER_LIMIT: usize = 5_000_000;
 
+/// The shapes that a reader has found so far, in metres, sorted by role.
 #[derive(Default)]
-pub(super) struct Sheet {
+pub(super) struct DrawingBuilder {
     pub(super) ground: Vec<Polygon>,
     pub(super) obstacles: Vec<Polygon>,
-    /// What is taken out of the obstacles.
+    /// The areas that are cut out of the obstacles.
     pub(super) doorways: Vec<Shape>,
     /// The footprints of the buildings, if no ground is drawn.
     pub(super) indoors: Vec<Polygon>,
@@ -44,7 +45,7 @@ pub(super) struct Sheet {
 
 /// Whether a body of the start area's people fits anywhere in it.
 fn has_room(plan: &Plan, start: &Start) -> bool {
-    let radius = start.radius.unwrap_or(USUAL_RADIUS) as f32 - 1e-3;
+    let radius = start.radius.unwrap_or(USUAL_RADIUS_M) as f32 - 1e-3;
     let region = plan.region(&start.area);
     let raster = plan.raster();
     let centres = raster.open_cells_in(region.bounds()).map(|cell| raster.centre(cell));
@@ -52,20 +53,20 @@ fn has_room(plan: &Plan, start: &Start) -> bool {
     spots.any(|at| region.contains(at) && plan.fits(at, radius))
 }
 
-impl Sheet {
-    /// Adds a warning. Warnings with the same words are given once, with their count.
-    pub(super) fn warn(&mut self, line: Option<usize>, words: String) {
-        self.warnings.add(line, &words, None);
+impl DrawingBuilder {
+    /// Adds a warning. Warnings with the same message are given once, with their count.
+    pub(super) fn warn(&mut self, line: Option<usize>, message: String) {
+        self.warnings.add(line, &message, None);
     }
 
-    /// Adds a warning about a subject. Those with the same words are given once, with their first subjects.
-    pub(super) fn warn_about(&mut self, line: Option<usize>, words: &str, subject: String) {
-        self.warnings.add(line, words, Some(subject));
+    /// Adds a warning about a subject. Those with the same message are given once, with their first subjects.
+    pub(super) fn warn_about(&mut self, line: Option<usize>, message: &str, subject: String) {
+        self.warnings.add(line, message, Some(subject));
     }
 
     /// Sets the warning that comes before all the others.
-    pub(super) fn warn_first(&mut self, words: Option<String>) {
-        self.warnings.first = words;
+    pub(super) fn warn_first(&mut self, message: Option<String>) {
+        self.warnings.first = message;
     }
 
     /// Adds an exit. A name that is taken gets a number.
@@ -88,7 +89,8 @@ impl Sheet {
         }
     }
 
-    /// Returns whether the outline encloses anything. An obstacle's may cross itself.
+    /// Adds a polygon, and returns whether its outline encloses anything. An obstacle's outline may
+    /// cross itself.
     pub(super) fn add_rings(
         &mut self,
         role: Role,
@@ -99,15 +101,15 @@ impl Sheet {
         match (polygon(rings), spare) {
             (Err(crowd_core::Error::SelfCrossing { at, .. }), Some(ring)) => {
                 self.obstacles.extend(Polygon::untangled(ring)?);
-                let words = "an obstacle crosses itself, and all that it winds round is blocked";
-                self.warn_about(None, words, named_point(at));
+                let message = "an obstacle crosses itself, and all that it winds round is blocked";
+                self.warn_about(None, message, named_point(at));
                 Ok(true)
             }
             (area, _) => Ok(area?.map(|area| self.add_area(role, name, area)).is_some()),
         }
     }
 
-    /// Returns whether a line means anything in this role.
+    /// Adds a line, and returns whether a line means anything in this role.
     pub(super) fn add_line(
         &mut self,
         role: Role,
@@ -121,16 +123,16 @@ impl Sheet {
                     self.obstacles.push(Polygon::strip(
                         ends[0],
                         ends[1],
-                        WALL_THICKNESS,
-                        0.5 * WALL_THICKNESS,
+                        WALL_THICKNESS_M,
+                        0.5 * WALL_THICKNESS_M,
                     )?);
                 }
             }
             (Role::Exits, &[from, .., to]) if has_length(from, to) && is_flat(line) => {
-                self.add_exit(name, Polygon::strip(from, to, EXIT_DEPTH, 0.0)?);
+                self.add_exit(name, Polygon::strip(from, to, EXIT_DEPTH_M, 0.0)?);
             }
             (Role::Doors | Role::Openings, &[from, .., to]) if has_length(from, to) => {
-                self.add_area(role, name, Polygon::strip(from, to, DOOR_DEPTH, 0.0)?);
+                self.add_area(role, name, Polygon::strip(from, to, DOOR_DEPTH_M, 0.0)?);
             }
             _ => return Ok(false),
         }
@@ -140,7 +142,7 @@ impl Sheet {
     /// Refuses a plan in this box if its size is impossible and its unit may be the cause.
     pub(super) fn check_size(&self, bounds: [Corner; 2]) -> Result<()> {
         let across = across(bounds);
-        match self.unit_hint.as_ref().filter(|_| across > 0.0 && !SIZES.contains(&across)) {
+        match self.unit_hint.as_ref().filter(|_| across > 0.0 && !SIZES_M.contains(&across)) {
             Some(hint) => Err(Error::new(format!(
                 "the plan is {across:.3} m across, but must be from 2 to 8,000 m; {hint}"
             ))),
@@ -163,14 +165,14 @@ impl Sheet {
         self.check_size(bounds.0)?;
         let is_ground_assumed = self.ground.is_empty() && !self.obstacles.is_empty();
         if is_ground_assumed {
-            let Extent([min, max]) = bounds.grown(MARGIN);
+            let Extent([min, max]) = bounds.grown(MARGIN_M);
             self.ground.push(Polygon::rectangle(min[0], min[1], max[0], max[1])?);
-            let words = format!(
-                "no ground is drawn, so it is the box {MARGIN} m round all that is, from {} to {}",
+            let message = format!(
+                "no ground is drawn, so it is the box {MARGIN_M} m round all that is, from {} to {}",
                 named_point(min),
                 named_point(max)
             );
-            self.warn(None, words);
+            self.warn(None, message);
         }
         let obstacles = self.take_obstacles()?;
         let plan = Plan::with_obstacles(std::mem::take(&mut self.ground), obstacles, cell_size)?;
@@ -186,7 +188,10 @@ impl Sheet {
         })
     }
 
-    /// The obstacles, less the doorways.
+    /// Takes the obstacles, with the doorways cut out.
+    ///
+    /// All that are near a doorway are cut in one overlay, since a drawing's walls are a few large
+    /// polygons with many doors.
     fn take_obstacles(&mut self) -> Result<Vec<Polygon>> {
         let obstacles = std::mem::take(&mut self.obstacles);
         let doorways = Extent(extent(self.doorways.iter().flatten().flatten().copied()));
@@ -206,8 +211,8 @@ impl Sheet {
         }
         self.starts = roomy;
         for start in covered {
-            let words = "a start area is left out with its people, since it is covered by an obstacle, is off the ground or has no room for a body";
-            self.warn_about(None, words, named_point(start.area.interior_point()));
+            let message = "a start area is left out with its people, since it is covered by an obstacle, is off the ground or has no room for a body";
+            self.warn_about(None, message, named_point(start.area.interior_point()));
         }
     }
 }
