@@ -190,8 +190,8 @@ impl DrawingBuilder {
 
     /// Takes the obstacles, with the doorways cut out.
     ///
-    /// All that are near a doorway are cut in one overlay, since a drawing's walls are a few large
-    /// polygons with many doors.
+    /// All that are near a doorway are united and cut in one overlay. Cutting each by itself would
+    /// round their corners differently.
     fn take_obstacles(&mut self) -> Result<Vec<Polygon>> {
         let obstacles = std::mem::take(&mut self.obstacles);
         let doorways = Extent(extent(self.doorways.iter().flatten().flatten().copied()));
