@@ -226,7 +226,7 @@ impl Backend for GpuBackend {
     }
 
     fn quiet_until(&self, world: &World, movement: &dyn Movement) -> f64 {
-        if self.loaded.as_ref().is_some_and(|loaded| loaded.terms.traps_newcomers) {
+        if self.loaded.as_ref().is_some_and(|loaded| loaded.summary.traps_newcomers) {
             return 0.0;
         }
         let layers = Model::of(movement).ok().and_then(|model| model.layers);

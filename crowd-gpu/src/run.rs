@@ -43,7 +43,7 @@ pub(crate) struct LoadSummary {
 /// The crowd that is on the device.
 pub(crate) struct Loaded {
     pub(crate) setup: Setup,
-    pub(crate) terms: LoadSummary,
+    pub(crate) summary: LoadSummary,
     pub(crate) bindings: BindGroup,
     /// The number of steps made since the load.
     pub(crate) made: u32,
@@ -108,7 +108,7 @@ impl Runner {
     ) -> Result<Progress> {
         let most = self.most_steps(loaded.rows());
         let steps = &steps[..steps.len().min(most)];
-        let terms = loaded.terms;
+        let summary = loaded.summary;
         // A copy runs ahead, since a halt may leave the later steps unmade.
         let mut cooling = self.cooling.clone();
         let mut entries = vec![];
@@ -117,21 +117,21 @@ impl Runner {
             let index = loaded.made + entry as u32;
             entries.push(Now {
                 step_number: halves(step.number),
-                spell: halves((step.start / terms.spell) as u64),
+                spell: halves((step.start / summary.spell) as u64),
                 index,
                 seconds: step.start as f32,
                 dt: step.dt,
                 dt_per_cell: step.dt / loaded.setup.cell_size,
-                released: cooling.begin(step, terms.time_gap),
+                released: cooling.begin(step, summary.time_gap),
                 may_end: step.may_end.into(),
             });
-            let admits = step.admits && terms.first_due.is_some_and(|due| due <= index);
+            let admits = step.admits && summary.first_due.is_some_and(|due| due <= index);
             let admit = program.admit.iter().filter(|_| admits);
             let kernels = admit.chain(&program.moves).chain(&program.sorts);
             dispatches.extend(kernels.map(|kernel| (entry, kernel)));
         }
         self.usage.uploaded += gpu.write_entries(&buffers.steps, &entries);
-        let is_read = terms.may_halt || steps.iter().any(|step| step.may_end);
+        let is_read = summary.may_halt || steps.iter().any(|step| step.may_end);
         // Timing means waiting. That costs nothing before a read, and little for a submission that is
         // as long as it may be. Otherwise the host runs ahead, and only now and then waits.
         let is_timed = is_read
@@ -161,7 +161,7 @@ impl Runner {
             self.untimed_steps = 0;
         }
         for step in steps.iter().take(progress.steps()) {
-            self.cooling.begin(step, terms.time_gap);
+            self.cooling.begin(step, summary.time_gap);
             loaded.made += 1;
         }
         Ok(progress)

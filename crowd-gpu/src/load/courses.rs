@@ -163,7 +163,7 @@ impl Loader<'_> {
             (true, false) => CLOSED_EXIT,
             (false, _) => OTHER_PLACE,
         };
-        self.out.terms.may_halt |= kind == CLOSED_EXIT;
+        self.out.summary.may_halt |= kind == CLOSED_EXIT;
         let region = self.atlas.piece(Key::Place(index), || region_words(place.region()))?;
         Ok(End { place: index as u32, kind, region, table, touch })
     }

@@ -53,14 +53,14 @@ impl Loader<'_> {
                     if let Some(traps) = traps {
                         let make = || trap_table(raster, bounds, self.model.is_cellular(), traps);
                         tables.push(self.atlas.piece(Key::Traps { revision }, make)?);
-                        self.out.terms.traps_newcomers |=
+                        self.out.summary.traps_newcomers |=
                             self.model.is_cellular() && self.has_source_in(bounds);
                     }
                 }
                 _ => {}
             }
         }
-        self.out.terms.may_halt |= !tables.is_empty();
+        self.out.summary.may_halt |= !tables.is_empty();
         self.out.setup.layers = self.push_records(&records);
         self.out.setup.traps = self.push_records(&tables);
         Ok(())

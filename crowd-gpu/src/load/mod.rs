@@ -27,7 +27,7 @@ const BIN_LIMIT: u64 = 1 << 25;
 #[derive(Default)]
 pub(crate) struct Upload {
     setup: Setup,
-    terms: LoadSummary,
+    summary: LoadSummary,
     parameters: Vec<f32>,
     load_records: Vec<u32>,
     columns: [Vec<[u32; 4]>; 3],
@@ -82,7 +82,7 @@ impl Upload {
         buffers: &mut Buffers,
         atlas: &Atlas,
     ) -> Result<(Loaded, u64)> {
-        let Self { mut setup, terms, parameters, load_records, columns } = self;
+        let Self { mut setup, summary, parameters, load_records, columns } = self;
         buffers.fit(gpu, &mut setup, load_records.len())?;
         let state = State { count: setup.loaded, stop: NONE, ..State::default() };
         let taken = vec![0u32; setup.sources as usize];
@@ -97,7 +97,7 @@ impl Upload {
             bytes += gpu.write(&buffers.next, index * column_bytes, column);
         }
         let bindings = buffers.bind(gpu, &atlas.buffer);
-        let loaded = Loaded { setup, terms, bindings, made: 0, seen: 0 };
+        let loaded = Loaded { setup, summary, bindings, made: 0, seen: 0 };
         let kernels = [&program.count_loaded].into_iter().chain(&program.sorts);
         gpu.submit(|work| {
             work.encoder.clear_buffer(&buffers.present, column_bytes, Some(column_bytes));
@@ -117,15 +117,15 @@ impl Loader<'_> {
 
     fn add_model(&mut self, newcomers: u32) {
         let world = self.scene.world();
-        let Upload { setup, terms, parameters, .. } = &mut self.out;
+        let Upload { setup, summary, parameters, .. } = &mut self.out;
         let mut purposes = crowd_layers::portable::PURPOSES;
         if let Some(numbers) = self.model.numbers() {
             purposes = [numbers.partings, numbers.whims.0];
-            terms.spell = numbers.whims.1;
+            summary.spell = numbers.whims.1;
             parameters.extend(numbers.parameters.iter().map(|parameter| parameter.1));
         }
         if let Kind::Layered(layered) = self.model.kind {
-            terms.time_gap = layered.time_gap();
+            summary.time_gap = layered.time_gap();
         }
         [setup.first_stream, setup.second_stream] =
             purposes.map(|purpose| halves(world.random(purpose).state()));

@@ -44,8 +44,8 @@ impl Loader<'_> {
                 halts: HALTED * u32::from(newcomer.halts),
             }));
         }
-        self.out.terms.first_due = newcomers.iter().map(|newcomer| newcomer.due).min();
-        self.out.terms.may_halt |= newcomers.iter().any(|newcomer| newcomer.halts != 0);
+        self.out.summary.first_due = newcomers.iter().map(|newcomer| newcomer.due).min();
+        self.out.summary.may_halt |= newcomers.iter().any(|newcomer| newcomer.halts != 0);
         self.out.setup.sources = sources.len() as u32;
         self.out.setup.sources_at = self.push_records(&sources)[0];
         self.out.setup.newcomers_at = self.push_records(&newcomers)[0];
