@@ -66,6 +66,29 @@ impl Diagnosis {
         ))
     }
 
+    /// As [`cause`](Self::cause), but it also names walls and hazards.
+    pub(super) fn any_cause(
+        &mut self,
+        setting: &Setting,
+        ends: &[&Place],
+        radius: f32,
+        from: Local,
+    ) -> Option<String> {
+        if ends.is_empty() {
+            return Some("no exit is open".into());
+        }
+        if let Some(cause) = self.cause(setting, ends, radius, from) {
+            return Some(cause);
+        }
+        let own = if setting.is_cellular { &setting.plan } else { setting.plan.refined() };
+        let finer = self.finer(own, radius);
+        if !self.has_way(finer.as_ref().unwrap_or(own), ends, size_of_body(radius), from) {
+            return Some("walls, closed doors or obstacles shut every way".into());
+        }
+        let is_any_cell_barred = setting.costs.iter().any(|cost| cost.1.is_infinite());
+        is_any_cell_barred.then(|| "hazards or immobilised people block every way".into())
+    }
+
     /// The plan with cells that are small beside the body, unless it has those or is made of its cells.
     fn finer(&mut self, plan: &Plan, radius: f32) -> Option<Plan> {
         let side = FINE_CELLS_M[usize::from(radius < 1.5 * FINE_CELLS_M[0])];

@@ -89,6 +89,34 @@ impl Simulation {
     }
 }
 
+impl Simulation {
+    /// Tells why there is no route, for each trip: a start, a goal and a body's radius.
+    ///
+    /// It judges the walls and exits as they are now. The cause may be a body that is too wide, cells
+    /// that are too coarse, walls, hazards, or that no exit is open. It is `None` if none of those applies.
+    pub fn no_route_causes(&self, trips: &[(Local, Goal, f32)]) -> Vec<Option<String>> {
+        let world = self.world();
+        let setting = Setting { plan: world.plan().clone(), ..world.routes.setting.clone() };
+        let is_open_exit = |place: &&Place| place.is_exit() && place.is_open();
+        let open_exits = Vec::from_iter(world.places().iter().filter(is_open_exit));
+        let mut diagnosis = Diagnosis::default();
+        let cause = |&(from, goal, radius): &(Local, Goal, f32)| {
+            let radius = crate::check_range("radius", radius, 0.0..=1.0, "m").ok()?;
+            let place = match goal {
+                Goal::To(id) => Some(world.places().get(id.index())?),
+                Goal::NearestExit => None,
+                _ => return None,
+            };
+            // Those whose own exit is closed make for any open one.
+            match place.filter(|place| !place.is_exit() || place.is_open()) {
+                Some(place) => diagnosis.any_cause(&setting, &[place], radius, from),
+                None => diagnosis.any_cause(&setting, &open_exits, radius, from),
+            }
+        };
+        trips.iter().map(cause).collect()
+    }
+}
+
 /// The routes with everything open that will ever be.
 struct BestCase<'a> {
     world: &'a World,
