@@ -31,7 +31,7 @@ pub use output::SqliteWriter;
 pub use output::{GifWriter, Picture, Tracks, TrajectoryWriter};
 pub use plan::{
     Arrivals, Drawing, DrawnLayer, DrawnLeg, DrawnMeasure, DrawnPlace, DrawnStair, PlaceKind,
-    PlanReader, Projection, Role, Start, polygons_from_wkt, to_wkt,
+    PlanReader, Projection, Role, Start, polygons_from_wkt, rings_from_wkt, to_wkt,
 };
 pub use recording::{Columns, Recording, TrajectoryReader};
 pub use report::{Ending, Report, Verdict};

@@ -150,6 +150,11 @@ impl Polygon {
         (signed_area(&self.outline) - self.holes().map(signed_area).sum::<f64>()).max(0.0)
     }
 
+    /// The distance from `at` to the polygon, in metres: 0 inside it.
+    pub fn distance(&self, at: Point) -> f64 {
+        super::Region::new(self, at).offset_from(super::Local::default()).length().into()
+    }
+
     /// A point inside the polygon, by which a message can name it.
     ///
     /// It is the middle of the widest stretch of a horizontal line at half of the polygon's height.

@@ -31,7 +31,7 @@ pub use projection::Projection;
 pub(crate) use projection::{Coordinates, Site};
 pub use role::Role;
 
-pub use self::wkt::{polygons_from_wkt, to_wkt};
+pub use self::wkt::{polygons_from_wkt, rings_from_wkt, to_wkt};
 use crate::file::read_bytes;
 use crate::text::decode;
 use crate::{Error, Result, Unit};

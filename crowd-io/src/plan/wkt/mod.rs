@@ -20,6 +20,18 @@ pub fn polygons_from_wkt(text: &str) -> Result<Vec<Polygon>> {
     Geometries::parse(text)?.polygons(|at| at)
 }
 
+/// Each polygon in `text` as its outline and then its holes, even if [`Polygon`] would refuse it.
+/// An editor needs that to show a ring that crosses itself.
+///
+/// # Errors
+/// If the text is malformed.
+#[doc(hidden)]
+pub fn rings_from_wkt(text: &str) -> Result<Vec<Vec<Vec<Point>>>> {
+    let points = |ring: &Ring| ring.corners.iter().map(|&at| at.into()).collect();
+    let surfaces = Geometries::parse(text)?.surfaces;
+    Ok(surfaces.iter().map(|rings| rings.iter().map(points).collect()).collect())
+}
+
 /// Writes polygons as a `POLYGON` or `MULTIPOLYGON`, to a micrometre. Each is given as its outline
 /// and then its holes, as by [`Plan::outlines`](crowd_core::Plan::outlines). The points must be
 /// finite.
