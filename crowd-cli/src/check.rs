@@ -1,52 +1,27 @@
 //! `crowd check`.
 
 use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use crowd_io::PlanReader;
+use crowd_scenario::internal::people;
+use crowd_scenario::{Models, ScenarioFile};
 
-use crate::{Failure, Faults, ScenarioFile, complain, people};
-
-/// The arguments that name a scenario.
-#[derive(clap::Args)]
-#[group(id = "file")]
-pub(crate) struct Options {
-    /// The scenario's TOML file
-    scenario: PathBuf,
-    /// Replaces a value of the scenario, such as model.preset=regulatory or exit.east.open=false
-    #[arg(long, value_name = "KEY=VALUE", value_parser = setting)]
-    set: Vec<(String, String)>,
-}
-
-pub(crate) fn setting(text: &str) -> Result<(String, String), &'static str> {
-    text.split_once('=')
-        .map(|(key, value)| (key.trim().into(), value.trim().into()))
-        .ok_or("it must be KEY=VALUE")
-}
-
-impl Options {
-    pub(crate) fn file(&self) -> Result<ScenarioFile, Failure> {
-        Ok(self
-            .set
-            .iter()
-            .try_fold(ScenarioFile::read(&self.scenario)?, |file, (key, value)| {
-                file.set(key, value)
-            })?)
-    }
-}
+use crate::arguments::ScenarioArguments;
+use crate::failure::{Failure, log};
 
 /// Returns a line about the scenario if it is sound, and the layers of its drawing.
 ///
 /// A drawing may be named in place of a scenario, to list its layers alone.
-pub(crate) fn check(options: &Options) -> Result<String, Failure> {
+pub(crate) fn check(options: &ScenarioArguments, models: &Models) -> Result<String, Failure> {
     if is_dxf(&options.scenario) {
         return list_layers(&options.scenario, &PlanReader::new()).map_err(Failure::bad_input);
     }
-    let file = options.file()?;
+    let file = options.file(models)?;
     // A drawing that cannot be read is among the scenario's faults.
     let drawing = file.plan_file().filter(|(path, _)| is_dxf(path));
     let layers = drawing.and_then(|(path, reader)| list_layers(&path, &reader).ok());
-    match (judge(&file), layers) {
+    match (check_scenario(&file), layers) {
         (Ok(verdict), Some(layers)) => Ok(format!("{verdict}\n{layers}")),
         (Err(failure), Some(layers)) => {
             _ = writeln!(std::io::stdout(), "{layers}");
@@ -65,11 +40,11 @@ fn list_layers(path: &Path, reader: &PlanReader) -> crowd_io::Result<String> {
     Ok(format!("the layers of {}:{}", path.display(), String::from_iter(lines)))
 }
 
-fn judge(file: &ScenarioFile) -> Result<String, Failure> {
+fn check_scenario(file: &ScenarioFile) -> Result<String, Failure> {
     let scenario = file.check()?;
-    scenario.remarks.iter().for_each(|note| complain("warning", note));
+    scenario.remarks.iter().for_each(|note| log("warning", note));
     if !scenario.warnings.is_empty() {
-        return Err(Faults(scenario.warnings).into());
+        return Err(Failure::of_faults(&scenario.warnings));
     }
     let caveat = match scenario.remarks.len() {
         0 => String::new(),
@@ -77,10 +52,8 @@ fn judge(file: &ScenarioFile) -> Result<String, Failure> {
         count => format!("; but read the {count} warnings"),
     };
     let world = scenario.simulation.world();
-    let (size, exits) = (
-        world.plan().bounds().size(),
-        world.places().iter().filter(|place| place.is_exit()).count(),
-    );
+    let size = world.plan().bounds().size();
+    let exits = world.places().iter().filter(|place| place.is_exit()).count();
     Ok(format!(
         "{} is sound: {:.1} m by {:.1} m with {:.0} m² of ground, {exits} {}, {} at the start{caveat}",
         file.path().display(),

@@ -6,16 +6,12 @@ use std::path::Path;
 
 use crowd_core::Place;
 use crowd_core::measure::{AreaDensity, Crowding, Egress, JamTime, LineFlow, Measurements};
+use crowd_scenario::internal::rounded;
 use serde::Serialize;
 
-use crate::Failure;
+use crate::failure::Failure;
 
 const FORMAT: u32 = 1;
-
-/// Drops the last bits of a product of steps, so that 63.2 does not show as 63.199999999999996.
-pub(crate) fn rounded(value: f64, decimals: i32) -> f64 {
-    (value * 10f64.powi(decimals)).round() / 10f64.powi(decimals)
-}
 
 fn short(value: f64) -> f64 {
     rounded(value, 4)
@@ -92,21 +88,21 @@ impl fmt::Display for Figures {
     }
 }
 
-/// `measurements.json`.
+/// The contents of `measurements.json`.
 #[derive(Default, Serialize)]
 pub(crate) struct Details {
     format: u32,
     measures: BTreeMap<String, Figures>,
-    /// The times of the crossings.
+    /// For each line, the times of its crossings.
     lines: BTreeMap<String, Vec<f64>>,
-    /// Time, density and speed.
+    /// For each area, rows of time, density and speed.
     areas: BTreeMap<String, Vec<(f64, f64, Option<f64>)>>,
     egress: Vec<f64>,
     egress_by_exit: BTreeMap<String, Vec<f64>>,
     pub(crate) mean_jam_time: Option<f64>,
     pub(crate) longest_jam_time: Option<f64>,
     square_side: f64,
-    /// x, y, peak density, peak pressure and jam time.
+    /// For each square: x, y, peak density, peak pressure and jam time.
     squares: Vec<[f64; 5]>,
 }
 
@@ -134,8 +130,8 @@ impl Details {
                 .collect();
         }
         for (_, jams) in measurements.all::<JamTime>() {
-            (details.mean_jam_time, details.longest_jam_time) =
-                (jams.mean().map(short), jams.longest().map(short));
+            details.mean_jam_time = jams.mean().map(short);
+            details.longest_jam_time = jams.longest().map(short);
         }
         for (_, crowding) in measurements.all::<Crowding>() {
             let squares = crowding.squares().into_iter();

@@ -3,11 +3,10 @@
 use crowd_core::{Bounds, Point};
 use crowd_io::Report;
 use crowd_layers::{Hazard, Layer};
+use crowd_scenario::Scenario;
 use serde::de::IgnoredAny;
 
-use crate::Scenario;
-
-/// The centre, the inner and outer radii with the intensity, the times, and the state.
+/// A hazard's stored form: the centre, the inner and outer radii with the intensity, the times, and the state.
 type Stored = (Point, [f32; 3], (f64, f64), IgnoredAny);
 
 /// Adds each hazard among the scenario's layers. A resumed run has them there too.

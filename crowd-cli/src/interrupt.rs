@@ -4,29 +4,29 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, LazyLock};
 use std::time::{Duration, Instant};
 
-use crate::complain;
+use crate::failure::log;
 
-/// `timeout` and its like signal a process and then its group, so one request can come twice. A
-/// Ctrl-C this soon after the first is taken for such an echo.
-const ECHO: Duration = Duration::from_secs(1);
+/// A Ctrl-C this soon after the first is taken for the same request. `timeout` and its like signal
+/// a process and then its group, so one request can come twice.
+const DEBOUNCE: Duration = Duration::from_secs(1);
 
 pub(crate) static IS_ASKED: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
 
-/// From now on a signal only asks the work to stop. A second Ctrl-C ends the process.
+/// Installs handlers, so that a signal only asks the work to stop. A second Ctrl-C ends the process.
 pub(crate) fn catch() {
     let mut first = None;
     let caught = ctrlc::set_handler(move || {
         IS_ASKED.store(true, Ordering::Relaxed);
-        if first.get_or_insert_with(Instant::now).elapsed() >= ECHO {
+        if first.get_or_insert_with(Instant::now).elapsed() >= DEBOUNCE {
             std::process::exit(1)
         }
     });
     if let Err(cause) = caught {
-        complain("warning", &format!("Ctrl-C will leave no results: {cause}"));
+        log("warning", &format!("Ctrl-C will leave no results: {cause}"));
     }
     #[cfg(unix)]
     if let Err(cause) = catch_termination() {
-        complain("warning", &format!("SIGTERM or SIGHUP will leave no results: {cause}"));
+        log("warning", &format!("SIGTERM or SIGHUP will leave no results: {cause}"));
     }
 }
 
@@ -34,7 +34,7 @@ pub(crate) fn is_asked() -> bool {
     IS_ASKED.load(Ordering::Relaxed)
 }
 
-/// These may come any number of times. Whoever sends them has SIGKILL for when it cannot wait.
+/// Catches SIGTERM and SIGHUP, however often they come. Whoever cannot wait has SIGKILL.
 #[cfg(unix)]
 fn catch_termination() -> std::io::Result<()> {
     use signal_hook::consts::{SIGHUP, SIGTERM};

@@ -5,11 +5,11 @@ use std::path::{Path, PathBuf};
 use crowd_core::Polygon;
 use crowd_core::measure::{AreaDensity, Crowding, LineFlow, Measurements};
 use crowd_io::{Columns, TrajectoryReader, Unit};
+use crowd_scenario::internal::{check_not_input, people};
 
+use crate::arguments::seconds;
+use crate::failure::{Failure, log};
 use crate::figures::{Details, Figures, with_overall};
-use crate::overwrite::spare_inputs;
-use crate::run::seconds;
-use crate::{Failure, complain, people};
 
 #[derive(clap::Args)]
 pub(crate) struct Options {
@@ -81,14 +81,14 @@ pub(crate) fn measure(options: &Options) -> Result<String, Failure> {
     if times.is_empty() {
         return Err(Failure::bad_input("--stop must not be before --start"));
     }
-    spare_inputs("--out", options.out.as_slice(), &inputs(&options.trajectories))
+    check_not_input("--out", options.out.as_slice(), &inputs(&options.trajectories))
         .map_err(Failure::bad_input)?;
     let mut reader = options.fps.into_iter().fold(TrajectoryReader::new(), TrajectoryReader::fps);
     reader = options.unit.into_iter().fold(reader, TrajectoryReader::unit);
     reader = options.columns.into_iter().fold(reader, TrajectoryReader::columns);
     reader = reader.any_speed(options.any_speed);
     let recording = reader.read(&options.trajectories).map_err(Failure::bad_input)?;
-    recording.warnings().iter().for_each(|warning| complain("warning", warning));
+    recording.warnings().iter().for_each(|warning| log("warning", warning));
     let measurements = Measurements::new(recording.fps())
         .and_then(|all| options.window.into_iter().try_fold(all, Measurements::with_speed_window));
     let mut measurements =
@@ -103,7 +103,8 @@ pub(crate) fn measure(options: &Options) -> Result<String, Failure> {
     }
     recording.play(&mut measurements).map_err(Failure::other)?;
 
-    let (details, (first, last)) = (Details::new(&measurements, &[]), recording.frames());
+    let details = Details::new(&measurements, &[]);
+    let (first, last) = recording.frames();
     options.out.iter().try_for_each(|path| details.save(path))?;
     let overall = format!(
         "{} over {:.2} s; {:.1} s in jams on average, and {:.1} s at most",

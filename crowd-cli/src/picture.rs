@@ -3,17 +3,17 @@
 use std::path::PathBuf;
 
 use crowd_core::{Goal, Vec2};
-
 use crowd_io::Picture;
+use crowd_scenario::internal::check_not_input;
+use crowd_scenario::{Models, Scenario};
 
-use crate::overwrite::{scenario_inputs, spare_inputs};
-use crate::run::seconds;
-use crate::{Failure, Scenario, check, complain};
+use crate::arguments::{ScenarioArguments, seconds};
+use crate::failure::{Failure, log};
 
 #[derive(clap::Args)]
 pub(crate) struct Options {
     #[command(flatten)]
-    scenario: check::Options,
+    scenario: ScenarioArguments,
     /// The PNG file to write
     #[arg(long, value_name = "FILE")]
     out: PathBuf,
@@ -25,11 +25,11 @@ pub(crate) struct Options {
     at: f64,
 }
 
-pub(crate) fn picture(options: &Options) -> Result<String, Failure> {
-    let file = options.scenario.file()?;
-    spare_inputs("--out", &[&options.out], &scenario_inputs(&file)).map_err(Failure::bad_input)?;
+pub(crate) fn picture(options: &Options, models: &Models) -> Result<String, Failure> {
+    let file = options.scenario.file(models)?;
+    check_not_input("--out", &[&options.out], &file.all_files()).map_err(Failure::bad_input)?;
     let mut scenario = file.load()?;
-    scenario.remarks.iter().chain(&scenario.warnings).for_each(|words| complain("warning", words));
+    scenario.remarks.iter().chain(&scenario.warnings).for_each(|words| log("warning", words));
     scenario.simulation.run_until(options.at.min(scenario.duration)).map_err(Failure::other)?;
     let (picture, key) = draw(&mut scenario, &options.show)?;
     picture.save(&options.out).map_err(Failure::other)?;
@@ -40,7 +40,7 @@ pub(crate) fn picture(options: &Options) -> Result<String, Failure> {
     ))
 }
 
-/// Also says what the colours mean.
+/// Draws `what`, and also returns what the colours mean.
 fn draw<'a>(
     scenario: &'a mut Scenario,
     what: &str,

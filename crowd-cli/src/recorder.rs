@@ -4,20 +4,22 @@ use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
 use crowd_core::measure::{AreaDensity, Crowding, Egress, LineFlow, Measurements};
-use crowd_core::{Event, Observer, World};
+use crowd_core::{Event, Observer, Plan, World};
 use crowd_io::{GifWriter, Picture, Report, SqliteWriter, Tracks, TrajectoryWriter, Verdict};
+use crowd_scenario::Scenario;
 
-use crate::Failure;
+use crate::failure::Failure;
 use crate::figures::{Details, Figures, with_overall};
-use crate::folder::{DENSITY, GIF, MEASUREMENTS, PRESSURE, REPORT, SQLITE, TRACKS, TRAJECTORIES};
-use crate::run::Outputs;
+use crate::outputs::{
+    DENSITY, GIF, MEASUREMENTS, Outputs, PRESSURE, REPORT, SQLITE, TRACKS, TRAJECTORIES,
+};
 
 /// Simulated seconds in each second of the GIF.
 const GIF_SPEED: f64 = 5.0;
 
-/// It also counts the time that it takes.
+/// Observes a run for all of its outputs, and counts the time that this takes.
 pub(crate) struct Recorder {
-    /// `None` if only the summary is wanted.
+    /// The outputs that need frames. `None` if only the summary is wanted.
     frames: Option<(TrajectoryWriter, Tracks, Report)>,
     sqlite: Option<SqliteWriter>,
     gif: Option<GifWriter>,
@@ -26,16 +28,28 @@ pub(crate) struct Recorder {
 }
 
 impl Recorder {
+    /// Opens the outputs, and takes over the scenario's measurements.
     pub(crate) fn new(
-        world: &World,
+        scenario: &mut Scenario,
         report: Report,
         outputs: &Outputs,
-        (mut measurements, crowding): (Measurements, Crowding),
-    ) -> crowd_io::Result<Self> {
-        let (&Outputs { ref out, fps, sqlite, gif, .. }, plan) = (outputs, world.plan());
-        if fps > 0.0 && measurements.all::<Egress>().next().is_none() {
-            measurements = with_overall(measurements, crowding);
+    ) -> Result<Self, Failure> {
+        let empty = Measurements::new(1.0).map_err(Failure::other)?;
+        let mut measurements = std::mem::replace(&mut scenario.measurements, empty);
+        if outputs.fps > 0.0 && measurements.all::<Egress>().next().is_none() {
+            measurements = with_overall(measurements, scenario.crowding.clone());
         }
+        Self::open(scenario.simulation.world().plan(), report, outputs, measurements)
+            .map_err(Failure::other)
+    }
+
+    fn open(
+        plan: &Plan,
+        report: Report,
+        outputs: &Outputs,
+        measurements: Measurements,
+    ) -> crowd_io::Result<Self> {
+        let &Outputs { ref out, fps, sqlite, gif, .. } = outputs;
         // Fewer frames than five a second would cut the tracks' corners.
         let frames = || -> crowd_io::Result<_> {
             Ok((
@@ -63,7 +77,7 @@ impl Recorder {
             > 0
     }
 
-    /// Whether it notes nothing. Then a GPU need not be read at each step.
+    /// Whether there is nothing to record. Then a GPU need not be read at each step.
     pub(crate) fn is_idle(&self) -> bool {
         self.gif.is_none() && !self.is_measuring()
     }

@@ -2,13 +2,21 @@
 
 use std::path::PathBuf;
 
-use crowd_core::{Destination, Local, Plan, Point, Polygon, Route, Segment};
-use crowd_fields::{Backflow, Eikonal};
+use crowd_core::{Destination, Error, Local, Navigator, Plan, Point, Polygon, Route, Segment};
+use crowd_fields::{Backflow, Eikonal, Wavefront};
 use crowd_io::{Drawing, PlanReader, Unit};
 use crowd_mdp::{GridPlan, Terrain, Timing};
 
-use crate::navigation::Navigation;
-use crate::{Failure, complain};
+use crate::failure::{Failure, log};
+
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+enum Navigation {
+    Eikonal,
+    Backflow,
+    Wavefront,
+    Smdp,
+    Mdp,
+}
 
 #[derive(clap::Args)]
 pub(crate) struct Options {
@@ -51,13 +59,14 @@ pub(crate) fn route(options: &Options) -> Result<String, Failure> {
     let reader = options.level.iter().fold(reader, PlanReader::level);
     let Drawing { plan, projection, remarks, .. } =
         reader.read_drawing(&options.plan).map_err(Failure::bad_input)?;
-    remarks.iter().for_each(|warning| complain("warning", warning));
+    remarks.iter().for_each(|warning| log("warning", warning));
     let admit = |flag: &str, at| {
         plan.admit(projection.map_or(at, |projection| projection.admit(at))).map_err(|error| {
             Failure::bad_input(format!("{}: {flag}: {error}", options.plan.display()))
         })
     };
-    let (from, to) = (admit("--from", options.from)?, admit("--to", options.to)?);
+    let from = admit("--from", options.from)?;
+    let to = admit("--to", options.to)?;
     let radius = crowd_core::check_range("--radius", options.radius, 0.0..=1.0, "m")
         .map_err(Failure::bad_input)?;
     if let Some(at) = [from, to].into_iter().find(|&at| radius > 0.0 && !plan.fits(at, radius)) {
@@ -66,10 +75,18 @@ pub(crate) fn route(options: &Options) -> Result<String, Failure> {
             plan.to_point(at)
         )));
     }
-    let length = match options.navigation.timing() {
-        Some(timing) => on_grid(&plan, timing, radius, from, to).map_err(Failure::bad_input)?,
-        None => in_field(&plan, options, from, to).map_err(Failure::bad_input)?,
+    let length = match options.navigation {
+        Navigation::Eikonal => {
+            // The shortest line does not shun walls.
+            let eikonal = Eikonal::default().with_wall_avoidance(0.5, 0.0);
+            in_field(&plan, options, eikonal.map_err(Failure::bad_input)?, from, to)
+        }
+        Navigation::Backflow => in_field(&plan, options, Backflow::default(), from, to),
+        Navigation::Wavefront => in_field(&plan, options, Wavefront::default(), from, to),
+        Navigation::Smdp => on_grid(&plan, Timing::Smdp, radius, from, to).map_err(Error::part),
+        Navigation::Mdp => on_grid(&plan, Timing::Mdp, radius, from, to).map_err(Error::part),
     };
+    let length = length.map_err(Failure::bad_input)?;
     let length = length.ok_or_else(|| {
         Failure::Other(format!("no route from {} to {}", options.from, options.to))
     })?;
@@ -104,19 +121,17 @@ fn on_grid(
     Ok(cells.map(|cells| cells * f64::from(plan.raster().cell_size())))
 }
 
-/// The length of the walk along the field. The eikonal one does not shun walls, and is pulled taut.
+/// Measures the walk along a navigator's field. An eikonal one is pulled taut.
 fn in_field(
     plan: &Plan,
     options: &Options,
+    mut navigator: impl Navigator,
     from: Local,
     to: Local,
 ) -> crowd_core::Result<Option<f64>> {
     let Point { x, y } = plan.to_point(to);
     let dot = Polygon::rectangle(x - 0.005, y - 0.005, x + 0.005, y + 0.005)?;
     let destination = Destination::new(plan, [&dot], options.radius)?;
-    let mut navigator = options
-        .navigation
-        .navigator(Eikonal::default().with_wall_avoidance(0.5, 0.0)?, Backflow::default());
     navigator.prepare(plan)?;
     let Some(mut track) = walk(&*navigator.route(&destination), &destination, from) else {
         return Ok(None);
@@ -125,16 +140,17 @@ fn in_field(
     if options.navigation == Navigation::Eikonal {
         // Once from each end, since a pass leaves its bends a little past the corners.
         for _ in 0..2 {
-            track = pulled(plan, options.radius, track);
+            track = pull_taut(plan, options.radius, track);
             track.reverse();
         }
     }
     Ok(Some(track.windows(2).map(|step| f64::from(step[0].distance(step[1]))).sum()))
 }
 
-/// The positions before the step that arrives.
+/// Follows a route, and returns the positions before the step that arrives.
 fn walk(route: &dyn Route, destination: &Destination, mut at: Local) -> Option<Vec<Local>> {
-    let (plan, mut track) = (destination.plan(), Vec::new());
+    let plan = destination.plan();
+    let mut track = Vec::new();
     let raster = plan.refined().raster();
     // A route visits each cell at most once.
     while track.len() < 20 * raster.len() {
@@ -148,14 +164,15 @@ fn walk(route: &dyn Route, destination: &Destination, mut at: Local) -> Option<V
     None
 }
 
-/// `track` with each stretch that the body can walk straight laid along that line.
-fn pulled(plan: &Plan, radius: f32, mut track: Vec<Local>) -> Vec<Local> {
+/// Straightens each stretch of `track` that the body can walk in a line.
+fn pull_taut(plan: &Plan, radius: f32, mut track: Vec<Local>) -> Vec<Local> {
     let mut first = 0;
     while first + 1 < track.len() {
         let is_straight =
             |last: &usize| plan.passes(Segment::new(track[first], track[*last]), radius);
         let last = (first + 2..track.len()).take_while(is_straight).last().unwrap_or(first + 1);
-        let (start, span) = (track[first], track[last] - track[first]);
+        let start = track[first];
+        let span = track[last] - track[first];
         for (index, at) in track[first..last].iter_mut().enumerate() {
             *at = start + span * (index as f32 / (last - first) as f32);
         }

@@ -4,16 +4,18 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::time::Duration;
 
-use crowd_core::{Agent, Simulation, Status};
+use crowd_core::{Agent, Status};
 use crowd_io::{Ending, Verdict};
+use crowd_scenario::internal::{NoRouteCauses, people, rounded};
+use crowd_scenario::{Outcome, Scenario};
 use serde::{Serialize, Serializer};
 
-use crate::figures::{Figures, rounded};
-use crate::{Outcome, VERSION, people};
+use crate::figures::Figures;
 
 const FORMAT: u32 = 1;
-/// How many of those left inside are listed in the file, and how many of each kind on the screen.
+/// How many of those left inside are listed in the file.
 const LISTED: usize = 1000;
+/// How many of the immobilised, and of the others inside, are printed.
 const SHOWN: usize = 5;
 
 #[derive(Serialize)]
@@ -52,9 +54,12 @@ struct LeftInside {
     y: f64,
     #[serde(serialize_with = "status_key")]
     status: Status,
+    /// Why the person has no route.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    cause: Option<String>,
 }
 
-/// Not its words for people, which may change.
+/// Writes a status as a fixed key, since its words for people may change.
 fn status_key<S: Serializer>(status: &Status, to: S) -> Result<S::Ok, S::Error> {
     match status {
         Status::NoRoute => to.serialize_str("no_route"),
@@ -68,16 +73,22 @@ struct StopCounts {
     queuing: usize,
 }
 
+/// The wall time that a run took.
+pub(crate) struct Timings {
+    pub(crate) setup: Duration,
+    pub(crate) stepping: Duration,
+}
+
 impl Summary {
     pub(crate) fn new(
-        simulation: &Simulation,
+        Scenario { simulation, seed, .. }: &Scenario,
         verdict: &Verdict,
+        causes: &NoRouteCauses,
         measures: BTreeMap<String, Figures>,
-        seed: u64,
-        setup: Duration,
-        stepping: Duration,
+        Timings { setup, stepping }: Timings,
     ) -> Self {
-        let (world, counts) = (simulation.world(), simulation.world().counts());
+        let world = simulation.world();
+        let counts = simulation.world().counts();
         let outcome = Outcome::of(simulation);
         let mut inside: Vec<_> = world.people().collect();
         inside.sort_unstable_by_key(|agent| (agent.status() == Status::Immobilised, agent.id()));
@@ -89,11 +100,11 @@ impl Summary {
         let stops = world.places().iter().filter(|place| !place.is_exit() && !place.is_door());
         Self {
             format: FORMAT,
-            version: VERSION,
+            version: env!("CARGO_PKG_VERSION"),
             outcome: verdict.ending().to_string(),
             warnings: verdict.warnings().to_vec(),
             shortfalls: verdict.shortfalls(),
-            seed,
+            seed: *seed,
             spawned: outcome.spawned,
             exited: outcome.exited,
             remaining: outcome.remaining,
@@ -118,7 +129,11 @@ impl Summary {
             step_seconds: rounded(stepping.as_secs_f64(), 6),
             state_hash: format!("{:016x}", outcome.state_hash),
             interrupted: verdict.ending() == Ending::Interrupted,
-            left_inside: inside.into_iter().take(LISTED).map(LeftInside::new).collect(),
+            left_inside: inside
+                .into_iter()
+                .take(LISTED)
+                .map(|agent| LeftInside::new(agent, causes))
+                .collect(),
         }
     }
 
@@ -135,8 +150,9 @@ impl Summary {
         }
         let mut more = count;
         let wanted = self.left_inside.iter().filter(|person| is_wanted(person.status));
-        for LeftInside { id, x, y, status } in wanted.take(SHOWN) {
-            writeln!(f, "  {id:>7} at ({x:.2}, {y:.2}), {status}")?;
+        for LeftInside { id, x, y, status, cause } in wanted.take(SHOWN) {
+            let cause = cause.as_ref().map(|cause| format!(": {cause}")).unwrap_or_default();
+            writeln!(f, "  {id:>7} at ({x:.2}, {y:.2}), {status}{cause}")?;
             more -= 1;
         }
         if more > 0 {
@@ -147,12 +163,13 @@ impl Summary {
 }
 
 impl LeftInside {
-    fn new(agent: Agent<'_>) -> Self {
+    fn new(agent: Agent<'_>, causes: &NoRouteCauses) -> Self {
         Self {
             id: agent.id().number(),
             x: rounded(agent.point().x, 4),
             y: rounded(agent.point().y, 4),
             status: agent.status(),
+            cause: causes.get(agent.id()).map(str::to_owned),
         }
     }
 }

@@ -1,306 +1,208 @@
-//! Ensembles: a scenario's runs with many seeds and values.
+//! `crowd sweep`.
 
 #[cfg(feature = "mpi")]
 mod cluster;
-pub(crate) mod command;
-mod ensemble;
-mod job;
-mod journal;
-mod report;
-mod statistics;
 
-use std::collections::BTreeSet;
-use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Mutex, PoisonError, mpsc};
-use std::time::Duration;
+use std::path::PathBuf;
 
-pub use ensemble::{Case, Ensemble, Outcome, Run};
-use job::{Done, Job, Worker};
-use journal::{JOURNAL, Journal};
-pub use statistics::Statistics;
+use crowd_scenario::internal::{RemoteWorkers, report};
+use crowd_scenario::{Ensemble, Models, ScenarioFile, Sweep, SweepError};
 
-use crate::folder::REPORT;
-use crate::lock::{FolderLock, LOCK_FILE};
-use crate::overwrite::{scenario_inputs, spare_inputs, spare_outputs};
-use crate::{Fault, Faults, ScenarioFile};
+use crate::arguments::setting;
+use crate::failure::{Failure, log};
+use crate::interrupt;
+use crate::progress::progress_bar;
 
-const TABLE: &str = "runs.csv";
-const CASE_LIMIT: u64 = 10_000;
-const RUN_LIMIT: u64 = 1_000_000;
+/// How many cases are shown on the screen.
+const SHOWN: usize = 40;
 
-/// Why a sweep as a whole failed. A run that fails is only a row.
-#[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
-pub enum SweepError {
-    /// It is past a limit, would overwrite one of its inputs, or the scenario loads with none of the values.
-    #[error(transparent)]
-    Faults(#[from] Faults),
-    /// A file could not be read or written, or a thread could not start.
-    #[error("{cause}")]
-    #[non_exhaustive]
-    System {
-        /// What failed, and why.
-        cause: String,
-    },
-}
-
-impl SweepError {
-    fn system(cause: impl ToString) -> Self {
-        Self::System { cause: cause.to_string() }
-    }
-
-    fn in_file(path: &Path, cause: impl std::fmt::Display) -> Self {
-        Self::system(format!("{}: {cause}", path.display()))
-    }
-}
-
-/// Runs a scenario with each of some seeds, for each combination of some values. Each plan and its
-/// fields are built once.
-///
-/// ```
-/// use crowd_cli::{ScenarioFile, Sweep};
-///
-/// let text = r#"
-///     plan.wkt = "POLYGON ((0 0, 10 0, 10 4, 0 4, 0 0))"
-///     exit = [{ area = [9, 0, 10, 4] }]
-///     group = [{ count = 20 }]
-/// "#;
-/// let ensemble = Sweep::new(ScenarioFile::new("room.toml", text), 10).vary("group.speed", ["0.8", "1.6"]).run()?;
-/// let [slow, fast] = [0, 1].map(|case| ensemble.cases[case].statistics().unwrap());
-/// assert!(fast.mean < slow.mean);
-/// # Ok::<(), crowd_cli::SweepError>(())
-/// ```
-#[derive(Clone, Debug)]
-#[must_use]
-pub struct Sweep {
-    file: ScenarioFile,
+#[derive(clap::Args)]
+pub(crate) struct Options {
+    /// The scenario's TOML file
+    scenario: PathBuf,
+    /// How many seeds each case runs with
+    #[arg(long, value_name = "N")]
     seeds: u64,
-    axes: Vec<(String, Vec<String>)>,
-    threads: usize,
-    folder: Option<PathBuf>,
+    /// The first of them [default: the scenario's]
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+    /// Tries each value for a key, such as group.count=100,200; it may be given several times
+    #[arg(long, value_name = "KEY=V1,V2,...", value_parser = setting)]
+    set: Vec<(String, String)>,
+    /// The folder for the results; runs that it has already are not made again
+    #[arg(long, value_name = "DIR")]
+    out: PathBuf,
+    /// How many runs this process makes at once [default: all cores; as an MPI rank, 1]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+    /// Shares the sweep between MPI ranks [default: if an MPI launcher has started this process]
+    #[arg(long, conflicts_with = "no_mpi")]
+    mpi: bool,
+    /// Makes the whole sweep in this process, whatever has started it
+    #[arg(long)]
+    no_mpi: bool,
+    /// How long an MPI rank may give no sign of life before others take over its runs
+    #[arg(long, value_name = "SECONDS", default_value_t = 60, value_parser = clap::value_parser!(u32).range(2..))]
+    rank_timeout: u32,
 }
 
-/// Workers elsewhere. It is called often, with the jobs that are left, and returns whether any are still at work.
-type Helpers<'a> = &'a mut dyn FnMut(&dyn Fn() -> Option<Job>, &mut Vec<Done>) -> bool;
-
-impl Sweep {
-    /// With so many seeds, counted up from the scenario's own.
-    pub fn new(file: ScenarioFile, seeds: u64) -> Self {
-        Self { file, seeds, axes: Vec::new(), threads: 0, folder: None }
-    }
-
-    /// Tries each of `values` for a key, as [`ScenarioFile::set`] takes them. The key that is given
-    /// last changes fastest.
-    pub fn vary(
-        mut self,
-        key: impl Into<String>,
-        values: impl IntoIterator<Item = impl Into<String>>,
-    ) -> Self {
-        self.axes.push((key.into(), values.into_iter().map(Into::into).collect()));
-        self
-    }
-
-    /// How many runs are made at once, each on one thread. Default, and with 0: one for each core.
-    pub fn threads(self, threads: usize) -> Self {
-        Self { threads, ..self }
-    }
-
-    /// Writes `runs.csv` and `report.html` to a folder, and notes there each run that ends. A later
-    /// sweep does not repeat those, unless the scenario, one of its files or this crate has changed.
-    pub fn keep_in(self, folder: impl Into<PathBuf>) -> Self {
-        Self { folder: Some(folder.into()), ..self }
-    }
-
-    /// Makes the runs: at most a million, in at most 10,000 cases.
-    ///
-    /// # Errors
-    /// If they are none or too many, a key is `seed` or is given twice, no case loads, a thread cannot start,
-    /// or the folder cannot be written, is in use, or holds an input under the name of a result.
-    pub fn run(&self) -> Result<Ensemble, SweepError> {
-        self.run_with(&AtomicBool::new(false), |_, _| {})
-    }
-
-    /// As [`run`](Self::run), but it ends with the runs so far once `stop` is set. `progress` is told
-    /// how many of how many have ended.
-    ///
-    /// # Errors
-    /// As for `run`.
-    pub fn run_with(
-        &self,
-        stop: &AtomicBool,
-        progress: impl FnMut(usize, usize),
-    ) -> Result<Ensemble, SweepError> {
-        self.run_helped(stop, progress, &mut |_, _| false)
-    }
-
-    /// Each case's values and scenario.
-    fn cases(&self) -> Result<Vec<(Vec<String>, ScenarioFile)>, Faults> {
-        let refuse =
-            |cause: String| Err(Faults::new(format!("{}: {cause}", self.file.path().display())));
-        let count = self
-            .axes
-            .iter()
-            .fold(1, |count: u64, (_, values)| count.saturating_mul(values.len() as u64));
-        if count > CASE_LIMIT || !(1..=RUN_LIMIT).contains(&count.saturating_mul(self.seeds)) {
-            return refuse(format!(
-                "a sweep has up to {CASE_LIMIT} cases and from 1 to {RUN_LIMIT} runs, not {count} cases of {} seeds",
-                self.seeds
-            ));
+/// Splits a list of values at the commas that are outside brackets and quotes.
+fn values(list: &str) -> impl Iterator<Item = &str> {
+    let mut depth = 0;
+    let mut quote = None;
+    let is_break = move |letter: char| {
+        match (quote, letter) {
+            (Some(open), _) => quote = quote.filter(|_| letter != open),
+            (None, '"' | '\'') => quote = Some(letter),
+            (None, '[' | '{' | '(') => depth += 1,
+            (None, ']' | '}' | ')') => depth -= 1,
+            _ => {}
         }
-        let mut cases = vec![(Vec::new(), self.file.clone().caching())];
-        for (index, (key, values)) in self.axes.iter().enumerate() {
-            if key == "seed" || self.axes[..index].iter().any(|earlier| earlier.0 == *key) {
-                return refuse(format!("{key:?} is swept twice"));
-            }
-            let each = cases.iter().flat_map(|(before, file)| {
-                values.iter().map(move |value| {
-                    Ok((
-                        [&before[..], std::slice::from_ref(value)].concat(),
-                        file.clone().set(key, value)?,
-                    ))
-                })
-            });
-            cases = each.collect::<Result<_, Faults>>()?;
+        letter == ',' && depth == 0 && quote.is_none()
+    };
+    list.split(is_break).map(str::trim)
+}
+
+/// How this process was started, as its environment tells.
+#[derive(Clone, Copy, PartialEq)]
+enum Launch {
+    Alone,
+    /// As one of several MPI ranks.
+    Ranks,
+    /// By an MPI launcher that does not say how many ranks there are.
+    Uncounted,
+    /// As one of several Slurm tasks, with nothing through which MPI could join them.
+    Tasks,
+}
+
+impl Launch {
+    fn detect() -> Self {
+        let number = |name: &str| std::env::var(name).ok()?.trim().parse::<u64>().ok();
+        let sizes = ["OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "MV2_COMM_WORLD_SIZE"];
+        let size = sizes.into_iter().find_map(number);
+        let rank = ["PMIX_RANK", "PMI_RANK"].into_iter().find_map(number);
+        match (size, rank, number("SLURM_STEP_NUM_TASKS")) {
+            (Some(2..), ..) | (None, Some(1..), _) | (None, Some(0), Some(2..)) => Self::Ranks,
+            (None, Some(0), None) => Self::Uncounted,
+            (None, None, Some(2..)) => Self::Tasks,
+            _ => Self::Alone,
         }
-        Ok(cases)
-    }
-
-    fn run_helped(
-        &self,
-        stop: &AtomicBool,
-        mut progress: impl FnMut(usize, usize),
-        helpers: Helpers<'_>,
-    ) -> Result<Ensemble, SweepError> {
-        let (values, files): (Vec<_>, Vec<_>) = self.cases()?.into_iter().unzip();
-        self.folder.iter().try_for_each(|folder| spare_files(folder, &files))?;
-        let mut remarks = first_remarks(&files)?;
-        let lock = self.folder.as_deref().map(FolderLock::take).transpose();
-        let lock = lock.map_err(SweepError::system)?;
-        remarks.extend(lock.iter().flat_map(|lock| &lock.warning).map(Fault::new));
-        let mut journal = self.folder.as_deref().map(Journal::open).transpose()?;
-        let (prints, first_seed, seeds) =
-            (job::fingerprints(&files), self.file.present_seed(), self.seeds as usize);
-        let key =
-            |index: usize| (prints[index / seeds], first_seed.wrapping_add((index % seeds) as u64));
-        let job = |index: usize| {
-            let (fingerprint, seed) = key(index);
-            Job { index, seed, fingerprint, file: files[index / seeds].clone() }
-        };
-
-        let mut outcomes = vec![None; files.len() * seeds];
-        if let Some(journal) = &mut journal {
-            for (index, outcome) in outcomes.iter_mut().enumerate() {
-                let find_warnings = || {
-                    let job = Some(job(index)).filter(|_| !stop.load(Ordering::Relaxed))?;
-                    Some(job::warnings(&job.file.seed(job.seed).load().ok()?))
-                };
-                *outcome = journal.get(key(index), find_warnings)?.map(Ok);
-            }
-        }
-        let left = Vec::from_iter((0..outcomes.len()).filter(|&index| outcomes[index].is_none()));
-        let (all, reused) = (outcomes.len(), outcomes.len() - left.len());
-        let mut ended = reused;
-        progress(ended, all);
-        self.share_out(left.into_iter().map(job), stop, helpers, |(index, outcome)| {
-            ended += 1;
-            progress(ended, all);
-            let outcome = outcomes[index].insert(outcome).as_ref().ok();
-            journal
-                .as_mut()
-                .zip(outcome)
-                .map_or(Ok(()), |(journal, outcome)| journal.add(key(index), outcome))
-        })?;
-
-        let mut runs = (0..)
-            .zip(outcomes)
-            .map(|(index, outcome)| Some(Run { seed: key(index).1, outcome: outcome? }));
-        let cases = values
-            .into_iter()
-            .map(|values| Case { values, runs: runs.by_ref().take(seeds).flatten().collect() })
-            .collect();
-        let keys = self.axes.iter().map(|(key, _)| key.clone()).collect();
-        let mut ensemble = Ensemble { keys, cases, reused, missing: all - ended, remarks };
-        let further = report::warnings(&ensemble, &ensemble.remarks);
-        ensemble.remarks.extend(further.into_iter().map(Fault::new));
-        if let Some(folder) = &self.folder {
-            let system = |error: crowd_io::Error| SweepError::system(error);
-            crowd_io::write_whole(folder.join(TABLE), ensemble.to_csv()).map_err(system)?;
-            report::save(&ensemble, self.file.path(), &folder.join(REPORT)).map_err(system)?;
-        }
-        Ok(ensemble)
-    }
-
-    /// Gives each job to whoever falls free, and each outcome to `keep`, on this thread.
-    fn share_out(
-        &self,
-        jobs: impl ExactSizeIterator<Item = Job> + Send,
-        stop: &AtomicBool,
-        helpers: Helpers<'_>,
-        mut keep: impl FnMut(Done) -> Result<(), SweepError>,
-    ) -> Result<(), SweepError> {
-        let cores = std::thread::available_parallelism().map_or(1, usize::from);
-        let count = if self.threads == 0 { cores } else { self.threads }.min(jobs.len());
-        let workers: Vec<_> = (0..count).map(|_| Worker::new()).collect::<Result<_, _>>()?;
-        let (jobs, has_failed, mut kept) = (Mutex::new(jobs), AtomicBool::new(false), Ok(()));
-        let is_over = || stop.load(Ordering::Relaxed) || has_failed.load(Ordering::Relaxed);
-        let next =
-            || jobs.lock().unwrap_or_else(PoisonError::into_inner).next().filter(|_| !is_over());
-        let (sender, receiver) = mpsc::channel();
-        std::thread::scope(|scope| {
-            for (worker, sender) in workers.iter().zip(std::iter::repeat_n(sender, count)) {
-                let started = std::thread::Builder::new().spawn_scoped(scope, move || {
-                    std::iter::from_fn(next)
-                        .filter_map(|job| worker.run(&job, &is_over))
-                        .try_for_each(|done| sender.send(done))
-                });
-                if let Err(cause) = started {
-                    kept = Err(SweepError::system(cause));
-                    has_failed.store(true, Ordering::Relaxed);
-                }
-            }
-            let (mut done, mut is_busy) = (Vec::new(), true);
-            while is_busy {
-                is_busy = helpers(&next, &mut done);
-                let pause = Duration::from_millis(if is_busy { 1 } else { 1000 });
-                match receiver.recv_timeout(pause) {
-                    Err(mpsc::RecvTimeoutError::Disconnected) if is_busy => {
-                        std::thread::sleep(pause)
-                    }
-                    Err(mpsc::RecvTimeoutError::Disconnected) => {}
-                    other => {
-                        done.extend(other);
-                        is_busy = true;
-                    }
-                }
-                for one in done.drain(..) {
-                    kept = std::mem::replace(&mut kept, Ok(())).and_then(|()| keep(one));
-                    has_failed.store(kept.is_err(), Ordering::Relaxed);
-                }
-            }
-        });
-        kept
     }
 }
 
-/// Checks that no result in `folder` would replace an input of any case, or the journal.
-fn spare_files(folder: &Path, cases: &[ScenarioFile]) -> Result<(), Faults> {
-    let inputs = Vec::from_iter(BTreeSet::from_iter(cases.iter().flat_map(scenario_inputs)));
-    let outputs = [JOURNAL, TABLE, REPORT, LOCK_FILE].map(|name| folder.join(name));
-    let [journal, others @ ..] = &outputs;
-    spare_inputs("--out", &outputs, &inputs)
-        .and_then(|()| spare_outputs("--out", journal, others))
-        .map_err(Faults::new)
+pub(crate) fn sweep(options: &Options, models: &Models) -> Result<String, Failure> {
+    match Launch::detect() {
+        _ if options.no_mpi => alone(options, models),
+        launch if options.mpi => as_rank(options, models, launch),
+        launch @ (Launch::Ranks | Launch::Uncounted) => as_rank(options, models, launch),
+        Launch::Tasks => {
+            log(
+                "warning",
+                "Slurm has started several tasks without MPI, so each makes its whole sweep; give --no-mpi if that is meant, or else --mpi",
+            );
+            alone(options, models)
+        }
+        Launch::Alone => alone(options, models),
+    }
 }
 
-/// Those of the first case that loads. If none does, the first one's faults.
-fn first_remarks(files: &[ScenarioFile]) -> Result<Vec<Fault>, Faults> {
-    let mut first_faults = None;
-    for file in files {
-        match file.load() {
-            Ok(scenario) => return Ok([scenario.remarks, scenario.warnings].concat()),
-            Err(faults) => _ = first_faults.get_or_insert(faults),
+fn alone(options: &Options, models: &Models) -> Result<String, Failure> {
+    lead(options, models, options.threads.unwrap_or(0), &mut |_, _| false)
+}
+
+#[cfg(feature = "mpi")]
+fn as_rank(options: &Options, models: &Models, launch: Launch) -> Result<String, Failure> {
+    let threads = options.threads.unwrap_or(1);
+    let Options { scenario, seeds, seed, set, out, .. } = options;
+    let settings = cluster::RankSettings {
+        threads: threads.into(),
+        timeout: std::time::Duration::from_secs(options.rank_timeout.into()),
+        expects_others: matches!(launch, Launch::Ranks | Launch::Tasks),
+        // With the flag, all ranks work on rank 0's sweep, whatever they were given.
+        sweep: if options.mpi {
+            String::new()
+        } else {
+            format!("{:?}", (scenario, seeds, seed, set, out))
+        },
+    };
+    cluster::join(&settings, models, |remote| lead(options, models, threads, remote)).unwrap_or_else(|| {
+        if launch != Launch::Ranks {
+            return alone(options, models);
         }
+        log(
+            "warning",
+            "the ranks were given different sweeps, so each makes its own; give --no-mpi if that is meant, or --mpi to share rank 0's",
+        );
+        lead(options, models, threads, &mut |_, _| false)
+    })
+}
+
+#[cfg(not(feature = "mpi"))]
+fn as_rank(_: &Options, _: &Models, _: Launch) -> Result<String, Failure> {
+    Err(Failure::bad_input(
+        "this build of crowd cannot run as an MPI rank; build it with `--features mpi`, or give --no-mpi if each process has a sweep of its own",
+    ))
+}
+
+fn lead(
+    options: &Options,
+    models: &Models,
+    workers: u16,
+    remote: RemoteWorkers<'_>,
+) -> Result<String, Failure> {
+    let file =
+        options.seed.into_iter().fold(ScenarioFile::read(&options.scenario)?, ScenarioFile::seed);
+    let sweep = Sweep::new(file.models(models.clone()), options.seeds)
+        .threads(workers.into())
+        .keep_in(&options.out);
+    let sweep = options.set.iter().fold(sweep, |sweep, (key, list)| sweep.vary(key, values(list)));
+    let bar = progress_bar();
+    interrupt::catch();
+    let progress = |ended: usize, all: usize| {
+        bar.set_position((1000 * ended / all) as u64);
+        bar.set_message(format!("{ended} of {all} runs"));
+    };
+    let ensemble = sweep.run_with_remote(&interrupt::IS_ASKED, progress, remote);
+    bar.finish_and_clear();
+    let ensemble = ensemble.map_err(|error| match error {
+        SweepError::Faults(faults) => faults.into(),
+        other => Failure::other(other),
+    })?;
+    ensemble.remarks.iter().for_each(|note| log("warning", note));
+    if ensemble.failed() > 0 {
+        log("warning", &format!("{} runs failed; runs.csv has the causes", ensemble.failed()));
     }
-    first_faults.map_or(Ok(Vec::new()), Err)
+    let shortfalls = report::shortfalls(&ensemble);
+    if ensemble.missing > 0 {
+        shortfalls.iter().for_each(|sentence| log("warning", sentence));
+        return Err(Failure::Other(format!(
+            "the sweep was interrupted with {} runs still to make; the same command goes on",
+            ensemble.missing
+        )));
+    }
+    let reused = if ensemble.reused > 0 {
+        format!("{} runs were there already. ", ensemble.reused)
+    } else {
+        String::new()
+    };
+    let lead = String::from_iter(shortfalls.into_iter().map(|sentence| sentence + "\n"));
+    Ok(format!("{lead}{}{reused}The results are in {}.", table(&ensemble), options.out.display()))
+}
+
+fn table(ensemble: &Ensemble) -> String {
+    let head = ensemble.keys.iter().cloned().chain(report::COLUMNS.map(String::from)).collect();
+    let rows: Vec<Vec<String>> =
+        [head].into_iter().chain(ensemble.cases.iter().take(SHOWN).map(report::row)).collect();
+    let width = |column: usize| {
+        rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0).min(60)
+    };
+    let line = |row: &Vec<String>| {
+        Vec::from_iter(
+            row.iter().enumerate().map(|(column, cell)| format!("{cell:>0$}", width(column))),
+        )
+        .join("  ")
+            + "\n"
+    };
+    let more = ensemble.cases.len().saturating_sub(SHOWN);
+    rows.iter().map(line).chain((more > 0).then(|| format!("and {more} more cases\n"))).collect()
 }

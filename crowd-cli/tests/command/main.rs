@@ -8,6 +8,7 @@ mod launchers;
 mod outcomes;
 mod overwriting;
 mod refusals;
+mod released_api;
 mod released_checkpoints;
 mod resuming;
 mod routes;

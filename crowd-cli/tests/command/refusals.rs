@@ -151,7 +151,9 @@ fn an_unreachable_exit_fails_the_check_and_only_warns_a_run() {
     assert!(checked.errors.contains("s.toml:9: group 1: there is no route from"));
 
     let ran = run(&walled, "--until 1");
-    assert_eq!(ran.errors, checked.errors.replace("error", "warning"));
+    let at_the_end = ran.errors.strip_prefix(&checked.errors.replace("error", "warning")).unwrap();
+    assert!(at_the_end.starts_with("warning: no route at the end: 20 people"), "{at_the_end}");
+    assert_eq!(at_the_end.lines().count(), 1);
     assert_eq!(ran.summary()["left_inside"][19]["status"], "no_route");
 }
 

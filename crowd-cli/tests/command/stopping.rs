@@ -105,7 +105,8 @@ fn ctrl_c_leaves_whole_results_and_a_checkpoint() {
     assert_eq!(child.wait().unwrap().code(), Some(1));
 
     let outcome = Outcome::of(command("resume a --out later --fps 0 --until 0"), folder);
-    let (summary, text) = (outcome.summary(), outcome.file("trajectories.txt"));
+    let summary = outcome.summary();
+    let text = outcome.file("trajectories.txt");
     let last_frame: f64 = text.lines().last().unwrap().split(' ').nth(1).unwrap().parse().unwrap();
     assert!(
         summary["interrupted"] == true
@@ -120,7 +121,8 @@ fn ctrl_c_leaves_whole_results_and_a_checkpoint() {
 #[test]
 fn a_full_disk_is_an_error_and_leaves_the_earlier_files() {
     let earlier = run(ROOM, "--sqlite --gif --until 1");
-    let (names, text) = (earlier.written(), earlier.file("trajectories.txt"));
+    let names = earlier.written();
+    let text = earlier.file("trajectories.txt");
     // With that signal ignored, a write past the limit fails as one to a full disk does.
     let mut limited = Command::new("sh");
     limited.args([

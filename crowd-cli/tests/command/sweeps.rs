@@ -26,7 +26,8 @@ fn each_row_is_what_a_run_gives_and_a_failed_run_is_a_row() {
             && rows.len() == 13
     );
     for (index, row) in rows[1..7].iter().enumerate() {
-        let (seed, speed) = (1 + index % 3, ["1", "{mean=1.3,sd=0.1}"][index / 3]);
+        let seed = 1 + index % 3;
+        let speed = ["1", "{mean=1.3,sd=0.1}"][index / 3];
         let summary = run(
             ROOM,
             &format!("--fps 0 --seed {seed} --set group.count=5 --set group.speed={speed}"),
@@ -96,10 +97,8 @@ fn statistics_agree_with_the_textbook() {
         (10, 2.262_157_2),
         (1000, 1.962_341_5),
     ] {
-        let (own, n) = (
-            Statistics::of((1..=count).rev().map(|time| Some(time.into()))).unwrap(),
-            f64::from(count),
-        );
+        let own = Statistics::of((1..=count).rev().map(|time| Some(time.into()))).unwrap();
+        let n = f64::from(count);
         let expected = [
             (n + 1.0) / 2.0,
             (n + 1.0) / 2.0 + t * ((n + 1.0) / 12.0).sqrt(),

@@ -3,32 +3,37 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use super::crew::Crew;
-use super::link::Link;
-use super::{Order, Reply};
-use crate::sweep::job::{Job, fingerprints};
-use crate::{Failure, ScenarioFile, interrupt};
+use crowd_scenario::internal::{Job, fingerprints};
+use crowd_scenario::{Models, ScenarioFile};
 
-/// How long it waits for an order before it looks at its runs again.
+use super::link::Link;
+use super::pool::WorkerPool;
+use super::{Reply, Request};
+use crate::failure::Failure;
+use crate::interrupt;
+
+/// How long a rank waits for a request before it looks at its runs again.
 const PAUSE: Duration = Duration::from_millis(1);
 
 struct Follower {
-    crew: Crew,
+    pool: WorkerPool,
+    models: Models,
     /// The last scenario and its fingerprint. The next one takes over its cache of plans.
     case: Option<(u64, ScenarioFile)>,
 }
 
-/// Makes the runs that rank 0 orders, until that ends the sweep or falls silent.
-pub(super) fn work(link: &mut Link, threads: usize) -> Result<(), Failure> {
+/// Makes the runs that rank 0 requests, until that ends the sweep or falls silent.
+pub(super) fn work(link: &mut Link, threads: usize, models: &Models) -> Result<(), Failure> {
     interrupt::catch();
     link.send(0, &Reply::Ready { threads });
     // A rank that stops working still stays to the end, since a launcher ends all when one leaves.
-    let mut at_work = Some(Follower { crew: Crew::new(threads), case: None });
+    let mut at_work =
+        Some(Follower { pool: WorkerPool::new(threads), models: models.clone(), case: None });
     loop {
-        let order = link.receive::<Order>(PAUSE).map(|(_, order)| order);
-        match order {
-            Some(Some(Order::End)) => return Ok(()),
-            Some(Some(Order::Stop)) => at_work = None,
+        let request = link.receive::<Request>(PAUSE).map(|(_, request)| request);
+        match request {
+            Some(Some(Request::End)) => return Ok(()),
+            Some(Some(Request::Stop)) => at_work = None,
             None if link.is_silent(0) => {
                 return Err(Failure::Other(format!(
                     "rank {} has heard nothing from rank 0 for {} s; the same command goes on with the sweep",
@@ -39,15 +44,15 @@ pub(super) fn work(link: &mut Link, threads: usize) -> Result<(), Failure> {
             _ => {}
         }
         let Some(follower) = &mut at_work else { continue };
-        while let Some(done) = follower.crew.take_done() {
+        while let Some(done) = follower.pool.take_result() {
             link.send(0, &Reply::Done(done));
         }
-        let outcome = match order {
+        let outcome = match request {
             _ if interrupt::is_asked() => Err("got a signal to stop".into()),
-            Some(Some(Order::Case { fingerprint, path, text })) => {
+            Some(Some(Request::Case { fingerprint, path, text })) => {
                 follower.take_case(fingerprint, path, text)
             }
-            Some(Some(Order::Run { index, seed })) => follower.start(index, seed),
+            Some(Some(Request::Run { index, seed })) => follower.start(index, seed),
             Some(None) => Err("ran another version of crowd".into()),
             _ => Ok(()),
         };
@@ -59,11 +64,11 @@ pub(super) fn work(link: &mut Link, threads: usize) -> Result<(), Failure> {
 }
 
 impl Follower {
-    /// Fails if the scenario would not give here what it gives on rank 0.
+    /// Takes the scenario of the next runs. Fails if it would not give here what it gives on rank 0.
     fn take_case(&mut self, fingerprint: u64, path: PathBuf, text: String) -> Result<(), String> {
         let file = match &self.case {
             Some((_, last)) => last.with_text(text),
-            None => ScenarioFile::new(path, text).caching(),
+            None => ScenarioFile::new(path, text).models(self.models.clone()).caching(),
         };
         if fingerprints(std::slice::from_ref(&file)) == [fingerprint] {
             self.case = Some((fingerprint, file));
@@ -78,7 +83,7 @@ impl Follower {
 
     fn start(&mut self, index: usize, seed: u64) -> Result<(), String> {
         let (fingerprint, file) = self.case.clone().ok_or("was sent no scenario")?;
-        self.crew
+        self.pool
             .start(&Job { index, seed, fingerprint, file })
             .map_err(|error| format!("could not start a thread ({error})"))
     }

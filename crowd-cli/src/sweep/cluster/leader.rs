@@ -3,11 +3,13 @@
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::time::Duration;
 
-use super::crew::Crew;
+use crowd_scenario::internal::{Job, JobResult};
+
 use super::link::Link;
-use super::{Order, Reply};
-use crate::sweep::job::{Done, Job};
-use crate::{complain, interrupt};
+use super::pool::WorkerPool;
+use super::{Reply, Request};
+use crate::failure::log;
+use crate::interrupt;
 
 /// How many ranks a warning lists by number.
 const LISTED: usize = 8;
@@ -15,7 +17,7 @@ const LISTED: usize = 8;
 /// What rank 0 knows of a rank that is at work.
 #[derive(Default)]
 struct Rank {
-    /// How many more jobs it can take.
+    /// How many more jobs the rank can take.
     room: usize,
     jobs: Vec<Job>,
     /// The fingerprint of the last case that it was sent.
@@ -37,11 +39,11 @@ pub(super) struct Leader {
     /// The jobs that dismissed ranks held.
     returned: VecDeque<Job>,
     /// The failures that may be the fault of a rank, such as one that has no GPU. Rank 0 tries them.
-    doubted: VecDeque<Retry>,
+    unconfirmed: VecDeque<Retry>,
     /// The fingerprints of the cases that have failed on rank 0 too, whose failures are believed.
     failing: BTreeSet<u64>,
-    /// The sweep's own workers end when its queue is empty, so retries need others.
-    crew: Crew,
+    /// The workers for retries. The sweep's own end when its queue is empty.
+    pool: WorkerPool,
     retrying: Vec<Retry>,
     is_queue_empty: bool,
     /// How many runs the other ranks have made.
@@ -55,9 +57,9 @@ impl Leader {
             link,
             dismissed: BTreeMap::new(),
             returned: VecDeque::new(),
-            doubted: VecDeque::new(),
+            unconfirmed: VecDeque::new(),
             failing: BTreeSet::new(),
-            crew: Crew::new(threads),
+            pool: WorkerPool::new(threads),
             retrying: Vec::new(),
             is_queue_empty: false,
             made: 0,
@@ -65,7 +67,11 @@ impl Leader {
     }
 
     /// Collects what has ended and hands out jobs. Returns whether it must be called again.
-    pub(super) fn serve(&mut self, next: &dyn Fn() -> Option<Job>, done: &mut Vec<Done>) -> bool {
+    pub(super) fn serve(
+        &mut self,
+        next: &dyn Fn() -> Option<Job>,
+        done: &mut Vec<JobResult>,
+    ) -> bool {
         self.collect_replies(done);
         self.collect_retries(done);
         if interrupt::is_asked() {
@@ -75,25 +81,25 @@ impl Leader {
         self.hand_out(next);
         self.start_retries(done);
         let is_needed = |rank: &Rank| !rank.jobs.is_empty() || !self.is_queue_empty;
-        let retries = self.returned.len() + self.doubted.len() + self.retrying.len();
+        let retries = self.returned.len() + self.unconfirmed.len() + self.retrying.len();
         retries > 0 || self.ranks.values().any(is_needed)
     }
 
     /// Lets every rank go, and warns of those that were dismissed. Returns a line for the report.
     pub(super) fn end(self) -> String {
         let size = self.link.size();
-        (1..size).for_each(|rank| self.link.send(rank, &Order::End));
+        (1..size).for_each(|rank| self.link.send(rank, &Request::End));
         // A scheduler's signal reaches some ranks before rank 0, which is no fault of theirs.
         if !interrupt::is_asked() {
             for (cause, ranks) in self.dismissed {
-                complain("warning", &format!("{} {cause}, so other ranks took over", list(ranks)));
+                log("warning", &format!("{} {cause}, so other ranks took over", list(ranks)));
             }
         }
         self.link.close();
         format!("Ranks 1 to {} made {} of the runs.", size - 1, self.made)
     }
 
-    fn collect_replies(&mut self, done: &mut Vec<Done>) {
+    fn collect_replies(&mut self, done: &mut Vec<JobResult>) {
         while let Some((number, reply)) = self.link.receive::<Reply>(Duration::ZERO) {
             // What a dismissed rank still sends is dropped, since others have its jobs.
             let Some(rank) = self.ranks.get_mut(&number) else { continue };
@@ -107,7 +113,8 @@ impl Leader {
                     match outcome {
                         Ok(_) => self.accept(number, (index, outcome), done),
                         Err(error) => {
-                            self.doubted.push_back(Retry { job, failure: Some((number, error)) });
+                            self.unconfirmed
+                                .push_back(Retry { job, failure: Some((number, error)) });
                         }
                     }
                 }
@@ -117,14 +124,14 @@ impl Leader {
         }
     }
 
-    fn accept(&mut self, number: usize, run: Done, done: &mut Vec<Done>) {
+    fn accept(&mut self, number: usize, run: JobResult, done: &mut Vec<JobResult>) {
         self.ranks.entry(number).and_modify(|rank| rank.room += 1);
         self.made += 1;
         done.push(run);
     }
 
-    fn collect_retries(&mut self, done: &mut Vec<Done>) {
-        while let Some(run) = self.crew.take_done() {
+    fn collect_retries(&mut self, done: &mut Vec<JobResult>) {
+        while let Some(run) = self.pool.take_result() {
             let place = self.retrying.iter().position(|retry| retry.job.index == run.0);
             match place.map(|place| self.retrying.swap_remove(place)) {
                 Some(Retry { job, failure: Some((number, _)) }) if run.1.is_err() => {
@@ -144,7 +151,7 @@ impl Leader {
         if let Some(rank) = self.ranks.remove(&number) {
             self.returned.extend(rank.jobs);
             self.dismissed.entry(cause).or_default().push(number);
-            self.link.send(number, &Order::Stop);
+            self.link.send(number, &Request::Stop);
         }
     }
 
@@ -167,36 +174,36 @@ impl Leader {
                 if rank.case.replace(fingerprint) != Some(fingerprint) {
                     let path = file.path().to_string_lossy().into_owned().into();
                     let text = file.text().to_owned();
-                    self.link.send(number, &Order::Case { fingerprint, path, text });
+                    self.link.send(number, &Request::Case { fingerprint, path, text });
                 }
-                self.link.send(number, &Order::Run { index, seed });
+                self.link.send(number, &Request::Run { index, seed });
                 rank.room -= 1;
                 rank.jobs.push(job);
             }
         }
     }
 
-    fn start_retries(&mut self, done: &mut Vec<Done>) {
-        for retry in std::mem::take(&mut self.doubted) {
+    fn start_retries(&mut self, done: &mut Vec<JobResult>) {
+        for retry in std::mem::take(&mut self.unconfirmed) {
             match retry.failure {
                 Some((number, error)) if self.failing.contains(&retry.job.fingerprint) => {
                     self.accept(number, (retry.job.index, Err(error)), done);
                 }
-                _ => self.doubted.push_back(retry),
+                _ => self.unconfirmed.push_back(retry),
             }
         }
-        while self.crew.has_room() {
+        while self.pool.has_room() {
             let returned = || Some(Retry { job: self.returned.pop_front()?, failure: None });
-            let Some(retry) = self.doubted.pop_front().or_else(returned) else { return };
-            match self.crew.start(&retry.job) {
+            let Some(retry) = self.unconfirmed.pop_front().or_else(returned) else { return };
+            match self.pool.start(&retry.job) {
                 Ok(()) => self.retrying.push(retry),
-                Err(error) => done.push((retry.job.index, Err(error.to_string()))),
+                Err(error) => done.push((retry.job.index, Err(error))),
             }
         }
     }
 }
 
-/// "rank 2", or "ranks 2, 5".
+/// Words a list of ranks: "rank 2", or "ranks 2, 5".
 fn list(mut ranks: Vec<usize>) -> String {
     ranks.sort_unstable();
     let numbers = Vec::from_iter(ranks.iter().take(LISTED).map(usize::to_string)).join(", ");

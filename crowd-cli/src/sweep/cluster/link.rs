@@ -16,14 +16,14 @@ use mpi::traits::{Communicator, CommunicatorCollectives, Destination, Source};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::Terms;
-use crate::Failure;
+use super::RankSettings;
+use crate::failure::Failure;
 
-/// How long the thread sleeps between looks. MPI's own wait would spin on a core.
+/// How long the thread sleeps between polls. MPI's own wait would spin on a core.
 const PAUSE: Duration = Duration::from_millis(1);
 /// How often a rank sends an empty message, to show that it lives.
 const HEARTBEAT: Duration = Duration::from_millis(500);
-/// The most that one gap between looks adds to a silence. A longer gap means that this process was
+/// The most that one gap between polls adds to a silence. A longer gap means that this process was
 /// busy or suspended, which says nothing about the others.
 const LONGEST_GAP: Duration = Duration::from_secs(1);
 
@@ -31,31 +31,32 @@ const LONGEST_GAP: Duration = Duration::from_secs(1);
 type Message = (usize, Vec<u8>);
 
 /// What MPI says of this process once it has started.
-struct Place {
+struct RankInfo {
     rank: usize,
     size: usize,
     is_one_sweep: bool,
 }
 
 pub(super) struct Link {
-    place: Place,
+    info: RankInfo,
     outbox: Sender<Message>,
-    /// It is disconnected once MPI has been finalised.
+    /// The messages that have come. It is disconnected once MPI has been finalised.
     inbox: Receiver<Message>,
     timeout: Duration,
-    /// For how long it has listened, when it last did, and how far into that time each rank was heard.
+    /// For how long this rank has listened in all.
     listened: Duration,
-    last_look: Instant,
+    last_poll: Instant,
+    /// How far into `listened` each rank was last heard.
     last_heard: Vec<Duration>,
 }
 
 impl Link {
     /// Starts MPI. `None` if there is no other rank, or the ranks were given different sweeps.
-    pub(super) fn open(terms: &Terms) -> Result<Option<Self>, Failure> {
+    pub(super) fn open(settings: &RankSettings) -> Result<Option<Self>, Failure> {
         let (outbox, outgoing) = mpsc::channel();
         let (incoming, inbox) = mpsc::channel();
-        let (placed, place) = mpsc::channel();
-        let sweep = terms.sweep.clone();
+        let (info_sender, info) = mpsc::channel();
+        let sweep = settings.sweep.clone();
         let run = move || {
             let Some((universe, _)) = mpi::initialize_with_threading(Threading::Funneled) else {
                 return;
@@ -63,27 +64,31 @@ impl Link {
             let world = universe.world();
             let rank = world.rank() as usize;
             let size = world.size() as usize;
-            _ = placed.send(Place { rank, size, is_one_sweep: do_all_agree(&world, &sweep) });
-            carry(&world, &outgoing, &incoming);
+            _ = info_sender.send(RankInfo {
+                rank,
+                size,
+                is_one_sweep: do_all_agree(&world, &sweep),
+            });
+            relay(&world, &outgoing, &incoming);
             drop(universe);
         };
         std::thread::Builder::new().spawn(run).map_err(Failure::other)?;
-        let place: Place = place.recv().map_err(|_| Failure::other("MPI could not be started"))?;
+        let info: RankInfo = info.recv().map_err(|_| Failure::other("MPI could not be started"))?;
         let link = Self {
             outbox,
             inbox,
-            timeout: terms.timeout,
+            timeout: settings.timeout,
             listened: Duration::ZERO,
-            last_look: Instant::now(),
-            last_heard: vec![Duration::ZERO; place.size],
-            place,
+            last_poll: Instant::now(),
+            last_heard: vec![Duration::ZERO; info.size],
+            info,
         };
         let is_alone = link.size() == 1;
-        if !is_alone && link.place.is_one_sweep {
+        if !is_alone && link.info.is_one_sweep {
             return Ok(Some(link));
         }
         link.close();
-        if is_alone && terms.expects_others {
+        if is_alone && settings.expects_others {
             return Err(Failure::other(
                 "several ranks were started, but MPI sees one; use the launcher of the library that crowd was built with, or give --no-mpi if the sweeps are independent",
             ));
@@ -92,18 +97,18 @@ impl Link {
     }
 
     pub(super) fn rank(&self) -> usize {
-        self.place.rank
+        self.info.rank
     }
 
     pub(super) fn size(&self) -> usize {
-        self.place.size
+        self.info.size
     }
 
     pub(super) fn timeout(&self) -> Duration {
         self.timeout
     }
 
-    /// Does not wait. Messages to one rank arrive in order.
+    /// Sends a message without waiting. Messages to one rank arrive in order.
     pub(super) fn send(&self, rank: usize, message: &impl Serialize) {
         // If the thread has ended, the silence shows it.
         _ = self.outbox.send((rank, serde_json::to_vec(message).unwrap_or_default()));
@@ -112,13 +117,13 @@ impl Link {
     /// The next message, with its sender. One that makes no sense is `None`.
     pub(super) fn receive<T: DeserializeOwned>(
         &mut self,
-        patience: Duration,
+        timeout: Duration,
     ) -> Option<(usize, Option<T>)> {
         let now = Instant::now();
-        self.listened += (now - self.last_look).min(LONGEST_GAP);
-        self.last_look = now;
+        self.listened += (now - self.last_poll).min(LONGEST_GAP);
+        self.last_poll = now;
         loop {
-            let (rank, bytes) = self.inbox.recv_timeout(patience).ok()?;
+            let (rank, bytes) = self.inbox.recv_timeout(timeout).ok()?;
             self.last_heard[rank] = self.listened;
             if !bytes.is_empty() {
                 return Some((rank, serde_json::from_slice(&bytes).ok()));
@@ -135,14 +140,14 @@ impl Link {
     pub(super) fn close(self) {
         let has_lost_one = peers(self.rank(), self.size()).any(|rank| self.is_silent(rank));
         // The launcher ends all when one gives up, so rank 0, which has the report, is the first to.
-        let patience = match self.rank() {
+        let timeout = match self.rank() {
             _ if has_lost_one => LONGEST_GAP,
             0 => self.timeout,
             _ => 2 * self.timeout,
         };
         let started = Instant::now();
         drop(self.outbox);
-        while self.inbox.recv_timeout(patience.saturating_sub(started.elapsed())).is_ok() {}
+        while self.inbox.recv_timeout(timeout.saturating_sub(started.elapsed())).is_ok() {}
     }
 }
 
@@ -162,11 +167,11 @@ fn do_all_agree(world: &SimpleCommunicator, text: &str) -> bool {
 }
 
 /// Passes messages both ways, until `outgoing` is closed and all have been sent.
-fn carry(world: &SimpleCommunicator, outgoing: &Receiver<Message>, incoming: &Sender<Message>) {
+fn relay(world: &SimpleCommunicator, outgoing: &Receiver<Message>, incoming: &Sender<Message>) {
     let mut sends = Sends { world, kept: HashSet::new(), pending: Vec::new() };
     let mut last_beat = Instant::now();
     loop {
-        // Open MPI may first need a look to take a message in.
+        // Open MPI may first need a poll to take a message in.
         let probe = || world.any_process().immediate_matched_probe();
         while let Some(message) = probe().or_else(probe) {
             let (bytes, status) = message.matched_receive_vec::<u8>();
@@ -196,8 +201,8 @@ fn carry(world: &SimpleCommunicator, outgoing: &Receiver<Message>, incoming: &Se
 /// The messages that are on their way.
 struct Sends<'a> {
     world: &'a SimpleCommunicator,
-    /// A send to a dead rank never gives its bytes back, so they must live for good. Equal messages
-    /// share theirs, which leaves each case's text and some tens of bytes for each run.
+    /// The bytes of every message sent. They live for good, since a send to a dead rank never gives
+    /// them back. Equal messages share theirs, which leaves each case's text and a little for each run.
     kept: HashSet<&'static [u8]>,
     pending: Vec<(usize, Request<'static, [u8]>)>,
 }

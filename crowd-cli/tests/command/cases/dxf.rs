@@ -14,11 +14,10 @@ fn is_within([x_min, y_min, x_max, y_max]: [f64; 4], [x, y]: [f64; 2]) -> bool {
     (x_min..x_max).contains(&x) && (y_min..y_max).contains(&y)
 }
 
-/// The point in brackets that ends the warning with these words.
+/// The last point in brackets of the warning with these words.
 fn point_of(outcome: &Outcome, words: &str) -> [f64; 2] {
     let warning = outcome.errors.lines().find(|line| line.contains(words)).unwrap();
-    let (x, y) =
-        warning.rsplit('(').next().unwrap().trim_end_matches(')').split_once(", ").unwrap();
+    let (x, y) = warning.rsplit(['(', ')']).nth(1).unwrap().split_once(", ").unwrap();
     [x, y].map(|word| word.parse().unwrap())
 }
 

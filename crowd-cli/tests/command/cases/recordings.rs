@@ -73,7 +73,8 @@ fn real_recordings_measure_as_in_pedpy() {
     };
     const HERMES: &str = "--fps 16 --unit cm";
     // The area is the square of 2 m round a point, and the line of 8 m runs through it along an axis.
-    let (along_x, along_y) = ([4.0, 0.0], [0.0, 4.0]);
+    let along_x = [4.0, 0.0];
+    let along_y = [0.0, 4.0];
     #[rustfmt::skip]
     let cases = [
         ("experiments/040_c_56_h-.txt.gz", "", [0.05, 1.05], along_y, (75, 69), [1.093, 4.808, 0.155]),
@@ -95,7 +96,8 @@ fn real_recordings_measure_as_in_pedpy() {
     ];
     for (name, flags, [x, y], half_line, (people, crossings), expected) in cases {
         let corners = |[dx, dy]: [f64; 2]| format!("{},{},{},{}", x - dx, y - dy, x + dx, y + dy);
-        let (line, area) = (corners(half_line), corners([1.0, 1.0]));
+        let line = corners(half_line);
+        let area = corners([1.0, 1.0]);
         let mut command = command(&format!(
             "measure {flags} --line {line} --area {area} --window 5 --out m.json"
         ));

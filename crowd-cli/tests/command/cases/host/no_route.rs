@@ -1,6 +1,6 @@
 //! The cause that comes with "no route".
 
-use crate::check;
+use crate::{check, crowd_among, run};
 
 const SLANTED_DOOR: &str = include_str!("../../../cases/walking/layered-slanted-door-a.toml");
 
@@ -39,4 +39,70 @@ fn a_body_that_is_too_wide_is_told_what_would_fit() {
 fn a_sealed_room_is_not_blamed_on_bodies_or_cells() {
     let sealed = rooms(2.7, 0.5, 0.2).replace("[5, 2.05", "[5.5, 2.05");
     check(&sealed).assert_fails(2, "there is no route from (2, 2) to any open exit\n");
+}
+
+#[test]
+fn a_run_names_the_cause_in_its_summary_its_report_and_on_the_screen() {
+    let open = rooms(3.5, 0.1, 0.2);
+    let hazard = "{ centre = [5.5, 2.8], inner = 1.2, outer = 1.4 }";
+    let cases = [
+        (rooms(2.67, 0.1, 0.4), "a body 0.80 m wide is too wide for every way"),
+        (rooms(2.7, 1.0, 0.25), "cells of 1 m shut a way that the body fits through"),
+        (SLANTED_DOOR.to_owned(), "cells of 0.4 m shut a way that the body fits through"),
+        (open.replace("[5, 2.05", "[5.5, 2.05"), "walls, closed doors or obstacles shut every way"),
+        // The rest have a route at the start, so that no warning about the scenario names the cause.
+        (
+            format!("{open}\nevent = [{{ at = 0.5, obstacle = [5.2, 2, 5.8, 4] }}]"),
+            "shut every way",
+        ),
+        (format!("{open}\nevent = [{{ at = 0.5, close = 'exit 1' }}]"), "no exit is open"),
+        (format!("{open}\nevent = [{{ at = 0.5, hazard = {hazard} }}]"), "hazards or immobilised"),
+    ];
+    for (scenario, cause) in cases {
+        let outcome = run(&scenario, "--until 2");
+        let summary = outcome.summary();
+        let person = &summary["left_inside"][0];
+        assert_eq!(person["status"], "no_route", "{cause}");
+        let named = person["cause"].as_str().unwrap_or_default();
+        assert!(named.contains(cause), "{cause}: {person}");
+        assert!(outcome.out.contains(&format!("no route: {named}\n")), "{}", outcome.out);
+        let warning = summary["warnings"][0].as_str().unwrap();
+        assert!(
+            warning.starts_with("no route at the end") && warning.ends_with(named),
+            "{warning}"
+        );
+        let report = outcome.file("report.html");
+        let (_, warned) = report.split_once("no route at the end").unwrap();
+        assert!(warned[..warning.len()].contains(cause), "{cause}");
+    }
+    let walking = run(&open, "--until 1 --fps 0").summary();
+    assert!(walking["left_inside"][0].get("cause").is_none() && walking["warnings"][0].is_null());
+}
+
+#[test]
+fn each_person_has_its_own_cause_and_a_sweep_warns_of_each_kind() {
+    let scenario = "duration = 1
+        room = [{ area = [0, 0, 5, 5] }, { area = [5, 2, 6, 2.6] }, { area = [6, 0, 9, 5] }, { area = [0, 6, 3, 9] }]
+        exit = [{ area = [8, 0, 9, 5] }]
+        group = [{ count = 3, area = [0, 0, 4, 5], radius = { min = 0.4, max = 0.5 } }, { positions = [[1, 7]] }]";
+    let summary = run(scenario, "--fps 0").summary();
+    let cause = |index: usize| summary["left_inside"][index]["cause"].as_str().unwrap();
+    assert!(cause(0).contains("too wide") && cause(3).starts_with("walls"), "{summary}");
+    let sweep = crowd_among(&[("s.toml", scenario)], "sweep s.toml --seeds 1 --out out");
+    let rows = sweep.file("runs.csv");
+    assert_eq!(rows.matches("no route at the end").count(), 2, "{rows}");
+    assert!(rows.contains("no route at the end: 3 people"), "{rows}");
+}
+
+#[test]
+fn the_remark_on_ground_that_is_cut_off_names_the_cause_for_its_own_group() {
+    let spread = |scenario: String, radius: f64| {
+        let groups =
+            format!("{{ positions = [[7, 4]], radius = 0.6 }}, {{ count = 3, radius = {radius} }}");
+        check(&scenario.replace("{ positions = [[2, 2]], radius = 0.2 }", &groups)).errors
+    };
+    let wide = spread(rooms(2.67, 0.1, 0.2), 0.4);
+    assert!(wide.contains("put elsewhere") && wide.contains("a body 0.80 m wide is too"), "{wide}");
+    let sealed = spread(rooms(2.7, 0.1, 0.2).replace("[5, 2.05", "[5.5, 2.05"), 0.2);
+    assert!(sealed.contains("put elsewhere") && sealed.contains("shut every way"), "{sealed}");
 }
