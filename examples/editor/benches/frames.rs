@@ -3,10 +3,10 @@
 use std::sync::Arc;
 use std::time::Instant;
 
-use crowd_cli::ScenarioFile;
 use crowd_editor::render::{Camera, Renderer};
 use crowd_editor::session::{Crowd, Scenery, View};
 use crowd_gpu::{Gpu, wgpu};
+use crowd_scenario::ScenarioFile;
 use glam::{DVec2, Vec2};
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
@@ -23,10 +23,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         );
         let mut scenario = ScenarioFile::new("hall", text).load()?;
         scenario.simulation.run_until(1.0)?;
-        let (mut view, mut renderer) = (
-            View { scenery: Some(Arc::new(Scenery::of(&scenario))), ..View::default() },
-            Renderer::new(&gpu),
-        );
+        let mut view = View { scenery: Some(Arc::new(Scenery::of(&scenario))), ..View::default() };
+        let mut renderer = Renderer::new(&gpu);
         let mut plan = Camera { size: Vec2::new(1000.0, 760.0), ..Camera::default() };
         plan.fit(DVec2::ZERO, DVec2::splat(side));
         let far = Camera { orbit: Some([0.35, 0.75]), ..plan };

@@ -15,7 +15,8 @@ impl eframe::App for Window {
     fn ui(&mut self, ui: &mut egui::Ui, _: &mut eframe::Frame) {
         let Self { editor, state: RenderState { device, renderer, .. }, texture } = self;
         editor.show(ui, &mut |view| {
-            let (mut renderer, filter) = (renderer.write(), eframe::wgpu::FilterMode::Nearest);
+            let mut renderer = renderer.write();
+            let filter = eframe::wgpu::FilterMode::Nearest;
             let id = *texture
                 .get_or_insert_with(|| renderer.register_native_texture(device, view, filter));
             renderer.update_egui_texture_from_wgpu_texture(device, view, filter, id);

@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use crowd_cli::ScenarioFile;
 use crowd_core::{Distribution, Point, Polygon};
 use crowd_io::{Drawing, PlaceKind, PlanReader, Role, Start, Text, Unit};
+use crowd_scenario::ScenarioFile;
 use toml_edit::{DocumentMut, InlineTable, Table, Value};
 
 use super::tables::{self, number};
@@ -16,7 +16,7 @@ const CORNER_LIMIT: usize = 20_000;
 /// How to read a plan that does not say enough itself.
 #[derive(Clone, Debug, Default)]
 pub struct Reading {
-    /// Its unit, unless that is the file's own.
+    /// The plan's unit, unless that is the file's own.
     pub unit: Option<Unit>,
     /// For each of [`Role::NAMED`], the DXF layers that have it, with commas between.
     pub layers: [String; Role::NAMED.len()],
@@ -25,7 +25,7 @@ pub struct Reading {
 }
 
 impl Reading {
-    /// The reader, and the same as a `[plan]`.
+    /// Makes the plan's reader, and a `[plan]` table with the same settings.
     fn of(&self, path: &Path) -> (PlanReader, Table) {
         let mut reader = self.unit.into_iter().fold(PlanReader::new(), PlanReader::unit);
         let mut table =
@@ -65,10 +65,8 @@ impl Contents {
     /// If the file cannot be read or is malformed. A scenario's other faults show when it is loaded.
     pub fn open(path: &Path, reading: &Reading) -> Result<(Self, Vec<String>), String> {
         let path = std::path::absolute(path).map_err(|cause| cause.to_string())?;
-        let (folder, ending) = (
-            path.parent().unwrap_or(&path).to_owned(),
-            path.extension().unwrap_or_default().to_ascii_lowercase(),
-        );
+        let folder = path.parent().unwrap_or(&path).to_owned();
+        let ending = path.extension().unwrap_or_default().to_ascii_lowercase();
         if ending == "toml" {
             // These are read first, so that a change in between counts as a change on disk.
             let bytes = std::fs::read(&path);
@@ -100,7 +98,7 @@ impl Contents {
     }
 }
 
-/// The drawing as a scenario's own tables. Each hole that has no ground in it becomes a wall.
+/// Turns a drawing into a scenario's own tables. Each hole that has no ground in it becomes a wall.
 ///
 /// `None` if those cannot say all of it, so that the scenario names the file instead.
 fn editable(drawing: &Drawing) -> Option<DocumentMut> {
@@ -108,10 +106,8 @@ fn editable(drawing: &Drawing) -> Option<DocumentMut> {
     if !drawing.indoors.is_empty() && drawing.starts.is_empty() {
         return None;
     }
-    let (mut toml, shapes) = (
-        DocumentMut::new(),
-        (drawing.plan.walls().len() <= CORNER_LIMIT).then(|| drawing.plan.outlines())?,
-    );
+    let mut toml = DocumentMut::new();
+    let shapes = (drawing.plan.walls().len() <= CORNER_LIMIT).then(|| drawing.plan.outlines())?;
     let mut add = |kind: &str, rings: Vec<Vec<Point>>, more: Vec<(&str, Option<Value>)>| {
         let area = crowd_io::to_wkt(&[rings]);
         crowd_io::polygons_from_wkt(&area).ok()?;

@@ -1,25 +1,22 @@
 //! A scenario that is being edited. Its TOML is the only state, so nothing in a file is lost.
 
 mod import;
-mod shape;
 mod tables;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crowd_cli::ScenarioFile;
+use crowd_core::Plan;
 use crowd_io::Projection;
+use crowd_layers::Hazard;
+use crowd_scenario::ScenarioFile;
+use crowd_scenario::shapes::{self, EVENT_KEYS, FILE_KEYS};
+pub use crowd_scenario::shapes::{Corner, Form, Kind, Shape, ShapeId};
 pub use import::Reading;
-pub use shape::{Corner, Form, Kind, Shape, ShapeId};
 pub use tables::{as_number, number};
 use toml_edit::{DocumentMut, Item, Value};
 
 const UNDO_LIMIT: usize = 500;
-/// The keys that name other files.
-const FILE_KEYS: [&str; 4] =
-    ["plan.file", "plan.heights", "plan.backdrop.file", "model.situations"];
-/// The keys of an event that each make something happen.
-const EVENT_KEYS: [&str; 5] = ["close", "open", "obstacle", "hazard", "signal"];
 
 /// A drawing's file, as it was when the editor last read or wrote it.
 #[derive(Clone, Debug)]
@@ -35,17 +32,17 @@ struct Saved {
 #[derive(Clone, Debug, Default)]
 pub struct Contents {
     toml: DocumentMut,
-    /// What the files that it names are relative to.
+    /// The folder that the scenario's paths are relative to.
     folder: PathBuf,
     saved: Option<Saved>,
-    /// Whether it has been edited since it was made or opened.
+    /// Whether the drawing has been edited since it was made or opened.
     is_edited: bool,
-    /// The states of one drawing share this, and are saved to one file.
+    /// Which drawing this is a state of. All states of one drawing are saved to one file.
     drawing: usize,
 }
 
 impl Contents {
-    /// Whether it has work that its file lacks. `text` is its TOML.
+    /// Whether the drawing, whose TOML is `text`, has work that its file lacks.
     fn is_modified(&self, text: &str) -> bool {
         self.saved.as_ref().map_or(self.is_edited && !text.is_empty(), |saved| saved.text != text)
     }
@@ -66,24 +63,24 @@ pub struct Document {
 }
 
 impl Document {
-    /// With no history.
+    /// Starts to edit `contents`, with no history.
     pub fn new(contents: Contents) -> Self {
         let mut document = Self { now: contents, ..Self::default() };
         document.refresh();
         document
     }
 
-    /// Its TOML.
+    /// The scenario's TOML.
     pub fn text(&self) -> &str {
         &self.text
     }
 
-    /// It, to load.
+    /// The scenario, ready to be loaded.
     pub fn file(&self) -> ScenarioFile {
         ScenarioFile::new(self.now.folder.join("scenario"), &self.text)
     }
 
-    /// Where it was last opened or saved.
+    /// The file that the drawing was last opened from or saved to.
     pub fn path(&self) -> Option<&Path> {
         self.now.saved.as_ref().map(|saved| &*saved.path)
     }
@@ -119,11 +116,12 @@ impl Document {
 
     fn refresh(&mut self) {
         self.text = self.now.toml.to_string();
-        self.shapes = shape::all(&self.now.toml, self.projection);
+        self.shapes = shapes::shapes(&self.file(), self.projection);
     }
 
     fn edit<T>(&mut self, change: impl FnOnce(&mut Contents) -> T) -> T {
-        let (before, text) = (self.now.clone(), self.text.clone());
+        let before = self.now.clone();
+        let text = self.text.clone();
         let outcome = change(&mut self.now);
         self.refresh();
         if self.text == text {
@@ -143,7 +141,7 @@ impl Document {
         outcome
     }
 
-    /// All edits since the last call are undone as one.
+    /// Ends a gesture: all edits since the last call are undone as one.
     pub fn end_gesture(&mut self) {
         self.is_in_gesture = false;
     }
@@ -171,7 +169,7 @@ impl Document {
         self.refresh();
     }
 
-    /// Makes it again.
+    /// Makes the last gesture that was undone again.
     pub fn redo(&mut self) {
         if let Some(contents) = self.undone.pop() {
             self.earlier.push(std::mem::replace(&mut self.now, contents));
@@ -203,14 +201,14 @@ impl Document {
         }
     }
 
-    /// Whether `path` is its own file, and something else has changed that since it was read or saved.
+    /// Whether `path` is the drawing's own file, and something else has changed that since it was read or saved.
     pub fn has_changed_on_disk(&self, path: &Path) -> bool {
         let Some(saved) = &self.now.saved else { return false };
         saved.path.canonicalize().ok() == path.canonicalize().ok()
             && std::fs::read(path).is_ok_and(|bytes| bytes != *saved.bytes)
     }
 
-    /// Writes it whole, with the names of its other files made right for there.
+    /// Writes the scenario whole, with the names of its other files made right for there.
     ///
     /// # Errors
     /// If the file [has changed](Self::has_changed_on_disk) or cannot be written. The document is then
@@ -222,13 +220,14 @@ impl Document {
         self.overwrite(path)
     }
 
-    /// As [`save`](Self::save), whatever the file now holds.
+    /// [Saves](Self::save) the scenario, whatever the file now holds.
     ///
     /// # Errors
     /// If the file cannot be written.
     pub fn overwrite(&mut self, path: &Path) -> Result<(), String> {
         let path = std::path::absolute(path).map_err(|cause| cause.to_string())?;
-        let (mut toml, folder) = (self.now.toml.clone(), path.parent().unwrap_or(&path));
+        let mut toml = self.now.toml.clone();
+        let folder = path.parent().unwrap_or(&path);
         for key in FILE_KEYS.into_iter().filter(|_| folder != self.now.folder) {
             let Some(file) = self.named_file(key).and_then(|file| std::path::absolute(file).ok())
             else {
@@ -252,22 +251,22 @@ impl Document {
 
 /// Shapes.
 impl Document {
-    /// All that has a place, in the order of drawing.
+    /// Every table that has a place on the plan, in the order of drawing.
     pub fn shapes(&self) -> &[Shape] {
         &self.shapes
     }
 
-    /// One of them.
+    /// The shape with this id.
     pub fn shape(&self, id: ShapeId) -> Option<&Shape> {
         self.shapes.iter().find(|shape| shape.id == id)
     }
 
-    /// The smallest that `at` is in, or within `slack` metres of.
+    /// The smallest shape that `at` is in, or within `slack` metres of.
     pub fn shape_at(&self, at: Corner, slack: f64) -> Option<&Shape> {
         self.shapes
             .iter()
-            .filter(|shape| shape.holds(at, slack))
-            .min_by(|a, b| a.size().total_cmp(&b.size()))
+            .filter(|shape| shape.is_near(at, slack))
+            .min_by(|a, b| a.area().total_cmp(&b.area()))
     }
 
     /// Adds a shape, with the usual values of its kind.
@@ -283,7 +282,7 @@ impl Document {
             let Some(table) = tables::nth(&mut own.toml, shape.id) else { return };
             let usual: Vec<(_, Value)> = match kind {
                 Kind::Exit | Kind::Door | Kind::Stop => vec![("name", name.into())],
-                Kind::Group => vec![("count", (shape.size().round() as i64).clamp(1, 1000).into())],
+                Kind::Group => vec![("count", (shape.area().round() as i64).clamp(1, 1000).into())],
                 Kind::Source => vec![("per_minute", 60.into())],
                 Kind::Hazard => vec![
                     ("at", 0.into()),
@@ -293,14 +292,16 @@ impl Document {
                 _ => Vec::new(),
             };
             usual.into_iter().for_each(|(key, value)| tables::set(table, key, Some(value)));
-            shape.write(table);
+            tables::write_shape(table, &shape);
         });
         shape.id
     }
 
     /// Gives a shape the corners that `shape` has.
     pub fn reshape(&mut self, shape: &Shape) {
-        self.edit(|own| tables::nth(&mut own.toml, shape.id).map(|table| shape.write(table)));
+        self.edit(|own| {
+            tables::nth(&mut own.toml, shape.id).map(|table| tables::write_shape(table, shape))
+        });
     }
 
     /// Whether a shape is a hazard or an obstacle whose event also does something else.
@@ -337,28 +338,18 @@ impl Document {
         tables::get(*tables::list(self.now.toml.as_table(), kind.table()).get(index)?, key)
     }
 
-    /// Sets it, or removes it.
+    /// Sets a dotted key in a shape's table, or removes it.
     pub fn set_property(&mut self, id: ShapeId, key: &str, value: Option<Value>) {
         self.edit(|own| tables::nth(&mut own.toml, id).map(|table| tables::set(table, key, value)));
     }
 
     /// Each line of the text that is a shape's, from 1, with that shape.
     pub fn lines_of_shapes(&self) -> Vec<(usize, ShapeId)> {
-        let Ok(parsed) = toml_edit::Document::parse(&*self.text) else { return Vec::new() };
-        let ends = Vec::from_iter(self.text.match_indices('\n').map(|(at, _)| at));
-        let mut lines = Vec::new();
-        for &Shape { id, .. } in &self.shapes {
-            let Some(table) = parsed.get(id.0.table()).and_then(|list| list.get(id.1)) else {
-                continue;
-            };
-            let values = table
-                .as_table_like()
-                .into_iter()
-                .flat_map(|table| table.iter())
-                .map(|(_, item)| item);
-            let spans = values.chain([table]).filter_map(Item::span);
-            lines.extend(spans.map(|span| (1 + ends.partition_point(|&end| end < span.start), id)));
-        }
-        lines
+        shapes::lines(&self.file())
+    }
+
+    /// The scenario's hazards, as a run on `plan` reads them. `None` if any is at fault.
+    pub fn hazards(&self, plan: &Plan) -> Option<Vec<Hazard>> {
+        shapes::hazards(&self.file(), plan, self.projection)
     }
 }

@@ -1,16 +1,15 @@
 //! Reaches into TOML, whether its tables are inline or not.
 
+use crowd_scenario::shapes::{Form, Shape, ShapeId};
 use toml_edit::{ArrayOfTables, DocumentMut, InlineTable, Item, Table, TableLike, Value};
 
-use super::ShapeId;
-
-/// To a micrometre, and as an integer if it is one.
+/// Makes a value of a number: rounded to a micrometre, and as an integer if it is one.
 pub fn number(value: f64) -> Value {
     let value = (value * 1e6).round() / 1e6;
     if value.fract() == 0.0 && value.abs() < 1e15 { (value as i64).into() } else { value.into() }
 }
 
-/// Any integer or float.
+/// Reads any integer or float.
 pub fn as_number(value: &Value) -> Option<f64> {
     value.as_float().or(value.as_integer().map(|whole| whole as f64))
 }
@@ -22,7 +21,7 @@ pub(super) fn get<'a>(table: &'a dyn TableLike, key: &str) -> Option<&'a Value> 
     }
 }
 
-/// A value that is replaced keeps its comment.
+/// Sets a dotted key, or removes it. A value that is replaced keeps its comment.
 pub(super) fn set(table: &mut dyn TableLike, key: &str, value: Option<Value>) {
     match (key.split_once('.'), value) {
         (Some((first, rest)), value) => {
@@ -81,4 +80,21 @@ pub(super) fn push(root: &mut DocumentMut, key: &str) -> usize {
         }
         _ => 0,
     }
+}
+
+/// Writes a shape's corners into its table.
+pub(super) fn write_shape(table: &mut dyn TableLike, shape: &Shape) {
+    let list = |parts: &[f64]| Value::from_iter(parts.iter().map(|&part| number(part)));
+    let value = match shape.form {
+        Form::Rectangle => list(shape.extent().as_flattened()),
+        Form::Line | Form::Dot => list(shape.rings[0].as_flattened()),
+        Form::Dots => shape.rings[0].iter().map(|at| list(at)).collect(),
+        Form::Polygon => {
+            let rings = shape.rings.iter().map(|ring| ring.iter().map(|&at| at.into()).collect());
+            crowd_io::to_wkt(&[rings.collect()]).into()
+        }
+    };
+    let keys = shape.id.0.keys();
+    let (key, _) = keys.iter().find(|(_, form)| *form == shape.form).unwrap_or(&keys[0]);
+    set(table, key, Some(value));
 }

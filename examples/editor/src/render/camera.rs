@@ -11,11 +11,11 @@ const FIELD_OF_VIEW: f32 = 0.7;
 pub struct Camera {
     /// The point in the middle of the view.
     pub target: DVec2,
-    /// The ground's height there.
+    /// The ground's height at the target.
     pub height: f32,
     /// The metres from the view's bottom to its top, at the target.
     pub span: f32,
-    /// Its bearing and its angle above the ground, in radians. `None` looks down, with no perspective.
+    /// The camera's bearing and its angle above the ground, in radians. `None` looks down, with no perspective.
     pub orbit: Option<[f32; 2]>,
     /// The view's size, in pixels.
     pub size: Vec2,
@@ -37,8 +37,8 @@ impl Camera {
     /// Shows all of a box.
     pub fn fit(&mut self, min: DVec2, max: DVec2) {
         let extent = (max - min).as_vec2();
-        (self.target, self.span) =
-            (0.5 * (min + max), 1.12 * extent.y.max(extent.x * self.size.y / self.size.x).max(5.0));
+        self.target = 0.5 * (min + max);
+        self.span = 1.12 * extent.y.max(extent.x * self.size.y / self.size.x).max(5.0);
     }
 
     /// A pixel's side at the target, in metres.
@@ -46,7 +46,7 @@ impl Camera {
         self.span / self.size.y
     }
 
-    /// Where it stands, relative to the target on level ground.
+    /// Where the camera stands, relative to the target on level ground.
     pub fn eye(&self) -> Vec3 {
         let [bearing, angle] = self.orbit.unwrap_or([0.0, std::f32::consts::FRAC_PI_2]);
         let away =
@@ -54,7 +54,7 @@ impl Camera {
         away * 0.5 * self.span / (0.5 * FIELD_OF_VIEW).tan() + Vec3::Z * self.height
     }
 
-    /// From positions relative to the target, to clip space.
+    /// The matrix from positions relative to the target to clip space.
     pub fn matrix(&self) -> Mat4 {
         let aspect = self.size.x / self.size.y;
         if self.orbit.is_none() {
@@ -65,7 +65,7 @@ impl Camera {
             * look_at_mat4(self.eye(), Vec3::Z * self.height, Vec3::Z)
     }
 
-    /// The pixel of a point at some height, unless that is behind it.
+    /// The pixel of a point at some height, unless that is behind the camera.
     pub fn project(&self, at: DVec2, height: f32) -> Option<Vec2> {
         let clip = self.matrix() * (at - self.target).as_vec2().extend(height).extend(1.0);
         (clip.w > 0.0)
@@ -78,8 +78,8 @@ impl Camera {
         if self.orbit.is_none() {
             return self.target + (clip * 0.5 * self.size * self.pixel()).as_dvec2();
         }
-        let (eye, way) =
-            (self.eye(), self.matrix().inverse().project_point3(clip.extend(0.9)) - self.eye());
+        let eye = self.eye();
+        let way = self.matrix().inverse().project_point3(clip.extend(0.9)) - self.eye();
         self.target + (eye + way * (height - eye.z) / way.z.min(-1e-3)).truncate().as_dvec2()
     }
 

@@ -15,7 +15,7 @@ use pipelines::{COLOUR, DEPTH, Pipelines};
 
 use crate::session::{Crowd, Image, Painting, Scenery, View};
 
-/// As `scene.wgsl` declares it.
+/// The uniforms, as `scene.wgsl` declares them.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 struct Frame {
@@ -37,7 +37,7 @@ struct Stage {
     walls: wgpu::Buffer,
 }
 
-/// It keeps what it has uploaded for as long as the view has the same.
+/// Draws views. It keeps what it has uploaded for as long as the view has the same.
 #[derive(Debug)]
 pub struct Renderer {
     gpu: Gpu,
@@ -94,7 +94,7 @@ fn buffer(gpu: &Gpu, contents: &[u8], usage: BufferUsages) -> wgpu::Buffer {
 }
 
 impl Renderer {
-    /// On the device that a GPU backend's people are on.
+    /// Makes a renderer on the device that a GPU backend's people are on.
     pub fn new(gpu: &Gpu) -> Self {
         Self {
             gpu: gpu.clone(),
@@ -200,8 +200,8 @@ impl Renderer {
     }
 
     fn record(&self, pass: &mut wgpu::RenderPass<'_>, stage: &Stage, view: &View, camera: &Camera) {
-        let (Scenery { plan, bounds, heights, .. }, is_solid) =
-            (&*stage.scenery, camera.orbit.is_some());
+        let Scenery { plan, bounds, heights, .. } = &*stage.scenery;
+        let is_solid = camera.orbit.is_some();
         let target =
             (camera.target - DVec2::from(<[f64; 2]>::from(plan.origin()))).as_vec2().extend(0.0);
         let frame = Frame {

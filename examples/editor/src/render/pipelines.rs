@@ -11,7 +11,7 @@ pub(super) const DEPTH: TextureFormat = TextureFormat::Depth32Float;
 pub(super) struct Pipelines {
     layout: wgpu::BindGroupLayout,
     sampler: wgpu::Sampler,
-    /// For the plan and for the 3D view: the ground's, the walls' and the people's.
+    /// The pipelines for the plan and for the 3D view: the ground's, the walls' and the people's.
     pub(super) views: [[wgpu::RenderPipeline; 3]; 2],
 }
 

@@ -2,10 +2,12 @@
 
 use crowd_core::{AgentId, Goal, Local, Point, Profile, Result, Simulation, Status, Vec2, World};
 
-/// In m/s.
+/// The avatar's speed, in m/s.
 const SPEED: f32 = 1.5;
-/// Those in sight of it follow from this far, and stop this near, in metres.
-const FOLLOWING: (f32, f32) = (6.0, 1.3);
+/// Those in sight of the avatar follow it from this far, in metres.
+const FOLLOW_RANGE_M: f32 = 6.0;
+/// Followers stop this near to the avatar, in metres.
+const FOLLOW_GAP_M: f32 = 1.3;
 
 #[derive(Default)]
 pub(super) struct Avatar {
@@ -36,13 +38,13 @@ impl Avatar {
             return Ok(());
         };
         let at = avatar.position();
-        let near = avatar.neighbours(if self.leads { FOLLOWING.0 } else { 0.0 });
+        let near = avatar.neighbours(if self.leads { FOLLOW_RANGE_M } else { 0.0 });
         let near = Vec::from_iter(near.map(|other| (other.id(), at - other.position())));
         simulation.move_by(id, self.way.unit() * (SPEED * seconds), seconds.max(1e-3).into())?;
         for (follower, way) in near {
             simulation.set_detour(
                 follower,
-                Some(if way.length() < FOLLOWING.1 { Vec2::ZERO } else { way }),
+                Some(if way.length() < FOLLOW_GAP_M { Vec2::ZERO } else { way }),
             )?;
             self.followers.push(follower);
         }

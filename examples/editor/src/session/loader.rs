@@ -3,16 +3,16 @@
 use std::thread::JoinHandle;
 use std::time::Instant;
 
-use crowd_cli::{Faults, Scenario, ScenarioFile};
+use crowd_scenario::{Faults, Scenario, ScenarioFile};
 
 use super::Scenery;
 
-/// The scenario, and its scenery. One that is at fault may still have a plan.
+/// The scenario, and its scenery. A scenario that is at fault may still have a plan.
 pub(super) type Loaded = (Result<Scenario, Faults>, Option<Scenery>);
 
 #[derive(Default)]
 pub(super) struct Loader {
-    /// How many have been asked for.
+    /// How many loads have been asked for.
     asked: u64,
     next: Option<ScenarioFile>,
     running: Option<(u64, JoinHandle<Loaded>)>,
@@ -21,11 +21,12 @@ pub(super) struct Loader {
 
 impl Loader {
     pub(super) fn ask(&mut self, file: ScenarioFile) {
-        (self.asked, self.next) = (self.asked + 1, Some(file));
+        self.asked += 1;
+        self.next = Some(file);
         self.since.get_or_insert_with(Instant::now);
     }
 
-    /// A load that has just ended, with its number. It is `None` in there if it panicked.
+    /// Returns the number of a load that has just ended, and its result unless it panicked.
     pub(super) fn poll(&mut self) -> Option<(u64, Option<Loaded>)> {
         let ended = self
             .running

@@ -1,5 +1,5 @@
 //! The simulation runs on a thread of its own, so the window never waits for it. The window sends
-//! [`Order`]s, and reads the latest [`View`].
+//! [`Command`]s, and reads the latest [`View`].
 
 mod avatar;
 mod loader;
@@ -11,16 +11,16 @@ use std::sync::mpsc::{self, Sender};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Instant;
 
-use crowd_cli::{Fault, ScenarioFile};
 use crowd_core::{Counts, Local, Point, Vec2};
 use crowd_gpu::wgpu;
 use crowd_layers::Hazard;
+use crowd_scenario::{Fault, ScenarioFile};
 pub use overlay::{HEAT, Overlay, Painting};
 pub use scenery::{Image, Scenery};
 
 /// What the window asks for.
 #[derive(Debug)]
-pub enum Order {
+pub enum Command {
     /// To start this scenario afresh.
     Load(ScenarioFile),
     /// To go on at so many simulated seconds a second; 0 pauses.
@@ -47,9 +47,9 @@ pub enum Order {
 /// radius and own speed.
 #[derive(Clone, Debug)]
 pub enum Crowd {
-    /// The first column, and then the second.
+    /// The people were copied from the CPU: the first column, and then the second.
     Copied(Arc<Vec<[f32; 4]>>),
-    /// They are on the device already: its buffer, each column's offset, and the rows.
+    /// The people are on the device already: its buffer, each column's offset, and the rows.
     OnDevice(wgpu::Buffer, [u64; 2], u32),
 }
 
@@ -58,13 +58,13 @@ pub enum Crowd {
 pub struct View {
     /// How many loads have been asked for and are over.
     pub loads: u64,
-    /// When the present one began.
+    /// When the load that is under way began.
     pub loading_since: Option<Instant>,
     /// Why the scenario does not load.
     pub faults: Vec<Fault>,
-    /// What is worth a look, though it does.
+    /// What is worth a look in a scenario that loads.
     pub warnings: Vec<Fault>,
-    /// The last error in running it.
+    /// The last error in running the simulation.
     pub error: Option<String>,
     /// The ground and the walls.
     pub scenery: Option<Arc<Scenery>>,
@@ -72,15 +72,15 @@ pub struct View {
     pub painting: Option<Arc<Painting>>,
     /// The people, if the scenario has loaded.
     pub crowd: Option<Crowd>,
-    /// How many are where.
+    /// How many people are inside, have left, and so on.
     pub counts: Counts,
     /// The simulated time, in seconds.
     pub time: f64,
-    /// How far the moment to show is behind that. People are drawn that much earlier along their step.
+    /// How far the moment to show is behind `time`. People are drawn that much earlier along their step.
     pub lag: f32,
-    /// Whether it can go no further.
+    /// Whether the run can go no further.
     pub is_over: bool,
-    /// The names of its layers, and of its places.
+    /// The names of the scenario's layers, and of its places.
     pub names: [Vec<String>; 2],
     /// Where the inspected person is, and some facts about it.
     pub person: Option<(Local, Vec<(&'static str, String)>)>,
@@ -88,32 +88,33 @@ pub struct View {
     pub avatar: Option<Local>,
 }
 
-/// The window's end. The thread ends when this is dropped.
+/// The window's handle on the simulation. The thread ends when this is dropped.
 #[derive(Debug)]
 pub struct Session {
-    orders: Sender<Order>,
+    commands: Sender<Command>,
     view: Arc<Mutex<View>>,
 }
 
 impl Default for Session {
     fn default() -> Self {
-        let ((orders, receiver), view) = (mpsc::channel(), Arc::<Mutex<View>>::default());
+        let (commands, receiver) = mpsc::channel();
+        let view = Arc::<Mutex<View>>::default();
         let shared = view.clone();
         std::thread::spawn(move || worker::Worker::default().run(&receiver, &shared));
-        Self { orders, view }
+        Self { commands, view }
     }
 }
 
 impl Session {
-    /// It takes effect before the next step.
-    pub fn send(&self, order: Order) {
-        if self.orders.send(order).is_err() {
+    /// Sends a command, which takes effect before the next step.
+    pub fn send(&self, command: Command) {
+        if self.commands.send(command).is_err() {
             self.view.lock().unwrap_or_else(PoisonError::into_inner).error =
                 Some("The simulation has crashed. Save, and start the editor again.".into());
         }
     }
 
-    /// The latest.
+    /// The latest view of the simulation.
     pub fn view(&self) -> View {
         self.view.lock().unwrap_or_else(PoisonError::into_inner).clone()
     }

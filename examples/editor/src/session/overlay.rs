@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 use std::f32::consts::PI;
 
-use crowd_cli::Scenario;
 use crowd_core::{AgentId, Goal, Local, Plan, Vec2};
+use crowd_scenario::Scenario;
 use crowd_situations::Situations;
 
 use super::scenery::{Image, Scenery, lattice};
@@ -55,13 +55,14 @@ pub struct Painting {
     pub arrows: Vec<(Local, Vec2)>,
     /// What the colours measure, and the value of the darkest.
     pub scale: Option<(&'static str, f32)>,
-    /// Or the name of each colour.
+    /// The name of each colour, for an overlay that has no scale.
     pub key: Vec<(String, [u8; 3])>,
 }
 
 fn heat(share: f32) -> [u8; 4] {
     let place = share.clamp(0.0, 1.0) * (HEAT.len() - 1) as f32;
-    let (index, mut colour) = ((place as usize).min(HEAT.len() - 2), [255; 4]);
+    let index = (place as usize).min(HEAT.len() - 2);
+    let mut colour = [255; 4];
     for (part, own) in colour[..3].iter_mut().enumerate() {
         let [low, high] = [index, index + 1].map(|index| f32::from(HEAT[index][part]));
         *own = (low + (high - low) * (place - index as f32)) as u8;
@@ -70,12 +71,12 @@ fn heat(share: f32) -> [u8; 4] {
 }
 
 impl Overlay {
-    /// Whether it changes only with the walls.
-    pub(super) fn is_still(&self) -> bool {
+    /// Whether the overlay changes only with the walls.
+    pub(super) fn is_static(&self) -> bool {
         *self == Self::Collision
     }
 
-    /// A layer that differs between people is painted for `viewer`, or else for anybody.
+    /// Paints the overlay. A layer that differs between people is painted for `viewer`, or else for anybody.
     pub(super) fn paint(
         &self,
         scenario: &mut Scenario,
@@ -87,8 +88,8 @@ impl Overlay {
                        detail,
                        value: &dyn Fn(Local) -> Option<f32>,
                        vector: &dyn Fn(Local) -> Option<Vec2>| {
-            let ((size, centre), ([columns, rows], foot)) =
-                (lattice(Scenery::bounds_of(&plan), detail), lattice(plan.bounds(), (0.4, 56.0)));
+            let (size, centre) = lattice(Scenery::bounds_of(&plan), detail);
+            let ([columns, rows], foot) = lattice(plan.bounds(), (0.4, 56.0));
             let texel = |index| {
                 if plan.contains(centre(index)) {
                     value(centre(index)).map_or([150; 4], |value| heat(value / most))
@@ -138,8 +139,8 @@ impl Overlay {
                 })
             }
             Self::Collision => {
-                let (field, most) =
-                    (scenario.collision().field(&plan), scenario.collision().greatest_force());
+                let field = scenario.collision().field(&plan);
+                let most = scenario.collision().greatest_force();
                 painted("newtons", most, FINE, &|at| Some(field.force(at).length()), &|at| {
                     Some(field.force(at))
                 })

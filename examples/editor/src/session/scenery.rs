@@ -2,9 +2,9 @@
 
 use std::collections::VecDeque;
 
-use crowd_cli::Scenario;
 use crowd_core::{Bounds, Local, Place, Plan, Vec2, World};
 use crowd_io::Projection;
+use crowd_scenario::Scenario;
 use rayon::prelude::*;
 
 /// The ground's image reaches at least this far beyond the plan, in metres.
@@ -13,14 +13,14 @@ const RIM: f32 = 0.3;
 /// Four bytes or one float for each texel of a box, row by row from the bottom.
 #[derive(Debug)]
 pub struct Image<T = [u8; 4]> {
-    /// Its columns and rows.
+    /// The numbers of columns and rows.
     pub size: [u32; 2],
-    /// Its values.
+    /// The value of each texel.
     pub texels: Vec<T>,
 }
 
 impl<T: Send> Image<T> {
-    /// With texels of about `side` metres, or as many as `most` each way.
+    /// Samples `value` at texels of about `side` metres, or as many as `most` each way.
     pub(super) fn of(
         bounds: Bounds,
         (side, most): (f32, f32),
@@ -58,35 +58,35 @@ pub(super) fn lattice(
 /// All that stands still.
 #[derive(Debug)]
 pub struct Scenery {
-    /// The plan that it shows.
+    /// The plan that is shown.
     pub plan: Plan,
-    /// How degrees were turned into its metres, if they were.
+    /// How degrees were turned into the plan's metres, if they were.
     pub projection: Option<Projection>,
     /// The box that every image covers.
     pub bounds: Bounds,
     /// The ground's colour. Alpha passes a half at the walls, so they stay sharp between texels.
     /// What lies outside the building is black.
     pub ground: Image,
-    /// In metres.
+    /// The ground's height, in metres.
     pub heights: Image<f32>,
     /// Whether each place is open.
     open: Vec<bool>,
 }
 
 impl Scenery {
-    /// That of a scenario as it is now.
+    /// Makes the scenery of a scenario as it is now.
     pub fn of(scenario: &Scenario) -> Self {
         let world = scenario.simulation.world();
         let mut scenery = Self::new(world.plan().clone(), scenario.projection, world.places());
         if !world.is_level() {
             scenery.heights = Image::of(scenery.bounds, (0.2, 256.0), |at| {
-                world.height(footing(world.plan(), at))
+                world.height(nearest_ground(world.plan(), at))
             });
         }
         scenery
     }
 
-    /// A plan with nothing on it.
+    /// Makes the scenery of a plan with nothing on it.
     pub fn level(plan: Plan, projection: Option<Projection>) -> Self {
         Self::new(plan, projection, &[])
     }
@@ -142,8 +142,9 @@ impl Scenery {
 
     /// The ground's height, in metres.
     pub fn height(&self, at: Local) -> f32 {
-        let ([columns, rows], Vec2 { x, y }, size) =
-            (self.heights.size, at - self.bounds.min, self.bounds.size());
+        let [columns, rows] = self.heights.size;
+        let Vec2 { x, y } = at - self.bounds.min;
+        let size = self.bounds.size();
         let index = |share: f32, count: u32| ((share * count as f32) as u32).min(count - 1);
         self.heights.texels
             [(index(y / size.y, rows) * columns + index(x / size.x, columns)) as usize]
@@ -152,7 +153,8 @@ impl Scenery {
 
 /// Floods from a corner, through the texels that are well off the ground.
 fn blacken_outside(Image { size: [columns, _], texels }: &mut Image) {
-    let (columns, mut queue) = (*columns as usize, VecDeque::from([0]));
+    let columns = *columns as usize;
+    let mut queue = VecDeque::from([0]);
     while let Some(index) = queue.pop_front() {
         for next in [index + 1, index + columns, index.wrapping_sub(1), index.wrapping_sub(columns)]
         {
@@ -165,8 +167,8 @@ fn blacken_outside(Image { size: [columns, _], texels }: &mut Image) {
     }
 }
 
-/// `at`, or in a wall the nearest spot of ground.
-fn footing(plan: &Plan, at: Local) -> Local {
+/// Returns `at`, or the nearest spot of ground if it is in a wall.
+fn nearest_ground(plan: &Plan, at: Local) -> Local {
     let walls = (!plan.contains(at)).then(|| plan.walls_near(at, 2.0)).into_iter().flatten();
     let nearest =
         walls.map(|wall| wall.segment()).min_by(|a, b| a.distance(at).total_cmp(&b.distance(at)));

@@ -1,23 +1,24 @@
-//! The host's loop: it takes orders, steps the simulation in time with the clock, and shows the result.
+//! The host's loop: it takes commands, steps the simulation in time with the clock, and shows the result.
 
 use std::sync::mpsc::{Receiver, RecvTimeoutError};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use crowd_cli::Scenario;
 use crowd_core::{Agent, AgentId, Goal, Notice, Result, Simulation};
 use crowd_gpu::GpuBackend;
+use crowd_scenario::Scenario;
 use crowd_situations::Situations;
 
 use super::avatar::Avatar;
 use super::loader::Loader;
-use super::{Crowd, Order, Overlay, Scenery, View};
+use super::{Command, Crowd, Overlay, Scenery, View};
 
-/// The longest that it steps before it looks up, and how long it rests when there is nothing to do.
+/// The longest that the worker steps before it takes commands again.
 const SLICE: Duration = Duration::from_millis(30);
-const REST: Duration = Duration::from_millis(8);
+/// How long the worker waits for a command when there is nothing to do.
+const IDLE_WAIT: Duration = Duration::from_millis(8);
 /// How often a GPU's crowd is read back for the counts, and an overlay is painted at most.
-const LOOK: Duration = Duration::from_millis(300);
+const REFRESH_INTERVAL: Duration = Duration::from_millis(300);
 
 #[derive(Default)]
 pub(super) struct Worker {
@@ -30,27 +31,30 @@ pub(super) struct Worker {
 
 struct Run {
     scenario: Scenario,
-    /// The simulated time that the wall clock asks for, and the length of the last step.
-    wanted: f64,
+    /// The simulated time that the wall clock asks for.
+    target_time: f64,
+    /// The length of the last step, in seconds.
     step: f64,
     avatar: Avatar,
     inspected: Option<AgentId>,
-    /// Whether the view is out of date, and whether the overlay is.
-    is_stale: [bool; 2],
-    next_look: Instant,
+    is_view_stale: bool,
+    is_overlay_stale: bool,
+    next_refresh: Instant,
 }
 
 impl Worker {
-    pub(super) fn run(mut self, orders: &Receiver<Order>, shared: &Mutex<View>) {
+    pub(super) fn run(mut self, commands: &Receiver<Command>, shared: &Mutex<View>) {
         let mut last = Instant::now();
         loop {
-            let is_behind = self.run.as_ref().is_some_and(|run| run.wanted > self.view.time + 1e-6);
-            let first = match orders.recv_timeout(if is_behind { Duration::ZERO } else { REST }) {
-                Err(RecvTimeoutError::Disconnected) => return,
-                other => other.ok(),
-            };
-            for order in first.into_iter().chain(orders.try_iter()) {
-                if let Err(error) = self.obey(order) {
+            let is_behind =
+                self.run.as_ref().is_some_and(|run| run.target_time > self.view.time + 1e-6);
+            let first =
+                match commands.recv_timeout(if is_behind { Duration::ZERO } else { IDLE_WAIT }) {
+                    Err(RecvTimeoutError::Disconnected) => return,
+                    other => other.ok(),
+                };
+            for command in first.into_iter().chain(commands.try_iter()) {
+                if let Err(error) = self.apply(command) {
                     self.view.error = Some(error.to_string());
                 }
             }
@@ -61,7 +65,8 @@ impl Worker {
                 .as_mut()
                 .map(|run| run.advance(self.speed * elapsed, &self.overlay, &mut self.view))
             {
-                (self.view.error, self.run) = (Some(error.to_string()), None);
+                self.view.error = Some(error.to_string());
+                self.run = None;
             }
             *shared.lock().unwrap_or_else(PoisonError::into_inner) = self.view.clone();
         }
@@ -70,19 +75,20 @@ impl Worker {
     fn take_loaded(&mut self) {
         if let Some((loads, loaded)) = self.loader.poll() {
             let (scenario, scenery) = loaded.unzip();
-            (self.view, self.run) =
-                (View { loads, scenery: scenery.flatten().map(Arc::new), ..View::default() }, None);
+            self.view = View { loads, scenery: scenery.flatten().map(Arc::new), ..View::default() };
+            self.run = None;
             match scenario {
                 Some(Ok(scenario)) => {
                     self.view.warnings = [&scenario.warnings[..], &scenario.remarks].concat();
                     self.run = Some(Run {
                         scenario,
-                        wanted: 0.0,
+                        target_time: 0.0,
                         step: 0.0,
                         avatar: Avatar::default(),
                         inspected: None,
-                        is_stale: [true; 2],
-                        next_look: Instant::now(),
+                        is_view_stale: true,
+                        is_overlay_stale: true,
+                        next_refresh: Instant::now(),
                     });
                 }
                 Some(Err(faults)) => self.view.faults = faults.all().to_vec(),
@@ -92,35 +98,38 @@ impl Worker {
         self.view.loading_since = self.loader.since;
     }
 
-    fn obey(&mut self, order: Order) -> Result<()> {
-        match (order, &mut self.run) {
-            (Order::Load(file), _) => self.loader.ask(file.with_layers()),
-            (Order::Speed(speed), _) => self.speed = speed,
-            (Order::Overlay(overlay), _) => self.overlay = overlay,
-            (Order::Steer(way, leads), Some(run)) => {
-                (run.avatar.way, run.avatar.leads) = (way, leads);
+    fn apply(&mut self, command: Command) -> Result<()> {
+        match (command, &mut self.run) {
+            (Command::Load(file), _) => self.loader.ask(file.with_layers()),
+            (Command::Speed(speed), _) => self.speed = speed,
+            (Command::Overlay(overlay), _) => self.overlay = overlay,
+            (Command::Steer(way, leads), Some(run)) => {
+                run.avatar.way = way;
+                run.avatar.leads = leads;
                 return Ok(());
             }
-            (order, Some(run)) => {
+            (command, Some(run)) => {
                 self.view.error = None;
-                run.obey(order, self.view.time)?;
+                run.apply(command, self.view.time)?;
             }
             (_, None) => {}
         }
-        self.run
-            .iter_mut()
-            .for_each(|run| (run.is_stale, run.next_look) = ([true; 2], Instant::now()));
+        if let Some(run) = &mut self.run {
+            run.is_view_stale = true;
+            run.is_overlay_stale = true;
+            run.next_refresh = Instant::now();
+        }
         Ok(())
     }
 }
 
 impl Run {
-    fn obey(&mut self, order: Order, time: f64) -> Result<()> {
+    fn apply(&mut self, command: Command, time: f64) -> Result<()> {
         let simulation = &mut self.scenario.simulation;
         simulation.catch_up()?;
-        match order {
-            Order::Step => self.wanted = time + 1e-5,
-            Order::Inspect(at) => {
+        match command {
+            Command::Step => self.target_time = time + 1e-5,
+            Command::Inspect(at) => {
                 let world = simulation.world();
                 let at = at.map(|at| world.plan().to_local(at));
                 let near = at.into_iter().flat_map(|at| {
@@ -133,16 +142,16 @@ impl Run {
                     .min_by(|a, b| a.0.total_cmp(&b.0))
                     .map(|own| own.1);
             }
-            Order::SetOpen(name, is_open) => {
+            Command::SetOpen(name, is_open) => {
                 match simulation.world().place(&name).map(|place| place.id()) {
                     Some(place) if is_open => simulation.open(place)?,
                     Some(place) => simulation.close(place, Notice::AtOnce)?,
                     None => {}
                 }
             }
-            Order::Rate(source, per_minute) => simulation.set_rate(source, per_minute)?,
-            Order::Avatar(at) => self.avatar.put(simulation, at)?,
-            Order::Hazards(hazards) => {
+            Command::Rate(source, per_minute) => simulation.set_rate(source, per_minute)?,
+            Command::Avatar(at) => self.avatar.put(simulation, at)?,
+            Command::Hazards(hazards) => {
                 if let Some(layers) = self.scenario.layers_mut() {
                     let old = Vec::from_iter(
                         layers
@@ -156,17 +165,18 @@ impl Run {
                     })?;
                 }
             }
-            Order::Load(_) | Order::Speed(_) | Order::Overlay(_) | Order::Steer(..) => {}
+            Command::Load(_) | Command::Speed(_) | Command::Overlay(_) | Command::Steer(..) => {}
         }
         Ok(())
     }
 
     fn advance(&mut self, seconds: f64, overlay: &Overlay, view: &mut View) -> Result<()> {
-        let (started, Scenario { simulation, duration, .. }) = (Instant::now(), &mut self.scenario);
+        let started = Instant::now();
+        let Scenario { simulation, duration, .. } = &mut self.scenario;
         let is_on_gpu = simulation.backend::<GpuBackend>().is_some();
-        self.wanted += seconds;
+        self.target_time += seconds;
         view.is_over = simulation.is_finished() || view.time >= *duration - 1e-6;
-        while view.time + 1e-6 < self.wanted && !view.is_over && started.elapsed() < SLICE {
+        while view.time + 1e-6 < self.target_time && !view.is_over && started.elapsed() < SLICE {
             self.avatar.walk(simulation, self.step as f32)?;
             if is_on_gpu && self.step > 0.0 {
                 // The crowd stays on the device, and its clock is a fixed one.
@@ -177,39 +187,42 @@ impl Run {
                 self.step = simulation.world().time()
                     - std::mem::replace(&mut view.time, simulation.world().time());
             }
-            (self.is_stale, view.is_over) =
-                ([true; 2], simulation.is_finished() || view.time >= *duration - 1e-6);
+            self.is_view_stale = true;
+            self.is_overlay_stale = true;
+            view.is_over = simulation.is_finished() || view.time >= *duration - 1e-6;
         }
         // Time that it cannot keep up with is dropped.
-        self.wanted = if view.is_over { view.time } else { self.wanted.min(view.time + self.step) };
-        let is_looking = started >= self.next_look;
-        if is_looking || self.inspected.is_some() {
+        self.target_time =
+            if view.is_over { view.time } else { self.target_time.min(view.time + self.step) };
+        let is_refresh_due = started >= self.next_refresh;
+        if is_refresh_due || self.inspected.is_some() {
             simulation.catch_up()?;
         }
         view.lag = if simulation.world().is_cellular() || seconds == 0.0 {
             0.0
         } else {
-            (view.time - self.wanted).clamp(0.0, self.step) as f32
+            (view.time - self.target_time).clamp(0.0, self.step) as f32
         };
-        if std::mem::take(&mut self.is_stale[0]) || is_looking && self.is_stale[1] {
+        if std::mem::take(&mut self.is_view_stale) || is_refresh_due && self.is_overlay_stale {
             self.show(view);
         }
-        if is_looking && std::mem::take(&mut self.is_stale[1]) {
+        if is_refresh_due && std::mem::take(&mut self.is_overlay_stale) {
             let painting = Instant::now();
-            let is_still = overlay.is_still()
+            let is_static = overlay.is_static()
                 && view.painting.as_ref().is_some_and(|old| {
                     old.overlay == *overlay && old.plan.is(self.scenario.simulation.world().plan())
                 });
-            if !is_still {
+            if !is_static {
                 view.painting = overlay.paint(&mut self.scenario, self.inspected).map(Arc::new);
             }
-            self.next_look = Instant::now() + LOOK.max(4 * painting.elapsed());
+            self.next_refresh = Instant::now() + REFRESH_INTERVAL.max(4 * painting.elapsed());
         }
         Ok(())
     }
 
     fn show(&self, view: &mut View) {
-        let (simulation, world) = (&self.scenario.simulation, self.scenario.simulation.world());
+        let simulation = &self.scenario.simulation;
+        let world = self.scenario.simulation.world();
         if view.scenery.as_ref().is_none_or(|scenery| !scenery.shows(world)) {
             view.scenery = Some(Arc::new(Scenery::of(&self.scenario)));
         }

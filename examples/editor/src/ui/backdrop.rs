@@ -14,7 +14,7 @@ use crate::document::{Corner, Document, as_number, number};
 
 pub(super) const FILE: &str = "plan.backdrop.file";
 pub(super) const WIDTH: &str = "plan.backdrop.width";
-/// A larger image is shown smaller, in pixels.
+/// The longest side that an image is shown with, in pixels. A larger one is scaled down.
 const LONGEST_SIDE: u32 = 2048;
 
 pub(super) struct Backdrop {
@@ -51,7 +51,8 @@ impl Backdrop {
     pub(super) fn update(&mut self, context: &Context, document: &Document) {
         self.width = document.get(WIDTH).and_then(as_number).unwrap_or(0.0);
         if self.path != document.named_file(FILE) {
-            (self.path, self.texture) = (document.named_file(FILE), None);
+            self.path = document.named_file(FILE);
+            self.texture = None;
             self.reading = self.path.clone().map(|path| std::thread::spawn(move || read(&path)));
         }
         if let Some(thread) = self.reading.take_if(|thread| thread.is_finished()) {

@@ -7,7 +7,7 @@ use super::Editor;
 use super::canvas::{Gesture, TOOLS, Tool};
 use super::files::Purpose;
 use crate::document::Contents;
-use crate::session::Order;
+use crate::session::Command;
 
 pub(super) const RED: Color32 = Color32::from_rgb(200, 30, 40);
 
@@ -37,7 +37,9 @@ impl Editor {
         {
             self.remove_selected();
         } else if pressed(Modifiers::NONE, Key::Escape) {
-            (self.tool, self.gesture, self.selected) = (Tool::Select, Gesture::None, None);
+            self.tool = Tool::Select;
+            self.gesture = Gesture::None;
+            self.selected = None;
         }
         if self.view.avatar.is_some() {
             let held = |keys: [Key; 2]| {
@@ -49,7 +51,7 @@ impl Editor {
             );
             let way =
                 glam::Vec2::from_angle(self.camera.orbit.map_or(0.0, |orbit| orbit[0])).rotate(way);
-            self.session.send(Order::Steer(Vec2::new(way.x, way.y), self.leads));
+            self.session.send(Command::Steer(Vec2::new(way.x, way.y), self.leads));
         }
     }
 
@@ -59,8 +61,10 @@ impl Editor {
             if ui.button("New").clicked() {
                 self.commit_typing();
                 self.document.replace(Contents::default());
-                (self.is_playing, self.selected, self.tool, self.camera) =
-                    (false, None, TOOLS[1].0, Default::default());
+                self.is_playing = false;
+                self.selected = None;
+                self.tool = TOOLS[1].0;
+                self.camera = Default::default();
             }
             if ui.button("Open…").clicked() {
                 self.ask(Purpose::Open);
@@ -93,10 +97,10 @@ impl Editor {
             }
             if ui.button("Step").clicked() {
                 self.is_playing = false;
-                self.session.send(Order::Step);
+                self.session.send(Command::Step);
             }
             if ui.button("Restart").clicked() {
-                self.loaded.0 = None;
+                self.loaded_text = None;
             }
             ui.add(
                 Slider::new(&mut self.speed, 0.1..=50.0)
@@ -109,7 +113,8 @@ impl Editor {
                 self.camera.orbit = None;
             }
             if ui.selectable_label(self.camera.orbit.is_some(), "3D").clicked() {
-                (self.camera.orbit, self.tool) = (Some([0.35, 0.75]), Tool::Select);
+                self.camera.orbit = Some([0.35, 0.75]);
+                self.tool = Tool::Select;
             }
             if ui.button("Fit").clicked() {
                 self.fit();
@@ -125,7 +130,8 @@ impl Editor {
                 TOOLS.into_iter().filter(|own| own.0 != Tool::Scale || self.backdrop.is_shown())
             {
                 if ui.selectable_label(self.tool == tool, name).clicked() {
-                    (self.tool, self.gesture) = (tool, Gesture::None);
+                    self.tool = tool;
+                    self.gesture = Gesture::None;
                     self.camera.orbit = self
                         .camera
                         .orbit
@@ -137,7 +143,8 @@ impl Editor {
 
     pub(super) fn status(&mut self, ui: &mut Ui) {
         ui.horizontal(|ui| {
-let (view, counts) = (&self.view, self.view.counts);
+        let view = &self.view;
+        let counts = self.view.counts;
 if let Some(since) = view.loading_since.or(self.files.reading_since()).filter(|since| since.elapsed().as_secs_f32() > 0.2) {
 ui.spinner();
 ui.label(format!("{} for {:.0} s", if self.files.is_reading() { "Reading the file" } else { "Building walls and routes" }, since.elapsed().as_secs_f32()));

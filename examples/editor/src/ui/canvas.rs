@@ -6,10 +6,10 @@ use glam::{DVec2, Vec2};
 
 use super::{Editor, Register};
 use crate::document::{Corner, Form, Kind, Shape, number};
-use crate::session::Order;
+use crate::session::Command;
 
 /// How near the pointer must be to take hold of something, in pixels.
-const GRIP: f32 = 7.0;
+const PICK_RADIUS_PX: f32 = 7.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Tool {
@@ -22,7 +22,7 @@ pub(super) enum Tool {
 }
 
 const AREA_HINT: &str = "Drag a rectangle, or click a polygon's corners and then press Enter.";
-/// Each with its name, and how it is used.
+/// Each tool, with its name and how it is used.
 pub(super) const TOOLS: [(Tool, &str, &str); 12] = [
     (
         Tool::Select,
@@ -69,7 +69,7 @@ impl Editor {
         let pointer = ui.input(|input| input.pointer.latest_pos()).map(|at| pixel(at, rect));
         if let Some(pointer) = pointer {
             self.navigate(ui, &response, pointer);
-            self.point(ui, &response, pointer);
+            self.handle_pointer(ui, &response, pointer);
         }
         let texture =
             register(&self.renderer.draw(&self.view, &self.camera, ui.pixels_per_point()));
@@ -80,7 +80,7 @@ impl Editor {
             Color32::WHITE,
         );
         self.backdrop.update(ui.ctx(), &self.document);
-        self.mark(&painter, pointer.map(|pointer| self.snapped(pointer)));
+        self.draw_marks(&painter, pointer.map(|pointer| self.snapped(pointer)));
     }
 
     pub(super) fn height(&self, at: Corner) -> f32 {
@@ -94,7 +94,7 @@ impl Editor {
         })
     }
 
-    /// On a grid that suits the zoom.
+    /// The point that a pixel shows, on a grid that suits the zoom.
     fn snapped(&self, pixel: Vec2) -> Corner {
         let step = [0.01, 0.05, 0.1, 0.5]
             .into_iter()
@@ -104,8 +104,8 @@ impl Editor {
     }
 
     fn navigate(&mut self, ui: &Ui, response: &Response, pointer: Vec2) {
-        let (moved, camera) =
-            (Vec2::new(response.drag_delta().x, response.drag_delta().y), &mut self.camera);
+        let moved = Vec2::new(response.drag_delta().x, response.drag_delta().y);
+        let camera = &mut self.camera;
         if response.hovered() {
             camera.zoom(
                 ui.input(|input| input.zoom_delta() * (input.smooth_scroll_delta.y / 600.0).exp()),
@@ -114,8 +114,8 @@ impl Editor {
         }
         match (&mut camera.orbit, response.dragged_by(PointerButton::Primary)) {
             (Some([bearing, angle]), true) => {
-                (*bearing, *angle) =
-                    (*bearing - moved.x / 200.0, (*angle + moved.y / 200.0).clamp(0.1, 1.5))
+                *bearing -= moved.x / 200.0;
+                *angle = (*angle + moved.y / 200.0).clamp(0.1, 1.5);
             }
             (None, true) if !matches!(self.gesture, Gesture::Pan) => {}
             _ => {
@@ -125,10 +125,11 @@ impl Editor {
         }
     }
 
-    fn point(&mut self, ui: &Ui, response: &Response, pointer: Vec2) {
-        let (at, primary) = (self.snapped(pointer), PointerButton::Primary);
+    fn handle_pointer(&mut self, ui: &Ui, response: &Response, pointer: Vec2) {
+        let at = self.snapped(pointer);
+        let primary = PointerButton::Primary;
         if response.drag_started_by(primary) && self.camera.orbit.is_none() {
-            self.take_hold(
+            self.begin_drag(
                 ui.input(|input| input.pointer.press_origin())
                     .map_or(pointer, |origin| pixel(origin, response.rect)),
             );
@@ -145,7 +146,7 @@ impl Editor {
             }
         }
         if response.drag_stopped_by(primary) {
-            self.let_go(at);
+            self.end_drag(at);
         }
         if response.clicked() {
             self.click(pointer);
@@ -157,13 +158,14 @@ impl Editor {
         {
             let mut corners = corners.clone();
             corners.dedup();
-            (self.selected, self.gesture) =
-                (Some(self.document.add(kind, Form::Polygon, corners)), Gesture::None);
+            self.selected = Some(self.document.add(kind, Form::Polygon, corners));
+            self.gesture = Gesture::None;
         }
     }
 
-    fn take_hold(&mut self, pointer: Vec2) {
-        let (at, slack) = (self.under(pointer, 0.0), f64::from(GRIP * self.camera.pixel()));
+    fn begin_drag(&mut self, pointer: Vec2) {
+        let at = self.under(pointer, 0.0);
+        let slack = f64::from(PICK_RADIUS_PX * self.camera.pixel());
         let corner = self.selected.and_then(|id| self.document.shape(id)).and_then(|shape| {
             let near = |ring: &Vec<Corner>| {
                 ring.iter().position(|&corner| DVec2::from(corner).distance(at.into()) < slack)
@@ -195,7 +197,7 @@ impl Editor {
         };
     }
 
-    fn let_go(&mut self, to: Corner) {
+    fn end_drag(&mut self, to: Corner) {
         match (std::mem::replace(&mut self.gesture, Gesture::None), self.tool) {
             (Gesture::Span(from), Tool::Area(kind)) if from[0] != to[0] && from[1] != to[1] => {
                 self.selected = Some(self.document.add(kind, Form::Rectangle, vec![from, to]))
@@ -206,11 +208,9 @@ impl Editor {
             (Gesture::Span(from), Tool::Scale) if from != to => {
                 let factor = self.backdrop.known_length / DVec2::from(from).distance(to.into());
                 self.backdrop.scale(&mut self.document, factor);
-                (self.camera.target, self.camera.span, self.tool) = (
-                    self.camera.target * factor,
-                    self.camera.span * factor as f32,
-                    Tool::Area(Kind::Room),
-                );
+                self.camera.target *= factor;
+                self.camera.span *= factor as f32;
+                self.tool = Tool::Area(Kind::Room);
             }
             (polygon @ Gesture::Polygon(_), _) => self.gesture = polygon,
             _ => {}
@@ -218,11 +218,9 @@ impl Editor {
     }
 
     fn click(&mut self, pointer: Vec2) {
-        let (at, snapped, slack) = (
-            self.under(pointer, 0.0),
-            self.snapped(pointer),
-            f64::from(GRIP * self.camera.pixel()),
-        );
+        let at = self.under(pointer, 0.0);
+        let snapped = self.snapped(pointer);
+        let slack = f64::from(PICK_RADIUS_PX * self.camera.pixel());
         match (self.tool, &mut self.gesture) {
             (Tool::Select, _) => {
                 self.selected = self
@@ -230,11 +228,11 @@ impl Editor {
                     .shape_at(at, slack)
                     .map(|shape| shape.id)
                     .filter(|_| self.camera.orbit.is_none());
-                self.session.send(Order::Inspect(Some(self.under(pointer, 1.1).into())));
+                self.session.send(Command::Inspect(Some(self.under(pointer, 1.1).into())));
             }
             (Tool::Area(_), Gesture::Polygon(corners)) => corners.push(snapped),
             (Tool::Area(_), gesture) => *gesture = Gesture::Polygon(vec![snapped]),
-            (Tool::Avatar, _) => self.session.send(Order::Avatar(Some(Point::from(at)))),
+            (Tool::Avatar, _) => self.session.send(Command::Avatar(Some(Point::from(at)))),
             (Tool::Fire, _) => self.toggle_fire(snapped, slack.max(0.8)),
             (Tool::Line | Tool::Scale, _) => {}
         }
@@ -245,7 +243,7 @@ impl Editor {
             .document
             .shapes()
             .iter()
-            .find(|shape| shape.id.0 == Kind::Hazard && shape.holds(at, slack))
+            .find(|shape| shape.id.0 == Kind::Hazard && shape.is_near(at, slack))
             .map(|shape| shape.id);
         if self.selected.is_some() {
             return self.remove_selected();

@@ -25,7 +25,7 @@ type Opened = Result<(Contents, Vec<String>), String>;
 pub(super) struct Files {
     /// What a path is being asked for, the folder that is listed, and the name so far.
     asking: Option<(Purpose, PathBuf, String)>,
-    /// That folder's folders and fitting files.
+    /// The folders and fitting files in the folder that is listed.
     listing: Option<Vec<String>>,
     reading: Option<(Instant, JoinHandle<Opened>)>,
     how: Reading,
@@ -52,7 +52,7 @@ impl Files {
         self.reading.is_some()
     }
 
-    /// The save is made at the frame's end, so that it has all that was typed before it.
+    /// Asks for a save. It is made at the frame's end, so that it has all that was typed before it.
     pub(super) fn request_save(&mut self) {
         self.is_save_requested = true;
     }
@@ -105,8 +105,8 @@ impl Editor {
             .and_then(Path::parent)
             .map(Path::to_owned)
             .or(std::env::current_dir().ok());
-        (self.files.asking, self.files.listing) =
-            (Some((purpose, folder.unwrap_or_default(), String::new())), None);
+        self.files.asking = Some((purpose, folder.unwrap_or_default(), String::new()));
+        self.files.listing = None;
     }
 
     fn save_to(&mut self, path: PathBuf) {
@@ -135,7 +135,9 @@ impl Editor {
                 Ok((contents, warnings)) => {
                     self.commit_typing();
                     self.document.replace(contents);
-                    (self.selected, self.needs_fit, self.loaded.0) = (None, true, None);
+                    self.selected = None;
+                    self.needs_fit = true;
+                    self.loaded_text = None;
                     self.files.message = (!warnings.is_empty()).then(|| warnings.join("\n"));
                 }
                 Err(cause) => self.files.message = Some(cause),
@@ -218,7 +220,8 @@ impl Editor {
                 path
             }
         };
-        let (mut is_done, mut is_cancelled) = (false, false);
+        let mut is_done = false;
+        let mut is_cancelled = false;
         let modal = Modal::new(Id::unique("path")).show(ui.ctx(), |ui| {
             ui.set_width(480.0);
             ui.strong(folder.display().to_string());
@@ -263,7 +266,8 @@ impl Editor {
             return self.use_path(purpose, path);
         }
         if is_done {
-            (folder, name) = (path.canonicalize().unwrap_or(path), String::new());
+            folder = path.canonicalize().unwrap_or(path);
+            name = String::new();
         } else {
             self.files.listing = Some(names);
         }
@@ -283,7 +287,8 @@ impl Editor {
                         DVec2::ZERO,
                         DVec2::new(40.0, 40.0 * f64::from(height) / f64::from(width)),
                     );
-                    (self.camera.orbit, self.tool) = (None, Tool::Scale);
+                    self.camera.orbit = None;
+                    self.tool = Tool::Scale;
                 }
                 Err(error) => self.files.message = Some(format!("{}: {error}", path.display())),
             },

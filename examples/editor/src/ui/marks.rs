@@ -25,10 +25,11 @@ fn colour_of(kind: Kind) -> Color32 {
     }
 }
 
-/// Text on a pale ground, kept within the canvas.
+/// Draws text on a pale ground, kept within the canvas.
 fn label(painter: &Painter, at: Pos2, anchor: Align2, text: &str, colour: Color32) {
     let galley = painter.layout(text.to_owned(), FontId::proportional(12.5), colour, 260.0);
-    let (rect, room) = (anchor.anchor_size(at, galley.size()), painter.clip_rect().shrink(4.0));
+    let rect = anchor.anchor_size(at, galley.size());
+    let room = painter.clip_rect().shrink(4.0);
     if !room.expand(20.0).contains(at) {
         return;
     }
@@ -59,15 +60,15 @@ impl Editor {
             .collect()
     }
 
-    pub(super) fn mark(&self, painter: &Painter, pointer: Option<Corner>) {
+    pub(super) fn draw_marks(&self, painter: &Painter, pointer: Option<Corner>) {
         if self.camera.orbit.is_none() {
             self.backdrop.paint(painter, |at| self.screen(painter, at, 0.0));
-            self.view.painting.iter().for_each(|painting| self.mark_arrows(painter, painting));
-            self.mark_ruler(painter);
+            self.view.painting.iter().for_each(|painting| self.draw_arrows(painter, painting));
+            self.draw_ruler(painter);
         }
-        self.document.shapes().iter().for_each(|shape| self.mark_shape(painter, shape));
+        self.document.shapes().iter().for_each(|shape| self.draw_shape(painter, shape));
         if let Some(pointer) = pointer {
-            self.mark_gesture(painter, pointer);
+            self.draw_gesture(painter, pointer);
         }
         for (at, name) in
             [(self.view.avatar, "you"), (self.view.person.as_ref().map(|person| person.0), "")]
@@ -82,18 +83,19 @@ impl Editor {
                 label(painter, top - vec2(0.0, 14.0), Align2::CENTER_BOTTOM, name, INK);
             }
         }
-        self.view.painting.iter().for_each(|painting| mark_key(painter, painting));
+        self.view.painting.iter().for_each(|painting| draw_key(painter, painting));
     }
 
-    fn mark_shape(&self, painter: &Painter, shape: &Shape) {
-        let (kind, is_selected) = (shape.id.0, self.selected == Some(shape.id));
+    fn draw_shape(&self, painter: &Painter, shape: &Shape) {
+        let kind = shape.id.0;
+        let is_selected = self.selected == Some(shape.id);
         if kind == Kind::Hazard {
-            self.mark_hazard(painter, shape);
+            self.draw_hazard(painter, shape);
         }
         if self.camera.orbit.is_some() {
             return;
         }
-        let problem = self.problems.0.iter().find(|problem| problem.0 == Some(shape.id));
+        let problem = self.problems.iter().find(|problem| problem.0 == Some(shape.id));
         let colour = if problem.is_some() {
             RED
         } else if is_selected {
@@ -127,23 +129,21 @@ impl Editor {
         }
     }
 
-    /// It is hollow while it does not burn.
-    fn mark_hazard(&self, painter: &Painter, shape: &Shape) {
+    /// Draws a hazard's two radii. They are hollow while it does not burn.
+    fn draw_hazard(&self, painter: &Painter, shape: &Shape) {
         let number = |key, default| {
             self.document.property(shape.id, key).and_then(as_number).unwrap_or(default)
         };
         let burns =
             (number("at", 0.0)..number("until", f64::MAX)).contains(&(self.view.time + 1e-6));
         for (key, opacity) in [("hazard.outer", 0.14), ("hazard.inner", 0.75)] {
-            let (ring, fill) = (
-                self.ring(painter, shape.rings[0][0], number(key, 0.0)),
-                FIRE.gamma_multiply(if burns { opacity } else { 0.0 }),
-            );
+            let ring = self.ring(painter, shape.rings[0][0], number(key, 0.0));
+            let fill = FIRE.gamma_multiply(if burns { opacity } else { 0.0 });
             painter.add(egui::Shape::convex_polygon(ring, fill, Stroke::new(1.0, FIRE)));
         }
     }
 
-    fn mark_gesture(&self, painter: &Painter, to: Corner) {
+    fn draw_gesture(&self, painter: &Painter, to: Corner) {
         let (corners, size) = match (&self.gesture, self.tool) {
             (&Gesture::Span(from), Tool::Area(_)) => (
                 vec![from, [to[0], from[1]], to, [from[0], to[1]], from],
@@ -166,7 +166,7 @@ impl Editor {
             .for_each(|at| label(painter, at + vec2(14.0, 14.0), Align2::LEFT_TOP, &size, CHOSEN));
     }
 
-    fn mark_arrows(&self, painter: &Painter, painting: &Painting) {
+    fn draw_arrows(&self, painter: &Painter, painting: &Painting) {
         for &(at, vector) in &painting.arrows {
             if let [Some(tail), Some(tip)] =
                 [-0.5, 0.5].map(|end| self.screen(painter, self.corner(at + vector * end), 0.0))
@@ -176,7 +176,7 @@ impl Editor {
         }
     }
 
-    fn mark_ruler(&self, painter: &Painter) {
+    fn draw_ruler(&self, painter: &Painter) {
         let least = 60.0 * self.camera.pixel();
         let decade = 10f32.powf(least.log10().floor());
         let metres = [1.0, 2.0, 5.0]
@@ -199,7 +199,7 @@ impl Editor {
     }
 }
 
-fn mark_key(painter: &Painter, painting: &Painting) {
+fn draw_key(painter: &Painter, painting: &Painting) {
     let corner = painter.clip_rect().left_top() + vec2(12.0, 12.0);
     let rgb = |[red, green, blue]: [u8; 3]| Color32::from_rgb(red, green, blue);
     if let Some((unit, most)) = painting.scale {

@@ -14,14 +14,13 @@ use std::time::Duration;
 use backdrop::Backdrop;
 use canvas::{Gesture, Tool};
 use crowd_gpu::{Gpu, wgpu};
-use crowd_layers::Hazard;
 use eframe::egui::{self, Panel, Ui};
 use files::Files;
 use glam::DVec2;
 
-use crate::document::{Contents, Document, Kind, ShapeId, as_number};
+use crate::document::{Contents, Document, Kind, ShapeId};
 use crate::render::{Camera, Renderer};
-use crate::session::{Order, Overlay, Session, View};
+use crate::session::{Command, Overlay, Session, View};
 
 /// Makes a texture known to whatever draws the interface.
 pub type Register<'a> = &'a mut dyn FnMut(&wgpu::TextureView) -> egui::TextureId;
@@ -38,10 +37,13 @@ pub struct Editor {
     gpu: Gpu,
     session: Session,
     renderer: Renderer,
-    /// The text that the simulation has, and how many loads have been asked for.
-    loaded: (Option<String>, u64),
-    /// The shapes that a fault or warning is about, with its cause, and the load that they are from.
-    problems: (Vec<(Option<ShapeId>, String)>, u64),
+    /// The text that the simulation was last given.
+    loaded_text: Option<String>,
+    loads_requested: u64,
+    /// The cause of each fault or warning, with the shape that it is about.
+    problems: Vec<(Option<ShapeId>, String)>,
+    /// The number of the load that the problems are from.
+    problems_load: u64,
     is_playing: bool,
     speed: f64,
     overlay: Overlay,
@@ -59,7 +61,7 @@ pub struct Editor {
 }
 
 impl Editor {
-    /// On the bundled scene, which is moving.
+    /// Opens the editor on the bundled scene, which starts to run.
     pub fn new(gpu: Gpu) -> Self {
         Self {
             document: Document::new(Contents::bundled()),
@@ -68,8 +70,10 @@ impl Editor {
             session: Session::default(),
             renderer: Renderer::new(&gpu),
             gpu,
-            loaded: (None, 0),
-            problems: Default::default(),
+            loaded_text: None,
+            loads_requested: 0,
+            problems: Vec::new(),
+            problems_load: 0,
             is_playing: true,
             speed: 1.0,
             overlay: Overlay::None,
@@ -91,8 +95,8 @@ impl Editor {
 
     /// Whether the view is that of the document as it is now.
     pub fn is_settled(&self) -> bool {
-        self.view.loads == self.loaded.1
-            && self.loaded.0.as_deref() == Some(self.document.text())
+        self.view.loads == self.loads_requested
+            && self.loaded_text.as_deref() == Some(self.document.text())
             && !self.files.is_reading()
     }
 
@@ -120,13 +124,15 @@ impl Editor {
         if !ui.input(|input| input.pointer.any_down()) {
             self.document.end_gesture();
         }
-        if self.loaded.1 == 0 || sent != (self.is_playing, self.speed, self.overlay.clone()) {
-            self.session.send(Order::Speed(if self.is_playing { self.speed } else { 0.0 }));
-            self.session.send(Order::Overlay(self.overlay.clone()));
+        if self.loads_requested == 0 || sent != (self.is_playing, self.speed, self.overlay.clone())
+        {
+            self.session.send(Command::Speed(if self.is_playing { self.speed } else { 0.0 }));
+            self.session.send(Command::Overlay(self.overlay.clone()));
         }
-        if self.loaded.0.as_deref() != Some(self.document.text()) {
-            self.loaded = (Some(self.document.text().to_owned()), self.loaded.1 + 1);
-            self.session.send(Order::Load(self.document.file().gpu(self.gpu.clone())));
+        if self.loaded_text.as_deref() != Some(self.document.text()) {
+            self.loaded_text = Some(self.document.text().to_owned());
+            self.loads_requested += 1;
+            self.session.send(Command::Load(self.document.file().gpu(self.gpu.clone())));
         }
         let is_moving = self.is_playing && self.view.crowd.is_some() && !self.view.is_over
             || !self.is_settled();
@@ -134,20 +140,18 @@ impl Editor {
     }
 
     fn take_loaded(&mut self) {
-        if !self.is_settled() || self.problems.1 == self.view.loads {
+        if !self.is_settled() || self.problems_load == self.view.loads {
             return;
         }
         let lines = self.document.lines_of_shapes();
-        let problem = |fault: &crowd_cli::Fault| {
+        let problem = |fault: &crowd_scenario::Fault| {
             (
                 lines.iter().find(|own| Some(own.0) == fault.line()).map(|own| own.1),
                 fault.cause().to_owned(),
             )
         };
-        self.problems = (
-            self.view.faults.iter().chain(&self.view.warnings).map(problem).collect(),
-            self.view.loads,
-        );
+        self.problems = self.view.faults.iter().chain(&self.view.warnings).map(problem).collect();
+        self.problems_load = self.view.loads;
         self.document
             .set_projection(self.view.scenery.as_ref().and_then(|scenery| scenery.projection));
         if std::mem::take(&mut self.needs_fit) {
@@ -162,17 +166,17 @@ impl Editor {
         self.camera.fit(min, max);
     }
 
-    /// Makes an edit that `order` also makes to the running simulation, which then need not start afresh.
+    /// Makes an edit that `command` also makes to the running simulation, which then need not start afresh.
     fn edit_live<T>(
         &mut self,
         edit: impl FnOnce(&mut Document) -> T,
-        order: impl FnOnce(&Document) -> Option<Order>,
+        command: impl FnOnce(&Document) -> Option<Command>,
     ) -> T {
         let is_live = self.is_settled() && self.view.crowd.is_some();
         let outcome = edit(&mut self.document);
-        if let Some(order) = order(&self.document).filter(|_| is_live) {
-            self.session.send(order);
-            self.loaded.0 = Some(self.document.text().to_owned());
+        if let Some(command) = command(&self.document).filter(|_| is_live) {
+            self.session.send(command);
+            self.loaded_text = Some(self.document.text().to_owned());
         }
         outcome
     }
@@ -185,24 +189,7 @@ impl Editor {
             .as_ref()
             .map(|scenery| scenery.plan.clone())
             .filter(|_| kind == Kind::Hazard);
-        self.edit_live(edit, |document| {
-            let (plan, hazards) =
-                (plan?, document.shapes().iter().filter(|shape| shape.id.0 == Kind::Hazard));
-            let hazards = hazards.map(|shape| {
-                let number = |key, default| {
-                    document.property(shape.id, key).map_or(Some(default), as_number)
-                };
-                let [inner, outer, intensity] =
-                    ["hazard.inner", "hazard.outer", "hazard.intensity"]
-                        .map(|key| number(key, 1.0));
-                plan.admit(shape.rings[0][0]).ok()?;
-                let hazard =
-                    Hazard::new(shape.rings[0][0], inner? as f32, outer? as f32, intensity? as f32)
-                        .ok()?;
-                hazard.during(number("at", f64::NAN)?..number("until", f64::INFINITY)?).ok()
-            });
-            hazards.collect::<Option<_>>().map(Order::Hazards)
-        })
+        self.edit_live(edit, |document| document.hazards(&plan?).map(Command::Hazards))
     }
 
     fn remove_selected(&mut self) {

@@ -1,27 +1,36 @@
 //! The panel on the right: the model, the overlay, what can be changed as it runs, and problems.
 
+use std::sync::LazyLock;
+
+use crowd_scenario::Models;
 use eframe::egui::{ComboBox, DragValue, Grid, Slider, Ui};
 
 use super::Editor;
 use super::bars::RED;
 use crate::document::{Kind, as_number, number};
-use crate::session::{Order, Overlay};
+use crate::session::{Command, Overlay};
 
-/// Each key of `[model]` and its choices. The first is the default.
-const MODEL: [(&str, &[&str]); 5] = [
-    ("movement", &["velocity", "social-force", "layered", "move-avoid"]),
-    ("navigation", &["eikonal", "backflow", "wavefront", "smdp", "mdp"]),
-    ("preset", &["measured", "regulatory", "literature"]),
-    ("clock", &["fixed", "events"]),
-    ("backend", &["cpu", "gpu"]),
-];
-/// The choice that each needs, its key, its label, its default and its range.
+/// The keys of `[model]` that choose by name.
+const MODEL_KEYS: [&str; 5] = ["movement", "navigation", "preset", "clock", "backend"];
+static MODELS: LazyLock<Models> = LazyLock::new(Models::stock);
+/// The sliders: for each, the model that it belongs to, its key, its label, its default and its range.
 const FIELDS: [(&str, &str, &str, f64, [f64; 2]); 4] = [
     ("backflow", "model.backflow_iterations", "iterations", 200.0, [1.0, 1000.0]),
     ("social-force", "model.collision.influence_distance", "influence (m)", 0.8, [0.1, 10.0]),
     ("social-force", "model.collision.least_force", "least (N)", 5.0, [0.1, 100.0]),
     ("social-force", "model.collision.greatest_force", "greatest (N)", 100.0, [100.0, 5000.0]),
 ];
+
+/// The choices for one of the [`MODEL_KEYS`]. The first is the default.
+fn choices(key: &str) -> Vec<&'static str> {
+    match key {
+        "movement" => MODELS.movements().collect(),
+        "navigation" => MODELS.navigators().collect(),
+        "preset" => vec!["measured", "regulatory", "literature"],
+        "clock" => vec!["fixed", "events"],
+        _ => vec!["cpu", "gpu"],
+    }
+}
 
 pub(super) fn heading(ui: &mut Ui, text: &str) {
     ui.add_space(10.0);
@@ -47,11 +56,11 @@ impl Editor {
         self.live(ui);
         self.backdrop.settings(ui, &mut self.document);
         self.inspector(ui);
-        if !self.problems.0.is_empty() && !self.document.text().is_empty() {
+        if !self.problems.is_empty() && !self.document.text().is_empty() {
             heading(ui, "Problems");
         }
         for (shape, cause) in
-            self.problems.0.iter().filter(|_| !self.document.text().is_empty()).take(50)
+            self.problems.iter().filter(|_| !self.document.text().is_empty()).take(50)
         {
             let colour = if self.view.faults.is_empty() { ui.visuals().text_color() } else { RED };
             if ui.colored_label(colour, cause).clicked() {
@@ -60,11 +69,11 @@ impl Editor {
         }
     }
 
-    fn choice(&self, (key, choices): (&str, &[&'static str])) -> String {
-        let usual = if key == "navigation" && self.choice(MODEL[0]) == "layered" {
+    fn choice(&self, key: &str) -> String {
+        let usual = if key == "navigation" && self.choice("movement") == "layered" {
             "smdp"
         } else {
-            choices[0]
+            choices(key)[0]
         };
         self.document
             .get(&format!("model.{key}"))
@@ -76,11 +85,11 @@ impl Editor {
     fn model(&mut self, ui: &mut Ui) {
         heading(ui, "Model");
         Grid::new("model").show(ui, |ui| {
-            for (key, choices) in MODEL {
-                let chosen = self.choice((key, choices));
+            for key in MODEL_KEYS {
+                let chosen = self.choice(key);
                 ui.label(key);
                 ComboBox::from_id_salt(key).width(150.0).selected_text(&chosen).show_ui(ui, |ui| {
-                    for &choice in choices {
+                    for choice in choices(key) {
                         if ui.selectable_label(choice == chosen, choice).clicked() {
                             self.document.set_model(key, choice);
                         }
@@ -121,7 +130,7 @@ impl Editor {
                 self.needs_fit = true;
             }
         }
-        let chosen = [self.choice(MODEL[0]), self.choice(MODEL[1])];
+        let chosen = [self.choice("movement"), self.choice("navigation")];
         for (needs, key, label, usual, [least, most]) in
             FIELDS.into_iter().filter(|field| chosen.iter().any(|own| own == field.0))
         {
@@ -162,7 +171,7 @@ impl Editor {
                 }
             });
         match self.overlay {
-            Overlay::Collision if self.choice(MODEL[0]) != "social-force" => {
+            Overlay::Collision if self.choice("movement") != "social-force" => {
                 _ = ui.weak("Only social force uses it, and has its sliders.")
             }
             Overlay::Situations if self.document.get("model.situations").is_none() => {
@@ -172,7 +181,7 @@ impl Editor {
         }
     }
 
-    /// These change the scenario and the running simulation alike.
+    /// Shows the controls that change the scenario and the running simulation alike.
     fn live(&mut self, ui: &mut Ui) {
         let shapes = self
             .document
@@ -195,7 +204,7 @@ impl Editor {
                         |document| {
                             document.set_property(id, "open", (!is_open).then_some(false.into()))
                         },
-                        |_| Some(Order::SetOpen(name, is_open)),
+                        |_| Some(Command::SetOpen(name, is_open)),
                     );
                 }
             } else if let Some(mut rate) =
@@ -214,7 +223,7 @@ impl Editor {
                     {
                         self.edit_live(
                             |document| document.set_property(id, "per_minute", Some(number(rate))),
-                            |_| Some(Order::Rate(id.1, rate)),
+                            |_| Some(Command::Rate(id.1, rate)),
                         );
                     }
                 });
@@ -223,7 +232,7 @@ impl Editor {
         if self.view.avatar.is_some() {
             ui.checkbox(&mut self.leads, "people follow the avatar");
             if ui.button("Remove the avatar").clicked() {
-                self.session.send(Order::Avatar(None));
+                self.session.send(Command::Avatar(None));
             }
         }
     }

@@ -1,7 +1,7 @@
 use std::fs;
 
-use crowd_cli::ScenarioFile;
 use crowd_editor::document::{Contents, Document, Form, Kind, Reading};
+use crowd_scenario::ScenarioFile;
 
 fn opened(path: &std::path::Path) -> Document {
     Document::new(Contents::open(path, &Reading::default()).unwrap().0)
@@ -25,7 +25,8 @@ fn drawn() -> Document {
 
 #[test]
 fn a_drawing_runs_and_opens_again_as_it_was() {
-    let (mut document, folder) = (drawn(), tempfile::tempdir().unwrap());
+    let mut document = drawn();
+    let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("s.toml");
     assert!(
         document.is_unsaved()
@@ -51,8 +52,8 @@ fn a_drawing_runs_and_opens_again_as_it_was() {
 #[test]
 fn a_drag_is_undone_as_one_and_can_be_redone() {
     let mut document = drawn();
-    let (before, wall) =
-        (document.text().to_owned(), document.shape_at([5.05, 2.0], 0.1).unwrap().clone());
+    let before = document.text().to_owned();
+    let wall = document.shape_at([5.05, 2.0], 0.1).unwrap().clone();
     (1..=10).for_each(|step| document.reshape(&wall.clone().moved([0.1 * f64::from(step), 0.0])));
     document.end_gesture();
     let room = document.shape((Kind::Room, 0)).unwrap().clone();
@@ -108,7 +109,8 @@ fn a_fault_is_traced_to_its_shape() {
         Form::Polygon,
         vec![[1.0, 1.0], [2.0, 2.0], [2.0, 1.0], [1.0, 2.0]],
     );
-    let (faults, lines) = (document.file().load().unwrap_err(), document.lines_of_shapes());
+    let faults = document.file().load().unwrap_err();
+    let lines = document.lines_of_shapes();
     let blamed = Vec::from_iter(
         faults
             .all()
@@ -141,10 +143,8 @@ fn a_plan_opens_as_shapes_with_its_exits_and_people() {
 #[test]
 fn a_drawing_opens_with_the_layers_and_unit_that_are_given() {
     let folder = tempfile::tempdir().unwrap();
-    let (path, mut reading) = (
-        folder.path().join("p.dxf"),
-        Reading { unit: Some(crowd_io::Unit::Centimetres), ..Reading::default() },
-    );
+    let path = folder.path().join("p.dxf");
+    let mut reading = Reading { unit: Some(crowd_io::Unit::Centimetres), ..Reading::default() };
     fs::write(
         &path,
         "0 SECTION 2 ENTITIES 0 LWPOLYLINE 8 Floor 70 1 10 0 20 0 10 900 20 0 10 0 20 400 0 ENDSEC"
@@ -153,5 +153,47 @@ fn a_drawing_opens_with_the_layers_and_unit_that_are_given() {
     .unwrap();
     assert!(Contents::open(&path, &reading).unwrap_err().contains("\"Floor\""));
     reading.layers[0] = "floor".into();
-    assert_eq!(Document::new(Contents::open(&path, &reading).unwrap().0).shapes()[0].size(), 18.0);
+    assert_eq!(Document::new(Contents::open(&path, &reading).unwrap().0).shapes()[0].area(), 18.0);
+}
+
+fn of_text(text: &str) -> Document {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("s.toml"), text).unwrap();
+    opened(&folder.path().join("s.toml"))
+}
+
+#[test]
+fn a_click_finds_the_smallest_shape_even_one_that_crosses_itself() {
+    let document = of_text(
+        "room = [{ area = 'POLYGON ((500000 0, 500020 0, 500020 9, 500000 9), (500012 1, 500012 4, 500016 4, 500016 1))' }]
+        wall = [{ area = 'POLYGON ((500001 1, 500005 5, 500005 1, 500001 5))' }, { line = [500008, 1, 500008, 5] }]
+        group = [{ positions = [[500001, 8], [500005, 8]] }]",
+    );
+    let found = |x: f64, y| document.shape_at([500_000.0 + x, y], 0.1).map(|shape| shape.id);
+    let room = Some((Kind::Room, 0));
+    assert_eq!([found(1.5, 3.0), found(4.5, 3.0)], [Some((Kind::Wall, 0)); 2]);
+    assert_eq!([found(3.0, 4.5), found(8.2, 3.0), found(3.0, 8.0), found(12.05, 2.0)], [room; 4]);
+    assert_eq!(
+        [found(8.09, 3.0), found(5.05, 8.0)],
+        [Some((Kind::Wall, 1)), Some((Kind::Group, 0))]
+    );
+    assert_eq!([found(14.0, 2.0), found(20.2, 2.0)], [None; 2]);
+}
+
+#[test]
+fn an_area_is_shown_as_a_run_reads_it() {
+    let disc = "CURVEPOLYGON (CIRCULARSTRING (0 0, 4 0, 0 0))";
+    let document = of_text(&format!("room = [{{ area = '{disc}' }}]"));
+    let (plan, _) = document.file().plan().unwrap();
+    assert!((document.shapes()[0].area() - plan.area()).abs() < 1e-3 && plan.area() > 12.0);
+}
+
+#[test]
+fn a_hazard_is_sent_to_the_run_only_if_a_run_would_take_it() {
+    let mut document = drawn();
+    let (plan, _) = document.file().plan().unwrap();
+    let fire = document.add(Kind::Hazard, Form::Dot, vec![[8.0, 3.0]]);
+    assert_eq!(document.hazards(&plan).map(|hazards| hazards.len()), Some(1));
+    document.set_property(fire, "hazard.inner", None);
+    assert!(document.hazards(&plan).is_none() && document.file().load().is_err());
 }

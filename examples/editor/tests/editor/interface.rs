@@ -180,7 +180,8 @@ impl User {
 
     /// How many of the canvas's texels have the colour of somebody who walks.
     fn walkers(&self) -> usize {
-        let (device, texture) = (self.gpu.device(), self.canvas.as_ref().unwrap());
+        let device = self.gpu.device();
+        let texture = self.canvas.as_ref().unwrap();
         let buffer = device.create_buffer(&wgpu::BufferDescriptor {
             label: None,
             size: 4096 * u64::from(texture.height()),
@@ -230,7 +231,7 @@ fn a_new_user_draws_a_room_drops_a_fire_and_saves() {
     let path = folder.path().join("room.toml");
     user.press("Save");
     user.enter(path.to_str().unwrap());
-    let mut saved = crowd_cli::ScenarioFile::read(&path).unwrap().load().unwrap().simulation;
+    let mut saved = crowd_scenario::ScenarioFile::read(&path).unwrap().load().unwrap().simulation;
     saved.run_until(100.0).unwrap();
     assert_eq!(
         (saved.world().counts().immobilised, saved.world().counts().exited),
