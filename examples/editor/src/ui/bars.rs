@@ -1,6 +1,6 @@
 //! The bars round the canvas, and the keys.
 
-use crowd_core::Vec2;
+use crowd_core::{Counts, Vec2};
 use eframe::egui::{Button, Color32, Key, Modifiers, Slider, Ui};
 
 use super::Editor;
@@ -10,6 +10,8 @@ use crate::document::Contents;
 use crate::session::Command;
 
 pub(super) const RED: Color32 = Color32::from_rgb(200, 30, 40);
+const ORBIT_HINT: &str =
+    "Drag to orbit, right-drag to move, scroll to zoom. Click a person to see its goal.";
 
 impl Editor {
     pub(super) fn keys(&mut self, ui: &Ui) {
@@ -143,26 +145,48 @@ impl Editor {
 
     pub(super) fn status(&mut self, ui: &mut Ui) {
         ui.horizontal(|ui| {
+            self.run_status(ui);
+            ui.separator();
+            let name = self.document.path().and_then(|path| path.file_name());
+            let name = name.map_or("untitled".into(), |name| name.to_string_lossy());
+            let unsaved = if self.document.is_modified() { " (not saved)" } else { "" };
+            ui.label(format!("{name}{unsaved}"));
+            ui.separator();
+            let is_orbiting = self.camera.orbit.is_some() && self.tool == Tool::Select;
+            match &self.view.error {
+                Some(error) => ui.colored_label(RED, error),
+                None if is_orbiting => ui.weak(ORBIT_HINT),
+                None => {
+                    ui.weak(TOOLS.iter().find(|own| own.0 == self.tool).map_or("", |own| own.2))
+                }
+            };
+        });
+    }
+
+    /// Shows what is being loaded, or else how far the run is.
+    fn run_status(&self, ui: &mut Ui) {
         let view = &self.view;
-        let counts = self.view.counts;
-if let Some(since) = view.loading_since.or(self.files.reading_since()).filter(|since| since.elapsed().as_secs_f32() > 0.2) {
-ui.spinner();
-ui.label(format!("{} for {:.0} s", if self.files.is_reading() { "Reading the file" } else { "Building walls and routes" }, since.elapsed().as_secs_f32()));
-} else if view.crowd.is_some() {
-let immobilised = if counts.immobilised > 0 { format!(", {} immobilised", counts.immobilised) } else { String::new() };
-ui.label(format!("{:.1} s: {} inside, {} out{immobilised}{}", view.time, counts.present, counts.exited, if view.is_over { ". The run is over." } else { "" }));
-} else if !self.document.text().is_empty() {
-ui.colored_label(RED, "It cannot run yet; see Problems.");
-}
-ui.separator();
-let name = self.document.path().and_then(|path| path.file_name()).map_or("untitled".into(), |name| name.to_string_lossy());
-ui.label(format!("{name}{}", if self.document.is_modified() { " (not saved)" } else { "" }));
-ui.separator();
-match &view.error {
-Some(error) => ui.colored_label(RED, error),
-None if self.camera.orbit.is_some() && self.tool == Tool::Select => ui.weak("Drag to orbit, right-drag to move, scroll to zoom. Click a person to see its goal."),
-None => ui.weak(TOOLS.iter().find(|own| own.0 == self.tool).map_or("", |own| own.2)),
-};
-});
+        let since = view.loading_since.or(self.files.reading_since());
+        let seconds = since.map_or(0.0, |since| since.elapsed().as_secs_f32());
+        if seconds > 0.2 {
+            let is_reading = self.files.is_reading();
+            let task = if is_reading { "Reading the file" } else { "Building walls and routes" };
+            ui.spinner();
+            ui.label(format!("{task} for {seconds:.0} s"));
+        } else if view.crowd.is_some() {
+            let Counts { present, exited, immobilised, .. } = view.counts;
+            let casualties = if immobilised > 0 {
+                format!(", {immobilised} immobilised")
+            } else {
+                String::new()
+            };
+            let end = if view.is_over { ". The run is over." } else { "" };
+            ui.label(format!(
+                "{:.1} s: {present} inside, {exited} out{casualties}{end}",
+                view.time
+            ));
+        } else if !self.document.text().is_empty() {
+            ui.colored_label(RED, "It cannot run yet; see Problems.");
+        }
     }
 }
