@@ -18,6 +18,7 @@ pub type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error + Sen
 #[doc = include_str!("../docs/getting-started.md")]
 #[doc = include_str!("../docs/embedding.md")]
 #[doc = include_str!("../docs/extending.md")]
+#[doc = include_str!("../docs/scenarios.md")]
 #[doc = include_str!("../docs/scenes.md")]
 #[doc = include_str!("../docs/measurements.md")]
 #[doc = include_str!("../docs/layers.md")]
