@@ -66,10 +66,10 @@ impl Diagnosis {
         ))
     }
 
-    /// As [`cause`](Self::cause), but it also names walls and hazards.
+    /// Finds a [`cause`](Self::cause), or else names the walls or the hazards.
     pub(super) fn any_cause(
         &mut self,
-        setting: &Setting,
+        ground: &RoutingGround,
         ends: &[&Place],
         radius: f32,
         from: Local,
@@ -77,15 +77,15 @@ impl Diagnosis {
         if ends.is_empty() {
             return Some("no exit is open".into());
         }
-        if let Some(cause) = self.cause(setting, ends, radius, from) {
+        if let Some(cause) = self.cause(ground, ends, radius, from) {
             return Some(cause);
         }
-        let own = if setting.is_cellular { &setting.plan } else { setting.plan.refined() };
+        let own = if ground.is_cellular { &ground.plan } else { ground.plan.refined() };
         let finer = self.finer(own, radius);
         if !self.has_way(finer.as_ref().unwrap_or(own), ends, size_of_body(radius), from) {
             return Some("walls, closed doors or obstacles shut every way".into());
         }
-        let is_any_cell_barred = setting.costs.iter().any(|cost| cost.1.is_infinite());
+        let is_any_cell_barred = ground.costs.iter().any(|cost| cost.1.is_infinite());
         is_any_cell_barred.then(|| "hazards or immobilised people block every way".into())
     }
 

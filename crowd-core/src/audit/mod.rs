@@ -96,7 +96,7 @@ impl Simulation {
     /// that are too coarse, walls, hazards, or that no exit is open. It is `None` if none of those applies.
     pub fn no_route_causes(&self, trips: &[(Local, Goal, f32)]) -> Vec<Option<String>> {
         let world = self.world();
-        let setting = Setting { plan: world.plan().clone(), ..world.routes.setting.clone() };
+        let ground = &world.routes.ground;
         let is_open_exit = |place: &&Place| place.is_exit() && place.is_open();
         let open_exits = Vec::from_iter(world.places().iter().filter(is_open_exit));
         let mut diagnosis = Diagnosis::default();
@@ -109,8 +109,8 @@ impl Simulation {
             };
             // Those whose own exit is closed make for any open one.
             match place.filter(|place| !place.is_exit() || place.is_open()) {
-                Some(place) => diagnosis.any_cause(&setting, &[place], radius, from),
-                None => diagnosis.any_cause(&setting, &open_exits, radius, from),
+                Some(place) => diagnosis.any_cause(ground, &[place], radius, from),
+                None => diagnosis.any_cause(ground, &open_exits, radius, from),
             }
         };
         trips.iter().map(cause).collect()
