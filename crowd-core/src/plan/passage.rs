@@ -112,7 +112,10 @@ impl Passage {
                     .map(Side::bit)
                     .sum();
             }
-            (links | FITS) * u8::from(fits[cell.index()])
+            // A corner beside an opening can pass for a gap. Such a cell leads nowhere, and whoever
+            // was pushed into it would have no route.
+            let is_stray = links == 0 && raster.clearance(cell) < radius;
+            (links | FITS) * u8::from(fits[cell.index()] && !is_stray)
         });
         Self(flags.collect())
     }
