@@ -102,23 +102,24 @@ impl Planned {
         self.destination.plan().raster().centre_of(column, row)
     }
 
-    /// The cell that stands for `at`, and whether that is its own. From where the body does not
-    /// fit, it is the nearest cell in sight where it does.
-    fn footing(&self, at: Local) -> Option<(Square, bool)> {
-        let (plan, raster) = (self.destination.plan(), self.destination.plan().raster());
+    /// The cell that stands for `at`. From where the body does not fit, that is the nearest cell in
+    /// sight where it does.
+    fn footing(&self, at: Local) -> Option<Square> {
+        let plan = self.destination.plan();
         let is_open = |cell| self.plan.terrain().cost(square(plan, cell)).is_finite();
         let own = plan.cell_for(at)?;
         if is_open(own) {
-            return Some((square(plan, own), raster.cell_at(at) == Some(own)));
+            return Some(square(plan, own));
         }
         let reach = 2.0 * self.destination.radius() + 2.0 * self.cell_size();
-        plan.nearest_cell(at, reach, is_open).map(|cell| (square(plan, cell), false))
+        plan.nearest_cell(at, reach, is_open).map(|cell| square(plan, cell))
     }
 }
 
 impl Route for Planned {
     fn direction(&self, at: Local) -> Option<Vec2> {
-        let (plan, (square, is_own)) = (self.destination.plan(), self.footing(at)?);
+        let plan = self.destination.plan();
+        let square = self.footing(at)?;
         let onward = if self.plan.distance(square)? == 0.0 {
             self.destination.offset_from(at)
         } else {
@@ -126,13 +127,15 @@ impl Route for Planned {
             let ahead = if plan.free_radius(at) > room { LOOK_AHEAD } else { 1 };
             self.centre(self.plan.route(square).take(ahead + 1).last()?) - at
         };
-        let is_clear =
-            is_own && (onward.length() < plan.free_radius(at) || plan.sees(at, at + onward * 0.99));
+        // Somebody who is pressed against a wall also aims onward. If it made straight for open
+        // ground, a crowd that fills a passage would push only sideways. The destination may end on
+        // a wall, so look at a point just short of it.
+        let is_clear = onward.length() < plan.free_radius(at) || plan.sees(at, at + onward * 0.99);
         Some(if is_clear { onward } else { self.centre(square) - at }.unit())
     }
 
     fn distance(&self, at: Local) -> Option<f32> {
-        Some(self.plan.distance(self.footing(at)?.0)? as f32 * self.cell_size())
+        Some(self.plan.distance(self.footing(at)?)? as f32 * self.cell_size())
     }
 
     fn leads_on(&self, at: Local) -> bool {

@@ -2,6 +2,7 @@
 //!
 //! `CROWD_SEEDS=17..18` picks other seeds than the usual few. `.ci/generated` runs 2,000.
 
+mod narrow_ways;
 mod scenario;
 mod watch;
 
