@@ -82,13 +82,20 @@ impl MoveAvoid {
         speed
     }
 
-    /// For somebody who has come to stand while it was squeezing past another: the way to step off.
-    fn way_off_another(&self, walker: Walker<'_>) -> Option<Vec2> {
+    /// The direction in which a person steps off a spot that it shares after squeezing past, if it
+    /// has to.
+    ///
+    /// Somebody who is about to stand steps off another who is still. Somebody on its way also steps
+    /// off one who has the right of way, or two who dodge alike would stay together.
+    fn way_off_another(&self, walker: Walker<'_>, action: Action) -> Option<Vec2> {
         if self.parameters.patience.is_infinite() {
             return None;
         }
-        let is_still = |other: &Agent<'_>| stands(*other) || other.velocity() == Vec2::ZERO;
-        let other = walker.neighbours(SAME_SPOT).find(is_still)?;
+        let is_on_its_way = walker.desired_velocity() != Vec2::ZERO;
+        let other = walker.neighbours(SAME_SPOT).find(|&other| {
+            let is_still = stands(other) || other.velocity() == Vec2::ZERO;
+            (action == Action::Stand && is_still) || (is_on_its_way && rank(other) < rank(*walker))
+        })?;
         let away = walker.position() - other.position();
         let away =
             if away == Vec2::ZERO { walker.random(PARTING).direction() } else { away.unit() };
@@ -109,7 +116,7 @@ impl MoveAvoid {
     fn decide(&self, walker: Walker<'_>) -> Option<(Vec2, f32)> {
         let (world, heading, speed) = (walker.world(), walker.heading(), self.speed(walker));
         if walker.desired_velocity() == Vec2::ZERO {
-            return self.way_off_another(walker).map(|way| (way * speed, 0.0));
+            return self.way_off_another(walker, Action::Stand).map(|way| (way * speed, 0.0));
         }
         let impatience = self.impatience_after(
             f32::from_bits(world.agents().memos()[walker.row()]),
@@ -127,7 +134,7 @@ impl MoveAvoid {
             Mover { at, heading, speed, radius, stride, impatience },
             near,
         );
-        let way_off = (action == Action::Stand).then(|| self.way_off_another(walker)).flatten();
+        let way_off = self.way_off_another(walker, action);
         Some((way_off.unwrap_or(action.direction(heading)) * speed, impatience))
     }
 

@@ -78,6 +78,21 @@ fn two_at_one_point_part() -> Result<()> {
     Ok(())
 }
 
+#[test]
+fn two_who_walk_alike_on_one_spot_part() -> Result<()> {
+    for movement in ["move-avoid", "move-avoid on events"] {
+        let mut simulation = hall(movement).build()?;
+        let eastward = Profile::new().speed(1.0).goal(Goal::Along(Vec2::new(1.0, 0.0)));
+        // They are abreast, so neither is in the other's way.
+        simulation.add([5.0, 5.0], &eastward)?;
+        simulation.add([5.0, 5.02], &eastward)?;
+        simulation.run_until(1.0)?;
+        let [first, second] = [1, 2].map(|number| numbered(&simulation, number).position());
+        assert!(first.distance(second) > 0.1, "{movement}: {first:?} and {second:?}");
+    }
+    Ok(())
+}
+
 fn start(ground: Polygon, form: Form) -> (Pedestrians, Simulator) {
     let mut crowd =
         Pedestrians::new(Plan::new([ground]).unwrap(), MoveAvoid::default(), form).unwrap();
