@@ -1,6 +1,6 @@
 //! What can be refused, and why.
 
-use crate::Square;
+use crate::square::Square;
 
 /// The result of a call that can be refused.
 pub type Result<T, E = Error> = std::result::Result<T, E>;

@@ -29,14 +29,16 @@ mod model;
 mod process;
 mod solution;
 mod solvers;
+mod square;
 #[cfg(feature = "testing")]
 pub mod testing;
 
 pub use error::{Error, Result};
-pub use grid::{GridMdp, GridPlan, Planner, Square, Terrain, Timing};
+pub use grid::{GridMdp, GridPlan, Planner, Terrain, Timing};
 pub use model::{Model, ModelBuilder};
 /// The version of ndarray that [`Terrain`] takes.
 pub use ndarray;
 pub use process::{Mdp, Outcome, Table};
 pub use solution::{Convergence, Solution};
 pub use solvers::{PolicyIteration, Solver, ValueIteration};
+pub use square::Square;

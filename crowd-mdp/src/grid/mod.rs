@@ -8,4 +8,4 @@ mod terrain;
 pub use mdp::GridMdp;
 pub use plan::GridPlan;
 pub use planner::Planner;
-pub use terrain::{Square, Terrain, Timing};
+pub use terrain::{Terrain, Timing};

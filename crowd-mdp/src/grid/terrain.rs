@@ -8,10 +8,7 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use crate::error::require;
-use crate::{Error, Result};
-
-/// A cell of a grid, as `[row, column]`.
-pub type Square = [usize; 2];
+use crate::{Error, Result, Square};
 
 const CELL_LIMIT: usize = 200_000_000;
 /// Costs are kept in whole parts of this size.
