@@ -1,4 +1,4 @@
-//! What can be refused, and why.
+//! The errors of models, grids and parameters.
 
 use crate::square::Square;
 
@@ -31,14 +31,14 @@ pub enum Error {
     OffGrid { square: Square },
 }
 
-/// Passes `value` through if `is_sound`.
+/// Returns `value` if `is_valid`, and otherwise an error that names it.
 pub(crate) fn require(
-    is_sound: bool,
+    is_valid: bool,
     name: &'static str,
     value: f64,
     expected: &'static str,
 ) -> Result<f64> {
-    if is_sound { Ok(value) } else { Err(Error::Parameter { name, value, expected }) }
+    if is_valid { Ok(value) } else { Err(Error::Parameter { name, value, expected }) }
 }
 
 pub(crate) fn check_discount(discount: f64) -> Result<f64> {

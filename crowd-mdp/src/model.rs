@@ -6,25 +6,29 @@ use crate::error::{check_discount, require};
 use crate::{Error, Mdp, Outcome, Result, Table};
 
 const STATE_LIMIT: usize = 500_000_000;
+/// The most outcomes of a model, so that a `u32` can index them.
 const OUTCOME_LIMIT: usize = 4_000_000_000;
 
 /// A checked [`Mdp`], stored for solving. Its methods panic on a state or action that it lacks.
 #[derive(Clone, Debug)]
 pub struct Model {
-    /// Each state's first action, and the end.
+    /// The index of each state's first action, followed by the number of actions.
     first_actions: Vec<u32>,
-    /// Each action's first transition, and the end.
+    /// The index of each action's first transition, followed by the number of transitions.
     first_transitions: Vec<u32>,
     /// Each action's expected reward.
     rewards: Vec<f64>,
-    /// Transitions to terminal states are left out, since those are worth nothing.
-    nexts: Vec<u32>,
+    /// Each transition's next state. Transitions to terminal states are left out, since those are
+    /// worth nothing.
+    next_states: Vec<u32>,
     /// Each transition's p γ^t.
     weights: Vec<f64>,
-    /// The same in half the bytes.
-    rough_weights: Vec<f32>,
-    /// The least and greatest sum of an action's weights.
-    weight_sums: (f64, f64),
+    /// The weights in single precision, which a sweep reads faster.
+    single_weights: Vec<f32>,
+    /// The least sum of any one action's weights.
+    least_weight_sum: f64,
+    /// The greatest sum of any one action's weights.
+    greatest_weight_sum: f64,
 }
 
 impl Model {
@@ -34,16 +38,18 @@ impl Model {
     /// If the discount or an [`Outcome`] is out of range, an action's probabilities do not sum to
     /// one, or there are over 500 million states or 4 billion outcomes.
     pub fn new(mdp: &impl Mdp) -> Result<Self> {
-        let (states, discount) = (check_states(mdp.states())?, check_discount(mdp.discount())?);
+        let states = check_states(mdp.states())?;
+        let discount = check_discount(mdp.discount())?;
         let actions: Vec<_> = (0..states).map(|state| mdp.actions(state)).collect();
         let mut model = Self {
             first_actions: vec![0],
             first_transitions: vec![0],
             rewards: Vec::new(),
-            nexts: Vec::new(),
+            next_states: Vec::new(),
             weights: Vec::new(),
-            rough_weights: Vec::new(),
-            weight_sums: (1.0, 0.0),
+            single_weights: Vec::new(),
+            least_weight_sum: 1.0,
+            greatest_weight_sum: 0.0,
         };
         for (state, &count) in actions.iter().enumerate() {
             for action in 0..count {
@@ -58,7 +64,7 @@ impl Model {
             }
             model.first_actions.push(model.rewards.len() as u32);
         }
-        model.rough_weights = model.weights.iter().map(|&weight| weight as f32).collect();
+        model.single_weights = model.weights.iter().map(|&weight| weight as f32).collect();
         Ok(model)
     }
 
@@ -67,14 +73,16 @@ impl Model {
         ModelBuilder { states, discount, actions: Vec::new() }
     }
 
-    /// Adds an action. `actions` has how many each state has.
+    /// Checks and appends an action. `actions` has the number of actions of each state.
     fn push(
         &mut self,
         outcomes: impl IntoIterator<Item = Outcome>,
         actions: &[usize],
         discount: f64,
     ) -> Result<()> {
-        let (first, mut total, mut expected) = (self.weights.len(), 0.0, 0.0);
+        let first = self.weights.len();
+        let mut total = 0.0;
+        let mut expected = 0.0;
         for Outcome { next, probability, reward, duration } in outcomes {
             require(
                 next < actions.len(),
@@ -95,9 +103,10 @@ impl Model {
                 duration,
                 "above 0 and finite",
             )?;
-            (total, expected) = (total + probability, expected + probability * reward);
+            total += probability;
+            expected += probability * reward;
             if actions[next] > 0 && probability > 0.0 {
-                self.nexts.push(next as u32);
+                self.next_states.push(next as u32);
                 self.weights.push(
                     probability
                         * if duration == 1.0 { discount } else { libm::pow(discount, duration) },
@@ -107,9 +116,11 @@ impl Model {
         require((total - 1.0).abs() <= 1e-6, "the sum of the probabilities", total, "1")?;
         let size = self.weights.len().max(self.rewards.len());
         require(size < OUTCOME_LIMIT, "the number of outcomes", size as f64, "below 4 billion")?;
+        // The probabilities may miss 1 by rounding, which an undiscounted process would compound.
         self.weights[first..].iter_mut().for_each(|weight| *weight /= total);
         let sum: f64 = self.weights[first..].iter().sum();
-        self.weight_sums = (self.weight_sums.0.min(sum), self.weight_sums.1.max(sum));
+        self.least_weight_sum = self.least_weight_sum.min(sum);
+        self.greatest_weight_sum = self.greatest_weight_sum.max(sum);
         self.rewards.push(expected / total);
         self.first_transitions.push(self.weights.len() as u32);
         Ok(())
@@ -137,13 +148,13 @@ impl Model {
         let ends =
             &self.first_transitions[self.action_range(state).start..=self.action_range(state).end];
         let range = ends[action] as usize..ends[action + 1] as usize;
-        self.nexts[range.clone()]
+        self.next_states[range.clone()]
             .iter()
             .zip(&self.weights[range])
             .map(|(&next, &weight)| (next as usize, weight))
     }
 
-    /// An action's worth, given each state's.
+    /// The value of taking an action in a state, Q(s, a), given the states' values.
     ///
     /// # Panics
     /// If there is no such action, or `values` lacks a state.
@@ -152,7 +163,8 @@ impl Model {
             .fold(self.reward(state, action), |sum, (next, weight)| sum + weight * values[next])
     }
 
-    /// The Bellman backup: a state's best action, the first if there are several, and its worth.
+    /// Makes the Bellman backup of a state, and returns its best action with that action's value.
+    /// Of equal actions it takes the first.
     ///
     /// # Panics
     /// If there is no such state, or `values` lacks a state.
@@ -161,10 +173,14 @@ impl Model {
         self.backup(&self.weights, state, values)
     }
 
-    /// The same to about seven digits, reading a third less memory.
+    /// Makes the Bellman backup to about seven digits, which reads a third less memory.
     #[inline]
-    pub(crate) fn rough_best_action(&self, state: usize, values: &[f64]) -> Option<(usize, f64)> {
-        self.backup(&self.rough_weights, state, values)
+    pub(crate) fn best_action_in_single_precision(
+        &self,
+        state: usize,
+        values: &[f64],
+    ) -> Option<(usize, f64)> {
+        self.backup(&self.single_weights, state, values)
     }
 
     #[inline(always)]
@@ -175,16 +191,16 @@ impl Model {
         values: &[f64],
     ) -> Option<(usize, f64)> {
         let actions = self.action_range(state);
-        let (mut from, mut best) =
-            (self.first_transitions[actions.start] as usize, (0, f64::NEG_INFINITY));
+        let mut from = self.first_transitions[actions.start] as usize;
+        let mut best = (0, f64::NEG_INFINITY);
         let ends = &self.first_transitions[actions.start + 1..actions.end + 1];
         for (action, (&end, &reward)) in ends.iter().zip(&self.rewards[actions.clone()]).enumerate()
         {
             let transitions =
-                self.nexts[from..end as usize].iter().zip(&weights[from..end as usize]);
-            let worth = transitions
+                self.next_states[from..end as usize].iter().zip(&weights[from..end as usize]);
+            let value = transitions
                 .fold(reward, |sum, (&next, &weight)| sum + weight.into() * values[next as usize]);
-            best = std::hint::select_unpredictable(worth > best.1, (action, worth), best);
+            best = std::hint::select_unpredictable(value > best.1, (action, value), best);
             from = end as usize;
         }
         (!actions.is_empty()).then_some(best)
@@ -193,12 +209,12 @@ impl Model {
     /// The factor by which a backup is sure to shrink an error: the greatest sum of an action's
     /// weights. It is γ for an MDP that never ends.
     pub fn contraction(&self) -> f64 {
-        self.weight_sums.1.min(1.0)
+        self.greatest_weight_sum.min(1.0)
     }
 
     /// Whether every action's weights have the same sum.
     pub(crate) fn is_evenly_discounted(&self) -> bool {
-        self.weight_sums.1 - self.weight_sums.0 < 1e-12
+        self.greatest_weight_sum - self.least_weight_sum < 1e-12
     }
 
     #[inline]
@@ -228,7 +244,7 @@ impl ModelBuilder {
         self
     }
 
-    /// The checked model.
+    /// Checks the actions and makes the model.
     ///
     /// # Errors
     /// As for [`Model::new`], and if an action was given to a state that does not exist.

@@ -1,4 +1,4 @@
-//! Decision processes, as their authors describe them.
+//! The trait that describes a decision process, and a table that implements it.
 
 /// One way that an action can turn out.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -6,11 +6,11 @@
 pub struct Outcome {
     /// The state that follows.
     pub next: usize,
-    /// From 0 to 1. Those of one action sum to 1, within 10⁻⁶.
+    /// The chance of this outcome, from 0 to 1. Those of one action sum to 1, within 10⁻⁶.
     pub probability: f64,
-    /// Paid at once, with no discount. Within ±10¹⁰⁰.
+    /// The reward, within ±10¹⁰⁰. It is paid at once, with no discount.
     pub reward: f64,
-    /// Above 0. What follows is discounted by γ to this power.
+    /// The time that the outcome takes, above 0. What follows is discounted by γ to this power.
     pub duration: f64,
 }
 
@@ -20,7 +20,7 @@ impl Outcome {
         Self { next, probability, reward, duration: 1.0 }
     }
 
-    /// The same, but taking this long, as in an SMDP.
+    /// Sets how long the outcome takes, as in an SMDP.
     #[must_use]
     pub const fn taking(self, duration: f64) -> Self {
         Self { duration, ..self }
@@ -36,7 +36,7 @@ pub trait Mdp {
     /// How many states there are.
     fn states(&self) -> usize;
 
-    /// γ, from 0 to 1.
+    /// The discount factor γ, from 0 to 1.
     fn discount(&self) -> f64;
 
     /// How many actions a state has.
@@ -49,9 +49,9 @@ pub trait Mdp {
 /// An [`Mdp`] that is written out in full. Asked about a state or action that it lacks, it panics.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Table {
-    /// γ.
+    /// The discount factor γ, from 0 to 1.
     pub discount: f64,
-    /// By state and then by action: the outcomes.
+    /// Each action's outcomes, indexed by state and then by action.
     pub actions: Vec<Vec<Vec<Outcome>>>,
 }
 

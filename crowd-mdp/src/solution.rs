@@ -8,9 +8,9 @@ use crate::Model;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Convergence {
-    /// It met its tolerance.
+    /// The solver met its tolerance.
     Converged,
-    /// It reached its limit of iterations first. The solution is as far as it got.
+    /// The solver reached its limit of iterations first. The solution is as far as it got.
     OutOfIterations,
 }
 
@@ -25,11 +25,12 @@ pub struct Solution {
     convergence: Convergence,
 }
 
-/// States that are worth handing to another thread.
-pub(crate) const TASK: usize = 2048;
+/// The fewest states that are worth handing to another thread.
+pub(crate) const STATES_PER_TASK: usize = 2048;
 
 impl Solution {
-    /// From each state's value. One more backup gives the greedy policy, residual and error bound.
+    /// Makes a solution from each state's value. One more backup gives the greedy policy, residual
+    /// and error bound.
     ///
     /// # Panics
     /// If there is not one value for each state.
@@ -41,12 +42,14 @@ impl Solution {
     ) -> Self {
         assert_eq!(values.len(), model.states(), "a solution needs one value for each state");
         let mut policy = vec![None; values.len()];
-        let changes =
-            policy.par_iter_mut().enumerate().with_min_len(TASK).map(|(state, action)| {
+        let changes = policy.par_iter_mut().enumerate().with_min_len(STATES_PER_TASK).map(
+            |(state, action)| {
                 let best = model.best_action(state, &values);
                 *action = best.map(|best| best.0);
                 (best.map_or(0.0, |best| best.1) - values[state]).abs()
-            });
+            },
+        );
+        // `f64::max` would drop a NaN, and a solution with one must not count as converged.
         let residual = changes
             .map(|change| if change.is_nan() { f64::INFINITY } else { change })
             .reduce(|| 0.0, f64::max);
@@ -60,7 +63,7 @@ impl Solution {
         }
     }
 
-    /// With the solver's own policy in place of the greedy one.
+    /// Replaces the greedy policy with the solver's own.
     #[must_use]
     pub fn with_policy(self, policy: Vec<Option<usize>>) -> Self {
         Self { policy, ..self }
@@ -85,8 +88,8 @@ impl Solution {
         self.residual
     }
 
-    /// No value is farther than this from the true one, apart from rounding. It is infinite if the
-    /// model's [contraction](Model::contraction) is 1.
+    /// A bound on how far any value is from the true one, apart from rounding. It is infinite if
+    /// the model's [contraction](Model::contraction) is 1.
     pub fn error_bound(&self) -> f64 {
         self.error_bound
     }
@@ -115,7 +118,8 @@ pub(crate) fn is_discounted(model: &Model) -> bool {
     model.contraction() < 1.0 - 1e-12
 }
 
-/// The residual that meets `tolerance`: as an error bound, or as itself where there is none.
+/// The largest residual that meets `tolerance`. The tolerance applies to the error bound, or to the
+/// residual itself where there is no bound.
 pub(crate) fn residual_for(model: &Model, tolerance: f64) -> f64 {
     if is_discounted(model) { tolerance * (1.0 - model.contraction()) } else { tolerance }
 }

@@ -45,7 +45,8 @@ proptest! {
 
     #[test]
     fn the_planner_agrees_with_value_iteration(grid in grids(20)) {
-        let (terrain, mdp) = (grid.terrain()?, grid.mdp(0.95)?);
+        let terrain = grid.terrain()?;
+        let mdp = grid.mdp(0.95)?;
         let solution = ValueIteration::in_place(1e-300)?.solve(&Model::new(&mdp)?);
         let plan = GridPlan::new(&terrain, grid.goals.iter().copied())?;
         for square in squares(&terrain).filter(|square| !grid.goals.contains(square)) {

@@ -40,7 +40,8 @@ impl GridMdp {
         })
     }
 
-    /// Pays when the last step begins, as the paper does. That step's length is then free.
+    /// Pays the reward when the last step begins, as Banerjee, Abukmail and Kraemer do. That step's
+    /// length is then free.
     pub fn paying_at_once(self) -> Self {
         Self { pays_on_arrival: false, ..self }
     }
@@ -55,6 +56,7 @@ impl GridMdp {
         self.moves(state).nth(action).map(|(square, _)| square)
     }
 
+    /// The target and the duration of each of a state's actions.
     fn moves(&self, state: usize) -> impl Iterator<Item = (Square, f64)> {
         let acts = self.is_goal.get(state) == Some(&false) && !self.terrain.is_blocked(state);
         let square = acts.then(|| self.terrain.square(state));

@@ -3,6 +3,7 @@
 mod mdp;
 mod plan;
 mod planner;
+mod stored;
 mod terrain;
 
 pub use mdp::GridMdp;

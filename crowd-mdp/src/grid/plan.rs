@@ -9,11 +9,11 @@ use super::terrain::{STRAIGHT, beside};
 use crate::{Result, Square, Terrain};
 
 const UNREACHED: u32 = u32::MAX;
-/// A bucket spans 2¹¹ units, which is less than any step. So its cells cannot improve each other,
-/// and the order within it does not matter.
+/// The base-2 logarithm of the span of distances in one bucket of the queue. That span is less than
+/// any step, so a bucket's cells cannot improve each other, and their order does not matter.
 const BUCKET_BITS: u32 = 11;
-/// Enough buckets for the longest step.
-const RING: usize = 2048;
+/// The number of buckets in the circular queue. Together they span more than the longest step.
+const BUCKET_COUNT: usize = 2048;
 
 /// Every cell's distance to the nearest of some goals: the exact solution of their
 /// [`GridMdp`](crate::GridMdp), whose values are γ to the power of these.
@@ -40,7 +40,8 @@ pub struct GridPlan {
 }
 
 impl GridPlan {
-    /// The plan for these goals. One that is blocked counts only if it is opened later.
+    /// Computes the distances to these goals. A goal that is blocked counts only if it is opened
+    /// later.
     ///
     /// # Errors
     /// If a goal is outside the grid.
@@ -50,7 +51,7 @@ impl GridPlan {
         let starts = goals.iter().copied().collect();
         let mut plan =
             Self { terrain: terrain.clone(), goals, distances: vec![UNREACHED; terrain.len()] };
-        plan.lower(starts);
+        plan.propagate(starts);
         Ok(plan)
     }
 
@@ -62,7 +63,7 @@ impl GridPlan {
         goals.par_iter().map(|goals| Self::new(terrain, goals.as_ref().iter().copied())).collect()
     }
 
-    /// The terrain, with any changes.
+    /// The terrain, with any [changes of cost](Self::set_costs).
     pub fn terrain(&self) -> &Terrain {
         &self.terrain
     }
@@ -80,7 +81,7 @@ impl GridPlan {
         let index = self.terrain.index(square).ok()?;
         let is_shortest = |&way: &usize| {
             self.terrain.ways_at(index) >> way & 1 != 0
-                && self.by(index, way) == self.distances[index]
+                && self.distance_via(index, way) == self.distances[index]
         };
         let way = [0, 2, 4, 6, 1, 3, 5, 7]
             .into_iter()
@@ -101,21 +102,21 @@ impl GridPlan {
     /// If a cell is outside the grid or a cost is out of range. Nothing is changed then.
     pub fn set_costs(&mut self, changes: impl IntoIterator<Item = (Square, f32)>) -> Result<()> {
         let mut touched = self.terrain.set_costs(changes)?;
-        // First forget each distance that its neighbours no longer bear out.
-        let mut doubtful = touched.clone();
-        while let Some(index) = doubtful.pop() {
+        // First invalidate each distance that no neighbour supports any longer.
+        let mut to_check = touched.clone();
+        while let Some(index) = to_check.pop() {
             let before = self.distances[index];
-            if before < self.best(index) {
+            if before < self.best_distance(index) {
                 self.distances[index] = UNREACHED;
                 touched.push(index);
                 let around = Raster::ways_in(self.terrain.ways_at(index))
                     .map(|way| self.terrain.along(index, way));
-                doubtful.extend(
+                to_check.extend(
                     around.filter(|&next| (before + 1..UNREACHED).contains(&self.distances[next])),
                 );
             }
         }
-        self.lower(touched);
+        self.propagate(touched);
         Ok(())
     }
 
@@ -126,48 +127,53 @@ impl GridPlan {
 
     /// A cell's distance by way of one neighbour.
     #[inline]
-    fn by(&self, index: usize, way: usize) -> u32 {
+    fn distance_via(&self, index: usize, way: usize) -> u32 {
         self.distances[self.terrain.along(index, way)].saturating_add(self.terrain.step(index, way))
     }
 
-    /// The least distance that a cell's neighbours bear out.
-    fn best(&self, index: usize) -> u32 {
+    /// The least distance that a cell can have by way of any neighbour, or 0 at a goal.
+    fn best_distance(&self, index: usize) -> u32 {
         if self.goals.contains(&index) && !self.terrain.is_blocked(index) {
             return 0;
         }
         Raster::ways_in(self.terrain.ways_at(index))
-            .map(|way| self.by(index, way))
+            .map(|way| self.distance_via(index, way))
             .min()
             .unwrap_or(UNREACHED)
     }
 
-    /// Dijkstra's algorithm on a ring of buckets, from those of `cells` that can be improved.
-    fn lower(&mut self, cells: Vec<usize>) {
-        let starts = cells.into_iter().map(|index| (self.best(index), index as u32));
+    /// Runs Dijkstra's algorithm on a circular queue of buckets, starting from those of `cells`
+    /// that can be improved.
+    fn propagate(&mut self, cells: Vec<usize>) {
+        let starts = cells.into_iter().map(|index| (self.best_distance(index), index as u32));
         let mut starts: Vec<_> =
             starts.filter(|&(distance, index)| distance < self.distances[index as usize]).collect();
         starts.sort_unstable_by(|a, b| b.cmp(a));
         starts.iter().for_each(|&(distance, index)| self.distances[index as usize] = distance);
 
-        let (mut ring, mut bucket, mut found) = (vec![Vec::new(); RING], Vec::new(), Vec::new());
-        let (mut queued, mut current, terrain) = (0, 0, self.terrain.clone());
+        let mut ring = vec![Vec::new(); BUCKET_COUNT];
+        let mut bucket = Vec::new();
+        let mut found = Vec::new();
+        let mut queued = 0;
+        let mut current = 0;
+        let terrain = self.terrain.clone();
         let lengths = [terrain.length(0), terrain.length(1)];
         while queued > 0 || !starts.is_empty() {
             current =
                 if queued == 0 { starts[starts.len() - 1].0 >> BUCKET_BITS } else { current + 1 };
             bucket.clear();
-            std::mem::swap(&mut bucket, &mut ring[current as usize % RING]);
+            std::mem::swap(&mut bucket, &mut ring[current as usize % BUCKET_COUNT]);
             queued -= bucket.len();
             while let Some(start) = starts.pop_if(|start| start.0 >> BUCKET_BITS == current) {
                 bucket.push(start);
             }
-            let count = if terrain.is_plain() {
+            let count = if terrain.is_uniform() {
                 self.relax(&bucket, &mut found, |_, way| lengths[way % 2])
             } else {
                 self.relax(&bucket, &mut found, |cell, way| terrain.step(cell, way))
             };
             for &(distance, index) in &found[..count] {
-                ring[(distance >> BUCKET_BITS) as usize % RING].push((distance, index));
+                ring[(distance >> BUCKET_BITS) as usize % BUCKET_COUNT].push((distance, index));
             }
             queued += count;
         }
@@ -182,7 +188,9 @@ impl GridPlan {
         step: impl Fn(usize, usize) -> u32,
     ) -> usize {
         found.resize(found.len().max(8 * bucket.len() + 1), (0, 0));
-        let (terrain, distances, mut count) = (&self.terrain, &mut self.distances[..], 0);
+        let terrain = &self.terrain;
+        let distances = &mut self.distances[..];
+        let mut count = 0;
         // First read what the bucket needs in a short loop, so that the cache misses overlap.
         let read =
             |index: usize, way| distances.get(terrain.along(index, way)).copied().unwrap_or(0);
@@ -193,14 +201,16 @@ impl GridPlan {
         }));
         let offsets: [usize; 8] = std::array::from_fn(|way| terrain.along(0, way));
         for &(distance, index) in bucket {
-            let (index, ways) = (index as usize, terrain.ways_at(index as usize));
+            let index = index as usize;
+            let ways = terrain.ways_at(index);
             if distances[index] != distance {
                 continue;
             }
             for (way, offset) in offsets.iter().enumerate() {
                 // A shut way looks at the cell itself, which it cannot improve.
                 let next = index.wrapping_add(offset * usize::from(ways >> way & 1));
-                let (offered, known) = (distance.saturating_add(step(next, way)), distances[next]);
+                let offered = distance.saturating_add(step(next, way));
+                let known = distances[next];
                 distances[next] = known.min(offered);
                 found[count] = (offered, next as u32);
                 count += usize::from(offered < known);

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use crowd_core::{Cell, Destination, Local, Navigator, Plan, Route, Saved, Vec2};
 
+use super::stored::StoredTiming;
 use super::terrain::{STRAIGHT, check_size};
 use crate::{GridPlan, Square, Terrain, Timing};
 
@@ -22,24 +23,25 @@ pub struct Planner {
 }
 
 impl Planner {
-    /// With this timing. The default is [`Timing::Smdp`].
+    /// A planner with this timing of diagonal steps. The default is [`Timing::Smdp`].
     pub fn new(timing: Timing) -> Self {
         Self { timing }
     }
 
-    /// On the raster of `destination`, which may be a refinement of `asked`.
-    fn plan(self, asked: &Destination, destination: &Destination) -> crate::Result<Planned> {
-        let (plan, raster) = (destination.plan(), destination.plan().raster());
+    /// Plans on the raster of `destination`, which may be a refinement of `asked`.
+    fn plan(self, asked: &Destination, destination: &Destination) -> crate::Result<GridRoute> {
+        let plan = destination.plan();
+        let raster = destination.plan().raster();
         let terrain = Terrain::from_plan(plan, destination.radius())?.with_timing(self.timing);
         let goals = destination.cells().map(|(cell, _)| square(plan, cell));
-        let mut planned = Planned {
+        let mut route = GridRoute {
             plan: GridPlan::new(&terrain, goals)?,
-            bare: terrain,
+            base_terrain: terrain,
             destination: destination.clone(),
             is_refined: raster.cell_size() != asked.plan().raster().cell_size(),
         };
-        planned.change_costs(&[], destination.costs())?;
-        Ok(planned)
+        route.change_costs(&[], destination.costs())?;
+        Ok(route)
     }
 }
 
@@ -50,8 +52,8 @@ impl Navigator for Planner {
             .plan(destination, &destination.refined())
             .or_else(|_| self.plan(destination, destination))
         {
-            Ok(planned) => Arc::new(planned),
-            Err(_) => Arc::new(Nowhere),
+            Ok(route) => Arc::new(route),
+            Err(_) => Arc::new(NoRoute),
         }
     }
 
@@ -62,11 +64,11 @@ impl Navigator for Planner {
     }
 
     fn save(&self) -> crowd_core::Result<Saved> {
-        Saved::new(KIND, 1, &self.timing)
+        Saved::new(KIND, 1, &StoredTiming::from(self.timing))
     }
 
     fn restore(&mut self, saved: &Saved) -> crowd_core::Result<()> {
-        self.timing = saved.read(KIND, 1)?;
+        self.timing = saved.read::<StoredTiming>(KIND, 1)?.into();
         Ok(())
     }
 }
@@ -76,22 +78,25 @@ fn square(plan: &Plan, cell: Cell) -> Square {
     [row, column]
 }
 
-struct Planned {
+/// A [`GridPlan`] as the route to one destination.
+struct GridRoute {
     destination: Destination,
-    /// The terrain before any costs.
-    bare: Terrain,
+    /// The terrain before the destination's costs are applied.
+    base_terrain: Terrain,
     plan: GridPlan,
     /// Whether its cells are finer than the simulation's.
     is_refined: bool,
 }
 
-impl Planned {
+impl GridRoute {
+    /// Replaces the `old` costs with the `new`. A cell that the body does not fit stays blocked.
     fn change_costs(&mut self, old: &[(Cell, f32)], new: &[(Cell, f32)]) -> crate::Result<()> {
         let dropped =
             old.iter().filter(|(cell, _)| new.binary_search_by_key(cell, |entry| entry.0).is_err());
         let changes = dropped.map(|&(cell, _)| (cell, 1.0)).chain(new.iter().copied());
         let changes = changes.map(|(cell, cost)| (square(self.destination.plan(), cell), cost));
-        self.plan.set_costs(changes.filter(|&(square, _)| self.bare.cost(square).is_finite()))
+        self.plan
+            .set_costs(changes.filter(|&(square, _)| self.base_terrain.cost(square).is_finite()))
     }
 
     fn cell_size(&self) -> f32 {
@@ -104,7 +109,7 @@ impl Planned {
 
     /// The cell that stands for `at`. From where the body does not fit, that is the nearest cell in
     /// sight where it does.
-    fn footing(&self, at: Local) -> Option<Square> {
+    fn start_cell(&self, at: Local) -> Option<Square> {
         let plan = self.destination.plan();
         let is_open = |cell| self.plan.terrain().cost(square(plan, cell)).is_finite();
         let own = plan.cell_for(at)?;
@@ -116,13 +121,14 @@ impl Planned {
     }
 }
 
-impl Route for Planned {
+impl Route for GridRoute {
     fn direction(&self, at: Local) -> Option<Vec2> {
         let plan = self.destination.plan();
-        let square = self.footing(at)?;
+        let square = self.start_cell(at)?;
         let onward = if self.plan.distance(square)? == 0.0 {
             self.destination.offset_from(at)
         } else {
+            // Aiming several steps ahead smooths the path, but near a wall it would cut a corner.
             let room = self.destination.radius() + 1.5 * (LOOK_AHEAD + 1) as f32 * self.cell_size();
             let ahead = if plan.free_radius(at) > room { LOOK_AHEAD } else { 1 };
             self.centre(self.plan.route(square).take(ahead + 1).last()?) - at
@@ -135,7 +141,7 @@ impl Route for Planned {
     }
 
     fn distance(&self, at: Local) -> Option<f32> {
-        Some(self.plan.distance(self.footing(at)?)? as f32 * self.cell_size())
+        Some(self.plan.distance(self.start_cell(at)?)? as f32 * self.cell_size())
     }
 
     fn leads_on(&self, at: Local) -> bool {
@@ -153,10 +159,10 @@ impl Route for Planned {
     }
 }
 
-/// For a plan that [`Planner::prepare`] would refuse.
-struct Nowhere;
+/// The route on a plan that [`Planner::prepare`] would refuse. It leads nowhere.
+struct NoRoute;
 
-impl Route for Nowhere {
+impl Route for NoRoute {
     fn direction(&self, _: Local) -> Option<Vec2> {
         None
     }

@@ -11,24 +11,31 @@ use crate::error::require;
 use crate::{Error, Result, Square};
 
 const CELL_LIMIT: usize = 200_000_000;
-/// Costs are kept in whole parts of this size.
-const PARTS: f32 = 64.0;
+/// The fixed-point value of a cost of 1.
+const COST_SCALE: f32 = 64.0;
+/// The fixed-point cost that marks a blocked cell.
 const BLOCKED: u16 = 0;
 
-/// The whole units of distance in a straight and a diagonal step. Their ratio is √2 to 4 × 10⁻⁸,
-/// and sums of whole numbers make equal routes tie exactly.
+/// The length of a straight step, in whole units of distance. Sums of whole numbers make equal
+/// routes tie exactly.
 pub(super) const STRAIGHT: u32 = 2378;
+/// The length of a diagonal step in the same units. Its ratio to [`STRAIGHT`] is √2 to 4 × 10⁻⁸.
 const DIAGONAL: u32 = 3363;
+
+/// The bits of [`Raster::WAYS`] that are straight steps.
+const STRAIGHT_WAYS: u8 = 0x55;
+/// The bits of [`Raster::WAYS`] that are diagonal steps.
+const DIAGONAL_WAYS: u8 = !STRAIGHT_WAYS;
 
 /// How long a diagonal step takes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Timing {
-    /// √2 times as long as a straight one.
+    /// A diagonal step takes √2 times as long as a straight one.
     #[default]
     Smdp,
-    /// As long as a straight one.
+    /// A diagonal step takes as long as a straight one.
     Mdp,
 }
 
@@ -45,16 +52,16 @@ pub struct Terrain {
     timing: Timing,
     cuts_corners: bool,
     /// True only if every open cell costs 1.
-    is_plain: bool,
+    is_uniform: bool,
     costs: Arc<Vec<u16>>,
-    /// For each cell, the ways that no thin wall or edge shuts.
-    unwalled: Arc<Vec<u8>>,
-    /// Those of them that no blocked cell shuts either.
+    /// For each cell, a bit for each way that no thin wall or edge of the grid shuts.
+    wall_free_ways: Arc<Vec<u8>>,
+    /// For each cell, a bit for each way that neither a wall, an edge nor a blocked cell shuts.
     ways: Arc<Vec<u8>>,
 }
 
 impl Terrain {
-    /// From each cell's cost.
+    /// Makes a terrain from each cell's cost.
     ///
     /// # Errors
     /// If a cost is out of range or NaN, or there are over 200 million cells.
@@ -62,18 +69,18 @@ impl Terrain {
         let (rows, columns) = costs.dim();
         check_size(rows, columns)?;
         let costs =
-            costs.indexed_iter().map(|((row, column), &cost)| in_parts([row, column], cost));
+            costs.indexed_iter().map(|((row, column), &cost)| to_fixed_point([row, column], cost));
         Ok(Self::without_walls(columns, rows, costs.collect::<Result<_>>()?))
     }
 
-    /// From whether each cell is open, at a cost of 1.
+    /// Makes a terrain from whether each cell is open. An open cell costs 1.
     ///
     /// # Errors
     /// If there are over 200 million cells.
     pub fn from_open(open: ArrayView2<'_, bool>) -> Result<Self> {
         check_size(open.nrows(), open.ncols())?;
         let open = open.as_standard_layout();
-        let costs = open.iter().map(|&open| if open { PARTS as u16 } else { BLOCKED });
+        let costs = open.iter().map(|&open| if open { COST_SCALE as u16 } else { BLOCKED });
         Ok(Self::without_walls(open.ncols(), open.nrows(), costs.collect()))
     }
 
@@ -83,7 +90,8 @@ impl Terrain {
     /// # Errors
     /// If the plan's bounding box has over 200 million cells.
     pub fn from_plan(plan: &Plan, radius: f32) -> Result<Self> {
-        let (raster, passage) = (plan.raster(), Passage::new(plan, radius, |_| true));
+        let raster = plan.raster();
+        let passage = Passage::new(plan, radius, |_| true);
         let (columns, rows) = raster.dimensions();
         check_size(rows, columns)?;
         let of_cell = |index: usize| {
@@ -100,54 +108,56 @@ impl Terrain {
             };
             // A post can stand between four cells whose sides are all open.
             if !raster.is_exact() && raster.clearance(cell) <= radius + 1.5 * raster.cell_size() {
-                for way in Raster::ways_in(ways & 0xaa) {
+                for way in Raster::ways_in(ways & DIAGONAL_WAYS) {
                     let next = raster.along(cell, way);
                     let path =
                         Segment::new(raster.centre(cell.min(next)), raster.centre(cell.max(next)));
                     ways &= !(u8::from(!plan.passes(path, radius - 0.002)) << way);
                 }
             }
-            (PARTS as u16, ways)
+            (COST_SCALE as u16, ways)
         };
-        let (costs, unwalled) =
+        let (costs, wall_free_ways) =
             (0..rows * columns).into_par_iter().with_min_len(4096).map(of_cell).unzip();
-        Ok(Self::assembled(columns, rows, costs, unwalled))
+        Ok(Self::assemble(columns, rows, costs, wall_free_ways))
     }
 
     fn without_walls(columns: usize, rows: usize, costs: Vec<u16>) -> Self {
-        let mut unwalled = Array2::from_elem((rows, columns), u8::MAX);
+        let mut wall_free_ways = Array2::from_elem((rows, columns), u8::MAX);
         // The ways across the east, north, west and south edges.
         for (axis, is_far, across) in
             [(1, true, 0x83), (0, true, 0x0e), (1, false, 0x38), (0, false, 0xe0)]
         {
-            let mut lines = unwalled.axis_iter_mut(Axis(axis));
+            let mut lines = wall_free_ways.axis_iter_mut(Axis(axis));
             let edge = if is_far { lines.next_back() } else { lines.next() };
             edge.into_iter().flatten().for_each(|ways| *ways &= !across);
         }
-        Self::assembled(columns, rows, costs, unwalled.into_raw_vec_and_offset().0)
+        Self::assemble(columns, rows, costs, wall_free_ways.into_raw_vec_and_offset().0)
     }
 
-    fn assembled(columns: usize, rows: usize, costs: Vec<u16>, unwalled: Vec<u8>) -> Self {
-        let is_plain = costs.iter().fold(0, |all, cost| all | cost) & !(PARTS as u16) == 0;
-        let (costs, unwalled) = (Arc::new(costs), Arc::new(unwalled));
+    fn assemble(columns: usize, rows: usize, costs: Vec<u16>, wall_free_ways: Vec<u8>) -> Self {
+        let is_uniform = costs.iter().fold(0, |all, cost| all | cost) & !(COST_SCALE as u16) == 0;
+        let costs = Arc::new(costs);
+        let wall_free_ways = Arc::new(wall_free_ways);
         Self {
             columns,
             rows,
             timing: Timing::Smdp,
             cuts_corners: false,
-            is_plain,
+            is_uniform,
             costs,
-            unwalled,
+            wall_free_ways,
             ways: Arc::default(),
         }
         .with_ways()
     }
 
+    /// Works out every cell's open ways afresh.
     fn with_ways(self) -> Self {
-        const TASK: usize = 4096;
+        const CELLS_PER_TASK: usize = 4096;
         let mut ways = vec![0; self.len()];
-        ways.par_chunks_mut(TASK).enumerate().for_each(|(task, ways)| {
-            let first = task * TASK;
+        ways.par_chunks_mut(CELLS_PER_TASK).enumerate().for_each(|(task, ways)| {
+            let first = task * CELLS_PER_TASK;
             // A way at a time, so that the loops are vectorised.
             for way in 0..8 {
                 let next = self.along(first, way) as isize;
@@ -157,15 +167,15 @@ impl Terrain {
                     *ways |= u8::from(cost != BLOCKED) << way;
                 }
             }
-            let cells = self.costs[first..].iter().zip(&self.unwalled[first..]);
-            for (ways, (&cost, &unwalled)) in ways.iter_mut().zip(cells) {
-                *ways = self.allowed(cost, *ways & unwalled);
+            let cells = self.costs[first..].iter().zip(&self.wall_free_ways[first..]);
+            for (ways, (&cost, &wall_free_ways)) in ways.iter_mut().zip(cells) {
+                *ways = self.allowed(cost, *ways & wall_free_ways);
             }
         });
         Self { ways: Arc::new(ways), ..self }
     }
 
-    /// With this timing. Default: [`Timing::Smdp`].
+    /// Sets how long a diagonal step takes. Default: [`Timing::Smdp`].
     pub fn with_timing(self, timing: Timing) -> Self {
         Self { timing, ..self }
     }
@@ -175,7 +185,7 @@ impl Terrain {
         Self { cuts_corners: true, ..self }.with_ways()
     }
 
-    /// Its rows and columns.
+    /// The numbers of rows and columns.
     pub fn dim(&self) -> (usize, usize) {
         (self.rows, self.columns)
     }
@@ -184,7 +194,7 @@ impl Terrain {
     pub fn cost(&self, square: Square) -> f32 {
         match self.index(square).map(|index| self.costs[index]) {
             Ok(BLOCKED) | Err(_) => f32::INFINITY,
-            Ok(parts) => f32::from(parts) / PARTS,
+            Ok(fixed) => f32::from(fixed) / COST_SCALE,
         }
     }
 
@@ -214,18 +224,18 @@ impl Terrain {
     ) -> Result<Vec<usize>> {
         let checked = changes
             .into_iter()
-            .map(|(square, cost)| Ok((self.index(square)?, in_parts(square, cost)?)));
+            .map(|(square, cost)| Ok((self.index(square)?, to_fixed_point(square, cost)?)));
         let mut touched = Vec::new();
-        for (index, parts) in checked.collect::<Result<Vec<_>>>()? {
+        for (index, fixed) in checked.collect::<Result<Vec<_>>>()? {
             let before = self.costs[index];
-            if before != parts {
-                Arc::make_mut(&mut self.costs)[index] = parts;
-                self.is_plain &= parts == BLOCKED || parts == PARTS as u16;
+            if before != fixed {
+                Arc::make_mut(&mut self.costs)[index] = fixed;
+                self.is_uniform &= fixed == BLOCKED || fixed == COST_SCALE as u16;
                 touched.push(index);
             }
-            if (before == BLOCKED) != (parts == BLOCKED) {
+            if (before == BLOCKED) != (fixed == BLOCKED) {
                 touched.extend(
-                    Raster::ways_in(self.unwalled[index]).map(|way| self.along(index, way)),
+                    Raster::ways_in(self.wall_free_ways[index]).map(|way| self.along(index, way)),
                 );
             }
         }
@@ -244,16 +254,17 @@ impl Terrain {
         let is_open = |index: usize| self.costs.get(index).is_some_and(|&cost| cost != BLOCKED);
         let open =
             (0..8).fold(0, |open, way| open | u8::from(is_open(self.along(index, way))) << way);
-        self.allowed(self.costs[index], open & self.unwalled[index])
+        self.allowed(self.costs[index], open & self.wall_free_ways[index])
     }
 
-    /// The ways from a cell of this cost, of those that lead to open cells.
+    /// The ways that may be taken from a cell of this cost, given the ways that lead to `open`
+    /// cells.
     #[inline]
     fn allowed(&self, cost: u16, open: u8) -> u8 {
         let flanked = if self.cuts_corners {
             u8::MAX
         } else {
-            0x55 | open.rotate_left(1) & open.rotate_right(1)
+            STRAIGHT_WAYS | open.rotate_left(1) & open.rotate_right(1)
         };
         if cost == BLOCKED { 0 } else { open & flanked }
     }
@@ -294,17 +305,18 @@ impl Terrain {
     /// The units of distance in a step out of a cell.
     #[inline]
     pub(super) fn step(&self, index: usize, way: usize) -> u32 {
-        (self.length(way) * u32::from(self.costs[index]) + PARTS as u32 / 2) / PARTS as u32
+        (self.length(way) * u32::from(self.costs[index]) + COST_SCALE as u32 / 2)
+            / COST_SCALE as u32
     }
 
-    /// The same at a cost of 1.
+    /// The units of distance in a step at a cost of 1.
     #[inline]
     pub(super) fn length(&self, way: usize) -> u32 {
         if way % 2 == 1 && self.timing == Timing::Smdp { DIAGONAL } else { STRAIGHT }
     }
 
-    pub(super) fn is_plain(&self) -> bool {
-        self.is_plain
+    pub(super) fn is_uniform(&self) -> bool {
+        self.is_uniform
     }
 }
 
@@ -326,10 +338,10 @@ pub(super) fn check_size(rows: usize, columns: usize) -> Result<()> {
     .map(drop)
 }
 
-fn in_parts(square: Square, cost: f32) -> Result<u16> {
+fn to_fixed_point(square: Square, cost: f32) -> Result<u16> {
     match cost {
         f32::INFINITY => Ok(BLOCKED),
-        1.0..=1000.0 => Ok((cost * PARTS + 0.5) as u16),
+        1.0..=1000.0 => Ok((cost * COST_SCALE + 0.5) as u16),
         _ => Err(Error::Cost { square, cost }),
     }
 }

@@ -4,7 +4,7 @@ use super::{Solver, check_tolerance};
 use crate::solution::residual_for;
 use crate::{Convergence, Model, Result, Solution};
 
-/// A policy that never ends has no values, so its evaluation is cut off after this many sweeps.
+/// The most sweeps that evaluate one policy. A policy that never ends has no values to converge to.
 const EVALUATION_SWEEPS: usize = 1000;
 
 /// Evaluates a policy and makes it greedy, by turns, until that gains nothing more.
@@ -18,7 +18,8 @@ pub struct PolicyIteration {
 }
 
 impl PolicyIteration {
-    /// Runs until the error bound is within `tolerance`, or the residual if there is no bound.
+    /// A solver that runs until the error bound is within `tolerance`, or the residual if there is
+    /// no bound.
     ///
     /// # Errors
     /// Unless `tolerance` is above 0 and finite.
@@ -26,7 +27,7 @@ impl PolicyIteration {
         Ok(Self { tolerance: check_tolerance(tolerance)?, limit: 10_000 })
     }
 
-    /// The most policies to evaluate. Default: 10,000.
+    /// Sets the most policies to evaluate. Default: 10,000.
     pub fn with_limit(self, policies: usize) -> Self {
         Self { limit: policies, ..self }
     }
@@ -34,12 +35,12 @@ impl PolicyIteration {
 
 impl Solver for PolicyIteration {
     fn solve(&self, model: &Model) -> Solution {
-        let enough = residual_for(model, self.tolerance);
+        let threshold = residual_for(model, self.tolerance);
         let mut solution =
             Solution::new(model, vec![0.0; model.states()], 0, Convergence::OutOfIterations);
-        while solution.residual() > enough && solution.iterations() < self.limit {
+        while solution.residual() > threshold && solution.iterations() < self.limit {
             let values =
-                evaluate(model, solution.policy(), solution.values().to_vec(), 0.5 * enough);
+                evaluate(model, solution.policy(), solution.values().to_vec(), 0.5 * threshold);
             solution = Solution::new(
                 model,
                 values,
@@ -47,15 +48,17 @@ impl Solver for PolicyIteration {
                 Convergence::OutOfIterations,
             );
         }
-        if solution.residual() <= enough { solution.converged() } else { solution }
+        if solution.residual() <= threshold { solution.converged() } else { solution }
     }
 }
 
+/// Improves `values` towards those of `policy`, until a sweep changes none by more than
+/// `threshold`.
 fn evaluate(
     model: &Model,
     policy: &[Option<usize>],
     mut values: Vec<f64>,
-    enough: f64,
+    threshold: f64,
 ) -> Vec<f64> {
     for _ in 0..EVALUATION_SWEEPS {
         let mut change = 0.0f64;
@@ -63,7 +66,7 @@ fn evaluate(
             let value = action.map_or(0.0, |action| model.action_value(state, action, &values));
             change = change.max((value - std::mem::replace(&mut values[state], value)).abs());
         }
-        if change <= enough {
+        if change <= threshold {
             break;
         }
     }

@@ -3,12 +3,12 @@
 use rayon::prelude::*;
 
 use super::{Solver, check_tolerance};
-use crate::solution::{TASK, is_discounted, residual_for};
+use crate::solution::{STATES_PER_TASK, is_discounted, residual_for};
 use crate::{Convergence, Model, Result, Solution};
 
-/// A sweep is bound by memory, so this many at the start read rough weights. The residual that
-/// decides when to stop is always exact.
-const ROUGH_SWEEPS: usize = 20;
+/// How many sweeps at the start read the weights in single precision, since a sweep is bound by
+/// memory. The residual that decides when to stop is always exact.
+const SINGLE_PRECISION_SWEEPS: usize = 20;
 
 /// Backs up every state, from values of zero, until they settle.
 #[derive(Clone, Copy, Debug)]
@@ -38,7 +38,7 @@ impl ValueIteration {
         Ok(Self { in_place: false, ..Self::in_place(tolerance)? })
     }
 
-    /// The most sweeps to make. Default: 100,000.
+    /// Sets the most sweeps to make. Default: 100,000.
     pub fn with_limit(self, sweeps: usize) -> Self {
         Self { limit: sweeps, ..self }
     }
@@ -59,22 +59,24 @@ impl ValueIteration {
     }
 
     fn solve_in_parallel(&self, model: &Model) -> Solution {
-        let (mut values, mut next) = (vec![0.0; model.states()], vec![0.0; model.states()]);
-        let (enough, mut before) = (residual_for(model, self.tolerance), 0.0f64);
+        let mut values = vec![0.0; model.states()];
+        let mut next = vec![0.0; model.states()];
+        let threshold = residual_for(model, self.tolerance);
+        let mut last_change = 0.0f64;
         for sweeps in 1..=self.limit {
-            let change = if sweeps <= ROUGH_SWEEPS {
-                sweep(model, &mut values, &mut next, Model::rough_best_action)
+            let change = if sweeps <= SINGLE_PRECISION_SWEEPS {
+                sweep(model, &mut values, &mut next, Model::best_action_in_single_precision)
             } else {
                 sweep(model, &mut values, &mut next, Model::best_action)
             };
-            // Measuring the residual costs a sweep, so do it only when the trend says that it will do.
-            if change * (change / before).min(1.0) <= enough {
+            // Measuring the residual costs a sweep, so do it only when the trend predicts success.
+            if change * (change / last_change).min(1.0) <= threshold {
                 let solution = Solution::new(model, values.clone(), sweeps, Convergence::Converged);
-                if solution.residual() <= enough {
+                if solution.residual() <= threshold {
                     return solution;
                 }
             }
-            before = change;
+            last_change = change;
         }
         Solution::new(model, values, self.limit, Convergence::OutOfIterations)
     }
@@ -93,16 +95,20 @@ fn sweep(
     next: &mut Vec<f64>,
     backup: impl Fn(&Model, usize, &[f64]) -> Option<(usize, f64)> + Sync,
 ) -> f64 {
-    let changes = next.par_chunks_mut(TASK).enumerate().with_max_len(2).map(|(chunk, next)| {
-        let (mut least, mut most) = (f64::MAX, f64::MIN);
-        for (state, value) in (chunk * TASK..).zip(next) {
-            if let Some((_, worth)) = backup(model, state, values) {
-                let change = worth - values[state];
-                (*value, least, most) = (worth, least.min(change), most.max(change));
+    let changes =
+        next.par_chunks_mut(STATES_PER_TASK).enumerate().with_max_len(2).map(|(chunk, next)| {
+            let mut least = f64::MAX;
+            let mut most = f64::MIN;
+            for (state, value) in (chunk * STATES_PER_TASK..).zip(next) {
+                if let Some((_, worth)) = backup(model, state, values) {
+                    let change = worth - values[state];
+                    *value = worth;
+                    least = least.min(change);
+                    most = most.max(change);
+                }
             }
-        }
-        (least, most)
-    });
+            (least, most)
+        });
     let (least, most) =
         changes.reduce(|| (f64::MAX, f64::MIN), |a, b| (a.0.min(b.0), a.1.max(b.1)));
     std::mem::swap(values, next);
@@ -112,7 +118,7 @@ fn sweep(
     if model.is_evenly_discounted() && is_discounted(model) && least <= most {
         shared = least.midpoint(most);
         let rest = shared * model.contraction() / (1.0 - model.contraction());
-        let states = values.par_iter_mut().enumerate().with_min_len(4 * TASK);
+        let states = values.par_iter_mut().enumerate().with_min_len(4 * STATES_PER_TASK);
         states
             .for_each(|(state, value)| *value += if model.actions(state) > 0 { rest } else { 0.0 });
     }

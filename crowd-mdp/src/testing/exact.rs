@@ -1,10 +1,10 @@
 //! A small, slow, exact solver to compare others with.
 
-use super::laws::{Violation, require, sound_model};
+use super::laws::{Violation, checked_model, require};
 use crate::Mdp;
 
-/// An action's worth, straight from the definition.
-pub(super) fn worth(mdp: &impl Mdp, state: usize, action: usize, values: &[f64]) -> f64 {
+/// An action's value, straight from the definition.
+pub(super) fn action_value(mdp: &impl Mdp, state: usize, action: usize, values: &[f64]) -> f64 {
     let outcomes = mdp.outcomes(state, action).into_iter();
     outcomes
         .map(|outcome| {
@@ -14,19 +14,19 @@ pub(super) fn worth(mdp: &impl Mdp, state: usize, action: usize, values: &[f64])
         .sum()
 }
 
-/// The best action and its worth.
-pub(super) fn best(mdp: &impl Mdp, state: usize, values: &[f64]) -> Option<(usize, f64)> {
+/// A state's best action and that action's value.
+pub(super) fn best_action(mdp: &impl Mdp, state: usize, values: &[f64]) -> Option<(usize, f64)> {
     (0..mdp.actions(state))
-        .map(|action| (action, worth(mdp, state, action, values)))
+        .map(|action| (action, action_value(mdp, state, action, values)))
         .max_by(|a, b| a.1.total_cmp(&b.1))
 }
 
 /// The true values, by policy iteration with Gaussian elimination. Its time is cubic in the states.
 ///
 /// # Errors
-/// If the process is not sound, or its [contraction](crate::Model::contraction) is not below 1, as a discount of 1 can make it.
+/// If the process is not valid, or its [contraction](crate::Model::contraction) is not below 1, as a discount of 1 can make it.
 pub fn exact_values(mdp: &impl Mdp) -> Result<Vec<f64>, Violation> {
-    require(sound_model(mdp)?.contraction() < 1.0, "an exact solve", || {
+    require(checked_model(mdp)?.contraction() < 1.0, "an exact solve", || {
         "it needs a discount below 1; the fault is not the solver's".to_owned()
     })?;
     let mut policy = vec![0; mdp.states()];
@@ -34,11 +34,12 @@ pub fn exact_values(mdp: &impl Mdp) -> Result<Vec<f64>, Violation> {
         let values = policy_values(mdp, &policy);
         let mut improved = false;
         for (state, action) in policy.iter_mut().enumerate() {
-            if let Some((better, worth)) = best(mdp, state, &values)
+            if let Some((better, value)) = best_action(mdp, state, &values)
                 && better != *action
-                && worth > values[state] + 1e-12 * (1.0 + values[state].abs())
+                && value > values[state] + 1e-12 * (1.0 + values[state].abs())
             {
-                (*action, improved) = (better, true);
+                *action = better;
+                improved = true;
             }
         }
         if !improved {

@@ -1,9 +1,9 @@
 //! What every solution must satisfy.
 
-use super::exact::{best, exact_values, worth};
+use super::exact::{action_value, best_action, exact_values};
 use crate::{Mdp, Model, Solution, Solver};
 
-/// Allows for rounding in the laws' own sums.
+/// The slack that each law allows for rounding in its own sums.
 const ROUNDING: f64 = 1e-9;
 
 /// A law that a solution breaks, and where. `?` turns it into a proptest failure.
@@ -17,7 +17,7 @@ pub struct Violation {
     pub detail: String,
 }
 
-pub(super) fn sound_model(mdp: &impl Mdp) -> Result<Model, Violation> {
+pub(super) fn checked_model(mdp: &impl Mdp) -> Result<Model, Violation> {
     Model::new(mdp).map_err(|error| Violation { law: "a sound model", detail: error.to_string() })
 }
 
@@ -30,8 +30,9 @@ pub(super) fn require(
 }
 
 fn check_shape(mdp: &impl Mdp, solution: &Solution) -> Result<(), Violation> {
-    let (states, values, actions) =
-        (mdp.states(), solution.values().len(), solution.policy().len());
+    let states = mdp.states();
+    let values = solution.values().len();
+    let actions = solution.policy().len();
     require(values == states && actions == states, "shape", || {
         format!(
             "there are {states} states, but {values} values and {actions} entries in the policy"
@@ -39,7 +40,8 @@ fn check_shape(mdp: &impl Mdp, solution: &Solution) -> Result<(), Violation> {
     })
 }
 
-/// One more backup changes no value by more than `tolerance`, or than the solution says it would.
+/// Checks that one more backup changes no value by more than `tolerance`, or than the solution says
+/// it would.
 ///
 /// # Errors
 /// At the first state that breaks this.
@@ -50,7 +52,7 @@ pub fn bellman_residual(
 ) -> Result<(), Violation> {
     check_shape(mdp, solution)?;
     solution.values().iter().enumerate().try_for_each(|(state, value)| {
-        let backed_up = best(mdp, state, solution.values()).map_or(0.0, |best| best.1);
+        let backed_up = best_action(mdp, state, solution.values()).map_or(0.0, |(_, value)| value);
         let holds = (backed_up - value).abs() <= tolerance.min(solution.residual()) + ROUNDING;
         require(holds, "Bellman residual", || {
             format!("state {state} has {value}, and a backup gives {backed_up}")
@@ -58,19 +60,20 @@ pub fn bellman_residual(
     })
 }
 
-/// Each state's action is within `tolerance` of the best for the solution's own values, and only
-/// terminal states have none.
+/// Checks that each state's action is within `tolerance` of the best for the solution's own values,
+/// and that only terminal states have none.
 ///
 /// # Errors
 /// At the first state that breaks this.
 pub fn greedy_policy(mdp: &impl Mdp, solution: &Solution, tolerance: f64) -> Result<(), Violation> {
     check_shape(mdp, solution)?;
     solution.policy().iter().enumerate().try_for_each(|(state, &action)| {
-        let best = best(mdp, state, solution.values());
+        let best = best_action(mdp, state, solution.values());
         let holds = match (action, best) {
             (Some(action), Some((_, most))) => {
                 action < mdp.actions(state)
-                    && worth(mdp, state, action, solution.values()) >= most - tolerance - ROUNDING
+                    && action_value(mdp, state, action, solution.values())
+                        >= most - tolerance - ROUNDING
             }
             (action, best) => action.is_none() && best.is_none(),
         };
@@ -82,7 +85,8 @@ pub fn greedy_policy(mdp: &impl Mdp, solution: &Solution, tolerance: f64) -> Res
     })
 }
 
-/// Each value is within `tolerance` of the [exact](exact_values) one, and within the error bound.
+/// Checks that each value is within `tolerance` of the [exact](exact_values) one, and within the
+/// error bound.
 ///
 /// # Errors
 /// At the first state that breaks this, or if there are no exact values.
@@ -105,9 +109,9 @@ pub fn agrees_with_exact(
 /// Solves `mdp`, and checks that the solver converges and that all three laws hold.
 ///
 /// # Errors
-/// At the first law that is broken, or if `mdp` is not sound.
+/// At the first law that is broken, or if `mdp` is not valid.
 pub fn check_solver(solver: &impl Solver, mdp: &impl Mdp, tolerance: f64) -> Result<(), Violation> {
-    let solution = solver.solve(&sound_model(mdp)?);
+    let solution = solver.solve(&checked_model(mdp)?);
     require(solution.has_converged(), "convergence", || {
         format!(
             "it gave up after {} iterations, at a residual of {}",

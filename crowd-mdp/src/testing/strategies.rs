@@ -1,6 +1,6 @@
 //! Random processes and grids.
 //!
-//! Each is drawn as nested lists of small whole numbers that are sound whatever their lengths, so
+//! Each is drawn as nested lists of small whole numbers that are valid whatever their lengths, so
 //! that shrinking can drop any part without drawing the rest again.
 
 use ndarray::Array2;
@@ -16,7 +16,7 @@ pub fn mdps(most_states: usize) -> impl Strategy<Value = Table> {
     tables(most_states, &[1.0])
 }
 
-/// As [`mdps`], with outcomes that take from 0.25 to 5 units of time.
+/// SMDPs that are like [`mdps`], but with outcomes that take from 0.25 to 5 units of time.
 pub fn smdps(most_states: usize) -> impl Strategy<Value = Table> {
     tables(most_states, &[1.0, 2.0, 0.5, std::f64::consts::SQRT_2, 5.0, 0.25])
 }
@@ -47,7 +47,7 @@ fn tables(most_states: usize, durations: &'static [f64]) -> impl Strategy<Value 
 pub struct GridCase {
     /// Each cell's cost.
     pub costs: Array2<f32>,
-    /// One to three, which may be blocked or the same.
+    /// One to three goal cells, which may be blocked or the same.
     pub goals: Vec<Square>,
     /// How long a diagonal takes.
     pub timing: Timing,
@@ -56,7 +56,7 @@ pub struct GridCase {
 }
 
 impl GridCase {
-    /// Its terrain.
+    /// Makes the grid's terrain.
     ///
     /// # Errors
     /// Only if the costs were changed to bad ones.
@@ -65,7 +65,7 @@ impl GridCase {
         Ok(if self.cuts_corners { terrain.cutting_corners() } else { terrain })
     }
 
-    /// Its decision process.
+    /// Makes the decision process of walking to the goals.
     ///
     /// # Errors
     /// As for [`GridMdp::new`].
@@ -79,7 +79,8 @@ impl GridCase {
 pub fn grids(most_side: usize) -> impl Strategy<Value = GridCase> {
     let side = most_side.max(1);
     let cost = select(&[1.0, 1.0, 1.0, 1.0, f32::INFINITY, f32::INFINITY, 1.5, 4.0][..]);
-    let (rows, goals) = (vec(vec(cost, side), 1..=side), vec((0..side, 0..side), 1..=3));
+    let rows = vec(vec(cost, side), 1..=side);
+    let goals = vec((0..side, 0..side), 1..=3);
     (1..=side, rows, goals, select(&[Timing::Smdp, Timing::Mdp][..]), any::<bool>()).prop_map(
         |(columns, rows, goals, timing, cuts_corners)| GridCase {
             costs: Array2::from_shape_fn((rows.len(), columns), |(row, column)| rows[row][column]),
