@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use crowd_core::{AgentId, Event, EventKind, Local, Observer, Point, Result, World, check_range};
 
-/// Some decisions and messages.
+/// A count of decisions and messages.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Tally {
@@ -41,7 +41,8 @@ pub struct Activity {
 }
 
 impl Activity {
-    /// With intervals of this many seconds, and squares with this side in metres.
+    /// An empty count, by intervals of `interval` seconds and by squares with a side of `side`
+    /// metres.
     ///
     /// # Errors
     /// Unless both are from 0.001 to 10⁹.
@@ -57,22 +58,22 @@ impl Activity {
         })
     }
 
-    /// All that was counted.
+    /// The sum of all decisions and messages.
     pub fn total(&self) -> Tally {
         self.total
     }
 
-    /// For each person that has any, by its [number](AgentId::number), in order.
+    /// The tally of each person that has any, with its [number](AgentId::number), in order.
     pub fn by_person(&self) -> impl Iterator<Item = (u64, Tally)> {
         self.by_person.iter().map(|(&number, &tally)| (number, tally))
     }
 
-    /// For each interval that has any, by its start in seconds, in order.
+    /// The tally of each interval that has any, with its start in seconds, in order.
     pub fn by_time(&self) -> impl Iterator<Item = (f64, Tally)> {
         self.by_time.iter().map(|(&index, &tally)| (index as f64 * self.interval, tally))
     }
 
-    /// For each square that has any, by its centre.
+    /// The tally of each square that has any, with its centre.
     pub fn by_place(&self) -> impl Iterator<Item = (Point, Tally)> {
         let middle = |index: i64| (index as f64 + 0.5) * self.side;
         self.by_place.iter().map(move |(square, &tally)| (square.map(middle).into(), tally))
@@ -106,7 +107,8 @@ impl Observer for Activity {
                 .iter()
                 .for_each(|one| count(one.id(), start, one.position(), Tally::DECISION));
         }
-        // All decided who were present at the start. People who hop between cells enter before that.
+        // On a fixed clock everybody decided who was present at the step's start. People who hop
+        // between cells enter before that.
         let is_late = |event: &&Event| event.kind == EventKind::Entered && !world.is_cellular();
         let first_late = events.iter().find(is_late).map(|event| event.agent);
         let stayed = world.people().filter(|agent| first_late.is_none_or(|late| agent.id() < late));

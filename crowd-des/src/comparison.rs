@@ -3,7 +3,7 @@
 use crowd_core::{Point, Result, check_range};
 
 /// The fixed step, in seconds, whose greatest position error is `space_resolution` metres when the
-/// fastest person walks at `fastest` m/s: TS = SR / v_max, the paper's equation 5.
+/// fastest person walks at `fastest` m/s: TS = SR / v_max, Qiu and Hu's equation 5.
 ///
 /// # Errors
 /// Unless both are from 10⁻⁹ to 10⁹.
@@ -24,8 +24,8 @@ fn positive(name: &'static str, value: f64, unit: &str) -> Result<f64> {
     check_range(name, value, 1e-9..=1e9, unit)
 }
 
-/// Where somebody is who walks straight from point to point at one speed, and is never held up: the
-/// paper's equation 1.
+/// The exact path of somebody who walks straight from point to point at one speed, and is never
+/// held up: Qiu and Hu's equation 1.
 #[derive(Clone, Debug)]
 pub struct AnalyticPath {
     start: Point,
@@ -34,7 +34,7 @@ pub struct AnalyticPath {
 }
 
 impl AnalyticPath {
-    /// From `start` at time 0, at `speed` m/s.
+    /// The path from `start` at time 0 through `destinations`, at `speed` m/s.
     ///
     /// # Errors
     /// If `speed` is not from 10⁻⁹ to 10⁹, or a point is not finite.
@@ -43,7 +43,8 @@ impl AnalyticPath {
         speed: f64,
         destinations: impl IntoIterator<Item = impl Into<Point>>,
     ) -> Result<Self> {
-        let (start, speed) = (start.into(), positive("speed", speed, "m/s")?);
+        let start = start.into();
+        let speed = positive("speed", speed, "m/s")?;
         let mut path = Self { start, arrivals: Vec::new() };
         for to in [start].into_iter().chain(destinations.into_iter().map(Into::into)) {
             let (time, from) = path.arrivals.last().copied().unwrap_or((0.0, start));

@@ -5,9 +5,9 @@
 //! | to | take |
 //! | --- | --- |
 //! | run a [`Simulation`](crowd_core::Simulation) in which most people wait or creep | [`EventClock`] |
-//! | walk as the paper's pedestrians do, on either clock | [`MoveAvoid`] |
+//! | walk as Qiu and Hu's pedestrians do, on either clock | [`MoveAvoid`] |
 //! | simulate anything by discrete events, with no crowd | [`devs`] |
-//! | have the paper's pedestrians as DEVS models | [`pedestrians`] |
+//! | have those pedestrians as DEVS models | [`pedestrians`] |
 //! | compare two clocks | [`fair_time_step`], [`AnalyticPath`], [`Activity`] |
 //!
 //! ```

@@ -1,58 +1,69 @@
-//! Who is to be looked at, at which tick.
+//! A calendar queue, which lists entries by the tick at which they come up.
 
 use std::collections::VecDeque;
 
-use serde::{Deserialize, Serialize};
-
-/// A page for each of the coming ticks. Pages are used again, so a steady run allocates nothing.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+/// A bucket of entries for each of the coming ticks. Buckets are reused, so a steady run allocates
+/// nothing.
+#[derive(Clone, Debug)]
 pub(super) struct Calendar<T> {
-    /// The first is the present tick's.
-    pages: VecDeque<Vec<T>>,
-    #[serde(skip, default = "Vec::new")]
+    /// The buckets in the order of their ticks, from the present one on.
+    buckets: VecDeque<Vec<T>>,
+    /// Emptied buckets, which are kept for their capacity.
     spare: Vec<Vec<T>>,
 }
 
 impl<T> Default for Calendar<T> {
     fn default() -> Self {
-        Self { pages: VecDeque::new(), spare: Vec::new() }
+        Self { buckets: VecDeque::new(), spare: Vec::new() }
     }
 }
 
 impl<T> Calendar<T> {
-    /// The most ticks that it looks ahead. What is later is booked for then, to be booked again.
+    /// The most ticks that the calendar looks ahead. A later entry comes up then, and its owner
+    /// enqueues it again.
     const HORIZON: u64 = 4096;
 
-    /// Books an entry for `wait` ticks after the present one, or sooner. Returns the wait that it got.
+    /// A calendar with these buckets, from the present tick's on.
+    pub(super) fn from_buckets(buckets: Vec<Vec<T>>) -> Self {
+        Self { buckets: buckets.into(), spare: Vec::new() }
+    }
+
+    /// The buckets, from the present tick's on.
+    pub(super) fn buckets(&self) -> impl Iterator<Item = &Vec<T>> {
+        self.buckets.iter()
+    }
+
+    /// Adds an entry for `wait` ticks after the present one, or for the horizon if that is sooner.
+    /// Returns the wait that it got.
     #[inline]
-    pub(super) fn book(&mut self, wait: u64, entry: T) -> u64 {
+    pub(super) fn enqueue(&mut self, wait: u64, entry: T) -> u64 {
         let wait = wait.min(Self::HORIZON) as usize;
-        if wait >= self.pages.len() {
-            self.pages.resize_with(wait + 1, Vec::new);
+        if wait >= self.buckets.len() {
+            self.buckets.resize_with(wait + 1, Vec::new);
         }
-        let page = &mut self.pages[wait];
-        if page.capacity() == 0 {
-            *page = self.spare.pop().unwrap_or_default();
+        let bucket = &mut self.buckets[wait];
+        if bucket.capacity() == 0 {
+            *bucket = self.spare.pop().unwrap_or_default();
         }
-        page.push(entry);
+        bucket.push(entry);
         wait as u64
     }
 
     /// Takes out the present tick's entries.
     pub(super) fn take(&mut self, each: impl FnMut(T)) {
-        let mut page = self.pages.front_mut().map(std::mem::take).unwrap_or_default();
-        page.drain(..).for_each(each);
-        if page.capacity() > 0 {
-            self.spare.push(page);
+        let mut bucket = self.buckets.front_mut().map(std::mem::take).unwrap_or_default();
+        bucket.drain(..).for_each(each);
+        if bucket.capacity() > 0 {
+            self.spare.push(bucket);
         }
     }
 
     /// Goes on to the next tick.
-    pub(super) fn turn_page(&mut self) {
-        self.pages.pop_front();
+    pub(super) fn advance(&mut self) {
+        self.buckets.pop_front();
     }
 
     pub(super) fn clear(&mut self) {
-        self.pages.clear();
+        self.buckets.clear();
     }
 }

@@ -1,21 +1,24 @@
 //! The event clock.
 
-mod agenda;
 mod calendar;
-mod entry;
+mod schedule;
+mod scheduler;
+mod stored;
 
 use std::ops::RangeInclusive;
 
-use agenda::Agenda;
 use crowd_core::{
     Clock, Engine, Error, FixedClock, Movement, Plan, Result, Saved, SavedData, World, check_range,
 };
-use entry::{Beat, Entry};
+use schedule::{Schedule, Tick};
+use scheduler::Scheduler;
+use stored::{StoredClock, StoredScheduler};
 
 const KIND: &str = "crowd-des/event clock";
 
-/// Each person decides in its own time: when it has walked one space resolution, when a neighbour's
-/// move wakes it, or when its goal, route or status changes. Somebody who waits does not decide.
+/// A clock on which each person decides in its own time: when it has walked one space resolution,
+/// when a neighbour's move wakes it, or when its goal, route or status changes. Somebody who waits
+/// does not decide.
 ///
 /// ```
 /// # use crowd_core::{SimulationBuilder, Result};
@@ -39,13 +42,15 @@ pub struct EventClock {
     longest_tick: Option<f64>,
     shortest_tick: f64,
     tick: f64,
-    /// The time and the number of the tick from which the ticks have had their present length.
-    origin: (f64, u64),
+    /// The time from which the ticks have had their present length, in seconds.
+    origin_time: f64,
+    /// How many ticks had passed by `origin_time`.
+    origin_ticks: u64,
     ticks: u64,
-    agenda: Agenda,
+    scheduler: Scheduler,
 }
 
-/// With a space resolution of 0.1 m.
+/// A clock with a space resolution of 0.1 m.
 impl Default for EventClock {
     fn default() -> Self {
         Self::new(0.1)
@@ -53,25 +58,26 @@ impl Default for EventClock {
 }
 
 impl EventClock {
-    /// The space resolutions that it takes, in metres.
-    #[doc(hidden)]
+    /// The space resolutions that the clock accepts, in metres.
     pub const RESOLUTIONS: RangeInclusive<f64> = 0.001..=10.0;
 
-    /// With this space resolution, from 0.001 to 10 m. It is checked when the simulation is built.
+    /// A clock with this space resolution, from 0.001 to 10 m. The resolution is checked when the
+    /// simulation is built.
     pub fn new(space_resolution: f64) -> Self {
         Self {
             resolution: space_resolution,
             longest_tick: None,
             shortest_tick: 0.0,
             tick: 0.0,
-            origin: (0.0, 0),
+            origin_time: 0.0,
+            origin_ticks: 0,
             ticks: 0,
-            agenda: Agenda::default(),
+            scheduler: Scheduler::default(),
         }
     }
 
-    /// With ticks of at most this many seconds, in place of the movement's
-    /// [preferred step](Movement::preferred_dt). It has the range of a [`FixedClock`]'s step.
+    /// Limits a tick to this many seconds, in place of the movement's [preferred
+    /// step](Movement::preferred_dt). The limit has the range of a [`FixedClock`]'s step.
     ///
     /// A stride is cut to whole ticks, so shorter ticks spare some decisions and cost more steps.
     #[must_use]
@@ -79,12 +85,21 @@ impl EventClock {
         Self { longest_tick: Some(seconds), ..self }
     }
 
-    /// The tick that fits the present crowd, and how many make a step of the fair fixed clock.
+    /// The time at which a tick ends, in seconds. It is a product, because a running sum would drift.
+    fn end_of_tick(&self, number: u64) -> f64 {
+        self.origin_time + (number - self.origin_ticks) as f64 * self.tick
+    }
+
+    /// The length of tick that fits the present crowd, in seconds, and how many such ticks make a
+    /// step of the fair fixed clock.
     fn fitting_tick(&self, engine: &Engine) -> (f64, u64) {
-        let (world, movement) = (engine.world(), engine.movement());
+        let world = engine.world();
+        let movement = engine.movement();
+        // The margin keeps rounding from adding a part.
         let parts = |span: f64, most: f64| (span / most - 1e-4).ceil().max(1.0);
         let longest = self.longest_tick.unwrap_or(movement.preferred_dt());
         let fair = self.resolution / f64::from(world.fastest());
+        // Cells have no resolution, and a crowd that stands still would give an endless step.
         let fair = if world.is_cellular() || fair > 1e9 { longest } else { fair };
         let step = fair / parts(fair, movement.longest_dt(world.fastest()).max(1e-6));
         let ticks = parts(step, longest);
@@ -95,20 +110,21 @@ impl EventClock {
 
 impl Clock for EventClock {
     fn advance(&mut self, engine: &mut Engine) -> Result<()> {
-        let ((tick, fair_ticks), number) = (self.fitting_tick(engine), self.ticks + 1);
+        let (tick, fair_ticks) = self.fitting_tick(engine);
+        let number = self.ticks + 1;
         let old_tick = std::mem::replace(&mut self.tick, tick);
         if tick != old_tick {
-            self.origin = (engine.world().time(), self.ticks);
+            self.origin_time = engine.world().time();
+            self.origin_ticks = self.ticks;
         }
-        // A product, because a running sum would drift.
-        let end = self.origin.0 + (number - self.origin.1) as f64 * tick;
-        let beat =
-            Beat { resolution: self.resolution as f32, tick: tick as f32, fair_ticks, number };
-        engine.advance_due(end, |world, entries, due| {
+        let end = self.end_of_tick(number);
+        let present =
+            Tick { resolution: self.resolution as f32, seconds: tick as f32, fair_ticks, number };
+        engine.advance_due(end, |world, schedules, due| {
             if tick != old_tick {
-                self.agenda.rescale(world, entries, number, old_tick / tick);
+                self.scheduler.rescale(world, schedules, number, old_tick / tick);
             }
-            self.agenda.schedule(world, entries, beat, due);
+            self.scheduler.schedule(world, schedules, present, due);
         })?;
         self.ticks = number;
         Ok(())
@@ -125,24 +141,39 @@ impl Clock for EventClock {
     }
 
     fn save(&self) -> Result<Saved> {
-        let Self { resolution, longest_tick, tick, origin, ticks, agenda, .. } = self;
-        Saved::new(KIND, 1, &(resolution, longest_tick, tick, origin, ticks, agenda))
+        let origin = (self.origin_time, self.origin_ticks);
+        let scheduler = StoredScheduler::from(&self.scheduler);
+        let stored: StoredClock =
+            (self.resolution, self.longest_tick, self.tick, origin, self.ticks, scheduler);
+        Saved::new(KIND, 1, &stored)
     }
 
     fn restore(&mut self, saved: &Saved, world: &World) -> Result<()> {
-        let (resolution, longest_tick, tick, origin, ticks, agenda) = saved.read(KIND, 1)?;
-        *self = Self { resolution, longest_tick, tick, origin, ticks, agenda, ..*self };
-        let is_sound = Self::RESOLUTIONS.contains(&resolution)
+        let stored: StoredClock = saved.read(KIND, 1)?;
+        let (resolution, longest_tick, tick, (origin_time, origin_ticks), ticks, scheduler) =
+            stored;
+        let scheduler = scheduler.into();
+        *self = Self {
+            resolution,
+            longest_tick,
+            tick,
+            origin_time,
+            origin_ticks,
+            ticks,
+            scheduler,
+            ..*self
+        };
+        let is_valid = Self::RESOLUTIONS.contains(&resolution)
             && longest_tick.is_none_or(|tick| (self.shortest_tick..=10.0).contains(&tick))
-            && origin.1 <= ticks
+            && origin_ticks <= ticks
             && ticks <= world.steps()
-            && world.has_reached(origin.0 + (ticks - origin.1) as f64 * tick - 1e-3)
-            && origin.0 + (ticks - origin.1) as f64 * tick + 1e-3 >= world.time()
-            && self.agenda.widest_heed >= 0.0;
-        if is_sound { Ok(()) } else { Err(Error::damaged("event clock")) }
+            && world.has_reached(self.end_of_tick(ticks) - 1e-3)
+            && self.end_of_tick(ticks) + 1e-3 >= world.time()
+            && self.scheduler.largest_wake_radius >= 0.0;
+        if is_valid { Ok(()) } else { Err(Error::damaged("event clock")) }
     }
 
     fn saved_data(&self) -> Option<SavedData> {
-        Some(SavedData::of::<Entry>("crowd-des/entry"))
+        Some(SavedData::of::<Schedule>("crowd-des/entry"))
     }
 }

@@ -4,29 +4,31 @@ use std::any::Any;
 use std::cell::Cell;
 use std::fmt;
 
-use super::post::{Fault, Post};
+use super::router::{Fault, Router};
 use super::time::{Nanos, seconds};
 use super::{Input, Message, ModelId, Network, Output, Result};
 
 /// A model with a state of its own, which changes at events.
 pub trait Atomic: Any + Send {
-    /// The seconds from its last transition to its next internal one, or infinity to wait for a
-    /// message. It is asked at the start and after each transition.
+    /// The seconds from the model's last transition to its next internal one, or infinity to wait
+    /// for a message. It is asked at the start and after each transition.
     fn time_advance(&self) -> f64;
 
-    /// Sends its messages, just before an internal or confluent transition. Default: none.
+    /// Sends the model's messages, just before an internal or confluent transition. Default: none.
     fn output(&self, outputs: &mut Outputs<'_>) {
         let _ = outputs;
     }
 
-    /// Its time is up.
+    /// Makes the internal transition, when the model's time is up.
     fn internal(&mut self, context: &mut Context<'_>);
 
-    /// Messages have come, `elapsed` seconds after its last transition and before its time is up.
-    /// Its time advance counts from now on, so take `elapsed` off one that is to stand.
+    /// Makes the external transition, when messages come `elapsed` seconds after the model's last
+    /// transition and before its time is up. The time advance counts from now on, so take `elapsed`
+    /// off one that is to stand.
     fn external(&mut self, elapsed: f64, inputs: Inputs<'_>, context: &mut Context<'_>);
 
-    /// Messages have come just as its time is up. Default: internal, and then external.
+    /// Makes the confluent transition, when messages come just as the model's time is up. Default:
+    /// the internal transition, and then the external one.
     fn confluent(&mut self, inputs: Inputs<'_>, context: &mut Context<'_>) {
         self.internal(context);
         self.external(0.0, inputs, context);
@@ -35,7 +37,7 @@ pub trait Atomic: Any + Send {
 
 /// Takes the messages that a model sends.
 pub struct Outputs<'a> {
-    pub(super) post: &'a mut Post,
+    pub(super) router: &'a mut Router,
     pub(super) model: u32,
     pub(super) now: Nanos,
     pub(super) fault: Option<Fault>,
@@ -45,9 +47,9 @@ impl Outputs<'_> {
     /// Sends a message. On another model's port it is dropped, and the step fails.
     #[inline]
     pub fn send<T: Message>(&mut self, port: Output<T>, message: T) {
-        let sent = match self.post.socket(port.0) {
-            Some(socket) if socket.owner == self.model => {
-                self.post.send(port.0.index, message, self.now)
+        let sent = match self.router.port_state(port.0) {
+            Some(port_state) if port_state.owner == self.model => {
+                self.router.send(port.0.index, message, self.now)
             }
             _ => Err(Fault::ForeignPort),
         };
@@ -58,21 +60,22 @@ impl Outputs<'_> {
 /// The messages that have come to a model in one round.
 #[derive(Clone, Copy)]
 pub struct Inputs<'a> {
-    pub(super) post: &'a Post,
+    pub(super) router: &'a Router,
     pub(super) model: u32,
     pub(super) fault: &'a Cell<Option<Fault>>,
 }
 
 impl<'a> Inputs<'a> {
-    /// Those on one port, in the order of their sending. Another model's port has none, and the step
-    /// fails.
+    /// The messages on one port, in the order of their sending. Another model's port has none, and
+    /// the step fails.
     #[inline]
     pub fn on<T: Message>(self, port: Input<T>) -> impl Iterator<Item = &'a T> {
-        let socket = self.post.socket(port.0).filter(|socket| socket.owner == self.model);
-        if socket.is_none() {
+        let port_state =
+            self.router.port_state(port.0).filter(|port_state| port_state.owner == self.model);
+        if port_state.is_none() {
             self.fault.set(Some(Fault::ForeignPort));
         }
-        socket.map(|socket| self.post.read(socket)).into_iter().flatten()
+        port_state.map(|port_state| self.router.read(port_state)).into_iter().flatten()
     }
 }
 

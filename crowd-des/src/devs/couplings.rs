@@ -1,13 +1,13 @@
-//! Joins ports, and parts them.
+//! Adds and removes the couplings between ports.
 
 use super::port::Key;
 use super::{Error, Message, Network, Port, Result};
 
-/// What is kept for a port beside its socket.
+/// The data of a port that routing a message does not need.
 pub(super) struct Wiring {
     name: String,
     is_input: bool,
-    /// The ports that it is a target of.
+    /// The ports that are coupled to this one.
     sources: Vec<u32>,
 }
 
@@ -31,11 +31,12 @@ impl Network {
     /// # Errors
     /// If it is none of those, it is there already, or a port has been removed.
     pub fn couple<T: Message>(&mut self, from: impl Port<T>, to: impl Port<T>) -> Result<()> {
-        let (from, to) = (self.admit_port::<T>(from.key())?, self.admit_port::<T>(to.key())?);
-        if let Some(reason) = self.fault_in(from, to) {
+        let from = self.port_index::<T>(from.key())?;
+        let to = self.port_index::<T>(to.key())?;
+        if let Some(reason) = self.why_not_couple(from, to) {
             return Err(self.bad_coupling(from, to, reason));
         }
-        self.post.sockets[from as usize].targets.push(to);
+        self.router.ports[from as usize].targets.push(to);
         self.wiring[to as usize].sources.push(from);
         Ok(())
     }
@@ -45,11 +46,12 @@ impl Network {
     /// # Errors
     /// If there is no such coupling, or a port has been removed.
     pub fn decouple<T: Message>(&mut self, from: impl Port<T>, to: impl Port<T>) -> Result<()> {
-        let (from, to) = (self.admit_port::<T>(from.key())?, self.admit_port::<T>(to.key())?);
+        let from = self.port_index::<T>(from.key())?;
+        let to = self.port_index::<T>(to.key())?;
         if !self.are_coupled(from, to) {
             return Err(self.bad_coupling(from, to, "does not exist"));
         }
-        self.post.sockets[from as usize].targets.retain(|target| *target != to);
+        self.router.ports[from as usize].targets.retain(|target| *target != to);
         self.wiring[to as usize].sources.retain(|&source| source != from);
         Ok(())
     }
@@ -59,30 +61,34 @@ impl Network {
     /// # Errors
     /// If it has been removed.
     pub fn decouple_all<T: Message>(&mut self, port: impl Port<T>) -> Result<()> {
-        self.admit_port::<T>(port.key()).map(|port| self.isolate(port))
+        self.port_index::<T>(port.key()).map(|port| self.isolate(port))
     }
 
+    /// Removes every coupling from and to a port.
     pub(super) fn isolate(&mut self, port: u32) {
-        for target in self.post.sockets[port as usize].targets.drain(..) {
+        for target in self.router.ports[port as usize].targets.drain(..) {
             self.wiring[target as usize].sources.retain(|&source| source != port);
         }
         for source in self.wiring[port as usize].sources.drain(..) {
-            self.post.sockets[source as usize].targets.retain(|target| *target != port);
+            self.router.ports[source as usize].targets.retain(|target| *target != port);
         }
     }
 
-    pub(super) fn admit_port<T: Message>(&self, key: Key) -> Result<u32> {
-        self.post.carries::<T>(key).then_some(key.index).ok_or(Error::UnknownPort)
+    /// The index of a port, if that still exists and carries `T`.
+    pub(super) fn port_index<T: Message>(&self, key: Key) -> Result<u32> {
+        self.router.carries::<T>(key).then_some(key.index).ok_or(Error::UnknownPort)
     }
 
     fn are_coupled(&self, from: u32, to: u32) -> bool {
-        let (targets, sources) =
-            (&self.post.sockets[from as usize].targets, &self.wiring[to as usize].sources);
+        let targets = &self.router.ports[from as usize].targets;
+        let sources = &self.wiring[to as usize].sources;
+        // Either list can be very long, so search the shorter.
         if targets.len() < sources.len() { targets.contains(&to) } else { sources.contains(&from) }
     }
 
-    fn fault_in(&self, from: u32, to: u32) -> Option<&'static str> {
-        let [sender, receiver] = [from, to].map(|port| self.post.sockets[port as usize].owner);
+    /// The reason why two ports cannot be coupled, if there is one.
+    fn why_not_couple(&self, from: u32, to: u32) -> Option<&'static str> {
+        let [sender, receiver] = [from, to].map(|port| self.router.ports[port as usize].owner);
         let parent = |model: u32| self.nodes[model as usize].parent.map(|(parent, _)| parent);
         match [from, to].map(|port| self.wiring[port as usize].is_input) {
             [false, true] if sender == receiver => Some("leads from a model back to itself"),
@@ -101,7 +107,7 @@ impl Network {
     }
 
     pub(super) fn port_path(&self, port: u32) -> String {
-        let model = self.path_at(self.post.sockets[port as usize].owner);
+        let model = self.path_at(self.router.ports[port as usize].owner);
         format!("{model}.{}", self.wiring[port as usize].name)
     }
 

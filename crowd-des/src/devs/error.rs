@@ -1,4 +1,4 @@
-//! What the kernel refuses, and why.
+//! The errors of the DEVS kernel.
 
 /// The result of a call that can be refused.
 pub type Result<T, E = Error> = std::result::Result<T, E>;

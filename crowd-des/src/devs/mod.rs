@@ -68,8 +68,8 @@ mod couplings;
 mod error;
 mod network;
 mod port;
-mod post;
 mod queue;
+mod router;
 mod simulator;
 mod time;
 

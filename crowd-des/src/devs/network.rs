@@ -5,8 +5,8 @@ use std::fmt;
 
 use super::couplings::Wiring;
 use super::port::Key;
-use super::post::{Post, Role};
 use super::queue::Queue;
+use super::router::{Role, Router};
 use super::time::{Nanos, after, seconds};
 use super::{Atomic, Error, Input, Message, Output, Result};
 
@@ -19,22 +19,22 @@ pub struct ModelId {
     pub(super) index: u32,
 }
 
-/// The serial of a free place.
+/// The serial number that marks a free slot.
 const FREE: u64 = u64::MAX;
 
-/// What a round needs of a model.
+/// The data of a model that every round needs.
 pub(super) struct Slot {
-    /// `None` for a coupled model.
+    /// The atomic model, or `None` for a coupled one.
     pub(super) atomic: Option<Box<dyn Atomic>>,
     pub(super) serial: u64,
     pub(super) last_transition: Nanos,
 }
 
-/// The rest of what is kept for a model.
+/// A model's name, ports and place in the tree.
 #[derive(Default)]
 pub(super) struct Node {
     name: String,
-    /// Its parent, and its place among that one's children.
+    /// The model's parent, and its index among that one's children.
     pub(super) parent: Option<(u32, usize)>,
     children: Vec<u32>,
     ports: Vec<u32>,
@@ -48,9 +48,9 @@ pub(super) struct Node {
 pub struct Network {
     pub(super) slots: Vec<Slot>,
     pub(super) nodes: Vec<Node>,
-    /// By port.
+    /// Each port's name and sources, by the port's index.
     pub(super) wiring: Vec<Wiring>,
-    pub(super) post: Post,
+    pub(super) router: Router,
     pub(super) queue: Queue,
     pub(super) now: Nanos,
     free: Vec<u32>,
@@ -68,19 +68,19 @@ impl Network {
     /// [kept for the host](super::Simulator::take_output).
     pub const ROOT: ModelId = ModelId { serial: 0, index: 0 };
 
-    /// With nothing in the root.
+    /// A network with nothing in its root.
     pub fn new() -> Self {
         let mut network = Self {
             slots: Vec::new(),
             nodes: Vec::new(),
             wiring: Vec::new(),
-            post: Post::default(),
+            router: Router::default(),
             queue: Queue::default(),
             now: 0,
             free: Vec::new(),
             added: 0,
         };
-        network.enrol(Node { name: "the root".into(), ..Node::default() });
+        network.insert_node(Node { name: "the root".into(), ..Node::default() });
         network
     }
 
@@ -89,12 +89,12 @@ impl Network {
     /// # Errors
     /// If `parent` is atomic, or has been removed.
     pub fn add_coupled(&mut self, parent: ModelId, name: impl Into<String>) -> Result<ModelId> {
-        let index = self.admit(parent)?;
+        let index = self.index_of(parent)?;
         if self.slots[index].atomic.is_some() {
-            return Err(self.refusal(parent, "is atomic, and so cannot hold other models"));
+            return Err(self.structure_error(parent, "is atomic, and so cannot hold other models"));
         }
         let parent = Some((parent.index, self.nodes[index].children.len()));
-        let id = self.enrol(Node { name: name.into(), parent, ..Node::default() });
+        let id = self.insert_node(Node { name: name.into(), parent, ..Node::default() });
         self.nodes[index].children.push(id.index);
         Ok(id)
     }
@@ -118,8 +118,8 @@ impl Network {
         model: ModelId,
         name: impl Into<String>,
     ) -> Result<Input<T>> {
-        let is_atomic = self.slots[self.admit(model)?].atomic.is_some();
-        let role = if is_atomic { Role::Receives } else { Role::PassesOn };
+        let is_atomic = self.slots[self.index_of(model)?].atomic.is_some();
+        let role = if is_atomic { Role::AtomicInput } else { Role::Relay };
         Ok(Input::new(self.add_port::<T>(model, Wiring::input(name.into()), role)))
     }
 
@@ -132,8 +132,8 @@ impl Network {
         model: ModelId,
         name: impl Into<String>,
     ) -> Result<Output<T>> {
-        self.admit(model)?;
-        let role = if model == Self::ROOT { Role::Keeps } else { Role::PassesOn };
+        self.index_of(model)?;
+        let role = if model == Self::ROOT { Role::RootOutput } else { Role::Relay };
         Ok(Output::new(self.add_port::<T>(model, Wiring::output(name.into()), role)))
     }
 
@@ -142,21 +142,21 @@ impl Network {
     /// # Errors
     /// If it is the root, or has been removed.
     pub fn remove(&mut self, model: ModelId) -> Result<()> {
-        let Some((parent, place)) = self.nodes[self.admit(model)?].parent else {
-            return Err(self.refusal(model, "cannot be removed"));
+        let Some((parent, place)) = self.nodes[self.index_of(model)?].parent else {
+            return Err(self.structure_error(model, "cannot be removed"));
         };
         let siblings = &mut self.nodes[parent as usize].children;
         siblings.swap_remove(place);
         if let Some(&moved) = siblings.get(place) {
             self.nodes[moved as usize].parent = Some((parent, place));
         }
-        let mut doomed = vec![model.index];
-        while let Some(index) = doomed.pop() {
+        let mut to_remove = vec![model.index];
+        while let Some(index) = to_remove.pop() {
             let Node { children, ports, .. } = std::mem::take(&mut self.nodes[index as usize]);
-            doomed.extend(children);
+            to_remove.extend(children);
             for port in ports {
                 self.isolate(port);
-                self.post.remove(port);
+                self.router.remove(port);
             }
             self.queue.remove(index);
             self.slots[index as usize] = Slot { atomic: None, serial: FREE, last_transition: 0 };
@@ -165,23 +165,25 @@ impl Network {
         Ok(())
     }
 
-    /// Whether a model is still here.
+    /// Whether a model is still in the network.
     pub fn contains(&self, model: ModelId) -> bool {
-        self.admit(model).is_ok()
+        self.index_of(model).is_ok()
     }
 
-    /// An atomic model, if it is still here and has this type.
+    /// An atomic model, if it is still in the network and has this type.
     pub fn get<A: Atomic>(&self, model: ModelId) -> Option<&A> {
-        (self.slots[self.admit(model).ok()?].atomic.as_deref()? as &dyn Any).downcast_ref()
+        (self.slots[self.index_of(model).ok()?].atomic.as_deref()? as &dyn Any).downcast_ref()
     }
 
-    /// The coupled model that holds a model, if that is still here and is not the root.
+    /// The coupled model that holds a model. `None` for the root, or for a model that has been
+    /// removed.
     pub fn parent(&self, model: ModelId) -> Option<ModelId> {
-        let (index, _) = self.nodes[self.admit(model).ok()?].parent?;
+        let (index, _) = self.nodes[self.index_of(model).ok()?].parent?;
         Some(ModelId { serial: self.slots[index as usize].serial, index })
     }
 
-    /// A model's name after those of the models round it, as `shop/till`, if it is still here.
+    /// A model's name after those of the models round it, as `shop/till`, if it is still in the
+    /// network.
     pub fn path(&self, model: ModelId) -> Option<String> {
         self.contains(model).then(|| self.path_at(model.index))
     }
@@ -202,33 +204,34 @@ impl Network {
         Error::TimeAdvance { model: self.path_at(index), advance, time: seconds(self.now) }
     }
 
-    fn admit(&self, model: ModelId) -> Result<usize> {
+    fn index_of(&self, model: ModelId) -> Result<usize> {
         let index = model.index as usize;
         let is_here = self.slots.get(index).is_some_and(|slot| slot.serial == model.serial);
         is_here.then_some(index).ok_or(Error::UnknownModel)
     }
 
-    fn refusal(&self, model: ModelId, reason: &'static str) -> Error {
+    fn structure_error(&self, model: ModelId, reason: &'static str) -> Error {
         Error::Structure { model: self.path_at(model.index), reason }
     }
 
-    fn enrol(&mut self, node: Node) -> ModelId {
+    fn insert_node(&mut self, node: Node) -> ModelId {
         let serial = self.added;
         self.added += 1;
         let slot = Slot { atomic: None, serial, last_transition: self.now };
         if let Some(index) = self.free.pop() {
-            (self.slots[index as usize], self.nodes[index as usize]) = (slot, node);
+            self.slots[index as usize] = slot;
+            self.nodes[index as usize] = node;
             return ModelId { serial, index };
         }
         self.slots.push(slot);
         self.nodes.push(node);
-        self.post.has_mail.push(false);
-        self.queue.make_room(self.slots.len());
+        self.router.has_input.push(false);
+        self.queue.resize(self.slots.len());
         ModelId { serial, index: self.slots.len() as u32 - 1 }
     }
 
     fn add_port<T: Message>(&mut self, model: ModelId, wiring: Wiring, role: Role) -> Key {
-        let key = self.post.add::<T>(model.index, role);
+        let key = self.router.add::<T>(model.index, role);
         match self.wiring.get_mut(key.index as usize) {
             Some(old) => *old = wiring,
             None => self.wiring.push(wiring),
@@ -254,15 +257,19 @@ pub struct Draft<'a> {
 }
 
 impl Draft<'_> {
-    /// Gives it an input.
+    /// Gives the model an input.
     pub fn input<T: Message>(&mut self, name: impl Into<String>) -> Input<T> {
-        Input::new(self.network.add_port::<T>(self.id, Wiring::input(name.into()), Role::Receives))
+        Input::new(self.network.add_port::<T>(
+            self.id,
+            Wiring::input(name.into()),
+            Role::AtomicInput,
+        ))
     }
 
-    /// Gives it an output.
+    /// Gives the model an output.
     pub fn output<T: Message>(&mut self, name: impl Into<String>) -> Output<T> {
         let wiring = Wiring::output(name.into());
-        Output::new(self.network.add_port::<T>(self.id, wiring, Role::PassesOn))
+        Output::new(self.network.add_port::<T>(self.id, wiring, Role::Relay))
     }
 
     /// Adds the model. Its first time advance counts from the present.
@@ -270,7 +277,9 @@ impl Draft<'_> {
     /// # Errors
     /// If that time advance is bad.
     pub fn start(self, model: impl Atomic) -> Result<ModelId> {
-        let (index, now, advance) = (self.id.index, self.network.now, model.time_advance());
+        let index = self.id.index;
+        let now = self.network.now;
+        let advance = model.time_advance();
         let due = after(now, advance).ok_or_else(|| self.network.bad_advance(index, advance))?;
         self.network.queue.set(index, due, now);
         self.network.slots[index as usize].atomic = Some(Box::new(model));

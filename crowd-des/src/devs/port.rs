@@ -12,7 +12,8 @@ impl<T: Clone + Send + 'static> Message for T {}
 pub trait Port<T>: sealed::Keyed + Copy + Send + 'static {}
 
 pub(super) mod sealed {
-    /// A port's place in its network, and how many had that place before it.
+    /// A port's index in its network, and the generation that tells it from earlier ports with that
+    /// index.
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
     pub struct Key {
         pub(in crate::devs) index: u32,

@@ -1,11 +1,13 @@
-//! When each model is due. Passive models are not in it.
+//! The priority queue of the times at which models are due. Passive models are not in it.
 
 use std::hint::select_unpredictable;
 
 use super::time::{NEVER, Nanos};
 
-const BRANCHES: usize = 4;
+/// The children of each node of the heap. Four of them fill a cache line.
+const ARITY: usize = 4;
 
+/// Where a model is in the queue.
 #[derive(Clone, Copy, Debug)]
 enum Place {
     Nowhere,
@@ -15,15 +17,15 @@ enum Place {
 
 #[derive(Debug, Default)]
 pub(super) struct Queue {
-    /// Those who are due at the present instant. They never pay for the heap.
+    /// The models that are due at the present instant. They never pay for the heap.
     ready: Vec<u32>,
     heap: Vec<(Nanos, u32)>,
-    /// By model.
+    /// Each model's place, so that it can be removed without a search.
     places: Vec<Place>,
 }
 
 impl Queue {
-    pub(super) fn make_room(&mut self, models: usize) {
+    pub(super) fn resize(&mut self, models: usize) {
         self.places.resize(models, Place::Nowhere);
     }
 
@@ -43,7 +45,7 @@ impl Queue {
             self.ready.push(model);
         } else if time != NEVER {
             self.heap.push((time, model));
-            self.rise(self.heap.len() - 1);
+            self.sift_up(self.heap.len() - 1);
         }
     }
 
@@ -59,8 +61,8 @@ impl Queue {
             Place::InHeap(index) => {
                 self.heap.swap_remove(index as usize);
                 if (index as usize) < self.heap.len() {
-                    let index = self.sink(index as usize);
-                    self.rise(index);
+                    let index = self.sift_down(index as usize);
+                    self.sift_up(index);
                 }
             }
         }
@@ -82,9 +84,9 @@ impl Queue {
         self.places[entry.1 as usize] = Place::InHeap(index as u32);
     }
 
-    fn rise(&mut self, mut index: usize) {
+    fn sift_up(&mut self, mut index: usize) {
         let entry = self.heap[index];
-        while let Some(parent) = index.checked_sub(1).map(|before| before / BRANCHES)
+        while let Some(parent) = index.checked_sub(1).map(|before| before / ARITY)
             && self.heap[parent].0 > entry.0
         {
             self.put(index, self.heap[parent]);
@@ -95,16 +97,16 @@ impl Queue {
 
     /// Takes an entry down to a leaf, and returns where that is. It came from the heap's end, so it
     /// belongs near there, and this way has no branch that is hard to predict.
-    fn sink(&mut self, mut index: usize) -> usize {
+    fn sift_down(&mut self, mut index: usize) -> usize {
         let entry = self.heap[index];
         let sooner = |a: (Nanos, usize), b: (Nanos, usize)| select_unpredictable(b.0 < a.0, b, a);
         while let Some(children) =
-            self.heap.get(BRANCHES * index + 1..).filter(|rest| !rest.is_empty())
+            self.heap.get(ARITY * index + 1..).filter(|rest| !rest.is_empty())
         {
             let child = |place: usize| (children.get(place).map_or(NEVER, |child| child.0), place);
             let (_, place) = sooner(sooner(child(0), child(1)), sooner(child(2), child(3)));
             self.put(index, children[place]);
-            index = BRANCHES * index + 1 + place;
+            index = ARITY * index + 1 + place;
         }
         self.heap[index] = entry;
         index

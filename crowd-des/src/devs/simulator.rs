@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use std::fmt;
 
 use super::atomic::Request;
-use super::post::{Fault, MESSAGE_LIMIT, Post, Role};
+use super::router::{Fault, MESSAGE_LIMIT, Role, Router};
 use super::time::{NEVER, Nanos, after, seconds};
 use super::{Context, Error, Input, Inputs, Message, ModelId, Network, Output, Outputs, Result};
 
@@ -13,24 +13,24 @@ use super::{Context, Error, Input, Inputs, Message, ModelId, Network, Output, Ou
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Transitions {
-    /// Of models whose time was up.
+    /// The transitions of models whose time was up.
     pub internal: u64,
-    /// Of models that had messages.
+    /// The transitions of models that had messages.
     pub external: u64,
-    /// Of models for which both held.
+    /// The transitions of models that had messages just as their time was up.
     pub confluent: u64,
 }
 
-type Injection = Box<dyn FnOnce(&mut Post, Nanos) -> Result<(), Fault> + Send>;
+type Injection = Box<dyn FnOnce(&mut Router, Nanos) -> Result<(), Fault> + Send>;
 
 /// A running [`Network`]. An event costs O(log n) in the models that have a time set, and nothing
 /// for passive ones.
 pub struct Simulator {
     network: Network,
-    /// By time, and then by the order of their coming.
+    /// The host's messages, by time and then by the order of their injection.
     injections: BTreeMap<(Nanos, u64), Injection>,
     injected: u64,
-    /// At the present instant, since the host last injected.
+    /// The rounds at the present instant, since the host last injected a message.
     rounds: u64,
     round_limit: u64,
     transitions: Transitions,
@@ -41,7 +41,7 @@ pub struct Simulator {
 }
 
 impl Simulator {
-    /// At time 0.
+    /// A simulator of `network`, at time 0.
     pub fn new(network: Network) -> Self {
         Self {
             network,
@@ -61,12 +61,12 @@ impl Simulator {
         self.round_limit = rounds.max(1);
     }
 
-    /// The models.
+    /// The network of models.
     pub fn network(&self) -> &Network {
         &self.network
     }
 
-    /// The models, to add, remove or couple some between rounds.
+    /// The network of models, for adding, removing or coupling some between rounds.
     pub fn network_mut(&mut self) -> &mut Network {
         &mut self.network
     }
@@ -92,15 +92,16 @@ impl Simulator {
     /// # Errors
     /// If `time` is past, NaN or after 500 years, or the port has been removed.
     pub fn inject<T: Message>(&mut self, time: f64, port: Input<T>, message: T) -> Result<()> {
-        let instant = self.admit(time).filter(|&instant| instant != NEVER);
+        let instant = self.instant_at(time).filter(|&instant| instant != NEVER);
         let instant = instant.ok_or(Error::Time { time, now: self.time() })?;
-        let index = self.network.admit_port::<T>(port.0)?;
-        let deliver = move |post: &mut Post, now| match post.socket(port.0) {
-            Some(_) => post.send(index, message, now),
+        let index = self.network.port_index::<T>(port.0)?;
+        let deliver = move |router: &mut Router, now| match router.port_state(port.0) {
+            Some(_) => router.send(index, message, now),
             None => Ok(()),
         };
         self.injections.insert((instant, self.injected), Box::new(deliver));
-        (self.injected, self.rounds) = (self.injected + 1, 0);
+        self.injected += 1;
+        self.rounds = 0;
         Ok(())
     }
 
@@ -109,12 +110,12 @@ impl Simulator {
     /// # Errors
     /// If `port` is not the root's.
     pub fn take_output<T: Message>(&mut self, port: Output<T>) -> Result<Vec<(f64, T)>> {
-        let index = self.network.admit_port::<T>(port.0)?;
-        if self.network.post.sockets[index as usize].role != Role::Keeps {
+        let index = self.network.port_index::<T>(port.0)?;
+        if self.network.router.ports[index as usize].role != Role::RootOutput {
             let reason = "keeps no messages: couple it to an output of the root";
             return Err(Error::Structure { model: self.network.port_path(index), reason });
         }
-        Ok(self.network.post.take_kept(index))
+        Ok(self.network.router.take_kept(index))
     }
 
     /// Runs the next round and returns its time, in seconds, unless nothing is left to happen.
@@ -134,7 +135,7 @@ impl Simulator {
     /// # Errors
     /// If `time` is past, NaN or after 500 years, or a [step](Self::step) fails.
     pub fn run_until(&mut self, time: f64) -> Result<()> {
-        let end = self.admit(time).ok_or(Error::Time { time, now: self.time() })?;
+        let end = self.instant_at(time).ok_or(Error::Time { time, now: self.time() })?;
         while let Some(instant) = self.next_instant().filter(|&instant| instant <= end) {
             self.run_round(instant)?;
         }
@@ -144,7 +145,8 @@ impl Simulator {
         Ok(())
     }
 
-    fn admit(&self, time: f64) -> Option<Nanos> {
+    /// The instant for a time in seconds, unless that is past, NaN or after 500 years.
+    fn instant_at(&self, time: f64) -> Option<Nanos> {
         // After 104 days a float no longer tells nanoseconds apart, so times are compared as floats.
         let instant = after(0, time)?;
         let shown = self.next_instant().into_iter().chain([self.network.now]);
@@ -169,7 +171,8 @@ impl Simulator {
         if self.rounds >= self.round_limit
             && let Some((_, model)) = self.network.queue.first(instant)
         {
-            let (model, rounds) = (self.network.path_at(model), std::mem::take(&mut self.rounds));
+            let model = self.network.path_at(model);
+            let rounds = std::mem::take(&mut self.rounds);
             return Err(Error::EndlessLoop { model, time: self.time(), rounds });
         }
         self.rounds += 1;
@@ -182,13 +185,13 @@ impl Simulator {
         imminent.iter().for_each(|&model| self.send_output(model));
         imminent.drain(..).for_each(|model| self.make_transition(model, true));
         self.imminent = imminent;
-        for index in 0..self.network.post.receivers.len() {
-            let model = self.network.post.receivers[index];
-            if self.network.post.has_mail[model as usize] {
+        for index in 0..self.network.router.receivers.len() {
+            let model = self.network.router.receivers[index];
+            if self.network.router.has_input[model as usize] {
                 self.make_transition(model, false);
             }
         }
-        self.network.post.end_round();
+        self.network.router.end_round();
         if !self.requests.is_empty() {
             self.make_changes();
         }
@@ -198,38 +201,40 @@ impl Simulator {
     fn deliver_injections(&mut self) {
         let now = self.network.now;
         while let Some(entry) = self.injections.first_entry().filter(|entry| entry.key().0 == now) {
-            if let Err(fault) = entry.remove()(&mut self.network.post, now) {
-                self.blame("the host".into(), fault);
+            if let Err(fault) = entry.remove()(&mut self.network.router, now) {
+                self.record_fault("the host".into(), fault);
             }
         }
     }
 
     #[inline]
     fn send_output(&mut self, model: u32) {
-        let Network { slots, post, now, .. } = &mut self.network;
-        let mut outputs = Outputs { post, model, now: *now, fault: None };
+        let Network { slots, router, now, .. } = &mut self.network;
+        let mut outputs = Outputs { router, model, now: *now, fault: None };
         if let Some(atomic) = &slots[model as usize].atomic {
             atomic.output(&mut outputs);
         }
         if let Some(fault) = outputs.fault {
-            self.blame(self.network.path_at(model), fault);
+            self.record_fault(self.network.path_at(model), fault);
         }
     }
 
     #[inline(always)]
     fn make_transition(&mut self, model: u32, is_imminent: bool) {
-        let (Network { slots, post, queue, now, .. }, counts) =
-            (&mut self.network, &mut self.transitions);
-        let (slot, now, fault) = (&mut slots[model as usize], *now, Cell::new(None));
+        let Network { slots, router, queue, now, .. } = &mut self.network;
+        let counts = &mut self.transitions;
+        let slot = &mut slots[model as usize];
+        let now = *now;
+        let fault = Cell::new(None);
         let Some(atomic) = &mut slot.atomic else { return };
-        let has_mail = std::mem::take(&mut post.has_mail[model as usize]);
-        let (id, inputs) =
-            (ModelId { serial: slot.serial, index: model }, Inputs { post, model, fault: &fault });
+        let has_input = std::mem::take(&mut router.has_input[model as usize]);
+        let id = ModelId { serial: slot.serial, index: model };
+        let inputs = Inputs { router, model, fault: &fault };
         let context = &mut Context { id, now, requests: &mut self.requests };
         if !is_imminent {
             counts.external += 1;
             atomic.external(seconds(now - slot.last_transition), inputs, context);
-        } else if has_mail {
+        } else if has_input {
             counts.confluent += 1;
             atomic.confluent(inputs, context);
         } else {
@@ -241,7 +246,7 @@ impl Simulator {
         let due = after(now, advance);
         queue.set(model, due.unwrap_or(NEVER), now);
         if let Some(fault) = fault.get() {
-            self.blame(self.network.path_at(model), fault);
+            self.record_fault(self.network.path_at(model), fault);
         }
         if due.is_none() {
             self.error.get_or_insert(self.network.bad_advance(model, advance));
@@ -261,7 +266,7 @@ impl Simulator {
     }
 
     #[cold]
-    fn blame(&mut self, model: String, fault: Fault) {
+    fn record_fault(&mut self, model: String, fault: Fault) {
         let time = self.time();
         self.error.get_or_insert(match fault {
             Fault::ForeignPort => Error::ForeignPort { model, time },

@@ -3,8 +3,8 @@
 /// Nanoseconds since the start.
 pub(super) type Nanos = u64;
 
-/// 500 years.
-pub(super) const LAST: Nanos = 500 * 31_557_600 * 1_000_000_000;
+/// The latest instant that can be simulated, which is after 500 years.
+pub(super) const LATEST: Nanos = 500 * 31_557_600 * 1_000_000_000;
 pub(super) const NEVER: Nanos = Nanos::MAX;
 
 #[inline]
@@ -20,11 +20,11 @@ pub(super) fn after(start: Nanos, seconds: f64) -> Option<Nanos> {
     } else if seconds == f64::INFINITY {
         Some(NEVER)
     } else if seconds > 0.0 {
-        // Whole seconds apart, so that a long span keeps all the nanoseconds that it has.
+        // Whole seconds are converted separately, so that a long span keeps all the nanoseconds that it has.
         let whole = seconds as u64;
         let rest = ((seconds - whole as f64) * 1e9 + 0.5) as u64;
         let span = whole.checked_mul(1_000_000_000)?.checked_add(rest)?;
-        start.checked_add(span).filter(|&end| end <= LAST)
+        start.checked_add(span).filter(|&end| end <= LATEST)
     } else {
         None
     }

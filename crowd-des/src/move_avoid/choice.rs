@@ -5,30 +5,30 @@ use smallvec::SmallVec;
 
 use super::MoveAvoid;
 
-/// A wall is in the way if it would come nearer to a centre than this share of the radius. Routes
+/// The share of its radius that a person's centre keeps from walls. It is below 1, since routes
 /// graze corners at the full radius.
 const WALL_CLEARANCE: f32 = 0.75;
-/// Somebody is held up below this share of its speed along its heading.
-const HELD_UP: f32 = 0.4;
-/// A body of this radius or more, in metres, is rigid like a wheelchair. While it stands, even the
-/// impatient keep out of it.
+/// The share of its speed, along its heading, below which somebody is held up.
+const HELD_UP_SPEED_SHARE: f32 = 0.4;
+/// The radius from which a body is rigid like a wheelchair, in metres. While such a body stands,
+/// even the impatient keep out of it.
 const RIGID_RADIUS: f32 = 0.3;
 /// The share of its own radius that somebody gives up when it squeezes past.
 pub(super) const SQUEEZE: f32 = 0.5;
-/// Centres nearer than this have no direction between them, in metres.
+/// The distance within which two centres have no direction between them, in metres.
 const SAME_POINT: f32 = 1e-4;
 
 /// A person who is about to decide.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Mover {
     pub(crate) at: Local,
-    /// The unit vector towards its destination.
+    /// The unit vector towards the person's destination.
     pub(crate) heading: Vec2,
     pub(crate) speed: f32,
     pub(crate) radius: f32,
-    /// How far it expects to walk on this decision.
+    /// How far the person expects to walk on this decision, in metres.
     pub(crate) stride: f32,
-    /// The seconds that it has been held up, less those that it has walked freely since.
+    /// The seconds that the person has been held up, less those that it has walked freely since.
     pub(crate) impatience: f32,
 }
 
@@ -38,14 +38,16 @@ pub(crate) struct Neighbour {
     pub(crate) at: Local,
     pub(crate) velocity: Vec2,
     pub(crate) radius: f32,
-    /// Whether it has nowhere to go for now, and is not just held up.
+    /// Whether the neighbour has nowhere to go for now, and is not just held up.
     pub(crate) stands: bool,
 }
 
+/// What a person does until its next decision.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Action {
+    /// Walk along the heading.
     Move,
-    /// Along this unit vector.
+    /// Walk along this unit vector.
     Avoid(Vec2),
     Stand,
 }
@@ -62,17 +64,18 @@ impl Action {
 
 impl MoveAvoid {
     /// How far a person looks along a direction for collisions.
-    fn foresight(&self, stride: f32) -> f32 {
+    fn look_ahead(&self, stride: f32) -> f32 {
         self.parameters.minimum_distance.max(stride)
     }
 
     /// The greatest gap between two bodies at which one matters to the other.
     pub(crate) fn widest_gap(&self, stride: f32) -> f32 {
-        (2.0 * self.foresight(stride))
+        (2.0 * self.look_ahead(stride))
             .min(self.parameters.view_length.max(self.parameters.view_width))
     }
 
-    /// `near` pairs each neighbour with a test of whether it has the right of way over the mover.
+    /// Chooses the mover's action. `near` pairs each neighbour with a test of whether that has the
+    /// right of way over the mover, which is run only if it matters.
     pub(crate) fn choose(
         &self,
         plan: &Plan,
@@ -81,9 +84,9 @@ impl MoveAvoid {
     ) -> Action {
         let is_impatient = mover.impatience >= self.parameters.patience;
         let mut others = SmallVec::<[Neighbour; 32]>::new();
-        for (other, goes_first) in near {
+        for (other, has_priority) in near {
             let is_coincident = other.at.distance(mover.at) < SAME_POINT;
-            if (is_coincident || is_impatient) && !goes_first() {
+            if (is_coincident || is_impatient) && !has_priority() {
                 if other.stands && other.radius >= RIGID_RADIUS && !is_coincident {
                     let radius = other.radius - SQUEEZE * mover.radius;
                     others.push(Neighbour { radius, ..other });
@@ -105,7 +108,7 @@ impl MoveAvoid {
         if nearest.is_none() && straight_on {
             return Action::Move;
         }
-        // Away from it, and to the right of something dead ahead.
+        // Turn away from the nearest obstacle, and to the right of one that is dead ahead.
         let away = if nearest.is_some_and(|offset| mover.heading.cross(offset) < 0.0) {
             1.0
         } else {
@@ -129,7 +132,8 @@ impl MoveAvoid {
 
     /// The impatience after `seconds` at the share `progress` of its speed along its heading.
     pub(crate) fn impatience_after(&self, impatience: f32, progress: f32, seconds: f32) -> f32 {
-        let change = if progress < HELD_UP { seconds } else { -seconds };
+        let change = if progress < HELD_UP_SPEED_SHARE { seconds } else { -seconds };
+        // The excess over the patience lets somebody get past before it calms down.
         (impatience + change).clamp(0.0, 1.5 * self.parameters.patience)
     }
 
@@ -142,7 +146,7 @@ impl MoveAvoid {
         along * along + across * across <= 1.0
     }
 
-    /// The offset of the nearest body or wall that it has to avoid.
+    /// The offset of the nearest body or wall that the mover has to avoid.
     fn nearest_in_view(&self, plan: &Plan, mover: Mover, others: &[Neighbour]) -> Option<Vec2> {
         let bodies = others.iter().map(|other| (other.at - mover.at, other.radius));
         let wall = self.wall_in(plan, mover, mover.heading).map(|offset| (offset, 0.0));
@@ -154,8 +158,8 @@ impl MoveAvoid {
         too_near.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, offset)| offset)
     }
 
-    /// Whether it would walk into another that it sees along `way`, if that one keeps its velocity or
-    /// stops after a moment.
+    /// Whether the mover would walk into another that it sees along `way`, if that one keeps its
+    /// velocity or stops after a moment.
     fn would_collide(&self, mover: Mover, way: Vec2, other: &Neighbour) -> bool {
         let offset = other.at - mover.at;
         if way.dot(offset) <= 0.0 || !self.perceives(mover, way, offset, other.radius) {
@@ -165,19 +169,21 @@ impl MoveAvoid {
             let share = (offset.dot(closing) / closing.length_squared()).min(1.0);
             share > 0.0 && (offset - closing * share).length() < mover.radius + other.radius
         };
-        let foresight = self.foresight(mover.stride);
-        let theirs = (other.velocity * (foresight / mover.speed)).capped(foresight);
-        touches(way * foresight - theirs) || touches(way * mover.stride)
+        let look_ahead = self.look_ahead(mover.stride);
+        let theirs = (other.velocity * (look_ahead / mover.speed)).capped(look_ahead);
+        touches(way * look_ahead - theirs) || touches(way * mover.stride)
     }
 
-    /// The offset of the nearest wall that it would walk into along `way`.
+    /// The offset of the nearest wall that the mover would walk into along `way`.
     fn wall_in(&self, plan: &Plan, mover: Mover, way: Vec2) -> Option<Vec2> {
-        let (clearance, foresight) = (WALL_CLEARANCE * mover.radius, self.foresight(mover.stride));
-        if plan.free_radius(mover.at) > clearance + foresight {
+        let clearance = WALL_CLEARANCE * mover.radius;
+        let look_ahead = self.look_ahead(mover.stride);
+        if plan.free_radius(mover.at) > clearance + look_ahead {
             return None;
         }
-        let path = Segment::new(mover.at, mover.at + way * foresight);
-        let walls = plan.walls_near(mover.at, clearance + foresight).map(|wall| wall.segment());
+        let path = Segment::new(mover.at, mover.at + way * look_ahead);
+        let walls = plan.walls_near(mover.at, clearance + look_ahead).map(|wall| wall.segment());
+        // Somebody who is already too near a wall may still walk along it or away from it.
         let in_the_way = walls.filter(|wall| {
             wall.meets(path) || wall.gap(path) < clearance.min(0.99 * wall.distance(mover.at))
         });

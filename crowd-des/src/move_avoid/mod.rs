@@ -1,7 +1,8 @@
-//! The paper's pedestrian, as a movement.
+//! The pedestrian of Qiu and Hu, as a movement.
 
 mod choice;
 mod parameters;
+mod stored;
 
 use choice::SQUEEZE;
 pub(crate) use choice::{Action, Mover, Neighbour};
@@ -9,13 +10,14 @@ use crowd_core::{
     Agent, Batch, Movement, Moves, Purpose, Result, Saved, Status, Vec2, Walker, World,
 };
 pub use parameters::MoveAvoidParameters;
+use stored::StoredParameters;
 
 const KIND: &str = "crowd-des/move-avoid";
 
-/// A stride of this length, in metres, misses no door that a body fits through.
+/// The longest stride that misses no door that a body fits through, in metres.
 const SHORT_STRIDE: f32 = 0.2;
 
-/// Two who stand with their centres nearer than this step apart, in metres.
+/// The distance between centres within which two people step apart, in metres.
 const SAME_SPOT: f32 = 0.1;
 
 const PARTING: Purpose = Purpose::new("crowd-des/parting");
@@ -28,7 +30,7 @@ const PARTING: Purpose = Purpose::new("crowd-des/parting");
 #[derive(Clone, Debug)]
 pub struct MoveAvoid {
     parameters: MoveAvoidParameters,
-    /// The cosine and sine of each angle that it tries, up to a right angle.
+    /// The cosine and sine of each angle that a person tries, up to a right angle.
     turns: Vec<Vec2>,
 }
 
@@ -55,7 +57,7 @@ impl MoveAvoid {
         Self { parameters, turns: turns.collect() }
     }
 
-    /// Its constants.
+    /// The model's constants.
     pub fn parameters(&self) -> &MoveAvoidParameters {
         &self.parameters
     }
@@ -66,8 +68,8 @@ impl MoveAvoid {
         walker.radius() + walker.world().largest_radius() + gap
     }
 
-    /// Its own speed, or less where a long stride would carry it past a turn of its route. It could
-    /// otherwise pace to and fro in front of a door for ever.
+    /// A person's own speed, or less where a long stride would carry it past a turn of its route.
+    /// It could otherwise pace to and fro in front of a door for ever.
     fn speed(&self, walker: Walker<'_>) -> f32 {
         let heading = walker.heading();
         let overshoots = |stride: f32| {
@@ -112,9 +114,11 @@ impl MoveAvoid {
         [aside, -aside].into_iter().find(has_room)
     }
 
-    /// Its velocity and impatience, or `None` if it has nowhere to go.
+    /// A person's velocity and impatience, or `None` if it has nowhere to go.
     fn decide(&self, walker: Walker<'_>) -> Option<(Vec2, f32)> {
-        let (world, heading, speed) = (walker.world(), walker.heading(), self.speed(walker));
+        let world = walker.world();
+        let heading = walker.heading();
+        let speed = self.speed(walker);
         if walker.desired_velocity() == Vec2::ZERO {
             return self.way_off_another(walker, Action::Stand).map(|way| (way * speed, 0.0));
         }
@@ -123,9 +127,13 @@ impl MoveAvoid {
             walker.velocity().dot(heading) / speed,
             walker.dt(),
         );
-        let (at, radius, stride) = (walker.position(), walker.radius(), speed * walker.dt());
+        let at = walker.position();
+        let radius = walker.radius();
+        let stride = speed * walker.dt();
         let near = walker.neighbours(self.range(walker)).map(|other| {
-            let (at, velocity, radius) = (other.position(), other.velocity(), other.radius());
+            let at = other.position();
+            let velocity = other.velocity();
+            let radius = other.radius();
             let stands = stands(other);
             (Neighbour { at, velocity, radius, stands }, move || rank(other) < rank(*walker))
         });
@@ -142,6 +150,7 @@ impl MoveAvoid {
         let decision = self.decide(walker);
         let (velocity, impatience) = decision.unwrap_or_default();
         moves.walk(index, velocity);
+        // Checkpoints keep these bits, so their meaning must not change.
         moves.remember(index, impatience.to_bits());
         if decision.is_some() && self.speed(walker) < walker.speed() {
             moves.hold_for(index, walker.dt());
@@ -154,7 +163,8 @@ fn stands(agent: Agent<'_>) -> bool {
     agent.status() != Status::Walking || agent.speed() == 0.0
 }
 
-/// Who has the right of way: one who walks, then the one with less far to go, then the earlier.
+/// The key that gives the right of way to its least value: to one who walks, then to the one with
+/// less far to go, then to the earlier.
 fn rank(agent: Agent<'_>) -> (bool, Option<u32>, u64) {
     let to_go = agent.route().and_then(|route| route.distance(agent.position()));
     (stands(agent), to_go.map(f32::to_bits), agent.id().number())
@@ -178,11 +188,11 @@ impl Movement for MoveAvoid {
     }
 
     fn save(&self) -> Result<Saved> {
-        Saved::new(KIND, 1, &self.parameters)
+        Saved::new(KIND, 1, &StoredParameters::from(self.parameters))
     }
 
     fn restore(&mut self, saved: &Saved, _: &World) -> Result<()> {
-        *self = Self::new(saved.read(KIND, 1)?)?;
+        *self = Self::new(saved.read::<StoredParameters>(KIND, 1)?.into())?;
         Ok(())
     }
 }

@@ -3,22 +3,24 @@
 use crowd_core::{Result, check_range};
 use serde::{Deserialize, Serialize};
 
-/// The constants of [`MoveAvoid`](super::MoveAvoid), which checks them. The paper gives none, so the
-/// defaults are ours. They are not fitted to measured people.
+/// The constants of [`MoveAvoid`](super::MoveAvoid), which checks them. Qiu and Hu give none, so
+/// the defaults are ours. They are not fitted to measured people.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct MoveAvoidParameters {
     /// How far ahead the ellipse that a person sees reaches: 0.1 to 20 m. Default: 3.
     pub view_length: f32,
-    /// That ellipse's width: 0.1 to 20 m. Default: 1.
+    /// The width of the ellipse that a person sees: 0.1 to 20 m. Default: 1.
     pub view_width: f32,
-    /// The gap to a body or wall in view within which it avoids that: 0.05 to 5 m. Default: 0.3.
+    /// The gap within which a person avoids a body or wall in view: 0.05 to 5 m. Default: 0.3.
     pub minimum_distance: f32,
-    /// The angle by which it turns, and then turns further: 5 to 90°. Default: 20.
+    /// The angle by which a person turns to avoid something, and then turns further: 5 to 90°.
+    /// Default: 20.
     pub turn_angle: f32,
-    /// How long it is held up before it squeezes past those who stand or have farther to go: 0.1 s or
-    /// more. The paper has infinity, with which people can block each other for good. Default: 2.
+    /// How long a person is held up before it squeezes past those who stand or have farther to go:
+    /// 0.1 s or more. Qiu and Hu have infinity, with which people can block each other for good.
+    /// Default: 2.
     pub patience: f32,
 }
 
@@ -35,7 +37,7 @@ impl Default for MoveAvoidParameters {
 }
 
 impl MoveAvoidParameters {
-    /// The paper's form, in which nobody ever squeezes past.
+    /// The model as Qiu and Hu have it, in which nobody ever squeezes past.
     pub fn literature() -> Self {
         Self { patience: f32::INFINITY, ..Self::default() }
     }

@@ -1,4 +1,4 @@
-//! The pedestrian that decides when something has changed: the paper's Figures 2 to 5.
+//! The pedestrian that decides when something has changed: Qiu and Hu's Figures 2 to 5.
 
 use crowd_core::Local;
 
@@ -9,11 +9,13 @@ use crate::move_avoid::Action;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Phase {
+    /// The pedestrian is about to decide.
     Active,
-    /// For this many seconds.
+    /// The pedestrian carries out its action for this many seconds.
     MoveOrAvoid(f64),
+    /// The pedestrian is about to send its position to its neighbours.
     Message,
-    /// It has no destination left.
+    /// The pedestrian has no destination left.
     Passive,
 }
 
@@ -22,7 +24,7 @@ pub(super) struct DiscreteEvent {
     moved: Output<Local>,
     resolution: f64,
     phase: Phase,
-    /// The metres that it has walked since its last message.
+    /// The metres that the pedestrian has walked since its last message.
     covered: f64,
 }
 
@@ -48,16 +50,18 @@ impl DiscreteEvent {
         Phase::MoveOrAvoid(metres / self.walker.course.speed)
     }
 
-    /// Couples itself to those who are near at the end of the round, when all have moved.
+    /// Couples the pedestrian to those who are near at the end of the round, when all have moved.
     fn couple_to_neighbours(&self, context: &mut Context<'_>) {
-        let (environment, index, at) =
-            (self.walker.environment.clone(), self.walker.index, self.walker.at);
-        let (moved, range) = (self.moved, environment.range(self.resolution as f32));
+        let environment = self.walker.environment.clone();
+        let index = self.walker.index;
+        let at = self.walker.at;
+        let moved = self.moved;
+        let range = environment.range(self.resolution as f32);
         context.change(move |network| {
             network.decouple_all(moved)?;
-            let board = environment.board();
-            let mut near = board.around(&environment.plan, index, at, range);
-            near.try_for_each(|(_, other)| network.couple(moved, other.news))
+            let registry = environment.registry();
+            let mut near = registry.around(&environment.plan, index, at, range);
+            near.try_for_each(|(_, other)| network.couple(moved, other.neighbour_moves))
         });
     }
 }
@@ -102,10 +106,10 @@ impl Atomic for DiscreteEvent {
             self.covered +=
                 if walker.action == Action::Stand { 0.0 } else { elapsed * walker.course.speed };
         }
-        for _ in inputs.on(walker.news) {
+        for _ in inputs.on(walker.neighbour_moves) {
             walker.environment.count(walker.index, context.time(), walker.at, Tally::MESSAGE);
         }
-        if let Some(course) = inputs.on(walker.orders).last() {
+        if let Some(course) = inputs.on(walker.new_courses).last() {
             walker.course = course.clone();
         }
         // A message that it has yet to send comes first, and leads to a decision too.

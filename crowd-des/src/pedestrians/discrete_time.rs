@@ -1,4 +1,4 @@
-//! The pedestrian that decides at every time step: the paper's Figure 1.
+//! The pedestrian that decides at every time step: Qiu and Hu's Figure 1.
 
 use super::itinerary::Course;
 use super::walker::Walker;
@@ -6,7 +6,7 @@ use crate::devs::{Atomic, Context, Inputs};
 
 enum Phase {
     DecisionMaking,
-    /// The seconds that are left of the step.
+    /// The pedestrian walks for the rest of the step, which is this many seconds.
     UpdatePosition(f64),
 }
 
@@ -14,13 +14,13 @@ pub(super) struct DiscreteTime {
     walker: Walker,
     time_step: f64,
     phase: Phase,
-    /// It is taken up at the next decision.
-    ordered: Option<Course>,
+    /// A new course, which the pedestrian takes up at its next decision.
+    pending_course: Option<Course>,
 }
 
 impl DiscreteTime {
     pub(super) fn new(walker: Walker, time_step: f64) -> Self {
-        Self { walker, time_step, phase: Phase::DecisionMaking, ordered: None }
+        Self { walker, time_step, phase: Phase::DecisionMaking, pending_course: None }
     }
 }
 
@@ -35,7 +35,7 @@ impl Atomic for DiscreteTime {
     fn internal(&mut self, context: &mut Context<'_>) {
         self.phase = match self.phase {
             Phase::DecisionMaking => {
-                if let Some(course) = self.ordered.take() {
+                if let Some(course) = self.pending_course.take() {
                     self.walker.course = course;
                 }
                 self.walker.decide((self.walker.course.speed * self.time_step) as f32, context);
@@ -50,7 +50,8 @@ impl Atomic for DiscreteTime {
     }
 
     fn external(&mut self, elapsed: f64, inputs: Inputs<'_>, _: &mut Context<'_>) {
-        self.ordered = inputs.on(self.walker.orders).last().cloned().or(self.ordered.take());
+        self.pending_course =
+            inputs.on(self.walker.new_courses).last().cloned().or(self.pending_course.take());
         if let Phase::UpdatePosition(left) = &mut self.phase {
             *left = (*left - elapsed).max(0.0);
         }

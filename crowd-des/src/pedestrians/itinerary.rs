@@ -9,12 +9,12 @@ use crowd_core::{Destination, Local, Navigator, Plan, Point, Polygon, Result, Ro
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Ending {
-    /// It stands there.
+    /// The pedestrian stands there.
     #[default]
     Stay,
-    /// It goes through the destinations again.
+    /// The pedestrian goes through the destinations again.
     Repeat,
-    /// It leaves, and its model is removed.
+    /// The pedestrian leaves, and its model is removed.
     Leave,
 }
 
@@ -28,19 +28,21 @@ pub struct Itinerary {
 }
 
 impl Itinerary {
-    /// At `speed`, from 10⁻⁶ to 20 m/s.
+    /// An itinerary through `destinations` at `speed`, from 10⁻⁶ to 20 m/s.
     pub fn new(speed: f64, destinations: impl IntoIterator<Item = impl Into<Point>>) -> Self {
         let destinations = destinations.into_iter().map(Into::into).collect();
         Self { speed, destinations, ending: Ending::default() }
     }
 
-    /// What follows the last destination. Default: it stays.
+    /// Sets what follows the last destination. Default: [`Ending::Stay`].
     pub fn ending(self, ending: Ending) -> Self {
         Self { ending, ..self }
     }
 
-    pub(super) fn admit(&self, plan: &Plan, guide: &mut Option<Guide>) -> Result<Course> {
+    /// Checks the itinerary against the plan, and finds its routes if there is a navigator.
+    pub(super) fn validate(&self, plan: &Plan, routes: &mut Option<RouteCache>) -> Result<Course> {
         let speed = check_range("speed", self.speed, 1e-6..=20.0, "m/s")?;
+        // A round of no length would be repeated endlessly at one instant.
         if self.ending == Ending::Repeat {
             let legs = self.destinations.windows(2).map(|leg| leg[0].distance(leg[1]));
             check_range(
@@ -52,7 +54,7 @@ impl Itinerary {
         }
         let stop = |&point: &Point| {
             let at = plan.admit(point)?;
-            Ok((at, guide.as_mut().map(|guide| guide.route(plan, point)).transpose()?))
+            Ok((at, routes.as_mut().map(|routes| routes.route(plan, point)).transpose()?))
         };
         let stops = self.destinations.iter().map(stop).collect::<Result<_>>()?;
         Ok(Course { speed, stops, ending: self.ending, next: 0 })
@@ -76,7 +78,7 @@ impl Course {
         self.stops.get(self.next)
     }
 
-    /// Whether it ends at the next stop.
+    /// Whether the course ends at the next stop.
     pub(super) fn is_on_last_leg(&self) -> bool {
         self.ending != Ending::Repeat && self.next + 1 == self.stops.len()
     }
@@ -90,13 +92,13 @@ impl Course {
 }
 
 /// A navigator, and the routes that it has given.
-pub(super) struct Guide {
+pub(super) struct RouteCache {
     navigator: Box<dyn Navigator>,
     radius: f32,
     routes: HashMap<[u64; 2], Arc<dyn Route>>,
 }
 
-impl Guide {
+impl RouteCache {
     pub(super) fn new(mut navigator: impl Navigator, plan: &Plan, radius: f32) -> Result<Self> {
         navigator.prepare(plan)?;
         Ok(Self { navigator: Box::new(navigator), radius, routes: HashMap::new() })

@@ -1,4 +1,4 @@
-//! The paper's pedestrian as an atomic DEVS model, in both of its forms.
+//! The pedestrian of Qiu and Hu as an atomic DEVS model, in discrete time or by discrete events.
 //!
 //! These are for study, and for joining pedestrians to other DEVS models. For a large crowd, run
 //! [`MoveAvoid`] in a [`Simulation`](crowd_core::Simulation) on the [`EventClock`](crate::EventClock).
@@ -35,7 +35,7 @@ use crowd_core::{Error, Navigator, Plan, Point, Result, Vec2, check_range};
 use discrete_event::DiscreteEvent;
 use discrete_time::DiscreteTime;
 use environment::{Environment, RADIUS};
-use itinerary::{Course, Guide};
+use itinerary::{Course, RouteCache};
 pub use itinerary::{Ending, Itinerary};
 use walker::Walker;
 
@@ -47,14 +47,15 @@ use crate::{Activity, MoveAvoid};
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Form {
-    /// At every step.
+    /// The pedestrian decides at every step.
     DiscreteTime {
-        /// From 0.001 to 1,000 s.
+        /// The length of a step, from 0.001 to 1,000 s.
         time_step: f64,
     },
-    /// When it has walked a set distance, and when a neighbour that has done so tells it.
+    /// The pedestrian decides when it has walked a set distance, and when a neighbour that has done
+    /// so tells it.
     DiscreteEvent {
-        /// From 0.001 to 100 m.
+        /// The distance between decisions, from 0.001 to 100 m.
         space_resolution: f64,
     },
 }
@@ -66,14 +67,16 @@ pub enum Form {
 pub struct Pedestrians {
     environment: Arc<Environment>,
     form: Form,
-    guide: Option<Guide>,
-    /// The coupled model that holds them, once there is one.
-    home: Option<ModelId>,
-    orders: Vec<Input<Course>>,
+    routes: Option<RouteCache>,
+    /// The coupled model that holds the pedestrians, once there is one.
+    parent: Option<ModelId>,
+    /// The port at which each pedestrian takes a new itinerary.
+    new_courses: Vec<Input<Course>>,
 }
 
 impl Pedestrians {
-    /// Nobody yet. They will head straight for each destination, so a wide obstacle can trap them.
+    /// An empty crowd. Its pedestrians head straight for each destination, so a wide obstacle can
+    /// trap them.
     ///
     /// # Errors
     /// If the form's number is out of its range.
@@ -87,26 +90,29 @@ impl Pedestrians {
             }
         }?;
         let environment = Arc::new(Environment::new(plan, model));
-        Ok(Self { environment, form, guide: None, home: None, orders: Vec::new() })
+        Ok(Self { environment, form, routes: None, parent: None, new_courses: Vec::new() })
     }
 
-    /// Itineraries from now on take the shortest way round obstacles, at the cost of a route for each
-    /// destination.
+    /// Makes later itineraries take the shortest way round obstacles, at the cost of a route for
+    /// each destination.
     ///
     /// # Errors
     /// If the navigator cannot work on the plan.
     pub fn with_navigator(self, navigator: impl Navigator) -> Result<Self> {
-        Ok(Self { guide: Some(Guide::new(navigator, &self.environment.plan, RADIUS)?), ..self })
+        Ok(Self {
+            routes: Some(RouteCache::new(navigator, &self.environment.plan, RADIUS)?),
+            ..self
+        })
     }
 
-    /// Counts their decisions and messages in `activity` from now on.
+    /// Counts the pedestrians' decisions and messages in `activity` from now on.
     pub fn count_in(&mut self, activity: Activity) {
-        self.environment.board().activity = Some(activity);
+        self.environment.registry().activity = Some(activity);
     }
 
     /// What has been [counted](Self::count_in) so far.
     pub fn activity(&self) -> Option<Activity> {
-        self.environment.board().activity.clone()
+        self.environment.registry().activity.clone()
     }
 
     /// Adds a pedestrian, before or during a run, and returns its number. Its model is
@@ -121,25 +127,28 @@ impl Pedestrians {
         at: impl Into<Point>,
         itinerary: &Itinerary,
     ) -> Result<u64> {
-        let (environment, index) = (self.environment.clone(), self.orders.len());
-        let (at, course) =
-            (environment.plan.admit(at)?, itinerary.admit(&environment.plan, &mut self.guide)?);
-        let home = self.home.map_or_else(|| network.add_coupled(Network::ROOT, "pedestrians"), Ok);
-        let home = *self.home.insert(home.map_err(Error::part)?);
-        let mut draft = network.add_atomic(home, (index + 1).to_string()).map_err(Error::part)?;
-        let (news, orders) = (draft.input("news"), draft.input("orders"));
+        let environment = self.environment.clone();
+        let index = self.new_courses.len();
+        let at = environment.plan.admit(at)?;
+        let course = itinerary.validate(&environment.plan, &mut self.routes)?;
+        let parent =
+            self.parent.map_or_else(|| network.add_coupled(Network::ROOT, "pedestrians"), Ok);
+        let parent = *self.parent.insert(parent.map_err(Error::part)?);
+        let mut draft = network.add_atomic(parent, (index + 1).to_string()).map_err(Error::part)?;
+        let neighbour_moves = draft.input("news");
+        let new_courses = draft.input("orders");
         let walker = Walker {
             environment,
             index,
-            news,
-            orders,
+            neighbour_moves,
+            new_courses,
             at,
             course,
             action: Action::Stand,
             impatience: 0.0,
         };
-        walker.show(Vec2::ZERO);
-        self.orders.push(orders);
+        walker.publish(Vec2::ZERO);
+        self.new_courses.push(new_courses);
         let started = match self.form {
             Form::DiscreteTime { time_step } => draft.start(DiscreteTime::new(walker, time_step)),
             Form::DiscreteEvent { space_resolution } => {
@@ -162,23 +171,28 @@ impl Pedestrians {
         number: u64,
         itinerary: &Itinerary,
     ) -> Result<()> {
-        let index =
-            check_range("the pedestrian's number", number as usize, 1..=self.orders.len(), "")? - 1;
-        let course = itinerary.admit(&self.environment.plan, &mut self.guide)?;
+        let index = check_range(
+            "the pedestrian's number",
+            number as usize,
+            1..=self.new_courses.len(),
+            "",
+        )? - 1;
+        let course = itinerary.validate(&self.environment.plan, &mut self.routes)?;
         simulator
-            .inject(time, self.orders[index], course)
+            .inject(time, self.new_courses[index], course)
             .map_err(|error| Error::named(format!("pedestrian {number}"), Error::part(error)))
     }
 
     /// A pedestrian's position as it was last updated, unless it has left.
     pub fn position(&self, number: u64) -> Option<Point> {
-        let notice = (*self.environment.board().notices.get((number as usize).checked_sub(1)?)?)?;
-        Some(self.environment.plan.to_point(notice.body.at))
+        let presence =
+            (*self.environment.registry().presences.get((number as usize).checked_sub(1)?)?)?;
+        Some(self.environment.plan.to_point(presence.body.at))
     }
 
-    /// How many are present.
+    /// How many pedestrians are present.
     pub fn present(&self) -> usize {
-        self.environment.board().notices.iter().flatten().count()
+        self.environment.registry().presences.iter().flatten().count()
     }
 }
 

@@ -5,20 +5,20 @@ use std::sync::Arc;
 use crowd_core::{Local, Segment, Vec2};
 
 use super::Ending;
-use super::environment::{Environment, Notice, RADIUS};
+use super::environment::{Environment, Presence, RADIUS};
 use super::itinerary::Course;
 use crate::Tally;
 use crate::devs::{Context, Input};
 use crate::move_avoid::{Action, Mover, Neighbour};
 
-/// A destination this near has been reached, in metres. It covers rounding.
-const THERE: f32 = 1e-3;
+/// The distance within which a destination has been reached, in metres. It covers rounding.
+const ARRIVAL_TOLERANCE: f32 = 1e-3;
 
 pub(super) struct Walker {
     pub(super) environment: Arc<Environment>,
     pub(super) index: usize,
-    pub(super) news: Input<Local>,
-    pub(super) orders: Input<Course>,
+    pub(super) neighbour_moves: Input<Local>,
+    pub(super) new_courses: Input<Course>,
     pub(super) at: Local,
     pub(super) course: Course,
     pub(super) action: Action,
@@ -28,9 +28,13 @@ pub(super) struct Walker {
 impl Walker {
     /// Chooses the action for a stride of this many metres.
     pub(super) fn decide(&mut self, stride: f32, context: &Context<'_>) {
-        let (environment, at, index) = (&*self.environment, self.at, self.index);
+        let environment = &*self.environment;
+        let at = self.at;
+        let index = self.index;
         environment.count(index, context.time(), at, Tally::DECISION);
-        let (speed, impatience, to_go) = (self.course.speed as f32, self.impatience, self.to_go());
+        let speed = self.course.speed as f32;
+        let impatience = self.impatience;
+        let to_go = self.to_go();
         let mover = Mover {
             at,
             heading: self.heading().0,
@@ -39,12 +43,13 @@ impl Walker {
             stride: stride.min(to_go),
             impatience,
         };
-        let board = environment.board();
-        let near = board.around(&environment.plan, index, at, environment.range(stride));
-        let near = near
-            .map(|(other, notice)| (notice.body, move || (notice.to_go, other) < (to_go, index)));
+        let registry = environment.registry();
+        let near = registry.around(&environment.plan, index, at, environment.range(stride));
+        let near = near.map(|(other, presence)| {
+            (presence.body, move || (presence.to_go, other) < (to_go, index))
+        });
         self.action = match self.course.next_stop() {
-            Some(_) if to_go <= THERE => Action::Move,
+            Some(_) if to_go <= ARRIVAL_TOLERANCE => Action::Move,
             Some(_) => environment.model.choose(&environment.plan, mover, near),
             None => Action::Stand,
         };
@@ -52,13 +57,15 @@ impl Walker {
 
     /// Carries out the action for `seconds`, and shows the others where that ends.
     pub(super) fn walk(&mut self, seconds: f64) {
-        let (from, heading, speed) = (self.at, self.heading().0, self.course.speed as f32);
+        let from = self.at;
+        let heading = self.heading().0;
+        let speed = self.course.speed as f32;
         let length = (self.course.speed * seconds) as f32;
         let progress = match self.action {
             Action::Move => self.follow_course(length),
             Action::Avoid(way) => {
                 self.at = self.environment.plan.guard(from, from + way * length);
-                // As in the paper, near enough counts: it could not stop on the spot while it turns.
+                // As for Qiu and Hu, near enough counts: nobody can stop on the spot while turning.
                 if self
                     .course
                     .next_stop()
@@ -75,21 +82,24 @@ impl Walker {
             progress / length,
             seconds as f32,
         );
-        self.show(self.action.direction(self.heading().0) * speed);
+        self.publish(self.action.direction(self.heading().0) * speed);
     }
 
     /// Walks on, round the corner at each destination, and returns how far it has got.
     fn follow_course(&mut self, length: f32) -> f32 {
-        let (mut left, mut walked) = (length, 0.0);
+        let mut left = length;
+        let mut walked = 0.0;
         while let Some(&(stop, _)) = self.course.next_stop() {
-            let (from, (heading, is_in_sight)) = (self.at, self.heading());
-            let arrives = is_in_sight && from.distance(stop) <= left + THERE;
+            let from = self.at;
+            let (heading, is_in_sight) = self.heading();
+            let arrives = is_in_sight && from.distance(stop) <= left + ARRIVAL_TOLERANCE;
             self.at = if arrives {
                 stop
             } else {
                 self.environment.plan.guard(from, from + heading * left)
             };
-            (left, walked) = (left - from.distance(self.at), walked + from.distance(self.at));
+            left -= from.distance(self.at);
+            walked += from.distance(self.at);
             if arrives {
                 self.course.arrive();
             }
@@ -103,7 +113,8 @@ impl Walker {
     /// The direction of the shortest way, and whether that is the straight line to the destination.
     fn heading(&self) -> (Vec2, bool) {
         let Some((stop, route)) = self.course.next_stop() else { return (Vec2::ZERO, false) };
-        let (plan, straight) = (&self.environment.plan, (*stop - self.at).unit());
+        let plan = &self.environment.plan;
+        let straight = (*stop - self.at).unit();
         let round =
             route.as_ref().filter(|_| !plan.passes(Segment::new(self.at, *stop), 0.5 * RADIUS));
         match round.and_then(|route| route.direction(self.at)).filter(|&way| way != Vec2::ZERO) {
@@ -117,18 +128,21 @@ impl Walker {
         self.course.next_stop().map_or(f32::INFINITY, |stop| self.at.distance(stop.0))
     }
 
-    pub(super) fn show(&self, velocity: Vec2) {
+    /// Shows the other pedestrians where this one is.
+    pub(super) fn publish(&self, velocity: Vec2) {
         let body = Neighbour { at: self.at, velocity, radius: RADIUS, stands: false };
-        let notice = Notice { body, to_go: self.to_go(), news: self.news };
-        self.environment.board().post(self.index, Some(notice));
+        let presence =
+            Presence { body, to_go: self.to_go(), neighbour_moves: self.neighbour_moves };
+        self.environment.registry().update(self.index, Some(presence));
     }
 
-    /// Has its model removed if its course has ended so, and returns whether it did.
+    /// Removes the pedestrian's model if it has finished a course that ends by leaving, and returns
+    /// whether it did.
     pub(super) fn leaves(&self, context: &mut Context<'_>) -> bool {
         let leaves = self.course.next_stop().is_none() && self.course.ending == Ending::Leave;
         if leaves {
             let id = context.id();
-            self.environment.board().post(self.index, None);
+            self.environment.registry().update(self.index, None);
             context.change(move |network| network.remove(id));
         }
         leaves

@@ -84,19 +84,22 @@ impl Twins {
 
     /// Changes something in a coupled model, in both.
     fn change(&mut self) {
-        let (random, network) = (&mut self.random, self.ours.network_mut());
+        let random = &mut self.random;
+        let network = self.ours.network_mut();
         let number = random.below(self.handles.len());
         let (number, model) = match self.theirs.find(number) {
             Some(model @ Model::Coupled { .. }) => (number, model),
             _ => (0, &mut self.theirs),
         };
         let Model::Coupled { children, couplings, .. } = model else { unreachable!() };
-        let (parent, new) = (self.handles[number].0, self.handles.len());
+        let parent = self.handles[number].0;
+        let new = self.handles.len();
         let mut end = || {
             let child = children.get(random.below(children.len() + 1));
             (child.map(|(number, _)| *number), random.below(PORTS))
         };
-        let (from, to) = (end(), end());
+        let from = end();
+        let to = end();
         match random.below(24) {
             0..=1 => {
                 let id = network.add_coupled(parent, "coupled").unwrap();
@@ -120,7 +123,9 @@ impl Twins {
             _ if from.0 != to.0 => {
                 let known = couplings.iter().position(|&coupling| coupling == (from, to));
                 let ports = |end: End| self.handles[end.0.unwrap_or(number)].1;
-                let (sender, receiver, on) = (ports(from), ports(to), known.is_none());
+                let sender = ports(from);
+                let receiver = ports(to);
+                let on = known.is_none();
                 match (from.0, to.0) {
                     (None, _) => set(network, sender.0[from.1], receiver.0[to.1], on),
                     (_, None) => set(network, sender.1[from.1], receiver.1[to.1], on),
@@ -136,8 +141,8 @@ impl Twins {
     }
 
     fn inject(&mut self) {
-        let (time, port) =
-            (self.time + 100 * self.random.below(9) as u64, self.random.below(PORTS));
+        let time = self.time + 100 * self.random.below(9) as u64;
+        let port = self.random.below(PORTS);
         let note = (0, self.injected, self.random.bits());
         self.injected += 1;
         self.ours.inject(seconds(time), self.handles[0].1.0[port], note).unwrap();
@@ -168,7 +173,8 @@ impl Twins {
         }
         let mut kinds = String::new();
         for (number, &(id, _)) in self.handles.iter().enumerate().skip(1) {
-            let (network, theirs) = (self.ours.network(), self.theirs.find(number));
+            let network = self.ours.network();
+            let theirs = self.theirs.find(number);
             assert_eq!(network.contains(id), theirs.is_some());
             if let Some(Model::Atomic { machine, .. }) = theirs {
                 assert_eq!(&network.get::<Wrapped>(id).unwrap().0, machine);
@@ -184,7 +190,8 @@ fn set(network: &mut Network, from: impl Port<Note>, to: impl Port<Note>, is_on:
 }
 
 fn run_twins(seed: u64) -> String {
-    let (mut twins, mut kinds) = (Twins::new(seed), String::new());
+    let mut twins = Twins::new(seed);
+    let mut kinds = String::new();
     for changes in [120, 0, 5, 30, 1, 10] {
         (0..changes).for_each(|_| twins.change());
         (0..3).for_each(|_| twins.inject());

@@ -31,8 +31,8 @@ fn a_bad_time_advance_names_the_model_and_the_rest_go_on() -> Result<()> {
 fn a_bad_coupling_names_both_ports() -> Result<()> {
     let mut network = Network::new();
     let shop = network.add_coupled(Network::ROOT, "shop")?;
-    let (entrance, door) =
-        (network.add_input(shop, "entrance")?, network.add_output(shop, "door")?);
+    let entrance = network.add_input(shop, "entrance")?;
+    let door = network.add_output(shop, "door")?;
     let till = add_with(&mut network, shop, "till", &[PASSIVE], |_| ())?;
     let street = add(&mut network, "street", &[PASSIVE]);
     network.couple(entrance, till.input)?;
@@ -113,8 +113,8 @@ impl Atomic for Deaf {
 #[test]
 fn a_model_cannot_use_the_port_of_another() -> Result<()> {
     let mut network = Network::new();
-    let (owner, listener) =
-        (add(&mut network, "owner", &[PASSIVE]), add(&mut network, "ear", &[9.0]));
+    let owner = add(&mut network, "owner", &[PASSIVE]);
+    let listener = add(&mut network, "ear", &[9.0]);
     network.couple(owner.output, listener.input)?;
     add_with(&mut network, Network::ROOT, "forger", &[1.0, PASSIVE], |own| {
         own.output = owner.output
@@ -134,7 +134,8 @@ fn a_model_cannot_use_the_port_of_another() -> Result<()> {
 #[test]
 fn what_has_been_removed_stays_unknown_when_its_place_is_taken() -> Result<()> {
     let mut network = Network::new();
-    let (old, other) = (add(&mut network, "old", &[1.0]), add(&mut network, "other", &[PASSIVE]));
+    let old = add(&mut network, "old", &[1.0]);
+    let other = add(&mut network, "other", &[PASSIVE]);
     network.remove(old.id)?;
     let new = add(&mut network, "new", &[PASSIVE]);
     assert_eq!(network.remove(old.id), Err(Error::UnknownModel));

@@ -14,7 +14,8 @@ proptest! {
             let mut simulator = devstone(kind, width as usize, depth as usize)?;
             simulator.run_until(f64::INFINITY)?;
             let per_level = if kind == Kind::Li { width - 1 } else { width * (width - 1) / 2 };
-            let (expected, counts) = (per_level * (depth - 1) + 1, simulator.transitions());
+            let expected = per_level * (depth - 1) + 1;
+            let counts = simulator.transitions();
             prop_assert_eq!(counts.internal + counts.confluent, expected);
             prop_assert_eq!(counts.external + counts.confluent, expected);
         }
@@ -37,7 +38,8 @@ fn models_nest_deeper_than_a_stack_would_allow() -> Result<()> {
 #[test]
 fn a_million_tenths_end_at_the_same_instant_as_their_sum() -> Result<()> {
     let mut network = Network::new();
-    let (short, long) = (add(&mut network, "short", &[0.1]), add(&mut network, "long", &[1e5]));
+    let short = add(&mut network, "short", &[0.1]);
+    let long = add(&mut network, "long", &[1e5]);
     network.couple(long.output, short.input)?;
     let mut simulator = Simulator::new(network);
     simulator.run_until(1e5)?;
@@ -83,7 +85,8 @@ fn a_model_adds_another_couples_it_and_removes_itself() -> Result<()> {
         script.on_internal = Box::new(move |context| {
             let own = context.id();
             context.change(move |network| {
-                let (home, advances) = (network.parent(own).unwrap(), [0.5, PASSIVE]);
+                let home = network.parent(own).unwrap();
+                let advances = [0.5, PASSIVE];
                 let child = add_with(network, home, "child", &advances, |child| child.number = 2)?;
                 network.couple(child.output, listener.input)?;
                 network.remove(own)
@@ -101,7 +104,8 @@ fn a_model_adds_another_couples_it_and_removes_itself() -> Result<()> {
 
 #[test]
 fn changes_are_made_in_the_order_of_the_models() -> Result<()> {
-    let (mut network, (sender, order)) = (Network::new(), std::sync::mpsc::channel());
+    let mut network = Network::new();
+    let (sender, order) = std::sync::mpsc::channel();
     let first_gone = add(&mut network, "gone", &[PASSIVE]);
     for number in 0..20 {
         if number == 10 {
@@ -139,7 +143,9 @@ fn ports_of_different_types_share_a_round() -> Result<()> {
     }
     let mut network = Network::new();
     let mut draft = network.add_atomic(Network::ROOT, "namer")?;
-    let (numbers, words, names) = (draft.input("n"), draft.input("w"), draft.output("names"));
+    let numbers = draft.input("n");
+    let words = draft.input("w");
+    let names = draft.output("names");
     draft.start(Namer(numbers, words, names, Vec::new()))?;
     let outlet = network.add_output(Network::ROOT, "names")?;
     network.couple(names, outlet)?;

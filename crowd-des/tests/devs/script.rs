@@ -52,7 +52,8 @@ pub(crate) fn add_with(
     adjust: impl FnOnce(&mut Script),
 ) -> Result<Added> {
     let mut draft = network.add_atomic(parent, name)?;
-    let (input, output) = (draft.input("in"), draft.output("out"));
+    let input = draft.input("in");
+    let output = draft.output("out");
     let mut script = Script {
         input,
         output,

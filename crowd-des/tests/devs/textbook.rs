@@ -75,7 +75,8 @@ impl Model {
     }
 
     pub(crate) fn output(&mut self, time: u64) -> Bags {
-        let (is_due, mut bags) = (self.next_time() == time, Bags::default());
+        let is_due = self.next_time() == time;
+        let mut bags = Bags::default();
         match self {
             Self::Atomic { machine, .. } => {
                 machine.output().filter(|_| is_due).for_each(|(port, note)| bags[port].push(note));

@@ -40,7 +40,8 @@ impl Atomic for Echo {
 
 fn add_echo(network: &mut Network, level: ModelId) -> Result<(Input<usize>, Output<usize>)> {
     let mut draft = network.add_atomic(level, "echo")?;
-    let (input, output) = (draft.input("in"), draft.output("out"));
+    let input = draft.input("in");
+    let output = draft.output("out");
     draft.start(Echo { input, output, heard: 0, is_due: false })?;
     Ok((input, output))
 }
@@ -65,7 +66,8 @@ fn add_level(network: &mut Network, parent: ModelId) -> Result<Level> {
 pub(crate) fn devstone(kind: Kind, width: usize, depth: usize) -> Result<Simulator> {
     let mut network = Network::new();
     let mut level = add_level(&mut network, Network::ROOT)?;
-    let (entries, is_ho) = (level.inputs, kind == Kind::Ho);
+    let entries = level.inputs;
+    let is_ho = kind == Kind::Ho;
     for _ in 1..depth {
         let mut before = None;
         for _ in 1..width {

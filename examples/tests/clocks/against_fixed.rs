@@ -107,7 +107,8 @@ fn frames_follow_the_true_path_while_positions_lag_by_up_to_the_resolution() -> 
             greatest_lag = greatest_lag.max(lag);
         }
         assert!((0.23..=0.25).contains(&greatest_lag), "{movement}: {greatest_lag}");
-        let (film, plan) = (simulation.observer::<Film>().unwrap(), simulation.world().plan());
+        let film = simulation.observer::<Film>().unwrap();
+        let plan = simulation.world().plan();
         assert!(film.1.len() > 500);
         for (frame, people) in film.1.iter().enumerate() {
             for (&(_, at), speed) in people.iter().zip([1.3, 0.07]) {

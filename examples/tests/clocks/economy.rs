@@ -6,7 +6,8 @@ use crowd_des::{Activity, EventClock};
 use crate::*;
 
 fn decisions_in(simulation: &mut Simulation, seconds: f64) -> u64 {
-    let (before, end) = (simulation.world().counts(), simulation.world().time() + seconds);
+    let before = simulation.world().counts();
+    let end = simulation.world().time() + seconds;
     simulation.run_until(end).unwrap();
     simulation.world().counts().decisions - before.decisions
 }
@@ -72,7 +73,8 @@ fn somebody_who_is_woken_in_mid_stride_keeps_the_distance_that_it_had_covered() 
         .build()?;
     simulation.add_observer(Activity::new(10.0, 1.0)?);
     simulation.run_until(60.0)?;
-    let (world, activity) = (simulation.world(), simulation.observer::<Activity>().unwrap());
+    let world = simulation.world();
+    let activity = simulation.observer::<Activity>().unwrap();
     assert!(activity.by_person().next().unwrap().1.messages > 200);
     let at = world.plan().to_point(numbered(&simulation, 1).live_position());
     assert!(at.distance(Point::new(10.0 + 0.01 * world.time(), 10.0)) < 1e-3, "{at}");
@@ -193,8 +195,8 @@ fn activity_counts_every_decision_and_message_once_on_either_clock() -> Result<(
             let mut simulation = builder.build()?;
             simulation.add_observer(Activity::new(2.0, 1.0)?);
             simulation.run_until(20.0)?;
-            let (counts, activity) =
-                (simulation.world().counts(), simulation.observer::<Activity>().unwrap());
+            let counts = simulation.world().counts();
+            let activity = simulation.observer::<Activity>().unwrap();
             assert!(counts.exited > 10 && (is_on_events || counts.messages == 0));
             let tallies: [Vec<_>; 4] = [
                 vec![activity.total()],

@@ -76,7 +76,8 @@ proptest! {
         }
         for _ in 0..100 {
             simulation.step()?;
-            let (world, counts) = (simulation.world(), simulation.world().counts());
+            let world = simulation.world();
+            let counts = simulation.world().counts();
             prop_assert_eq!(counts.spawned, counts.exited + counts.present);
             let present: Vec<_> = start.iter().filter_map(|&(id, was_west)| Some((world.agent(id)?, id, was_west))).collect();
             prop_assert_eq!(present.len() as u64, counts.present);

@@ -1,4 +1,4 @@
-//! The paper's pedestrian, as a movement and as DEVS models.
+//! The pedestrian of Qiu and Hu, as a movement and as DEVS models.
 
 use crowd_core::*;
 use crowd_des::devs::{Network, Simulator};

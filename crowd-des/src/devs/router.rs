@@ -1,7 +1,7 @@
-//! Ports, and the messages of one round.
+//! Routes the messages of one round from port to port.
 //!
 //! A message is put in the pool of its type, and follows the couplings at once. Each atomic input
-//! that it reaches gets a letter, which names its place in the pool.
+//! that it reaches gets a delivery, which holds the message's index in the pool.
 
 use std::any::Any;
 
@@ -17,36 +17,41 @@ const NONE: u32 = u32::MAX;
 /// What a port does with a message.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Role {
-    /// An atomic model's input.
-    Receives,
-    /// An output of the root, which keeps messages for the host.
-    Keeps,
-    PassesOn,
+    /// The port holds the message for its atomic model.
+    AtomicInput,
+    /// The port keeps the message for the host.
+    RootOutput,
+    /// The port passes the message on along its couplings.
+    Relay,
 }
 
+/// The data of a port that routing a message needs.
 #[derive(Debug)]
-pub(super) struct Socket {
+pub(super) struct PortState {
     pub(super) owner: u32,
-    /// Odd while the place is free.
+    /// Counts the uses of this index. It is odd while the index is free.
     generation: u32,
     pool: u32,
-    /// Its first and last letters.
-    letters: [u32; 2],
+    /// The first and the last of the port's deliveries in this round.
+    deliveries: [u32; 2],
     pub(super) role: Role,
     pub(super) targets: SmallVec<[u32; 2]>,
 }
 
+/// One message at one port, as a node of that port's linked list.
 #[derive(Clone, Copy)]
-struct Letter {
+struct Delivery {
     port: u32,
     message: u32,
-    /// The port's next letter.
+    /// The port's next delivery.
     next: u32,
 }
 
+/// The messages of one type.
 struct Pool<T> {
     messages: Vec<T>,
-    /// For each of the root's outputs that has any: what has come out, and when.
+    /// For each of the root's outputs that has any, the messages that have come out, with their
+    /// times.
     kept: Vec<(u32, Vec<(f64, T)>)>,
 }
 
@@ -78,58 +83,61 @@ pub(super) enum Fault {
 }
 
 #[derive(Default)]
-pub(super) struct Post {
-    pub(super) sockets: Vec<Socket>,
+pub(super) struct Router {
+    pub(super) ports: Vec<PortState>,
     free: Vec<u32>,
     pools: Vec<Box<dyn AnyPool>>,
     used_pools: Vec<u32>,
     sent: usize,
-    letters: Vec<Letter>,
-    /// By model.
-    pub(super) has_mail: Vec<bool>,
-    /// The models that have mail.
+    deliveries: Vec<Delivery>,
+    /// Whether each model has a message in this round.
+    pub(super) has_input: Vec<bool>,
+    /// The models that have a message in this round.
     pub(super) receivers: Vec<u32>,
     /// Ports that have yet to pass the present message on.
     pending: Vec<u32>,
 }
 
-impl Post {
+impl Router {
     pub(super) fn add<T: Message>(&mut self, owner: u32, role: Role) -> Key {
         let known = self.pools.iter().position(|pool| (&**pool as &dyn Any).is::<Pool<T>>());
         let pool = known.unwrap_or_else(|| {
             self.pools.push(Box::new(Pool::<T> { messages: Vec::new(), kept: Vec::new() }));
             self.pools.len() - 1
         }) as u32;
-        let socket = |generation| {
-            let (letters, targets) = ([NONE; 2], SmallVec::new());
-            Socket { owner, generation, pool, letters, role, targets }
+        let port_state = |generation| {
+            let deliveries = [NONE; 2];
+            let targets = SmallVec::new();
+            PortState { owner, generation, pool, deliveries, role, targets }
         };
         let Some(index) = self.free.pop() else {
-            self.sockets.push(socket(0));
-            return Key { index: self.sockets.len() as u32 - 1, generation: 0 };
+            self.ports.push(port_state(0));
+            return Key { index: self.ports.len() as u32 - 1, generation: 0 };
         };
-        let generation = self.sockets[index as usize].generation + 1;
-        self.sockets[index as usize] = socket(generation);
+        let generation = self.ports[index as usize].generation + 1;
+        self.ports[index as usize] = port_state(generation);
         Key { index, generation }
     }
 
     pub(super) fn remove(&mut self, port: u32) {
-        let socket = &mut self.sockets[port as usize];
-        socket.generation += 1;
-        // A place is retired before its generations could repeat.
-        if socket.generation < u32::MAX {
+        let port_state = &mut self.ports[port as usize];
+        port_state.generation += 1;
+        // An index is retired before its generations could repeat.
+        if port_state.generation < u32::MAX {
             self.free.push(port);
         }
     }
 
     #[inline]
-    pub(super) fn socket(&self, key: Key) -> Option<&Socket> {
-        self.sockets.get(key.index as usize).filter(|socket| socket.generation == key.generation)
+    pub(super) fn port_state(&self, key: Key) -> Option<&PortState> {
+        self.ports
+            .get(key.index as usize)
+            .filter(|port_state| port_state.generation == key.generation)
     }
 
     #[inline]
-    fn pool<T: Message>(&self, socket: &Socket) -> Option<&Pool<T>> {
-        (&*self.pools[socket.pool as usize] as &dyn Any).downcast_ref()
+    fn pool<T: Message>(&self, port_state: &PortState) -> Option<&Pool<T>> {
+        (&*self.pools[port_state.pool as usize] as &dyn Any).downcast_ref()
     }
 
     #[inline]
@@ -137,12 +145,12 @@ impl Post {
         (&mut *self.pools[pool as usize] as &mut dyn Any).downcast_mut()
     }
 
-    /// Whether the port is here, and carries `T`.
+    /// Whether the port exists, and carries `T`.
     pub(super) fn carries<T: Message>(&self, key: Key) -> bool {
-        self.socket(key).is_some_and(|socket| self.pool::<T>(socket).is_some())
+        self.port_state(key).is_some_and(|port_state| self.pool::<T>(port_state).is_some())
     }
 
-    /// Hands a message to a port that is here.
+    /// Hands a message to a port, which must exist.
     #[inline]
     pub(super) fn send<T: Message>(
         &mut self,
@@ -153,7 +161,7 @@ impl Post {
         if self.sent >= MESSAGE_LIMIT {
             return Err(Fault::TooManyMessages);
         }
-        let pool = self.sockets[port as usize].pool;
+        let pool = self.ports[port as usize].pool;
         let messages = &mut self.pool_mut::<T>(pool).ok_or(Fault::ForeignPort)?.messages;
         let message = messages.len() as u32;
         messages.push(value);
@@ -165,19 +173,19 @@ impl Post {
     }
 
     fn route(&mut self, mut port: u32, message: u32, now: Nanos) -> Result<(), Fault> {
-        if self.end_at(port, message, now) {
+        if self.deliver(port, message, now) {
             return Ok(());
         }
         // Couplings lead up, across once, and down, so they have no cycle.
         loop {
-            let count = self.sockets[port as usize].targets.len();
-            if self.letters.len() + count > MESSAGE_LIMIT {
+            let count = self.ports[port as usize].targets.len();
+            if self.deliveries.len() + count > MESSAGE_LIMIT {
                 self.pending.clear();
                 return Err(Fault::TooManyMessages);
             }
             for index in 0..count {
-                let target = self.sockets[port as usize].targets[index];
-                if !self.end_at(target, message, now) {
+                let target = self.ports[port as usize].targets[index];
+                if !self.deliver(target, message, now) {
                     self.pending.push(target);
                 }
             }
@@ -186,23 +194,23 @@ impl Post {
         }
     }
 
-    /// Delivers a message, unless the port passes it on.
+    /// Delivers a message to a port, and returns true, unless the port is a relay.
     #[inline(always)]
-    fn end_at(&mut self, port: u32, message: u32, now: Nanos) -> bool {
-        let socket = &mut self.sockets[port as usize];
-        match socket.role {
-            Role::PassesOn => return false,
-            Role::Keeps => self.pools[socket.pool as usize].keep(port, seconds(now)),
-            Role::Receives => {
-                let letter = self.letters.len() as u32;
-                match socket.letters {
-                    [NONE, _] => socket.letters[0] = letter,
-                    [_, last] => self.letters[last as usize].next = letter,
+    fn deliver(&mut self, port: u32, message: u32, now: Nanos) -> bool {
+        let port_state = &mut self.ports[port as usize];
+        match port_state.role {
+            Role::Relay => return false,
+            Role::RootOutput => self.pools[port_state.pool as usize].keep(port, seconds(now)),
+            Role::AtomicInput => {
+                let delivery = self.deliveries.len() as u32;
+                match port_state.deliveries {
+                    [NONE, _] => port_state.deliveries[0] = delivery,
+                    [_, last] => self.deliveries[last as usize].next = delivery,
                 }
-                socket.letters[1] = letter;
-                self.letters.push(Letter { port, message, next: NONE });
-                if !std::mem::replace(&mut self.has_mail[socket.owner as usize], true) {
-                    self.receivers.push(socket.owner);
+                port_state.deliveries[1] = delivery;
+                self.deliveries.push(Delivery { port, message, next: NONE });
+                if !std::mem::replace(&mut self.has_input[port_state.owner as usize], true) {
+                    self.receivers.push(port_state.owner);
                 }
             }
         }
@@ -213,27 +221,27 @@ impl Post {
     #[inline]
     pub(super) fn read<T: Message>(
         &self,
-        socket: &Socket,
+        port_state: &PortState,
     ) -> impl Iterator<Item = &T> + use<'_, T> {
-        let mut next = socket.letters[0];
-        let messages = self.pool::<T>(socket).map_or(&[][..], |pool| &pool.messages);
+        let mut next = port_state.deliveries[0];
+        let messages = self.pool::<T>(port_state).map_or(&[][..], |pool| &pool.messages);
         std::iter::from_fn(move || {
-            let letter = self.letters.get(next as usize)?;
-            next = letter.next;
-            messages.get(letter.message as usize)
+            let delivery = self.deliveries.get(next as usize)?;
+            next = delivery.next;
+            messages.get(delivery.message as usize)
         })
     }
 
-    /// What one of the root's outputs has kept.
+    /// Takes the messages that one of the root's outputs has kept.
     pub(super) fn take_kept<T: Message>(&mut self, port: u32) -> Vec<(f64, T)> {
-        let pool = self.pool_mut::<T>(self.sockets[port as usize].pool);
+        let pool = self.pool_mut::<T>(self.ports[port as usize].pool);
         let kept = pool.and_then(|pool| pool.kept.iter_mut().find(|(own, _)| *own == port));
         kept.map(|(_, kept)| std::mem::take(kept)).unwrap_or_default()
     }
 
     pub(super) fn end_round(&mut self) {
-        for letter in self.letters.drain(..) {
-            self.sockets[letter.port as usize].letters[0] = NONE;
+        for delivery in self.deliveries.drain(..) {
+            self.ports[delivery.port as usize].deliveries[0] = NONE;
         }
         self.used_pools.drain(..).for_each(|pool| self.pools[pool as usize].clear());
         self.receivers.clear();
