@@ -17,16 +17,15 @@ pub struct Numbers {
     pub wall_gap: f32,
     /// The stream that parts people at one point.
     pub partings: Purpose,
-    /// The stream that works people loose, and the seconds for which one of its draws holds.
+    /// The stream of the random bias or force that frees people who are stuck, and the seconds for
+    /// which one of its draws holds.
     pub whims: (Purpose, f64),
 }
 
-/// Constants or fields, each with its name.
+/// Lists constants or fields, each with its name.
 macro_rules! named {
     ($owner:expr => $($field:ident),*) => { vec![$((stringify!($field), $owner.$field)),*] };
-    ($len:literal: $($name:ident),*) => {
-        vec![$((stringify!($name), <[f32; $len]>::from($name).to_vec())),*]
-    };
+
     ($($name:ident),*) => { vec![$((stringify!($name), vec![$name])),*] };
 }
 pub(crate) use named;

@@ -37,7 +37,8 @@ fn allocations_of_steady_steps(movement: impl Movement) -> Result<usize> {
     let mut simulation =
         hall(70.0, 5000)?.movement(movement).behaviour(Hurry).source(source).build()?;
     simulation.run_until(1.0)?;
-    let (before, counts) = (ALLOCATOR.stats(), simulation.world().counts());
+    let before = ALLOCATOR.stats();
+    let counts = simulation.world().counts();
     simulation.run_until(3.0)?;
     let change = ALLOCATOR.stats() - before;
     assert!(
@@ -54,7 +55,7 @@ fn bytes_of(builder: impl FnOnce() -> Result<SimulationBuilder>) -> Result<usize
     Ok(bytes_in_use() - before)
 }
 
-/// Fault 12: two streets 700 m long that cross, with 60,000 m² of ground.
+/// Two streets 700 m long that cross, with 60,000 m² of ground.
 fn site() -> Result<SimulationBuilder> {
     let street = |from: f64, to: f64| {
         Polygon::new([[from, 0.0], [from + 44.5, 0.0], [to + 44.5, 700.0], [to, 700.0]])

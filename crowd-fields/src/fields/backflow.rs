@@ -1,6 +1,6 @@
-//! The paper's smoothed navigation field.
+//! The smoothed navigation field of Karmakharm, Richmond and Romano.
 //!
-//! The paper floods backwards from every cell, at a cost of the square of the iterations. But the
+//! Their paper floods backwards from every cell, at a cost of the square of the iterations. But the
 //! k-th front of that flood is an arc of the square ring k cells away, so it is enough to follow
 //! the arc's two ends. How far a flood gets before an obstacle is worked out once for all cells.
 
@@ -33,8 +33,9 @@ impl Default for Backflow {
 }
 
 impl Backflow {
-    /// With a limit from 1 to 10,000 iterations of a cell each. Default: 200. It should be near the
-    /// width of the largest open space, and the time to build a field grows with it.
+    /// A navigator whose backflow runs for at most `iterations` of a cell each, from 1 to 10,000.
+    /// Default: 200. The limit should be near the width of the largest open space, and the time to
+    /// build a field grows with it.
     ///
     /// # Errors
     /// If `iterations` is out of range.
@@ -42,7 +43,7 @@ impl Backflow {
         Ok(Self { iterations: check_range("iterations", iterations, 1..=10_000, "")? as u16 })
     }
 
-    /// Its limit.
+    /// The most iterations that a backflow runs.
     pub fn iterations(&self) -> u32 {
         self.iterations.into()
     }
@@ -82,6 +83,7 @@ struct End {
     offset: (i8, i8),
 }
 
+/// What is needed to follow the fronts of every cell's backflow.
 struct Arcs {
     limit: u16,
     /// How many iterations each cell's backflow runs.
@@ -101,8 +103,8 @@ impl Arcs {
         };
         for &cell in &waves.order {
             let parents = waves.parents[cell.index()];
-            let (firsts, lasts) =
-                (parents & !parents.rotate_left(1), parents & !parents.rotate_right(1));
+            let firsts = parents & !parents.rotate_left(1);
+            let lasts = parents & !parents.rotate_right(1);
             // On a ridge the parents lie two ways and the flow would split, so it stops short.
             if firsts.count_ones() != 1 {
                 continue;
@@ -123,15 +125,17 @@ impl Arcs {
         arcs
     }
 
-    /// `None` where the backflow ends at once.
+    /// The weighted sum of the vectors to a cell's backflow, or `None` where that ends at once.
     fn direction(&self, cell: Cell) -> Option<Vec2> {
         let iterations = Some(self.iterations[cell.index()]).filter(|&count| count > 1)?;
-        let (mut cells, mut offsets, mut sum) = ([cell; 2], [(0, 0); 2], Vec2::ZERO);
+        let mut cells = [cell; 2];
+        let mut offsets = [(0, 0); 2];
+        let mut sum = Vec2::ZERO;
         for ring in 1..=i32::from(iterations) {
             for side in 0..2 {
                 let End { next, offset: (x, y) } = self.ends[cells[side].index()][side];
-                (cells[side], offsets[side]) =
-                    (next, (offsets[side].0 + i32::from(x), offsets[side].1 + i32::from(y)));
+                cells[side] = next;
+                offsets[side] = (offsets[side].0 + i32::from(x), offsets[side].1 + i32::from(y));
             }
             let (x, y) = arc_sum(ring, offsets[0], offsets[1]);
             sum += Vec2::new(x as f32, y as f32) * (i32::from(self.limit) + 1 - ring) as f32;
@@ -159,7 +163,8 @@ fn arc_sum(ring: i32, mut from: (i32, i32), to: (i32, i32)) -> (i32, i32) {
             _ => (ring, -ring),
         };
         let side = run(from, corner);
-        (sum, from) = ((sum.0 + side.0 - corner.0, sum.1 + side.1 - corner.1), corner);
+        sum = (sum.0 + side.0 - corner.0, sum.1 + side.1 - corner.1);
+        from = corner;
     }
     let last = run(from, to);
     (sum.0 + last.0, sum.1 + last.1)

@@ -12,10 +12,11 @@ pub(super) struct Buckets {
 }
 
 impl Buckets {
-    /// Cells taken out of order can turn an arrow by up to the inverse of this, in radians.
+    /// The buckets for each cell's length. Cells that are taken out of order can turn an arrow by
+    /// up to the inverse of this, in radians.
     const PER_CELL: f32 = 64.0;
 
-    /// No cell may be pushed more than `longest_step` beyond the one last taken.
+    /// An empty queue. No cell may be pushed more than `longest_step` beyond the one last taken.
     pub(super) fn new(cell_size: f32, longest_step: f32) -> Self {
         let per_metre = Self::PER_CELL / cell_size;
         let size = ((longest_step * per_metre) as usize + 2).next_power_of_two();

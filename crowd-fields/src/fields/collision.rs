@@ -1,4 +1,4 @@
-//! The paper's collision field: a push away from obstacles.
+//! The collision field of Karmakharm, Richmond and Romano: a push away from obstacles.
 
 use std::fmt;
 
@@ -14,38 +14,48 @@ use super::waves::{Waves, resultant};
 /// The force is greatest in the cells next to an obstacle, and decays exponentially, wave by wave,
 /// to the least at the influence distance.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(try_from = "Unchecked")]
+#[serde(try_from = "StoredCollision", into = "StoredCollision")]
 pub struct Collision {
     influence_distance: f32,
     least_force: f32,
     greatest_force: f32,
 }
 
-/// 0.8 m, from 100 N down to 5 N: a nudge beside the 500 N with which people drive themselves.
+/// A field that reaches 0.8 m and falls from 100 N to 5 N: a nudge beside the 500 N with which
+/// people drive themselves.
 impl Default for Collision {
     fn default() -> Self {
         Self { influence_distance: 0.8, least_force: 5.0, greatest_force: 100.0 }
     }
 }
 
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-struct Unchecked {
+/// A [`Collision`] as scenarios and checkpoints hold it. Its fields are frozen.
+#[derive(Serialize, Deserialize)]
+#[serde(rename = "Collision", deny_unknown_fields)]
+struct StoredCollision {
     influence_distance: f32,
     least_force: f32,
     greatest_force: f32,
 }
 
-impl TryFrom<Unchecked> for Collision {
+impl From<Collision> for StoredCollision {
+    fn from(collision: Collision) -> Self {
+        let Collision { influence_distance, least_force, greatest_force } = collision;
+        Self { influence_distance, least_force, greatest_force }
+    }
+}
+
+impl TryFrom<StoredCollision> for Collision {
     type Error = crowd_core::Error;
 
-    fn try_from(own: Unchecked) -> Result<Self> {
-        Self::new(own.influence_distance, own.least_force, own.greatest_force)
+    fn try_from(stored: StoredCollision) -> Result<Self> {
+        Self::new(stored.influence_distance, stored.least_force, stored.greatest_force)
     }
 }
 
 impl Collision {
-    /// `influence_distance` is from 0.01 to 10 m. The forces are from 0.001 to 100,000 N.
+    /// Checks the parameters. `influence_distance` is from 0.01 to 10 m. The forces are from 0.001
+    /// to 100,000 N.
     ///
     /// # Errors
     /// If one is out of range, or the greatest force is below the least.
@@ -62,12 +72,12 @@ impl Collision {
         })
     }
 
-    /// How far from an obstacle it acts, in metres.
+    /// How far from an obstacle the field acts, in metres.
     pub fn influence_distance(&self) -> f32 {
         self.influence_distance
     }
 
-    /// The force at that distance, in newtons.
+    /// The force at the influence distance, in newtons.
     pub fn least_force(&self) -> f32 {
         self.least_force
     }
@@ -77,8 +87,8 @@ impl Collision {
         self.greatest_force
     }
 
-    /// On cells of this size: the number of the last wave, and the logarithm of the factor by which the
-    /// force falls from each wave to the next.
+    /// The number of the last wave on cells of this size, and the logarithm of the factor by which
+    /// the force falls from each wave to the next.
     #[doc(hidden)]
     pub fn waves(&self, cell_size: f32) -> (u32, f32) {
         let last = ((self.influence_distance / cell_size).round() as u32).max(1) - 1;
@@ -123,11 +133,11 @@ impl Collision {
 /// A push away from the nearest obstacles, for each cell of a plan.
 pub struct CollisionField {
     plan: Plan,
-    /// Farther than this from any wall there is no force.
+    /// The distance from any wall beyond which there is no force, in metres.
     reach: f32,
-    /// By wave.
+    /// The force's size in each wave, in newtons.
     strengths: Vec<f32>,
-    /// By mask of ways.
+    /// The force's unit vector for each mask of ways.
     directions: Vec<Vec2>,
     entries: Vec<Entry>,
 }
@@ -136,8 +146,9 @@ pub struct CollisionField {
 #[derive(Clone, Copy, Default)]
 struct Entry {
     wave: u16,
-    /// The ways that it points away from.
+    /// The ways that the force points away from.
     ways: u8,
+    /// Whether a wall may pass through the cell, so that a position in it can belong to another.
     is_cut: bool,
 }
 
@@ -150,7 +161,8 @@ impl CollisionField {
     /// Sets the force on those of a batch's people who may be within reach of a wall.
     pub(crate) fn forces(&self, batch: Batch<'_>, forces: &mut [Vec2; Batch::CAPACITY]) {
         const ELSEWHERE: &Entry = &Entry { wave: 0, ways: 0, is_cut: true };
-        let (mut near, mut len) = ([(0, ELSEWHERE); Batch::CAPACITY], 0);
+        let mut near = [(0, ELSEWHERE); Batch::CAPACITY];
+        let mut len = 0;
         for (index, _) in
             batch.free_radii().iter().enumerate().filter(|(_, free)| **free <= self.reach)
         {

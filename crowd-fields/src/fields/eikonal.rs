@@ -14,9 +14,15 @@ use super::buckets::Buckets;
 use super::navigation::Arrow;
 
 const KIND: &str = "crowd-fields/eikonal";
+/// The greatest finite cost of a metre.
 const COST_LIMIT: f32 = 1000.0;
 
-/// Leads along the routes of least cost, at any angle. It is the navigator to start with.
+/// An [`Eikonal`] as a checkpoint holds it: the wall distance, the wall cost and the ground's costs.
+/// It is frozen.
+type StoredEikonal = (f32, f32, Option<Arc<Grid<f32>>>);
+
+/// A navigator that leads along the routes of least cost, at any angle. It is the one to start
+/// with.
 ///
 /// It solves |∇T| = c, where the cost c is 1 on open ground and rises near walls.
 #[derive(Clone, Debug)]
@@ -34,8 +40,8 @@ impl Default for Eikonal {
 }
 
 impl Eikonal {
-    /// How people keep clear of walls. With a gap g between body and wall, the cost is multiplied by
-    /// 1 + `cost` (1 − g / `distance`)².
+    /// Sets how people keep clear of walls. With a gap g between body and wall, the cost is
+    /// multiplied by 1 + `cost` (1 − g / `distance`)².
     ///
     /// `distance` is from 0.01 to 1 m, default 0.4. `cost` is from 0 to 10, default 0.03. A greater
     /// cost gives corners a wider berth, but draws crowds to the middle of corridors and doors.
@@ -50,8 +56,8 @@ impl Eikonal {
         })
     }
 
-    /// The cost of a metre in each cell: from 1 to 1,000, or infinite where nobody is to be led.
-    /// The grid may have any extent and cell size. Outside it the cost is 1.
+    /// Sets the cost of a metre in each cell: from 1 to 1,000, or infinite where nobody is to be
+    /// led. The grid may have any extent and cell size. Outside it the cost is 1.
     ///
     /// # Errors
     /// If a cost is out of range or NaN.
@@ -70,7 +76,8 @@ impl Eikonal {
     /// The field that leads to `destination`.
     pub fn field(&self, destination: &Destination) -> NavigationField {
         let destination = &destination.refined();
-        let (plan, raster) = (destination.plan(), destination.plan().raster());
+        let plan = destination.plan();
+        let raster = destination.plan().raster();
         let mut imposed = vec![1.0; if destination.costs().is_empty() { 0 } else { raster.len() }];
         destination.costs().iter().for_each(|&(cell, cost)| imposed[cell.index()] = cost);
         let is_uniform = self.costs.is_none() && imposed.is_empty();
@@ -82,27 +89,31 @@ impl Eikonal {
         };
         let passage =
             Passage::new(plan, destination.radius(), |cell| ground_cost(cell).is_finite());
-        let (comfortable, per_metre) =
-            (destination.radius() + self.wall_distance, 1.0 / self.wall_distance);
-        let wall_factor =
-            |squeeze: u8| 1.0 + self.wall_cost * f32::from(squeeze) * f32::from(squeeze) / 65_025.0;
-        let crossings: [f32; 256] =
-            std::array::from_fn(|squeeze| raster.cell_size() * wall_factor(squeeze as u8));
-        let crossing = |cell: Cell, squeeze: u8| {
-            crossings[usize::from(squeeze)] * if is_uniform { 1.0 } else { ground_cost(cell) }
+        let free_clearance = destination.radius() + self.wall_distance;
+        let per_metre = 1.0 / self.wall_distance;
+        let wall_factor = |wall_nearness: u8| {
+            1.0 + self.wall_cost * f32::from(wall_nearness) * f32::from(wall_nearness)
+                / (255.0 * 255.0)
+        };
+        let crossings: [f32; 256] = std::array::from_fn(|wall_nearness| {
+            raster.cell_size() * wall_factor(wall_nearness as u8)
+        });
+        let crossing = |cell: Cell, wall_nearness: u8| {
+            crossings[usize::from(wall_nearness)] * if is_uniform { 1.0 } else { ground_cost(cell) }
         };
         let nodes = (0..raster.len()).into_par_iter().with_min_len(4096).map(Cell::from_index).map(
             |cell| Node {
                 distance: f32::INFINITY,
                 arrow: Arrow::NONE,
                 state: passage.links(cell),
-                squeeze: ((comfortable - raster.clearance(cell)) * per_metre * 255.0) as u8,
+                wall_nearness: ((free_clearance - raster.clearance(cell)) * per_metre * 255.0)
+                    as u8,
             },
         );
         // Marching is least exact near its start, so on open ground the first metre is measured.
         let measured = destination.cells_within(if is_uniform { 1.0 } else { 0.0 });
-        let measured =
-            measured.filter(|&(cell, distance)| raster.clearance(cell) >= distance + comfortable);
+        let measured = measured
+            .filter(|&(cell, distance)| raster.clearance(cell) >= distance + free_clearance);
         let seeds: Vec<_> = destination
             .cells()
             .chain(measured)
@@ -112,8 +123,10 @@ impl Eikonal {
             raster.cell_size() * if is_uniform { 1.0 } else { COST_LIMIT } * (1.0 + self.wall_cost);
         let longest_step = seeds.iter().map(|seed| seed.1).fold(longest_step, f32::max);
 
-        let mut march =
-            March { nodes: nodes.collect(), queue: Buckets::new(raster.cell_size(), longest_step) };
+        let mut march = FastMarching {
+            nodes: nodes.collect(),
+            queue: Buckets::new(raster.cell_size(), longest_step),
+        };
         seeds.into_iter().for_each(|(cell, distance)| march.seed(cell, distance));
         march.run(raster, crossing);
         let (arrows, distances) =
@@ -134,21 +147,25 @@ impl Navigator for Eikonal {
     }
 
     fn save(&self) -> Result<Saved> {
-        Saved::new(KIND, 1, &(self.wall_distance, self.wall_cost, &self.costs))
+        let stored: StoredEikonal = (self.wall_distance, self.wall_cost, self.costs.clone());
+        Saved::new(KIND, 1, &stored)
     }
 
     fn restore(&mut self, saved: &Saved) -> Result<()> {
-        let (distance, cost, costs): (_, _, Option<_>) = saved.read(KIND, 1)?;
+        let (distance, cost, costs): StoredEikonal = saved.read(KIND, 1)?;
         *self = costs
+            .map(Arc::unwrap_or_clone)
             .into_iter()
             .try_fold(Self::default().with_wall_avoidance(distance, cost)?, Self::with_costs)?;
         Ok(())
     }
 }
 
+/// The bits of a node's state that hold its links to unsettled cells.
 const LINKS: u8 = 0b1111;
-/// Above a cell's links: whether it has been reached along each axis.
+/// The bit of a node's state that is set once it has been reached along x.
 const REACHED_X: u8 = 1 << 4;
+/// The bit of a node's state that is set once it has been reached along y.
 const REACHED_Y: u8 = 1 << 5;
 
 /// All that marching reads of a cell, together so that it costs one cache miss.
@@ -157,24 +174,26 @@ struct Node {
     distance: f32,
     arrow: Arrow,
     state: u8,
-    /// How near a wall it is, from 0 to 255.
-    squeeze: u8,
+    /// How near a wall the cell is, from 0 to 255.
+    wall_nearness: u8,
 }
 
-struct March {
+struct FastMarching {
     nodes: Vec<Node>,
     queue: Buckets,
 }
 
-impl March {
+impl FastMarching {
     fn seed(&mut self, cell: Cell, distance: f32) {
         let node = &mut self.nodes[cell.index()];
         node.state |= REACHED_X | REACHED_Y;
-        (node.arrow, node.distance) = (Arrow::GOAL, distance.min(node.distance));
+        node.arrow = Arrow::GOAL;
+        node.distance = distance.min(node.distance);
         self.queue.push(cell, distance);
     }
 
-    /// `crossing` is the cost of crossing a cell, given its squeeze.
+    /// Settles every cell that can be reached. `crossing` gives the cost of crossing a cell from
+    /// its nearness to a wall.
     fn run(&mut self, raster: &Raster, crossing: impl Fn(Cell, u8) -> f32) {
         let mut bucket = Vec::new();
         while self.queue.take_next(&mut bucket) {
@@ -194,16 +213,16 @@ impl March {
             for &cell in &bucket[..kept] {
                 let settled = self.nodes[cell.index()];
                 self.nodes[cell.index()].state &= !LINKS;
-                self.spread(raster, (cell, settled), Side::East, &crossing);
-                self.spread(raster, (cell, settled), Side::North, &crossing);
-                self.spread(raster, (cell, settled), Side::West, &crossing);
-                self.spread(raster, (cell, settled), Side::South, &crossing);
+                self.update_neighbour(raster, (cell, settled), Side::East, &crossing);
+                self.update_neighbour(raster, (cell, settled), Side::North, &crossing);
+                self.update_neighbour(raster, (cell, settled), Side::West, &crossing);
+                self.update_neighbour(raster, (cell, settled), Side::South, &crossing);
             }
         }
     }
 
     #[inline(always)]
-    fn spread(
+    fn update_neighbour(
         &mut self,
         raster: &Raster,
         (cell, settled): (Cell, Node),
@@ -212,11 +231,11 @@ impl March {
     ) {
         if settled.state & side.bit() != 0 {
             let next = raster.beside(cell, side);
-            self.reach(
+            self.update(
                 next,
                 side.opposite(),
                 settled.distance,
-                crossing(next, self.nodes[next.index()].squeeze),
+                crossing(next, self.nodes[next.index()].wall_nearness),
             );
         }
     }
@@ -226,7 +245,7 @@ impl March {
     /// Only the first to settle on each axis counts. Its distance can be recovered from the cell's
     /// own, so no neighbour is read.
     #[inline(always)]
-    fn reach(&mut self, cell: Cell, from: Side, behind: f32, crossing: f32) {
+    fn update(&mut self, cell: Cell, from: Side, behind: f32, crossing: f32) {
         let node = &mut self.nodes[cell.index()];
         let axis = if matches!(from, Side::East | Side::West) { REACHED_X } else { REACHED_Y };
         let state = node.state;
@@ -238,6 +257,7 @@ impl March {
             let first = node.distance - crossing;
             let lag = (behind - first).max(-crossing);
             let root = (2.0 * crossing * crossing - lag * lag).max(lag * lag).sqrt();
+            // So far the arrow is along one axis, and so has the length 126.
             let earlier: Vec2 = node.arrow.vector() * (1.0 / 126.0);
             (
                 first + 0.5 * (root + lag),
@@ -246,7 +266,8 @@ impl March {
         } else {
             return;
         };
-        (node.distance, node.arrow) = (distance, arrow);
+        node.distance = distance;
+        node.arrow = arrow;
         self.queue.push(cell, distance);
     }
 }

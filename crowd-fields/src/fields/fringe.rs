@@ -7,6 +7,7 @@ use crowd_core::{Cell, Passage, Raster, Side, Vec2};
 
 use super::navigation::Arrow;
 
+/// Fills in the arrows and distances of the tight cells, level by level from the roomy ones.
 pub(super) fn extend(
     raster: &Raster,
     passage: &Passage,

@@ -1,4 +1,4 @@
-//! The stored form of every navigation field, and its look-up.
+//! The compact form of every navigation field, and its look-up.
 
 use std::any::Any;
 use std::fmt;
@@ -10,15 +10,16 @@ use super::fringe;
 
 /// A direction in two bytes, good to a degree. Rounding may zero a component but never flips one.
 ///
-/// The lowest bit marks a cell that needs a closer look than reading its arrow.
+/// The lowest bit marks a cell where the direction depends on the exact position.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Arrow(pub(super) u16);
 
 impl Arrow {
+    /// The arrow of a cell that has no route.
     pub(super) const NONE: Self = Self(0);
-    /// In sight of the destination: head straight for it.
-    pub(super) const GOAL: Self = Self(Self::CLOSER_LOOK);
-    const CLOSER_LOOK: u16 = 1;
+    /// The arrow of a cell in sight of the destination, from which people head straight for it.
+    pub(super) const GOAL: Self = Self(Self::NEEDS_EXACT_LOOKUP);
+    const NEEDS_EXACT_LOOKUP: u16 = 1;
 
     #[inline]
     pub(super) fn new(direction: Vec2) -> Self {
@@ -28,12 +29,16 @@ impl Arrow {
         Self(u16::from_be_bytes([rounded(scaled.x * 126.0), rounded(scaled.y * 63.0) << 1]))
     }
 
-    /// Not of length 1.
+    /// The arrow's direction, as a vector that is not of length 1.
     #[inline]
     pub(super) fn vector(self) -> Vec2 {
-        Vec2::new(f32::from(self.0 as i16 >> 8), f32::from((self.0 & !Self::CLOSER_LOOK) as i8))
+        Vec2::new(
+            f32::from(self.0 as i16 >> 8),
+            f32::from((self.0 & !Self::NEEDS_EXACT_LOOKUP) as i8),
+        )
     }
 
+    /// The side of the cell that the arrow mostly points through.
     fn main_side(self) -> Side {
         match self.vector() {
             Vec2 { x, y } if x.abs() >= y.abs() => {
@@ -56,25 +61,27 @@ impl Arrow {
     /// The middle one of a tile's arrows, if all leave by the same sides and are within two degrees
     /// of it. Otherwise `NONE`.
     fn common(arrows: &[Self]) -> Self {
-        const TANGENT: f32 = 0.035;
+        const TOLERANCE_TANGENT: f32 = 0.035;
         let middle = arrows[(arrows.len() + arrows.len().isqrt()) / 2];
         let sides = |Vec2 { x, y }| (x > 0.0, x < 0.0, y > 0.0, y < 0.0);
         let agrees = |arrow: &Self| {
-            let (own, common) = (arrow.vector(), middle.vector());
-            arrow.is_plain()
+            let own = arrow.vector();
+            let common = middle.vector();
+            arrow.is_direct()
                 && sides(own) == sides(common)
-                && own.cross(common).abs() <= TANGENT * own.dot(common)
+                && own.cross(common).abs() <= TOLERANCE_TANGENT * own.dot(common)
         };
-        if arrows.iter().all(|arrow| *arrow == middle && arrow.is_plain() || agrees(arrow)) {
+        if arrows.iter().all(|arrow| *arrow == middle && arrow.is_direct() || agrees(arrow)) {
             middle
         } else {
             Self::NONE
         }
     }
 
+    /// Whether the arrow can be followed as it is, from anywhere in its cell.
     #[inline]
-    fn is_plain(self) -> bool {
-        (self.0 & Self::CLOSER_LOOK == 0) & (self != Self::NONE)
+    fn is_direct(self) -> bool {
+        (self.0 & Self::NEEDS_EXACT_LOOKUP == 0) & (self != Self::NONE)
     }
 }
 
@@ -103,14 +110,9 @@ impl NavigationField {
         fringe::extend(raster, passage, &mut arrows, &mut distances);
         let marked = arrows.par_iter().enumerate().with_min_len(4096).map(|(index, &arrow)| {
             let cell = Cell::from_index(index);
-
-            Arrow(
-                arrow.0
-                    | u16::from(
-                        arrow != Arrow::NONE
-                            && (touches_wall(raster, cell) || is_saddle(raster, &arrows, cell)),
-                    ),
-            )
+            let needs_exact_lookup = arrow != Arrow::NONE
+                && (touches_wall(raster, cell) || is_saddle(raster, &arrows, cell));
+            Arrow(arrow.0 | u16::from(needs_exact_lookup))
         });
         let arrows: Vec<_> = marked.collect();
         let tile_arrows = arrows.par_chunks(Raster::TILE_CELLS).map(Arrow::common).collect();
@@ -128,14 +130,19 @@ impl NavigationField {
     #[inline]
     fn follow(&self, arrow: Arrow, at: Local) -> Option<Vec2> {
         let vector = arrow.vector();
-        if arrow.is_plain() { Some(vector * (1.0 / vector.length())) } else { self.look_closer(at) }
+        if arrow.is_direct() {
+            Some(vector * (1.0 / vector.length()))
+        } else {
+            self.exact_direction(at)
+        }
     }
 
-    /// On a saddle, or in a cell that touches a wall, an arrow fails from some positions. There the
-    /// way leads from centre to centre.
+    /// The direction on a saddle, or in a cell that touches a wall. An arrow fails from some
+    /// positions there, so the way leads from centre to centre.
     #[cold]
-    fn look_closer(&self, at: Local) -> Option<Vec2> {
-        let (plan, raster) = (self.destination.plan(), self.destination.plan().raster());
+    fn exact_direction(&self, at: Local) -> Option<Vec2> {
+        let plan = self.destination.plan();
+        let raster = self.destination.plan().raster();
         let cell = plan.cell_for(at)?;
         let onward = match self.arrows[cell.index()] {
             Arrow::NONE => return None,
@@ -148,8 +155,8 @@ impl NavigationField {
     }
 }
 
-/// The bits of an arrow for each column and row of `plan`'s raster. A route that is no field on those
-/// cells is asked for its direction at their centres.
+/// Returns a function that gives the bits of the arrow at a column and row of `plan`'s raster. A
+/// route that is no field on those cells is asked for its direction at their centres.
 pub fn arrows_of(route: &dyn Route, plan: &Plan) -> impl Fn(usize, usize) -> u16 + Sync {
     let raster = plan.raster();
     let field = (route as &dyn Any).downcast_ref::<NavigationField>();
@@ -204,6 +211,7 @@ impl Route for NavigationField {
 
     fn directions(&self, x: &[f32], y: &[f32], directions: &mut [Option<Vec2>]) {
         const CHUNK: usize = 64;
+        // For so few, filling a chunk would cost more than it saves.
         if x.len() < 8 {
             let positions = x.iter().zip(y).map(|(&x, &y)| Local::new(x, y));
             return directions
@@ -216,18 +224,18 @@ impl Route for NavigationField {
             directions.chunks_mut(CHUNK).zip(x.chunks(CHUNK)).zip(y.chunks(CHUNK))
         {
             let positions = || x.iter().zip(y).map(|(&x, &y)| Local::new(x, y));
-            let mut places = [&Arrow::NONE; CHUNK];
-            for (place, at) in places.iter_mut().zip(positions()) {
-                *place = self.arrow_of(raster.cell_at(at));
+            let mut references = [&Arrow::NONE; CHUNK];
+            for (reference, at) in references.iter_mut().zip(positions()) {
+                *reference = self.arrow_of(raster.cell_at(at));
             }
             // These reads often miss the cache. In a loop of their own, the misses overlap.
-            let arrows = places.map(|place| *place);
+            let arrows = references.map(|reference| *reference);
             for (direction, arrow) in directions.iter_mut().zip(&arrows) {
                 *direction = Some(arrow.vector() * (1.0 / arrow.vector().length()));
             }
             for ((direction, arrow), at) in directions.iter_mut().zip(&arrows).zip(positions()) {
-                if !arrow.is_plain() {
-                    *direction = self.look_closer(at);
+                if !arrow.is_direct() {
+                    *direction = self.exact_direction(at);
                 }
             }
         }

@@ -1,4 +1,4 @@
-//! The paper's plain navigation field.
+//! The plain navigation field of Karmakharm, Richmond and Romano.
 
 use std::sync::Arc;
 
@@ -9,7 +9,7 @@ use super::navigation::Arrow;
 use super::waves::{UNREACHED, Waves, resultant};
 use super::{NavigationField, repair};
 
-/// Leads each cell towards its neighbours in the wave before it.
+/// A navigator that leads each cell towards its neighbours in the wave before it.
 ///
 /// Routes run along the axes until they meet a diagonal, and crowd together there. [`Backflow`]
 /// smooths that out. A diagonal step counts as one cell in the field's distances.
@@ -46,7 +46,7 @@ pub struct Flood {
 }
 
 impl Flood {
-    /// Ready to spread.
+    /// Finds the cells that the body fits, ready for spreading.
     pub fn new(destination: &Destination) -> Self {
         let destination = destination.refined();
         let is_shut = |cell| destination.cost(cell) == f32::INFINITY;
@@ -54,7 +54,7 @@ impl Flood {
         Self { destination, passage }
     }
 
-    /// The plan whose cells it spreads over.
+    /// The plan whose cells the wavefront spreads over.
     pub fn plan(&self) -> &Plan {
         self.destination.plan()
     }
@@ -64,12 +64,13 @@ impl Flood {
         self.destination.cells().map(|(cell, _)| cell).filter(|&cell| self.passage.is_roomy(cell))
     }
 
-    /// A bit for each way along which it spreads from a cell.
+    /// A bit for each way along which the wavefront spreads from a cell.
     pub fn ways(&self, cell: Cell) -> u8 {
         self.plan().raster().ways(cell, |cell| self.passage.links(cell))
     }
 
-    /// The field, given each cell's wave, the ways to the wave before, and the bits of its arrow.
+    /// Makes the field from each cell's wave, its ways to the wave before, and the bits of its
+    /// arrow.
     pub fn finish(&self, numbers: Vec<u32>, parents: Vec<u8>, arrows: &[u16]) -> NavigationField {
         self.field(&Waves::new(numbers, parents), |cell| Arrow(arrows[cell.index()]))
     }
@@ -80,7 +81,7 @@ impl Flood {
         Waves::new(waves.numbers, waves.parents)
     }
 
-    /// The field with these arrows, mended wherever they would not arrive.
+    /// Makes the field with these arrows, which are repaired wherever they would not arrive.
     pub(super) fn field(
         &self,
         waves: &Waves,
@@ -95,7 +96,7 @@ impl Flood {
                 _ => (arrow(Cell::from_index(index)), wave as f32 * raster.cell_size()),
             })
             .unzip();
-        repair::make_arrive(raster, &self.passage, waves, &mut arrows);
+        repair::ensure_arrival(raster, &self.passage, waves, &mut arrows);
         NavigationField::new(&self.destination, &self.passage, arrows, distances)
     }
 }

@@ -1,4 +1,4 @@
-//! The wavefront that the paper's fields grow from: rings of cells, eight ways at a time.
+//! The breadth-first wavefront that fields grow from: rings of cells, eight ways at a time.
 
 use crowd_core::{Cell, Raster, Vec2};
 
@@ -6,7 +6,8 @@ pub(super) const UNREACHED: u32 = u32::MAX;
 
 /// The sum of the unit vectors along the ways in `mask`.
 pub(super) fn resultant(mask: u8) -> Vec2 {
-    let (mut straight, mut diagonal) = (Vec2::ZERO, Vec2::ZERO);
+    let mut straight = Vec2::ZERO;
+    let mut diagonal = Vec2::ZERO;
     for way in Raster::ways_in(mask) {
         *(if way % 2 == 0 { &mut straight } else { &mut diagonal }) +=
             Vec2::new(Raster::WAYS[way].0 as f32, Raster::WAYS[way].1 as f32);
@@ -25,9 +26,10 @@ pub(super) struct Waves {
 }
 
 impl Waves {
-    /// With each wave in the order of its cells, so that it does not matter how they were found.
+    /// Lists each wave in the order of its cells, so that it does not matter how they were found.
     pub(super) fn new(numbers: Vec<u32>, parents: Vec<u8>) -> Self {
         let reached = || numbers.iter().enumerate().filter(|(_, wave)| **wave != UNREACHED);
+        // This is a counting sort.
         let mut starts = vec![0; reached().map(|(_, &wave)| wave as usize + 2).max().unwrap_or(1)];
         reached().for_each(|(_, &wave)| starts[wave as usize + 1] += 1);
         (1..starts.len()).for_each(|wave| starts[wave] += starts[wave - 1]);
@@ -46,7 +48,8 @@ impl Waves {
         seeds: impl Iterator<Item = Cell>,
         last: u32,
     ) -> Self {
-        let (mut numbers, mut parents) = (vec![UNREACHED; raster.len()], vec![0; raster.len()]);
+        let mut numbers = vec![UNREACHED; raster.len()];
+        let mut parents = vec![0; raster.len()];
         let mut order: Vec<_> =
             seeds.filter(|cell| std::mem::replace(&mut numbers[cell.index()], 0) != 0).collect();
         let mut done = 0;

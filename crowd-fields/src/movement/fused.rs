@@ -11,7 +11,8 @@ pub(super) trait Fused<S: Simd>: Sized {
 impl<S: Simd> Fused<S> for f32x8<S> {
     #[inline(always)]
     fn fused(self, factor: impl SimdInto<Self, S>, addend: impl SimdInto<Self, S>) -> Self {
-        let (factor, addend) = (factor.simd_into(self.simd), addend.simd_into(self.simd));
+        let factor = factor.simd_into(self.simd);
+        let addend = addend.simd_into(self.simd);
         #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
         if self.simd.level().as_avx2().is_none() {
             return emulated(self, factor, addend);
@@ -20,7 +21,8 @@ impl<S: Simd> Fused<S> for f32x8<S> {
     }
 }
 
-/// Without the instruction it takes dozens. Inlined at every use, those take minutes to compile.
+/// Emulates the instruction, which takes dozens of others. Inlined at every use, those would take
+/// minutes to compile.
 #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
 #[inline(never)]
 fn emulated<S: Simd>(value: f32x8<S>, factor: f32x8<S>, addend: f32x8<S>) -> f32x8<S> {

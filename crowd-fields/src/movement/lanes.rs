@@ -79,7 +79,8 @@ impl<S: Simd> Vectors<S> {
 
     #[inline(always)]
     pub(super) fn set_lane(&mut self, lane: usize, vector: Vec2) {
-        (self.x[lane], self.y[lane]) = (vector.x, vector.y);
+        self.x[lane] = vector.x;
+        self.y[lane] = vector.y;
     }
 
     #[inline(always)]
@@ -108,7 +109,7 @@ impl<S: Simd> Vectors<S> {
         Self { x: self.x * factor, y: self.y * factor }
     }
 
-    /// `self` in `lanes`, and `other` in the rest.
+    /// Takes `self` in `lanes`, and `other` in the rest.
     #[inline(always)]
     pub(super) fn or(self, lanes: mask32x8<S>, other: Self) -> Self {
         Self { x: lanes.select(self.x, other.x), y: lanes.select(self.y, other.y) }
@@ -130,7 +131,7 @@ impl<S: Simd> Vectors<S> {
         }
     }
 
-    /// `self` + `other` × `factor`.
+    /// Returns `self` + `other` × `factor`.
     #[inline(always)]
     pub(super) fn plus(self, other: Self, factor: impl SimdInto<f32x8<S>, S>) -> Self {
         let factor = factor.simd_into(self.x.simd);

@@ -1,25 +1,30 @@
 //! What a person keeps between steps, in the engine's 32 bits.
 //!
 //! From the lowest bit: 8 for its heading, which neighbours read, 12 for its impatience and 12 for
-//! its veer.
+//! its veer. Checkpoints keep these bits, so a change of the layout needs a migration.
 
 use crowd_core::Vec2;
 
-/// Steps of heading in each quarter of a turn.
+/// The steps of heading in each quarter of a turn.
 pub(super) const QUARTER: f32 = 63.0;
+/// The code of an impatience of 1.
 pub(super) const IMPATIENCE_STEPS: f32 = 4095.0;
+/// The code of a veer of 1.
 pub(super) const VEER_STEPS: f32 = 2047.0;
 
 /// The unit vector for each code. Code 0 is for somebody who stands.
 const HEADINGS: [Vec2; 256] = {
-    let (mut headings, mut code) = ([Vec2::ZERO; 256], 1);
+    let mut headings = [Vec2::ZERO; 256];
+    let mut code = 1;
     while code < 256 {
         let y = ((code % 128) as f32 - QUARTER - 1.0) / QUARTER;
         let x = if code < 128 { 1.0 - y.abs() } else { y.abs() - 1.0 };
         // Newton's method, since `sqrt` is not `const`.
-        let (mut length, mut round) = (1.0, 0);
+        let mut length = 1.0;
+        let mut round = 0;
         while round < 5 {
-            (length, round) = (0.5 * (length + (x * x + y * y) / length), round + 1);
+            length = 0.5 * (length + (x * x + y * y) / length);
+            round = round + 1;
         }
         headings[code] = Vec2::new(x / length, y / length);
         code += 1;
@@ -27,13 +32,14 @@ const HEADINGS: [Vec2; 256] = {
     headings
 };
 
+/// A person's state between steps.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Memo {
-    /// Where its route leads, to a degree. Zero if it stands.
+    /// The direction of the person's route, to a degree, or zero if it stands.
     pub(super) heading: Vec2,
-    /// From 0 to 1.
+    /// How near the person is to squeezing past in full, from 0 to 1.
     pub(super) impatience: f32,
-    /// The sine of the angle from its heading to the way that it walks, leftward.
+    /// The sine of the angle from the heading to the way that the person walks, leftward.
     pub(super) veer: f32,
 }
 
@@ -71,9 +77,17 @@ mod tests {
     use super::*;
 
     #[test]
+    fn the_bits_in_checkpoints_keep_their_meaning() {
+        let memo = Memo::from_bits(0x801f_ff7f);
+        assert_eq!(memo, Memo { heading: Vec2::new(0.0, 1.0), impatience: 1.0, veer: -1.0 });
+        assert_eq!(Memo::heading_in(0xc0), Vec2::new(-1.0, 0.0));
+    }
+
+    #[test]
     fn a_memo_comes_back_as_it_went_in() {
         for step in 0..=1000 {
-            let (share, angle) = (step as f32 / 1000.0, step as f32 * 0.0063);
+            let share = step as f32 / 1000.0;
+            let angle = step as f32 * 0.0063;
             let heading = Vec2::new(angle.cos(), angle.sin());
             let memo = Memo { heading, impatience: share, veer: 2.0 * share - 1.0 };
             let back = Memo::from_bits(memo.to_bits());

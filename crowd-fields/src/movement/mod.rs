@@ -4,10 +4,10 @@ mod fused;
 mod lanes;
 mod memo;
 mod near_walls;
+mod occluders;
 mod packs;
 mod parting;
 mod rigid;
-mod shadows;
 mod social_force;
 mod velocity;
 

@@ -11,7 +11,7 @@ use super::lanes::{LANES, Vectors, load};
 /// Up to eight consecutive rows of one strip, a person in each lane.
 pub(super) struct Pack<S: Simd> {
     pub(super) rows: Range<usize>,
-    /// Spare lanes lie far off the plan, where they have no neighbours.
+    /// Each person's position. Spare lanes lie far off the plan, where they have no neighbours.
     pub(super) position: Vectors<S>,
     /// The rows within reach along x, in the three strips around.
     pub(super) windows: [Range<usize>; 3],
@@ -29,18 +29,27 @@ impl<S: Simd> Pack<S> {
 /// within a strip they only slide on.
 pub(super) struct Windows {
     reach: f32,
-    /// The last place's strip and x.
-    last: (usize, f32),
+    /// The strip of the last place that was asked for.
+    last_strip: usize,
+    /// The x of the last place that was asked for.
+    last_x: f32,
     rows: [Range<usize>; 3],
     strip_ends: [usize; 3],
 }
 
 impl Windows {
     pub(super) fn new(reach: f32) -> Self {
-        Self { reach: reach + 0.001, last: (0, 0.0), rows: Default::default(), strip_ends: [0; 3] }
+        // The millimetre outweighs any rounding.
+        Self {
+            reach: reach + 0.001,
+            last_strip: 0,
+            last_x: 0.0,
+            rows: Default::default(),
+            strip_ends: [0; 3],
+        }
     }
 
-    /// Those round one person. It is quickest for people in the order of their rows.
+    /// The rows round one person. It is quickest for people in the order of their rows.
     #[inline(always)]
     pub(super) fn around<S: Simd>(
         &mut self,
@@ -48,11 +57,12 @@ impl Windows {
         agents: &Agents,
         at: Local,
     ) -> [Range<usize>; 3] {
-        /// Farther than this, in metres, a search is quicker than sliding.
-        const SLIDE: f32 = 40.0;
+        /// The distance beyond which a search is quicker than sliding, in metres.
+        const LONGEST_SLIDE: f32 = 40.0;
         let strip = agents.strips().of(at.y);
-        let (last_strip, last_x) = std::mem::replace(&mut self.last, (strip, at.x));
-        if strip != last_strip || !(last_x..last_x + SLIDE).contains(&at.x) {
+        let last_strip = std::mem::replace(&mut self.last_strip, strip);
+        let last_x = std::mem::replace(&mut self.last_x, at.x);
+        if strip != last_strip || !(last_x..last_x + LONGEST_SLIDE).contains(&at.x) {
             self.enter(agents, strip, at.x);
         }
         self.slide(simd, agents, at.x, at.x)
@@ -63,7 +73,8 @@ impl Windows {
             let rows = agents.strips().rows(strip + side - 1);
             let first =
                 rows.start + agents.x()[rows.clone()].partition_point(|&x| x < left - self.reach);
-            (self.rows[side], self.strip_ends[side]) = (first..first, rows.end);
+            self.rows[side] = first..first;
+            self.strip_ends[side] = rows.end;
         }
     }
 
@@ -75,7 +86,8 @@ impl Windows {
         left: f32,
         right: f32,
     ) -> [Range<usize>; 3] {
-        let (left, right) = (left - self.reach, right + self.reach);
+        let left = left - self.reach;
+        let right = right + self.reach;
         for (window, &end) in self.rows.iter_mut().zip(&self.strip_ends) {
             window.start = first_from(simd, agents.x(), window.start..end, left);
             window.end = first_from(simd, agents.x(), window.end.max(window.start)..end, right);

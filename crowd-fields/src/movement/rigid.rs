@@ -2,10 +2,10 @@
 
 use crowd_core::Agent;
 
-/// A body of this radius or more, in metres, is rigid like a wheelchair. Nobody squeezes into it
-/// while it stands, and it gives ground only to the side.
+/// The radius from which a body is rigid like a wheelchair, in metres. Nobody squeezes into such a
+/// body while it stands, and it gives ground only to the side.
 pub(super) const RIGID_RADIUS: f32 = 0.3;
-/// A rigid body with no wider gap than this to a wall, in metres, has given all the ground that it can.
+/// The gap to a wall within which a rigid body has given all the ground that it can, in metres.
 pub(super) const PARKED_GAP: f32 = 0.1;
 
 /// Whether a body is rigid and next to a wall. While it stands, those who walk do not move it, or

@@ -11,46 +11,50 @@ pub trait AgentType<S>: Send + Sync + 'static {
     /// Chooses the one action of this step.
     fn act(&self, me: Situated<'_, S>) -> Action<S>;
 
-    /// The paper's *emit*: what it adds to a field for as long as it is in a state. Default: nothing.
+    /// What the agent adds to a field for as long as it is in a state: Bandini, Manzoni and
+    /// Vizzari's *emit*. Default: nothing.
     fn emission(&self, state: &S, field: FieldId) -> Option<Value> {
         let _ = (state, field);
         None
     }
 
-    /// How it perceives a field in a state, if at all. Default: [`Perception::default`].
+    /// How the agent perceives a field in a state, if at all. Default: [`Perception::default`].
     fn perception<'a>(&'a self, state: &'a S, field: FieldId) -> Option<Perception<'a>> {
         let _ = (state, field);
         Some(Perception::default())
     }
 
-    /// After [`Action::React`]: whether it asks this neighbour. Default: it asks all.
+    /// Whether an agent that has chosen [`Action::React`] asks this neighbour. Default: it asks
+    /// all.
     fn invites(&self, me: Situated<'_, S>, other: Situated<'_, S>) -> bool {
         let _ = (me, other);
         true
     }
 
-    /// When it is asked: the state that it would take in the reaction. Default: it declines.
+    /// The state that an agent would take in a reaction to which it is invited. Default: `None`,
+    /// which declines.
     fn agree(&self, me: Situated<'_, S>, initiator: Situated<'_, S>) -> Option<S> {
         let _ = (me, initiator);
         None
     }
 
-    /// Whether it can be asked though it has chosen a trigger or a transport, which a reaction then
-    /// replaces. By default it cannot, as in the paper.
+    /// Whether the agent can be invited to a reaction though it has chosen a trigger or a
+    /// transport, which the reaction then replaces. By default it cannot, as for Bandini, Manzoni
+    /// and Vizzari.
     fn is_interruptible(&self, state: &S) -> bool {
         let _ = state;
         false
     }
 
-    /// Once it knows who has agreed, who are at least one: its own next state. `None`, the default,
-    /// calls the reaction off for all.
+    /// The initiator's own next state, given the neighbours who have agreed, who are at least one.
+    /// `None`, the default, calls the reaction off for all.
     fn react(&self, me: Situated<'_, S>, agreed: &[Situated<'_, S>]) -> Option<S> {
         let _ = (me, agreed);
         None
     }
 
-    /// In a `Simulation`: gives the orders that go with a state that a trigger or a reaction has just
-    /// put a person in, such as a goal or a speed.
+    /// Gives the orders, such as a goal or a speed, that go with a state that a trigger or a
+    /// reaction has just put a person in. It is called only in a `Simulation`.
     fn entered(&self, state: &S, person: Agent<'_>, orders: &mut Orders<'_>) {
         let _ = (state, person, orders);
     }
@@ -60,15 +64,17 @@ pub trait AgentType<S>: Send + Sync + 'static {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Action<S> {
-    /// Nothing. In a `Simulation` the person goes on with its own goal.
+    /// The agent does nothing. In a `Simulation` the person goes on with its own goal.
     Pass,
-    /// It stands.
+    /// The agent stands.
     Hold,
-    /// It takes this state.
+    /// The agent takes this state.
     Trigger(S),
-    /// It moves to this adjacent site, if that is empty and it wins the lot among all who want it.
+    /// The agent moves to this adjacent site, if that is empty and it wins the draw among all who
+    /// want it.
     Transport(Site),
-    /// It asks its neighbours in a random order to react with it, until `at_most` have agreed.
+    /// The agent asks its neighbours in a random order to react with it, until `at_most` have
+    /// agreed.
     React {
         /// The most partners.
         at_most: usize,
@@ -76,7 +82,7 @@ pub enum Action<S> {
 }
 
 impl<S> Action<S> {
-    /// The same action, for a state that holds this one.
+    /// Converts the action to one for an enclosing type of state.
     pub fn map<T>(self, wrap: impl FnOnce(S) -> T) -> Action<T> {
         match self {
             Self::Pass => Action::Pass,
@@ -87,7 +93,7 @@ impl<S> Action<S> {
         }
     }
 
-    /// This action, or another in place of [`Pass`](Self::Pass).
+    /// Returns this action, or the result of `other` in place of [`Pass`](Self::Pass).
     #[must_use]
     pub fn or_else(self, other: impl FnOnce() -> Self) -> Self {
         if matches!(self, Self::Pass) { other() } else { self }
@@ -111,13 +117,14 @@ impl Default for Perception<'_> {
 }
 
 impl<'a> Perception<'a> {
-    /// An intensity is multiplied by `receptiveness`, and then [compared](super::FieldType::compare)
-    /// with `threshold`.
+    /// A perception that multiplies an intensity by `receptiveness`, and then
+    /// [compares](super::FieldType::compare) it with `threshold`.
     pub const fn new(receptiveness: f32, threshold: f32) -> Self {
         Self { receptiveness, threshold, payloads: None, ignores_own: false }
     }
 
-    /// Listens only to the emissions with these payloads: the paper's set *Sens*.
+    /// Listens only to the emissions with these payloads: Bandini, Manzoni and Vizzari's set
+    /// *Sens*.
     pub const fn only(self, payloads: &'a [u32]) -> Self {
         Self { payloads: Some(payloads), ..self }
     }

@@ -1,14 +1,14 @@
-//! Agents alone on their graph.
+//! Runs the rules on their own, with no crowd simulation.
 
 use std::fmt;
 
 use crowd_core::{Purpose, Stream};
 use rayon::prelude::*;
 
-use super::scene::Seating;
+use super::step_view::Occupancy;
 use super::{Action, AgentTypeId, Error, Fields, Member, Result, Rules, Site};
 
-const CONTESTS: Purpose = Purpose::new("crowd-fields/sca/contests");
+const CONFLICTS: Purpose = Purpose::new("crowd-fields/sca/contests");
 
 /// Names an agent of an [`Automaton`]. It is never given again.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -31,13 +31,13 @@ impl fmt::Display for OccupantId {
 #[derive(Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Occupant<'a, S> {
-    /// Its id.
+    /// The agent's id.
     pub id: OccupantId,
-    /// Its type.
+    /// The agent's type.
     pub agent_type: AgentTypeId,
-    /// Its site.
+    /// The site that the agent is on.
     pub site: Site,
-    /// Its state.
+    /// The agent's state.
     pub state: &'a S,
 }
 
@@ -48,27 +48,27 @@ pub struct Occupant<'a, S> {
 /// stale one, and one that leads to an emission refuses an intensity that is not finite.
 pub struct Automaton<S> {
     rules: Rules<S>,
-    /// In the order of their ids. The removed stay, on no site, until the next step.
+    /// The agents in the order of their ids. The removed stay, on no site, until the next step.
     members: Vec<Member<S>>,
-    seating: Seating,
+    occupancy: Occupancy,
     has_removed: bool,
     seed: u64,
     steps: u64,
     added: u64,
     actions: Vec<Action<S>>,
-    /// A site, and the row of somebody who wants it.
+    /// Each site that is wanted in this step, with the row of the agent who wants it.
     claims: Vec<(Site, u32)>,
 }
 
 impl<S: Send + Sync + 'static> Automaton<S> {
-    /// With no agents yet.
+    /// An automaton with no agents yet.
     pub fn new(rules: Rules<S>, seed: u64) -> Self {
-        let seating = Seating::new(rules.fields.space());
+        let occupancy = Occupancy::new(rules.fields.space());
         let (members, actions, claims) = Default::default();
         Self {
             rules,
             members,
-            seating,
+            occupancy,
             has_removed: false,
             seed,
             steps: 0,
@@ -83,26 +83,27 @@ impl<S: Send + Sync + 'static> Automaton<S> {
         &self.rules.fields
     }
 
-    /// The same, to add and remove sources. Agents emit into a new field from the next step's end.
+    /// The space and the fields, for adding and removing sources. Agents emit into a new field from
+    /// the next step's end.
     pub fn fields_mut(&mut self) -> &mut Fields {
         &mut self.rules.fields
     }
 
-    /// How many steps it has made.
+    /// How many steps the automaton has made.
     pub fn steps(&self) -> u64 {
         self.steps
     }
 
-    /// Everybody, in the order of the ids.
+    /// Every agent, in the order of the ids.
     pub fn occupants(&self) -> impl Iterator<Item = Occupant<'_, S>> {
         (0..self.members.len())
             .map(|row| self.in_row(row))
-            .filter(|one| one.site != Seating::NOWHERE)
+            .filter(|one| one.site != Occupancy::NOWHERE)
     }
 
-    /// Whoever is on a site.
+    /// The agent on a site, if there is one.
     pub fn occupant(&self, site: Site) -> Option<Occupant<'_, S>> {
-        self.seating.rows_on(site).next().map(|row| self.in_row(row))
+        self.occupancy.rows_on(site).next().map(|row| self.in_row(row))
     }
 
     /// An agent's site.
@@ -110,7 +111,7 @@ impl<S: Send + Sync + 'static> Automaton<S> {
     /// # Errors
     /// If the id is stale.
     pub fn site(&self, id: OccupantId) -> Result<Site> {
-        Ok(self.seating.sites[self.row(id)?])
+        Ok(self.occupancy.sites[self.row(id)?])
     }
 
     /// An agent's state.
@@ -127,12 +128,12 @@ impl<S: Send + Sync + 'static> Automaton<S> {
     /// If the type or the site is unknown, or the site is taken.
     pub fn add(&mut self, agent_type: AgentTypeId, site: Site, state: S) -> Result<OccupantId> {
         let id = OccupantId(self.added + 1);
-        self.admit(id, site)?;
+        self.check(id, site)?;
         self.rules.collect([(id.0, site, agent_type, &state)].into_iter())?;
         self.added += 1;
         self.members.push(Member::new(agent_type, state));
-        self.seating.push(site, id.0);
-        // Nobody would have the id to remove it by.
+        self.occupancy.push(site, id.0);
+        // After an error the caller has no id by which to remove the agent.
         self.rules.spread(Some(id.0)).inspect_err(|_| _ = self.remove(id)).map(|()| id)
     }
 
@@ -141,7 +142,7 @@ impl<S: Send + Sync + 'static> Automaton<S> {
     /// # Errors
     /// If the id is stale.
     pub fn remove(&mut self, id: OccupantId) -> Result<()> {
-        self.seating.reseat(self.row(id)?, Seating::NOWHERE);
+        self.occupancy.move_to(self.row(id)?, Occupancy::NOWHERE);
         self.has_removed = true;
         self.rules.collect(std::iter::empty())?;
         self.rules.spread(Some(id.0))
@@ -153,10 +154,10 @@ impl<S: Send + Sync + 'static> Automaton<S> {
     /// If the id is stale, or the site is unknown or taken.
     pub fn set_site(&mut self, id: OccupantId, site: Site) -> Result<()> {
         let row = self.row(id)?;
-        self.admit(id, site)?;
+        self.check(id, site)?;
         let Member { agent_type, state } = &self.members[row];
         self.rules.collect([(id.0, site, *agent_type, state)].into_iter())?;
-        self.seating.reseat(row, site);
+        self.occupancy.move_to(row, site);
         self.rules.spread(Some(id.0))
     }
 
@@ -167,7 +168,7 @@ impl<S: Send + Sync + 'static> Automaton<S> {
     pub fn set_state(&mut self, id: OccupantId, state: S) -> Result<()> {
         let row = self.row(id)?;
         self.rules.collect(
-            [(id.0, self.seating.sites[row], self.members[row].agent_type, &state)].into_iter(),
+            [(id.0, self.occupancy.sites[row], self.members[row].agent_type, &state)].into_iter(),
         )?;
         self.members[row].state = state;
         self.rules.spread(Some(id.0))
@@ -181,11 +182,11 @@ impl<S: Send + Sync + 'static> Automaton<S> {
     /// that is not finite. The step is then not made. If a field's type gives a NaN, it is made.
     pub fn step(&mut self) -> Result<()> {
         self.forget_removed();
-        let scene = self.rules.scene((&self.members, &self.seating), [self.seed, self.steps], None);
-        scene.deliberate(&mut self.actions)?;
-        self.settle_contests();
+        let view = self.rules.view((&self.members, &self.occupancy), [self.seed, self.steps], None);
+        view.choose_actions(&mut self.actions)?;
+        self.resolve_conflicts();
 
-        let Seating { sites, numbers, .. } = &self.seating;
+        let Occupancy { sites, numbers, .. } = &self.occupancy;
         self.rules.collect(self.actions.iter().zip(&self.members).enumerate().map(
             |(row, (action, member))| {
                 let site = if let Action::Transport(site) = *action { site } else { sites[row] };
@@ -196,7 +197,7 @@ impl<S: Send + Sync + 'static> Automaton<S> {
         for (row, action) in self.actions.drain(..).enumerate() {
             match action {
                 Action::Trigger(state) => self.members[row].state = state,
-                Action::Transport(site) => self.seating.reseat(row, site),
+                Action::Transport(site) => self.occupancy.move_to(row, site),
                 _ => {}
             }
         }
@@ -204,8 +205,8 @@ impl<S: Send + Sync + 'static> Automaton<S> {
         self.rules.spread(None)
     }
 
-    /// Leaves each empty site to one of those who want it, by lot, and each taken one to none.
-    fn settle_contests(&mut self) {
+    /// Leaves each empty site to one of those who want it, at random, and each taken one to none.
+    fn resolve_conflicts(&mut self) {
         self.claims.clear();
         self.claims.extend(self.actions.iter().zip(0..).filter_map(
             |(action, row)| match *action {
@@ -215,11 +216,11 @@ impl<S: Send + Sync + 'static> Automaton<S> {
         ));
         self.claims
             .par_sort_unstable_by_key(|&(site, row)| u64::from(site.0) << 32 | u64::from(row));
-        let lots = Stream::new(self.seed, CONTESTS).key(self.steps);
+        let draws = Stream::new(self.seed, CONFLICTS).key(self.steps);
         for rivals in self.claims.chunk_by(|a, b| a.0 == b.0) {
             let site = rivals[0].0;
-            let winner = (!self.seating.is_taken(site))
-                .then(|| lots.clone().key(site.0.into()).below(rivals.len()));
+            let winner = (!self.occupancy.is_taken(site))
+                .then(|| draws.clone().key(site.0.into()).below(rivals.len()));
             for (_, &(_, row)) in
                 rivals.iter().enumerate().filter(|&(index, _)| Some(index) != winner)
             {
@@ -231,26 +232,33 @@ impl<S: Send + Sync + 'static> Automaton<S> {
     fn forget_removed(&mut self) {
         if std::mem::take(&mut self.has_removed) {
             let kept = Vec::from_iter(self.occupants().map(|one| (one.site, one.id.0)));
-            let mut sites = self.seating.sites.iter();
-            self.members.retain(|_| sites.next() != Some(&Seating::NOWHERE));
-            self.seating.clear();
-            kept.into_iter().for_each(|(site, number)| self.seating.push(site, number));
+            let mut sites = self.occupancy.sites.iter();
+            self.members.retain(|_| sites.next() != Some(&Occupancy::NOWHERE));
+            self.occupancy.clear();
+            kept.into_iter().for_each(|(site, number)| self.occupancy.push(site, number));
         }
     }
 
     fn in_row(&self, row: usize) -> Occupant<'_, S> {
-        let (Member { agent_type, state }, site) = (&self.members[row], self.seating.sites[row]);
-        Occupant { id: OccupantId(self.seating.numbers[row]), agent_type: *agent_type, site, state }
+        let Member { agent_type, state } = &self.members[row];
+        let site = self.occupancy.sites[row];
+        Occupant {
+            id: OccupantId(self.occupancy.numbers[row]),
+            agent_type: *agent_type,
+            site,
+            state,
+        }
     }
 
     fn row(&self, id: OccupantId) -> Result<usize> {
-        let row = self.seating.numbers.binary_search(&id.0).ok();
-        row.filter(|&row| self.seating.sites[row] != Seating::NOWHERE)
+        let row = self.occupancy.numbers.binary_search(&id.0).ok();
+        row.filter(|&row| self.occupancy.sites[row] != Occupancy::NOWHERE)
             .ok_or(Error::UnknownOccupant { id })
     }
 
-    fn admit(&self, id: OccupantId, site: Site) -> Result<()> {
-        match self.occupant(self.fields().space().admit(site)?) {
+    /// Checks that a site exists, and holds nobody but `id`.
+    fn check(&self, id: OccupantId, site: Site) -> Result<()> {
+        match self.occupant(self.fields().space().check(site)?) {
             Some(other) if other.id != id => Err(Error::Taken { site, by: other.id }),
             _ => Ok(()),
         }

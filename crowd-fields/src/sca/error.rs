@@ -1,4 +1,4 @@
-//! What can be refused, and why.
+//! The errors of spaces, fields and automata.
 
 use crowd_core::Point;
 

@@ -7,14 +7,15 @@ use super::Site;
 /// A field's value at a site.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Value {
-    /// How strong it is.
+    /// How strong the field is.
     pub intensity: f32,
-    /// What it says, such as who emits it. Agents can [listen](super::Perception::only) for some.
+    /// What the field says, such as who emits it. Agents can [listen](super::Perception::only) for
+    /// some payloads.
     pub payload: u32,
 }
 
 impl Value {
-    /// From its two parts.
+    /// A value with this intensity and payload.
     pub const fn new(intensity: f32, payload: u32) -> Self {
         Self { intensity, payload }
     }
@@ -24,9 +25,9 @@ impl Value {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Path {
-    /// Where it is emitted.
+    /// The site of the emission.
     pub source: Site,
-    /// Where it arrives.
+    /// The site that the emission reaches.
     pub site: Site,
     /// The sum of the edges' lengths.
     pub distance: f32,
@@ -53,7 +54,8 @@ pub struct Path {
 /// }
 /// ```
 pub trait FieldType: Send + Sync + 'static {
-    /// An emission is active at the sites that are nearer than this, and costs only those.
+    /// The distance within which an emission is active. It costs time only at the sites that are
+    /// nearer.
     fn reach(&self, emitted: Value) -> f32;
 
     /// What an emission has become at a site within its reach.
@@ -72,7 +74,7 @@ pub trait FieldType: Send + Sync + 'static {
         value.intensity > threshold
     }
 
-    /// Whether walls are clear to it. By default it goes round them.
+    /// Whether the field spreads through walls. By default it goes round them.
     fn passes_walls(&self) -> bool {
         false
     }
@@ -83,7 +85,8 @@ fn stronger(one: Value, other: Value) -> Value {
     std::hint::select_unpredictable(other.intensity > one.intensity, other, one)
 }
 
-/// The paper's field: the emitted intensity less the distance, as far as that is above 0.
+/// The field of Bandini, Manzoni and Vizzari: the emitted intensity less the distance, as far as
+/// that is above 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct Linear {
@@ -92,17 +95,18 @@ pub struct Linear {
 }
 
 impl Linear {
-    /// Intensities add up, as in the paper. Between several sources the sum can have a false peak.
+    /// A field whose intensities add up, as Bandini, Manzoni and Vizzari have it. Between several
+    /// sources the sum can have a false peak.
     pub const fn summed() -> Self {
         Self { is_summed: true, passes_walls: false }
     }
 
-    /// The strongest value holds, so that climbing it always ends at a source.
+    /// A field in which the strongest value holds, so that climbing it always ends at a source.
     pub const fn strongest() -> Self {
         Self { is_summed: false, passes_walls: false }
     }
 
-    /// Makes walls clear to it.
+    /// Lets the field spread through walls.
     pub const fn through_walls(self) -> Self {
         Self { passes_walls: true, ..self }
     }

@@ -9,13 +9,11 @@ use crowd_core::{Plan, Point};
 use serde::{Deserialize, Serialize};
 
 use super::spread::{Emission, Field};
+use super::stored::{StoredEmission, StoredFields};
 use super::{Error, FieldType, Result, Site, Space, Value};
 
-/// An agent's key is its number plus this. Those below are sources'.
-pub(super) const FIRST_AGENT: u64 = 1 << 62;
-
-/// How many sources there have been, and each field's name and emissions.
-pub(super) type StoredFields = (u64, Vec<(String, Vec<Emission>)>);
+/// What is added to an agent's number to give its emissions' key. The keys below are sources'.
+pub(super) const FIRST_AGENT_KEY: u64 = 1 << 62;
 
 /// Names one of some [`Fields`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -36,12 +34,12 @@ pub struct Fields {
 }
 
 impl Fields {
-    /// No fields yet.
+    /// A space with no fields yet.
     pub fn new(space: Space) -> Self {
         Self { space: Arc::new(space), all: Vec::new(), sources: 0 }
     }
 
-    /// The sites that they spread over.
+    /// The sites that the fields spread over.
     #[inline]
     pub fn space(&self) -> &Space {
         &self.space
@@ -75,10 +73,10 @@ impl Fields {
     /// If the field or the site is unknown, or the intensity is not finite.
     pub fn add_source(&mut self, field: FieldId, site: Site, value: Value) -> Result<SourceId> {
         let emission = self
-            .admit(field, Emission { key: self.sources, site: self.space.admit(site)?, value })?;
+            .check(field, Emission { key: self.sources, site: self.space.check(site)?, value })?;
         self.sources += 1;
         let id = SourceId(field, emission.key);
-        // Nobody would have the id to remove it by.
+        // After an error the caller has no id by which to remove the source.
         self.replace(field, id.1..=id.1, &[emission])
             .inspect_err(|_| _ = self.remove_source(id))
             .map(|()| id)
@@ -89,11 +87,11 @@ impl Fields {
     /// # Errors
     /// If the source or the site is unknown, or the intensity is not finite.
     pub fn set_source(&mut self, source: SourceId, site: Site, value: Value) -> Result<()> {
-        let SourceId(field, key) = self.admit_source(source)?;
+        let SourceId(field, key) = self.check_source(source)?;
         self.replace(
             field,
             key..=key,
-            &[self.admit(field, Emission { key, site: self.space.admit(site)?, value })?],
+            &[self.check(field, Emission { key, site: self.space.check(site)?, value })?],
         )
     }
 
@@ -102,7 +100,7 @@ impl Fields {
     /// # Errors
     /// If it has been removed already.
     pub fn remove_source(&mut self, source: SourceId) -> Result<()> {
-        let SourceId(field, key) = self.admit_source(source)?;
+        let SourceId(field, key) = self.check_source(source)?;
         self.replace(field, key..=key, &[])
     }
 
@@ -111,7 +109,7 @@ impl Fields {
     /// # Errors
     /// If the field or the site is unknown.
     pub fn value(&self, field: FieldId, site: Site) -> Result<Option<Value>> {
-        Ok(self.get(field)?.value(self.space.admit(site)?))
+        Ok(self.get(field)?.value(self.space.check(site)?))
     }
 
     /// What each emission gives a site, in the order of composing.
@@ -119,7 +117,7 @@ impl Fields {
     /// # Errors
     /// If the field or the site is unknown.
     pub fn values(&self, field: FieldId, site: Site) -> Result<impl Iterator<Item = Value>> {
-        Ok(self.get(field)?.values(self.space.admit(site)?, |_, _| true))
+        Ok(self.get(field)?.values(self.space.check(site)?, |_, _| true))
     }
 
     /// A view of a field that other parts of a simulation can keep, such as a layer.
@@ -128,7 +126,10 @@ impl Fields {
     /// If the field is unknown.
     pub fn reader(&mut self, field: FieldId) -> Result<FieldReader> {
         self.get(field)?;
-        Ok(FieldReader { space: self.space.clone(), intensities: self.all[field.0].mirror() })
+        Ok(FieldReader {
+            space: self.space.clone(),
+            intensities: self.all[field.0].shared_intensities(),
+        })
     }
 
     pub(super) fn ids(&self) -> impl Iterator<Item = FieldId> + use<> {
@@ -141,9 +142,9 @@ impl Fields {
     }
 
     #[inline]
-    pub(super) fn admit(&self, field: FieldId, emission: Emission) -> Result<Emission> {
-        let (Emission { site, value: Value { intensity, .. }, .. }, field) =
-            (emission, &self.get(field)?.name);
+    pub(super) fn check(&self, field: FieldId, emission: Emission) -> Result<Emission> {
+        let Emission { site, value: Value { intensity, .. }, .. } = emission;
+        let field = &self.get(field)?.name;
         if intensity.is_finite() {
             Ok(emission)
         } else {
@@ -151,7 +152,7 @@ impl Fields {
         }
     }
 
-    fn admit_source(&self, source: SourceId) -> Result<SourceId> {
+    fn check_source(&self, source: SourceId) -> Result<SourceId> {
         self.get(source.0)
             .ok()
             .filter(|field| field.emits(source.1))
@@ -159,7 +160,8 @@ impl Fields {
             .ok_or(Error::UnknownSource)
     }
 
-    /// For admitted emissions, in the order of their keys.
+    /// Makes `wanted` a field's only emissions with `keys`. They must have been checked, and be in
+    /// the order of their keys.
     pub(super) fn replace(
         &mut self,
         field: FieldId,
@@ -167,17 +169,18 @@ impl Fields {
         wanted: &[Emission],
     ) -> Result<()> {
         let field = &mut self.all[field.0];
-        let faulty = field.replace(&self.space, keys, wanted);
-        faulty.map_or(Ok(()), |site| {
+        let nan_site = field.replace(&self.space, keys, wanted);
+        nan_site.map_or(Ok(()), |site| {
             Err(Error::Intensity { field: field.name.clone(), site, intensity: f32::NAN })
         })
     }
 
     pub(super) fn store(&self) -> StoredFields {
-        (
-            self.sources,
-            self.all.iter().map(|field| (field.name.clone(), field.emissions())).collect(),
-        )
+        let stored = |field: &Field| {
+            let emissions = field.emissions().into_iter().map(StoredEmission::from);
+            (field.name.clone(), emissions.collect())
+        };
+        (self.sources, self.all.iter().map(stored).collect())
     }
 
     pub(super) fn restore(&mut self, (sources, stored): StoredFields) -> crowd_core::Result<()> {
@@ -187,18 +190,19 @@ impl Fields {
                 "has the fields {names:?}, but was given {self:?}"
             )));
         }
-        for (field, (_, emissions)) in self.ids().zip(&stored) {
-            let is_sound = |own: &Emission| {
-                own.site.index() < self.space.index_limit() && self.admit(field, *own).is_ok()
+        for (field, (_, emissions)) in self.ids().zip(stored) {
+            let emissions = Vec::from_iter(emissions.into_iter().map(Emission::from));
+            let is_valid = |own: &Emission| {
+                own.site.index() < self.space.index_limit() && self.check(field, *own).is_ok()
             };
-            if !emissions.iter().all(is_sound)
+            if !emissions.iter().all(is_valid)
                 || !emissions.is_sorted_by(|a, b| a.key < b.key)
-                || sources >= FIRST_AGENT
+                || sources >= FIRST_AGENT_KEY
             {
                 return Err(crowd_core::Error::damaged("emissions"));
             }
             // A NaN has been reported to the run that made the checkpoint.
-            _ = self.replace(field, 0..=u64::MAX, emissions);
+            _ = self.replace(field, 0..=u64::MAX, &emissions);
         }
         self.sources = sources;
         Ok(())

@@ -6,10 +6,10 @@ use crowd_core::{AgentData, SavedData, World, check_range};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use super::behaviour::Joined;
-use super::fields::FIRST_AGENT;
-use super::scene::{Scene, Seating};
+use super::behaviour::BehaviourState;
+use super::fields::FIRST_AGENT_KEY;
 use super::spread::Emission;
+use super::step_view::{Occupancy, StepView};
 use super::{AgentType, Error, FieldId, Fields, Result, Site};
 
 /// Names one of some [`Rules`]' agent types.
@@ -22,29 +22,29 @@ impl AgentTypeId {
 
 /// An agent's type and state. In a `Simulation` it is each person's memory: give one to a
 /// [`Profile`](crowd_core::Profile::with). The default has no type, and the rules leave its owner out.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Member<S> {
     pub(super) agent_type: AgentTypeId,
     pub(super) state: S,
 }
 
 impl<S> Member<S> {
-    /// Of a type, in a state.
+    /// A member of this type, in this state.
     pub fn new(agent_type: AgentTypeId, state: S) -> Self {
         Self { agent_type, state }
     }
 
-    /// Its type, if it has one.
+    /// The agent's type, if it has one.
     pub fn agent_type(&self) -> Option<AgentTypeId> {
         (self.agent_type != AgentTypeId::NONE).then_some(self.agent_type)
     }
 
-    /// Its state.
+    /// The agent's state.
     pub fn state(&self) -> &S {
         &self.state
     }
 
-    /// Its state, to change.
+    /// The agent's state, for changing it.
     pub fn state_mut(&mut self) -> &mut S {
         &mut self.state
     }
@@ -63,15 +63,20 @@ impl<S: Default> Default for Member<S> {
 pub struct Rules<S> {
     pub(super) fields: Fields,
     pub(super) types: Vec<Box<dyn AgentType<S>>>,
-    pub(super) joined: Joined<S>,
-    /// By field: what agents are about to emit.
+    pub(super) behaviour: BehaviourState<S>,
+    /// What agents are about to emit into each field.
     emissions: Vec<Vec<Emission>>,
 }
 
 impl<S: Send + Sync + 'static> Rules<S> {
-    /// No types yet.
+    /// Rules on these fields, with no types yet.
     pub fn new(fields: Fields) -> Self {
-        Self { fields, types: Vec::new(), joined: Joined::default(), emissions: Vec::new() }
+        Self {
+            fields,
+            types: Vec::new(),
+            behaviour: BehaviourState::default(),
+            emissions: Vec::new(),
+        }
     }
 
     /// Adds a type of agent.
@@ -85,18 +90,18 @@ impl<S: Send + Sync + 'static> Rules<S> {
         &self.fields
     }
 
-    /// The same, to add and remove sources.
+    /// The space and the fields, for adding and removing sources.
     pub fn fields_mut(&mut self) -> &mut Fields {
         &mut self.fields
     }
 
-    /// In a `Simulation`, the rules make a step in the first of the clock's steps after each such
-    /// interval, from 0.001 to 3,600 s. Default: 0.1 s.
+    /// Sets the time between the rules' steps in a `Simulation`, from 0.001 to 3,600 s. Each is
+    /// made in the first of the clock's steps after it is due. Default: 0.1 s.
     ///
     /// # Errors
     /// If it is out of range.
     pub fn set_interval(&mut self, seconds: f64) -> Result<()> {
-        self.joined.interval = check_range("the interval", seconds, 1e-3..=3600.0, "s")?;
+        self.behaviour.interval = check_range("the interval", seconds, 1e-3..=3600.0, "s")?;
         Ok(())
     }
 
@@ -107,27 +112,28 @@ impl<S: Send + Sync + 'static> Rules<S> {
     where
         S: AgentData + Serialize + DeserializeOwned,
     {
-        self.joined.saved_as = Some((kind.to_owned(), SavedData::of::<Member<S>>(kind)));
+        self.behaviour.saved_as = Some((kind.to_owned(), SavedData::of::<Member<S>>(kind)));
     }
 
-    /// In a `Simulation`, takes the first error since the last call. A step of the rules that fails is
-    /// left out, and the simulation goes on.
+    /// Takes the first error that the rules have met in a `Simulation` since the last call. A step
+    /// of the rules that fails is left out, and the simulation goes on.
     pub fn take_error(&mut self) -> Option<Error> {
-        self.joined.error.take()
+        self.behaviour.error.take()
     }
 
-    pub(super) fn scene<'a>(
+    pub(super) fn view<'a>(
         &'a self,
-        (members, seating): (&'a [Member<S>], &'a Seating),
+        (members, occupancy): (&'a [Member<S>], &'a Occupancy),
         [seed, steps]: [u64; 2],
         world: Option<&'a World>,
-    ) -> Scene<'a, S> {
-        let (fields, types) = (&self.fields, &self.types[..]);
-        Scene {
+    ) -> StepView<'a, S> {
+        let fields = &self.fields;
+        let types = &self.types[..];
+        StepView {
             fields,
             types,
             members,
-            seating,
+            occupancy,
             seed,
             steps,
             world,
@@ -135,7 +141,7 @@ impl<S: Send + Sync + 'static> Rules<S> {
         }
     }
 
-    pub(super) fn admit_type(&self, agent_type: AgentTypeId) -> Result<&dyn AgentType<S>> {
+    pub(super) fn type_of(&self, agent_type: AgentTypeId) -> Result<&dyn AgentType<S>> {
         self.types.get(agent_type.0 as usize).map(|rules| &**rules).ok_or(Error::UnknownType)
     }
 
@@ -148,12 +154,14 @@ impl<S: Send + Sync + 'static> Rules<S> {
         emissions.resize_with(self.fields.ids().count(), Vec::new);
         emissions.iter_mut().for_each(Vec::clear);
         for (number, site, agent_type, state) in agents {
-            let rules = self.admit_type(agent_type)?;
+            let rules = self.type_of(agent_type)?;
             for (field, emissions) in self.fields.ids().zip(&mut emissions) {
                 if let Some(value) = rules.emission(state, field) {
                     emissions.push(
-                        self.fields
-                            .admit(field, Emission { key: FIRST_AGENT + number, site, value })?,
+                        self.fields.check(
+                            field,
+                            Emission { key: FIRST_AGENT_KEY + number, site, value },
+                        )?,
                     );
                 }
             }
@@ -165,10 +173,12 @@ impl<S: Send + Sync + 'static> Rules<S> {
         Ok(())
     }
 
-    /// Makes what was collected all that one agent emits, or all that any do.
+    /// Spreads the collected emissions, in place of those of the agent `only`, or with `None` of
+    /// all agents.
     pub(super) fn spread(&mut self, only: Option<u64>) -> Result<()> {
-        let keys = only
-            .map_or(FIRST_AGENT..=u64::MAX, |number| FIRST_AGENT + number..=FIRST_AGENT + number);
+        let keys = only.map_or(FIRST_AGENT_KEY..=u64::MAX, |number| {
+            FIRST_AGENT_KEY + number..=FIRST_AGENT_KEY + number
+        });
         let each = self.emissions.iter().enumerate();
         each.map(|(field, wanted)| self.fields.replace(FieldId(field), keys.clone(), wanted))
             .fold(Ok(()), Result::and)

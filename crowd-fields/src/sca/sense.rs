@@ -5,18 +5,18 @@ use std::ops::RangeInclusive;
 
 use crowd_core::Purpose;
 
-use super::fields::FIRST_AGENT;
+use super::fields::FIRST_AGENT_KEY;
 use super::spread::Field;
 use super::{Action, Perception, Site, Situated, Value};
 
 const SIDESTEPS: Purpose = Purpose::new("crowd-fields/sca/sidesteps");
-/// Somebody whose way is blocked gives ground in one of this many steps, to get round.
-const PATIENCE: usize = 4;
+/// An agent whose way is blocked gives ground in one of this many steps, to get round.
+const SIDESTEP_ODDS: usize = 4;
 
 /// One field, as one agent perceives it. Its moves give [`Action::Pass`] where it perceives nothing.
 pub struct Sense<'a, S> {
     me: Situated<'a, S>,
-    heard: Option<(&'a Field, Perception<'a>)>,
+    perceived: Option<(&'a Field, Perception<'a>)>,
 }
 
 impl<S> Clone for Sense<'_, S> {
@@ -29,34 +29,35 @@ impl<S> Copy for Sense<'_, S> {}
 
 impl<'a, S: 'static> Sense<'a, S> {
     #[inline]
-    pub(super) fn new(me: Situated<'a, S>, heard: Option<(&'a Field, Perception<'a>)>) -> Self {
-        Self { me, heard }
+    pub(super) fn new(me: Situated<'a, S>, perceived: Option<(&'a Field, Perception<'a>)>) -> Self {
+        Self { me, perceived }
     }
 
-    /// The same, listening to these payloads in place of any others.
+    /// Listens to these payloads in place of any others.
     #[must_use]
     pub fn only(self, payloads: &'a [u32]) -> Self {
         Self {
-            heard: self.heard.map(|(field, perception)| (field, perception.only(payloads))),
+            perceived: self.perceived.map(|(field, perception)| (field, perception.only(payloads))),
             ..self
         }
     }
 
-    /// What it perceives on its own site.
+    /// What the agent perceives on its own site.
     #[inline]
     pub fn here(self) -> Option<Value> {
         self.at(self.me.site())
     }
 
-    /// What it would perceive on a site: the emissions that it listens to, composed and scaled by its
-    /// receptiveness, if that passes its threshold.
+    /// What the agent would perceive on a site: the emissions that it listens to, composed and
+    /// scaled by its receptiveness, if that passes its threshold.
     #[inline]
     pub fn at(self, site: Site) -> Option<Value> {
-        let (field, Perception { receptiveness, threshold, payloads, ignores_own }) = self.heard?;
+        let (field, Perception { receptiveness, threshold, payloads, ignores_own }) =
+            self.perceived?;
         let value = if payloads.is_none() && !ignores_own {
             field.value(site)?
         } else {
-            let own = ignores_own.then(|| FIRST_AGENT + self.me.number());
+            let own = ignores_own.then(|| FIRST_AGENT_KEY + self.me.number());
             let counts = |key, payload| {
                 Some(key) != own && payloads.is_none_or(|payloads| payloads.contains(&payload))
             };
@@ -92,7 +93,8 @@ impl<'a, S: 'static> Sense<'a, S> {
     pub fn seek(self, merit: impl Fn(f32) -> f32) -> Action<S> {
         let merit_of = |value: Option<Value>| merit(value.map_or(0.0, |value| value.intensity));
         let here = self.here();
-        let (own, mut has_better) = (merit_of(here), false);
+        let own = merit_of(here);
+        let mut has_better = false;
         let best = self.me.step_to_best(|site| {
             Some(merit_of(self.at(site))).inspect(|&merit| has_better |= merit > own)
         });
@@ -100,7 +102,7 @@ impl<'a, S: 'static> Sense<'a, S> {
             _ if !has_better && here.is_none() => Action::Pass,
             Some((site, merit))
                 if has_better
-                    && (merit >= own || self.me.random(SIDESTEPS).below(PATIENCE) == 0) =>
+                    && (merit >= own || self.me.random(SIDESTEPS).below(SIDESTEP_ODDS) == 0) =>
             {
                 Action::Transport(site)
             }
@@ -108,8 +110,9 @@ impl<'a, S: 'static> Sense<'a, S> {
         }
     }
 
-    /// The paper's own *transport*: a move to the free adjacent site where it perceives the field most
-    /// strongly, among those whose intensity is `suitable`. It moves even off a peak.
+    /// A move to the free adjacent site where the agent perceives the field most strongly, among
+    /// those whose intensity is `suitable`. This is Bandini, Manzoni and Vizzari's own *transport*,
+    /// and it moves even off a peak.
     pub fn transport(self, suitable: impl Fn(f32) -> bool) -> Action<S> {
         let best = self.me.step_to_best(|site| {
             Some(self.at(site)?.intensity).filter(|&intensity| suitable(intensity))
@@ -124,7 +127,7 @@ impl<'a, S: 'static> Sense<'a, S> {
 impl<S> fmt::Debug for Sense<'_, S> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_tuple("Sense")
-            .field(&self.heard.map(|(field, perception)| (&field.name, perception)))
+            .field(&self.perceived.map(|(field, perception)| (&field.name, perception)))
             .finish()
     }
 }

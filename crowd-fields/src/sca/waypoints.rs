@@ -2,19 +2,17 @@
 
 use std::sync::Arc;
 
-use serde::{Deserialize, Serialize};
-
 use super::{Action, Sense};
 
 /// The payloads of the sources that an agent is to visit, in order. Keep it in the agent's state.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Waypoints {
-    payloads: Arc<[u32]>,
-    visited: usize,
+    pub(super) payloads: Arc<[u32]>,
+    pub(super) visited: usize,
 }
 
 impl Waypoints {
-    /// Those that it has yet to reach.
+    /// The payloads that the agent has yet to reach.
     pub fn remaining(&self) -> &[u32] {
         self.payloads.get(self.visited..).unwrap_or_default()
     }

@@ -11,7 +11,8 @@ use crate::support::*;
 fn diagonal_convergence(navigator: impl Navigator) -> f64 {
     let plan = room(50.0, 50.0, &[]);
     let destination = destination(&plan, rectangle(24.9, 24.9, 25.1, 25.1), 0.2);
-    let (route, goal) = (navigator.route(&destination), plan.to_local([25.0, 25.0]));
+    let route = navigator.route(&destination);
+    let goal = plan.to_local([25.0, 25.0]);
     let on_diagonal = (0..1000).filter(|&walker| {
         let (sin, cos) = ((walker as f32 + 0.5) / 1000.0 * std::f32::consts::FRAC_PI_2).sin_cos();
         let track = follow(&*route, &destination, goal + Vec2::new(cos, sin) * 20.0);
@@ -74,7 +75,8 @@ impl Paper {
     }
 
     fn backflow(&self, cell: Square, limit: i32) -> Vec2 {
-        let (mut front, mut sum) = (BTreeSet::from([cell]), Vec2::ZERO);
+        let mut front = BTreeSet::from([cell]);
+        let mut sum = Vec2::ZERO;
         for iteration in 1..=limit.min(self.wave(cell)) {
             let meets_obstacle = front.iter().any(|&cell| self.visible(cell).count() < 9);
             front = self.next_in_wave(&front, self.wave(cell) - iteration);
@@ -107,7 +109,8 @@ fn backflow_equals_a_flood_from_every_cell() {
                 field.direction(plan.to_local(grid.centre([y as usize, x as usize]))).unwrap();
             let expected = paper.backflow((x, y), limit as i32);
             // Where the paper's vectors lead back and forth, ours are turned.
-            let (dx, dy) = (expected.x.signum(), expected.y.signum());
+            let dx = expected.x.signum();
+            let dy = expected.y.signum();
             let beyond = |dx: f32, dy: f32| {
                 paper.backflow((x + dx as i32, y + dy as i32), limit as i32).dot(Vec2::new(dx, dy))
             };

@@ -92,7 +92,8 @@ fn routes_bend_at_costly_ground_by_snells_law() {
     let field = Eikonal::default().with_costs(south_half).unwrap().field(&destination);
     let track = follow(&field, &destination, plan.to_local([5.0, 5.0]));
     let border = *track.iter().find(|&&at| plan.to_point(at).y > 20.0).unwrap();
-    let (before, after) = ((border - track[0]).unit(), (track[track.len() - 1] - border).unit());
+    let before = (border - track[0]).unit();
+    let after = (track[track.len() - 1] - border).unit();
     approx::assert_abs_diff_eq!(after.x / before.x, 2.0, epsilon = 0.06);
 }
 

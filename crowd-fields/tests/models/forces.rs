@@ -117,7 +117,6 @@ fn only_forces_under_a_hundredth_of_a_newton_are_dropped() {
     assert_force(force(&[([10.0, 0.2 + gap], STILL, Goal::Stand)]), 0.0, 0.0101);
 }
 
-/// Fault 4.
 #[test]
 fn somebody_behind_is_heeded_less() {
     let mut parameters = SocialForceParameters::literature();
@@ -127,7 +126,8 @@ fn somebody_behind_is_heeded_less() {
         force_on_first(parameters, &[me, ([x, 10.0], STILL, Goal::Stand)]).x
             - force_on_first(parameters, &[me]).x
     };
-    let (far, near) = (2000.0 * (-0.2f32 / 0.08).exp(), 2000.0 * (-0.05f32 / 0.08).exp());
+    let far = 2000.0 * (-0.2f32 / 0.08).exp();
+    let near = 2000.0 * (-0.05f32 / 0.08).exp();
     approx::assert_relative_eq!(
         [push(10.6), push(9.4), push(9.55)][..],
         [-far, 0.2 * far, near - 0.8 * 500.0][..],
@@ -165,8 +165,10 @@ fn people_veer_from_those_whom_they_see_and_close_on() {
 #[test]
 fn the_fields_forces_are_weighted() {
     let mut parameters = SocialForceParameters::default();
-    (parameters.repulsion, parameters.walls_hold_back) = (0.0, true);
-    (parameters.navigation_weight, parameters.collision_weight) = (0.5, 3.0);
+    parameters.repulsion = 0.0;
+    parameters.walls_hold_back = true;
+    parameters.navigation_weight = 0.5;
+    parameters.collision_weight = 3.0;
     assert_force(
         force_on_first(parameters, &[([10.0, 0.75], STILL, EAST)]),
         0.5 * 80.0 / 0.22,

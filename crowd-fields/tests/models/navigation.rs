@@ -18,7 +18,8 @@ fn navigators() -> [Box<dyn Navigator>; 4] {
 }
 
 fn flood_fill(open: &Array2<bool>, from: [usize; 2]) -> Array2<bool> {
-    let (mut reached, mut stack) = (open.map(|_| false), vec![from]);
+    let mut reached = open.map(|_| false);
+    let mut stack = vec![from];
     while let Some([row, column]) = stack.pop() {
         if open.get([row, column]) == Some(&true)
             && !std::mem::replace(&mut reached[[row, column]], true)
@@ -47,7 +48,8 @@ proptest! {
         let grid = Grid::new(open, [0.0, 0.0], cell_size).unwrap();
         let plan = Plan::from_cells(&grid).unwrap();
         let areas = goals.map(|[row, column]| {
-            let (Point { x, y }, half) = (grid.centre([row, column]), 0.5 * cell_size);
+            let Point { x, y } = grid.centre([row, column]);
+            let half = 0.5 * cell_size;
             rectangle(x - half, y - half, x + half, y + half)
         });
         let destination = Destination::new(&plan, &areas, 0.05).unwrap();
@@ -80,7 +82,8 @@ proptest! {
 
 /// A wall at x = 5 with a slit at y = 2, and maybe a door at the top.
 fn slit_wall(slit: f64, thickness: f64, top: f64) -> Plan {
-    let (left, right) = (5.03, 5.03 + thickness);
+    let left = 5.03;
+    let right = 5.03 + thickness;
     room(10.0, 10.0, &[[left, -1.0, right, 2.02], [left, 2.02 + slit, right, top]])
 }
 
@@ -152,7 +155,9 @@ fn looking_up_many_equals_looking_up_one_anywhere() {
             .chain([f32::NAN, 1e30, -1e30])
             .collect()
     };
-    let (x, y, mut many) = (column(), column(), vec![None; 5003]);
+    let x = column();
+    let y = column();
+    let mut many = vec![None; 5003];
     field.directions(&x, &y, &mut many);
     assert!((0..5003).all(|index| many[index] == field.direction(Local::new(x[index], y[index]))));
     assert_eq!(many[5000..], [None; 3]);

@@ -25,7 +25,8 @@ fn assert_empties(builder: SimulationBuilder, within: f64) -> f64 {
 
 /// A room of 8 m by 6 m, with a door of this width in a wall at x = 6.
 fn through_a_door(width: f64) -> SimulationBuilder {
-    let (below, above) = (3.05 - 0.5 * width, 3.05 + 0.5 * width);
+    let below = 3.05 - 0.5 * width;
+    let above = 3.05 + 0.5 * width;
     on(room(8.0, 6.0, &[[6.0, -1.0, 6.2, below], [6.0, above, 6.2, 7.0]]))
         .exit("out", rectangle(7.0, 0.0, 8.0, 6.0))
 }
@@ -41,7 +42,6 @@ fn a_lone_walker_keeps_its_speed() {
     approx::assert_abs_diff_eq!(time, 40.0 / 1.33 + 0.22, epsilon = 0.05);
 }
 
-/// Fault 2.
 #[test]
 fn nobody_sticks_dead_ahead_of_an_obstacle_or_at_a_corner() {
     let blocks =
@@ -60,7 +60,6 @@ fn nobody_sticks_dead_ahead_of_an_obstacle_or_at_a_corner() {
     }
 }
 
-/// Fault 2.
 #[test]
 fn door_posts_stop_a_slow_walker_only_in_helbings_own_model() {
     let slow = |y| Group::at([[5.0, y]]).profile(Profile::new().speed(0.2));
@@ -73,7 +72,6 @@ fn door_posts_stop_a_slow_walker_only_in_helbings_own_model() {
     assert!(!simulation.is_finished());
 }
 
-/// Fault 2.
 #[test]
 fn no_arch_at_a_narrow_door_lasts() {
     for width in [0.55, 0.7, 0.9] {
@@ -88,8 +86,10 @@ fn no_arch_at_a_narrow_door_lasts() {
 
 #[test]
 fn an_exit_with_no_room_for_a_body_takes_those_who_touch_it() {
-    let (sill, dot, slot, across_wall) =
-        ([7.98, 2.0, 8.1, 3.0], [4.0, 3.0, 4.1, 3.1], [7.7, 2.9, 8.0, 3.1], [7.98, 2.0, 10.0, 4.0]);
+    let sill = [7.98, 2.0, 8.1, 3.0];
+    let dot = [4.0, 3.0, 4.1, 3.1];
+    let slot = [7.7, 2.9, 8.0, 3.1];
+    let across_wall = [7.98, 2.0, 10.0, 4.0];
     for [left, bottom, right, top] in [sill, dot, slot, across_wall] {
         let builder = on(room(12.0, 6.0, &[[8.0, -1.0, 8.2, 7.0]]))
             .exit("out", rectangle(left, bottom, right, top));
@@ -112,7 +112,6 @@ fn people_pass_head_on_and_round_somebody_who_stands() {
     assert_eq!(simulation.world().counts().exited, 1);
 }
 
-/// Fault 3.
 #[test]
 fn people_at_the_same_point_part() {
     for count in [2, 3, 9, 40] {
@@ -128,7 +127,6 @@ fn people_at_the_same_point_part() {
     }
 }
 
-/// Fault 5.
 #[test]
 fn a_crowd_that_runs_at_a_thin_wall_stays_on_its_side_and_gets_out() {
     let plan = room(30.0, 10.0, &[[25.0, -1.0, 25.02, 11.0]]);
@@ -163,7 +161,6 @@ proptest! {
         assert_empties(builder.group(Group::anywhere(100)), 600.0);
     }
 
-    /// Fault 1.
     #[test]
     fn the_state_hash_is_the_same_on_1_2_and_5_threads(seed: u64, count in 1000..6000usize) {
         let hash = |threads| {
@@ -191,11 +188,18 @@ proptest! {
         let mut ends = ends.into_iter();
         let mut end = |least: f32, most: f32| if ends.next().unwrap() { most } else { least };
         let mut constants = SocialForceParameters::default();
-        (constants.mass, constants.relaxation_time) = (end(10.0, 500.0), end(0.05, 10.0));
-        (constants.repulsion, constants.repulsion_range) = (end(0.0, 1e5), end(0.01, 1.0));
-        (constants.stiffness, constants.friction, constants.fidget) = (end(0.0, 1e7), end(0.0, 1e7), end(0.0, 1e4));
-        (constants.navigation_weight, constants.collision_weight) = (end(0.0, 10.0), end(0.0, 10.0));
-        (constants.steering, constants.view_distance, constants.view_angle) = (end(0.0, 1e4), end(0.1, 10.0), end(0.0, 180.0));
+        constants.mass = end(10.0, 500.0);
+        constants.relaxation_time = end(0.05, 10.0);
+        constants.repulsion = end(0.0, 1e5);
+        constants.repulsion_range = end(0.01, 1.0);
+        constants.stiffness = end(0.0, 1e7);
+        constants.friction = end(0.0, 1e7);
+        constants.fidget = end(0.0, 1e4);
+        constants.navigation_weight = end(0.0, 10.0);
+        constants.collision_weight = end(0.0, 10.0);
+        constants.steering = end(0.0, 1e4);
+        constants.view_distance = end(0.1, 10.0);
+        constants.view_angle = end(0.0, 180.0);
         let heap = Group::at((0..30).map(|index| [0.3 + 0.01 * f64::from(index / 2), 0.3]));
         let heap = heap.profile(Profile::new().radius(f64::from(end(0.05, 1.0))).goal(Goal::Along(Vec2::new(1.0, 0.0))));
         let mut simulation = on(room(8.0, 8.0, &[])).movement(SocialForce::new(constants).unwrap()).group(heap).build().unwrap();

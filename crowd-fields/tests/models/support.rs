@@ -28,9 +28,11 @@ pub(crate) fn cluttered(seed: u64, cell_size: f64) -> Plan {
     let mut stream = Stream::new(seed, Purpose::new("clutter"));
     let mut between = |least: f64, most: f64| least + (most - least) * stream.uniform();
     let polygon = (0..25).fold(rectangle(0.0, 0.0, 16.0, 16.0), |polygon, _| {
-        let (x, y, (dy, dx)) =
-            (between(4.0, 16.0), between(0.0, 16.0), between(-1.5, 1.5).sin_cos());
-        let (length, width) = (between(0.3, 5.0), between(0.14, 1.0).powi(2));
+        let x = between(4.0, 16.0);
+        let y = between(0.0, 16.0);
+        let (dy, dx) = between(-1.5, 1.5).sin_cos();
+        let length = between(0.3, 5.0);
+        let width = between(0.14, 1.0).powi(2);
         let corner =
             |along: f64, across: f64| [x + along * dx - across * dy, y + along * dy + across * dx];
         polygon
@@ -52,10 +54,12 @@ pub(crate) fn destination(plan: &Plan, area: Polygon, radius: f32) -> Destinatio
 /// The track of a point that follows `route` until it arrives, in steps of a fifth of a cell.
 pub(crate) fn follow(route: &dyn Route, destination: &Destination, from: Local) -> Vec<Local> {
     let plan = destination.plan();
-    let (mut track, step) = (vec![from], 0.2 * plan.refined().raster().cell_size());
+    let mut track = vec![from];
+    let step = 0.2 * plan.refined().raster().cell_size();
     loop {
         let at = track[track.len() - 1];
-        let (start, now) = (plan.to_point(from), plan.to_point(at));
+        let start = plan.to_point(from);
+        let now = plan.to_point(at);
         let direction =
             route.direction(at).unwrap_or_else(|| panic!("from {start} the route ends at {now}"));
         track.push(plan.guard(at, at + direction * step));

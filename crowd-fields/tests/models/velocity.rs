@@ -43,7 +43,8 @@ proptest! {
     /// Over 60 steps, so that impatience and veering come in.
     #[test]
     fn the_kernel_agrees_with_the_plain_version(seed: u64, count in 1..400usize, spread in 1.0..15.0, largest in 0.2..0.6, cautious: bool) {
-        let (plan, model) = (cluttered(seed, 0.2), if cautious { Velocity::regulatory() } else { Velocity::default() });
+        let plan = cluttered(seed, 0.2);
+        let model = if cautious { Velocity::regulatory() } else { Velocity::default() };
         let both = Both { model, plain: Default::default(), in_the_open: Default::default() };
         let mut simulation = Simulation::builder(plan, Eikonal::default(), both).build().unwrap();
         let mut stream = Stream::new(seed, Purpose::new("crowd"));
@@ -96,7 +97,6 @@ fn in_single_file_a_person_keeps_its_time_gap() {
     );
 }
 
-/// Fault 4.
 #[test]
 fn nobody_is_felt_through_a_wall() {
     let first = |others: &[[f64; 2]]| {

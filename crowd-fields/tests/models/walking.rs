@@ -23,7 +23,8 @@ fn walker(at: [f64; 2], exit: &str, speed: f64) -> Group {
 /// When `count` have left, and the least distance between two centres until then.
 #[track_caller]
 fn until_left(builder: SimulationBuilder, count: u64, within: f64) -> (f64, f32) {
-    let (mut simulation, mut nearest) = (builder.build().unwrap(), 1.0f32);
+    let mut simulation = builder.build().unwrap();
+    let mut nearest = 1.0f32;
     while simulation.world().counts().exited < count {
         simulation.step().unwrap();
         let world = simulation.world();
@@ -36,7 +37,6 @@ fn until_left(builder: SimulationBuilder, count: u64, within: f64) -> (f64, f32)
     (simulation.world().time(), nearest)
 }
 
-/// Fault 9.
 #[test]
 fn two_who_meet_face_to_face_pass_in_any_corridor() {
     for width in [0.5, 0.6, 0.8, 1.0, 1.5, 6.0] {
@@ -55,7 +55,6 @@ fn two_who_meet_face_to_face_pass_in_any_corridor() {
     }
 }
 
-/// Fault 9.
 #[test]
 fn two_crowds_pass_each_other_in_a_passage_one_body_wide() {
     for (seed, width) in (0..12).zip([0.5, 0.55, 0.7].into_iter().cycle()) {
@@ -93,7 +92,6 @@ fn people_keep_right_unless_told_otherwise() {
     }
 }
 
-/// Fault 9.
 #[test]
 fn nobody_freezes_behind_somebody_who_stands() {
     let standing = [
@@ -115,7 +113,6 @@ fn nobody_freezes_behind_somebody_who_stands() {
     }
 }
 
-/// Fault 9.
 #[test]
 fn a_crowd_gets_through_a_row_and_a_block_of_people_who_stand() {
     for (rows, spacing) in [(1, 0.4), (5, 0.55)] {
@@ -189,12 +186,11 @@ fn a_gate_half_a_metre_wide_never_clogs() {
     }
 }
 
-/// Fault 2.
 #[test]
 fn a_lone_walker_gets_through_a_gate_at_any_angle_and_offset() {
     for turn in 0..60 {
-        let ((sin, cos), shift) =
-            ((0.027 * f64::from(turn / 2 * 2)).sin_cos(), 0.0137 * f64::from(turn));
+        let (sin, cos) = (0.027 * f64::from(turn / 2 * 2)).sin_cos();
+        let shift = 0.0137 * f64::from(turn);
         let turned = |[x, y]: [f64; 2]| [x * cos - (y + shift) * sin, x * sin + (y + shift) * cos];
         let area = |[a, b, c, d]: [f64; 4]| {
             Polygon::new([[a, b], [c, b], [c, d], [a, d]].map(turned)).unwrap()
@@ -215,7 +211,6 @@ fn a_lone_walker_gets_through_a_gate_at_any_angle_and_offset() {
     }
 }
 
-/// Fault 3.
 #[test]
 fn people_at_one_point_part() {
     let [builder, _] = corridors(12.0, 6.0);
@@ -269,7 +264,6 @@ fn a_long_step_gives_much_the_same_time() {
 proptest! {
     #![proptest_config(seeded(24))]
 
-    /// Faults 2 and 5.
     #[test]
     fn a_crowd_leaves_any_clutter(seed: u64, cautious: bool) {
         let model = if cautious { Velocity::regulatory() } else { Velocity::default() };

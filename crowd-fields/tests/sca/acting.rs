@@ -91,7 +91,8 @@ fn receptiveness_and_threshold_depend_on_the_state() {
 
 #[test]
 fn contested_sites_and_ties_go_by_fair_lots() {
-    let (mut wins, mut turns) = ([0; 3], [0; 3]);
+    let mut wins = [0; 3];
+    let mut turns = [0; 3];
     for seed in 0..3000 {
         let star = || Fields::new(Space::from_edges(4, [(0, 3), (1, 3), (2, 3)]).unwrap());
         let mut rivals = automaton(
@@ -171,7 +172,8 @@ proptest! {
     fn a_site_holds_one_and_all_in_a_reaction_change_together_and_in_no_other(seed: u64, is_interruptible: bool) {
         let space = board(Array2::from_elem((12, 12), true), Adjacency::Eight);
         let agents = Vec::from_iter(space.sites().filter(|site| site.index() % 5 != 0).map(|site| (site, None)));
-        let (mut automaton, mut reactions) = (automaton(Fields::new(space), Mixer { is_interruptible }, seed, agents), 0);
+        let mut automaton = automaton(Fields::new(space), Mixer { is_interruptible }, seed, agents);
+        let mut reactions = 0;
         for step in 0..20 {
             let before = Vec::from_iter(automaton.occupants().map(|one| one.site));
             automaton.step()?;

@@ -75,10 +75,8 @@ fn bad_calls_and_steps_are_refused() -> Result<()> {
         Action::Transport(site(4)),
         Action::Trigger(f32::NAN),
     ];
-    let (script, nosy) = (
-        rules.add_type(Script(actions)),
-        rules.add_type(rule(move |me| me.senses(foreign).climb())),
-    );
+    let script = rules.add_type(Script(actions));
+    let nosy = rules.add_type(rule(move |me| me.senses(foreign).climb()));
     let mut automaton = Automaton::new(rules, 1);
     let first = automaton.add(script, site(0), 2.0)?;
     assert_refused(automaton.add(script, site(0), 1.0), "site 0 is taken by agent 1");

@@ -17,7 +17,8 @@ fn random_space(kind: usize, random: &mut Stream) -> (Space, Edges) {
     let mut edges = Edges::new();
     if kind == 0 {
         for _ in 0..300 {
-            let (one, other) = (random.below(150), 1 + random.below(149));
+            let one = random.below(150);
+            let other = 1 + random.below(149);
             edges.push((
                 site(one),
                 site((one + other) % 150),
@@ -31,8 +32,8 @@ fn random_space(kind: usize, random: &mut Stream) -> (Space, Edges) {
         });
         return (Space::from_edges(150, listed).unwrap(), edges);
     }
-    let (size, walls) =
-        ((1 + random.below(30), 1 + random.below(30)), [0.0, 0.01, 0.3][random.below(3)]);
+    let size = (1 + random.below(30), 1 + random.below(30));
+    let walls = [0.0, 0.01, 0.3][random.below(3)];
     let mut open = Array2::from_shape_simple_fn(size, || random.uniform() >= walls);
     open[[0, 0]] = true;
     let adjacency = if kind == 1 { Adjacency::Four } else { Adjacency::Eight };
@@ -95,16 +96,19 @@ proptest! {
     fn fields_that_are_kept_up_equal_fields_spread_afresh(seed: u64, kind in 0..3usize) {
         let mut random = Stream::new(seed, Purpose::new("changes"));
         let (space, edges) = random_space(kind, &mut random);
-        let (all, count) = (Vec::from_iter(space.sites()), space.index_limit());
+        let all = Vec::from_iter(space.sites());
+        let count = space.index_limit();
         let mut fields = Fields::new(space);
         let types = [Linear::summed(), Linear::strongest().through_walls()];
         let ids = [0, 1].map(|index| fields.add(index.to_string(), types[index]).unwrap());
         let mut rules = Rules::new(fields);
         let glow = rules.add_type(Glow);
-        let (mut automaton, mut sources) = (Automaton::new(rules, seed), Vec::new());
+        let mut automaton = Automaton::new(rules, seed);
+        let mut sources = Vec::new();
 
         for round in 0..60 {
-            let (at, value) = (all[random.below(all.len())], Value::new([3.0, 9.0 * random.uniform() as f32][round % 2], round as u32));
+            let at = all[random.below(all.len())];
+            let value = Value::new([3.0, 9.0 * random.uniform() as f32][round % 2], round as u32);
             let one = automaton.occupants().nth(random.below(8)).map(|one| one.id);
             let is_free = automaton.occupant(at).is_none();
             match (random.below(10), one, random.below(sources.len())) {
@@ -143,8 +147,10 @@ proptest! {
 #[test]
 fn a_crowds_field_is_that_of_the_plain_floods() {
     let herd = Herd::new(120, 0.02);
-    let ((automaton, presence), plain) = (herd.automaton().unwrap(), herd.flood());
-    let (fields, space) = (automaton.fields(), automaton.fields().space());
+    let (automaton, presence) = herd.automaton().unwrap();
+    let plain = herd.flood();
+    let fields = automaton.fields();
+    let space = automaton.fields().space();
     for (row, column) in (0..120).flat_map(|row| (0..120).map(move |column| (row, column))) {
         let ours = space.cell(column, row).and_then(|site| fields.value(presence, site).unwrap());
         assert_eq!(ours.map(|value| value.intensity), plain.get(&(row, column)).copied());
@@ -179,7 +185,8 @@ impl AgentType<bool> for Lamp {
 
 #[test]
 fn only_what_has_changed_is_spread_and_only_within_its_reach() {
-    let (count, mut fields) = (Arc::new(AtomicUsize::new(0)), Fields::new(line(100_000)));
+    let count = Arc::new(AtomicUsize::new(0));
+    let mut fields = Fields::new(line(100_000));
     fields.add("light", Counted(count.clone())).unwrap();
     let mut automaton =
         automaton(fields, Lamp, 1, (1..1000).map(|number| (site(10 * number), false)));

@@ -36,7 +36,8 @@ impl Herd {
     pub(crate) fn new(side: usize, walls: f64) -> Self {
         let mut random = Stream::new(1, Purpose::new("herd"));
         let open = Array2::from_shape_simple_fn((side, side), || random.uniform() >= walls);
-        let (mut cells, mut taken) = (Vec::new(), HashSet::new());
+        let mut cells = Vec::new();
+        let mut taken = HashSet::new();
         while cells.len() < side * side / 10 {
             let cell = (random.below(side), random.below(side));
             cells.extend((open[cell] && taken.insert(cell)).then_some(cell));
@@ -76,8 +77,8 @@ impl Herd {
     pub(crate) fn flood(&self) -> HashMap<Cell, f32> {
         let mut field = HashMap::new();
         for &source in &self.cells {
-            let (mut distances, mut queue) =
-                (HashMap::from([(source, 0.0)]), VecDeque::from([source]));
+            let mut distances = HashMap::from([(source, 0.0)]);
+            let mut queue = VecDeque::from([source]);
             while let Some(cell) = queue.pop_front() {
                 let distance: f32 = distances[&cell];
                 for (next, length) in self.adjacent(cell) {
@@ -99,8 +100,8 @@ impl Herd {
     /// Each in turn takes the free adjacent cell where the field is weakest.
     #[allow(dead_code, reason = "only the benchmark steps it")]
     pub(crate) fn step(&mut self) {
-        let (field, mut taken) =
-            (self.flood(), HashSet::<Cell>::from_iter(self.cells.iter().copied()));
+        let field = self.flood();
+        let mut taken = HashSet::<Cell>::from_iter(self.cells.iter().copied());
         for index in 0..self.cells.len() {
             let free = self
                 .adjacent(self.cells[index])

@@ -3,19 +3,19 @@
 struct Load {
     push: vec2f,
     drag: vec2f,
-    grip: f32,
+    damping: f32,
 }
 
 fn growth_at(overlap: f32) -> f32 {
     return exp(clamp(overlap / model.repulsion_range, -80.0, EXPONENT_LIMIT));
 }
 
-fn share_between(impatience: f32, range: vec2f) -> f32 {
-    return saturate((impatience - range.x) / (range.y - range.x));
+fn share_between(impatience: f32, start: f32, end: f32) -> f32 {
+    return saturate((impatience - start) / (end - start));
 }
 
-fn are_strangers(own: vec2f, theirs: vec2f) -> bool {
-    return is_zero(own) != is_zero(theirs) || dot(own, theirs) < ONCOMING;
+fn are_opposing(own: vec2f, theirs: vec2f) -> bool {
+    return is_zero(own) != is_zero(theirs) || dot(own, theirs) < ONCOMING_COSINE;
 }
 
 fn stands_rigidly(who: Person) -> bool {
@@ -23,26 +23,26 @@ fn stands_rigidly(who: Person) -> bool {
 }
 
 fn squeezed_radius(who: Person, impatience: f32) -> f32 {
-    return who.radius * (1.0 - SQUEEZE * select(share_between(impatience, TURNING), 0.0, stands_rigidly(who)));
+    return who.radius * (1.0 - SQUEEZE_SHARE * select(share_between(impatience, SQUEEZE_START, SQUEEZE_END), 0.0, stands_rigidly(who)));
 }
 
-// A person's memo after it has looked round for strangers.
-fn look_round(who: Person, speed: f32) -> u32 {
+// A person's memo after it has looked round for opposing neighbours.
+fn updated_memo(who: Person, speed: f32) -> u32 {
     let those = near(who.position);
-    var is_by_stranger = false;
+    var is_near_opposing = false;
     var greatest = 0.0;
     for (var index = 0u; index < those.count; index++) {
         let other = neighbour(those, index);
         let gap = distance(who.position, other.position) - who.radius - other.radius;
-        if gap < BLOCKING_GAP && are_strangers(who.heading, heading_in(other.memo)) && is_felt(who, other, 0.0) {
-            is_by_stranger = true;
+        if gap < BLOCKING_GAP && are_opposing(who.heading, heading_in(other.memo)) && is_felt(who, other, 0.0) {
+            is_near_opposing = true;
             greatest = max(greatest, memo_in(other.memo).impatience);
         }
     }
     let stands = is_zero(who.heading);
-    let is_held_up = is_by_stranger && (stands || dot(who.velocity, who.heading) < STUCK * speed);
+    let is_held_up = is_near_opposing && (stands || dot(who.velocity, who.heading) < STUCK_SPEED_SHARE * speed);
     let own = memo_in(who.memo).impatience;
-    let change = LOOK_EVERY * now.dt * model.impatience_rate;
+    let change = IMPATIENCE_UPDATE_STEPS * now.dt * model.impatience_rate;
     let impatience = select(own - change, select(max(greatest, own + change), greatest, stands), is_held_up);
     return bits_of(Memo(who.heading, saturate(impatience), 0.0));
 }
@@ -53,18 +53,18 @@ fn add_person(load: ptr<function, Load>, who: Person, other: Person) {
     let away = length(offset);
     let normal = -offset / away;
     var overlap = who.radius + other.radius - away;
-    var reserve = 1.0;
-    let kept = memo_in(who.memo);
-    if kept.impatience > FADING.x && are_strangers(kept.heading, heading_in(other.memo)) {
-        let impatience = min(kept.impatience, memo_in(other.memo).impatience);
+    var social_share = 1.0;
+    let memo = memo_in(who.memo);
+    if memo.impatience > FADE_START && are_opposing(memo.heading, heading_in(other.memo)) {
+        let impatience = min(memo.impatience, memo_in(other.memo).impatience);
         overlap = squeezed_radius(who, impatience) + squeezed_radius(other, impatience) - away;
-        reserve -= share_between(impatience, FADING);
+        social_share -= share_between(impatience, FADE_START, FADE_END);
     }
     let contact = max(overlap, 0.0);
 
     let growth = growth_at(overlap);
-    let unheeded = (1.0 - model.rear_weight) * 0.5 * (1.0 + dot(normal, who.heading)) * min(growth, HEEDED);
-    var pushed = normal * (model.repulsion * reserve * (growth - unheeded) + model.stiffness * contact);
+    let anisotropy = (1.0 - model.rear_weight) * 0.5 * (1.0 + dot(normal, who.heading)) * min(growth, ANISOTROPY_LIMIT);
+    var pushed = normal * (model.repulsion * social_share * (growth - anisotropy) + model.stiffness * contact);
     var dragged = leftward(normal) * (model.friction * contact * crossed(normal, relative));
     if stands_rigidly(who) {
         let theirs = heading_in(other.memo);
@@ -73,12 +73,12 @@ fn add_person(load: ptr<function, Load>, who: Person, other: Person) {
     }
     (*load).push += pushed;
     (*load).drag += dragged;
-    (*load).grip += model.friction * contact;
+    (*load).damping += model.friction * contact;
 
     if dot(offset, who.heading) > model.view_cosine * away {
         let closing = max(-dot(relative, who.heading), 0.0);
         let nearness = max(1.0 - away / model.view_distance, 0.0);
-        let side = select(-1.0, 1.0, crossed(who.heading, offset) + KEEP_RIGHT >= 0.0);
+        let side = select(-1.0, 1.0, crossed(who.heading, offset) + KEEP_RIGHT_OFFSET >= 0.0);
         (*load).push -= leftward(who.heading) * (model.steering * closing * nearness * side);
     }
 }
@@ -126,16 +126,16 @@ fn add_walls(load: ptr<function, Load>, who: Person, cell: vec2u, drive: f32) {
         if offset.x != FAR {
             let normal = unit(offset);
             let overlap = radius - length(offset);
-            let grip = model.friction * max(overlap, 0.0);
+            let damping = model.friction * max(overlap, 0.0);
             repelled += normal * (model.repulsion * growth_at(overlap));
             pressed += normal * (model.stiffness * max(overlap, 0.0));
-            (*load).drag -= leftward(normal) * (grip * dot(who.velocity, leftward(normal)));
-            (*load).grip += grip;
+            (*load).drag -= leftward(normal) * (damping * dot(who.velocity, leftward(normal)));
+            (*load).damping += damping;
         }
     }
     if model.walls_hold_back == 0.0 {
         repelled -= who.heading * min(dot(repelled, who.heading), 0.0);
-        repelled = capped(repelled, WALL_SWAY * drive + length((*load).push));
+        repelled = capped(repelled, WALL_PUSH_SHARE * drive + length((*load).push));
     }
     (*load).push += repelled + pressed;
 }
@@ -150,17 +150,17 @@ fn next_velocity(person: ptr<function, Person>, cell: vec2u) -> vec2f {
         load.push *= max(1.0 - model.footing / max(length(load.push), 1e-12), 0.0);
     }
     load.push += hosts_forces(who);
-    if model.impatience_rate > 0.0 && now.step_number.x % u32(LOOK_EVERY) == 0u {
-        (*person).memo = look_round(who, speed);
+    if model.impatience_rate > 0.0 && now.step_number.x % u32(IMPATIENCE_UPDATE_STEPS) == 0u {
+        (*person).memo = updated_memo(who, speed);
     }
     if speed >= 1e-6 {
-        let slowness = 1.0 - dot(who.velocity, who.heading) / (STUCK * speed);
+        let slowness = 1.0 - dot(who.velocity, who.heading) / (STUCK_SPEED_SHARE * speed);
         let hindrance = -2.0 * dot(load.push, who.heading) / (urge * speed) - 1.0;
         if slowness > 0.0 && hindrance > 0.0 {
             load.push += drawn_direction(whims_of(who)) * (model.fidget * min(slowness, 1.0) * min(hindrance, 1.0));
         }
     }
     let drive = (who.heading * speed - who.velocity) * urge;
-    let drag = load.drag * (model.mass / max(2.0 * now.dt * load.grip, model.mass));
-    return capped(who.velocity + (drive + load.push + drag) * (now.dt / model.mass), max(HURRY * speed, JOSTLE));
+    let drag = load.drag * (model.mass / max(2.0 * now.dt * load.damping, model.mass));
+    return capped(who.velocity + (drive + load.push + drag) * (now.dt / model.mass), max(SPEED_LIMIT_FACTOR * speed, PUSHED_SPEED));
 }

@@ -5,15 +5,15 @@ use fearless_simd::f32x8;
 use fearless_simd::prelude::*;
 
 use super::pairs::{Forces, Pairs};
-use super::patience::{LOOK_EVERY, is_special, look_round};
+use super::patience::{IMPATIENCE_UPDATE_STEPS, needs_plain_forces, updated_memo};
 use super::walls::WallForces;
-use super::{HURRY, JOSTLE, Load, STUCK, SocialForce, plain};
+use super::{Load, PUSHED_SPEED, SPEED_LIMIT_FACTOR, STUCK_SPEED_SHARE, SocialForce, plain};
 use crate::movement::lanes::{LANES, Vectors, lanes_of, load};
 use crate::movement::memo::Memo;
 use crate::movement::near_walls;
+use crate::movement::occluders::WallOccluders;
 use crate::movement::packs::Packs;
 use crate::movement::rigid::RIGID_RADIUS;
-use crate::movement::shadows::Shadows;
 
 /// A person in each lane.
 pub(super) struct Bodies<S: Simd> {
@@ -21,7 +21,7 @@ pub(super) struct Bodies<S: Simd> {
     pub(super) velocity: Vectors<S>,
     pub(super) heading: Vectors<S>,
     pub(super) radius: f32x8<S>,
-    /// With the navigation force's weight.
+    /// The free speed, times the navigation force's weight.
     pub(super) speed: f32x8<S>,
 }
 
@@ -29,7 +29,7 @@ pub(super) struct Bodies<S: Simd> {
 pub(super) struct Loads<S: Simd> {
     pub(super) push: Vectors<S>,
     pub(super) drag: Vectors<S>,
-    pub(super) grip: f32x8<S>,
+    pub(super) damping: f32x8<S>,
 }
 
 impl<S: Simd> Loads<S> {
@@ -37,7 +37,7 @@ impl<S: Simd> Loads<S> {
     fn set_lane(&mut self, lane: usize, load: Load) {
         self.push.set_lane(lane, load.push);
         self.drag.set_lane(lane, load.drag);
-        self.grip[lane] = load.grip;
+        self.damping[lane] = load.damping;
     }
 }
 
@@ -48,11 +48,13 @@ pub(super) fn move_batch<S: Simd>(
     batch: Batch<'_>,
     moves: &mut Moves<'_>,
 ) {
-    let (world, agents) = (batch.world(), batch.world().agents());
+    let world = batch.world();
+    let agents = batch.world().agents();
     let reach = model.reach(world.largest_radius());
     let watched = reach.max(model.wall_reach(world.largest_radius()));
-    let (mut packs, mut shadows, mut pairs) =
-        (Packs::new(batch, reach), Shadows::new(simd), Pairs::new(simd));
+    let mut packs = Packs::new(batch, reach);
+    let mut occluders = WallOccluders::new(simd);
+    let mut pairs = Pairs::new(simd);
     let collision = &mut [Vec2::ZERO; Batch::CAPACITY];
     if let Some(field) = model
         .collision
@@ -61,13 +63,16 @@ pub(super) fn move_batch<S: Simd>(
     {
         field.forces(batch, collision);
     }
+    // One pass over the batch spares most packs the test of each person.
     let memos = agents.memos()[batch.rows()].iter().fold(0, |all, memo| all | memo);
     let has_patience = model.parameters.patience.is_some();
-    let may_be_special = has_patience
+    let may_need_plain_forces = has_patience
         && (Memo::from_bits(memos).impatience > 0.0 || world.largest_radius() >= RIGID_RADIUS);
     while let Some(pack) = packs.next(simd) {
-        let (first, len) = (pack.rows.start - batch.rows().start, pack.rows.len());
-        let (walker, used) = (|lane: usize| batch.walker(first + lane), u8::MAX >> (LANES - len));
+        let first = pack.rows.start - batch.rows().start;
+        let len = pack.rows.len();
+        let walker = |lane: usize| batch.walker(first + lane);
+        let used = u8::MAX >> (LANES - len);
         let bodies = Bodies {
             position: pack.position,
             velocity: Vectors { x: pack.load(agents.vx()), y: pack.load(agents.vy()) },
@@ -80,19 +85,19 @@ pub(super) fn move_batch<S: Simd>(
         let mut walls = WallForces::new(
             Vectors::from_slice(simd, &collision[first..]).times(model.parameters.collision_weight),
         );
-        shadows.clear();
-        let hemmed_in = near_walls::visit(
+        occluders.clear();
+        let unserved = near_walls::visit(
             world.plan(),
             bodies.position,
             near_walls,
             reach,
-            &mut shadows,
+            &mut occluders,
             #[inline(always)]
             |offset, lanes| walls.add(model, &bodies, offset, lanes),
         );
 
         let mut forces = Forces::new(model, agents, &bodies, reach);
-        forces.add_all(pack.windows, &mut pairs, &shadows);
+        forces.add_all(pack.windows, &mut pairs, &occluders);
         let mut loads = forces.loads();
         for lane in lanes_of(forces.coincident() & used) {
             loads.push.set_lane(lane, loads.push.lane(lane) + model.parting_force(walker(lane)));
@@ -100,11 +105,13 @@ pub(super) fn move_batch<S: Simd>(
         if near_walls != 0 {
             walls.add_to(&mut loads, model, &bodies);
         }
-        let mut too_hard = hemmed_in;
-        if may_be_special {
-            (0..len).for_each(|lane| too_hard |= u8::from(is_special(*walker(lane))) << lane);
+        let mut plain_lanes = unserved;
+        if may_need_plain_forces {
+            (0..len).for_each(|lane| {
+                plain_lanes |= u8::from(needs_plain_forces(*walker(lane))) << lane
+            });
         }
-        for lane in lanes_of(too_hard) {
+        for lane in lanes_of(plain_lanes) {
             loads.set_lane(lane, plain::load(model, walker(lane)));
         }
         let stands = bodies.heading.dot(bodies.heading).simd_eq(0.0);
@@ -122,18 +129,19 @@ pub(super) fn move_batch<S: Simd>(
         loads.push = loads.push.plus(fidget, 1.0);
         integrate(model, &bodies, &loads, batch.dt()).walk(moves, first, len);
     }
-    if has_patience && world.steps() % LOOK_EVERY as u64 == 0 {
+    if has_patience && world.steps() % IMPATIENCE_UPDATE_STEPS as u64 == 0 {
         for (index, walker) in batch.walkers().enumerate() {
-            moves.remember(index, look_round(model, walker).to_bits());
+            moves.remember(index, updated_memo(model, walker).to_bits());
         }
     }
 }
 
-/// As [`plain::stuck`].
+/// How stuck each person is, as in [`plain::stuck`].
 #[inline(always)]
 fn stuck<S: Simd>(model: &SocialForce, bodies: &Bodies<S>, loads: &Loads<S>) -> f32x8<S> {
     let constants = &model.parameters;
-    let slowness = (STUCK * bodies.speed - bodies.velocity.dot(bodies.heading)) * (1.0 / STUCK);
+    let slowness = (STUCK_SPEED_SHARE * bodies.speed - bodies.velocity.dot(bodies.heading))
+        * (1.0 / STUCK_SPEED_SHARE);
     let hindrance = loads.push.dot(bodies.heading)
         * (-2.0 * constants.relaxation_time / constants.mass)
         - bodies.speed;
@@ -141,7 +149,7 @@ fn stuck<S: Simd>(model: &SocialForce, bodies: &Bodies<S>, loads: &Loads<S>) -> 
     within(slowness) * within(hindrance) / (bodies.speed * bodies.speed).max(1e-12)
 }
 
-/// As [`plain::integrate`].
+/// Each person's velocity after the step, as in [`plain::integrate`].
 #[inline(always)]
 fn integrate<S: Simd>(
     model: &SocialForce,
@@ -149,10 +157,11 @@ fn integrate<S: Simd>(
     loads: &Loads<S>,
     dt: f32,
 ) -> Vectors<S> {
-    let (mass, relaxation_time) = (model.parameters.mass, model.parameters.relaxation_time);
-    let firmest = 0.5 * mass / dt;
-    let force = loads.push.plus(loads.drag, firmest / loads.grip.max(firmest));
+    let mass = model.parameters.mass;
+    let relaxation_time = model.parameters.relaxation_time;
+    let damping_limit = 0.5 * mass / dt;
+    let force = loads.push.plus(loads.drag, damping_limit / loads.damping.max(damping_limit));
     let lack = bodies.heading.times(bodies.speed).minus(bodies.velocity);
     let next = bodies.velocity.plus(lack, dt / relaxation_time).plus(force, dt / mass);
-    next.capped((bodies.speed * HURRY).max(JOSTLE))
+    next.capped((bodies.speed * SPEED_LIMIT_FACTOR).max(PUSHED_SPEED))
 }

@@ -6,6 +6,7 @@ mod pairs;
 mod parameters;
 mod patience;
 mod plain;
+mod stored;
 mod walls;
 
 use std::sync::Arc;
@@ -15,32 +16,34 @@ use crowd_core::{
 };
 use fearless_simd::{Level, dispatch};
 pub use parameters::SocialForceParameters;
+use stored::StoredParameters;
 
 use super::parting::{SAME_POINT, partings};
 use crate::fields::CollisionField;
 
 const KIND: &str = "crowd-fields/social force";
 
-/// Social forces below this are dropped, in newtons.
+/// The social force below which a neighbour is ignored, in newtons.
 const NEGLIGIBLE_FORCE: f32 = 0.01;
-/// The exponent of the social force stops growing here, so that large bodies give no infinity.
+/// The greatest exponent of the social force, so that large bodies give no infinity.
 const EXPONENT_LIMIT: f32 = 20.0;
-/// Only this much of a social force, over A, is weighted by direction. Unequal forces between bodies
+/// The most of a social force, over A, that is weighted by direction. Unequal forces between bodies
 /// that touch would heat a dense crowd until it bursts.
-const HEEDED: f32 = 0.25;
-/// Somebody this far to the right of the line ahead is still passed on the right, in metres.
-const KEEP_RIGHT: f32 = 0.02;
-/// Somebody can be stuck only below this share of its speed.
-const STUCK: f32 = 0.25;
-/// Nobody moves faster than this multiple of its speed (Helbing and Molnár 1995), or else than
-/// [`JOSTLE`].
-const HURRY: f32 = 1.3;
+const ANISOTROPY_LIMIT: f32 = 0.25;
+/// How far to the right of the line ahead somebody may be and still be passed on the right, in
+/// metres.
+const KEEP_RIGHT_OFFSET: f32 = 0.02;
+/// The share of its free speed below which a person can count as stuck.
+const STUCK_SPEED_SHARE: f32 = 0.25;
+/// The multiple of its free speed that nobody exceeds (Helbing and Molnár 1995), unless that is
+/// below [`PUSHED_SPEED`].
+const SPEED_LIMIT_FACTOR: f32 = 1.3;
 /// The speed to which even a slow person can be pushed, in m/s.
-const JOSTLE: f32 = 1.0;
+const PUSHED_SPEED: f32 = 1.0;
 /// The share of a person's driving force with which walls alone may push it aside.
-const WALL_SWAY: f32 = 0.5;
+const WALL_PUSH_SHARE: f32 = 0.5;
 /// How long a person who is stuck pushes one way, in seconds.
-const FIDGET_SPELL: f64 = 0.5;
+const FIDGET_INTERVAL: f64 = 0.5;
 
 const FIDGETING: Purpose = Purpose::new("crowd-fields/fidgeting");
 
@@ -71,12 +74,12 @@ pub struct SocialForce {
 /// What other people and walls do to one person.
 #[derive(Clone, Copy, Debug, Default)]
 struct Load {
-    /// Social, body and steering forces.
+    /// The sum of the social, body and steering forces.
     push: Vec2,
-    /// Sliding friction.
+    /// The sum of the sliding friction.
     drag: Vec2,
     /// The sum of κ g over all contacts, in kg/s.
-    grip: f32,
+    damping: f32,
 }
 
 impl Default for SocialForce {
@@ -95,7 +98,7 @@ impl SocialForce {
         Ok(Self::unchecked(parameters))
     }
 
-    /// With the [regulatory](SocialForceParameters::regulatory) constants.
+    /// The model with the [regulatory](SocialForceParameters::regulatory) constants.
     pub fn regulatory() -> Self {
         Self::unchecked(SocialForceParameters::regulatory())
     }
@@ -111,13 +114,14 @@ impl SocialForce {
         }
     }
 
-    /// For the test that the instruction set makes no difference.
+    /// Restricts the kernel to the baseline instruction set, for the test that this makes no
+    /// difference.
     #[doc(hidden)]
     pub fn on_baseline_instructions(self) -> Self {
         Self { level: Level::baseline(), ..self }
     }
 
-    /// Its constants.
+    /// The model's constants.
     pub fn parameters(&self) -> &SocialForceParameters {
         &self.parameters
     }
@@ -128,7 +132,8 @@ impl SocialForce {
             * libm::expf((overlap / self.parameters.repulsion_range).min(EXPONENT_LIMIT))
     }
 
-    /// Parts two people at the same point, in opposite random directions.
+    /// The force that parts a person from any others at its own point, in opposite random
+    /// directions.
     fn parting_force(&self, walker: Walker<'_>) -> Vec2 {
         let force = |(other, away): (Agent<'_>, Vec2)| {
             let overlap = walker.radius() + other.radius();
@@ -150,15 +155,15 @@ impl SocialForce {
 
     /// The random force on somebody who is wholly stuck.
     fn fidget(&self, walker: Walker<'_>) -> Vec2 {
-        let spell = (walker.world().time() / FIDGET_SPELL) as u64;
-        walker.random(FIDGETING).key(spell).direction() * self.parameters.fidget
+        let interval = (walker.world().time() / FIDGET_INTERVAL) as u64;
+        walker.random(FIDGETING).key(interval).direction() * self.parameters.fidget
     }
 }
 
 impl Movement for SocialForce {
     fn velocity(&self, walker: Walker<'_>) -> Vec2 {
         let mut load = plain::load(self, walker);
-        load.push = plain::less_footing(self, walker, load.push);
+        load.push = plain::after_footing(self, walker, load.push);
         load.push += self.fidget(walker) * plain::stuck(self, walker, load);
         plain::integrate(self, walker, load)
     }
@@ -176,7 +181,8 @@ impl Movement for SocialForce {
         self.longest_dt(0.0).min(0.01)
     }
 
-    /// Three quarters of a radian of the oscillation between two bodies that touch.
+    /// The step is at most three quarters of a radian of the oscillation between two bodies that
+    /// touch.
     fn longest_dt(&self, _: f32) -> f64 {
         let SocialForceParameters {
             mass,
@@ -206,11 +212,11 @@ impl Movement for SocialForce {
     }
 
     fn save(&self) -> Result<Saved> {
-        Saved::new(KIND, 1, &self.parameters)
+        Saved::new(KIND, 1, &StoredParameters::from(self.parameters))
     }
 
     fn restore(&mut self, saved: &Saved, world: &World) -> Result<()> {
-        let parameters = saved.read(KIND, 1)?;
+        let parameters = saved.read::<StoredParameters>(KIND, 1)?.into();
         if parameters == self.parameters {
             return Ok(());
         }

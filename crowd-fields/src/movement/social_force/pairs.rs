@@ -11,12 +11,12 @@ use fearless_simd::prelude::*;
 use fearless_simd::{f32x8, mask32x8};
 
 use super::kernel::{Bodies, Loads};
-use super::{EXPONENT_LIMIT, HEEDED, KEEP_RIGHT, SAME_POINT, SocialForce};
+use super::{ANISOTROPY_LIMIT, EXPONENT_LIMIT, KEEP_RIGHT_OFFSET, SAME_POINT, SocialForce};
 use crate::movement::fused::Fused;
 use crate::movement::lanes::{Vectors, exp2};
-use crate::movement::shadows::Shadows;
+use crate::movement::occluders::WallOccluders;
 
-/// Neighbours that are worked on together.
+/// The most neighbours that are worked on together.
 const CAPACITY: usize = 128;
 
 /// exp(`overlap` / B), where `per_metre` is log₂(e) / B.
@@ -25,12 +25,13 @@ pub(super) fn growth<S: Simd>(overlap: f32x8<S>, per_metre: f32) -> f32x8<S> {
     exp2((overlap * per_metre).min(EXPONENT_LIMIT * LOG2_E).max(-80.0))
 }
 
-/// One row, as each lane's person sees it.
+/// One neighbour, as each lane's person sees it.
 #[derive(Clone, Copy)]
 struct Pair<S: Simd> {
-    /// The offset to it. Once measured: the unit vector to it, or zero if it is not felt.
+    /// The offset to the neighbour. [`Forces::measure`] makes it the unit vector, or zero if the
+    /// neighbour is not felt.
     towards: Vectors<S>,
-    /// The squared distance. Once measured: the distance.
+    /// The distance. It holds the square until [`Forces::measure`] has run.
     distance: f32x8<S>,
 }
 
@@ -39,8 +40,9 @@ pub(super) struct Pairs<S: Simd> {
     pairs: [Pair<S>; CAPACITY],
     rows: [u32; CAPACITY],
     len: usize,
-    /// Indices into `pairs`, gathered without a branch.
+    /// The indices of the pairs that touch, which are gathered without a branch.
     touching: [u8; CAPACITY],
+    /// The indices of the pairs that are in view, which are gathered without a branch.
     in_view: [u8; CAPACITY],
 }
 
@@ -103,7 +105,7 @@ impl<'a, S: Simd> Forces<'a, S> {
         &mut self,
         mut windows: [Range<usize>; 3],
         pairs: &mut Pairs<S>,
-        shadows: &Shadows<S>,
+        occluders: &WallOccluders<S>,
     ) {
         while windows.iter().any(|window| !window.is_empty()) {
             for window in &mut windows {
@@ -111,15 +113,18 @@ impl<'a, S: Simd> Forces<'a, S> {
                 self.find(window.start..stop, pairs);
                 window.start = stop;
             }
-            self.add(pairs, shadows);
+            self.add(pairs, occluders);
         }
     }
 
     /// Keeps those of `rows` that are within reach of any lane. There must be room for them all.
     #[inline(always)]
     fn find(&self, rows: Range<usize>, pairs: &mut Pairs<S>) {
-        let (xs, ys) = (&self.agents.x()[rows.clone()], &self.agents.y()[rows.clone()]);
-        let (own, most, mut len) = (self.bodies.position, self.reach * self.reach, pairs.len);
+        let xs = &self.agents.x()[rows.clone()];
+        let ys = &self.agents.y()[rows.clone()];
+        let own = self.bodies.position;
+        let most = self.reach * self.reach;
+        let mut len = pairs.len;
         for ((&x, &y), row) in xs.iter().zip(ys).zip(rows) {
             let towards = Vectors::splat(own.x.simd, [x, y]).minus(own);
             let distance = towards.dot(towards);
@@ -132,13 +137,13 @@ impl<'a, S: Simd> Forces<'a, S> {
 
     /// Adds the forces of the pairs, and empties them.
     #[inline(always)]
-    fn add(&mut self, scratch: &mut Pairs<S>, shadows: &Shadows<S>) {
+    fn add(&mut self, scratch: &mut Pairs<S>, occluders: &WallOccluders<S>) {
         let Pairs { pairs, rows, len, touching, in_view } = scratch;
         let found = &mut pairs[..std::mem::take(len)];
-        if !shadows.is_empty() {
+        if !occluders.is_empty() {
             for Pair { towards, distance } in &mut *found {
                 let out_of_reach = f32x8::splat(distance.simd, 1e6);
-                *distance = shadows.in_sight(*towards).select(*distance, out_of_reach);
+                *distance = occluders.in_sight(*towards).select(*distance, out_of_reach);
             }
         }
         let seen = self.measure(found, in_view);
@@ -154,13 +159,17 @@ impl<'a, S: Simd> Forces<'a, S> {
         }
     }
 
-    /// Also lists the pairs that are in view in some lane, and returns how many they are.
+    /// Turns offsets into directions and distances. Also lists the pairs that are in view in some
+    /// lane, and returns how many they are.
     #[inline(always)]
     fn measure(&mut self, pairs: &mut [Pair<S>], in_view: &mut [u8; CAPACITY]) -> usize {
         let simd = self.contact.simd;
-        let (zero, one, mut seen) = (f32x8::splat(simd, 0.0), f32x8::splat(simd, 1.0), 0);
-        let (least, most, mut at_same_point) =
-            (SAME_POINT * SAME_POINT, self.reach * self.reach, self.at_same_point);
+        let zero = f32x8::splat(simd, 0.0);
+        let one = f32x8::splat(simd, 1.0);
+        let mut seen = 0;
+        let least = SAME_POINT * SAME_POINT;
+        let most = self.reach * self.reach;
+        let mut at_same_point = self.at_same_point;
         for (index, pair) in pairs.iter_mut().enumerate() {
             let apart = pair.distance.simd_ge(least);
             let felt = apart & pair.distance.simd_le(most);
@@ -175,7 +184,8 @@ impl<'a, S: Simd> Forces<'a, S> {
         seen
     }
 
-    /// Also lists the pairs that touch in some lane, and returns how many they are.
+    /// Adds the social forces. Also lists the pairs that touch in some lane, and returns how many
+    /// they are.
     #[inline(always)]
     fn add_social(
         &mut self,
@@ -183,17 +193,21 @@ impl<'a, S: Simd> Forces<'a, S> {
         rows: &[u32],
         touching: &mut [u8; CAPACITY],
     ) -> usize {
-        let (radii, per_metre) =
-            (self.agents.radii(), LOG2_E / self.model.parameters.repulsion_range);
-        // The share that is not heeded of somebody abreast.
+        let radii = self.agents.radii();
+        let per_metre = LOG2_E / self.model.parameters.repulsion_range;
+        // The anisotropy takes this share off the force from somebody abreast.
         let abreast = 0.5 * (1.0 - self.model.parameters.rear_weight);
         let ahead = self.bodies.heading.times(abreast);
-        let (own_radius, mut social, mut touched) = (self.bodies.radius, self.social, 0);
+        let own_radius = self.bodies.radius;
+        let mut social = self.social;
+        let mut touched = 0;
         for (index, (&Pair { towards, distance }, &row)) in pairs.iter().zip(rows).enumerate() {
             let overlap = own_radius + radii[row as usize] - distance;
             let growth = growth(overlap, per_metre);
-            social = social
-                .plus(towards, (towards.dot(ahead) - abreast).fused(growth.min(HEEDED), growth));
+            social = social.plus(
+                towards,
+                (towards.dot(ahead) - abreast).fused(growth.min(ANISOTROPY_LIMIT), growth),
+            );
             touching[touched % CAPACITY] = index as u8;
             touched += usize::from(overlap.min(distance).simd_gt(0.0).any_true());
         }
@@ -227,7 +241,7 @@ impl<'a, S: Simd> Forces<'a, S> {
         let heading = self.bodies.heading;
         let closing = self.relative_velocity(row).dot(heading).min(0.0);
         let nearness = (self.model.parameters.view_distance - distance).max(0.0);
-        let side = heading.cross(towards).fused(distance, KEEP_RIGHT);
+        let side = heading.cross(towards).fused(distance, KEEP_RIGHT_OFFSET);
         self.rightward += self
             .sees(towards)
             .select((closing * nearness).copysign(side), f32x8::splat(side.simd, 0.0));
@@ -247,7 +261,7 @@ impl<'a, S: Simd> Forces<'a, S> {
         Loads {
             push: push.plus(self.bodies.heading.left(), leftward),
             drag: self.sliding.left().times(constants.friction),
-            grip: self.contact * constants.friction,
+            damping: self.contact * constants.friction,
         }
     }
 }

@@ -19,7 +19,8 @@ pub struct SocialForceParameters {
     pub relaxation_time: f32,
     /// A, the social force between bodies that just touch: 0 to 100,000 N. Default: 2,000.
     pub repulsion: f32,
-    /// B, the distance over which that force falls by a factor of e: 0.01 to 1 m. Default: 0.08.
+    /// B, the distance over which the social force falls by a factor of e: 0.01 to 1 m. Default:
+    /// 0.08.
     pub repulsion_range: f32,
     /// λ, the weight of the social force from somebody straight behind, against 1 straight ahead:
     /// 0 to 1. Default: 0.2.
@@ -40,7 +41,7 @@ pub struct SocialForceParameters {
     /// How far a person looks: 0.1 to 10 m. Default: 1.35, about the social force's cut-off.
     /// Looking farther costs time.
     pub view_distance: f32,
-    /// The whole angle of its view: 0 to 180 degrees. Default: 90.
+    /// The whole angle of a person's view: 0 to 180 degrees. Default: 90.
     pub view_angle: f32,
     /// The greatest random force with which a person who is stuck works itself loose:
     /// 0 to 10,000 N. Default: 300.
@@ -77,7 +78,8 @@ impl Default for SocialForceParameters {
 }
 
 impl SocialForceParameters {
-    /// People who press on less, so that a 1 m door passes no more than the IMO's 1.33 a second.
+    /// The constants for people who press on less, so that a 1 m door passes no more than the IMO's
+    /// 1.33 a second.
     pub fn regulatory() -> Self {
         Self { relaxation_time: 0.55, rear_weight: 0.1, steering: 250.0, ..Self::default() }
     }

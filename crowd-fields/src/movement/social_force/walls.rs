@@ -7,7 +7,7 @@ use fearless_simd::{f32x8, mask32x8};
 
 use super::kernel::{Bodies, Loads};
 use super::pairs::growth;
-use super::{SocialForce, WALL_SWAY};
+use super::{SocialForce, WALL_PUSH_SHARE};
 use crate::movement::lanes::Vectors;
 
 /// The sums of the walls' forces on a pack's people. All but the first lack their constant factor.
@@ -33,10 +33,11 @@ impl<S: Simd> WallForces<S> {
         offset: Vectors<S>,
         lanes: mask32x8<S>,
     ) {
-        let (constants, zero) = (&model.parameters, f32x8::splat(self.contact.simd, 0.0));
+        let constants = &model.parameters;
+        let zero = f32x8::splat(self.contact.simd, 0.0);
         let distance = offset.dot(offset).sqrt().max(1e-12);
-        let (normal, overlap) =
-            (offset.times(lanes.select(1.0 / distance, zero)), bodies.radius - distance);
+        let normal = offset.times(lanes.select(1.0 / distance, zero));
+        let overlap = bodies.radius - distance;
         let contact = lanes.select(overlap.max(0.0), zero);
         self.repulsion = self.repulsion.plus(
             normal,
@@ -47,17 +48,19 @@ impl<S: Simd> WallForces<S> {
         self.contact += contact;
     }
 
-    /// `loads` must hold the forces from people.
+    /// Adds the walls' forces to `loads`, which must already hold the forces from people.
     #[inline(always)]
     pub(super) fn add_to(&self, loads: &mut Loads<S>, model: &SocialForce, bodies: &Bodies<S>) {
-        let (constants, mut repulsion) = (&model.parameters, self.repulsion);
+        let constants = &model.parameters;
+        let mut repulsion = self.repulsion;
         if !constants.walls_hold_back {
-            let sway = bodies.speed * (WALL_SWAY * constants.mass / constants.relaxation_time);
+            let wall_push =
+                bodies.speed * (WALL_PUSH_SHARE * constants.mass / constants.relaxation_time);
             repulsion = repulsion.plus(bodies.heading, -repulsion.dot(bodies.heading).min(0.0));
-            repulsion = repulsion.capped(sway + loads.push.dot(loads.push).sqrt());
+            repulsion = repulsion.capped(wall_push + loads.push.dot(loads.push).sqrt());
         }
         loads.push = loads.push.plus(repulsion, 1.0).plus(self.body, constants.stiffness);
         loads.drag = loads.drag.plus(self.sliding, -constants.friction);
-        loads.grip += self.contact * constants.friction;
+        loads.damping += self.contact * constants.friction;
     }
 }

@@ -6,21 +6,22 @@ use crowd_core::{Movement, Moves, Walker, World};
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x8, mask32x8};
 
-use super::ahead::{Block, Outlook};
+use super::ahead::{Obstruction, Outlook};
 use super::constants::{
-    ABOUT_TURN, CALMING_TIME, FOR_STRANGERS, HELD_UP, JOSTLE, LEAST_SPEED, TURNING_TIME, WHIM,
+    CALMING_TIME, HELD_UP_GAP, LEAST_SPEED, OPPOSING_TIME_GAP, PUSHED_SPEED,
+    RANDOM_BIAS_IMPATIENCE, REVERSAL_SLOWDOWN, TURNING_TIME,
 };
+use super::neighbour_row::NeighbourRow;
 use super::others::{CAPACITY, Others};
-use super::seen::Seen;
-use super::spacing::{Spacing, meet_rigidly};
+use super::spacing::{Spacing, rigid_encounters};
 use super::walls::Walls;
-use super::{Velocity, VelocityParameters, parting, plain, whim};
+use super::{Velocity, VelocityParameters, parting, plain, random_bias};
 use crate::movement::fused::Fused;
 use crate::movement::lanes::{LANES, Vectors, lanes_of};
 use crate::movement::memo::Memo;
 use crate::movement::near_walls;
+use crate::movement::occluders::WallOccluders;
 use crate::movement::rigid::RIGID_RADIUS;
-use crate::movement::shadows::Shadows;
 
 /// A person in each lane.
 pub(super) struct People<'a, S: Simd> {
@@ -29,7 +30,7 @@ pub(super) struct People<'a, S: Simd> {
     pub(super) walks: mask32x8<S>,
     pub(super) radius: f32x8<S>,
     pub(super) speed: f32x8<S>,
-    /// Its last velocity, along its heading.
+    /// The part of the last velocity that is along the heading.
     pub(super) progress: f32x8<S>,
     pub(super) last_heading: Vectors<S>,
     pub(super) impatience: f32x8<S>,
@@ -45,7 +46,8 @@ impl<'a, S: Simd> People<'a, S> {
         [radius, speed]: [f32x8<S>; 2],
         memos: [u32; LANES],
     ) -> Self {
-        let (simd, memo) = (speed.simd, |lane: usize| Memo::from_bits(memos[lane]));
+        let simd = speed.simd;
+        let memo = |lane: usize| Memo::from_bits(memos[lane]);
         let heading = heading.or(speed.simd_ge(LEAST_SPEED), Vectors::splat(simd, [0.0; 2]));
         Self {
             constants,
@@ -70,9 +72,9 @@ impl<'a, S: Simd> People<'a, S> {
     }
 }
 
-/// Up to eight people, and the way to their neighbours.
-pub(super) trait Eight<'a, S: Simd> {
-    type Seen: Seen;
+/// Up to eight people, and a way to find their neighbours.
+pub(super) trait NeighbourSource<'a, S: Simd> {
+    type Row: NeighbourRow;
 
     fn walker(&self, lane: usize) -> Walker<'a>;
 
@@ -80,7 +82,7 @@ pub(super) trait Eight<'a, S: Simd> {
     /// person matter only within `near`.
     fn find(
         &mut self,
-        others: &mut Others<S, Self::Seen>,
+        others: &mut Others<S, Self::Row>,
         people: &People<'_, S>,
         reach: f32,
         near: f32x8<S>,
@@ -92,23 +94,23 @@ pub(super) struct Kernel<'a, S: Simd, R> {
     model: &'a Velocity,
     world: &'a World,
     pub(super) reach: f32,
-    shadows: Shadows<S>,
+    occluders: WallOccluders<S>,
     walls: Walls<S>,
     others: Others<S, R>,
-    blocks: [Block<S>; 32],
+    obstructions: [Obstruction<S>; 32],
 }
 
-impl<'a, S: Simd, R: Seen> Kernel<'a, S, R> {
+impl<'a, S: Simd, R: NeighbourRow> Kernel<'a, S, R> {
     #[inline(always)]
     pub(super) fn new(simd: S, model: &'a Velocity, world: &'a World) -> Self {
         Self {
             model,
             world,
             reach: model.reach(world.largest_radius()),
-            shadows: Shadows::new(simd),
+            occluders: WallOccluders::new(simd),
             walls: Walls::new(simd),
             others: Others::new(simd),
-            blocks: [Block::none(simd); 32],
+            obstructions: [Obstruction::none(simd); 32],
         }
     }
 
@@ -116,7 +118,7 @@ impl<'a, S: Simd, R: Seen> Kernel<'a, S, R> {
     #[inline(always)]
     pub(super) fn step<'b>(
         &mut self,
-        eight: &mut impl Eight<'b, S, Seen = R>,
+        source: &mut impl NeighbourSource<'b, S, Row = R>,
         people: &People<'_, S>,
         (position, free_radii, dt): (Vectors<S>, f32x8<S>, f32x8<S>),
         indices: Range<usize>,
@@ -126,50 +128,56 @@ impl<'a, S: Simd, R: Seen> Kernel<'a, S, R> {
             model,
             world,
             reach,
-            ref mut shadows,
+            ref mut occluders,
             ref mut walls,
             ref mut others,
-            ref mut blocks,
+            ref mut obstructions,
         } = *self;
-        let (agents, constants, zero) =
-            (world.agents(), people.constants, f32x8::splat(dt.simd, 0.0));
-        let (first, len) = (indices.start, indices.len());
+        let agents = world.agents();
+        let constants = people.constants;
+        let zero = f32x8::splat(dt.simd, 0.0);
+        let first = indices.start;
+        let len = indices.len();
         let used = u8::MAX >> (LANES - len);
         let by_walls = free_radii.simd_lt(reach).to_bitmask() as u8 & used;
-        shadows.clear();
+        occluders.clear();
         walls.start(people);
-        let mut too_hard = near_walls::visit(
+        let mut needs_plain_step = near_walls::visit(
             world.plan(),
             position,
             by_walls,
             reach,
-            shadows,
+            occluders,
             #[inline(always)]
             |offset, lanes| walls.add(offset, lanes),
         );
         let contact = people.radius + world.largest_radius();
-        let (touching, time_gap) = (contact + HELD_UP.1, constants.time_gap.max(FOR_STRANGERS.0));
+        let touching = contact + HELD_UP_GAP;
+        let time_gap = constants.time_gap.max(OPPOSING_TIME_GAP);
+        // Nobody farther away than this can limit the speed or push.
         let near = (contact + people.speed * time_gap).max(touching);
-        let found = eight.find(others, people, reach, near);
-        too_hard |= if found >= CAPACITY || walls.overflowed() { used } else { 0 };
+        let found = source.find(others, people, reach, near);
+        needs_plain_step |= if found >= CAPACITY || walls.overflowed() { used } else { 0 };
         let found = found.min(CAPACITY);
-        let coincident = others.measure(found, people, shadows, reach, touching);
+        let coincident = others.measure(found, people, occluders, reach, touching);
 
         let mut outlook = Outlook::new(people);
         // In two short loops, since a processor cannot overlap the rounds of a long one.
-        for indices in others.ahead.all().chunks(blocks.len()) {
-            for (block, &index) in blocks.iter_mut().zip(indices) {
+        for indices in others.ahead.all().chunks(obstructions.len()) {
+            for (block, &index) in obstructions.iter_mut().zip(indices) {
                 *block = outlook.add(people, agents, &others.all[usize::from(index)]);
             }
-            for block in &blocks[..indices.len()] {
+            for block in &obstructions[..indices.len()] {
                 outlook.block(block);
             }
         }
-        let mut whims = zero;
-        for lane in lanes_of(people.impatience.simd_gt(WHIM.0).to_bitmask() as u8 & used) {
-            whims[lane] = whim(eight.walker(lane));
+        let mut random_biases = zero;
+        for lane in
+            lanes_of(people.impatience.simd_gt(RANDOM_BIAS_IMPATIENCE).to_bitmask() as u8 & used)
+        {
+            random_biases[lane] = random_bias(source.walker(lane));
         }
-        let veer = (outlook.best_way(people, walls, whims) - people.veer)
+        let veer = (outlook.best_way(people, walls, random_biases) - people.veer)
             .fused((dt / (dt * 0.5 + TURNING_TIME)).min(1.0), people.veer);
         let cosine = (1.0 - veer * veer).max(1e-4).sqrt();
         let way = people.heading.times(cosine).plus(people.heading.left(), veer);
@@ -184,18 +192,20 @@ impl<'a, S: Simd, R: Seen> Kernel<'a, S, R> {
         }
         if world.largest_radius() >= RIGID_RADIUS {
             for &index in others.touching.all() {
-                too_hard |= used & meet_rigidly(people, agents, &others.all[usize::from(index)]);
+                needs_plain_step |=
+                    used & rigid_encounters(people, agents, &others.all[usize::from(index)]);
             }
         }
         let is_held_up = spacing.is_held_up(people);
-        spacing.speed *= people.heading.dot(people.last_heading).min(0.0).fused(ABOUT_TURN, 1.0);
+        spacing.speed *=
+            people.heading.dot(people.last_heading).min(0.0).fused(REVERSAL_SLOWDOWN, 1.0);
         let mut velocity = spacing.velocity();
         for lane in lanes_of(coincident & used) {
-            velocity.set_lane(lane, velocity.lane(lane) + parting(eight.walker(lane)));
+            velocity.set_lane(lane, velocity.lane(lane) + parting(source.walker(lane)));
         }
         walls
             .along(people, velocity, spacing.speed)
-            .capped(people.speed.max(JOSTLE))
+            .capped(people.speed.max(PUSHED_SPEED))
             .walk(moves, first, len);
 
         let change = is_held_up.select(dt / constants.patience, -dt / CALMING_TIME);
@@ -209,11 +219,11 @@ impl<'a, S: Simd, R: Seen> Kernel<'a, S, R> {
             .to_bits()
         });
         (0..len).for_each(|lane| moves.remember(first + lane, memos[lane]));
-        for lane in lanes_of(too_hard) {
-            let (velocity, memo) = plain::step(model, eight.walker(lane));
+        for lane in lanes_of(needs_plain_step) {
+            let (velocity, memo) = plain::step(model, source.walker(lane));
             moves.walk(first + lane, velocity);
             moves.remember(first + lane, memo.to_bits());
         }
-        spacing.is_pushed().to_bitmask() as u8 | coincident | too_hard
+        spacing.is_pushed().to_bitmask() as u8 | coincident | needs_plain_step
     }
 }

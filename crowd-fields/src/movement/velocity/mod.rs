@@ -3,25 +3,30 @@
 mod ahead;
 mod constants;
 mod kernel;
+mod neighbour_row;
 mod numbers;
 mod others;
 mod packed;
 mod parameters;
 mod plain;
 mod scattered;
-mod seen;
 mod spacing;
+mod stored;
 mod walls;
 
-use constants::{LONGEST_STRIDE, PARTING_RATE, VIEW, WHIM};
+use constants::{
+    LONGEST_STRIDE, PARTING_RATE, RANDOM_BIAS_INTERVAL, RANDOM_BIAS_LIMIT, VIEW_DISTANCE,
+};
 use crowd_core::{Batch, Movement, Moves, Purpose, Result, Saved, Vec2, Walker, World};
 use fearless_simd::{Level, dispatch};
 pub use parameters::VelocityParameters;
+use stored::StoredParameters;
 
 use super::parting::partings;
 
 const KIND: &str = "crowd-fields/velocity";
-const WHIMS: Purpose = Purpose::new("crowd-fields/whims");
+/// The stream of [`random_bias`]. Its name seeds the draws, so changing it would change results.
+const RANDOM_BIAS: Purpose = Purpose::new("crowd-fields/whims");
 
 /// Pedestrians who walk as measured people do. It is the movement to start with.
 ///
@@ -43,7 +48,7 @@ pub struct Velocity {
     level: Level,
 }
 
-/// With the [measured](VelocityParameters::measured) constants.
+/// The model with the [measured](VelocityParameters::measured) constants.
 impl Default for Velocity {
     fn default() -> Self {
         Self { parameters: VelocityParameters::measured(), level: Level::new() }
@@ -64,18 +69,19 @@ impl Velocity {
         Ok(Self { parameters, ..Self::default() })
     }
 
-    /// With the [regulatory](VelocityParameters::regulatory) constants.
+    /// The model with the [regulatory](VelocityParameters::regulatory) constants.
     pub fn regulatory() -> Self {
         Self { parameters: VelocityParameters::regulatory(), ..Self::default() }
     }
 
-    /// For the test that the instruction set makes no difference.
+    /// Restricts the kernel to the baseline instruction set, for the test that this makes no
+    /// difference.
     #[doc(hidden)]
     pub fn on_baseline_instructions(self) -> Self {
         Self { level: Level::baseline(), ..self }
     }
 
-    /// Its constants.
+    /// The model's constants.
     pub fn parameters(&self) -> &VelocityParameters {
         &self.parameters
     }
@@ -88,10 +94,11 @@ fn parting(walker: Walker<'_>) -> Vec2 {
         .sum()
 }
 
-/// The leftward lean of somebody whose patience is spent. It ends a dance of two who mirror each other.
-fn whim(walker: Walker<'_>) -> f32 {
-    let spell = (walker.world().time() / WHIM.2) as u64;
-    WHIM.1 * (2.0 * walker.random(WHIMS).key(spell).uniform() as f32 - 1.0)
+/// The random leftward bias of somebody whose patience is spent. It ends a dance of two who mirror
+/// each other.
+fn random_bias(walker: Walker<'_>) -> f32 {
+    let interval = (walker.world().time() / RANDOM_BIAS_INTERVAL) as u64;
+    RANDOM_BIAS_LIMIT * (2.0 * walker.random(RANDOM_BIAS).key(interval).uniform() as f32 - 1.0)
 }
 
 impl Movement for Velocity {
@@ -108,24 +115,24 @@ impl Movement for Velocity {
     }
 
     fn reach(&self, largest_radius: f32) -> f32 {
-        VIEW.max(2.0 * largest_radius + 1.0)
+        VIEW_DISTANCE.max(2.0 * largest_radius + 1.0)
     }
 
     fn preferred_dt(&self) -> f64 {
         0.1
     }
 
-    /// At most 0.1 s, in which nobody goes farther than 0.3 m.
+    /// The step is at most 0.1 s, and takes nobody farther than 0.3 m.
     fn longest_dt(&self, fastest: f32) -> f64 {
         (LONGEST_STRIDE / f64::from(fastest)).min(0.1)
     }
 
     fn save(&self) -> Result<Saved> {
-        Saved::new(KIND, 1, &self.parameters)
+        Saved::new(KIND, 1, &StoredParameters::from(self.parameters))
     }
 
     fn restore(&mut self, saved: &Saved, _: &World) -> Result<()> {
-        *self = Self::new(saved.read(KIND, 1)?)?;
+        *self = Self::new(saved.read::<StoredParameters>(KIND, 1)?.into())?;
         Ok(())
     }
 }

@@ -4,21 +4,21 @@ use fearless_simd::f32x8;
 use fearless_simd::prelude::*;
 
 use super::kernel::People;
-use super::seen::Seen;
+use super::neighbour_row::NeighbourRow;
 use crate::movement::lanes::Vectors;
+use crate::movement::occluders::WallOccluders;
 use crate::movement::parting::SAME_POINT;
-use crate::movement::shadows::Shadows;
 
 /// The most neighbours of a pack. A denser one takes the plain step.
 pub(super) const CAPACITY: usize = 256;
 /// The distance that stands for somebody who is not felt, in metres.
-const UNFELT: f32 = 100.0;
+const OUT_OF_REACH: f32 = 100.0;
 
 /// A neighbour of each lane's person.
 #[derive(Clone, Copy)]
 pub(super) struct Other<S: Simd, R> {
     pub(super) offset: Vectors<S>,
-    /// Squared, until it is measured.
+    /// The distance. It holds the square until [`Others::measure`] has run.
     pub(super) distance: f32x8<S>,
     pub(super) row: R,
 }
@@ -26,19 +26,21 @@ pub(super) struct Other<S: Simd, R> {
 /// Scratch space for a pack's neighbours.
 pub(super) struct Others<S: Simd, R> {
     pub(super) all: [Other<S, R>; CAPACITY],
-    /// Those who are ahead of somebody, near enough to slow somebody, and nearly touching somebody.
-    pub(super) ahead: Picked,
-    pub(super) near: Picked,
-    pub(super) touching: Picked,
+    /// The neighbours who are ahead of somebody.
+    pub(super) ahead: IndexList,
+    /// The neighbours who are near enough to slow somebody.
+    pub(super) near: IndexList,
+    /// The neighbours who nearly touch somebody.
+    pub(super) touching: IndexList,
 }
 
 /// Indices that are gathered without a branch.
-pub(super) struct Picked {
+pub(super) struct IndexList {
     indices: [u8; CAPACITY],
     len: usize,
 }
 
-impl Picked {
+impl IndexList {
     const NONE: Self = Self { indices: [0; CAPACITY], len: 0 };
 
     #[inline(always)]
@@ -47,15 +49,15 @@ impl Picked {
     }
 }
 
-impl<S: Simd, R: Seen> Others<S, R> {
+impl<S: Simd, R: NeighbourRow> Others<S, R> {
     #[inline(always)]
     pub(super) fn new(simd: S) -> Self {
         let offset = Vectors::splat(simd, [0.0; 2]);
         Self {
             all: [Other { offset, distance: offset.x, row: R::default() }; CAPACITY],
-            ahead: Picked::NONE,
-            near: Picked::NONE,
-            touching: Picked::NONE,
+            ahead: IndexList::NONE,
+            near: IndexList::NONE,
+            touching: IndexList::NONE,
         }
     }
 
@@ -63,28 +65,30 @@ impl<S: Simd, R: Seen> Others<S, R> {
     #[inline(always)]
     pub(super) fn clear(&mut self, index: usize) {
         let other = &mut self.all[index];
-        (other.offset, other.row) =
-            (Vectors::splat(other.distance.simd, [UNFELT; 2]), R::default());
+        other.offset = Vectors::splat(other.distance.simd, [OUT_OF_REACH; 2]);
+        other.row = R::default();
     }
 
-    /// Measures the first `len` and sorts them out. Returns the lanes whose point another shares.
+    /// Measures the distances of the first `len` neighbours, and lists those who are ahead or
+    /// touching. Returns the lanes whose point another shares.
     #[inline(always)]
     pub(super) fn measure(
         &mut self,
         len: usize,
         people: &People<'_, S>,
-        shadows: &Shadows<S>,
+        occluders: &WallOccluders<S>,
         reach: f32,
         touching: f32x8<S>,
     ) -> u8 {
-        let (zero, unfelt) =
-            (f32x8::splat(touching.simd, 0.0), f32x8::splat(touching.simd, UNFELT));
-        let (mut at_same_point, mut lens) = (zero, [0; 2]);
+        let zero = f32x8::splat(touching.simd, 0.0);
+        let out_of_reach = f32x8::splat(touching.simd, OUT_OF_REACH);
+        let mut at_same_point = zero;
+        let mut lens = [0; 2];
         for (index, Other { offset, distance, .. }) in self.all[..len].iter_mut().enumerate() {
             let is_apart = distance.simd_ge(SAME_POINT * SAME_POINT);
-            let is_felt = is_apart & distance.simd_le(reach * reach) & shadows.in_sight(*offset);
+            let is_felt = is_apart & distance.simd_le(reach * reach) & occluders.in_sight(*offset);
             at_same_point += is_apart.select(zero, zero + 1.0);
-            *distance = is_felt.select(distance.sqrt(), unfelt);
+            *distance = is_felt.select(distance.sqrt(), out_of_reach);
             let picks =
                 [is_felt & people.heading.dot(*offset).simd_gt(0.0), distance.simd_le(touching)];
             for ((list, len), lanes) in
@@ -95,6 +99,7 @@ impl<S: Simd, R: Seen> Others<S, R> {
             }
         }
         [self.ahead.len, self.touching.len] = lens;
+        // Each person finds itself at its own point.
         at_same_point.simd_gt(1.0).to_bitmask() as u8
     }
 

@@ -5,7 +5,7 @@ use fearless_simd::f32x8;
 use fearless_simd::prelude::*;
 
 use super::Velocity;
-use super::kernel::{Eight, Kernel, People};
+use super::kernel::{Kernel, NeighbourSource, People};
 use super::others::{CAPACITY, Other, Others};
 use crate::movement::lanes::{Vectors, load};
 use crate::movement::packs::{Pack, Packs};
@@ -15,8 +15,8 @@ struct Packed<'a, S: Simd> {
     pack: Pack<S>,
 }
 
-impl<'a, S: Simd> Eight<'a, S> for Packed<'a, S> {
-    type Seen = usize;
+impl<'a, S: Simd> NeighbourSource<'a, S> for Packed<'a, S> {
+    type Row = usize;
 
     #[inline(always)]
     fn walker(&self, lane: usize) -> Walker<'a> {
@@ -32,7 +32,9 @@ impl<'a, S: Simd> Eight<'a, S> for Packed<'a, S> {
         reach: f32,
         _: f32x8<S>,
     ) -> usize {
-        let (agents, position, mut len) = (self.batch.world().agents(), self.pack.position, 0);
+        let agents = self.batch.world().agents();
+        let position = self.pack.position;
+        let mut len = 0;
         for rows in self.pack.windows.clone() {
             for ((&x, &y), row) in
                 agents.x()[rows.clone()].iter().zip(&agents.y()[rows.clone()]).zip(rows)
@@ -54,12 +56,13 @@ pub(super) fn move_batch<S: Simd>(
     batch: Batch<'_>,
     moves: &mut Moves<'_>,
 ) {
-    let (agents, dt) = (batch.world().agents(), f32x8::splat(simd, batch.dt()));
+    let agents = batch.world().agents();
+    let dt = f32x8::splat(simd, batch.dt());
     let mut kernel = Kernel::new(simd, model, batch.world());
     let mut packs = Packs::new(batch, kernel.reach);
     while let Some(pack) = packs.next(simd) {
-        let (first, memos) =
-            (pack.rows.start - batch.rows().start, &agents.memos()[pack.rows.start..]);
+        let first = pack.rows.start - batch.rows().start;
+        let memos = &agents.memos()[pack.rows.start..];
         let padded = || std::array::from_fn(|lane| memos.get(lane).copied().unwrap_or(0));
         let people = People::new(
             &model.parameters,
@@ -68,10 +71,8 @@ pub(super) fn move_batch<S: Simd>(
             [pack.load(agents.radii()), load(simd, batch.speeds(), first)],
             memos.first_chunk().copied().unwrap_or_else(padded),
         );
-        let (place, indices) = (
-            (pack.position, load(simd, batch.free_radii(), first), dt),
-            first..first + pack.rows.len(),
-        );
+        let place = (pack.position, load(simd, batch.free_radii(), first), dt);
+        let indices = first..first + pack.rows.len();
         kernel.step(&mut Packed { batch, pack }, &people, place, indices, moves);
     }
 }

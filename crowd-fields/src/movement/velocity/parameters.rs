@@ -14,27 +14,29 @@ pub struct VelocityParameters {
     /// T, the time gap that a person keeps to one straight ahead: 0.1 to 3 s. Measured: 0.66.
     /// Regulatory: 1.45.
     pub time_gap: f32,
-    /// S, the speed at which it brushes past somebody who is going its way but has stopped:
-    /// 0 to 2 m/s. Measured: 0.35. Regulatory: 0.
+    /// S, the speed at which a person brushes past somebody who is going its way but has stopped: 0
+    /// to 2 m/s. Measured: 0.35. Regulatory: 0.
     pub passing_speed: f32,
-    /// λ, how much of the speed of somebody ahead and to one side it adds to its own: 0 to 3.
+    /// λ, how much of the speed of somebody ahead and to one side a person adds to its own: 0 to 3.
     /// Measured: 1.15. Regulatory: 1.3.
     pub staggering: f32,
-    /// C, which limits its speed to C / ρ² with ρ people a square metre ahead: 0.1 to 100 m/s.
+    /// C, which limits the speed to C / ρ² with ρ people a square metre ahead: 0.1 to 100 m/s.
     /// Measured: 2.25. Regulatory: 3.2.
     pub crowd_speed: f32,
-    /// The speed at which it shuffles on when it touches the one ahead: 0.01 to 0.5 m/s.
+    /// The speed at which a person shuffles on when it touches the one ahead: 0.01 to 0.5 m/s.
     /// Measured: 0.06. Regulatory: 0.04.
     pub creep: f32,
-    /// The gap that it likes between its body and a wall: 0 to 0.5 m. Measured: 0.05. Regulatory: 0.28.
+    /// The gap that a person likes between its body and a wall: 0 to 0.5 m. Measured: 0.05.
+    /// Regulatory: 0.28.
     pub wall_margin: f32,
-    /// How far to its left it takes somebody oncoming to be, so that it passes on the right: −0.5
-    /// to 0.5 m. Negative keeps left. Both: 0.05.
+    /// How far to its left a person takes somebody oncoming to be, so that it passes on the right:
+    /// −0.5 to 0.5 m. Negative keeps left. Both: 0.05.
     pub keep_right: f32,
-    /// How long it must be held up by people who stand or come the other way before it squeezes
-    /// past in full: 0.5 to 10 s. Both: 3.
+    /// How long a person must be held up by people who stand or come the other way before it
+    /// squeezes past in full: 0.5 to 10 s. Both: 3.
     pub patience: f32,
-    /// The share of its radius that it then gives up by turning sideways: 0 to 0.8. Both: 0.5.
+    /// The share of its radius that a wholly impatient person gives up by turning sideways: 0 to
+    /// 0.8. Both: 0.5.
     pub squeeze: f32,
 }
 
@@ -45,7 +47,8 @@ impl Default for VelocityParameters {
 }
 
 impl VelocityParameters {
-    /// Fitted to the bottleneck, corridor and single-file experiments of Forschungszentrum Jülich.
+    /// The constants that are fitted to the bottleneck, corridor and single-file experiments of
+    /// Forschungszentrum Jülich.
     pub fn measured() -> Self {
         Self {
             time_gap: 0.66,
@@ -60,7 +63,8 @@ impl VelocityParameters {
         }
     }
 
-    /// Fitted to Weidmann's curve, and to the IMO's limit of 1.33 people a second through a 1 m door.
+    /// The constants that are fitted to Weidmann's curve, and to the IMO's limit of 1.33 people a
+    /// second through a 1 m door.
     pub fn regulatory() -> Self {
         Self {
             time_gap: 1.45,

@@ -5,10 +5,10 @@ use fearless_simd::f32x8;
 use fearless_simd::prelude::*;
 
 use super::Velocity;
-use super::constants::{LEAST_SPEED, LONGEST_STRIDE, PUSHED_STEP};
-use super::kernel::{Eight, Kernel, People};
+use super::constants::{LEAST_SPEED, LONGEST_STRIDE, PUSHED_HOLD_TIME};
+use super::kernel::{Kernel, NeighbourSource, People};
+use super::neighbour_row::NeighbourRow;
 use super::others::{CAPACITY, Others};
-use super::seen::Seen;
 use crate::movement::lanes::{LANES, Vectors, lanes_of, load};
 use crate::movement::packs::Windows;
 
@@ -19,8 +19,8 @@ struct Scattered<'a> {
     windows: &'a mut Windows,
 }
 
-impl<'a, S: Simd> Eight<'a, S> for Scattered<'a> {
-    type Seen = Rows;
+impl<'a, S: Simd> NeighbourSource<'a, S> for Scattered<'a> {
+    type Row = Rows;
 
     #[inline(always)]
     fn walker(&self, lane: usize) -> Walker<'a> {
@@ -36,11 +36,16 @@ impl<'a, S: Simd> Eight<'a, S> for Scattered<'a> {
         reach: f32,
         near: f32x8<S>,
     ) -> usize {
-        let (agents, simd, mut longest) = (self.walkers[0].world().agents(), near.simd, 0);
+        let agents = self.walkers[0].world().agents();
+        let simd = near.simd;
+        let mut longest = 0;
         for (lane, walker) in self.walkers.iter().enumerate() {
-            let (at, heading) = (walker.position(), people.heading.lane(lane));
-            let (position, heading) = (Vectors::splat(simd, at), Vectors::splat(simd, heading));
-            let (near, mut len) = (1.001 * near[lane] * near[lane], 0);
+            let at = walker.position();
+            let heading = people.heading.lane(lane);
+            let position = Vectors::splat(simd, at);
+            let heading = Vectors::splat(simd, heading);
+            let near = 1.001 * near[lane] * near[lane];
+            let mut len = 0;
             for rows in self.windows.around(simd, agents, at) {
                 for first in rows.clone().step_by(LANES) {
                     let [x, y] = [load(simd, agents.x(), first), load(simd, agents.y(), first)];
@@ -77,7 +82,8 @@ pub(super) fn move_scattered<S: Simd>(
     moves: &mut Moves<'_>,
 ) {
     let Some(world) = walkers.first().map(|walker| walker.world()) else { return };
-    let (agents, mut kernel) = (world.agents(), Kernel::new(simd, model, world));
+    let agents = world.agents();
+    let mut kernel = Kernel::new(simd, model, world);
     let mut windows = Windows::new(kernel.reach);
     for (walkers, first) in walkers.chunks(LANES).zip((0..).step_by(LANES)) {
         let walker = |lane: usize| &walkers[lane.min(walkers.len() - 1)];
@@ -94,16 +100,16 @@ pub(super) fn move_scattered<S: Simd>(
         let free_radii =
             f32x8::from_fn(simd, |lane| world.plan().free_radius(walker(lane).position()));
         let dt = f32x8::from_fn(simd, |lane| walker(lane).dt());
-        let mut eight = Scattered { walkers, windows: &mut windows };
+        let mut source = Scattered { walkers, windows: &mut windows };
         let indices = first..first + walkers.len();
         let pushed =
-            kernel.step(&mut eight, &people, (position, free_radii, dt), indices.clone(), moves);
+            kernel.step(&mut source, &people, (position, free_radii, dt), indices.clone(), moves);
 
         for ((lane, walker), index) in walkers.iter().enumerate().zip(indices) {
             let walks =
                 walker.speed() >= LEAST_SPEED && people.heading.lane(lane).length_squared() > 0.0;
             let stride = if walks { LONGEST_STRIDE as f32 / walker.speed() } else { f32::INFINITY };
-            moves.hold_for(index, if pushed >> lane & 1 == 1 { PUSHED_STEP } else { stride });
+            moves.hold_for(index, if pushed >> lane & 1 == 1 { PUSHED_HOLD_TIME } else { stride });
             moves.heed_within(index, walker.radius() + world.largest_radius());
         }
     }

@@ -6,18 +6,18 @@ use fearless_simd::{f32x8, mask32x8};
 
 use super::constants::*;
 use super::kernel::People;
+use super::neighbour_row::NeighbourRow;
 use super::others::Other;
-use super::seen::Seen;
 use crate::movement::fused::Fused;
 use crate::movement::lanes::Vectors;
 use crate::movement::rigid::RIGID_RADIUS;
 
-/// How each lane's person stands to one other.
+/// How each lane's person relates to one neighbour.
 struct Relation<S: Simd> {
-    /// The other's.
+    /// The neighbour's heading.
     heading: Vectors<S>,
-    is_stranger: mask32x8<S>,
-    is_fellow: mask32x8<S>,
+    is_opposing: mask32x8<S>,
+    is_aligned: mask32x8<S>,
     leads: mask32x8<S>,
     radii: f32x8<S>,
     /// The sum of radii, less what the person is willing to squeeze.
@@ -26,30 +26,31 @@ struct Relation<S: Simd> {
 
 /// The lanes in which it may matter that the person or the other is rigid. They take the plain step.
 #[inline(always)]
-pub(super) fn meet_rigidly<S: Simd>(
+pub(super) fn rigid_encounters<S: Simd>(
     people: &People<'_, S>,
     agents: &Agents,
-    &Other { distance, row, .. }: &Other<S, impl Seen>,
+    &Other { distance, row, .. }: &Other<S, impl NeighbourRow>,
 ) -> u8 {
     let (_, stands) = row.heading(distance.simd, agents);
     let radius = row.load(distance.simd, agents.radii());
     let is_rigid = people.radius.simd_ge(RIGID_RADIUS);
     let is_barred = people.walks & radius.simd_ge(RIGID_RADIUS) & (stands | !is_rigid);
     let resists = !people.walks & is_rigid & !stands;
-    let is_near = distance.simd_le(people.radius + radius + HELD_UP.1);
+    let is_near = distance.simd_le(people.radius + radius + HELD_UP_GAP);
     ((is_barred | resists) & is_near).to_bitmask() as u8
 }
 
+/// The limit on speed and the sum of the pushes, over the neighbours so far.
 pub(super) struct Spacing<S: Simd> {
     way: Vectors<S>,
-    /// The share of the sum of radii that is kept from a stranger.
+    /// The share of the sum of radii that is kept from an opposing neighbour.
     kept: f32x8<S>,
     pub(super) speed: f32x8<S>,
-    /// The least gap to a stranger, with neither squeezed.
-    to_strangers: f32x8<S>,
-    /// The sums of the pushes lack their constant factors.
+    /// The least gap to an opposing neighbour, with neither squeezed.
+    gap_to_opposing: f32x8<S>,
+    /// The sum of the pushes from overlaps. Like the drift, it lacks its constant factor.
     parting: Vectors<S>,
-    elbow: f32x8<S>,
+    lateral_drift: f32x8<S>,
 }
 
 impl<S: Simd> Spacing<S> {
@@ -61,9 +62,9 @@ impl<S: Simd> Spacing<S> {
             way,
             kept,
             speed: people.speed.min(limit),
-            to_strangers: none.x + HELD_UP.1,
+            gap_to_opposing: none.x + HELD_UP_GAP,
             parting: none,
-            elbow: none.x,
+            lateral_drift: none.x,
         }
     }
 
@@ -72,21 +73,23 @@ impl<S: Simd> Spacing<S> {
         &self,
         people: &People<'_, S>,
         agents: &Agents,
-        &Other { offset, row, .. }: &Other<S, impl Seen>,
+        &Other { offset, row, .. }: &Other<S, impl NeighbourRow>,
     ) -> Relation<S> {
-        let (simd, all) = (offset.x.simd, |value: f32| f32x8::splat(offset.x.simd, value));
+        let simd = offset.x.simd;
+        let all = |value: f32| f32x8::splat(offset.x.simd, value);
         let (heading, stands) = row.heading(simd, agents);
-        let is_opposed = people.last_heading.dot(heading).simd_lt(OPPOSITE) | stands;
-        let is_fellow = people.walks & !is_opposed;
+        let is_opposed = people.last_heading.dot(heading).simd_lt(ONCOMING_COSINE) | stands;
+        let is_aligned = people.walks & !is_opposed;
         let both =
             Vectors { x: people.last_heading.x + heading.x, y: people.last_heading.y + heading.y };
-        let tolerated = stands.select(all(1.0), all(1.0 - TOLERANCE * people.constants.squeeze));
+        let tolerated =
+            stands.select(all(1.0), all(1.0 - STANDING_SQUEEZE_SHARE * people.constants.squeeze));
         let radii = people.radius + row.load(simd, agents.radii());
         Relation {
             heading,
-            is_stranger: people.walks & is_opposed,
-            is_fellow,
-            leads: is_fellow & offset.dot(both).simd_lt(0.0),
+            is_opposing: people.walks & is_opposed,
+            is_aligned,
+            leads: is_aligned & offset.dot(both).simd_lt(0.0),
             radii,
             contact: radii * people.walks.select(is_opposed.select(self.kept, all(1.0)), tolerated),
         }
@@ -98,23 +101,26 @@ impl<S: Simd> Spacing<S> {
         &mut self,
         people: &People<'_, S>,
         agents: &Agents,
-        other: &Other<S, impl Seen>,
+        other: &Other<S, impl NeighbourRow>,
     ) {
-        let (&Other { offset, distance, row }, constants) = (other, people.constants);
-        let Relation { is_stranger, leads, contact, .. } = self.relation(people, agents, other);
-        let (all, gap) = (|value: f32| f32x8::splat(distance.simd, value), distance - contact);
+        let &Other { offset, distance, row } = other;
+        let constants = people.constants;
+        let Relation { is_opposing, leads, contact, .. } = self.relation(people, agents, other);
+        let all = |value: f32| f32x8::splat(distance.simd, value);
+        let gap = distance - contact;
         let per_time =
-            is_stranger.select(all(1.0 / FOR_STRANGERS.0), all(1.0 / constants.time_gap));
-        let passing_speed = is_stranger.select(all(FOR_STRANGERS.1), all(constants.passing_speed));
+            is_opposing.select(all(1.0 / OPPOSING_TIME_GAP), all(1.0 / constants.time_gap));
+        let passing_speed =
+            is_opposing.select(all(OPPOSING_PASSING_SPEED), all(constants.passing_speed));
         let in_line = (gap * per_time)
             .max(gap.min(0.0).fused(constants.creep / CREEP_DEPTH, constants.creep));
-        let (share, velocity) =
-            (self.way.cross(offset) / contact, row.velocity(distance.simd, agents));
-        let (stagger, drawn) =
-            (share * share, velocity.dot(self.way).max(0.0) * constants.staggering);
+        let share = self.way.cross(offset) / contact;
+        let velocity = row.velocity(distance.simd, agents);
+        let stagger = share * share;
+        let drawn = velocity.dot(self.way).max(0.0) * constants.staggering;
         let limit = stagger.fused(
             passing_speed.fused(stagger, drawn),
-            in_line + leads.select(all(RIGHT_OF_WAY), all(0.0)),
+            in_line + leads.select(all(RIGHT_OF_WAY_SPEED), all(0.0)),
         );
         self.speed =
             self.way.dot(offset).simd_gt(0.0).select(self.speed.min(limit.max(0.0)), self.speed);
@@ -126,24 +132,31 @@ impl<S: Simd> Spacing<S> {
         &mut self,
         people: &People<'_, S>,
         agents: &Agents,
-        other: &Other<S, impl Seen>,
+        other: &Other<S, impl NeighbourRow>,
     ) {
-        let (&Other { offset, distance, .. }, all) =
-            (other, |value: f32| f32x8::splat(other.distance.simd, value));
-        let Relation { heading, is_stranger, is_fellow, leads, radii, contact } =
+        let &Other { offset, distance, .. } = other;
+        let all = |value: f32| f32x8::splat(other.distance.simd, value);
+        let Relation { heading, is_opposing, is_aligned, leads, radii, contact } =
             self.relation(people, agents, other);
-        let (gap, per_metre) = (distance - contact, 1.0 / distance);
-        self.to_strangers =
-            is_stranger.select(self.to_strangers.min(distance - radii), self.to_strangers);
-        let squeezed = is_stranger.select((distance - radii).min(0.0) * SPRING, all(0.0));
-        let given =
-            offset.plus(heading, people.walks.select(all(0.0), offset.dot(heading) * -SIDESTEP));
+        let gap = distance - contact;
+        let per_metre = 1.0 / distance;
+        self.gap_to_opposing =
+            is_opposing.select(self.gap_to_opposing.min(distance - radii), self.gap_to_opposing);
+        let squeezed =
+            is_opposing.select((distance - radii).min(0.0) * SQUEEZE_PARTING_SHARE, all(0.0));
+        let given = offset.plus(
+            heading,
+            people.walks.select(all(0.0), offset.dot(heading) * -STANDING_RESISTANCE),
+        );
         self.parting = self.parting.plus(
             given,
-            gap.min(0.0).fused(leads.select(all(FIRMNESS), all(1.0)), squeezed) * per_metre,
+            gap.min(0.0).fused(leads.select(all(LEADER_PARTING_SHARE), all(1.0)), squeezed)
+                * per_metre,
         );
-        let elbow = is_fellow.select((ELBOW.1 - gap).min(ELBOW.1).max(0.0), all(0.0));
-        self.elbow = (elbow * self.way.cross(offset)).fused(per_metre, self.elbow);
+        let lateral_drift =
+            is_aligned.select((LATERAL_DRIFT_GAP - gap).min(LATERAL_DRIFT_GAP).max(0.0), all(0.0));
+        self.lateral_drift =
+            (lateral_drift * self.way.cross(offset)).fused(per_metre, self.lateral_drift);
     }
 
     #[inline(always)]
@@ -151,7 +164,7 @@ impl<S: Simd> Spacing<S> {
         self.way
             .times(self.speed)
             .plus(self.parting, PARTING_RATE)
-            .plus(self.way.left(), self.elbow * (-ELBOW.0 / ELBOW.1))
+            .plus(self.way.left(), self.lateral_drift * (-LATERAL_DRIFT_SPEED / LATERAL_DRIFT_GAP))
     }
 
     #[inline(always)]
@@ -162,7 +175,8 @@ impl<S: Simd> Spacing<S> {
     #[inline(always)]
     pub(super) fn is_held_up(&self, people: &People<'_, S>) -> mask32x8<S> {
         people.walks
-            & (self.to_strangers.simd_lt(HELD_UP.1) | self.speed.simd_gt(people.speed * UNHINDERED))
-            & people.progress.simd_lt(people.speed * HELD_UP.0)
+            & (self.gap_to_opposing.simd_lt(HELD_UP_GAP)
+                | self.speed.simd_gt(people.speed * UNHINDERED_SPEED_SHARE))
+            & people.progress.simd_lt(people.speed * HELD_UP_SPEED_SHARE)
     }
 }

@@ -3,18 +3,19 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x8, mask32x8};
 
-use super::constants::{WALL_DRIFT, WALL_GAP, WALL_LOOK, WALL_TIME, WAYS};
+use super::constants::{WALL_DRIFT, WALL_GAP, WALL_LOOK_AHEAD, WALL_TIME, WAYS};
 use super::kernel::People;
 use crate::movement::fused::Fused;
 use crate::movement::lanes::Vectors;
 
+/// The most walls near a pack. With more, the pack takes the plain step.
 const CAPACITY: usize = 48;
 
 pub(super) struct Walls<S: Simd> {
     /// The unit vector from each wall and the gap to it. In a lane that it is not near, zero and 1.
     near: [(Vectors<S>, f32x8<S>); CAPACITY],
     len: usize,
-    /// Less what impatience has squeezed it by.
+    /// Each body's radius, less what impatience has squeezed it by.
     radius: f32x8<S>,
 }
 
@@ -25,17 +26,17 @@ impl<S: Simd> Walls<S> {
         Self { near: [(none, none.x); CAPACITY], len: 0, radius: none.x }
     }
 
-    /// Empties it for another pack.
+    /// Empties the list for another pack.
     #[inline(always)]
     pub(super) fn start(&mut self, people: &People<'_, S>) {
-        (self.len, self.radius) =
-            (0, people.radius * (1.0 - people.impatience * people.constants.squeeze));
+        self.len = 0;
+        self.radius = people.radius * (1.0 - people.impatience * people.constants.squeeze);
     }
 
     #[inline(always)]
     pub(super) fn add(&mut self, offset: Vectors<S>, lanes: mask32x8<S>) {
-        let (distance, zero) =
-            (offset.dot(offset).sqrt().max(1e-12), f32x8::splat(offset.x.simd, 0.0));
+        let distance = offset.dot(offset).sqrt().max(1e-12);
+        let zero = f32x8::splat(offset.x.simd, 0.0);
         let lanes = lanes & (distance - self.radius).simd_le(WALL_GAP);
         self.near[self.len % CAPACITY] = (
             offset.times(lanes.select(1.0 / distance, zero)),
@@ -54,13 +55,13 @@ impl<S: Simd> Walls<S> {
         &self.near[..self.len.min(CAPACITY)]
     }
 
-    /// For each of the ways, to the right and to the left: up to 1, as it is clear of walls.
+    /// How clear of walls each of the ways is, up to 1, to the right and to the left.
     #[inline(always)]
     pub(super) fn clearances(&self, people: &People<'_, S>) -> [[f32x8<S>; 2]; WAYS.len()] {
         let mut clearances = [[f32x8::splat(self.radius.simd, 1.0); 2]; WAYS.len()];
         for &(normal, gap) in self.all() {
             let from = people.in_frame(normal).times(2.0);
-            let base = gap.max(0.0).fused(2.0 / WALL_LOOK, 1.0 - from.x.min(0.0));
+            let base = gap.max(0.0).fused(2.0 / WALL_LOOK_AHEAD, 1.0 - from.x.min(0.0));
             for ([right, left], way) in clearances.iter_mut().zip(WAYS) {
                 let middle = from.x.fused(way.x, base);
                 *right = right.min(from.y.fused(-way.y, middle));
@@ -70,7 +71,7 @@ impl<S: Simd> Walls<S> {
         clearances
     }
 
-    /// `velocity`, drifting from the walls and never into them.
+    /// Makes `velocity` drift from the walls, and never enter one.
     #[inline(always)]
     pub(super) fn along(
         &self,

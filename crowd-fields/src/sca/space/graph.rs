@@ -20,12 +20,13 @@ impl Edge {
         Self { ends: [one, other], length: 1.0, is_through_wall: false }
     }
 
-    /// From 10⁻⁶ to 10⁶.
+    /// Sets the edge's length, from 10⁻⁶ to 10⁶.
     pub fn length(self, length: f32) -> Self {
         Self { length, ..self }
     }
 
-    /// Leaves it to the fields that [pass walls](crate::sca::FieldType::passes_walls).
+    /// Makes the edge lead through a wall, so that only fields that [pass
+    /// walls](crate::sca::FieldType::passes_walls) take it.
     pub fn through_wall(self) -> Self {
         Self { is_through_wall: true, ..self }
     }
@@ -38,7 +39,8 @@ impl From<(usize, usize)> for Edge {
 }
 
 pub(super) struct Graph {
-    /// Two for each site: where its open edges start, and where those through walls do.
+    /// Two indices into `edges` for each site: where its open edges start, and where those through
+    /// walls do.
     starts: Vec<usize>,
     edges: Vec<(Site, f32)>,
 }

@@ -8,8 +8,8 @@ use rayon::prelude::*;
 use super::{SITE_LIMIT, Site, TILE};
 use crate::sca::Result;
 
-const SIDE: usize = 8;
-/// The sides come first.
+const TILE_SIDE: usize = 8;
+/// The steps to a cell's neighbours, in columns and rows. The straight ones come first.
 const WAYS: [[isize; 2]; 8] =
     [[1, 0], [0, 1], [-1, 0], [0, -1], [1, 1], [-1, 1], [-1, -1], [1, -1]];
 
@@ -17,9 +17,10 @@ const WAYS: [[isize; 2]; 8] =
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Adjacency {
-    /// Those that share a side.
+    /// Cells that share a side are adjacent.
     Four,
-    /// Also those that share a corner, √2 apart, unless a wall touches that corner.
+    /// Cells that share a side or a corner are adjacent. Across a corner they are √2 apart, and a
+    /// wall that touches the corner parts them.
     Eight,
 }
 
@@ -37,8 +38,10 @@ struct Frame {
 
 impl Frame {
     fn new(corner: Point, cell_size: f64, size: [usize; 2], adjacency: Adjacency) -> Result<Self> {
-        let cells =
-            size.iter().map(|&count| (count as f64 / SIDE as f64).ceil() * SIDE as f64).product();
+        let cells = size
+            .iter()
+            .map(|&count| (count as f64 / TILE_SIDE as f64).ceil() * TILE_SIDE as f64)
+            .product();
         check_range("the number of cells", cells, 1.0..=SITE_LIMIT as f64, "")?;
         Ok(Self {
             corner,
@@ -50,11 +53,11 @@ impl Frame {
 
     #[inline]
     fn tiles_across(&self) -> usize {
-        self.size[0].div_ceil(SIDE)
+        self.size[0].div_ceil(TILE_SIDE)
     }
 
     fn sites(&self) -> impl IndexedParallelIterator<Item = Site> + use<> {
-        (0..(self.tiles_across() * self.size[1].div_ceil(SIDE) * TILE) as u32)
+        (0..(self.tiles_across() * self.size[1].div_ceil(TILE_SIDE) * TILE) as u32)
             .into_par_iter()
             .map(Site)
     }
@@ -67,9 +70,9 @@ impl Frame {
     #[inline]
     fn site(&self, [column, row]: Cell) -> Site {
         Site(
-            ((row / SIDE * self.tiles_across() + column / SIDE) * TILE
-                + row % SIDE * SIDE
-                + column % SIDE) as u32,
+            ((row / TILE_SIDE * self.tiles_across() + column / TILE_SIDE) * TILE
+                + row % TILE_SIDE * TILE_SIDE
+                + column % TILE_SIDE) as u32,
         )
     }
 
@@ -77,8 +80,8 @@ impl Frame {
     fn cell(&self, site: Site) -> Cell {
         let (tile, bit) = site.in_tile();
         [
-            tile % self.tiles_across() * SIDE + bit % SIDE,
-            tile / self.tiles_across() * SIDE + bit / SIDE,
+            tile % self.tiles_across() * TILE_SIDE + bit % TILE_SIDE,
+            tile / self.tiles_across() * TILE_SIDE + bit / TILE_SIDE,
         ]
     }
 
@@ -96,15 +99,15 @@ impl Frame {
 }
 
 /// The edges that one kind of field can take.
-struct Mesh {
-    /// By site: a bit for each way.
+struct Connectivity {
+    /// For each site, a bit for each way that is open.
     ways: Vec<u8>,
-    /// By site: how many king's moves away the nearest cell that lacks a way is, up to 255.
-    room: Vec<u8>,
+    /// For each site, the Chebyshev distance to the nearest cell that lacks a way, up to 255.
+    open_radius: Vec<u8>,
 }
 
-impl Mesh {
-    /// `joins` is asked with the lesser cell first.
+impl Connectivity {
+    /// Finds the edges for which `joins` holds. That is asked with the lesser cell first.
     fn new(frame: Frame, joins: impl Fn(Cell, Cell) -> bool + Sync) -> Self {
         let ways_at = |cell: Cell| {
             let leads_on = |&way: &usize| {
@@ -118,7 +121,7 @@ impl Mesh {
                 .fold(0, |bits, way| bits | 1 << way)
         };
         let ways: Vec<u8> = frame.sites().map(|site| ways_at(frame.cell(site))).collect();
-        let mut room = Vec::from_iter(
+        let mut open_radius = Vec::from_iter(
             ways.iter().map(|&ways| if ways == frame.all_ways { u8::MAX } else { 0 }),
         );
         let cells =
@@ -127,32 +130,34 @@ impl Mesh {
             let behind = [[1, 0], [-1, 1], [0, 1], [1, 1]]
                 .map(|way| frame.beside(cell, way.map(|step| step * sign)));
             let least = behind
-                .map(|other| other.map_or(0, |other| room[frame.site(other).index()]))
+                .map(|other| other.map_or(0, |other| open_radius[frame.site(other).index()]))
                 .into_iter()
                 .min();
-            let own = &mut room[frame.site(cell).index()];
+            let own = &mut open_radius[frame.site(cell).index()];
             *own = least.unwrap_or(0).saturating_add(1).min(*own);
         };
+        // A forward and a backward pass give the exact Chebyshev distance.
         cells.clone().for_each(|cell| relax(cell, -1));
         cells.rev().for_each(|cell| relax(cell, 1));
-        Self { ways, room }
+        Self { ways, open_radius }
     }
 }
 
 pub(in crate::sca) struct Lattice {
     frame: Frame,
     open: Vec<bool>,
-    /// Round the walls, and through them.
-    meshes: [Mesh; 2],
-    /// By a site's place in its tile and by way: what is added to its index.
+    /// The edges for fields that go round walls, and for those that pass through.
+    connectivity: [Connectivity; 2],
+    /// What a step along each way adds to a site's index, for each place in a tile.
     strides: [[i32; 8]; TILE],
-    /// The plan that it was made from, and the clearance.
+    /// The plan that the lattice was made from, and the clearance.
     walls: Option<(Plan, f32)>,
 }
 
 impl Lattice {
     pub(super) fn of_grid(grid: &Grid<bool>, adjacency: Adjacency) -> Result<Self> {
-        let (open, (rows, columns)) = (grid.view(), grid.view().dim());
+        let open = grid.view();
+        let (rows, columns) = grid.view().dim();
         let frame = Frame::new(grid.corner(), grid.cell_size(), [columns, rows], adjacency)?;
         let clears_corner =
             |one: Cell, other: Cell| open[[one[1], other[0]]] && open[[other[1], one[0]]];
@@ -169,7 +174,7 @@ impl Lattice {
         Ok(Self::within(frame, plan, clearance))
     }
 
-    /// The same cells among other walls, if it was made from a plan.
+    /// The same cells among other walls, if the lattice was made from a plan.
     pub(in crate::sca) fn replanned(&self, plan: &Plan) -> Option<Self> {
         self.walls.as_ref().map(|&(_, clearance)| Self::within(self.frame, plan, clearance))
     }
@@ -202,16 +207,16 @@ impl Lattice {
         let joins = |one, other| {
             [one, other].iter().all(|&cell| open[frame.site(cell).index()]) && passes(one, other)
         };
-        let meshes = [Mesh::new(frame, joins), Mesh::new(frame, |_, _| true)];
+        let connectivity = [Connectivity::new(frame, joins), Connectivity::new(frame, |_, _| true)];
         let strides = std::array::from_fn(|bit| {
-            let [column, row] = [SIDE + bit % SIDE, SIDE + bit / SIDE];
+            let [column, row] = [TILE_SIDE + bit % TILE_SIDE, TILE_SIDE + bit / TILE_SIDE];
             let index = |[right, up]: [isize; 2]| {
                 frame.site([column.wrapping_add_signed(right), row.wrapping_add_signed(up)]).0
                     as i32
             };
             WAYS.map(|way| index(way) - index([0, 0]))
         });
-        Self { frame, open, meshes, strides, walls }
+        Self { frame, open, connectivity, strides, walls }
     }
 
     #[inline]
@@ -239,7 +244,7 @@ impl Lattice {
 
     #[inline]
     pub(super) fn ways(&self, site: Site, through_walls: bool) -> u8 {
-        self.meshes[usize::from(through_walls)].ways.get(site.index()).copied().unwrap_or(0)
+        self.connectivity[usize::from(through_walls)].ways.get(site.index()).copied().unwrap_or(0)
     }
 
     #[inline]
@@ -248,10 +253,11 @@ impl Lattice {
         (other, if way < 4 { 1.0 } else { SQRT_2 } * self.cell_size())
     }
 
-    /// For how many cells each way a field spreads from here as it would on an endless grid.
+    /// The radius, in cells, within which a field spreads from a site as it would on an endless
+    /// grid.
     #[inline]
-    pub(in crate::sca) fn room(&self, site: Site, through_walls: bool) -> usize {
-        self.meshes[usize::from(through_walls)].room[site.index()].into()
+    pub(in crate::sca) fn open_radius(&self, site: Site, through_walls: bool) -> usize {
+        self.connectivity[usize::from(through_walls)].open_radius[site.index()].into()
     }
 
     #[inline]
@@ -263,7 +269,7 @@ impl Lattice {
             is_inside.then(|| [0, 1].map(|axis| (place[axis] as usize).min(size[axis] - 1)))?;
         let own = self.frame.site(cell);
         match &self.walls {
-            Some((plan, clearance)) if self.room(own, false) == 0 => {
+            Some((plan, clearance)) if self.open_radius(own, false) == 0 => {
                 self.nearest_in_sight(plan, at, cell, *clearance)
             }
             _ => self.is_open(own).then_some(own),
@@ -277,7 +283,8 @@ impl Lattice {
         });
         let mut best = (f64::INFINITY, None);
         for other in [cell].into_iter().chain(around) {
-            let (site, centre) = (self.frame.site(other), self.frame.centre(other));
+            let site = self.frame.site(other);
+            let centre = self.frame.centre(other);
             if self.is_open(site)
                 && at.distance(centre) < best.0
                 && plan.sees(plan.to_local(at), plan.to_local(centre))

@@ -15,8 +15,8 @@ use serde::{Deserialize, Serialize};
 use super::{Error, Result};
 
 const SITE_LIMIT: usize = 1 << 26;
-/// Fields keep their values by tiles of this many consecutive sites, which a `u64` has a bit for.
-/// Checkpoints hold sites' indices, so a change needs a migration.
+/// How many consecutive sites make a tile, by which fields keep their values. A `u64` has a bit for
+/// each. Checkpoints hold sites' indices, so a change needs a migration.
 pub(super) const TILE: usize = 64;
 
 /// A place for one agent.
@@ -29,13 +29,13 @@ impl Site {
         Self(u32::try_from(index).unwrap_or(u32::MAX))
     }
 
-    /// Its number, which is below [`Space::index_limit`].
+    /// The site's number, which is below [`Space::index_limit`].
     #[inline]
     pub const fn index(self) -> usize {
         self.0 as usize
     }
 
-    /// Its tile, and its bit in that.
+    /// The site's tile, and its bit in that tile.
     #[inline]
     pub(super) fn in_tile(self) -> (usize, usize) {
         (self.index() / TILE, self.index() % TILE)
@@ -60,8 +60,9 @@ enum Shape {
 }
 
 impl Space {
-    /// Sites numbered from 0, and the edges between them. An edge that is given twice counts once, as
-    /// the shorter. Fields spread fastest if sites that are near each other have near numbers.
+    /// Makes a space of sites that are numbered from 0, and of the edges between them. An edge that
+    /// is given twice counts once, as the shorter. Fields spread fastest if sites that are near
+    /// each other have near numbers.
     ///
     /// # Errors
     /// If an edge leads to a missing site or to its own start, its length is out of range, or the sites
@@ -73,7 +74,8 @@ impl Space {
         Graph::new(sites, edges.into_iter().map(Into::into)).map(|graph| Self(Shape::Graph(graph)))
     }
 
-    /// A site for each cell that is true. The others are walls. Lengths are in the grid's units.
+    /// Makes a space with a site for each cell that is true. The others are walls. Lengths are in
+    /// the grid's units.
     ///
     /// # Errors
     /// If the grid has too many cells.
@@ -81,7 +83,8 @@ impl Space {
         Lattice::of_grid(open, adjacency).map(Self::of_lattice)
     }
 
-    /// Square cells of 0.05 to 100 m over a plan, with eight neighbours each. Lengths are in metres.
+    /// Makes a space of square cells of 0.05 to 100 m over a plan, with eight neighbours each.
+    /// Lengths are in metres.
     ///
     /// Sites and edges keep `clearance`, from 0 to 1 m, from the walls. To steer people it should be
     /// their radius. A door is sure to be open if it is wider than a cell and twice the clearance.
@@ -112,13 +115,13 @@ impl Space {
         }
     }
 
-    /// Whether an agent can stand there.
+    /// Whether an agent can stand on a site.
     #[inline]
     pub fn contains(&self, site: Site) -> bool {
         site.index() < self.index_limit() && self.lattice().is_none_or(|cells| cells.is_open(site))
     }
 
-    /// All where an agent can stand.
+    /// Every site on which an agent can stand.
     pub fn sites(&self) -> impl Iterator<Item = Site> {
         (0..self.index_limit()).map(Site::from_index).filter(|&site| self.contains(site))
     }
@@ -150,7 +153,7 @@ impl Space {
         self.lattice().and_then(|cells| cells.site_at(at)).ok_or_else(|| Error::NoSiteAt { at })
     }
 
-    pub(super) fn admit(&self, site: Site) -> Result<Site> {
+    pub(super) fn check(&self, site: Site) -> Result<Site> {
         if self.contains(site) { Ok(site) } else { Err(Error::UnknownSite { site }) }
     }
 

@@ -5,18 +5,19 @@ use std::collections::BinaryHeap;
 
 use crate::sca::{Site, Space};
 
-/// By tiles that are counted from the source's own, so that it fits wherever the ground is alike.
+/// The sites that an emission reaches, with their distances. Its tiles are counted from the
+/// source's own, so that it fits wherever the ground is alike.
 #[derive(Default)]
 pub(super) struct Footprint {
     pub(super) pieces: Vec<Piece>,
     distances: Vec<f32>,
 }
 
-/// Its part in one tile.
+/// A footprint's part in one tile.
 #[derive(Clone, Copy)]
 pub(super) struct Piece {
     pub(super) tile: i32,
-    /// Where its distances start.
+    /// The index of the piece's first distance.
     first: u32,
     /// A bit for each site.
     pub(super) sites: u64,
@@ -38,15 +39,16 @@ impl Footprint {
 
 /// Dijkstra's algorithm, with scratch space that it leaves clean.
 #[derive(Default)]
-pub(super) struct Flood {
+pub(super) struct Dijkstra {
     distances: Vec<f32>,
-    /// A distance's bits, and then a site's.
-    fringe: BinaryHeap<Reverse<u64>>,
+    /// The open sites, each as its distance's bits above its index, so that one comparison orders
+    /// them.
+    frontier: BinaryHeap<Reverse<u64>>,
     reached: Vec<Site>,
 }
 
-impl Flood {
-    /// The sites that are nearer than `reach`.
+impl Dijkstra {
+    /// Finds the sites that are nearer to `source` than `reach`.
     pub(super) fn footprint(
         &mut self,
         space: &Space,
@@ -56,8 +58,9 @@ impl Flood {
     ) -> Footprint {
         self.distances.resize(space.index_limit(), f32::INFINITY);
         self.offer(source, 0.0, reach);
-        while let Some(Reverse(next)) = self.fringe.pop() {
-            let (distance, site) = (f32::from_bits((next >> 32) as u32), Site(next as u32));
+        while let Some(Reverse(next)) = self.frontier.pop() {
+            let distance = f32::from_bits((next >> 32) as u32);
+            let site = Site(next as u32);
             if distance == self.distances[site.index()] {
                 self.reached.push(site);
                 space
@@ -87,7 +90,7 @@ impl Flood {
     fn offer(&mut self, site: Site, distance: f32, reach: f32) {
         if distance < reach && distance < self.distances[site.index()] {
             self.distances[site.index()] = distance;
-            self.fringe.push(Reverse(u64::from(distance.to_bits()) << 32 | u64::from(site.0)));
+            self.frontier.push(Reverse(u64::from(distance.to_bits()) << 32 | u64::from(site.0)));
         }
     }
 }

@@ -1,7 +1,7 @@
 //! A field on 64 consecutive sites.
 
 use super::footprint::{Footprint, Piece};
-use super::prints::{PrintId, Prints};
+use super::footprint_store::{FootprintId, FootprintStore};
 use crate::sca::space::TILE;
 use crate::sca::{FieldType, Path, Site, Value};
 
@@ -12,26 +12,26 @@ pub(super) struct Entry {
     pub(super) value: Value,
     pub(super) source: Site,
     pub(super) reach: f32,
-    pub(super) print: PrintId,
+    pub(super) footprint_id: FootprintId,
     pub(super) piece: u32,
 }
 
 impl Entry {
     #[inline]
-    fn piece<'a>(&self, prints: &'a Prints) -> (&'a Footprint, Piece) {
-        let footprint = prints.get(self.print);
+    fn piece<'a>(&self, footprints: &'a FootprintStore) -> (&'a Footprint, Piece) {
+        let footprint = footprints.get(self.footprint_id);
         (footprint, footprint.pieces[self.piece as usize])
     }
 
-    /// What it gives a site of its tile.
+    /// What the emission gives a site of its tile.
     #[inline]
     pub(super) fn value_at(
         &self,
         kind: &dyn FieldType,
-        prints: &Prints,
+        footprints: &FootprintStore,
         site: Site,
     ) -> Option<Value> {
-        let (footprint, piece) = self.piece(prints);
+        let (footprint, piece) = self.piece(footprints);
         let distance = footprint
             .distance(piece, site.in_tile().1)
             .filter(|&distance| distance < self.reach)?;
@@ -42,12 +42,13 @@ impl Entry {
 
 #[derive(Default)]
 pub(super) struct Tile {
-    /// In the order of their keys.
+    /// The emissions that reach into the tile, in the order of their keys.
     pub(super) entries: Vec<Entry>,
-    /// Empty until the field first gets here.
+    /// The composed value at each site. It is `None` until the field first gets here.
     values: Option<Box<[Value; TILE]>>,
-    /// A bit for each site that has a value, and for each whose value is out of date.
+    /// A bit for each site that has a value.
     active: u64,
+    /// A bit for each site whose value is out of date.
     pub(super) stale: u64,
 }
 
@@ -67,18 +68,19 @@ impl Tile {
 }
 
 /// A [`FieldType`] with the loop that is compiled for it.
-pub(super) trait Kind: FieldType {
+pub(super) trait CompiledFieldType: FieldType {
     /// Composes the stale sites' values afresh. Returns a site at which one was NaN, and was dropped.
-    fn refresh(&self, tile: &mut Tile, number: usize, prints: &Prints) -> Option<Site>;
+    fn refresh(&self, tile: &mut Tile, number: usize, footprints: &FootprintStore) -> Option<Site>;
 }
 
-impl<T: FieldType> Kind for T {
-    fn refresh(&self, tile: &mut Tile, number: usize, prints: &Prints) -> Option<Site> {
+impl<T: FieldType> CompiledFieldType for T {
+    fn refresh(&self, tile: &mut Tile, number: usize, footprints: &FootprintStore) -> Option<Site> {
         let stale = std::mem::take(&mut tile.stale);
         let values = &mut **tile.values.get_or_insert_with(|| Box::new([Value::default(); TILE]));
-        let (mut active, mut faulty) = (tile.active & !stale, None);
+        let mut active = tile.active & !stale;
+        let mut nan_site = None;
         for entry in &tile.entries {
-            let (footprint, piece) = entry.piece(prints);
+            let (footprint, piece) = entry.piece(footprints);
             if piece.sites & stale == 0 {
                 continue;
             }
@@ -95,13 +97,14 @@ impl<T: FieldType> Kind for T {
                 let sum =
                     if active >> bit & 1 == 1 { self.compose(values[bit], value) } else { value };
                 if value.intensity.is_nan() || sum.intensity.is_nan() {
-                    faulty = Some(site);
+                    nan_site = Some(site);
                 } else {
-                    (values[bit], active) = (sum, active | 1 << bit);
+                    values[bit] = sum;
+                    active |= 1 << bit;
                 }
             }
         }
         tile.active = active;
-        faulty
+        nan_site
     }
 }

@@ -8,10 +8,10 @@ use crate::movement::lanes::{LANES, Vectors};
 use crate::movement::memo::Memo;
 
 /// The row that each lane looks at: the same for all, or one for each.
-pub(super) trait Seen: Copy + Default {
+pub(super) trait NeighbourRow: Copy + Default {
     fn load<S: Simd>(self, simd: S, column: &[f32]) -> f32x8<S>;
 
-    /// Its heading, and the lanes in which it has none.
+    /// The neighbour's heading, and the lanes in which it has none.
     fn heading<S: Simd>(self, simd: S, agents: &Agents) -> (Vectors<S>, mask32x8<S>);
 
     #[inline(always)]
@@ -20,7 +20,7 @@ pub(super) trait Seen: Copy + Default {
     }
 }
 
-impl Seen for usize {
+impl NeighbourRow for usize {
     #[inline(always)]
     fn load<S: Simd>(self, simd: S, column: &[f32]) -> f32x8<S> {
         f32x8::splat(simd, column[self])
@@ -33,7 +33,7 @@ impl Seen for usize {
     }
 }
 
-impl Seen for [u32; LANES] {
+impl NeighbourRow for [u32; LANES] {
     #[inline(always)]
     fn load<S: Simd>(self, simd: S, column: &[f32]) -> f32x8<S> {
         f32x8::from_fn(simd, |lane| column[self[lane] as usize])

@@ -5,28 +5,29 @@ use fearless_simd::{f32x8, mask32x8};
 
 use super::lanes::Vectors;
 
-/// In each lane, one wall as the offsets of its ends from that lane's person.
+/// One wall in each lane, as the offsets of its ends from that lane's person.
 #[derive(Clone, Copy)]
-struct Layer<S: Simd> {
+struct Occluder<S: Simd> {
     start: Vectors<S>,
     end: Vectors<S>,
-    /// The cross product of the two; infinite in a lane that has no wall.
+    /// The cross product of the two offsets. It is infinite in a lane that has no wall.
     spread: f32x8<S>,
 }
 
 /// The walls whose fronts a pack's people see. A line of sight meets a front before any back.
-pub(super) struct Shadows<S: Simd> {
-    layers: [Layer<S>; CAPACITY],
+pub(super) struct WallOccluders<S: Simd> {
+    occluders: [Occluder<S>; CAPACITY],
     len: usize,
 }
 
+/// The most walls that one person can have in view.
 const CAPACITY: usize = 48;
 
-impl<S: Simd> Shadows<S> {
+impl<S: Simd> WallOccluders<S> {
     #[inline(always)]
     pub(super) fn new(simd: S) -> Self {
         let none = Vectors::splat(simd, [0.0; 2]);
-        Self { layers: [Layer { start: none, end: none, spread: none.x }; CAPACITY], len: 0 }
+        Self { occluders: [Occluder { start: none, end: none, spread: none.x }; CAPACITY], len: 0 }
     }
 
     #[inline(always)]
@@ -39,7 +40,7 @@ impl<S: Simd> Shadows<S> {
         self.len = 0;
     }
 
-    /// Puts a wall in `lanes` of the layer at `depth`, which is at most one past the last.
+    /// Puts a wall in `lanes` of the occluder at `depth`, which is at most one past the last.
     /// Returns false if there is no room.
     #[inline(always)]
     pub(super) fn put(
@@ -49,14 +50,14 @@ impl<S: Simd> Shadows<S> {
         start: Vectors<S>,
         end: Vectors<S>,
     ) -> bool {
-        let Some(layer) = self.layers.get_mut(depth) else { return false };
+        let Some(occluder) = self.occluders.get_mut(depth) else { return false };
         if depth == self.len {
-            layer.spread = f32x8::splat(start.x.simd, f32::INFINITY);
+            occluder.spread = f32x8::splat(start.x.simd, f32::INFINITY);
             self.len += 1;
         }
-        layer.start = start.or(lanes, layer.start);
-        layer.end = end.or(lanes, layer.end);
-        layer.spread = lanes.select(start.cross(end), layer.spread);
+        occluder.start = start.or(lanes, occluder.start);
+        occluder.end = end.or(lanes, occluder.end);
+        occluder.spread = lanes.select(start.cross(end), occluder.spread);
         true
     }
 
@@ -64,8 +65,10 @@ impl<S: Simd> Shadows<S> {
     #[inline(always)]
     pub(super) fn in_sight(&self, offset: Vectors<S>) -> mask32x8<S> {
         let mut in_sight = mask32x8::splat(offset.x.simd, true);
-        for &Layer { start, end, spread } in &self.layers[..self.len] {
-            let (past_start, before_end) = (start.cross(offset), offset.cross(end));
+        for &Occluder { start, end, spread } in &self.occluders[..self.len] {
+            // A point is hidden if it is between the rays to the wall's ends, and beyond the wall.
+            let past_start = start.cross(offset);
+            let before_end = offset.cross(end);
             in_sight &=
                 past_start.min(before_end).simd_lt(0.0) | (past_start + before_end).simd_lt(spread);
         }

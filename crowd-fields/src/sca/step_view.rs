@@ -1,4 +1,4 @@
-//! The frozen present, as agents see it.
+//! The state at the start of a step, as agents see it.
 
 use std::fmt;
 use std::sync::OnceLock;
@@ -12,21 +12,22 @@ use super::{
 
 const STEPS: Purpose = Purpose::new("crowd-fields/sca/steps");
 const NOBODY: u32 = u32::MAX;
-/// Agents for one task.
-const TASK: usize = 512;
+/// The fewest agents that are worth handing to another thread.
+const AGENTS_PER_TASK: usize = 512;
 
 /// Where each row's agent is, and who is on each site.
 #[derive(Default)]
-pub(super) struct Seating {
+pub(super) struct Occupancy {
     pub(super) sites: Vec<Site>,
     pub(super) numbers: Vec<u64>,
-    /// By site, the first row there, and by row, the next. Only a simulation's people share sites.
+    /// The first row on each site.
     first: Vec<u32>,
+    /// The next row on the same site as each row. Only a simulation's people share sites.
     next: Vec<u32>,
 }
 
-impl Seating {
-    /// For a row that takes no part.
+impl Occupancy {
+    /// The site of a row that takes no part.
     pub(super) const NOWHERE: Site = Site(u32::MAX);
 
     pub(super) fn new(space: &Space) -> Self {
@@ -50,9 +51,9 @@ impl Seating {
         self.next.clear();
     }
 
-    /// For somebody who is alone on its site, and will be on the next.
+    /// Moves an agent who is alone on its site, and will be alone on the next.
     #[inline]
-    pub(super) fn reseat(&mut self, row: usize, to: Site) {
+    pub(super) fn move_to(&mut self, row: usize, to: Site) {
         self.first[std::mem::replace(&mut self.sites[row], to).index()] = NOBODY;
         self.first.get_mut(to.index()).into_iter().for_each(|first| *first = row as u32);
     }
@@ -71,28 +72,29 @@ impl Seating {
     }
 }
 
-pub(super) struct Scene<'a, S> {
+/// Everything that the rules may read during a step.
+pub(super) struct StepView<'a, S> {
     pub(super) fields: &'a Fields,
     pub(super) types: &'a [Box<dyn AgentType<S>>],
     pub(super) members: &'a [Member<S>],
-    pub(super) seating: &'a Seating,
+    pub(super) occupancy: &'a Occupancy,
     pub(super) seed: u64,
     pub(super) steps: u64,
     pub(super) world: Option<&'a World>,
-    /// One that a rule has asked for in vain.
+    /// A field that a rule has asked for, but that these rules lack.
     pub(super) unknown_field: OnceLock<FieldId>,
 }
 
-impl<'a, S: Send + Sync + 'static> Scene<'a, S> {
+impl<'a, S: Send + Sync + 'static> StepView<'a, S> {
     /// The agent in a row, if that takes part.
     #[inline]
     pub(super) fn in_row(&'a self, row: usize) -> Option<Situated<'a, S>> {
-        (self.seating.sites[row] != Seating::NOWHERE).then_some(Situated { scene: self, row })
+        (self.occupancy.sites[row] != Occupancy::NOWHERE).then_some(Situated { view: self, row })
     }
 
-    /// Each row's action. A reaction that comes about is a trigger for all who are in it.
-    pub(super) fn deliberate(&'a self, actions: &mut Vec<Action<S>>) -> Result<()> {
-        let Seating { sites, numbers, .. } = self.seating;
+    /// Fills in each row's action. A reaction that comes about is a trigger for all who are in it.
+    pub(super) fn choose_actions(&'a self, actions: &mut Vec<Action<S>>) -> Result<()> {
+        let Occupancy { sites, numbers, .. } = self.occupancy;
         // In the order of the sites, the fields' tiles stay in the cache.
         let mut order =
             Vec::from_iter(sites.iter().zip(0..).map(|(site, row)| u64::from(site.0) << 32 | row));
@@ -100,28 +102,28 @@ impl<'a, S: Send + Sync + 'static> Scene<'a, S> {
         let act = |&entry: &u64| {
             let row = entry as u32 as usize;
             let action = self.in_row(row).map_or(Action::Pass, |me| me.rules().act(me));
-            let leaps = matches!(action, Action::Transport(to) if self.fields.space().adjacent(sites[row]).all(|site| site != to));
-            (action, leaps)
+            let is_not_adjacent = matches!(action, Action::Transport(to) if self.fields.space().adjacent(sites[row]).all(|site| site != to));
+            (action, is_not_adjacent)
         };
-        let chosen: Vec<_> = order.par_iter().with_min_len(TASK).map(act).collect();
+        let chosen: Vec<_> = order.par_iter().with_min_len(AGENTS_PER_TASK).map(act).collect();
         actions.clear();
         actions.resize_with(sites.len(), || Action::Pass);
-        for (row, (action, leaps)) in
+        for (row, (action, is_not_adjacent)) in
             order.into_iter().map(|entry| entry as u32 as usize).zip(chosen)
         {
-            if let (&Action::Transport(to), true) = (&action, leaps) {
+            if let (&Action::Transport(to), true) = (&action, is_not_adjacent) {
                 return Err(Error::NotAdjacent { number: numbers[row], from: sites[row], to });
             }
             actions[row] = action;
         }
-        self.settle_reactions(actions);
+        self.resolve_reactions(actions);
         self.unknown_field.get().map_or(Ok(()), |&field| self.fields.get(field).map(drop))
     }
 }
 
 /// One agent, and what is round it.
 pub struct Situated<'a, S> {
-    pub(super) scene: &'a Scene<'a, S>,
+    pub(super) view: &'a StepView<'a, S>,
     pub(super) row: usize,
 }
 
@@ -134,57 +136,58 @@ impl<S> Clone for Situated<'_, S> {
 impl<S> Copy for Situated<'_, S> {}
 
 impl<'a, S: 'static> Situated<'a, S> {
-    /// The number of its id.
+    /// The number of the agent's id.
     #[inline]
     pub fn number(self) -> u64 {
-        self.scene.seating.numbers[self.row]
+        self.view.occupancy.numbers[self.row]
     }
 
-    /// Its type.
+    /// The agent's type.
     #[inline]
     pub fn agent_type(self) -> AgentTypeId {
-        self.scene.members[self.row].agent_type
+        self.view.members[self.row].agent_type
     }
 
-    /// Its state.
+    /// The agent's state.
     #[inline]
     pub fn state(self) -> &'a S {
-        &self.scene.members[self.row].state
+        &self.view.members[self.row].state
     }
 
-    /// Its site.
+    /// The site that the agent is on.
     #[inline]
     pub fn site(self) -> Site {
-        self.scene.seating.sites[self.row]
+        self.view.occupancy.sites[self.row]
     }
 
-    /// The space that it is in.
+    /// The space that the agent is in.
     #[inline]
     pub fn space(self) -> &'a Space {
-        self.scene.fields.space()
+        self.view.fields.space()
     }
 
     /// How many steps the rules have made.
     pub fn steps(self) -> u64 {
-        self.scene.steps
+        self.view.steps
     }
 
-    /// The person that it is, in a `Simulation`.
+    /// The person that the agent is, in a `Simulation`.
     pub fn person(self) -> Option<Agent<'a>> {
-        self.scene.world?.in_row(self.row)
+        self.view.world?.in_row(self.row)
     }
 
-    /// Its own random numbers, which are fresh at each step.
+    /// The agent's own random numbers, which are fresh at each step.
     #[inline]
     pub fn random(self, purpose: Purpose) -> Stream {
-        Stream::new(self.scene.seed, purpose).key(self.scene.steps).key(self.number())
+        Stream::new(self.view.seed, purpose).key(self.view.steps).key(self.number())
     }
 
-    /// A field, as it perceives that in its state. A field of other rules fails the step.
+    /// A field, as the agent perceives it in its present state. A field of other rules fails the
+    /// step.
     #[inline]
     pub fn senses(self, field: FieldId) -> Sense<'a, S> {
         let known =
-            self.scene.fields.get(field).inspect_err(|_| _ = self.scene.unknown_field.set(field));
+            self.view.fields.get(field).inspect_err(|_| _ = self.view.unknown_field.set(field));
         Sense::new(
             self,
             known
@@ -196,15 +199,15 @@ impl<'a, S: 'static> Situated<'a, S> {
     /// The agents on the adjacent sites. In a `Simulation`, also those who share its own.
     pub fn neighbours(self) -> impl Iterator<Item = Self> {
         let sites = [self.site()].into_iter().chain(self.space().adjacent(self.site()));
-        let rows = sites.flat_map(move |site| self.scene.seating.rows_on(site));
+        let rows = sites.flat_map(move |site| self.view.occupancy.rows_on(site));
         rows.filter(move |&row| row != self.row).map(move |row| Self { row, ..self })
     }
 
-    /// Whether it could move to an adjacent site. In a `Simulation` it always can, since the movement
-    /// keeps bodies apart.
+    /// Whether the agent could move to an adjacent site. In a `Simulation` it always can, since the
+    /// movement keeps bodies apart.
     #[inline]
     pub fn is_free(self, site: Site) -> bool {
-        self.scene.world.is_some() || !self.scene.seating.is_taken(site)
+        self.view.world.is_some() || !self.view.occupancy.is_taken(site)
     }
 
     /// A move to a free adjacent site at random, if there is one.
@@ -213,18 +216,20 @@ impl<'a, S: 'static> Situated<'a, S> {
         self.step_to_best(|_| Some(0.0)).map_or(Action::Hold, |(site, _)| Action::Transport(site))
     }
 
-    /// The free adjacent site with the greatest merit, and that merit. Ties go by lot.
+    /// The free adjacent site with the greatest merit, and that merit. Ties are broken at random.
     #[inline]
     pub(super) fn step_to_best(
         self,
         mut merit: impl FnMut(Site) -> Option<f32>,
     ) -> Option<(Site, f32)> {
-        let (mut best, mut ties, mut lots) = (None::<(Site, f32)>, 0, self.random(STEPS));
+        let mut best = None::<(Site, f32)>;
+        let mut ties = 0;
+        let mut draws = self.random(STEPS);
         for site in self.space().adjacent(self.site()) {
             let Some(merit) = merit(site).filter(|_| self.is_free(site)) else { continue };
             let most = best.map_or(f32::NEG_INFINITY, |best| best.1);
             ties = if merit > most { 1 } else { ties + usize::from(merit == most) };
-            if merit > most || merit == most && lots.below(ties) == 0 {
+            if merit > most || merit == most && draws.below(ties) == 0 {
                 best = Some((site, merit));
             }
         }
@@ -233,7 +238,7 @@ impl<'a, S: 'static> Situated<'a, S> {
 
     #[inline]
     pub(super) fn rules(self) -> &'a dyn AgentType<S> {
-        &*self.scene.types[self.agent_type().0 as usize]
+        &*self.view.types[self.agent_type().0 as usize]
     }
 }
 
