@@ -20,7 +20,8 @@ pub(super) fn after(start: Nanos, seconds: f64) -> Option<Nanos> {
     } else if seconds == f64::INFINITY {
         Some(NEVER)
     } else if seconds > 0.0 {
-        // Whole seconds are converted separately, so that a long span keeps all the nanoseconds that it has.
+        // Whole seconds are converted separately, so that a long span keeps all the nanoseconds
+        // that it has.
         let whole = seconds as u64;
         let rest = ((seconds - whole as f64) * 1e9 + 0.5) as u64;
         let span = whole.checked_mul(1_000_000_000)?.checked_add(rest)?;

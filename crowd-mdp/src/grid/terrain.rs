@@ -19,7 +19,8 @@ const BLOCKED: u16 = 0;
 /// The length of a straight step, in whole units of distance. Sums of whole numbers make equal
 /// routes tie exactly.
 pub(super) const STRAIGHT: u32 = 2378;
-/// The length of a diagonal step in the same units. Its ratio to [`STRAIGHT`] is √2 to 4 × 10⁻⁸.
+/// The length of a diagonal step, in whole units of distance. Its ratio to [`STRAIGHT`] is √2 to 4
+/// × 10⁻⁸.
 const DIAGONAL: u32 = 3363;
 
 /// The bits of [`Raster::WAYS`] that are straight steps.

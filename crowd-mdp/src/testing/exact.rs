@@ -24,7 +24,8 @@ pub(super) fn best_action(mdp: &impl Mdp, state: usize, values: &[f64]) -> Optio
 /// The true values, by policy iteration with Gaussian elimination. Its time is cubic in the states.
 ///
 /// # Errors
-/// If the process is not valid, or its [contraction](crate::Model::contraction) is not below 1, as a discount of 1 can make it.
+/// If the process is not valid, or its [contraction](crate::Model::contraction) is not below 1, as
+/// a discount of 1 can make it.
 pub fn exact_values(mdp: &impl Mdp) -> Result<Vec<f64>, Violation> {
     require(checked_model(mdp)?.contraction() < 1.0, "an exact solve", || {
         "it needs a discount below 1; the fault is not the solver's".to_owned()
