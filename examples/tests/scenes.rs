@@ -48,7 +48,6 @@ fn visits(simulation: &mut Simulation, until: f64, area: [f64; 4]) -> usize {
     visits
 }
 
-/// Fault 10.
 #[test]
 fn nobody_passes_a_closed_door_and_routes_lead_round_it() {
     for (name, builder) in two_rooms() {
@@ -76,7 +75,6 @@ fn people_walk_up_to_a_door_only_if_they_do_not_know() {
     }
 }
 
-/// Fault 10.
 #[test]
 fn with_every_door_shut_people_wait_and_then_leave() {
     for notice in [Notice::AtOnce, Notice::OnArrival] {
@@ -212,7 +210,6 @@ fn a_stair_takes_its_own_time_up_and_down() {
     }
 }
 
-/// Fault 1.
 #[test]
 fn all_of_it_together_gives_one_result_on_any_threads() {
     for movement in MOVEMENTS {

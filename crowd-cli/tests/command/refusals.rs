@@ -1,4 +1,4 @@
-//! Fault 7: bad input is refused before the run, with its file, line and cause.
+//! Bad input is refused before the run, with its file, line and cause.
 
 use crate::*;
 

@@ -42,7 +42,6 @@ fn a_run_writes_its_summary_trajectories_and_picture() {
     assert_eq!(image::open(outcome.folder.path().join("out/tracks.png")).unwrap().width(), 1600);
 }
 
-/// Fault 1.
 #[test]
 fn only_the_seed_changes_the_result() {
     let hash = |flags| run(ROOM, flags).summary()["state_hash"].clone();

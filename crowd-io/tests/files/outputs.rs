@@ -63,7 +63,6 @@ fn frames_between_steps_are_interpolated_and_ordered_by_id() {
     assert_eq!(text, expected);
 }
 
-/// Fault 6.
 #[test]
 fn the_first_frames_may_be_empty() {
     let text = trajectories(walking(&[]), 2.0, |simulation| {
