@@ -110,7 +110,10 @@ impl Placement<'_> {
             let own_needs: Vec<_> = alike.iter().map(|person| person.1).collect();
             let stream = stream.clone().key(placed as u64);
             let mut part = Placement { world, ground, needs: &own_needs, occupied, stream };
-            let sites = part.sites_in_rows();
+            let mut sites = part.sites_in_rows();
+            if sites.len() < alike.len() {
+                sites = std::cmp::max_by_key(sites, part.free_sites_of_empty_rows(), Vec::len);
+            }
             if sites.len() < alike.len() {
                 occupied.truncate(before);
                 return Err(Error::NoRoom { count: needs.len(), room: placed + sites.len() });
@@ -121,6 +124,19 @@ impl Placement<'_> {
             placed += alike.len();
         }
         Ok(positions)
+    }
+
+    /// Lays out the rows as if nobody were there, and keeps the sites that are free.
+    ///
+    /// An earlier group of like bodies has taken some of these very sites. The gaps that it has left
+    /// are exactly one body wide, so a search along the row would step over them.
+    fn free_sites_of_empty_rows(&self) -> Vec<Local> {
+        let Some(Need { radius, .. }) = self.largest() else { return Vec::new() };
+        let occupied = &mut Occupancy::new(self.world.plan().bounds(), self.needs.len(), radius);
+        let stream = self.stream.clone();
+        let mut sites = Placement { occupied, stream, ..*self }.sites_in_rows();
+        sites.retain(|&at| self.occupied.is_free(at, radius));
+        sites
     }
 
     fn sites_in_rows(&mut self) -> Vec<Local> {

@@ -220,7 +220,7 @@ fn rows_of_seats_hold_as_many_by_count_as_by_position() {
             counts.iter().map(group).fold(builder, SimulationBuilder::group).build()
         };
         // Twenty bodies 0.4 m across fit into each row.
-        for counts in [&[160][..], &[64, 64]] {
+        for counts in [&[160][..], &[64, 64], &[80, 80], &[100, 40, 20]] {
             let simulation = seated(counts).unwrap();
             assert_no_overlap(simulation.world());
             assert!(simulation.world().people().all(|agent| plan.fits(agent.position(), 0.198)));
