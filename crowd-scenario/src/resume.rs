@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::fault::Fault;
 use crate::models::{
-    BehaviourPart, LayerPart, Models, MovementPart, NavigatorPart, Parameters, Part,
+    BehaviourPart, ExitChoicePart, LayerPart, Models, MovementPart, NavigatorPart, Parameters, Part,
 };
 use crate::pacer::is_on_gpu;
 use crate::scenario::{DEFAULT_DURATION, HostModel, MEASUREMENT_FPS, Scenario};
@@ -173,6 +173,10 @@ impl<'a> Resume<'a> {
         let mut restorer = movement.movement.restorer(checkpoint, navigator.navigator, layers);
         if EventClock::default().save()?.kind() == checkpoint.clock().kind() {
             restorer = restorer.clock(EventClock::default());
+        }
+        if let Some(rule) = parts.take(|part: &ExitChoicePart| part.takes(checkpoint.exit_choice()))
+        {
+            restorer = restorer.exit_choice(rule.0);
         }
         for saved in checkpoint.behaviours() {
             restorer = match parts.take(|part: &BehaviourPart| part.0.takes(saved)) {

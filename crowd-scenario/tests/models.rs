@@ -4,8 +4,9 @@ use std::panic::{RefUnwindSafe, UnwindSafe};
 
 use crowd_core::measure::{LineFlow, Measurements};
 use crowd_core::{
-    Agent, Behaviour, Checkpoint, Distribution, Error, Group, Movement, Orders, Plan, Point,
-    Polygon, Result, Saved, Simulation, Vec2, Walker, World, check_range,
+    Agent, Behaviour, Checkpoint, Distribution, Error, Evacuee, ExitChoice, Group, Movement,
+    Orders, PlaceId, Plan, Point, Polygon, Result, Saved, Simulation, Vec2, Walker, World,
+    check_range,
 };
 use crowd_fields::{Eikonal, Velocity};
 use crowd_layers::{Layers, Spot, Steered};
@@ -286,4 +287,37 @@ fn the_table_keeps_the_auto_traits_of_a_scenario_file() {
     has_them::<Models>();
     #[cfg(not(feature = "gpu"))]
     has_them::<(ScenarioFile, Sweep)>();
+}
+
+#[test]
+fn an_exit_choice_takes_its_parameters_from_the_file_and_keeps_them_on_resuming() -> Result<()> {
+    struct Favourite(String);
+    impl ExitChoice for Favourite {
+        fn choose(&mut self, person: &mut Evacuee<'_>) -> Option<PlaceId> {
+            person.world().place(&self.0).map(|exit| exit.id())
+        }
+        fn save(&self) -> Result<Saved> {
+            Ok(Saved::stateless("tests/favourite"))
+        }
+    }
+    let models =
+        models().exit_choice("favourite", &["exit"], |given| Ok(Favourite(given.require("exit")?)));
+    let text = "room = [{ area = [0, 0, 12, 6] }]
+        exit = [{ name = 'near', area = [0, 0, 1, 6] }, { name = 'far', area = [11, 0, 12, 6] }]
+        source = [{ area = [2, 0, 4, 6], per_minute = 60, stop = 6 }]
+        model.exit_choice = 'favourite'
+        parameters.favourite.exit = 'far'";
+    let file = ScenarioFile::new("s.toml", text).models(models.clone());
+    let mut first = file.load().unwrap();
+    first.simulation.run_until(2.5)?;
+    let mut second = resumed(&mut first, models)?.simulation;
+    assert_eq!(second.exit_choice::<Favourite>().unwrap().0, "far");
+    second.run_until(60.0)?;
+    assert_eq!(second.world().place("far").unwrap().exited(), 6);
+
+    let refusal = resumed(&mut first, Models::stock()).unwrap_err().to_string();
+    assert!(refusal.contains("has the exit choice \"favourite\""), "{refusal}");
+    let both = file.set("model.second_choice", "nearest").unwrap().load().unwrap_err().to_string();
+    assert!(both.contains("second_choice is for the stock exit choice"), "{both}");
+    Ok(())
 }

@@ -5,7 +5,7 @@ mod parts;
 
 use std::fmt;
 
-pub(crate) use parts::Parts;
+pub(crate) use parts::{Parts, boxed_exit_choice};
 
 use crate::engine::boxed_behaviour;
 use crate::place::Role;
@@ -85,7 +85,7 @@ impl SimulationBuilder {
 
     /// Sets the rule by which people choose an exit. Default: [`StockExitChoice`].
     pub fn exit_choice(mut self, rule: impl ExitChoice) -> Self {
-        self.parts.exit_choice = Box::new(rule);
+        self.parts.exit_choice = boxed_exit_choice(rule);
         self
     }
 

@@ -1,5 +1,7 @@
 //! The parts that a simulation is built or restored with.
 
+use std::any::Any;
+
 use crate::engine::DynBehaviour;
 use crate::{
     Backend, Clock, ExitChoice, FixedClock, Movement, Navigator, SavedData, StockExitChoice,
@@ -27,4 +29,11 @@ impl Parts {
             saved_data: Vec::new(),
         }
     }
+}
+
+/// Boxes a rule, unless it is a box already. The host can then get it back by its own type.
+pub(crate) fn boxed_exit_choice<E: ExitChoice>(rule: E) -> Box<dyn ExitChoice> {
+    let mut rule = Some(rule);
+    let boxed = (&mut rule as &mut dyn Any).downcast_mut::<Option<Box<dyn ExitChoice>>>();
+    boxed.and_then(Option::take).unwrap_or_else(|| Box::new(rule.expect("it was not taken")))
 }

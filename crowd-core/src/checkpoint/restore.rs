@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::engine::{KIND, StoredEngine, VERSION, data_registry};
 use super::{Checkpoint, Sections};
-use crate::builder::Parts;
+use crate::builder::{Parts, boxed_exit_choice};
 use crate::engine::{BackendDriver, DynBehaviour, boxed_behaviour};
 use crate::saved::ensure;
 use crate::systems::Systems;
@@ -43,7 +43,7 @@ impl Restorer<'_> {
 
     /// Gives the exit choice, unless it was the [stock rule](crate::StockExitChoice).
     pub fn exit_choice(mut self, rule: impl ExitChoice) -> Self {
-        self.parts.exit_choice = Box::new(rule);
+        self.parts.exit_choice = boxed_exit_choice(rule);
         self
     }
 

@@ -79,6 +79,33 @@ pub trait ExitChoice: Any + Send {
     }
 }
 
+/// Lets a rule be chosen at run time.
+impl ExitChoice for Box<dyn ExitChoice> {
+    fn choose(&mut self, person: &mut Evacuee<'_>) -> Option<PlaceId> {
+        (**self).choose(person)
+    }
+
+    fn interval(&self) -> Option<f64> {
+        (**self).interval()
+    }
+
+    fn is_active(&self, world: &World) -> bool {
+        (**self).is_active(world)
+    }
+
+    fn prepare(&mut self, world: &World) -> Result<()> {
+        (**self).prepare(world)
+    }
+
+    fn save(&self) -> Result<Saved> {
+        (**self).save()
+    }
+
+    fn restore(&mut self, saved: &Saved, world: &World) -> Result<()> {
+        (**self).restore(saved, world)
+    }
+}
+
 /// A person who is choosing an exit, with what it knows of the exits.
 #[derive(Debug)]
 pub struct Evacuee<'a> {

@@ -3,7 +3,7 @@
 use std::any::Any;
 
 use crowd_core::measure::Crowding;
-use crowd_core::{FixedClock, Plan, SecondChoice, SimulationBuilder, check_range};
+use crowd_core::{FixedClock, Plan, SecondChoice, SimulationBuilder, StockExitChoice, check_range};
 use crowd_des::EventClock;
 use crowd_layers::Hazard;
 
@@ -11,18 +11,19 @@ use super::Addition;
 use super::origins::Origins;
 use crate::document::{Item, Table};
 use crate::models::{
-    BehaviourPart, CONGESTION, Entry, LayerPart, Models, MovementPart, NavigatorPart, PRESETS,
-    Parameters, Part, find_parameter,
+    BehaviourPart, CONGESTION, Entry, ExitChoicePart, LayerPart, Models, MovementPart,
+    NavigatorPart, PRESETS, Parameters, Part, find_parameter,
 };
 use crate::scenario::HostModel;
 
-pub(super) const KEYS: [&str; 14] = [
+pub(super) const KEYS: [&str; 15] = [
     "movement",
     "preset",
     "navigation",
     "layers",
     "behaviours",
     "congestion",
+    "exit_choice",
     "second_choice",
     "clock",
     "dt",
@@ -40,7 +41,7 @@ pub(super) struct Model {
     navigator: NavigatorPart,
     layers: Vec<LayerPart>,
     behaviours: Vec<BehaviourPart>,
-    second_choice: SecondChoice,
+    exit_choice: ExitChoicePart,
     clock: Addition,
     pub(super) host_models: Vec<HostModel>,
 }
@@ -99,9 +100,18 @@ impl Model {
             Some("nearest") => SecondChoice::Nearest,
             _ => SecondChoice::Random,
         };
+        let own_rule = chooser.name::<ExitChoicePart>("exit_choice");
+        if let Some(item) = table.get("second_choice").filter(|_| own_rule.is_some()) {
+            item.fault::<()>(
+                "second_choice is for the stock exit choice, which exit_choice replaces",
+            );
+        }
+        let exit_choice = own_rule
+            .and_then(|name| chooser.make("exit_choice", name))
+            .unwrap_or_else(|| ExitChoicePart(Box::new(StockExitChoice::new(second_choice))));
         let clock = clock(&table);
         let host_models = chooser.finish(origins);
-        Some(Self { movement, navigator, layers, behaviours, second_choice, clock, host_models })
+        Some(Self { movement, navigator, layers, behaviours, exit_choice, clock, host_models })
     }
 
     pub(super) fn crowding(&self) -> Crowding {
@@ -127,7 +137,7 @@ impl Model {
         let has_layers = always_has_layers || layers.names().next().is_some();
         let builder =
             movement.builder(plan, self.navigator.navigator, has_layers.then_some(layers));
-        let builder = (self.clock)(builder.second_choice(self.second_choice));
+        let builder = (self.clock)(builder.exit_choice(self.exit_choice.0));
         let builder = situations.into_iter().fold(builder, |builder, add| add(builder));
         self.behaviours.into_iter().fold(builder, |builder, behaviour| behaviour.0.add_to(builder))
     }

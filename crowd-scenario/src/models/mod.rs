@@ -12,15 +12,17 @@ use std::fmt;
 use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::Arc;
 
-use crowd_core::{Behaviour, Movement, Navigator, Result, Simulation};
+use crowd_core::{Behaviour, ExitChoice, Movement, Navigator, Result, Simulation};
 use crowd_layers::{Layer, Layers};
 pub use parameters::{Parameter, Parameters};
 pub(crate) use parameters::{ParameterValues, find_parameter};
 use parts::LayerAccess;
-pub(crate) use parts::{BehaviourPart, LayerPart, MovementPart, NavigatorPart, Part};
+pub(crate) use parts::{
+    BehaviourPart, ExitChoicePart, LayerPart, MovementPart, NavigatorPart, Part,
+};
 pub(crate) use stock::{CONGESTION, PRESETS};
 
-/// The movements, navigators, layers and behaviours that a scenario can name.
+/// The movements, navigators, layers, behaviours and exit choices that a scenario can name.
 ///
 /// Start from the [stock](Self::stock) ones, and add your own. Each has a name, the keys that its
 /// table `[parameters.NAME]` may have, and a function that makes it from those [`Parameters`].
@@ -160,6 +162,17 @@ impl Models {
         make: impl Fn(&Parameters<'_>) -> Result<B> + Send + Sync + 'static,
     ) -> Self {
         self.insert(Entry::new(name, keys, move |given| make(given).map(BehaviourPart::new)))
+    }
+
+    /// Adds an exit choice, which a scenario chooses with `exit_choice = "NAME"` in `[model]`.
+    pub fn exit_choice<E: ExitChoice>(
+        self,
+        name: &str,
+        keys: &[&str],
+        make: impl Fn(&Parameters<'_>) -> Result<E> + Send + Sync + 'static,
+    ) -> Self {
+        let make = move |given: &Parameters<'_>| Ok(ExitChoicePart(Box::new(make(given)?)));
+        self.insert(Entry::new(name, keys, make))
     }
 
     /// The names that `movement` takes.

@@ -3,8 +3,8 @@
 use std::any::Any;
 
 use crowd_core::{
-    Behaviour, Checkpoint, Movement, Navigator, Plan, Restorer, Result, Saved, Simulation,
-    SimulationBuilder,
+    Behaviour, Checkpoint, ExitChoice, Movement, Navigator, Plan, Restorer, Result, Saved,
+    Simulation, SimulationBuilder,
 };
 use crowd_fields::Velocity;
 use crowd_layers::{Layer, Layered, Layers, Steered};
@@ -200,6 +200,18 @@ impl LayerPart {
 
     pub(crate) fn add_to(self, layers: Layers) -> Layers {
         self.0(layers)
+    }
+}
+
+pub(crate) struct ExitChoicePart(pub(crate) Box<dyn ExitChoice>);
+
+impl Part for ExitChoicePart {
+    const KIND: &str = "exit choice";
+}
+
+impl ExitChoicePart {
+    pub(crate) fn takes(&self, saved: &Saved) -> bool {
+        takes(self.0.save(), saved)
     }
 }
 
