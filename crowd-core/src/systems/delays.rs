@@ -16,7 +16,7 @@ pub(crate) struct Delays {
 }
 
 /// The stored form of [`Delays`]: each ending's time and person. It is frozen.
-#[derive(Serialize, Deserialize)]
+#[derive(Default, Serialize, Deserialize)]
 pub(crate) struct StoredDelays(Vec<(f64, AgentId)>);
 
 impl Delays {

@@ -34,7 +34,7 @@ pub(crate) struct Systems {
 }
 
 /// The systems in a checkpoint. A new system's field needs `#[serde(default)]`, for older files.
-#[derive(Serialize, Deserialize)]
+#[derive(Default, Serialize, Deserialize)]
 pub(crate) struct StoredSystems {
     pub(crate) blockages: StoredBlockages,
     pub(crate) delays: StoredDelays,

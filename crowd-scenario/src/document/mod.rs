@@ -195,7 +195,11 @@ impl<'a> Item<'a> {
         if let Some(choice) = choices.iter().find(|choice| choice.eq_ignore_ascii_case(text)) {
             return Some(choice);
         }
-        self.fault(format!("{} {text:?} is not available; choose from {choices:?}", self.key))
+        let remedy = match choices {
+            [] => "only a program with models of its own has any".to_owned(),
+            _ => format!("choose from {choices:?}"),
+        };
+        self.fault(format!("{} {text:?} is not available; {remedy}", self.key))
     }
 
     pub(crate) fn list(self, what: &str) -> Option<Vec<Self>> {

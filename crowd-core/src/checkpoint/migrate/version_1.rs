@@ -18,7 +18,7 @@ use crate::routing::StoredRoutes;
 use crate::systems::StoredSystems;
 use crate::systems::blockages::{StoredBlockage, StoredBlockages, StoredTimedChange};
 use crate::systems::delays::StoredDelays;
-use crate::systems::exit_choice::{STOCK_KIND, StoredExitChooser, StoredStockChoice};
+use crate::systems::exit_choice::{STOCK_KIND, StoredStockChoice};
 use crate::systems::journeys::{StoredJourneys, StoredStop, StoredTraveller};
 use crate::systems::sources::StoredSources;
 use crate::world::{StoredPlace, StoredRole, StoredWorld};
@@ -123,7 +123,6 @@ pub(super) fn upgrade(sections: &mut Sections) -> Result<()> {
             next_telling: closures.next_talk,
         },
         delays: world.alarms,
-        exits: StoredExitChooser::default(),
         journeys: StoredJourneys {
             journeys: world.travellers.journeys,
             travellers: world.travellers.by_slot,
@@ -131,6 +130,7 @@ pub(super) fn upgrade(sections: &mut Sections) -> Result<()> {
             next_look: world.travellers.next_look,
         },
         sources: old.springs,
+        ..StoredSystems::default()
     };
     let world = StoredWorld {
         bare_plan: closures.bare,

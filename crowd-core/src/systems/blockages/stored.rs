@@ -8,7 +8,7 @@ use crate::routing::Obstruction;
 use crate::saved::{COUNT_LIMIT, ensure};
 use crate::{ObstacleId, PlaceId, Region, Result, World};
 
-#[derive(Serialize, Deserialize)]
+#[derive(Default, Serialize, Deserialize)]
 pub(crate) struct StoredBlockages {
     pub(crate) list: Vec<StoredBlockage>,
     pub(crate) timetable: Vec<StoredTimedChange>,

@@ -12,7 +12,7 @@ use crate::saved::{COUNT_LIMIT, ensure};
 use crate::systems::Control;
 use crate::{AgentId, Error, Goal, Local, PlaceId, Result, World};
 
-#[derive(Serialize, Deserialize)]
+#[derive(Default, Serialize, Deserialize)]
 pub(crate) struct StoredJourneys {
     /// Each journey is here once, however many people are on it.
     pub(crate) journeys: Vec<StoredLegs>,

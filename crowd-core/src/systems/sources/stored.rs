@@ -10,7 +10,7 @@ use crate::saved::{COUNT_LIMIT, ensure};
 use crate::{Region, Result, Saved, World};
 
 /// Each source, with the attached data that its people start with.
-#[derive(Serialize, Deserialize)]
+#[derive(Default, Serialize, Deserialize)]
 pub(crate) struct StoredSources(Vec<(StoredSource, Vec<Saved>)>);
 
 #[derive(Serialize, Deserialize)]
