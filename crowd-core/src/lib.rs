@@ -81,6 +81,7 @@ mod weights;
 
 // Layer: plan
 mod door;
+mod navmesh;
 mod place;
 mod plan;
 mod relief;
@@ -130,6 +131,7 @@ pub use ids::{AgentId, ObstacleId, PlaceId};
 pub use journey::{Journey, Stop};
 /// The version of ndarray that [`Grid`] takes and lends.
 pub use ndarray;
+pub use navmesh::{NavMesh, NavPath, NavQuery, NavScratch, RayHit};
 pub use parts::{
     Batch, Behaviour, Commands, Due, Evacuee, ExitChoice, Movement, Moves, Observer, Orders, Walker,
 };
