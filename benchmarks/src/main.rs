@@ -8,6 +8,7 @@ mod devs;
 mod eikonal;
 mod events;
 mod layered;
+mod paths;
 mod planning;
 mod python;
 mod scale;
@@ -23,7 +24,7 @@ type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error + Send + 
 type Benchmark = (&'static str, fn() -> Result);
 
 /// Each benchmark's name and function. `site` is first, since it reads the process's peak memory.
-const BENCHMARKS: [Benchmark; 20] = [
+const BENCHMARKS: [Benchmark; 21] = [
     ("site", scale::site),
     ("velocity", velocity::hall),
     ("velocity-jam", velocity::jam),
@@ -35,6 +36,7 @@ const BENCHMARKS: [Benchmark; 20] = [
     ("placing", scale::placing),
     ("eikonal", eikonal::against_scikit_fmm),
     ("planning", planning::against_pathfinding),
+    ("paths", paths::against_polyanya),
     ("solving", solving::against_mdpsolver),
     ("layered", layered::against_krabmaga),
     ("layered-million", layered::million),
