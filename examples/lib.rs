@@ -20,6 +20,7 @@ pub type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error + Sen
 #[doc = include_str!("../docs/extending.md")]
 #[doc = include_str!("../docs/scenarios.md")]
 #[doc = include_str!("../docs/scenes.md")]
+#[doc = include_str!("../docs/way-finding.md")]
 #[doc = include_str!("../docs/measurements.md")]
 #[doc = include_str!("../docs/layers.md")]
 #[doc = include_str!("../docs/writing-a-layer.md")]
