@@ -129,9 +129,9 @@ pub use goal::{Goal, Status};
 pub use grid::Grid;
 pub use ids::{AgentId, ObstacleId, PlaceId};
 pub use journey::{Journey, Stop};
+pub use navmesh::{NavMesh, NavPath, NavQuery, NavScratch, RayHit};
 /// The version of ndarray that [`Grid`] takes and lends.
 pub use ndarray;
-pub use navmesh::{NavMesh, NavPath, NavQuery, NavScratch, RayHit};
 pub use parts::{
     Batch, Behaviour, Commands, Due, Evacuee, ExitChoice, Movement, Moves, Observer, Orders, Walker,
 };

@@ -10,7 +10,7 @@ use std::collections::BinaryHeap;
 
 use super::flood::{Marks, Reach};
 use super::mesh::{Edge, Mesh, Spot};
-use crate::geometry::{Local, Vec2};
+use crate::{Local, Vec2};
 
 /// The flood that tells whether the goal is cut off makes one step for this many of the search.
 const STEPS_PER_PROBE: u64 = 8;

@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use super::plane::Xy;
-use crate::geometry::Local;
+use crate::Local;
 
 /// At this scale a position within 4,096 m of the origin, which is any on a plan, is exact as an
 /// `f32`, and a cross product is exact as an `f64`.

@@ -34,9 +34,7 @@ use plane::Xy;
 pub use query::{NavQuery, NavScratch};
 pub use ray::RayHit;
 
-use crate::error::{Error, Result, check_range};
-use crate::geometry::{Bounds, Region, Segment};
-use crate::plan::Plan;
+use crate::{Bounds, Error, Plan, Region, Result, Segment, check_range};
 
 /// A body may overlap a wall by this much, in metres, so that rounding never closes an exact fit.
 const TOLERANCE_M: f64 = 0.0005;

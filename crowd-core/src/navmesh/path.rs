@@ -1,6 +1,6 @@
 //! The result of a search for a path.
 
-use crate::geometry::{Bounds, Local, Segment};
+use crate::{Bounds, Local, Segment};
 
 /// A way round the walls for one size of body, from [`NavQuery::path`](super::NavQuery::path).
 ///

@@ -2,7 +2,7 @@
 
 use std::ops::{Add, Mul, Sub};
 
-use crate::geometry::Local;
+use crate::Local;
 
 /// A local position or a vector, in metres.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

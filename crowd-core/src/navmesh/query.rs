@@ -8,9 +8,7 @@ use super::plane::Xy;
 use super::ray::{self, RayHit};
 use super::taut::Tautener;
 use super::{NavPath, TOLERANCE_M};
-use crate::error::{Error, Result, check_range};
-use crate::geometry::{Local, Vec2};
-use crate::random::Stream;
+use crate::{Error, Local, Result, Stream, Vec2, check_range};
 
 /// A smaller body counts as this large, in metres, so that rounding never puts it in a wall.
 const LEAST_RADIUS_M: f64 = 0.002;

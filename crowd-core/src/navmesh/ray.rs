@@ -4,7 +4,7 @@ use super::TOLERANCE_M;
 use super::flood::Flood;
 use super::mesh::{Mesh, Spot};
 use super::plane::{Xy, come_within};
-use crate::geometry::{Local, Vec2};
+use crate::{Local, Vec2};
 
 /// A body has at least this radius, in metres, so that it cannot slip between two walls that meet.
 const LEAST_RADIUS_M: f64 = 1e-6;

@@ -11,7 +11,7 @@ use super::TOLERANCE_M;
 use super::flood::Flood;
 use super::mesh::{Edge, Mesh, Spot};
 use super::plane::Xy;
-use crate::geometry::Local;
+use crate::Local;
 
 const LEFT: f64 = 1.0;
 const RIGHT: f64 = -1.0;
