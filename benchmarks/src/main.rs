@@ -16,6 +16,7 @@ mod scenes;
 mod situations;
 mod solving;
 mod stepping;
+mod town;
 mod velocity;
 
 use std::time::Instant;
@@ -24,7 +25,7 @@ type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error + Send + 
 type Benchmark = (&'static str, fn() -> Result);
 
 /// Each benchmark's name and function. `site` is first, since it reads the process's peak memory.
-const BENCHMARKS: [Benchmark; 21] = [
+const BENCHMARKS: [Benchmark; 22] = [
     ("site", scale::site),
     ("velocity", velocity::hall),
     ("velocity-jam", velocity::jam),
@@ -37,6 +38,7 @@ const BENCHMARKS: [Benchmark; 21] = [
     ("eikonal", eikonal::against_scikit_fmm),
     ("planning", planning::against_pathfinding),
     ("paths", paths::against_polyanya),
+    ("town", town::berlin),
     ("solving", solving::against_mdpsolver),
     ("layered", layered::against_krabmaga),
     ("layered-million", layered::million),

@@ -6,7 +6,7 @@ use crate::{AgentId, Local, ObstacleId, PlaceId};
 ///
 /// Within a step, what the host has caused and those whom a closure has moved or caught come first.
 /// Departures from stops and finds of doors and obstacles follow, then refused orders and those who
-/// were immobilised, then arrivals and exits from the top of the plan down, and then entries in the
+/// were immobilised, then what concerns points and followers, then arrivals and exits from the top of the plan down, and then entries in the
 /// order of their sources.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -43,4 +43,10 @@ pub enum EventKind {
     OrderRefused(&'static str),
     /// The person was moved out of a door that closed on it, or out of a new obstacle.
     Displaced,
+    /// The person has come to rest at or near its [point](crate::Goal::Point), or has caught up with the
+    /// one whom it [follows](crate::Goal::Follow).
+    ReachedGoal,
+    /// The person's point, or the one whom it follows, is in a wall or cut off. The person walks to
+    /// the nearest position that it can reach, and goes on if a way opens.
+    GoalOutOfReach,
 }

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{PlaceId, Vec2};
+use crate::{AgentId, PlaceId, Point, Vec2};
 
 /// What a person wants.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -20,6 +20,21 @@ pub enum Goal {
     Stand,
     /// Nothing: only the host moves this person, and the others avoid it.
     Manual,
+    /// To walk to this point round the walls, and stand there.
+    ///
+    /// If the point is in a wall or cut off, the person walks to the nearest position that it can
+    /// reach, with [`EventKind::GoalOutOfReach`](crate::EventKind::GoalOutOfReach). Many who are sent to
+    /// one point gather round it.
+    Point(Point),
+    /// To keep up with this person round the walls, and to stand once that one has gone.
+    Follow(AgentId),
+}
+
+impl Goal {
+    /// Whether the person walks a path of its own, and not a route that it shares.
+    pub(crate) fn needs_path(self) -> bool {
+        matches!(self, Self::Point(_) | Self::Follow(_))
+    }
 }
 
 /// Whether a person is walking, waiting, queuing or has arrived.
@@ -34,9 +49,10 @@ pub enum Status {
     NoRoute,
     /// The person stands in the queue for a [stop](crate::Stop).
     Queuing,
-    /// The person has reached the place that is its goal.
+    /// The person has reached the place, point or person that is its goal.
     Arrived,
-    /// The person's goal is [`Goal::Stand`], or its [detour](crate::Orders::set_detour) is to stand.
+    /// The person's goal is [`Goal::Stand`], or its [detour](crate::Orders::set_detour) is to stand, or
+    /// the one whom it followed has gone.
     Standing,
     /// The person's goal is [`Goal::Manual`].
     Manual,

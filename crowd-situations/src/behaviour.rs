@@ -7,7 +7,7 @@ use crowd_core::{
 };
 
 use crate::error::within;
-use crate::mind::CurrentAction;
+use crate::mind::{CurrentAction, nearest_of_type};
 use crate::perception::Perception;
 use crate::rules::{ChoiceSet, Id, MotionRule, Reading, with_scratch};
 use crate::{Error, Mind, Motion, Probe, Readings, Situations};
@@ -93,7 +93,7 @@ impl Situations {
     pub(crate) fn is_over(&self, act: CurrentAction, agent: Agent<'_>) -> bool {
         let rule = &self.rules.actions[usize::from(act.action)];
         agent.world().has_reached(act.started + rule.duration)
-            || matches!(rule.motion, MotionRule::Go | MotionRule::Leave)
+            || matches!(rule.motion, MotionRule::Go | MotionRule::GoTo(_) | MotionRule::Leave)
                 && matches!(agent.status(), Status::Arrived | Status::NoRoute | Status::Standing)
     }
 
@@ -212,6 +212,11 @@ impl Situations {
                     .for_each(|&place| orders.set_goal(Goal::To(place)));
             }
             (_, Some(MotionRule::Leave)) => orders.set_goal(Goal::NearestExit),
+            (_, Some(MotionRule::GoTo(point))) => orders.set_goal(Goal::Point(point)),
+            (_, Some(MotionRule::Follow { agent_type, within })) => {
+                let leader = nearest_of_type(agent, agent_type, within);
+                orders.set_goal(leader.map_or(Goal::Stand, |leader| Goal::Follow(leader.id())));
+            }
             _ => {}
         }
     }

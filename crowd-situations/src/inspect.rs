@@ -22,6 +22,10 @@ impl Situations {
                     |at| agent.world().places()[place.index()].region().offset_from(at).length();
                 1.0 - to_go(agent.live_position()) / to_go(act.origin)
             }
+            (MotionRule::GoTo(point), _) => {
+                let end = agent.world().plan().to_local(point);
+                1.0 - agent.live_position().distance(end) / act.origin.distance(end)
+            }
             _ => 0.0,
         };
         let passed = ((agent.world().time() - act.started) / rule.duration) as f32;

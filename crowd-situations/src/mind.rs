@@ -75,6 +75,14 @@ impl Mind {
     }
 }
 
+/// The nearest other person of a type who is in sight and within so many metres.
+pub(crate) fn nearest_of_type(agent: Agent<'_>, agent_type: Id, within: f32) -> Option<Agent<'_>> {
+    let is_of_type = |other: Agent<'_>| {
+        other.data::<Mind>().is_some_and(|mind| mind.agent_type == Some(agent_type))
+    };
+    agent.nearest(within, is_of_type).map(|(nearest, _)| nearest)
+}
+
 impl From<Mind> for StoredMind {
     fn from(mind: Mind) -> Self {
         Self {

@@ -5,6 +5,7 @@ use smallvec::SmallVec;
 
 use crate::Mind;
 use crate::areas::Areas;
+use crate::mind::nearest_of_type;
 use crate::rules::{Id, MotionRule, Rules};
 
 /// One person's circumstances at a decision, which its sensors share.
@@ -90,12 +91,20 @@ impl<'a> Perception<'a> {
             MotionRule::Leave => place.is_exit() && place.is_open(),
             _ => self.places.get(action).is_some_and(|goals| goals.contains(&place.id())),
         };
-        if rule.motion == MotionRule::CarryOn {
-            let heading = agent.route().and_then(|route| route.direction(self.at));
-            let metres = rule.speed.unwrap_or(agent.speed()) * rule.duration as f32;
-            return heading.unwrap_or(agent.velocity().unit()) * metres;
+        match rule.motion {
+            MotionRule::CarryOn => {
+                let heading = agent.route().and_then(|route| route.direction(self.at));
+                let metres = rule.speed.unwrap_or(agent.speed()) * rule.duration as f32;
+                heading.unwrap_or(agent.velocity().unit()) * metres
+            }
+            MotionRule::GoTo(point) => agent.world().plan().to_local(point) - self.at,
+            MotionRule::Follow { agent_type, within } => nearest_of_type(agent, agent_type, within)
+                .map_or(Vec2::ZERO, |leader| leader.position() - self.at),
+            _ => {
+                let ends = places.iter().filter(is_end);
+                let offsets = ends.map(|place| place.region().offset_from(self.at));
+                offsets.min_by(|a, b| a.length().total_cmp(&b.length())).unwrap_or_default()
+            }
         }
-        let offsets = places.iter().filter(is_end).map(|place| place.region().offset_from(self.at));
-        offsets.min_by(|a, b| a.length().total_cmp(&b.length())).unwrap_or_default()
     }
 }

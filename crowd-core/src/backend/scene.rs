@@ -123,9 +123,16 @@ impl<'a> Scene<'a> {
         let goal = match agent.detour().filter(|_| agent.goal() != Goal::Manual) {
             Some(Vec2::ZERO) => Goal::Stand,
             Some(direction) => Goal::Along(direction),
+            None if agent.goal().needs_path() => Goal::Along(agent.direction().unwrap_or_default()),
             None => agent.goal(),
         };
         Course::new(goal, agents.columns.state[row].route, seconds, self.dt)
+    }
+
+    /// The speed that somebody who is present wants on the level, in m/s. It is less than the person's
+    /// [own](Agent::speed) near the end of a path.
+    pub fn speed(&self, agent: Agent<'_>) -> f32 {
+        agent.wanted_speed()
     }
 
     /// The route that a [`Course`] names.

@@ -22,7 +22,9 @@ impl Engine {
             Status::Arrived => !may_change && !self.systems.journeys.is_waiting(agent),
             Status::Walking | Status::Delayed | Status::Queuing => false,
         };
-        self.systems.sources.are_exhausted() && world.people().all(stays)
+        self.systems.sources.are_exhausted()
+            && world.people().all(stays)
+            && self.systems.paths.are_at_rest(world)
     }
 
     /// Whether everybody who can move has a way to an exit, and is bound for it.

@@ -23,6 +23,7 @@ pub(crate) use stored::{StoredEvent, StoredProgress};
 
 use crate::agents::{BATCH, Columns, TASK_BATCHES};
 use crate::systems::journeys::Journeys;
+use crate::systems::paths::PathCommand;
 use crate::systems::{Control, Systems};
 use crate::world::is_review_tick;
 use crate::{
@@ -45,6 +46,7 @@ pub struct Engine {
     /// The revision of the walls that the parts have been told of.
     replanned_revision: u64,
     commands: Commands,
+    path_commands: Vec<PathCommand>,
     /// The columns that a step writes while it reads the world's.
     next: Columns,
     /// For each batch, whether somebody in it reaches its goal.
@@ -70,6 +72,7 @@ impl Engine {
             unreported: Vec::new(),
             replanned_revision: 0,
             commands: Commands::default(),
+            path_commands: Vec::new(),
             next: Columns::default(),
             arrivals: Vec::new(),
             scratch: stride::Scratch::default(),
@@ -206,12 +209,13 @@ impl Engine {
     }
 
     fn control(&mut self) -> Control<'_> {
-        Control::new(&mut self.world, &mut self.systems.exits)
+        self.journeys().1
     }
 
     /// Borrows the journeys, together with the control that their methods take.
     fn journeys(&mut self) -> (&mut Journeys, Control<'_>) {
-        (&mut self.systems.journeys, Control::new(&mut self.world, &mut self.systems.exits))
+        let Systems { journeys, exits, paths, .. } = &mut self.systems;
+        (journeys, Control::new(&mut self.world, exits, paths))
     }
 }
 

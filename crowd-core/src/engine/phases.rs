@@ -6,6 +6,7 @@
 use super::Engine;
 use super::cursor::StepCursor;
 use crate::backend::Stock;
+use crate::systems::paths::PathCommand;
 use crate::systems::sources::SourceState;
 use crate::world::{DetourOwner, Router};
 use crate::{Agent, Backend, Status};
@@ -67,6 +68,8 @@ const PHASES: &[Phase] = &[
             step.is_at_or_after(Some(backend.quiet_until(&engine.world, &*engine.movement)))
         },
     },
+    // This comes after every order, so that an order takes effect in the step in which it is given.
+    Phase { run: follow_paths, needs_engine: |engine, _, _| engine.systems.paths.is_in_use() },
 ];
 
 impl Engine {
@@ -146,15 +149,18 @@ fn release_sources(engine: &mut Engine, step: &mut StepStart<'_>) {
     }
 }
 
-/// A backend lets people in itself, unless they need a journey or an exit, or are too many at once.
+/// A backend lets people in itself, unless they need a journey, a path or an exit, or are too many at once.
 fn sources_need_engine(engine: &Engine, _: &dyn Backend, step: StepCursor) -> bool {
     let sources = &engine.systems.sources;
     let time = step.entry_time(engine.world.is_cellular());
-    let has_journeys = |own: &SourceState| own.profile.legs.is_some() && !own.is_exhausted();
+    let needs_guidance = |own: &SourceState| {
+        let has_paths = own.profile.goals.iter().any(|goal| goal.needs_path());
+        (has_paths || own.profile.legs.is_some()) && !own.is_exhausted()
+    };
     let falling_due = |own: &SourceState| {
         own.schedule.due(time).saturating_sub(own.schedule.due(time - step.dt()))
     };
-    sources.list.iter().any(has_journeys)
+    sources.list.iter().any(needs_guidance)
         || sources.queued(time) > 0 && chooses_exits(engine)
         || sources.list.iter().map(falling_due).sum::<u64>() > Stock::PER_STEP as u64 / 2
 }
@@ -175,6 +181,25 @@ fn carry_out_movement_commands(engine: &mut Engine, _: &mut StepStart<'_>) {
     engine.movement.command(&engine.world, &mut commands);
     engine.carry_out(&mut commands);
     engine.commands = commands;
+}
+
+fn follow_paths(engine: &mut Engine, _: &mut StepStart<'_>) {
+    if !engine.systems.paths.is_in_use() {
+        return;
+    }
+    let mut commands = std::mem::take(&mut engine.path_commands);
+    engine.systems.paths.run(Router::new(&mut engine.world), &mut commands);
+    for command in commands.drain(..) {
+        match command {
+            PathCommand::Steer { slot, steering } => engine.world.steer(slot, steering),
+            PathCommand::SetStatus { row, status } => engine.control().set_status(row, status),
+            PathCommand::Report { row, kind } => engine.report(row, kind),
+        }
+    }
+    engine.path_commands = commands;
+    if !engine.systems.paths.is_in_use() {
+        engine.world.steering.0.clear();
+    }
 }
 
 impl Engine {

@@ -57,6 +57,7 @@ impl Engine {
         let known = Agent::new(&self.world, row).known();
         self.world.knowledge.set(self.world.agents.slot(row), known | bits);
         self.systems.blockages.note_discovery();
+        self.systems.paths.note_discovery(Agent::new(&self.world, row).id());
         self.reroute(row);
     }
 
@@ -78,8 +79,9 @@ impl Engine {
         // A stride that was begun between the old walls may lead through the new ones.
         (0..self.world.agents.len()).for_each(|row| self.world.halt(row));
         let before = self.world.plan().clone();
-        self.world.set_obstructions(self.systems.blockages.obstructions());
+        let change = self.world.set_obstructions(self.systems.blockages.obstructions());
         self.displace(Displacement::new(&self.world, &before));
+        self.systems.paths.note_wall_change(&self.world, &change);
         let requests = Vec::from_iter(self.world.people().map(|own| own.route_request(own.goal())));
         Router::new(&mut self.world).build_routes(requests);
     }

@@ -243,7 +243,7 @@ fn decide(
         let dt = dt + undecided[index];
         let agent = Agent::new(world, row as usize);
         let pace = if world.is_level() { 1.0 } else { world.pace(agent.position(), heading) };
-        *walker = Walker { agent, heading, speed: agent.speed() * pace, dt };
+        *walker = Walker { agent, heading, speed: agent.wanted_speed() * pace, dt };
     }
     let (mut x, mut y) = (from_x, from_y);
     let (mut vx, mut vy) = ([0.0; TASK], [0.0; TASK]);

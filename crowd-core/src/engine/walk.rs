@@ -165,7 +165,8 @@ fn is_way_back_taken(agent: Agent<'_>, way: Vec2) -> bool {
     way != Vec2::ZERO && agent.neighbours(reach).any(is_in_the_way)
 }
 
-/// Returns the speeds that people want to walk at. Where slopes slow them, those are put in `paced`.
+/// Returns the speeds that people want to walk at. Where a slope or the end of a path may slow them,
+/// those are put in `paced`.
 fn find_speeds<'a>(
     world: &'a World,
     rows: Range<usize>,
@@ -174,11 +175,12 @@ fn find_speeds<'a>(
     paced: &'a mut [f32],
 ) -> &'a [f32] {
     let columns = &world.agents.columns;
-    if !world.relief.slows_within(around) {
+    if !world.relief.slows_within(around) && world.steering.0.is_empty() {
         return &columns.speed[rows];
     }
     for ((speed, &heading), row) in paced.iter_mut().zip(headings).zip(rows) {
-        *speed = columns.speed[row] * world.pace(columns.position(row), heading);
+        let pace = if world.is_level() { 1.0 } else { world.pace(columns.position(row), heading) };
+        *speed = Agent::new(world, row).wanted_speed() * pace;
     }
     &paced[..headings.len()]
 }

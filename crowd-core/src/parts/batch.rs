@@ -26,8 +26,8 @@ impl Walker<'_> {
         Self { heading, ..self }
     }
 
-    /// The speed at which the person would like to walk here, in m/s. On a slope that is less than
-    /// [its own](Agent::speed).
+    /// The speed at which the person would like to walk here, in m/s. On a slope, and near the end
+    /// of its path, that is less than [its own](Agent::speed).
     #[inline]
     pub fn speed(&self) -> f32 {
         self.speed

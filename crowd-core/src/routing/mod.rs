@@ -2,6 +2,7 @@
 
 mod costs;
 mod door_pass;
+mod graph;
 mod navigator;
 mod perception;
 mod store;
@@ -10,7 +11,7 @@ mod stored;
 pub(crate) use door_pass::DoorPass;
 pub(crate) use navigator::RoutingGround;
 pub use navigator::{Destination, Navigator, Route};
-pub(crate) use perception::Obstruction;
+pub(crate) use perception::{Obstruction, WallChange};
 pub(crate) use store::{
     PLACE_LIMIT, RouteKey, RouteRequest, Routes, SIZES_PER_METRE, size_of_body,
 };

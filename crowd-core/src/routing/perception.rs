@@ -1,6 +1,6 @@
 //! The plan as it seems to people who have not found every unannounced door and obstacle.
 
-use crate::{Plan, Region};
+use crate::{Bounds, Plan, Region};
 
 /// The most perceived plans that are built. Past it, somebody who learns of one obstruction learns of all.
 pub(super) const PERCEIVED_PLAN_LIMIT: usize = 16;
@@ -11,6 +11,21 @@ pub(crate) struct Obstruction {
     pub(crate) region: Region,
     /// The obstruction's bit in people's knowledge, or 0 if everybody knows of it.
     pub(crate) unannounced: u64,
+}
+
+impl PartialEq for Obstruction {
+    fn eq(&self, other: &Self) -> bool {
+        self.unannounced == other.unannounced && self.region.edges() == other.region.edges()
+    }
+}
+
+/// Where the walls have changed. An obstruction that has been announced is in both lists.
+#[derive(Debug, Default)]
+pub(crate) struct WallChange {
+    /// The box round each obstruction that has come.
+    pub(crate) blocked: Vec<Bounds>,
+    /// The box round each obstruction that has gone.
+    pub(crate) freed: Vec<Bounds>,
 }
 
 /// The obstructions on a plan, and the plans that lack some of them.

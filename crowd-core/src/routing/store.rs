@@ -9,11 +9,12 @@ use std::sync::atomic::Ordering::Relaxed;
 use rayon::prelude::*;
 
 use super::costs::merged_costs;
+use super::graph::Graph;
 use super::perception::Perception;
-use super::{Destination, DoorPass, Navigator, Obstruction, Route, RoutingGround};
+use super::{Destination, DoorPass, Navigator, Obstruction, Route, RoutingGround, WallChange};
 use crate::ids::RouteId;
 use crate::saved::encode;
-use crate::{Cell, Goal, Local, Place, PlaceId, Plan};
+use crate::{Cell, Goal, Local, NavMesh, Place, PlaceId, Plan};
 
 /// Radii are rounded up to a multiple of 1/40 m, so that like bodies share a route.
 pub(crate) const SIZES_PER_METRE: f32 = 40.0;
@@ -82,6 +83,7 @@ pub(crate) struct Routes {
     /// Whether some cost is infinite.
     pub(crate) bars_ground: bool,
     pub(super) perception: Perception,
+    graph: Graph,
     pub(super) entries: Vec<RouteEntry>,
     revisions: AtomicU64,
     /// How often the walls or the costs have changed.
@@ -98,6 +100,7 @@ impl Routes {
             bars_ground: false,
             perception: Perception::new(ground.plan.clone(), Vec::new()),
             ground,
+            graph: Graph::default(),
             entries: Vec::new(),
             revisions: AtomicU64::new(0),
             ground_revision: 0,
@@ -130,6 +133,10 @@ impl Routes {
     /// The plan with no obstacle and every door open.
     pub(crate) fn bare_plan(&self) -> &Plan {
         &self.perception.bare
+    }
+
+    pub(crate) fn navmesh(&self) -> &NavMesh {
+        self.graph.mesh(&self.perception.bare, &self.perception.obstructions)
     }
 
     /// Whether a closed door or an obstacle takes any ground.
@@ -210,6 +217,12 @@ impl Routes {
         self.navigator.route(&Destination::of(ground.clone(), ends, radius))
     }
 
+    /// The plan as it seems to somebody with the bits `known`, which is built if it is new.
+    pub(crate) fn perceived_plan(&mut self, known: u64) -> &Plan {
+        let unknown = self.perception.unknown_to(known, true);
+        self.perception.plan(unknown).unwrap_or(&self.ground.plan)
+    }
+
     fn has_room(&self) -> bool {
         self.entries.len() < OPTIONAL_ROUTE_LIMIT
     }
@@ -223,7 +236,9 @@ impl Routes {
                 let place = &places[id.index()];
                 place.seems_open() || !place.is_exit()
             }),
-            Goal::Along(_) | Goal::Stand | Goal::Manual => return None,
+            Goal::Along(_) | Goal::Stand | Goal::Manual | Goal::Point(_) | Goal::Follow(_) => {
+                return None;
+            }
         };
         let has_room = self.has_room();
         let unknown = self.perception.unknown_to(request.known, has_room);
@@ -280,11 +295,33 @@ impl Routes {
 /// Following changes of the ground.
 impl Routes {
     /// Cuts `obstructions` out of the bare plan. That drops every route, and so ends every id.
-    pub(crate) fn set_obstructions(&mut self, obstructions: Vec<Obstruction>) {
+    pub(crate) fn set_obstructions(&mut self, obstructions: Vec<Obstruction>) -> WallChange {
+        let mut change = WallChange::default();
+        let bounds_of = |own: &Obstruction| self.perception.bare.ground_taken_by(&own.region).bounds();
+        let mut gone = std::mem::take(&mut self.perception.obstructions);
+        for obstruction in &obstructions {
+            if let Some(index) = gone.iter().position(|old| old == obstruction) {
+                gone.remove(index);
+            } else {
+                self.graph.edit(&self.perception.bare, obstruction, true);
+                change.blocked.push(bounds_of(obstruction));
+            }
+        }
+        for obstruction in &gone {
+            self.graph.edit(&self.perception.bare, obstruction, false);
+            change.freed.push(bounds_of(obstruction));
+        }
         self.perception = Perception::new(self.perception.bare.clone(), obstructions);
         self.ground.plan = self.perception.build_plan(0);
         self.ground_revision += 1;
         self.entries.clear();
+        change
+    }
+
+    /// Takes the unannounced obstructions with these bits out of the mesh, and puts all others back.
+    /// Returns the number of edits.
+    pub(crate) fn hide_from_navmesh(&mut self, bits: u64) -> usize {
+        self.graph.hide(&self.perception.bare, &self.perception.obstructions, bits)
     }
 
     /// Rebuilds the routes to the nearest exit, after the set of open exits has changed.

@@ -1,5 +1,6 @@
 //! The host's handle on a running crowd.
 
+mod paths;
 mod people;
 mod places;
 

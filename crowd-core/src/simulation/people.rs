@@ -129,10 +129,10 @@ impl Simulation {
     }
 
     /// Gives a person a new goal, which ends its journey. The first to head for a place waits for
-    /// its route to be built.
+    /// its route to be built. A path to a point or a person is searched for in the next steps.
     ///
     /// # Errors
-    /// If the id is stale, the place is unknown, or the direction is NaN.
+    /// If the id is stale, the place or the person to follow is unknown, or a number is NaN.
     pub fn set_goal(&mut self, id: AgentId, goal: Goal) -> Result<()> {
         self.order(id, Order::Goal(goal))
     }

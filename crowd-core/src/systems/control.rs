@@ -3,6 +3,7 @@
 use std::ops::Deref;
 
 use super::exit_choice::{ExitChooser, Outcome};
+use super::paths::Paths;
 use crate::ids::RouteId;
 use crate::routing::DoorPass;
 use crate::world::Router;
@@ -14,11 +15,16 @@ use crate::{Agent, Goal, PlaceId, Status, Vec2, World};
 pub(crate) struct Control<'a> {
     world: &'a mut World,
     exits: &'a mut ExitChooser,
+    paths: &'a mut Paths,
 }
 
 impl<'a> Control<'a> {
-    pub(crate) fn new(world: &'a mut World, exits: &'a mut ExitChooser) -> Self {
-        Self { world, exits }
+    pub(crate) fn new(
+        world: &'a mut World,
+        exits: &'a mut ExitChooser,
+        paths: &'a mut Paths,
+    ) -> Self {
+        Self { world, exits, paths }
     }
 
     pub(crate) fn router(&mut self) -> Router<'_> {
@@ -32,7 +38,10 @@ impl<'a> Control<'a> {
 
     /// Works out the person's route and status afresh from its goal.
     pub(crate) fn pursue_goal(&mut self, row: usize) {
-        let agent = Agent::new(self, row);
+        let agent = Agent::new(self.world, row);
+        if agent.goal().needs_path() {
+            self.paths.enlist(agent);
+        }
         let detour = agent.detour();
         let (route, has_way) = match detour {
             None => self.find_way(row),

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::Control;
 use super::exit_choice::ExitChooser;
+use super::paths::Paths;
 use crate::place::Role;
 use crate::relief::Relief;
 use crate::{
@@ -43,14 +44,18 @@ pub(super) fn rectangle([x_min, y_min, x_max, y_max]: [f64; 4]) -> Polygon {
 pub(super) struct Hall {
     pub(super) world: World,
     pub(super) exits: ExitChooser,
+    pub(super) paths: Paths,
 }
 
 impl Hall {
     pub(super) fn new() -> Self {
         let plan = Plan::new([rectangle([0.0, 0.0, 20.0, 10.0])]).unwrap();
         let world = World::new(plan, Relief::default(), Box::new(Beeline), 1, false);
-        let mut hall =
-            Self { world, exits: ExitChooser::new(Box::new(StockExitChoice::default())) };
+        let mut hall = Self {
+            world,
+            exits: ExitChooser::new(Box::new(StockExitChoice::default())),
+            paths: Paths::default(),
+        };
         hall.add_place("west", Role::Exit, [0.0, 0.0, 1.0, 10.0]);
         hall.add_place("east", Role::Exit, [19.0, 0.0, 20.0, 10.0]);
         hall
@@ -76,6 +81,6 @@ impl Hall {
     }
 
     pub(super) fn control(&mut self) -> Control<'_> {
-        Control::new(&mut self.world, &mut self.exits)
+        Control::new(&mut self.world, &mut self.exits, &mut self.paths)
     }
 }

@@ -11,6 +11,7 @@ pub(crate) mod exit_choice;
 #[cfg(test)]
 mod fixture;
 pub(crate) mod journeys;
+pub(crate) mod paths;
 pub(crate) mod sources;
 
 pub(crate) use control::Control;
@@ -20,6 +21,7 @@ use self::blockages::{Blockages, StoredBlockages};
 use self::delays::{Delays, StoredDelays};
 use self::exit_choice::{ExitChooser, StoredExitChooser};
 use self::journeys::{Journeys, StoredJourneys};
+use self::paths::{Paths, StoredPaths};
 use self::sources::{Sources, StoredSources};
 use crate::agents::DataRegistry;
 use crate::{ExitChoice, Result, World};
@@ -30,6 +32,7 @@ pub(crate) struct Systems {
     pub(crate) delays: Delays,
     pub(crate) exits: ExitChooser,
     pub(crate) journeys: Journeys,
+    pub(crate) paths: Paths,
     pub(crate) sources: Sources,
 }
 
@@ -40,6 +43,7 @@ pub(crate) struct StoredSystems {
     pub(crate) delays: StoredDelays,
     pub(crate) exits: StoredExitChooser,
     pub(crate) journeys: StoredJourneys,
+    pub(crate) paths: StoredPaths,
     pub(crate) sources: StoredSources,
 }
 
@@ -50,6 +54,7 @@ impl Systems {
             delays: Delays::default(),
             exits: ExitChooser::new(exit_choice),
             journeys: Journeys::default(),
+            paths: Paths::default(),
             sources: Sources::default(),
         }
     }
@@ -60,6 +65,7 @@ impl Systems {
             delays: self.delays.store(),
             exits: self.exits.store(),
             journeys: self.journeys.store(),
+            paths: self.paths.store(),
             sources: self.sources.store(data)?,
         })
     }
@@ -72,12 +78,17 @@ impl Systems {
         data: &DataRegistry,
     ) -> Result<Self> {
         let mut exits = ExitChooser::restore(stored.exits, exit_choice)?;
+        let mut paths = Paths::restore(stored.paths, world)?;
         Ok(Self {
             blockages: Blockages::restore(stored.blockages, world)?,
             delays: Delays::restore(stored.delays),
-            journeys: Journeys::restore(stored.journeys, &mut Control::new(world, &mut exits))?,
+            journeys: Journeys::restore(
+                stored.journeys,
+                &mut Control::new(world, &mut exits, &mut paths),
+            )?,
             sources: Sources::restore(stored.sources, world, data)?,
             exits,
+            paths,
         })
     }
 }

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{Detours, World};
+use super::{Detours, Steering, World};
 use crate::routing::{DoorPass, RouteRequest};
 use crate::{
     AgentData, AgentId, Event, EventKind, Goal, Local, PlaceId, Point, Purpose, Route, Status,
@@ -117,11 +117,13 @@ impl<'a> Agent<'a> {
         self.data::<Detours>()?.prevailing()
     }
 
-    /// The way that the person walks with no route: that of its detour, or else of [`Goal::Along`].
+    /// The way that the person walks with no route: that of its detour, or else of [`Goal::Along`] or of
+    /// its own path to a point or a person.
     #[inline]
     pub fn direction(&self) -> Option<Vec2> {
         self.detour().or_else(|| match self.goal() {
             Goal::Along(direction) => Some(direction),
+            Goal::Point(_) | Goal::Follow(_) => Some(self.steering().direction),
             _ => None,
         })
     }
@@ -203,6 +205,20 @@ impl Agent<'_> {
         let known = self.known();
         let mut exits = self.world.places.iter().filter(|place| place.is_exit());
         known != 0 && exits.any(|exit| exit.unannounced & known != 0)
+    }
+
+    #[inline]
+    fn steering(&self) -> Steering {
+        self.world.steering.get(self.world.agents.slot(self.row))
+    }
+
+    /// The speed that the person wants on the level now: its own, or less as it nears its path's end.
+    #[inline]
+    pub(crate) fn wanted_speed(&self) -> f32 {
+        if self.world.steering.0.is_empty() {
+            return self.speed();
+        }
+        self.speed().min(self.steering().speed_limit)
     }
 
     pub(crate) fn door_pass(&self) -> Option<DoorPass> {

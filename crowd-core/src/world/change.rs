@@ -8,7 +8,7 @@ use super::World;
 use crate::agents::Columns;
 use crate::place::Role;
 use crate::random::hash_word;
-use crate::routing::{Obstruction, PLACE_LIMIT};
+use crate::routing::{Obstruction, PLACE_LIMIT, WallChange};
 use crate::target::Target;
 use crate::{Agent, Error, Local, Place, PlaceId, Region, Result, Status, check_range};
 
@@ -29,12 +29,13 @@ impl World {
     }
 
     /// Builds the walls anew. That drops every route, so everybody needs a new one.
-    pub(crate) fn set_obstructions(&mut self, obstructions: Vec<Obstruction>) {
-        self.routes.set_obstructions(obstructions);
+    pub(crate) fn set_obstructions(&mut self, obstructions: Vec<Obstruction>) -> WallChange {
+        let change = self.routes.set_obstructions(obstructions);
         self.wall_revision += 1;
         for place in &mut self.places {
             place.target = Arc::new(Target::on(&self.routes.ground.plan, place.region().clone()));
         }
+        change
     }
 
     /// Adds a person who stands still and knows nothing, and returns its row.

@@ -30,6 +30,8 @@ impl World {
             Goal::Along(direction) => (2, pair(direction.into())),
             Goal::Stand => (3, 0),
             Goal::Manual => (4, 0),
+            Goal::Point(at) => (5, hash_word(at.x.to_bits(), at.y.to_bits())),
+            Goal::Follow(id) => (6, id.number()),
         };
         let record = self.agents.record(agent.row());
         let words = [

@@ -24,6 +24,11 @@ impl World {
         match goal {
             Goal::To(id) => self.validate_place(id).map(|_| goal),
             Goal::Along(direction) => validate_direction(direction).map(Goal::Along),
+            Goal::Point(at) => at.checked().map(Goal::Point),
+            // Somebody who has gone can still be followed, by standing.
+            Goal::Follow(id) if id.number() > self.counts().spawned => {
+                Err(Error::UnknownAgent { id })
+            }
             _ => Ok(goal),
         }
     }

@@ -7,6 +7,7 @@ mod extremes;
 mod hash;
 mod lookup;
 mod router;
+mod steering;
 mod stored;
 mod strides;
 
@@ -18,6 +19,7 @@ pub(crate) use extremes::is_review_tick;
 pub(crate) use lookup::validate_direction;
 pub(crate) use router::Router;
 use serde::{Deserialize, Serialize};
+pub(crate) use steering::Steering;
 pub(crate) use stored::{StoredPlace, StoredRole, StoredWorld, check_attached_columns};
 pub use strides::Decision;
 pub(crate) use strides::{Stride, Strides};
@@ -26,7 +28,7 @@ use crate::agents::PerSlot;
 use crate::relief::Relief;
 use crate::routing::{DoorPass, Routes, RoutingGround};
 use crate::time::has_reached;
-use crate::{AgentId, Agents, Local, Navigator, Place, Plan, Purpose, Stream, Vec2};
+use crate::{AgentId, Agents, Local, NavMesh, Navigator, Place, Plan, Purpose, Stream, Vec2};
 
 /// How many people have come and gone. Always, `spawned = exited + present + removed`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -82,6 +84,8 @@ pub struct World {
     pub(crate) door_passes: BTreeMap<u32, DoorPass>,
     /// A number for how far each person's journey has got, which the state hash covers.
     pub(crate) journey_progress: PerSlot<u64>,
+    /// The way and the speed limit of those who are on paths. It is empty while nobody is.
+    pub(crate) steering: PerSlot<Steering>,
     /// How many times the walls have been built anew.
     pub(crate) wall_revision: u64,
     /// Whether a timed change will yet open a door or remove an obstacle.
@@ -117,6 +121,7 @@ impl World {
             knowledge: PerSlot::default(),
             door_passes: BTreeMap::new(),
             journey_progress: PerSlot::default(),
+            steering: PerSlot::default(),
             wall_revision: 0,
             walls_will_open: false,
             loyalty: 0.0,
@@ -135,6 +140,15 @@ impl World {
     #[inline]
     pub fn plan(&self) -> &Plan {
         &self.routes.ground.plan
+    }
+
+    /// The navigation mesh of the [plan](Self::plan) as it is now, for queries without a person.
+    ///
+    /// It is built on first use, by this call or by the first [`Goal::Point`](crate::Goal::Point) or
+    /// [`Goal::Follow`](crate::Goal::Follow), so a game should call this while it loads. After that,
+    /// doors and obstacles edit it locally.
+    pub fn navmesh(&self) -> &NavMesh {
+        self.routes.navmesh()
     }
 
     /// Whether people [hop between cells](crate::Movement::cell_size).

@@ -5,7 +5,7 @@ use std::ops::Deref;
 use super::World;
 use crate::ids::RouteId;
 use crate::routing::{DoorPass, RouteRequest};
-use crate::{Agent, Goal, PlaceId};
+use crate::{Agent, Goal, NavMesh, PlaceId, Plan};
 
 /// A world that can be read and asked for routes, but not otherwise changed.
 ///
@@ -48,6 +48,23 @@ impl<'a> Router<'a> {
     ) -> Option<RouteId> {
         let request = Agent::new(self, row).route_request(goal);
         self.0.routes.find_with_pass(&self.0.places, request, pass)
+    }
+
+    /// The plan as it seems to somebody who knows of the unannounced obstructions in `known`.
+    pub(crate) fn perceived_plan(&mut self, known: u64) -> &Plan {
+        self.0.routes.perceived_plan(known)
+    }
+
+    /// Edits the mesh into how it seems to somebody who knows of the unannounced obstructions in
+    /// `known`, and also returns the number of edits. [`reveal_navmesh`](Self::reveal_navmesh) must follow.
+    pub(crate) fn perceived_navmesh(&mut self, known: u64) -> (&NavMesh, usize) {
+        let edits = self.0.routes.hide_from_navmesh(!known);
+        (self.navmesh(), edits)
+    }
+
+    /// Puts every obstruction back into the mesh, as parts and the host expect it.
+    pub(crate) fn reveal_navmesh(&mut self) {
+        self.0.routes.hide_from_navmesh(0);
     }
 
     /// How far the person has to go to `place`, by its onward route.

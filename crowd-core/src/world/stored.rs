@@ -4,14 +4,14 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Counts, Detours, Stride, World};
+use super::{Counts, Detours, Steering, Stride, World};
 use crate::agents::{PerSlot, StoredAgents};
 use crate::place::Role;
 use crate::plan::stored::StoredPlan;
 use crate::relief::{Relief, StoredRelief};
 use crate::routing::{Obstruction, PLACE_LIMIT, StoredDoorPass, StoredRoutes};
 use crate::saved::{COUNT_LIMIT, ensure};
-use crate::{Agents, Navigator, Place, Plan, Region, Result, Status};
+use crate::{Agents, Navigator, Place, Plan, Region, Result, Status, Vec2};
 
 #[derive(Serialize, Deserialize)]
 pub(crate) struct StoredWorld {
@@ -26,6 +26,8 @@ pub(crate) struct StoredWorld {
     pub(crate) knowledge: Vec<u64>,
     /// By slot.
     pub(crate) door_passes: BTreeMap<u32, StoredDoorPass>,
+    /// By slot: the direction and the speed limit of somebody who is on a path.
+    pub(crate) steering: Vec<(Vec2, f32)>,
     /// On an event clock, the slots of those who decide next.
     pub(crate) woken: Option<Vec<u32>>,
     pub(crate) wall_revision: u64,
@@ -100,6 +102,7 @@ impl StoredWorld {
             agents: world.agents.store(),
             knowledge: world.knowledge.0.clone(),
             door_passes: door_passes.collect(),
+            steering: world.steering.0.iter().map(|own| (own.direction, own.speed_limit)).collect(),
             woken: world.strides.is_on.then(|| world.strides.woken.clone()),
             wall_revision: world.wall_revision,
             walls_will_open: world.walls_will_open,
@@ -136,6 +139,10 @@ impl StoredWorld {
         for (slot, pass) in self.door_passes {
             ensure(world.agents.slots.is_taken(slot), "ways through doors")?;
             world.door_passes.insert(slot, pass.restore(&world.places, &bare)?);
+        }
+        for (direction, speed_limit) in self.steering {
+            ensure(direction.length() < 1.001 && speed_limit >= 0.0, "paths")?;
+            world.steering.0.push(Steering { direction, speed_limit });
         }
         world.strides.is_on = self.woken.is_some();
         world.strides.woken = self.woken.unwrap_or_default();

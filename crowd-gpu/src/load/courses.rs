@@ -68,7 +68,7 @@ impl Loader<'_> {
             let word = self.routes.course_word(course, agent.status());
             let [low, high] = halves(agent.id().number());
             motions.push([at.x, at.y, velocity.x, velocity.y].map(f32::to_bits));
-            bodies.push([agent.radius().to_bits(), agent.speed().to_bits(), memo, word]);
+            bodies.push([agent.radius().to_bits(), self.scene.speed(agent).to_bits(), memo, word]);
             names.push([low, high, agent.row() as u32, course.delay]);
             direct(agent.row(), course);
         }

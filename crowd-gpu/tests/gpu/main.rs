@@ -20,6 +20,7 @@ mod exit_choice;
 mod fields;
 mod guarantees;
 mod layered;
+mod paths;
 mod refusals;
 mod shaders;
 mod submissions;

@@ -44,6 +44,16 @@ pub enum Motion {
     Go(Vec<String>),
     /// The person's goal becomes the nearest exit.
     Leave,
+    /// The person's goal becomes this point of the plan. The action ends on arrival.
+    GoTo([f64; 2]),
+    /// The person follows the nearest other of a type that is in sight, or stands if there is none.
+    Follow {
+        /// The name of the type.
+        #[serde(rename = "type")]
+        agent_type: String,
+        /// How far the person looks, from 0 to 100 m.
+        within: f64,
+    },
 }
 
 impl Motion {
@@ -74,7 +84,7 @@ impl Action {
 
     /// Sets how long the action lasts, from 0.001 to 10⁹ s. Default: 1.
     ///
-    /// For [`Motion::Go`] and [`Motion::Leave`] this is the time after which the person gives up.
+    /// For [`Motion::Go`], [`Motion::GoTo`] and [`Motion::Leave`] this is the time after which the person gives up.
     /// By default it gives up only if it has no route.
     pub fn duration(self, seconds: f64) -> Self {
         Self { duration: Some(seconds), ..self }

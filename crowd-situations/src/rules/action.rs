@@ -1,6 +1,6 @@
 //! Actions that have been checked, in the form that a decision needs.
 
-use crowd_core::{Vec2, check_range};
+use crowd_core::{Point, Vec2, check_range};
 
 use super::{AllNames, Id, bit_of};
 use crate::{Action, Motion, Result};
@@ -18,6 +18,11 @@ pub(crate) enum MotionRule {
     CarryOn,
     Go,
     Leave,
+    GoTo(Point),
+    Follow {
+        agent_type: Id,
+        within: f32,
+    },
 }
 
 #[derive(Clone, Debug)]
@@ -50,6 +55,12 @@ impl ActionRule {
                 (MotionRule::Go, f64::INFINITY)
             }
             Motion::Leave => (MotionRule::Leave, f64::INFINITY),
+            Motion::GoTo(point) => (MotionRule::GoTo(Point::from(point).checked()?), f64::INFINITY),
+            Motion::Follow { ref agent_type, within } => {
+                let agent_type = names.types.id(agent_type)?;
+                let within = check_range("within", within, 0.0..=100.0, "m")? as f32;
+                (MotionRule::Follow { agent_type, within }, 1.0)
+            }
         };
         let duration = action.duration.map_or(Ok(default_duration), |duration| {
             check_range("duration", duration, 1e-3..=1e9, "s")

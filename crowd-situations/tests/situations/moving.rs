@@ -197,3 +197,26 @@ fn alone_people_go_to_places_in_a_straight_line() {
     simulation.run_until(60.0).unwrap();
     assert!((simulation.world().last_exit_time().unwrap() - 10.0).abs() < 0.3);
 }
+
+#[test]
+fn a_guide_walks_to_a_point_and_only_a_visitor_who_is_near_enough_follows() {
+    let follow = Motion::Follow { agent_type: "guide".into(), within: 5.0 };
+    let (model, visitor) = looping([("follow", Action::new("follow").motion(follow))]);
+    let guide =
+        AgentType::new("guide", ["s"], ["lead"]).transition(Transition::new("s", "lead", "s", 1.0));
+    let lead = Action::new("lead").motion(Motion::GoTo([8.0, 6.0])).speed(0.5);
+    let model = model.action(lead).agent_type(visitor).agent_type(guide);
+    let people = [("guide", [0.0, 0.0]), ("one", [-3.0, 0.0]), ("one", [-9.0, 0.0])];
+    let mut simulation = alone(Situations::new(model).unwrap(), &people);
+
+    // The guide has 10 m to go, at 0.5 m/s.
+    simulation.run_until(10.0).unwrap();
+    assert!((doing(&simulation, 1).unwrap().progress - 0.5).abs() < 0.01);
+    simulation.run_until(30.0).unwrap();
+    let [guide, near, far] = [1, 2, 3].map(|number| person(&simulation, number).point());
+    assert!(
+        guide.distance([8.0, 6.0].into()) < 0.2 && near.distance(guide) < 1.0,
+        "{guide}, {near}"
+    );
+    assert_eq!(far, [-9.0, 0.0].into());
+}

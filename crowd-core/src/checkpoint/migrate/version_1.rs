@@ -129,6 +129,7 @@ pub(super) fn upgrade(sections: &mut Sections) -> Result<()> {
             stops,
             next_look: world.travellers.next_look,
         },
+        paths: Default::default(),
         sources: old.springs,
         ..StoredSystems::default()
     };
@@ -141,6 +142,7 @@ pub(super) fn upgrade(sections: &mut Sections) -> Result<()> {
         agents: world.agents,
         knowledge: closures.knowledge,
         door_passes: BTreeMap::new(),
+        steering: Vec::new(),
         woken: world.roused,
         wall_revision: closures.rebuilds,
         walls_will_open: closures.has_openings_to_come,

@@ -268,6 +268,8 @@ fn facts(simulation: &Simulation, agent: Agent<'_>) -> Vec<(&'static str, String
         Goal::NearestExit => "the nearest exit",
         Goal::To(place) => agent.world().places()[place.index()].name(),
         Goal::Along(_) => "a direction",
+        Goal::Point(_) => "a point",
+        Goal::Follow(_) => "another person",
         _ => "none",
     };
     let mut facts = vec![

@@ -1,0 +1,50 @@
+//! The navigation mesh of the plan, kept in step with its doors and obstacles.
+
+use std::sync::OnceLock;
+
+use super::Obstruction;
+use crate::{NavMesh, Plan};
+
+/// A mesh that is built when it is first needed, so a simulation without paths never pays for it.
+#[derive(Default)]
+pub(super) struct Graph {
+    mesh: OnceLock<NavMesh>,
+    /// The bits of the unannounced obstructions that are taken out of the mesh for now.
+    hidden: u64,
+}
+
+impl Graph {
+    /// The mesh of `bare` with its `obstructions`, less any that are [hidden](Self::hide).
+    pub(super) fn mesh(&self, bare: &Plan, obstructions: &[Obstruction]) -> &NavMesh {
+        self.mesh.get_or_init(|| {
+            let mut mesh = NavMesh::new(bare);
+            for shown in obstructions.iter().filter(|own| own.unannounced & self.hidden == 0) {
+                mesh.add_obstacle(&bare.ground_taken_by(&shown.region));
+            }
+            mesh
+        })
+    }
+
+    /// Takes out the obstructions with the bits in `hidden`, and puts all others back. Returns the
+    /// number of edits.
+    ///
+    /// Each edit is local, and the mesh's answers do not depend on its history. So this gives anybody's
+    /// view of the plan without a copy of it.
+    pub(super) fn hide(&mut self, bare: &Plan, obstructions: &[Obstruction], hidden: u64) -> usize {
+        let changed = std::mem::replace(&mut self.hidden, hidden) ^ hidden;
+        let changed = || obstructions.iter().filter(move |own| own.unannounced & changed != 0);
+        changed().for_each(|own| self.edit(bare, own, own.unannounced & hidden == 0));
+        changed().count()
+    }
+
+    /// Adds or removes an obstruction, if the mesh has been built.
+    pub(super) fn edit(&mut self, bare: &Plan, obstruction: &Obstruction, is_added: bool) {
+        let Some(mesh) = self.mesh.get_mut() else { return };
+        let region = bare.ground_taken_by(&obstruction.region);
+        if is_added {
+            mesh.add_obstacle(&region);
+        } else {
+            mesh.remove_obstacle(&region).expect("the obstruction is in the mesh");
+        }
+    }
+}

@@ -1,0 +1,173 @@
+//! Leads people to points and after each other, each along a path of its own.
+//!
+//! A path comes from a search of the navigation mesh, or of the cells for people who hop between them.
+//! The system turns it into a direction and a speed limit at every step, so it works with any
+//! navigator, movement, clock and backend.
+
+mod cells;
+mod follower;
+mod polyline;
+mod stored;
+
+use std::collections::{BTreeMap, VecDeque};
+
+use follower::{Follower, Found};
+pub(crate) use stored::StoredPaths;
+
+use crate::routing::WallChange;
+use crate::world::{Router, Steering};
+use crate::{Agent, AgentId, EventKind, Local, NavMesh, NavScratch, Status, World};
+
+/// The work after which a step starts no more searches, in visits to triangles or cells. Those who
+/// are left wait for the next step, so that a thousand orders at once do not stall a frame.
+const WORK_PER_STEP: u64 = 20_000;
+/// What it counts as to take an obstruction out of the mesh or put it back, for somebody's view.
+const WORK_PER_EDIT: u64 = 500;
+/// What is added to a body's radius on a plan that was made from cells, in metres.
+const MAP_SLACK_M: f32 = 0.002;
+
+/// Everybody whose goal is a point or a person.
+#[derive(Debug, Default)]
+pub(crate) struct Paths {
+    followers: BTreeMap<AgentId, Follower>,
+    /// Those who wait for a search, in the order in which they asked.
+    queue: VecDeque<AgentId>,
+    scratch: NavScratch,
+}
+
+/// What the engine is to do for the paths.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum PathCommand {
+    Steer { slot: u32, steering: Steering },
+    SetStatus { row: usize, status: Status },
+    Report { row: usize, kind: EventKind },
+}
+
+impl Paths {
+    /// Takes on somebody whose goal needs a path. The next run finds out what has changed.
+    pub(super) fn enlist(&mut self, agent: Agent<'_>) {
+        self.followers.entry(agent.id()).or_insert_with(|| Follower::new(agent.goal()));
+    }
+
+    pub(crate) fn is_in_use(&self) -> bool {
+        !self.followers.is_empty()
+    }
+
+    /// Whether the next step would set off nobody who is at rest now.
+    pub(crate) fn are_at_rest(&self, world: &World) -> bool {
+        let rests = |(&id, own): (&AgentId, &Follower)| {
+            world.agent(id).filter(is_free).is_none_or(|agent| own.stays_at_rest(agent))
+        };
+        self.followers.iter().all(rests)
+    }
+
+    /// The corners that the person has yet to pass, if it is on a path.
+    pub(crate) fn corners_ahead(&self, agent: Agent<'_>) -> &[Local] {
+        let follower = self.followers.get(&agent.id()).filter(|own| own.goal == agent.goal());
+        follower.map_or(&[], Follower::corners_ahead)
+    }
+
+    /// Asks for new paths for those whom a change of the walls may concern. The others keep theirs.
+    pub(crate) fn note_wall_change(&mut self, world: &World, change: &WallChange) {
+        for (&id, follower) in &mut self.followers {
+            if world.agent(id).is_some_and(|agent| follower.is_concerned(agent, change)) {
+                follower.ask_for_path(id, &mut self.queue);
+            }
+        }
+    }
+
+    /// Asks for a new path for somebody who has found a door or obstacle that it did not know of.
+    pub(crate) fn note_discovery(&mut self, id: AgentId) {
+        if let Some(follower) = self.followers.get_mut(&id).filter(|own| own.is_walking()) {
+            follower.ask_for_path(id, &mut self.queue);
+        }
+    }
+
+    /// Makes as many of the searches that are wanted as the budget allows, and steers everybody.
+    pub(crate) fn run(&mut self, mut router: Router<'_>, commands: &mut Vec<PathCommand>) {
+        self.review(&router, commands);
+        self.search(&mut router, commands);
+        for (&id, follower) in &mut self.followers {
+            let Some(agent) = router.agent(id) else { continue };
+            if !is_free(&agent) {
+                commands.push(PathCommand::Steer { slot: id.slot, steering: Steering::default() });
+                continue;
+            }
+            let row = agent.row();
+            let had_arrived = follower.status() == Status::Arrived;
+            let steering = follower.steer(agent);
+            let status = follower.status();
+            commands.push(PathCommand::Steer { slot: id.slot, steering });
+            if status != agent.status() {
+                commands.push(PathCommand::SetStatus { row, status });
+            }
+            if status == Status::Arrived && !had_arrived {
+                commands.push(PathCommand::Report { row, kind: EventKind::ReachedGoal });
+            }
+        }
+    }
+
+    /// Drops those who have gone or have another kind of goal, and queues those who need a search.
+    fn review(&mut self, world: &World, commands: &mut Vec<PathCommand>) {
+        self.followers.retain(|&id, follower| {
+            let Some(agent) = world.agent(id).filter(|agent| agent.goal().needs_path()) else {
+                commands.push(PathCommand::Steer { slot: id.slot, steering: Steering::default() });
+                return false;
+            };
+            if is_free(&agent) && follower.review(agent) {
+                follower.ask_for_path(id, &mut self.queue);
+            }
+            true
+        });
+    }
+
+    fn search(&mut self, router: &mut Router<'_>, commands: &mut Vec<PathCommand>) {
+        let mut work = 0;
+        while work < WORK_PER_STEP
+            && let Some(id) = self.queue.pop_front()
+        {
+            let Some((agent, follower)) = router.agent(id).zip(self.followers.get_mut(&id)) else {
+                continue;
+            };
+            follower.is_queued = false;
+            let Some(target) = follower::target_of(agent) else { continue };
+            let row = agent.row();
+            let corners = find_path(router, row, target, &mut self.scratch, &mut work);
+            let agent = Agent::new(router, row);
+            if follower.take_path(agent, target, corners) == Found::NewlyOutOfReach {
+                commands.push(PathCommand::Report { row, kind: EventKind::GoalOutOfReach });
+            }
+        }
+        router.reveal_navmesh();
+    }
+}
+
+/// Whether the person may walk its path now. If not, the path waits.
+fn is_free(agent: &Agent<'_>) -> bool {
+    agent.detour().is_none() && !matches!(agent.status(), Status::Delayed | Status::Immobilised)
+}
+
+/// Finds the corners from the person to `target`, or to the nearest position that it can reach, by
+/// what it knows of the plan. `None` if it has no room to move. It adds what that took to `work`.
+fn find_path(
+    router: &mut Router<'_>,
+    row: usize,
+    target: Local,
+    scratch: &mut NavScratch,
+    work: &mut u64,
+) -> Option<Vec<Local>> {
+    let agent = Agent::new(router, row);
+    let from = agent.live_position();
+    // On a map a gap can be exactly a body wide, and bodies wedge in such a gap.
+    let slack = if router.routes.bare_plan().raster().is_exact() { MAP_SLACK_M } else { 0.0 };
+    let radius = (agent.radius() + slack).min(NavMesh::MAX_RADIUS);
+    let known = agent.known();
+    if router.is_cellular() {
+        return cells::find_path(router.perceived_plan(known), from, target, work);
+    }
+    let (mesh, edits) = router.perceived_navmesh(known);
+    let work_before = scratch.work();
+    let path = mesh.query(radius, scratch).and_then(|mut query| query.path(from, target));
+    *work += scratch.work() - work_before + WORK_PER_EDIT * edits as u64;
+    Some(path.ok()?.corners().to_vec())
+}
