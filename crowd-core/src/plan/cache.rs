@@ -26,7 +26,7 @@ pub(super) struct Cache(Mutex<HashMap<Key, Entry>>);
 #[must_use]
 pub struct FieldCache(Arc<Cache>);
 
-fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+pub(super) fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 

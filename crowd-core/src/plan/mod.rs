@@ -1,6 +1,8 @@
 //! The floor plan: its exact walls, and a raster of its ground.
 
 mod cache;
+mod cluster;
+mod footprint;
 mod frame;
 mod guard;
 mod obstruct;
@@ -9,7 +11,10 @@ mod passage;
 mod queries;
 mod raster;
 mod rasterise;
+mod splice;
 pub(crate) mod stored;
+#[cfg(test)]
+mod tests;
 mod walls;
 
 use std::fmt;
@@ -17,6 +22,7 @@ use std::sync::{Arc, Mutex, OnceLock, Weak};
 
 pub use cache::FieldCache;
 use frame::{Frame, MAX_CELLS};
+use obstruct::Obstructed;
 pub use passage::Passage;
 pub use raster::{Cell, Raster, Side};
 pub use walls::Wall;
@@ -54,11 +60,17 @@ struct Shared {
     bounds: Bounds,
     area: f64,
     walls: Arc<WallIndex>,
-    raster: Raster,
+    cells: Cells,
     /// The result of [`Plan::refined`], once it is built. It holds `None` if no finer raster is
     /// within the limits.
     refined: OnceLock<Option<Plan>>,
     cache: Mutex<Weak<cache::Cache>>,
+}
+
+/// Where a plan's raster comes from.
+enum Cells {
+    Bare(Raster),
+    Obstructed(Obstructed),
 }
 
 impl Plan {
@@ -126,8 +138,7 @@ impl Plan {
         obstacles: impl IntoIterator<Item = Polygon>,
     ) -> Result<Self> {
         // A map's coarse cells suit it only while every wall runs along their edges.
-        let max_cell_size =
-            if self.raster().is_exact() { Self::DEFAULT_CELL_SIZE } else { f64::MAX };
+        let max_cell_size = if self.is_exact() { Self::DEFAULT_CELL_SIZE } else { f64::MAX };
         let outlines = self.outlines().into_iter().map(Polygon::unchecked);
         Self::with_obstacles(
             outlines.chain(ground),
@@ -171,6 +182,10 @@ impl Plan {
     /// Completes a raster that has only been laid out, and puts the plan together.
     fn assemble(frame: Frame, area: f64, walls: Arc<WallIndex>, mut raster: Raster) -> Self {
         rasterise::measure_cells(&mut raster, &walls);
+        Self::from_parts(frame, area, walls, Cells::Bare(raster))
+    }
+
+    fn from_parts(frame: Frame, area: f64, walls: Arc<WallIndex>, cells: Cells) -> Self {
         let origin = frame.origin();
         let bounds = frame.bounds();
         let refined = OnceLock::new();
@@ -180,7 +195,7 @@ impl Plan {
             bounds,
             area,
             walls,
-            raster,
+            cells,
             refined,
             cache: Mutex::default(),
         }))
@@ -191,7 +206,7 @@ impl Plan {
     /// # Errors
     /// If `cell_size` is out of range, or the plan is then past a limit or has no open cell.
     pub fn resampled(&self, cell_size: f64) -> Result<Self> {
-        if cell_size as f32 == self.raster().cell_size() {
+        if cell_size as f32 == self.cell_size() {
             return Ok(self.clone());
         }
         let key = || Some(cell_size.to_le_bytes().to_vec());
@@ -214,11 +229,13 @@ impl Plan {
     /// On a plan that was made from cells over 0.25 m, each cell is split evenly, as far as the
     /// limits allow. That raster is built on first use. Any other plan is its own refinement.
     pub fn refined(&self) -> &Self {
-        let Shared { frame, raster, refined, .. } = &*self.0;
-        if !raster.is_exact() || frame.cell_size <= MAX_REFINED_CELL_SIZE_M {
+        let Shared { frame, cells, refined, .. } = &*self.0;
+        if !self.is_exact() || frame.cell_size <= MAX_REFINED_CELL_SIZE_M {
             return self;
         }
-        if refined.get().is_none() {
+        if let (None, Cells::Obstructed(own)) = (refined.get(), cells) {
+            _ = refined.set(own.refined(self, None));
+        } else if refined.get().is_none() {
             // An odd number of parts keeps a cell's centre on the middle of each passage.
             let parts = (3..=(frame.cell_size / MAX_REFINED_CELL_SIZE_M).ceil() as u32 | 1)
                 .rev()
@@ -272,13 +289,29 @@ impl Plan {
     /// The plan's ground as square cells.
     #[inline]
     pub fn raster(&self) -> &Raster {
-        &self.0.raster
+        match &self.0.cells {
+            Cells::Bare(raster) => raster,
+            Cells::Obstructed(own) => own.raster(self),
+        }
+    }
+
+    /// The same as [`Raster::cell_size`], but a plan with obstacles need not build its raster.
+    pub(crate) fn cell_size(&self) -> f32 {
+        self.0.frame.cell_size as f32
+    }
+
+    /// The same as [`Raster::is_exact`], but a plan with obstacles need not build its raster.
+    pub(crate) fn is_exact(&self) -> bool {
+        match &self.0.cells {
+            Cells::Bare(raster) => raster.is_exact(),
+            Cells::Obstructed(own) => own.bare().is_exact(),
+        }
     }
 
     /// The clearance that a person needs under a cellular movement, in metres: a quarter of a cell,
     /// and at most 1.
     pub fn cellular_radius(&self) -> f32 {
-        (0.25 * self.raster().cell_size()).min(1.0)
+        (0.25 * self.cell_size()).min(1.0)
     }
 
     /// All of the plan's walls.

@@ -56,17 +56,21 @@ pub(super) fn shapes(walls: &[Wall], origin: Point) -> Vec<Vec<Vec<Point>>> {
     shapes.map(|shape| shape.into_iter().map(to_points).collect()).collect()
 }
 
-/// Joins edges, end to start, into rings. Where several edges start at one corner, any will do.
-fn join_into_rings(edges: &[Segment]) -> Vec<Vec<[f64; 2]>> {
+/// A key by which corners can be sorted and looked up.
+pub(super) fn corner_bits(at: Local) -> u64 {
     // Adding zero turns −0.0 into 0.0, so that equal corners have equal bits.
-    let corner = |at: Local| [(at.x + 0.0).to_bits(), (at.y + 0.0).to_bits()];
+    u64::from((at.x + 0.0).to_bits()) << 32 | u64::from((at.y + 0.0).to_bits())
+}
+
+/// Joins edges, end to start, into rings. Where several edges start at one corner, any will do.
+pub(super) fn join_into_rings(edges: &[Segment]) -> Vec<Vec<[f64; 2]>> {
     let mut ends_by_start: HashMap<_, Vec<Local>> = HashMap::new();
     edges
         .iter()
-        .for_each(|edge| ends_by_start.entry(corner(edge.start)).or_default().push(edge.end));
+        .for_each(|edge| ends_by_start.entry(corner_bits(edge.start)).or_default().push(edge.end));
     let ring_from = |edge: &Segment| {
         let corners = std::iter::successors(Some(edge.start), |&at| {
-            ends_by_start.get_mut(&corner(at))?.pop()
+            ends_by_start.get_mut(&corner_bits(at))?.pop()
         });
         corners.skip(1).map(|at| [at.x.into(), at.y.into()]).collect::<Vec<_>>()
     };

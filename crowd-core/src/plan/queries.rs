@@ -1,6 +1,6 @@
 //! Spatial queries: which walls are near, and where a person can stand, see and pass.
 
-use super::{Cell, Plan, Wall, walls};
+use super::{Cell, Cells, Plan, Wall, walls};
 use crate::{Bounds, Error, Local, Point, Polygon, Region, Result, Segment};
 
 /// The least distance from a wall at which a position counts as on the ground, in metres.
@@ -52,7 +52,10 @@ impl Plan {
 
     /// Whether `at` is on walkable ground. Within a millimetre of a wall, it may say either.
     pub fn contains(&self, at: Local) -> bool {
-        let raster = self.raster();
+        let raster = match &self.0.cells {
+            Cells::Bare(raster) => raster,
+            Cells::Obstructed(own) => return own.contains(self, at),
+        };
         match raster.cell_at(at) {
             Some(cell) if !raster.is_cut(cell) => raster.is_open(cell),
             // Ground this far from any wall would have an open cell, and so a stored tile.

@@ -355,7 +355,7 @@ impl Raster {
     }
 
     /// The stored tiles that overlap `bounds`.
-    fn tiles_in(&self, bounds: Bounds) -> impl Iterator<Item = Tile> {
+    pub(super) fn tiles_in(&self, bounds: Bounds) -> impl Iterator<Item = Tile> {
         let (columns, rows) = self.span(bounds);
         let tiles = |cells: &std::ops::Range<usize>| cells.start / TILE..cells.end.div_ceil(TILE);
         let (columns, rows) = (tiles(&columns), tiles(&rows));

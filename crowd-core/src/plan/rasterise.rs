@@ -19,6 +19,18 @@ struct Run {
     columns: Range<usize>,
 }
 
+impl Run {
+    /// The indices of the run's cells in each stored tile that it crosses.
+    fn parts(&self, raster: &Raster) -> impl Iterator<Item = Range<usize>> {
+        let Range { start, end } = self.columns;
+        (start / TILE..end.div_ceil(TILE)).filter_map(move |tile| {
+            let columns = start.max(tile * TILE)..end.min((tile + 1) * TILE);
+            let first = raster.cell(columns.start, self.row)?.index();
+            Some(first..first + columns.len())
+        })
+    }
+}
+
 /// Creates a raster with its tiles and open cells, for [`measure_cells`] to complete. This part is
 /// quick, so a plan with too many cells is refused before the slow one.
 pub(super) fn lay_out(walls: &[Wall], frame: &Frame, exact: bool) -> Result<Raster> {
@@ -40,7 +52,7 @@ pub(super) fn lay_out(walls: &[Wall], frame: &Frame, exact: bool) -> Result<Rast
         clearances: Vec::new(),
         exact,
     };
-    let runs = open_runs(walls, &raster);
+    let runs = open_runs(walls, &raster, |_| true);
     if runs.is_empty() {
         let Vec2 { x: width, y: height } = frame.bounds().size();
         // A plan under a metre across is probably in the wrong unit, and gets an error of its own.
@@ -54,30 +66,76 @@ pub(super) fn lay_out(walls: &[Wall], frame: &Frame, exact: bool) -> Result<Rast
     Ok(with_open_runs(raster, runs))
 }
 
-/// Creates a raster with the tiles of `other`, in which the cells that `walls` enclose are open.
-pub(super) fn lay_out_like(other: &Raster, walls: &[Wall]) -> Raster {
-    let directory = other.directory.clone();
-    let tiles = other.tiles.clone();
-    let raster = Raster { directory, tiles, flags: Vec::new(), clearances: Vec::new(), ..*other };
-    with_open_runs(raster, open_runs(walls, other))
+/// Returns a copy of `old`, with the same tiles, that is the raster of `walls`. `changed` has the
+/// walls that are among either `walls` or the walls of `old`, and not both.
+pub(super) fn patched(old: &Raster, walls: &WallIndex, changed: &[Wall]) -> Raster {
+    let is_stale = stale_tiles(old, changed);
+    let stale = || old.tiles.iter().enumerate().filter(|&(index, _)| is_stale[index]);
+    let cells_of = |tile: usize| tile * TILE_CELLS..(tile + 1) * TILE_CELLS;
+    let mut flags = old.flags.clone();
+    let mut clearances = old.clearances.clone();
+    let mut is_row_stale = vec![false; old.rows.div_ceil(TILE)];
+    for (index, tile) in stale() {
+        flags[cells_of(index)].fill(0);
+        is_row_stale[tile.row as usize] = true;
+    }
+    for run in open_runs(walls.all(), old, |row| is_row_stale[row / TILE]) {
+        for cells in run.parts(old).filter(|cells| is_stale[cells.start / TILE_CELLS]) {
+            flags[cells].fill(OPEN);
+        }
+    }
+    for (index, &tile) in stale() {
+        measure_tile(
+            old,
+            walls,
+            tile,
+            &mut flags[cells_of(index)],
+            &mut clearances[cells_of(index)],
+        );
+    }
+    let directory = old.directory.clone();
+    let tiles = old.tiles.clone();
+    let mut raster = Raster { directory, tiles, flags, clearances, ..*old };
+    for index in stale().flat_map(|(tile, _)| cells_of(tile)) {
+        raster.flags[index] |= links(&raster, walls, Cell::from_index(index));
+    }
+    raster
+}
+
+/// For each tile, whether it can change when the walls in `changed` come or go.
+fn stale_tiles(raster: &Raster, changed: &[Wall]) -> Vec<bool> {
+    let mut is_stale = vec![false; raster.tiles.len()];
+    // The changed walls enclose the cells that open or close.
+    for run in open_runs(changed, raster, |_| true) {
+        run.parts(raster).for_each(|cells| is_stale[cells.start / TILE_CELLS] = true);
+    }
+    // A wall bears on clearances up to their limit, and on links as far as the next cell.
+    let reach = Raster::CLEARANCE_LIMIT.max(raster.cell_size) + TOLERANCE_M;
+    for segment in changed.iter().map(Wall::segment) {
+        for tile in raster.tiles_in(segment.bounds().grown(reach)) {
+            let place = tile.row as usize * raster.tile_columns + tile.column as usize;
+            is_stale[raster.directory[place] as usize] |=
+                segment.enters(raster.bounds_of(tile).grown(reach));
+        }
+    }
+    is_stale
 }
 
 fn with_open_runs(mut raster: Raster, runs: Vec<Run>) -> Raster {
     let mut flags = vec![0; raster.tiles.len() * TILE_CELLS];
-    for Run { row, columns } in runs {
-        for cell in columns.filter_map(|column| raster.cell(column, row)) {
-            flags[cell.index()] = OPEN;
-        }
+    for run in runs {
+        run.parts(&raster).for_each(|cells| flags[cells].fill(OPEN));
     }
     raster.flags = flags;
     raster
 }
 
-/// Finds the cells whose centres `walls` enclose, by an even-odd scanline fill.
-fn open_runs(walls: &[Wall], raster: &Raster) -> Vec<Run> {
+/// Finds the cells whose centres `walls` enclose, by an even-odd scanline fill of the rows that are
+/// `wanted`.
+fn open_runs(walls: &[Wall], raster: &Raster, wanted: impl Fn(usize) -> bool) -> Vec<Run> {
     let mut crossings = vec![Vec::new(); raster.rows];
     for segment in walls.iter().map(Wall::segment) {
-        for row in raster.span(segment.bounds()).1 {
+        for row in raster.span(segment.bounds()).1.filter(|&row| wanted(row)) {
             crossings[row].extend(segment.x_at(raster.centre_of(0, row).y));
         }
     }

@@ -22,7 +22,7 @@ impl Plan {
         let Frame { min, max, cell_size } = self.0.frame;
         let wall = |own: &Wall| (own.segment().start, own.segment().end, own.jutting_from());
         let walls = self.walls().iter().map(wall).collect();
-        StoredPlan { min, max, cell_size, is_exact: self.raster().is_exact(), walls }
+        StoredPlan { min, max, cell_size, is_exact: self.is_exact(), walls }
     }
 
     pub(crate) fn restore(stored: StoredPlan) -> Result<Self> {

@@ -76,15 +76,50 @@ const MAX_BUCKETS: f32 = 4e6;
 const MAX_ENTRIES: f64 = 5e7;
 
 /// One wall in a bucket's list.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 struct Entry {
     /// The wall's distance from the bucket's centre, in metres.
     distance: f32,
     wall: u32,
 }
 
+impl Entry {
+    /// The key by which a list is sorted.
+    fn order(&self) -> (u32, u32) {
+        // The bits of floats that are not negative sort as the floats do.
+        (self.distance.to_bits(), self.wall)
+    }
+}
+
+/// How one list of walls becomes another. The walls that are in both keep their order.
+#[derive(Default)]
+pub(super) struct WallChanges {
+    /// Each old wall's new index, or [`GONE`](Self::GONE).
+    pub(super) indices: Vec<u32>,
+    /// The indices of the walls that are new.
+    pub(super) new: Vec<u32>,
+}
+
+impl WallChanges {
+    pub(super) const GONE: u32 = u32::MAX;
+
+    /// The old indices of the walls that have gone.
+    pub(super) fn gone(&self) -> impl Iterator<Item = usize> {
+        (0..self.indices.len()).filter(|&index| self.indices[index] == Self::GONE)
+    }
+}
+
+/// What `edge` adds to the winding number of `at`, by crossing a ray from there to the right.
+pub(super) fn winding_step(edge: Segment, at: Local) -> i32 {
+    match edge.x_at(at.y) {
+        Some(x) if x > at.x && edge.end.y > edge.start.y => 1,
+        Some(x) if x > at.x => -1,
+        _ => 0,
+    }
+}
+
 /// A uniform grid of square buckets. Each lists the walls within [`RANGE_M`] of it, nearest first.
-#[derive(Debug)]
+#[derive(Debug, PartialEq)]
 pub(super) struct WallIndex {
     walls: Vec<Wall>,
     corner: Local,
@@ -129,14 +164,14 @@ impl WallIndex {
     /// Builds the buckets' lists by a counting sort, and then sorts each list by distance.
     fn fill(&mut self) {
         let mut starts = vec![0u32; self.columns * self.rows + 1];
-        self.for_each_entry(|bucket, _| starts[bucket] += 1);
+        self.for_each_entry(0..self.walls.len(), |bucket, _| starts[bucket] += 1);
         let mut total = 0;
         for start in &mut starts {
             total += *start;
             *start = total;
         }
         let mut entries = vec![Entry::default(); total as usize];
-        self.for_each_entry(|bucket, entry| {
+        self.for_each_entry(0..self.walls.len(), |bucket, entry| {
             starts[bucket] -= 1;
             entries[starts[bucket] as usize] = entry;
         });
@@ -145,18 +180,59 @@ impl WallIndex {
         for pair in starts.windows(2).filter(|pair| pair[1] > pair[0]) {
             lists.extend(rest.split_off_mut(..(pair[1] - pair[0]) as usize));
         }
-        lists.par_iter_mut().for_each(|list| {
-            // The bits of floats that are not negative sort as the floats do.
-            list.sort_unstable_by_key(|entry| (entry.distance.to_bits(), entry.wall));
-        });
+        lists.par_iter_mut().for_each(|list| list.sort_unstable_by_key(Entry::order));
         self.starts = starts;
         self.entries = entries;
     }
 
-    /// Calls `visit` with a bucket's index and an entry, for each wall that each bucket lists.
-    fn for_each_entry(&self, mut visit: impl FnMut(usize, Entry)) {
+    /// Returns the index of `walls`, with the same buckets as this one. It copies the lists that
+    /// `changes` do not affect.
+    pub(super) fn patched(&self, walls: Vec<Wall>, changes: &WallChanges) -> Self {
+        let mut index = Self { walls, starts: Vec::new(), entries: Vec::new(), ..*self };
+        // Each edit is a bucket, and an entry to add to it or `None` if it loses one.
+        let mut edits = Vec::new();
+        self.for_each_entry(changes.gone(), |bucket, _| edits.push((bucket, None)));
+        let new = changes.new.iter().map(|&wall| wall as usize);
+        index.for_each_entry(new, |bucket, entry| edits.push((bucket, Some(entry))));
+        edits.sort_unstable_by_key(|&(bucket, _)| bucket);
+
+        index.starts.reserve_exact(self.starts.len());
+        index.entries.reserve_exact(self.entries.len() + edits.len());
+        for edits in edits.chunk_by(|a, b| a.0 == b.0) {
+            let bucket = edits[0].0;
+            index.copy_lists(self, bucket + 1, changes);
+            let mut list = index.entries.split_off(index.starts[bucket] as usize);
+            list.retain(|entry| entry.wall != WallChanges::GONE);
+            list.extend(edits.iter().filter_map(|&(_, entry)| entry));
+            list.sort_unstable_by_key(Entry::order);
+            index.entries.append(&mut list);
+        }
+        index.copy_lists(self, self.columns * self.rows, changes);
+        index.starts.push(index.entries.len() as u32);
+        index
+    }
+
+    /// Appends the lists of `old` until there are `count`, and renumbers their walls.
+    fn copy_lists(&mut self, old: &Self, count: usize, changes: &WallChanges) {
+        let first = self.starts.len();
+        let from = old.starts[first];
+        let to = self.entries.len() as u32;
+        self.starts.extend(old.starts[first..count].iter().map(|start| start - from + to));
+        let entries = old.entries[from as usize..old.starts[count] as usize].iter();
+        let indices = changes.indices.as_slice();
+        self.entries
+            .extend(entries.map(|&entry| Entry { wall: indices[entry.wall as usize], ..entry }));
+    }
+
+    /// Calls `visit` with a bucket's index and an entry, for each of `walls` that each bucket lists.
+    fn for_each_entry(
+        &self,
+        walls: impl Iterator<Item = usize>,
+        mut visit: impl FnMut(usize, Entry),
+    ) {
         let reach = RANGE_M + self.half_diagonal();
-        for (wall, &Wall { segment, .. }) in self.walls.iter().enumerate() {
+        for wall in walls {
+            let segment = self.walls[wall].segment;
             let bounds = segment.bounds();
             for row in self.rows_of(bounds.grown(reach)) {
                 // A long slanting wall comes near only a few of each row's buckets.
@@ -292,15 +368,36 @@ impl WallIndex {
         })
     }
 
+    /// The indices of the walls that enter `bounds`, and of some others, in order and each once.
+    pub(super) fn indices_in(&self, bounds: Bounds) -> Vec<u32> {
+        let mut indices = Vec::new();
+        for row in self.rows_of(bounds) {
+            for column in self.columns_of(bounds) {
+                let list = self.list(column, row).iter();
+                let inside = list.take_while(|entry| entry.distance <= self.half_diagonal());
+                indices.extend(inside.map(|entry| entry.wall));
+            }
+        }
+        indices.sort_unstable();
+        indices.dedup();
+        indices
+    }
+
     /// Whether the walls enclose `at`: whether a ray to the right crosses an odd number of them.
     pub(super) fn encloses(&self, at: Local) -> bool {
+        self.winding_number(at) % 2 != 0
+    }
+
+    /// How often the walls wind anticlockwise round `at`.
+    pub(super) fn winding_number(&self, at: Local) -> i32 {
         let (first, row) = self.bucket_of(at);
-        let crossings = |column| {
-            let walls = self.walls_within(column, row, self.half_diagonal());
-            let xs = walls.filter_map(|wall| wall.segment.x_at(at.y));
+        let steps = |column| {
+            let walls = self.walls_within(column, row, self.half_diagonal()).map(Wall::segment);
             // Several buckets list a wall, so only the one that holds the crossing counts it.
-            xs.filter(|&x| x > at.x && self.bucket_of(Local::new(x, at.y)).0 == column).count()
+            let is_here = |x: f32| self.bucket_of(Local::new(x, at.y)).0 == column;
+            let crossed = walls.filter(|wall| wall.x_at(at.y).is_some_and(is_here));
+            crossed.map(|wall| winding_step(wall, at)).sum::<i32>()
         };
-        (first..self.columns).map(crossings).sum::<usize>() % 2 == 1
+        (first..self.columns).map(steps).sum()
     }
 }
