@@ -10,7 +10,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 use super::cache::locked;
 use super::cluster::Clusters;
 use super::walls::{WallChanges, WallIndex};
-use super::{Cells, Plan, Raster, Wall, outline, rasterise, splice};
+use super::{Cells, Plan, Raster, Wall, footprint, outline, rasterise, splice};
 use crate::{Local, Region};
 
 /// What a plan with obstacles has in place of a raster.
@@ -49,6 +49,19 @@ impl Plan {
         let previous = if previous.cut_from(self).is_some() { previous } else { self };
         let key = || crate::saved::encode(&obstacles).ok();
         self.cached(key, || self.adopt(self.cut(obstacles, previous)))
+    }
+
+    /// The ground that an obstacle takes: its own area, or on a plan that was made from cells, every cell
+    /// that it reaches into.
+    pub(crate) fn ground_taken_by(&self, obstacle: &Region) -> Region {
+        if !self.raster().is_exact() {
+            return obstacle.clone();
+        }
+        Region::from_edges(footprint::of_cells(
+            self,
+            std::slice::from_ref(obstacle),
+            obstacle.bounds(),
+        ))
     }
 
     /// This plan's obstacles, if it was made by cutting them out of `bare`.

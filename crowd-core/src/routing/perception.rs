@@ -46,9 +46,11 @@ impl Perception {
     }
 
     /// Builds the plan with every obstruction but those whose bits are in `unknown`.
-    pub(super) fn build_plan(&self, unknown: u64) -> Plan {
+    ///
+    /// Only what differs from the plan `like` is worked out, which makes no difference to the result.
+    pub(super) fn build_plan(&self, unknown: u64, like: &Plan) -> Plan {
         let known = self.obstructions.iter().filter(|own| own.unannounced & unknown == 0);
-        self.bare.without(&Vec::from_iter(known.map(|own| &own.region)))
+        self.bare.without_reusing(&Vec::from_iter(known.map(|own| &own.region)), like)
     }
 
     /// The perceived plan that lacks the obstructions in `unknown`, if it has been built.
@@ -61,7 +63,7 @@ impl Perception {
     ///
     /// Partial knowledge counts as full if it would pass the limit on plans, or unless `has_room` for
     /// more routes. Those who know nothing always get their plan.
-    pub(super) fn unknown_to(&mut self, known: u64, has_room: bool) -> u64 {
+    pub(super) fn unknown_to(&mut self, known: u64, has_room: bool, true_plan: &Plan) -> u64 {
         let unknown = self.unannounced & !known;
         let is_partial = unknown != self.unannounced;
         if unknown == 0 || is_partial && !has_room {
@@ -71,7 +73,7 @@ impl Perception {
             if is_partial && self.plans.len() >= PERCEIVED_PLAN_LIMIT {
                 return 0;
             }
-            self.plans.push((unknown, self.build_plan(unknown)));
+            self.plans.push((unknown, self.build_plan(unknown, true_plan)));
         }
         unknown
     }

@@ -219,7 +219,7 @@ impl Routes {
 
     /// The plan as it seems to somebody with the bits `known`, which is built if it is new.
     pub(crate) fn perceived_plan(&mut self, known: u64) -> &Plan {
-        let unknown = self.perception.unknown_to(known, true);
+        let unknown = self.perception.unknown_to(known, true, &self.ground.plan);
         self.perception.plan(unknown).unwrap_or(&self.ground.plan)
     }
 
@@ -241,7 +241,7 @@ impl Routes {
             }
         };
         let has_room = self.has_room();
-        let unknown = self.perception.unknown_to(request.known, has_room);
+        let unknown = self.perception.unknown_to(request.known, has_room, &self.ground.plan);
         Some(RouteKey { unknown, ..self.true_key(place, request.radius) })
     }
 
@@ -297,7 +297,8 @@ impl Routes {
     /// Cuts `obstructions` out of the bare plan. That drops every route, and so ends every id.
     pub(crate) fn set_obstructions(&mut self, obstructions: Vec<Obstruction>) -> WallChange {
         let mut change = WallChange::default();
-        let bounds_of = |own: &Obstruction| self.perception.bare.ground_taken_by(&own.region).bounds();
+        let bounds_of =
+            |own: &Obstruction| self.perception.bare.ground_taken_by(&own.region).bounds();
         let mut gone = std::mem::take(&mut self.perception.obstructions);
         for obstruction in &obstructions {
             if let Some(index) = gone.iter().position(|old| old == obstruction) {
@@ -312,7 +313,7 @@ impl Routes {
             change.freed.push(bounds_of(obstruction));
         }
         self.perception = Perception::new(self.perception.bare.clone(), obstructions);
-        self.ground.plan = self.perception.build_plan(0);
+        self.ground.plan = self.perception.build_plan(0, &self.ground.plan);
         self.ground_revision += 1;
         self.entries.clear();
         change

@@ -88,7 +88,7 @@ impl Routes {
         let keys = keys.collect::<Result<Vec<_>, Error>>()?;
 
         self.replace_costs(costs);
-        let perceived = |lacks| (lacks, self.perception.build_plan(lacks));
+        let perceived = |lacks| (lacks, self.perception.build_plan(lacks, &self.ground.plan));
         self.perception.plans = beliefs.into_iter().map(perceived).collect();
         self.entries = keys.into_par_iter().map(|key| self.build(places, key)).collect();
         Ok(())
