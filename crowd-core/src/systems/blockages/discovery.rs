@@ -63,17 +63,17 @@ fn finders<'a>(
     blockage: &'a Blockage,
 ) -> Option<impl Iterator<Item = Agent<'a>>> {
     let region = blockage.region.as_ref()?;
-    let raster = world.plan().raster();
+    let plan = world.plan();
     let sight = SIGHT_M + 1.5 * world.hop();
     // A map's door takes whole cells, and so shows from outside its own outline.
-    let margin = if raster.is_exact() { 1.5 * raster.cell_size() } else { 0.01 };
+    let margin = if plan.is_exact() { 1.5 * plan.cell_size() } else { 0.01 };
     let finds_it = move |agent: &Agent<'_>| {
         let at = agent.position();
         let offset = region.offset_from(at);
         let to_face = offset.capped((offset.length() - margin).max(0.0));
         agent.known() & blockage.unannounced == 0
             && to_face.length() <= sight + agent.radius()
-            && world.plan().sees(at, at + to_face)
+            && plan.sees(at, at + to_face)
     };
     let half = region.bounds().size() * 0.5;
     let reach = half.length() + sight + world.largest_radius() + margin;

@@ -29,6 +29,10 @@ impl Displacement {
     pub(crate) fn new(world: &World, before: &Plan) -> Self {
         let plan = world.plan();
         let mut caught = find_caught(world, before);
+        // Most changes catch nobody, and the search below would build a raster for nothing.
+        if caught.is_empty() {
+            return Self::default();
+        }
         let before = if world.is_cellular() { before } else { before.refined() };
         let mut built_over = Vec::new();
         for alike in caught.chunk_by_mut(|a, b| a.clearance == b.clearance) {

@@ -21,9 +21,6 @@ pub(super) struct Caught {
 
 /// Moves each who shares its spot to the nearest free one that it can walk to, if there is any.
 pub(super) fn spread_out(world: &World, caught: &mut [Caught]) {
-    if caught.is_empty() {
-        return;
-    }
     let plan = if world.is_cellular() { world.plan() } else { world.plan().refined() };
     let share = if world.is_cellular() { 1.0 } else { CORE_SHARE };
     let core = |row: usize| share * world.footprint(world.agents().radii()[row]);
