@@ -110,9 +110,9 @@ impl Placement<'_> {
             let own_needs: Vec<_> = alike.iter().map(|person| person.1).collect();
             let stream = stream.clone().key(placed as u64);
             let mut part = Placement { world, ground, needs: &own_needs, occupied, stream };
-            let mut sites = part.sites_in_rows();
+            let mut sites = part.free_sites_of_empty_rows();
             if sites.len() < alike.len() {
-                sites = std::cmp::max_by_key(sites, part.free_sites_of_empty_rows(), Vec::len);
+                sites = std::cmp::max_by_key(sites, part.sites_in_rows(), Vec::len);
             }
             if sites.len() < alike.len() {
                 occupied.truncate(before);
@@ -128,8 +128,8 @@ impl Placement<'_> {
 
     /// Lays out the rows as if nobody were there, and keeps the sites that are free.
     ///
-    /// An earlier group of like bodies has taken some of these very sites. The gaps that it has left
-    /// are exactly one body wide, so a search along the row would step over them.
+    /// Groups of like bodies then share one set of sites. A search along the row as it is would step
+    /// over gaps of exactly one body, and would leave narrower ones to the next group.
     fn free_sites_of_empty_rows(&self) -> Vec<Local> {
         let Some(Need { radius, .. }) = self.largest() else { return Vec::new() };
         let occupied = &mut Occupancy::new(self.world.plan().bounds(), self.needs.len(), radius);
