@@ -26,6 +26,8 @@ const PROGRESS_M: f32 = 0.1;
 const GATHERING_PATIENCE_S: f64 = 1.5;
 /// Those whose bodies are within this gap of a person's own can keep it from its spot, in metres.
 const GATHERING_GAP_M: f32 = 0.5;
+/// Bodies that merely touch overlap by less than this, in metres.
+const TOLERATED_OVERLAP_M: f32 = 0.01;
 /// After this many seconds with no progress, a new path is sought.
 const SEARCH_PATIENCE_S: f64 = 3.0;
 /// The seconds between checks that the crowd has not pushed a person behind a wall.
@@ -226,6 +228,7 @@ impl Follower {
         if left <= arrival_distance(world) && walk.path.is_on_last_leg()
             || has_caught_up(agent)
             || is_held_up && is_spot_taken(agent, walk.path.end())
+            || walk.path.is_on_last_leg() && presses_into_gathering(agent)
         {
             self.state = State::Arrived(at);
             self.target = target_of(agent).unwrap_or(self.target);
@@ -272,10 +275,28 @@ fn is_spot_taken(agent: Agent<'_>, end: Local) -> bool {
     agent.neighbours(reach).any(|other| {
         let to_end = other.position().distance(end);
         let is_on_it = to_end < agent.radius() + other.radius() + GATHERING_GAP_M;
-        let has_gathered = other.status() == Status::Arrived && other.goal() == agent.goal();
         to_end < agent.position().distance(end)
-            && (has_gathered || is_on_it && other.status() != Status::Walking)
+            && (has_gathered(other, agent.goal()) || is_on_it && other.status() != Status::Walking)
     })
+}
+
+/// Whether the person's body overlaps that of one who has the same goal and has come to rest.
+///
+/// Some models let a walker squeeze past those who stand. It would then make progress all the way,
+/// and everybody would end up on the point itself.
+fn presses_into_gathering(agent: Agent<'_>) -> bool {
+    let world = agent.world();
+    let own = world.footprint(agent.radius());
+    let is_pressed = |other: Agent<'_>| {
+        let contact = own + world.footprint(other.radius()) - TOLERATED_OVERLAP_M;
+        has_gathered(other, agent.goal())
+            && other.position().distance(agent.live_position()) < contact
+    };
+    agent.neighbours(own + world.largest_radius()).any(is_pressed)
+}
+
+fn has_gathered(other: Agent<'_>, goal: Goal) -> bool {
+    other.status() == Status::Arrived && other.goal() == goal
 }
 
 fn distance_to(bounds: Bounds, at: Local) -> f32 {
