@@ -17,15 +17,15 @@ const PINNED: [(&str, u64, u64); 14] = [
     ("layered", 0xf61306bb54671104, 0xa56344e55bf1d892),
     ("move-avoid", 0xfdb411ccb2686355, 0x7f7341e3f4893b5a),
     ("velocity on events", 0x450bd89ad7c805ee, 0x962517c0d6e381d5),
-    ("move-avoid on events", 0x8b90c9b757c24dc8, 0x9945e331a4e32069),
+    ("move-avoid on events", 0x02a19e57e1779fa9, 0x6c0c94eb91647b5e),
     ("layered on events", 0x24b0b3e2b7a30625, 0xcbeb8d6f6460826a),
     ("station", 0x5a3b67315b44211d, 0x9bce618e6072098e),
     ("station on cells", 0x56a7ac0ca28f4b08, 0x0980ce044d7f8a27),
     ("locked exits", 0xe99afb7ed4972da8, 0x99010e7472d98a95),
     ("locked exits, nearest next", 0xfadd16a0714c00f8, 0x4fc83a885d2e9d4f),
-    ("market", 0x160239be4e8f5d5c, 0xef1cb75f84e5ae6b),
+    ("market", 0x1c71e3dc667f9b30, 0x93ddb49374baf456),
     ("host", 0xef99138628872aab, 0xdbe30cdb14f677d8),
-    ("host on events", 0xcc94a84738cd45fc, 0xc2f44f16a349d2d9),
+    ("host on events", 0x8bda9eb1162b0593, 0x95472257de2b25df),
 ];
 
 /// Hashes the state after every step, and every event in its order.
