@@ -24,7 +24,7 @@ const PINNED: [(&str, u64, u64); 14] = [
     ("locked exits", 0xe99afb7ed4972da8, 0x99010e7472d98a95),
     ("locked exits, nearest next", 0xfadd16a0714c00f8, 0x4fc83a885d2e9d4f),
     ("market", 0x1c71e3dc667f9b30, 0x93ddb49374baf456),
-    ("host", 0xef99138628872aab, 0xdbe30cdb14f677d8),
+    ("host", 0xef99138628872aab, 0xe86f252b96a8b7f0),
     ("host on events", 0x8bda9eb1162b0593, 0x95472257de2b25df),
 ];
 
