@@ -23,9 +23,10 @@ const COMMON: [&str; 7] = [
 const SORT: &str = include_str!("wgsl/sort.wgsl");
 const ADMIT: &str = include_str!("wgsl/admit.wgsl");
 const WALK: &str = include_str!("wgsl/walk.wgsl");
-const VELOCITY: [&str; 2] = [WALK, include_str!("wgsl/velocity.wgsl")];
-const SOCIAL_FORCE: [&str; 3] =
-    [WALK, include_str!("wgsl/ways.wgsl"), include_str!("wgsl/social_force.wgsl")];
+const GIVING_WAY: &str = include_str!("wgsl/giving_way.wgsl");
+const VELOCITY: [&str; 3] = [WALK, GIVING_WAY, include_str!("wgsl/velocity.wgsl")];
+const SOCIAL_FORCE: [&str; 4] =
+    [WALK, GIVING_WAY, include_str!("wgsl/ways.wgsl"), include_str!("wgsl/social_force.wgsl")];
 const LAYERED: [&str; 3] = [
     include_str!("wgsl/grid.wgsl"),
     include_str!("wgsl/scores.wgsl"),

@@ -1,6 +1,7 @@
 //! Movement in continuous space.
 
 mod fused;
+mod giving_way;
 mod lanes;
 mod memo;
 mod near_walls;

@@ -44,7 +44,7 @@ fn updated_memo(who: Person, speed: f32) -> u32 {
     let own = memo_in(who.memo).impatience;
     let change = IMPATIENCE_UPDATE_STEPS * now.dt * model.impatience_rate;
     let impatience = select(own - change, select(max(greatest, own + change), greatest, stands), is_held_up);
-    return bits_of(Memo(who.heading, saturate(impatience), 0.0));
+    return bits_of(Memo(who.heading, saturate(impatience), 0.0, ORDINARY));
 }
 
 fn add_person(load: ptr<function, Load>, who: Person, other: Person) {
@@ -141,8 +141,23 @@ fn add_walls(load: ptr<function, Load>, who: Person, cell: vec2u, drive: f32) {
 }
 
 fn next_velocity(person: ptr<function, Person>, cell: vec2u) -> vec2f {
-    let who = *person;
+    var who = *person;
     let speed = who.speed * model.navigation_weight;
+    let is_update_due = model.impatience_rate > 0.0 && now.step_number.x % u32(IMPATIENCE_UPDATE_STEPS) == 0u;
+    let was_backing = memo_in(who.memo).stance == BACKING;
+    var giving_way = GivingWay();
+    if is_update_due || was_backing {
+        giving_way = giving_way_of(who, IMPATIENCE_UPDATE_STEPS * now.dt);
+    }
+    if giving_way.memo.stance != ORDINARY && is_update_due {
+        (*person).memo = bits_of(giving_way.memo);
+    } else if is_update_due {
+        (*person).memo = updated_memo(who, speed);
+    }
+    if was_backing && giving_way.memo.stance == BACKING {
+        let way = giving_way.memo.heading;
+        who.heading = select(vec2f(), way, giving_way.speed > max(dot(who.velocity, way), 0.0));
+    }
     let urge = model.mass / model.relaxation_time;
     var load = load_of_people(who);
     add_walls(&load, who, cell, urge * speed);
@@ -150,9 +165,6 @@ fn next_velocity(person: ptr<function, Person>, cell: vec2u) -> vec2f {
         load.push *= max(1.0 - model.footing / max(length(load.push), 1e-12), 0.0);
     }
     load.push += hosts_forces(who);
-    if model.impatience_rate > 0.0 && now.step_number.x % u32(IMPATIENCE_UPDATE_STEPS) == 0u {
-        (*person).memo = updated_memo(who, speed);
-    }
     if speed >= 1e-6 {
         let slowness = 1.0 - dot(who.velocity, who.heading) / (STUCK_SPEED_SHARE * speed);
         let hindrance = -2.0 * dot(load.push, who.heading) / (urge * speed) - 1.0;

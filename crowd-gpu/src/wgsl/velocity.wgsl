@@ -209,7 +209,12 @@ fn past_barriers(who: Person, memo: Memo, those: Near, wanted: vec2f, slides: bo
 fn next_velocity(person: ptr<function, Person>, cell: vec2u) -> vec2f {
     var who = *person;
     who.heading = select(who.heading, vec2f(), who.speed < LEAST_SPEED);
-    let memo = memo_in(who.memo);
+    let giving_way = giving_way_of(who, now.dt);
+    var memo = memo_in(who.memo);
+    if giving_way.memo.stance != ORDINARY {
+        memo = giving_way.memo;
+        who.heading = memo.heading;
+    }
     let radius = who.radius * (1.0 - model.squeeze * memo.impatience);
     let those = near(who.position);
     let free = free_radius(who.position);
@@ -219,7 +224,7 @@ fn next_velocity(person: ptr<function, Person>, cell: vec2u) -> vec2f {
     let cosine = sqrt(max(1.0 - veer * veer, 1e-4));
     let way = who.heading * cosine + leftward(who.heading) * veer;
     let spacing = spacing_of(who, memo, those, free, way);
-    var speed = min(spacing.allowed, outlook.fastest / cosine);
+    var speed = min(min(spacing.allowed, giving_way.speed), outlook.fastest / cosine);
 
     let is_held_up = !is_zero(who.heading)
         && (spacing.is_near_opposing || speed > UNHINDERED_SPEED_SHARE * who.speed)
@@ -227,7 +232,7 @@ fn next_velocity(person: ptr<function, Person>, cell: vec2u) -> vec2f {
     // The usual change lies just between two of the memo's steps, so it must round as on the CPU.
     let change = exact_quotient(select(-now.dt, now.dt, is_held_up), select(CALMING_TIME, model.patience, is_held_up));
     let impatience = rounded(saturate(memo.impatience + change));
-    (*person).memo = bits_of(Memo(who.heading, impatience, veer));
+    (*person).memo = select(bits_of(Memo(who.heading, impatience, veer, ORDINARY)), bits_of(memo), giving_way.memo.stance != ORDINARY);
     speed *= 1.0 + REVERSAL_SLOWDOWN * min(dot(who.heading, memo.heading), 0.0);
     var velocity = way * speed + spacing.push + hosts_forces(who) * DRIFT_PER_NEWTON;
     if spacing.is_by_rigid {

@@ -8,7 +8,13 @@ struct Memo {
     heading: vec2f,
     impatience: f32,
     veer: f32,
+    stance: u32,
 }
+
+// The stances in giving way. The last two are codes that take the place of a veer.
+const ORDINARY = 0u;
+const BACKING = 0x800u;
+const PRESSING = 0x801u;
 
 fn heading_in(bits: u32) -> vec2f {
     let y = (f32(bits & 127u) - QUARTER - 1.0) / QUARTER;
@@ -17,14 +23,17 @@ fn heading_in(bits: u32) -> vec2f {
 }
 
 fn memo_in(bits: u32) -> Memo {
-    return Memo(heading_in(bits), rounded(f32((bits >> 8u) & 0xfffu) * (1.0 / IMPATIENCE_STEPS)), f32(i32(bits) >> 20u) / VEER_STEPS);
+    let code = bits >> 20u;
+    let stance = select(ORDINARY, code, code == BACKING || code == PRESSING);
+    let veer = select(f32(i32(bits) >> 20u) / VEER_STEPS, 0.0, stance != ORDINARY);
+    return Memo(heading_in(bits), rounded(f32((bits >> 8u) & 0xfffu) * (1.0 / IMPATIENCE_STEPS)), veer, stance);
 }
 
 fn bits_of(kept: Memo) -> u32 {
     let share = kept.heading.y / max(abs(kept.heading.x) + abs(kept.heading.y), 1e-12);
     let code = u32(round(share * QUARTER + QUARTER + 1.0)) | (u32(kept.heading.x < 0.0) << 7u);
     let veer = i32(round(kept.veer * VEER_STEPS - 0.49 * sign(kept.veer)));
-    return select(code, 0u, is_zero(kept.heading)) | (u32(round(kept.impatience * IMPATIENCE_STEPS)) << 8u) | (u32(veer) << 20u);
+    return select(code, 0u, is_zero(kept.heading)) | (u32(round(kept.impatience * IMPATIENCE_STEPS)) << 8u) | (select(kept.stance, u32(veer), kept.stance == ORDINARY) << 20u);
 }
 
 fn arrow_vector(arrow: u32) -> vec2f {

@@ -1,6 +1,6 @@
 //! People who press on each other do on the device what they do on the CPU.
 
-use crowd_core::{Goal, Group, Journey, Plan, Profile, Stop};
+use crowd_core::{Goal, Group, Journey, Plan, Profile, SimulationBuilder, Stop};
 use crowd_layers::Hazard;
 
 use crate::support::*;
@@ -11,6 +11,17 @@ const CONTINUOUS: [&str; 2] = ["velocity", "social force"];
 fn passage(width: f64) -> Plan {
     let between = rectangle(4.0, 2.0 - 0.5 * width, 8.0, 2.0 + 0.5 * width);
     Plan::new([rectangle(0.0, 0.0, 4.0, 4.0), between, rectangle(8.0, 0.0, 12.0, 4.0)]).unwrap()
+}
+
+/// A wheelchair that fills a passage, and `count` people who come the other way.
+pub(crate) fn wheelchair_against(movement: &str, count: usize) -> SimulationBuilder {
+    let wheelchair = Profile::new().radius(0.4).speed(0.7).exit("east");
+    let oncoming = Group::within(rectangle(8.0, 0.0, 11.0, 4.0), count);
+    plain(movement, passage(0.9))
+        .exit("west", rectangle(0.0, 0.0, 1.0, 4.0))
+        .exit("east", rectangle(11.0, 0.0, 12.0, 4.0))
+        .group(Group::at([[4.0, 2.0]]).profile(wheelchair))
+        .group(oncoming.profile(Profile::new().exit("west")))
 }
 
 #[test]
@@ -26,6 +37,28 @@ fn a_wheelchair_blocks_only_a_passage_that_it_fills() {
             let mut simulation = on(&gpu, builder);
             simulation.run_until(40.0).unwrap();
             assert_eq!(simulation.world().counts().exited, passing, "{movement}, {width} m");
+        }
+    }
+}
+
+#[test]
+fn the_oncoming_back_out_of_a_passage_that_a_wheelchair_fills() {
+    let gpu = gpu!();
+    for movement in CONTINUOUS {
+        for count in [1, 10] {
+            let mut simulation = on(&gpu, wheelchair_against(movement, count));
+            while !simulation.is_finished() {
+                simulation.run_until(simulation.world().time() + 0.2).unwrap();
+                let world = simulation.world();
+                assert!(world.time() < 90.0, "{movement}, {count} oncoming");
+                for chair in world.people().filter(|agent| agent.radius() > 0.3) {
+                    for other in world.people().filter(|other| other.id() != chair.id()) {
+                        let distance = chair.position().distance(other.position());
+                        let overlap = chair.radius() + other.radius() - distance;
+                        assert!(overlap <= 0.1, "{movement}, {count} oncoming: {overlap} m");
+                    }
+                }
+            }
         }
     }
 }

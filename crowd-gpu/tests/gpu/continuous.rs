@@ -12,6 +12,7 @@ use crowd_gpu::Gpu;
 use crowd_layers::{Hazard, Openness};
 use crowd_mdp::Planner;
 
+use crate::contact::wheelchair_against;
 use crate::support::*;
 
 /// In m/s, after one step from the same state.
@@ -120,6 +121,15 @@ fn one_step_agrees_for_crowds_of_any_size() {
             assert!(differences.len() + 15 > count);
             assert_close(&differences, &format!("{count} by {movement}"));
         }
+    }
+}
+
+#[test]
+fn every_step_agrees_while_people_give_way_to_a_wheelchair() {
+    let gpu = gpu!();
+    for (movement, steps) in [("velocity", 100), ("social force", 500)] {
+        let pair = twins(&gpu, movement, || wheelchair_against(movement, 10));
+        assert_close(&differences(pair, steps), movement);
     }
 }
 

@@ -5,7 +5,7 @@ use fearless_simd::f32x8;
 use fearless_simd::prelude::*;
 
 use super::pairs::{Forces, Pairs};
-use super::patience::{IMPATIENCE_UPDATE_STEPS, needs_plain_forces, updated_memo};
+use super::patience::{IMPATIENCE_UPDATE_STEPS, driven_heading, needs_plain_forces, updated_memo};
 use super::walls::WallForces;
 use super::{Load, PUSHED_SPEED, SPEED_LIMIT_FACTOR, STUCK_SPEED_SHARE, SocialForce, plain};
 use crate::movement::lanes::{LANES, Vectors, lanes_of, load};
@@ -48,6 +48,28 @@ pub(super) fn move_batch<S: Simd>(
     batch: Batch<'_>,
     moves: &mut Moves<'_>,
 ) {
+    let world = batch.world();
+    let has_patience = model.parameters.patience.is_some();
+    let mut headings;
+    let mut driven = batch;
+    if has_patience && world.largest_radius() >= RIGID_RADIUS {
+        headings = [Vec2::ZERO; Batch::CAPACITY];
+        for (heading, walker) in headings.iter_mut().zip(batch.walkers()) {
+            *heading = driven_heading(model, walker);
+        }
+        driven = batch.with_headings(&headings);
+    }
+    accelerate(simd, model, driven, moves);
+    if has_patience && world.steps() % IMPATIENCE_UPDATE_STEPS as u64 == 0 {
+        for (index, walker) in batch.walkers().enumerate() {
+            moves.remember(index, updated_memo(model, walker).to_bits());
+        }
+    }
+}
+
+/// Moves each person by the forces on it.
+#[inline(always)]
+fn accelerate<S: Simd>(simd: S, model: &SocialForce, batch: Batch<'_>, moves: &mut Moves<'_>) {
     let world = batch.world();
     let agents = batch.world().agents();
     let reach = model.reach(world.largest_radius());
@@ -128,11 +150,6 @@ pub(super) fn move_batch<S: Simd>(
         }
         loads.push = loads.push.plus(fidget, 1.0);
         integrate(model, &bodies, &loads, batch.dt()).walk(moves, first, len);
-    }
-    if has_patience && world.steps() % IMPATIENCE_UPDATE_STEPS as u64 == 0 {
-        for (index, walker) in batch.walkers().enumerate() {
-            moves.remember(index, updated_memo(model, walker).to_bits());
-        }
     }
 }
 

@@ -162,6 +162,7 @@ impl SocialForce {
 
 impl Movement for SocialForce {
     fn velocity(&self, walker: Walker<'_>) -> Vec2 {
+        let walker = walker.with_heading(patience::driven_heading(self, walker));
         let mut load = plain::load(self, walker);
         load.push = plain::after_footing(self, walker, load.push);
         load.push += self.fidget(walker) * plain::stuck(self, walker, load);

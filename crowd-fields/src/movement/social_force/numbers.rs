@@ -8,6 +8,7 @@ use super::{
     ANISOTROPY_LIMIT, EXPONENT_LIMIT, FIDGET_INTERVAL, FIDGETING, KEEP_RIGHT_OFFSET, PUSHED_SPEED,
     SPEED_LIMIT_FACTOR, STUCK_SPEED_SHARE, SocialForce, WALL_PUSH_SHARE,
 };
+use crate::movement::giving_way;
 use crate::movement::memo::{IMPATIENCE_STEPS, QUARTER, VEER_STEPS};
 use crate::movement::parting::{PARTING, SAME_POINT};
 use crate::movement::rigid::{PARKED_GAP, RIGID_RADIUS};
@@ -31,6 +32,7 @@ impl SocialForce {
             named![QUARTER, IMPATIENCE_STEPS, VEER_STEPS, RIGID_RADIUS, PARKED_GAP],
             named![IMPATIENCE_UPDATE_STEPS, ONCOMING_COSINE, BLOCKING_GAP, SQUEEZE_SHARE],
             named![FADE_START, FADE_END, SQUEEZE_START, SQUEEZE_END],
+            giving_way::constants(),
         ];
         let parameters = [
             named![self.parameters => mass, relaxation_time, repulsion, repulsion_range, fidget],

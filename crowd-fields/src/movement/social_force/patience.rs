@@ -4,10 +4,11 @@
 //! are impatient the social force fades first, so that their bodies may touch. If that does not
 //! help, they turn sideways.
 
-use crowd_core::{Agent, Vec2, Walker};
+use crowd_core::{Agent, Movement, Vec2, Walker};
 
 use super::{STUCK_SPEED_SHARE, SocialForce};
-use crate::movement::memo::Memo;
+use crate::movement::giving_way::GivingWay;
+use crate::movement::memo::{Memo, Stance};
 use crate::movement::rigid::RIGID_RADIUS;
 
 /// The steps between updates of everybody's impatience. They keep the search for opposing
@@ -38,10 +39,6 @@ pub(super) struct PairTerms {
     pub(super) social_share: f32,
 }
 
-pub(super) fn memo_of(agent: Agent<'_>) -> Memo {
-    Memo::from_bits(agent.world().agents().memos()[agent.row()])
-}
-
 /// How far `impatience` has got from `start` to `end`, from 0 to 1.
 fn share_between(impatience: f32, start: f32, end: f32) -> f32 {
     ((impatience - start) / (end - start)).clamp(0.0, 1.0)
@@ -52,12 +49,12 @@ fn are_opposing(own: Vec2, theirs: Vec2) -> bool {
 }
 
 pub(super) fn stands_rigidly(agent: Agent<'_>) -> bool {
-    agent.radius() >= RIGID_RADIUS && memo_of(agent).heading == Vec2::ZERO
+    agent.radius() >= RIGID_RADIUS && Memo::of(agent).heading == Vec2::ZERO
 }
 
 /// Whether the forces on a person may differ from those that the kernel works out.
 pub(super) fn needs_plain_forces(agent: Agent<'_>) -> bool {
-    memo_of(agent).impatience > FADE_START || stands_rigidly(agent)
+    Memo::of(agent).impatience > FADE_START || stands_rigidly(agent)
 }
 
 /// A person's radius at some impatience.
@@ -71,13 +68,31 @@ pub(super) fn squeezed(agent: Agent<'_>, impatience: f32) -> f32 {
 }
 
 pub(super) fn pair_terms(agent: Agent<'_>, other: Agent<'_>) -> PairTerms {
-    let own = memo_of(agent);
-    let theirs = memo_of(other);
+    let own = Memo::of(agent);
+    let theirs = Memo::of(other);
     let is_opposing = are_opposing(own.heading, theirs.heading);
     let impatience = if is_opposing { own.impatience.min(theirs.impatience) } else { 0.0 };
     PairTerms {
         contact: squeezed(agent, impatience) + squeezed(other, impatience),
         social_share: 1.0 - share_between(impatience, FADE_START, FADE_END),
+    }
+}
+
+fn giving_way(model: &SocialForce, walker: Walker<'_>) -> Option<GivingWay> {
+    let reach = model.reach(walker.world().largest_radius());
+    GivingWay::of(walker, walker.heading(), reach, IMPATIENCE_UPDATE_STEPS * walker.dt())
+}
+
+/// The direction of a person's driving force. Somebody who is backing drives that way, and lets up
+/// whenever it is fast enough.
+pub(super) fn driven_heading(model: &SocialForce, walker: Walker<'_>) -> Vec2 {
+    let was_backing = Memo::of(*walker).stance == Stance::Backing;
+    match was_backing.then(|| giving_way(model, walker)).flatten() {
+        Some(GivingWay { memo, speed }) if memo.stance == Stance::Backing => {
+            let is_too_slow = speed > walker.velocity().dot(memo.heading).max(0.0);
+            if is_too_slow { memo.heading } else { Vec2::ZERO }
+        }
+        _ => walker.heading(),
     }
 }
 
@@ -87,17 +102,20 @@ pub(super) fn pair_terms(agent: Agent<'_>, other: Agent<'_>) -> PairTerms {
 /// one who meets a stream would have to wait for each person in it anew.
 pub(super) fn updated_memo(model: &SocialForce, walker: Walker<'_>) -> Memo {
     let heading = walker.heading();
+    if let Some(giving_way) = giving_way(model, walker) {
+        return giving_way.memo;
+    }
     let speed = walker.speed() * model.parameters.navigation_weight;
     let stands = heading == Vec2::ZERO;
     let is_slow = stands || walker.velocity().dot(heading) < STUCK_SPEED_SHARE * speed;
-    let own = memo_of(*walker).impatience;
+    let own = Memo::of(*walker).impatience;
     let change = IMPATIENCE_UPDATE_STEPS * walker.dt() * model.impatience_rate();
     let impatience = match is_slow.then(|| greatest_impatience(walker)).flatten() {
         Some(theirs) if stands => theirs,
         Some(theirs) => theirs.max(own + change),
         None => own - change,
     };
-    Memo { heading, impatience: impatience.clamp(0.0, 1.0), veer: 0.0 }
+    Memo { heading, impatience: impatience.clamp(0.0, 1.0), veer: 0.0, stance: Stance::Ordinary }
 }
 
 /// The impatience of the most impatient opposing neighbour next to a person, if there is any.
@@ -105,7 +123,7 @@ fn greatest_impatience(walker: Walker<'_>) -> Option<f32> {
     let reach = walker.radius() + BLOCKING_GAP;
     let near = walker.neighbours(reach + walker.world().largest_radius());
     near.filter(|other| other.position().distance(walker.position()) < reach + other.radius())
-        .map(memo_of)
+        .map(Memo::of)
         .filter(|theirs| are_opposing(walker.heading(), theirs.heading))
         .map(|theirs| theirs.impatience)
         .reduce(f32::max)

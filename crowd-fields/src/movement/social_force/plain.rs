@@ -2,11 +2,12 @@
 
 use crowd_core::{Movement, Vec2, Walker};
 
-use super::patience::{PairTerms, memo_of, pair_terms, squeezed, stands_rigidly};
+use super::patience::{PairTerms, pair_terms, squeezed, stands_rigidly};
 use super::{
     ANISOTROPY_LIMIT, EXPONENT_LIMIT, KEEP_RIGHT_OFFSET, Load, PUSHED_SPEED, SAME_POINT,
     SPEED_LIMIT_FACTOR, STUCK_SPEED_SHARE, SocialForce, WALL_PUSH_SHARE,
 };
+use crate::movement::memo::Memo;
 use crate::movement::rigid::is_parked;
 
 fn wide(vector: Vec2) -> (f64, f64) {
@@ -31,7 +32,7 @@ fn of_people(model: &SocialForce, walker: Walker<'_>) -> Load {
     let holds_ground = is_rigid && is_parked(*walker);
     for other in walker.neighbours(model.reach(walker.world().largest_radius())) {
         let offset = other.position() - walker.position();
-        let is_withstood = holds_ground && memo_of(other).heading != Vec2::ZERO;
+        let is_withstood = holds_ground && Memo::of(other).heading != Vec2::ZERO;
         if is_withstood || offset.length_squared() < SAME_POINT * SAME_POINT {
             continue;
         }
@@ -53,7 +54,7 @@ fn of_people(model: &SocialForce, walker: Walker<'_>) -> Load {
             + f64::from(constants.stiffness) * contact;
         let sliding = f64::from(constants.friction) * contact * (uy * nx - ux * ny);
         // A rigid body that stands is not carried along the other's heading.
-        let (hx, hy) = if is_rigid { wide(memo_of(other).heading) } else { (0.0, 0.0) };
+        let (hx, hy) = if is_rigid { wide(Memo::of(other).heading) } else { (0.0, 0.0) };
         let across = |x: f64, y: f64| (x - hx * (x * hx + y * hy), y - hy * (x * hx + y * hy));
         let pushed = across(normal * nx, normal * ny);
         let dragged = across(-sliding * ny, sliding * nx);
@@ -77,7 +78,7 @@ fn add_walls(model: &SocialForce, walker: Walker<'_>, load: &mut Load) {
     let constants = &model.parameters;
     let at = walker.position();
     let heading = walker.heading();
-    let radius = squeezed(*walker, memo_of(*walker).impatience);
+    let radius = squeezed(*walker, Memo::of(*walker).impatience);
     let collision = model.collision.as_ref().map_or(Vec2::ZERO, |field| field.force(at));
     let mut repulsion = collision * constants.collision_weight;
     let mut body = Vec2::ZERO;

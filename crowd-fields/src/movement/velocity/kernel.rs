@@ -13,12 +13,12 @@ use super::constants::{
 };
 use super::neighbour_row::NeighbourRow;
 use super::others::{CAPACITY, Others};
-use super::spacing::{Spacing, rigid_encounters};
+use super::spacing::{Spacing, may_give_way, rigid_encounters};
 use super::walls::Walls;
 use super::{Velocity, VelocityParameters, parting, plain, random_bias};
 use crate::movement::fused::Fused;
 use crate::movement::lanes::{LANES, Vectors, lanes_of};
-use crate::movement::memo::Memo;
+use crate::movement::memo::{Memo, Stance};
 use crate::movement::near_walls;
 use crate::movement::occluders::WallOccluders;
 use crate::movement::rigid::RIGID_RADIUS;
@@ -195,6 +195,14 @@ impl<'a, S: Simd, R: NeighbourRow> Kernel<'a, S, R> {
                 needs_plain_step |=
                     used & rigid_encounters(people, agents, &others.all[usize::from(index)]);
             }
+            for lane in lanes_of(used) {
+                let stance = Memo::of(*source.walker(lane)).stance;
+                needs_plain_step |= u8::from(stance != Stance::Ordinary) << lane;
+            }
+            for &index in others.ahead.all() {
+                needs_plain_step |=
+                    used & may_give_way(people, agents, &others.all[usize::from(index)]);
+            }
         }
         let is_held_up = spacing.is_held_up(people);
         spacing.speed *=
@@ -215,6 +223,7 @@ impl<'a, S: Simd, R: NeighbourRow> Kernel<'a, S, R> {
                 heading: people.heading.lane(lane),
                 impatience: impatience[lane],
                 veer: veer[lane],
+                stance: Stance::Ordinary,
             }
             .to_bits()
         });

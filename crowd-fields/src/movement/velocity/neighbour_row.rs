@@ -14,6 +14,9 @@ pub(super) trait NeighbourRow: Copy + Default {
     /// The neighbour's heading, and the lanes in which it has none.
     fn heading<S: Simd>(self, simd: S, agents: &Agents) -> (Vectors<S>, mask32x8<S>);
 
+    /// The lanes in which the neighbour is backing, as bits.
+    fn is_backing(self, agents: &Agents) -> u8;
+
     #[inline(always)]
     fn velocity<S: Simd>(self, simd: S, agents: &Agents) -> Vectors<S> {
         Vectors { x: self.load(simd, agents.vx()), y: self.load(simd, agents.vy()) }
@@ -31,6 +34,11 @@ impl NeighbourRow for usize {
         let heading = Memo::heading_in(agents.memos()[self]);
         (Vectors::splat(simd, heading), mask32x8::splat(simd, heading == Vec2::ZERO))
     }
+
+    #[inline(always)]
+    fn is_backing(self, agents: &Agents) -> u8 {
+        if Memo::is_backing(agents.memos()[self]) { u8::MAX } else { 0 }
+    }
 }
 
 impl NeighbourRow for [u32; LANES] {
@@ -44,5 +52,11 @@ impl NeighbourRow for [u32; LANES] {
         let headings = self.map(|row| Memo::heading_in(agents.memos()[row as usize]));
         let headings = Vectors::from_slice(simd, &headings);
         (headings, headings.dot(headings).simd_eq(0.0))
+    }
+
+    #[inline(always)]
+    fn is_backing(self, agents: &Agents) -> u8 {
+        (0..LANES)
+            .fold(0, |lanes, lane| lanes | (self[lane] as usize).is_backing(agents) & 1 << lane)
     }
 }

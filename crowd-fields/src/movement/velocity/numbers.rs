@@ -2,6 +2,7 @@
 
 use super::constants::*;
 use super::{RANDOM_BIAS, Velocity};
+use crate::movement::giving_way;
 use crate::movement::memo::{IMPATIENCE_STEPS, QUARTER, VEER_STEPS};
 use crate::movement::parting::{PARTING, SAME_POINT};
 use crate::movement::rigid::{PARKED_GAP, RIGID_RADIUS};
@@ -50,6 +51,7 @@ impl Velocity {
                 PUSHED_SPEED
             ],
             named![RIGID_RADIUS, PARKED_GAP, LEAST_CLOSING],
+            giving_way::constants(),
             named![ALIGNED_WEIGHT, ONCOMING_WEIGHT, TURN_COST_AT_REST, TURN_COST_AT_SPEED],
             named![
                 EVASION_GAIN,

@@ -4,7 +4,8 @@ use crowd_core::{Agent, Movement, Vec2, Walker};
 
 use super::constants::*;
 use super::{Velocity, VelocityParameters, parting, random_bias};
-use crate::movement::memo::Memo;
+use crate::movement::giving_way::GivingWay;
+use crate::movement::memo::{Memo, Stance};
 use crate::movement::parting::SAME_POINT;
 use crate::movement::rigid::{RIGID_RADIUS, is_parked};
 
@@ -12,7 +13,7 @@ use crate::movement::rigid::{RIGID_RADIUS, is_parked};
 struct Person<'a> {
     walker: Walker<'a>,
     constants: &'a VelocityParameters,
-    /// The direction of the person's route, or zero if it stands.
+    /// The direction of the person's route or the way that it backs, or zero if it stands.
     heading: Vec2,
     memo: Memo,
     reach: f32,
@@ -51,13 +52,21 @@ fn ways() -> [Vec2; 9] {
 
 /// A person's velocity over the step, and the memo that it keeps for the next.
 pub(super) fn step(model: &Velocity, walker: Walker<'_>) -> (Vec2, Memo) {
-    let person = Person {
-        walker,
-        constants: &model.parameters,
-        heading: if walker.speed() < LEAST_SPEED { Vec2::ZERO } else { walker.heading() },
-        memo: Memo::from_bits(walker.world().agents().memos()[walker.row()]),
-        reach: model.reach(walker.world().largest_radius()),
-    };
+    let heading = if walker.speed() < LEAST_SPEED { Vec2::ZERO } else { walker.heading() };
+    let reach = model.reach(walker.world().largest_radius());
+    let person =
+        Person { walker, constants: &model.parameters, heading, memo: Memo::of(*walker), reach };
+    match GivingWay::of(walker, heading, reach, walker.dt()) {
+        Some(GivingWay { memo, speed }) => {
+            (walk(&Person { heading: memo.heading, memo, ..person }, speed).0, memo)
+        }
+        None => walk(&person, walker.speed()),
+    }
+}
+
+/// The step along a person's heading, at no more than `top_speed`.
+fn walk(person: &Person<'_>, top_speed: f32) -> (Vec2, Memo) {
+    let walker = person.walker;
     let heading = person.heading;
     let dt = walker.dt();
     let outlook = person.outlook();
@@ -67,7 +76,7 @@ pub(super) fn step(model: &Velocity, walker: Walker<'_>) -> (Vec2, Memo) {
     let cosine = (1.0 - veer * veer).max(1e-4).sqrt();
     let way = heading * cosine + heading.left() * veer;
 
-    let mut speed = walker.speed().min(outlook.speed / cosine);
+    let mut speed = top_speed.min(outlook.speed / cosine);
     let mut is_near_opposing = false;
     let mut push = parting(walker);
     let holds_ground = heading == Vec2::ZERO && is_parked(*walker);
@@ -85,7 +94,10 @@ pub(super) fn step(model: &Velocity, walker: Walker<'_>) -> (Vec2, Memo) {
     let impatience = (person.memo.impatience + change).clamp(0.0, 1.0);
     speed *= 1.0 + REVERSAL_SLOWDOWN * heading.dot(person.memo.heading).min(0.0);
     let velocity = person.past_barriers(way * speed + push, speed);
-    (velocity.capped(walker.speed().max(PUSHED_SPEED)), Memo { heading, impatience, veer })
+    (
+        velocity.capped(walker.speed().max(PUSHED_SPEED)),
+        Memo { heading, impatience, veer, stance: Stance::Ordinary },
+    )
 }
 
 impl Person<'_> {

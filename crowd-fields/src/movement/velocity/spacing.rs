@@ -9,6 +9,7 @@ use super::kernel::People;
 use super::neighbour_row::NeighbourRow;
 use super::others::Other;
 use crate::movement::fused::Fused;
+use crate::movement::giving_way::NOTICE_GAP;
 use crate::movement::lanes::Vectors;
 use crate::movement::rigid::RIGID_RADIUS;
 
@@ -38,6 +39,21 @@ pub(super) fn rigid_encounters<S: Simd>(
     let resists = !people.walks & is_rigid & !stands;
     let is_near = distance.simd_le(people.radius + radius + HELD_UP_GAP);
     ((is_barred | resists) & is_near).to_bitmask() as u8
+}
+
+/// The lanes in which the person may have to give way to the other. They take the plain step.
+#[inline(always)]
+pub(super) fn may_give_way<S: Simd>(
+    people: &People<'_, S>,
+    agents: &Agents,
+    &Other { distance, row, .. }: &Other<S, impl NeighbourRow>,
+) -> u8 {
+    let (heading, _) = row.heading(distance.simd, agents);
+    let radius = row.load(distance.simd, agents.radii());
+    let comes_near = people.heading.dot(heading).simd_lt(0.0)
+        & distance.simd_le(people.radius + radius + NOTICE_GAP);
+    let is_rigid = radius.simd_ge(RIGID_RADIUS).to_bitmask() as u8;
+    comes_near.to_bitmask() as u8 & (is_rigid | row.is_backing(agents))
 }
 
 /// The limit on speed and the sum of the pushes, over the neighbours so far.
