@@ -12,7 +12,7 @@ const WALL_CLEARANCE: f32 = 0.75;
 const HELD_UP_SPEED_SHARE: f32 = 0.4;
 /// The radius from which a body is rigid like a wheelchair, in metres. While such a body stands,
 /// even the impatient keep out of it.
-const RIGID_RADIUS: f32 = 0.3;
+pub(super) const RIGID_RADIUS: f32 = 0.3;
 /// The share of its own radius that somebody gives up when it squeezes past.
 pub(super) const SQUEEZE: f32 = 0.5;
 /// The distance within which two centres have no direction between them, in metres.
@@ -64,7 +64,7 @@ impl Action {
 
 impl MoveAvoid {
     /// How far a person looks along a direction for collisions.
-    fn look_ahead(&self, stride: f32) -> f32 {
+    pub(super) fn look_ahead(&self, stride: f32) -> f32 {
         self.parameters.minimum_distance.max(stride)
     }
 

@@ -1,14 +1,16 @@
 //! The pedestrian of Qiu and Hu, as a movement.
 
 mod choice;
+mod giving_way;
 mod parameters;
 mod stored;
 
-use choice::SQUEEZE;
 pub(crate) use choice::{Action, Mover, Neighbour};
+use choice::{RIGID_RADIUS, SQUEEZE};
 use crowd_core::{
     Agent, Batch, Movement, Moves, Purpose, Result, Saved, Status, Vec2, Walker, World,
 };
+use giving_way::Memo;
 pub use parameters::MoveAvoidParameters;
 use stored::StoredParameters;
 
@@ -114,19 +116,24 @@ impl MoveAvoid {
         [aside, -aside].into_iter().find(has_room)
     }
 
-    /// A person's velocity and impatience, or `None` if it has nowhere to go.
-    fn decide(&self, walker: Walker<'_>) -> Option<(Vec2, f32)> {
+    /// A person's velocity and memo, or `None` if it has nowhere to go.
+    fn decide(&self, walker: Walker<'_>) -> Option<(Vec2, Memo)> {
         let world = walker.world();
-        let heading = walker.heading();
         let speed = self.speed(walker);
         if walker.desired_velocity() == Vec2::ZERO {
-            return self.way_off_another(walker, Action::Stand).map(|way| (way * speed, 0.0));
+            return self
+                .way_off_another(walker, Action::Stand)
+                .map(|way| (way * speed, Memo::default()));
         }
         let impatience = self.impatience_after(
-            f32::from_bits(world.agents().memos()[walker.row()]),
-            walker.velocity().dot(heading) / speed,
+            Memo::of(*walker).impatience,
+            walker.velocity().dot(walker.heading()) / speed,
             walker.dt(),
         );
+        let (heading, memo) = self.giving_way(walker, impatience);
+        if heading == Vec2::ZERO {
+            return Some((Vec2::ZERO, memo));
+        }
         let at = walker.position();
         let radius = walker.radius();
         let stride = speed * walker.dt();
@@ -135,23 +142,27 @@ impl MoveAvoid {
             let velocity = other.velocity();
             let radius = other.radius();
             let stands = stands(other);
-            (Neighbour { at, velocity, radius, stands }, move || rank(other) < rank(*walker))
+            let has_priority = move || {
+                // However impatient, a rigid body does not drive into those who give way.
+                let is_spared = walker.radius() >= RIGID_RADIUS && Memo::of(other).is_backing;
+                is_spared || rank(other) < rank(*walker)
+            };
+            (Neighbour { at, velocity, radius, stands }, has_priority)
         });
         let action = self.choose(
             world.plan(),
-            Mover { at, heading, speed, radius, stride, impatience },
+            Mover { at, heading, speed, radius, stride, impatience: memo.impatience },
             near,
         );
         let way_off = self.way_off_another(walker, action);
-        Some((way_off.unwrap_or(action.direction(heading)) * speed, impatience))
+        Some((way_off.unwrap_or(action.direction(heading)) * speed, memo))
     }
 
     fn step(&self, walker: Walker<'_>, index: usize, moves: &mut Moves<'_>) {
         let decision = self.decide(walker);
-        let (velocity, impatience) = decision.unwrap_or_default();
+        let (velocity, memo) = decision.unwrap_or_default();
         moves.walk(index, velocity);
-        // Checkpoints keep these bits, so their meaning must not change.
-        moves.remember(index, impatience.to_bits());
+        moves.remember(index, memo.to_bits());
         if decision.is_some() && self.speed(walker) < walker.speed() {
             moves.hold_for(index, walker.dt());
         }
