@@ -2,6 +2,7 @@
 
 mod against_fixed;
 mod economy;
+mod giving_way;
 mod guarantees;
 mod move_avoid;
 #[path = "../movements/mod.rs"]
