@@ -41,6 +41,8 @@ const CORNERED_IMPATIENCE: f32 = 0.97;
 /// The impatience above which somebody who presses on does not start to back again. Somebody who
 /// was cornered thus stays so for a while, and does not turn round at each lull.
 const STILL_CORNERED_IMPATIENCE: f32 = 0.7;
+/// The impatience that each turning round adds, so that nobody is sent to and fro for ever.
+const TURNING_IMPATIENCE: f32 = 0.02;
 /// How much time counts towards being cornered while the person only holds up others who are backing.
 const RELAYED_RATE: f32 = 0.5;
 /// How fast the time towards being cornered is forgotten. It is slow, so that people who only shuffle to and fro are
@@ -77,7 +79,9 @@ impl GivingWay {
         let rate = demand.as_ref().map_or(-FORGETTING_RATE, |demand| demand.cornering_rate);
         // However short the step, the change must show in the memo.
         let change = (rate.abs() * elapsed / CORNERING_TIME).max(1.0 / IMPATIENCE_STEPS);
-        let impatience = (so_far + change.copysign(rate)).clamp(0.0, 1.0);
+        let turns_round = demand.is_some() && last.stance != Stance::Backing;
+        let turning = if turns_round { TURNING_IMPATIENCE } else { 0.0 };
+        let impatience = (so_far + turning + change.copysign(rate)).clamp(0.0, 1.0);
         let pressing = |impatience| Self {
             memo: Memo { heading, impatience, veer: 0.0, stance: Stance::Pressing },
             speed: walker.speed(),
@@ -188,7 +192,7 @@ pub(super) fn constants() -> Vec<(&'static str, Vec<f32>)> {
         named![NOTICE_GAP, BACKING_GAP, BACKING_TIME, HEAD_ON_COSINE, LEAST_LEAD, PASSING_SHARE],
         named![WALL_SEARCH_RADIUS, STALLED_SPEED_SHARE, CORNERING_TIME, CORNERED_IMPATIENCE],
         named![CLEARING_DISTANCE, SIDESTEP, SIDESTEP_OFFSET, RELAYED_RATE, FORGETTING_RATE],
-        named![STILL_CORNERED_IMPATIENCE],
+        named![STILL_CORNERED_IMPATIENCE, TURNING_IMPATIENCE],
     ]
     .concat()
 }

@@ -100,7 +100,8 @@ fn giving_way_of(who: Person, elapsed: f32) -> GivingWay {
     let so_far = select(last.impatience, 0.0, last.stance == ORDINARY);
     let demand = demand_on(who);
     let change = max(abs(demand.cornering_rate) * elapsed / CORNERING_TIME, 1.0 / IMPATIENCE_STEPS);
-    let impatience = saturate(so_far + change * sign(demand.cornering_rate));
+    let turning = select(0.0, TURNING_IMPATIENCE, !is_zero(demand.way) && last.stance != BACKING);
+    let impatience = saturate(so_far + turning + change * sign(demand.cornering_rate));
     if is_zero(demand.way) {
         return GivingWay(Memo(who.heading, impatience, 0.0, select(ORDINARY, PRESSING, impatience > 0.0)), who.speed);
     }

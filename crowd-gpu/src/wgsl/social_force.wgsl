@@ -56,8 +56,15 @@ fn add_person(load: ptr<function, Load>, who: Person, other: Person) {
     var social_share = 1.0;
     let memo = memo_in(who.memo);
     if memo.impatience > FADE_START && are_opposing(memo.heading, heading_in(other.memo)) {
-        let impatience = min(memo.impatience, memo_in(other.memo).impatience);
-        overlap = squeezed_radius(who, impatience) + squeezed_radius(other, impatience) - away;
+        let theirs = memo_in(other.memo);
+        let impatience = min(memo.impatience, theirs.impatience);
+        var touching = squeezed_radius(who, impatience) + squeezed_radius(other, impatience);
+        let are_rigid = min(who.radius, other.radius) >= RIGID_RADIUS;
+        let both_walk = !is_zero(memo.heading) && !is_zero(theirs.heading);
+        if are_rigid && both_walk && (memo.stance == PRESSING || theirs.stance == PRESSING) {
+            touching *= 1.0 - share_between(impatience, SQUEEZE_START, SQUEEZE_END);
+        }
+        overlap = touching - away;
         social_share -= share_between(impatience, FADE_START, FADE_END);
     }
     let contact = max(overlap, 0.0);

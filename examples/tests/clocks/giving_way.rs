@@ -123,13 +123,19 @@ fn wheelchairs_that_meet_amid_two_crowds_get_out() {
 
 #[test]
 fn somebody_who_is_backed_into_a_dead_end_squeezes_past() {
-    for movement in continuous() {
+    let oncoming = [
+        westbound(rectangle(7.0, 2.6, 9.4, 3.4), 3),
+        Group::at([[8.0, 3.0]]).profile(wheelchair("west")),
+    ];
+    for (movement, oncoming) in
+        continuous().flat_map(|name| oncoming.clone().map(|group| (name, group)))
+    {
         let parts = [rectangle(0.0, 0.0, 5.0, 6.0), rectangle(5.0, 2.55, 10.0, 3.45)];
         let builder = builder(movement, Plan::new(parts).unwrap())
             .exit("west", rectangle(0.0, 0.0, 0.6, 6.0))
             .exit("east", rectangle(9.5, 2.55, 10.0, 3.45))
             .group(Group::at([[5.5, 3.0]]).profile(wheelchair("east")))
-            .group(westbound(rectangle(7.0, 2.6, 9.4, 3.4), 3));
+            .group(oncoming);
         run(movement, builder);
     }
 }

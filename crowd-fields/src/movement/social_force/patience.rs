@@ -72,10 +72,14 @@ pub(super) fn pair_terms(agent: Agent<'_>, other: Agent<'_>) -> PairTerms {
     let theirs = Memo::of(other);
     let is_opposing = are_opposing(own.heading, theirs.heading);
     let impatience = if is_opposing { own.impatience.min(theirs.impatience) } else { 0.0 };
-    PairTerms {
-        contact: squeezed(agent, impatience) + squeezed(other, impatience),
-        social_share: 1.0 - share_between(impatience, FADE_START, FADE_END),
+    let mut contact = squeezed(agent, impatience) + squeezed(other, impatience);
+    // Two rigid bodies in a dead end are held in line by the walls, and would never slip past.
+    let are_rigid = agent.radius().min(other.radius()) >= RIGID_RADIUS;
+    let both_walk = own.heading != Vec2::ZERO && theirs.heading != Vec2::ZERO;
+    if are_rigid && both_walk && [own.stance, theirs.stance].contains(&Stance::Pressing) {
+        contact *= 1.0 - share_between(impatience, SQUEEZE_START, SQUEEZE_END);
     }
+    PairTerms { contact, social_share: 1.0 - share_between(impatience, FADE_START, FADE_END) }
 }
 
 fn giving_way(model: &SocialForce, walker: Walker<'_>) -> Option<GivingWay> {
