@@ -88,8 +88,11 @@ fn a_point_that_is_cut_off_gives_the_nearest_spot_until_a_door_opens() -> Result
 
 #[test]
 fn sixty_who_are_sent_to_one_point_gather_round_it_and_come_to_rest() -> Result<()> {
-    for movement in MOVEMENTS {
-        let crowd = Group::within(rectangle(0.0, 0.0, 8.0, 12.0), 60).profile(to(12.4, 6.0));
+    let speeds = [Distribution::Fixed(SPEED), Distribution::Normal { mean: 1.34, sd: 0.26 }];
+    for (movement, speed) in MOVEMENTS.into_iter().flat_map(|own| speeds.map(|speed| (own, speed)))
+    {
+        let profile = to(12.4, 6.0).speed(speed);
+        let crowd = Group::within(rectangle(0.0, 0.0, 8.0, 12.0), 60).profile(profile);
         let mut simulation = rooms(movement).group(crowd).build()?;
         let kinds = kinds_until(&mut simulation, 70.0)?;
         assert!(kinds.len() < 75, "{movement}: {} arrivals", kinds.len());

@@ -268,15 +268,20 @@ fn has_caught_up(agent: Agent<'_>) -> bool {
     })
 }
 
-/// Whether a neighbour stands on `end`, or has the same goal and has come to rest nearer to it.
+/// Whether neighbours keep the person from `end`: by standing on it, by having gathered nearer to it, or
+/// by vying with the person for it.
 fn is_spot_taken(agent: Agent<'_>, end: Local) -> bool {
     let world = agent.world();
     let reach = agent.radius() + world.largest_radius() + GATHERING_GAP_M + world.hop();
+    let own_distance = agent.position().distance(end);
     agent.neighbours(reach).any(|other| {
-        let to_end = other.position().distance(end);
-        let is_on_it = to_end < agent.radius() + other.radius() + GATHERING_GAP_M;
-        to_end < agent.position().distance(end)
-            && (has_gathered(other, agent.goal()) || is_on_it && other.status() != Status::Walking)
+        let distance = other.position().distance(end);
+        let near = agent.radius() + other.radius() + GATHERING_GAP_M;
+        let stands_on_it = distance < near && other.status() != Status::Walking;
+        // Those in a ring round the point can block each other, so that none is the first to arrive.
+        let vies_for_it = own_distance < near && other.goal() == agent.goal();
+        vies_for_it
+            || distance < own_distance && (stands_on_it || has_gathered(other, agent.goal()))
     })
 }
 
