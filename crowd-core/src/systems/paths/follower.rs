@@ -285,7 +285,7 @@ fn is_spot_taken(agent: Agent<'_>, end: Local) -> bool {
     })
 }
 
-/// Whether the person's body overlaps that of one who has the same goal and has come to rest.
+/// Whether the person's body overlaps that of one who has gathered at its goal, and does not yield.
 ///
 /// Some models let a walker squeeze past those who stand. It would then make progress all the way,
 /// and everybody would end up on the point itself.
@@ -295,6 +295,7 @@ fn presses_into_gathering(agent: Agent<'_>) -> bool {
     let is_pressed = |other: Agent<'_>| {
         let contact = own + world.footprint(other.radius()) - TOLERATED_OVERLAP_M;
         has_gathered(other, agent.goal())
+            && other.velocity() == Vec2::ZERO
             && other.position().distance(agent.live_position()) < contact
     };
     agent.neighbours(own + world.largest_radius()).any(is_pressed)
