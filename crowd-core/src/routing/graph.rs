@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 
 use super::Obstruction;
-use crate::{NavMesh, Plan};
+use crate::{NavMesh, Plan, Region};
 
 /// A mesh that is built when it is first needed, so a simulation without paths never pays for it.
 #[derive(Default)]
@@ -33,18 +33,19 @@ impl Graph {
     pub(super) fn hide(&mut self, bare: &Plan, obstructions: &[Obstruction], hidden: u64) -> usize {
         let changed = std::mem::replace(&mut self.hidden, hidden) ^ hidden;
         let changed = || obstructions.iter().filter(move |own| own.unannounced & changed != 0);
-        changed().for_each(|own| self.edit(bare, own, own.unannounced & hidden == 0));
+        for own in changed() {
+            self.edit(&bare.ground_taken_by(&own.region), own.unannounced & hidden == 0);
+        }
         changed().count()
     }
 
-    /// Adds or removes an obstruction, if the mesh has been built.
-    pub(super) fn edit(&mut self, bare: &Plan, obstruction: &Obstruction, is_added: bool) {
+    /// Adds or removes the ground that an obstruction takes, if the mesh has been built.
+    pub(super) fn edit(&mut self, ground: &Region, is_added: bool) {
         let Some(mesh) = self.mesh.get_mut() else { return };
-        let region = bare.ground_taken_by(&obstruction.region);
         if is_added {
-            mesh.add_obstacle(&region);
+            mesh.add_obstacle(ground);
         } else {
-            mesh.remove_obstacle(&region).expect("the obstruction is in the mesh");
+            mesh.remove_obstacle(ground).expect("the obstruction is in the mesh");
         }
     }
 }

@@ -297,21 +297,20 @@ impl Routes {
     /// Cuts `obstructions` out of the bare plan. That drops every route, and so ends every id.
     pub(crate) fn set_obstructions(&mut self, obstructions: Vec<Obstruction>) -> WallChange {
         let mut change = WallChange::default();
-        let bounds_of =
-            |own: &Obstruction| self.perception.bare.ground_taken_by(&own.region).bounds();
         let mut gone = std::mem::take(&mut self.perception.obstructions);
+        let mut edit = |obstruction: &Obstruction, is_added| {
+            let ground = self.perception.bare.ground_taken_by(&obstruction.region);
+            self.graph.edit(&ground, is_added);
+            ground.bounds()
+        };
         for obstruction in &obstructions {
             if let Some(index) = gone.iter().position(|old| old == obstruction) {
                 gone.remove(index);
             } else {
-                self.graph.edit(&self.perception.bare, obstruction, true);
-                change.blocked.push(bounds_of(obstruction));
+                change.blocked.push(edit(obstruction, true));
             }
         }
-        for obstruction in &gone {
-            self.graph.edit(&self.perception.bare, obstruction, false);
-            change.freed.push(bounds_of(obstruction));
-        }
+        change.freed.extend(gone.iter().map(|obstruction| edit(obstruction, false)));
         self.perception = Perception::new(self.perception.bare.clone(), obstructions);
         self.ground.plan = self.perception.build_plan(0, &self.ground.plan);
         self.ground_revision += 1;

@@ -12,7 +12,7 @@ const ARRIVAL_DISTANCE_M: f32 = 0.15;
 /// Near the end, the speed is limited to the distance that is left over this time, in seconds. Models
 /// with inertia then come to rest on the spot, and do not overshoot it.
 const BRAKING_TIME_S: f32 = 0.7;
-/// A follower has caught up when the gap between the two bodies is this small, in metres.
+/// A person has caught up with its leader when the gap between the two bodies is this small, in metres.
 const FOLLOWING_GAP_M: f32 = 0.5;
 /// A new path is sought when the target has moved this far, in metres.
 const TARGET_DRIFT_M: f32 = 0.5;
@@ -32,11 +32,12 @@ const TOLERATED_OVERLAP_M: f32 = 0.01;
 const SEARCH_PATIENCE_S: f64 = 3.0;
 /// The seconds between checks that the crowd has not pushed a person behind a wall.
 const SIGHT_CHECK_INTERVAL_S: f64 = 0.25;
-/// Such a check looks this far ahead, in metres.
+/// A check for a wall in the way looks this far ahead, in metres.
 const SIGHT_CHECK_REACH_M: f32 = 3.0;
 
+/// The state of one person whose goal is a point or another person.
 #[derive(Clone, Debug)]
-pub(super) struct Follower {
+pub(super) struct PathFollower {
     /// The goal that the state is for. The person's own may have changed since the last step.
     pub(super) goal: Goal,
     pub(super) state: State,
@@ -60,6 +61,7 @@ pub(super) enum State {
     Abandoned,
 }
 
+/// The path that a person is walking, and the timers that tell when it is held up.
 #[derive(Clone, Debug)]
 pub(super) struct Walk {
     pub(super) path: Polyline,
@@ -67,13 +69,6 @@ pub(super) struct Walk {
     pub(super) least_left: f32,
     pub(super) last_progress: f64,
     pub(super) next_sight_check: f64,
-}
-
-/// What a search has shown.
-#[derive(PartialEq)]
-pub(super) enum Found {
-    NothingNew,
-    NewlyOutOfReach,
 }
 
 /// Where the person's goal is now, unless that is somebody who has gone.
@@ -89,7 +84,7 @@ fn leader_of(agent: Agent<'_>) -> Option<Agent<'_>> {
     agent.world().agent(id)
 }
 
-impl Follower {
+impl PathFollower {
     pub(super) fn new(goal: Goal) -> Self {
         let target = Local::default();
         Self { goal, state: State::Waiting, target, is_out_of_reach: false, is_queued: false }
@@ -169,19 +164,19 @@ impl Follower {
             || change.freed.iter().any(|freed| is_held || may_shorten(freed))
     }
 
-    /// Takes the result of a search for `target`.
+    /// Takes the result of a search for `target`. Returns whether that has just gone out of reach.
     pub(super) fn take_path(
         &mut self,
         agent: Agent<'_>,
         target: Local,
         corners: Option<Vec<Local>>,
-    ) -> Found {
+    ) -> bool {
         let world = agent.world();
         let at = agent.live_position();
         self.target = target;
         let Some(path) = corners.and_then(Polyline::new) else {
             self.state = State::Stuck(at);
-            return Found::NothingNew;
+            return false;
         };
         // A point beside a wall counts as reached from where the body touches that wall.
         let is_reached = path.end().distance(target) <= 2.0 * agent.radius() + world.hop()
@@ -196,7 +191,7 @@ impl Follower {
         } else {
             self.state = State::Arrived(at);
         }
-        if is_reached || was_out_of_reach { Found::NothingNew } else { Found::NewlyOutOfReach }
+        !is_reached && !was_out_of_reach
     }
 
     /// Returns the way and the speed for this step, and notes an arrival.
@@ -253,7 +248,7 @@ impl Walk {
     }
 }
 
-/// On cells, only the last cell will do.
+/// How near its path's end a person must be to have arrived, in metres. On cells, only the last will do.
 fn arrival_distance(world: &World) -> f32 {
     if world.is_cellular() { 0.5 * world.hop() } else { ARRIVAL_DISTANCE_M }
 }

@@ -11,7 +11,7 @@ mod stored;
 
 use std::collections::{BTreeMap, VecDeque};
 
-use follower::{Follower, Found};
+use follower::PathFollower;
 pub(crate) use stored::StoredPaths;
 
 use crate::routing::WallChange;
@@ -21,15 +21,15 @@ use crate::{Agent, AgentId, EventKind, Local, NavMesh, NavScratch, Status, World
 /// The work after which a step starts no more searches, in visits to triangles or cells. Those who
 /// are left wait for the next step, so that a thousand orders at once do not stall a frame.
 const WORK_PER_STEP: u64 = 20_000;
-/// What it counts as to take an obstruction out of the mesh or put it back, for somebody's view.
+/// The work that is counted for taking one obstruction out of the mesh, or putting it back.
 const WORK_PER_EDIT: u64 = 500;
 /// What is added to a body's radius on a plan that was made from cells, in metres.
 const MAP_SLACK_M: f32 = 0.002;
 
-/// Everybody whose goal is a point or a person.
+/// The paths of everybody whose goal is a point or a person.
 #[derive(Debug, Default)]
 pub(crate) struct Paths {
-    followers: BTreeMap<AgentId, Follower>,
+    followers: BTreeMap<AgentId, PathFollower>,
     /// Those who wait for a search, in the order in which they asked.
     queue: VecDeque<AgentId>,
     scratch: NavScratch,
@@ -46,7 +46,7 @@ pub(crate) enum PathCommand {
 impl Paths {
     /// Takes on somebody whose goal needs a path. The next run finds out what has changed.
     pub(super) fn enlist(&mut self, agent: Agent<'_>) {
-        self.followers.entry(agent.id()).or_insert_with(|| Follower::new(agent.goal()));
+        self.followers.entry(agent.id()).or_insert_with(|| PathFollower::new(agent.goal()));
     }
 
     pub(crate) fn is_in_use(&self) -> bool {
@@ -55,7 +55,7 @@ impl Paths {
 
     /// Whether the next step would set off nobody who is at rest now.
     pub(crate) fn are_at_rest(&self, world: &World) -> bool {
-        let rests = |(&id, own): (&AgentId, &Follower)| {
+        let rests = |(&id, own): (&AgentId, &PathFollower)| {
             world.agent(id).filter(is_free).is_none_or(|agent| own.stays_at_rest(agent))
         };
         self.followers.iter().all(rests)
@@ -64,7 +64,7 @@ impl Paths {
     /// The corners that the person has yet to pass, if it is on a path.
     pub(crate) fn corners_ahead(&self, agent: Agent<'_>) -> &[Local] {
         let follower = self.followers.get(&agent.id()).filter(|own| own.goal == agent.goal());
-        follower.map_or(&[], Follower::corners_ahead)
+        follower.map_or(&[], PathFollower::corners_ahead)
     }
 
     /// Asks for new paths for those whom a change of the walls may concern. The others keep theirs.
@@ -134,7 +134,7 @@ impl Paths {
             let row = agent.row();
             let corners = find_path(router, row, target, &mut self.scratch, &mut work);
             let agent = Agent::new(router, row);
-            if follower.take_path(agent, target, corners) == Found::NewlyOutOfReach {
+            if follower.take_path(agent, target, corners) {
                 commands.push(PathCommand::Report { row, kind: EventKind::GoalOutOfReach });
             }
         }

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::Paths;
-use super::follower::{Follower, State, Walk};
+use super::follower::{PathFollower, State, Walk};
 use super::polyline::Polyline;
 use crate::{AgentId, Error, Goal, Local, Result, World};
 
@@ -64,7 +64,7 @@ impl StoredWalk {
 }
 
 impl StoredFollower {
-    fn new((&id, follower): (&AgentId, &Follower)) -> Self {
+    fn new((&id, follower): (&AgentId, &PathFollower)) -> Self {
         let state = match &follower.state {
             State::Waiting => StoredState::Waiting,
             State::Walking(walk) => StoredState::Walking(StoredWalk::new(walk)),
@@ -72,11 +72,11 @@ impl StoredFollower {
             State::Stuck(at) => StoredState::Stuck(*at),
             State::Abandoned => StoredState::Abandoned,
         };
-        let &Follower { goal, target, is_out_of_reach, is_queued, .. } = follower;
+        let &PathFollower { goal, target, is_out_of_reach, is_queued, .. } = follower;
         Self { id, goal, state, target, is_out_of_reach, is_queued }
     }
 
-    fn restore(self, world: &World) -> Option<(AgentId, Follower)> {
+    fn restore(self, world: &World) -> Option<(AgentId, PathFollower)> {
         let Self { id, goal, state, target, is_out_of_reach, is_queued } = self;
         let state = match state {
             StoredState::Waiting => State::Waiting,
@@ -85,7 +85,7 @@ impl StoredFollower {
             StoredState::Stuck(at) => State::Stuck(at),
             StoredState::Abandoned => State::Abandoned,
         };
-        let follower = Follower { goal, state, target, is_out_of_reach, is_queued };
+        let follower = PathFollower { goal, state, target, is_out_of_reach, is_queued };
         ((id.slot as usize) < world.agents.slots.capacity()).then_some((id, follower))
     }
 }
