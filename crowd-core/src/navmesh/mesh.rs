@@ -63,7 +63,7 @@ pub(super) struct Spot {
 
 /// The constrained Delaunay triangulation of the walls.
 #[derive(Clone, Debug)]
-pub(super) struct Mesh {
+pub(crate) struct Mesh {
     pub(super) edges: Vec<EdgeData>,
     /// For each triangle, 1 if it is within the plan, less 1 for each obstacle that covers it.
     pub(super) windings: Vec<i32>,

@@ -28,7 +28,7 @@ use std::fmt;
 
 use arrangement::Arrangement;
 use lattice::{Node, Span};
-use mesh::Mesh;
+pub(crate) use mesh::Mesh;
 pub use path::NavPath;
 use plane::Xy;
 pub use query::{NavQuery, NavScratch};
@@ -138,6 +138,11 @@ impl NavMesh {
     pub fn query<'a>(&'a self, radius: f32, scratch: &'a mut NavScratch) -> Result<NavQuery<'a>> {
         let radius = check_range("radius", radius, 0.0..=Self::MAX_RADIUS, "m")?;
         Ok(NavQuery::new(&self.mesh, radius, scratch))
+    }
+
+    /// A copy of the triangles as they are now, without what is needed to edit them.
+    pub(crate) fn snapshot(&self) -> Mesh {
+        self.mesh.clone()
     }
 
     /// The sides of an obstacle, turned so that the ground is on their left, as it is for walls.

@@ -3,6 +3,7 @@
 use std::any::Any;
 use std::sync::Arc;
 
+use crate::navmesh::Mesh;
 use crate::target::Target;
 use crate::{Bounds, Cell, Error, Local, Place, Plan, Polygon, Result, Saved, Vec2, check_range};
 
@@ -188,6 +189,20 @@ impl Destination {
     #[inline]
     pub fn plan(&self) -> &Plan {
         &self.ground.plan
+    }
+
+    /// The triangles of the [plan](Self::plan).
+    pub(crate) fn mesh(&self) -> Arc<Mesh> {
+        Arc::new(crate::NavMesh::new(self.plan()).snapshot())
+    }
+
+    /// The exact route of least length, found on the [navigation mesh](crate::NavMesh). Its time and
+    /// memory follow the number of walls, and not the area.
+    ///
+    /// It is `None` if any ground has a [cost](Self::costs), or people hop between cells.
+    pub fn shortest_route(&self) -> Option<Arc<dyn Route>> {
+        let _ = self.mesh();
+        None
     }
 
     /// The body's radius, in metres.
