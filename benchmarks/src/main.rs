@@ -4,6 +4,7 @@
 //! a median over the rounds.
 
 mod cellular;
+mod changes;
 mod devs;
 mod eikonal;
 mod events;
@@ -25,7 +26,7 @@ type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error + Send + 
 type Benchmark = (&'static str, fn() -> Result);
 
 /// Each benchmark's name and function. `site` is first, since it reads the process's peak memory.
-const BENCHMARKS: [Benchmark; 22] = [
+const BENCHMARKS: [Benchmark; 23] = [
     ("site", scale::site),
     ("velocity", velocity::hall),
     ("velocity-jam", velocity::jam),
@@ -39,6 +40,7 @@ const BENCHMARKS: [Benchmark; 22] = [
     ("planning", planning::against_pathfinding),
     ("paths", paths::against_polyanya),
     ("town", town::berlin),
+    ("changes", changes::site),
     ("solving", solving::against_mdpsolver),
     ("layered", layered::against_krabmaga),
     ("layered-million", layered::million),

@@ -14,6 +14,7 @@ mod corridor;
 mod flood;
 mod hot;
 mod lattice;
+mod map;
 mod mesh;
 mod nearest;
 mod path;
@@ -21,6 +22,7 @@ mod plane;
 mod query;
 mod ray;
 mod retriangulate;
+mod sight;
 mod taut;
 
 use std::collections::BTreeMap;
@@ -28,6 +30,7 @@ use std::fmt;
 
 use arrangement::Arrangement;
 use lattice::{Node, Span};
+pub(crate) use map::{Body, PathMap};
 pub(crate) use mesh::Mesh;
 pub use path::NavPath;
 use plane::Xy;

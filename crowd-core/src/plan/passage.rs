@@ -49,9 +49,7 @@ impl Passage {
     pub fn new(plan: &Plan, radius: f32, allowed: impl Fn(Cell) -> bool + Sync) -> Self {
         let raster = plan.raster();
         let size = plan.raster().cell_size();
-        // On a map a gap can be exactly a body wide, and bodies wedge in such a gap.
-        let radius =
-            (radius + if raster.is_exact() { GAP_TOLERANCE_M } else { -GAP_TOLERANCE_M }).max(0.0);
+        let radius = plan.clearance_for(radius);
         let min_clearance = if raster.is_exact() || radius < MIN_OFF_CENTRE_RADIUS_CELLS * size {
             radius
         } else {
@@ -130,6 +128,14 @@ impl Passage {
     #[inline]
     pub fn links(&self, cell: Cell) -> u8 {
         self.0[cell.index()] & !FITS
+    }
+}
+
+impl Plan {
+    /// How far from the walls a body of `radius` must be able to stay for a route to lead it there.
+    pub(crate) fn clearance_for(&self, radius: f32) -> f32 {
+        // On a map a gap can be exactly a body wide, and bodies wedge in such a gap.
+        (radius + if self.is_exact() { GAP_TOLERANCE_M } else { -GAP_TOLERANCE_M }).max(0.0)
     }
 }
 

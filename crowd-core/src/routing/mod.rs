@@ -5,6 +5,7 @@ mod door_pass;
 mod graph;
 mod navigator;
 mod perception;
+mod shortest;
 mod store;
 mod stored;
 

@@ -3,7 +3,8 @@
 use std::any::Any;
 use std::sync::Arc;
 
-use crate::navmesh::Mesh;
+use super::shortest::ShortestRoute;
+use crate::navmesh::{Body, Mesh, PathMap};
 use crate::target::Target;
 use crate::{Bounds, Cell, Error, Local, Place, Plan, Polygon, Result, Saved, Vec2, check_range};
 
@@ -201,8 +202,13 @@ impl Destination {
     ///
     /// It is `None` if any ground has a [cost](Self::costs), or people hop between cells.
     pub fn shortest_route(&self) -> Option<Arc<dyn Route>> {
-        let _ = self.mesh();
-        None
+        if self.ground.is_cellular || !self.costs().is_empty() {
+            return None;
+        }
+        let plan = self.plan();
+        let body = Body { radius: self.radius, clearance: plan.clearance_for(self.radius) };
+        let map = PathMap::new(self.mesh(), self.targets.clone(), body);
+        Some(Arc::new(ShortestRoute::new(map, plan.bounds())))
     }
 
     /// The body's radius, in metres.

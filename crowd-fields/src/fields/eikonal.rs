@@ -17,30 +17,40 @@ const KIND: &str = "crowd-fields/eikonal";
 /// The greatest finite cost of a metre.
 const COST_LIMIT: f32 = 1000.0;
 
-/// An [`Eikonal`] as a checkpoint holds it: the wall distance, the wall cost and the ground's costs.
+/// A marching [`Eikonal`] as a checkpoint holds it: the wall distance, the wall cost and the ground's costs.
 /// It is frozen.
 type StoredEikonal = (f32, f32, Option<Arc<Grid<f32>>>);
 
 /// A navigator that leads along the routes of least cost, at any angle. It is the one to start
 /// with.
 ///
-/// It solves |∇T| = c, where the cost c is 1 on open ground and rises near walls.
+/// It solves |∇T| = c for the cost c of a metre. Where that is 1 everywhere, it takes the
+/// [exact solution](Destination::shortest_route), whose time and memory follow the walls and not the
+/// area. With slopes, hazards or any setting below, it marches a [field](Self::field) over all the cells.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Eikonal {
     wall_distance: f32,
     wall_cost: f32,
     costs: Option<Arc<Grid<f32>>>,
+    /// Whether to march even where the mesh has the exact solution.
+    always_marches: bool,
 }
 
 impl Default for Eikonal {
     fn default() -> Self {
-        Self { wall_distance: 0.4, wall_cost: 0.03, costs: None }
+        Self { wall_distance: 0.4, wall_cost: 0.03, costs: None, always_marches: false }
     }
 }
 
 impl Eikonal {
-    /// Sets how people keep clear of walls. With a gap g between body and wall, the cost is
+    /// Has every route be a marched [field](Self::field). A backend reads such a field as it is, and so
+    /// agrees more closely with the engine.
+    pub fn marching(self) -> Self {
+        Self { always_marches: true, ..self }
+    }
+
+    /// Sets how a field keeps people clear of walls. With a gap g between body and wall, the cost is
     /// multiplied by 1 + `cost` (1 − g / `distance`)².
     ///
     /// `distance` is from 0.01 to 1 m, default 0.4. `cost` is from 0 to 10, default 0.03. A greater
@@ -52,7 +62,7 @@ impl Eikonal {
         Ok(Self {
             wall_distance: check_range("the wall distance", distance, 0.01..=1.0, "m")?,
             wall_cost: check_range("the wall cost", cost, 0.0..=10.0, "")?,
-            ..self
+            ..self.marching()
         })
     }
 
@@ -70,10 +80,10 @@ impl Eikonal {
                 check_range("a cost", cost, 1.0..=COST_LIMIT, &place)?;
             }
         }
-        Ok(Self { costs: Some(Arc::new(costs)), ..self })
+        Ok(Self { costs: Some(Arc::new(costs)), ..self.marching() })
     }
 
-    /// The field that leads to `destination`.
+    /// Marches the field that leads to `destination`.
     pub fn field(&self, destination: &Destination) -> NavigationField {
         let destination = &destination.refined();
         let plan = destination.plan();
@@ -143,16 +153,23 @@ impl Eikonal {
 
 impl Navigator for Eikonal {
     fn route(&self, destination: &Destination) -> Arc<dyn Route> {
-        Arc::new(self.field(destination))
+        let exact = if self.always_marches { None } else { destination.shortest_route() };
+        exact.unwrap_or_else(|| Arc::new(self.field(destination)))
     }
 
     fn save(&self) -> Result<Saved> {
-        let stored: StoredEikonal = (self.wall_distance, self.wall_cost, self.costs.clone());
-        Saved::new(KIND, 1, &stored)
+        let field: StoredEikonal = (self.wall_distance, self.wall_cost, self.costs.clone());
+        Saved::new(KIND, 2, &self.always_marches.then_some(field))
     }
 
     fn restore(&mut self, saved: &Saved) -> Result<()> {
-        let (distance, cost, costs): StoredEikonal = saved.read(KIND, 1)?;
+        // Version 1 always marched.
+        let field: Option<StoredEikonal> =
+            if saved.version() == 1 { Some(saved.read(KIND, 1)?) } else { saved.read(KIND, 2)? };
+        let Some((distance, cost, costs)) = field else {
+            *self = Self::default();
+            return Ok(());
+        };
         *self = costs
             .map(Arc::unwrap_or_clone)
             .into_iter()

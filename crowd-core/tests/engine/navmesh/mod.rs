@@ -2,6 +2,7 @@
 
 mod by_hand;
 mod reference;
+mod routes;
 mod scene;
 
 use crowd_core::*;

@@ -1,0 +1,129 @@
+//! Spreads funnels from the finish lines over the mesh, nearest first.
+//!
+//! Ways that pass an obstacle on different sides are different funnels. One goes on across an edge
+//! only if it is the shortest somewhere on that edge, so most triangles end up with just one.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use super::finish::FinishLine;
+use super::funnel::{Funnel, PathTree};
+use crate::Local;
+use crate::navmesh::mesh::{Edge, Mesh};
+
+/// Funnels are compared at points of an edge that are about this far apart, in metres.
+const SAMPLE_SPACING_M: f32 = 0.5;
+/// A long edge is cut into at most this many parts for that.
+const MOST_PARTS: u32 = 16;
+/// A funnel must be shorter than the others by this much, in metres, so that rounding keeps no twins.
+const LEAST_GAIN_M: f32 = 0.001;
+/// The end of a list of crossings.
+const END: u32 = u32::MAX;
+
+/// A funnel that has reached an edge.
+#[derive(Clone, Copy)]
+struct Crossing {
+    funnel: Funnel,
+    /// The edge, with the triangle that the funnel enters on its left.
+    entrance: Edge,
+    /// The crossing of the same edge, in either direction, that was let through before this one.
+    earlier: u32,
+}
+
+struct Spread<'a> {
+    mesh: &'a Mesh,
+    width: f32,
+    tree: PathTree,
+    crossings: Vec<Crossing>,
+    /// For each edge, the latest crossing that was let through.
+    latest: Vec<u32>,
+    /// The bits of a distance, and then an index into `crossings`, so that ties go by the order of finding.
+    open: BinaryHeap<Reverse<u64>>,
+}
+
+/// Returns the funnels that can be reached over edges of at least `width` metres, each with its triangle.
+pub(super) fn from(
+    mesh: &Mesh,
+    lines: &[FinishLine],
+    width: f32,
+) -> (PathTree, Vec<(usize, Funnel)>) {
+    let mut spread = Spread {
+        mesh,
+        width,
+        tree: PathTree::new(lines),
+        crossings: Vec::new(),
+        latest: vec![END; mesh.edges.len()],
+        open: BinaryHeap::new(),
+    };
+    let mut funnels = Vec::new();
+    for (index, line) in lines.iter().enumerate() {
+        let straight = PathTree::straight_to(index);
+        funnels.push((line.triangle.triangle(), straight));
+        for exit in line.triangle.all() {
+            let funnel = spread.tree.open(&straight, spread.start(exit.next()), spread.start(exit));
+            spread.queue(funnel, exit);
+        }
+    }
+    while let Some(Reverse(rank)) = spread.open.pop() {
+        let Crossing { funnel, entrance, .. } = spread.crossings[rank as u32 as usize];
+        if spread.let_through(rank as u32) {
+            funnels.push((entrance.triangle(), funnel));
+            spread.cross_triangle(&funnel, entrance);
+        }
+    }
+    (spread.tree, funnels)
+}
+
+impl Spread<'_> {
+    fn start(&self, edge: Edge) -> Local {
+        self.mesh.start(edge).local()
+    }
+
+    fn cross_triangle(&mut self, funnel: &Funnel, entrance: Edge) {
+        let exits = [entrance.previous(), entrance.next()];
+        if exits.iter().any(|&exit| self.mesh.width(exit) >= self.width) {
+            let far_corner = self.start(entrance.previous());
+            for (part, exit) in self.tree.split(funnel, far_corner).into_iter().zip(exits) {
+                self.queue(part, exit);
+            }
+        }
+    }
+
+    fn queue(&mut self, funnel: Funnel, exit: Edge) {
+        if self.mesh.width(exit) < self.width {
+            return;
+        }
+        let [left, right] = self.tree.ends(&funnel);
+        // The bits of positive floats are in the order of their values.
+        let distance = (left.distance + right.distance).to_bits();
+        self.open.push(Reverse(u64::from(distance) << 32 | self.crossings.len() as u64));
+        self.crossings.push(Crossing { funnel, entrance: self.mesh.twin(exit), earlier: END });
+    }
+
+    /// Enters a crossing in its edge's list if it is the shortest somewhere, and returns whether it is.
+    fn let_through(&mut self, index: u32) -> bool {
+        let Crossing { funnel, entrance, .. } = self.crossings[index as usize];
+        let latest = self.latest[entrance.index()];
+        if latest != END && !self.gains_on(&funnel, entrance, latest) {
+            return false;
+        }
+        self.crossings[index as usize].earlier = latest;
+        self.latest[entrance.index()] = index;
+        self.latest[self.mesh.twin(entrance).index()] = index;
+        true
+    }
+
+    /// Whether a funnel is shorter than all crossings from `latest` back, somewhere on its edge.
+    fn gains_on(&self, funnel: &Funnel, entrance: Edge, latest: u32) -> bool {
+        let crossing = |index: u32| self.crossings.get(index as usize);
+        let others = || std::iter::successors(crossing(latest), |other| crossing(other.earlier));
+        let start = self.start(entrance);
+        let span = self.start(entrance.next()) - start;
+        let parts = ((self.mesh.width(entrance) / SAMPLE_SPACING_M) as u32).clamp(2, MOST_PARTS);
+        (0..=parts).any(|part| {
+            let at = start + span * (part as f32 / parts as f32);
+            let own = self.tree.distance(funnel, at) + LEAST_GAIN_M;
+            others().all(|other| own < self.tree.distance(&other.funnel, at))
+        })
+    }
+}

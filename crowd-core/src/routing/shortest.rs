@@ -1,0 +1,267 @@
+//! The route of least length: a shortest path map, and the directions that have been read from it.
+//!
+//! Directions are worked out when somebody first needs them, as finely as the ground there asks for.
+//!
+//! | level | side | holds |
+//! | --- | --- | --- |
+//! | patch | 25.6 m | its tiles, once somebody has entered it |
+//! | tile | 1.6 m | on open ground its *focus*, the point that all its ways lead to; otherwise its cells |
+//! | block | 0.4 m | nothing, but away from the walls one reading serves all its cells |
+//! | cell | 0.1 m | the direction at its centre |
+//!
+//! Every value follows from the map alone, so it does not matter who came first, or on which thread.
+
+use std::sync::OnceLock;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicU16, AtomicU64};
+
+use super::Route;
+use crate::navmesh::PathMap;
+use crate::{Bounds, Local, Vec2};
+
+/// It is the raster's default, so that a backend's table has the same directions.
+const CELL_SIDE_M: f32 = 0.1;
+const CELLS_PER_BLOCK: u32 = 4;
+/// The cells along a tile's side, and the tiles along a patch's.
+const PARTS: u32 = 16;
+const CELLS_PER_PATCH: u32 = PARTS * PARTS;
+/// Half a square's diagonal, in sides, and a little more.
+const HALF_DIAGONAL: f32 = 0.71;
+/// A focus may miss the true direction at a tile's corner by this angle, in radians. It is 1°.
+const FOCUS_TOLERANCE: f32 = 0.0175;
+/// One reading serves a block only if its direction holds this far, in metres.
+const LEAST_BLOCK_AIM_M: f32 = 1.2;
+/// Parallel ways have a focus this far off, in metres.
+const FAR_M: f32 = 1e9;
+
+/// The bits of a tile that nobody has entered.
+const UNKNOWN_FOCUS: u64 = u64::MAX;
+/// The bits of a tile that has no focus. Like those above, they stand for a position that is NaN.
+const NO_FOCUS: u64 = u64::MAX - 1;
+
+/// A cell's direction in two bytes, or one of the marks below, which are too short to be directions.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Arrow(u16);
+
+impl Arrow {
+    /// Nobody has entered the cell's block.
+    const UNKNOWN_BLOCK: Self = Self(0);
+    /// The cell needs a reading of its own, which has not been made.
+    const UNKNOWN_CELL: Self = Self(1);
+    /// The direction depends on the exact position, as beside a wall or at the end.
+    const EXACT: Self = Self(2);
+
+    fn new(direction: Vec2) -> Self {
+        let scaled = direction * (127.0 / direction.x.abs().max(direction.y.abs()));
+        let rounded = |value: f32| (value + 0.5f32.copysign(value)) as i8 as u8;
+        Self(u16::from_be_bytes([rounded(scaled.x), rounded(scaled.y)]))
+    }
+
+    /// The direction, not of length 1, unless this is a mark.
+    #[inline]
+    fn vector(self) -> Option<Vec2> {
+        let [x, y] = self.0.to_be_bytes().map(|byte| f32::from(byte as i8));
+        (self > Self::EXACT).then_some(Vec2::new(x, y))
+    }
+}
+
+/// A square of [`PARTS`] × [`PARTS`] values, row by row.
+type Square<T> = [T; (PARTS * PARTS) as usize];
+
+struct Patch {
+    focuses: Square<AtomicU64>,
+    arrows: Square<OnceLock<Box<Square<AtomicU16>>>>,
+}
+
+/// A cell's column and row.
+#[derive(Clone, Copy)]
+struct Cell([u32; 2]);
+
+impl Cell {
+    /// The index within its square of the part that holds the cell, if parts are `side` cells wide.
+    #[inline]
+    fn part(self, side: u32) -> usize {
+        let [column, row] = self.0.map(|index| index / side % PARTS);
+        (row * PARTS + column) as usize
+    }
+
+    /// The bottom left cell of the square, `side` cells wide, that holds this one.
+    fn first_of(self, side: u32) -> Self {
+        Self(self.0.map(|index| index - index % side))
+    }
+}
+
+pub(super) struct ShortestRoute {
+    map: PathMap,
+    bounds: Bounds,
+    patch_columns: u32,
+    patches: Vec<OnceLock<Box<Patch>>>,
+}
+
+impl ShortestRoute {
+    /// `bounds` holds all the ground.
+    pub(super) fn new(map: PathMap, bounds: Bounds) -> Self {
+        let mut route = Self { map, bounds, patch_columns: 0, patches: Vec::new() };
+        let [columns, rows] = route.cell_at(bounds.max).0.map(|last| last / CELLS_PER_PATCH + 1);
+        route.patch_columns = columns;
+        route.patches.resize_with((columns * rows) as usize, OnceLock::new);
+        route
+    }
+
+    #[inline]
+    fn cell_at(&self, at: Local) -> Cell {
+        let cells = (at - self.bounds.min) * (1.0 / CELL_SIDE_M);
+        Cell([cells.x as u32, cells.y as u32])
+    }
+
+    /// The middle of the square, `side` cells wide, that holds `cell`.
+    fn middle(&self, cell: Cell, side: u32) -> Local {
+        let [x, y] = cell.first_of(side).0.map(|first| first as f32 + 0.5 * side as f32);
+        self.bounds.min + Vec2::new(x, y) * CELL_SIDE_M
+    }
+
+    #[inline]
+    fn patch_of(&self, Cell(cell): Cell) -> &OnceLock<Box<Patch>> {
+        let [column, row] = cell.map(|index| index / CELLS_PER_PATCH);
+        &self.patches[(row * self.patch_columns + column) as usize]
+    }
+
+    /// The direction at `at`, not of length 1, if it is known already and is not [exact](Arrow::EXACT).
+    #[inline]
+    fn recall(&self, at: Local) -> Option<Vec2> {
+        let cell = self.bounds.contains(at).then(|| self.cell_at(at))?;
+        let patch = self.patch_of(cell).get()?;
+        match patch.focuses[cell.part(PARTS)].load(Relaxed) {
+            UNKNOWN_FOCUS => None,
+            NO_FOCUS => {
+                Arrow(patch.arrows[cell.part(PARTS)].get()?[cell.part(1)].load(Relaxed)).vector()
+            }
+            bits => Some(unpacked(bits) - at),
+        }
+    }
+
+    /// Works out all that [`recall`](Self::recall) lacks at `at`, and returns the direction there.
+    #[inline(never)]
+    fn learn(&self, at: Local) -> Option<Vec2> {
+        let cell = self.bounds.contains(at).then(|| self.cell_at(at))?;
+        let patch = self.patch_of(cell).get_or_init(|| {
+            let focuses = std::array::from_fn(|_| AtomicU64::new(UNKNOWN_FOCUS));
+            Box::new(Patch { focuses, arrows: std::array::from_fn(|_| OnceLock::new()) })
+        });
+        let focus = &patch.focuses[cell.part(PARTS)];
+        if focus.load(Relaxed) == UNKNOWN_FOCUS {
+            focus.store(self.tile_focus(cell).map_or(NO_FOCUS, packed), Relaxed);
+        }
+        let vector = match focus.load(Relaxed) {
+            NO_FOCUS => {
+                let arrows = patch.arrows[cell.part(PARTS)]
+                    .get_or_init(|| Box::new(std::array::from_fn(|_| AtomicU16::default())));
+                self.learn_arrow(arrows, cell).vector()
+            }
+            bits => Some(unpacked(bits) - at),
+        };
+        vector.map(normalised).or_else(|| Some(self.map.reading(at)?.direction))
+    }
+
+    fn learn_arrow(&self, arrows: &Square<AtomicU16>, cell: Cell) -> Arrow {
+        let mut arrow = Arrow(arrows[cell.part(1)].load(Relaxed));
+        if arrow == Arrow::UNKNOWN_BLOCK {
+            let focus = self.block_focus(cell);
+            let arrow_of = |cell: Cell| {
+                focus.map_or(Arrow::UNKNOWN_CELL, |focus| Arrow::new(focus - self.middle(cell, 1)))
+            };
+            let Cell([left, bottom]) = cell.first_of(CELLS_PER_BLOCK);
+            for index in 0..CELLS_PER_BLOCK * CELLS_PER_BLOCK {
+                let other =
+                    Cell([left + index % CELLS_PER_BLOCK, bottom + index / CELLS_PER_BLOCK]);
+                arrows[other.part(1)].store(arrow_of(other).0, Relaxed);
+            }
+            arrow = arrow_of(cell);
+        }
+        if arrow == Arrow::UNKNOWN_CELL {
+            let reading = self.map.reading(self.middle(cell, 1));
+            let holds = reading.filter(|reading| reading.leeway > HALF_DIAGONAL * CELL_SIDE_M);
+            arrow = holds.map_or(Arrow::EXACT, |reading| Arrow::new(reading.direction));
+            arrows[cell.part(1)].store(arrow.0, Relaxed);
+        }
+        arrow
+    }
+
+    fn block_focus(&self, cell: Cell) -> Option<Local> {
+        let middle = self.middle(cell, CELLS_PER_BLOCK);
+        let aim =
+            self.map.open_aim(middle, HALF_DIAGONAL * CELLS_PER_BLOCK as f32 * CELL_SIDE_M)?;
+        let distance = if aim.is_parallel { FAR_M } else { aim.distance };
+        (aim.distance >= LEAST_BLOCK_AIM_M).then(|| middle + aim.direction * distance)
+    }
+
+    fn tile_focus(&self, cell: Cell) -> Option<Local> {
+        let middle = self.middle(cell, PARTS);
+        let side = PARTS as f32 * CELL_SIDE_M;
+        let aim = self.map.open_aim(middle, HALF_DIAGONAL * side)?;
+        let focus = middle + aim.direction * if aim.is_parallel { FAR_M } else { aim.distance };
+        let agrees = |[x, y]: [f32; 2]| {
+            let corner = middle + Vec2::new(x, y) * side;
+            let error = |exact: Vec2| ((focus - corner).unit() - exact).length();
+            self.map.aim(corner).is_some_and(|aim| error(aim.direction) <= FOCUS_TOLERANCE)
+        };
+        [[-0.5, -0.5], [0.5, 0.5], [0.5, -0.5], [-0.5, 0.5]]
+            .into_iter()
+            .all(agrees)
+            .then_some(focus)
+    }
+}
+
+fn packed(at: Local) -> u64 {
+    u64::from(at.x.to_bits()) | u64::from(at.y.to_bits()) << 32
+}
+
+#[inline]
+fn unpacked(bits: u64) -> Local {
+    Local::new(f32::from_bits(bits as u32), f32::from_bits((bits >> 32) as u32))
+}
+
+/// The unit vector along another. Zero gives NaN.
+#[inline]
+fn normalised(vector: Vec2) -> Vec2 {
+    vector * (1.0 / vector.length())
+}
+
+impl Route for ShortestRoute {
+    fn direction(&self, at: Local) -> Option<Vec2> {
+        self.recall(at).map(normalised).or_else(|| self.learn(at))
+    }
+
+    fn distance(&self, at: Local) -> Option<f32> {
+        self.map.distance(at)
+    }
+
+    fn leads_on(&self, at: Local) -> bool {
+        self.map.leads_on(at)
+    }
+
+    fn directions(&self, x: &[f32], y: &[f32], directions: &mut [Option<Vec2>]) {
+        const CHUNK: usize = 64;
+        // For so few, filling a chunk would cost more than it saves.
+        if x.len() < 8 {
+            for ((direction, &x), &y) in directions.iter_mut().zip(x).zip(y) {
+                *direction = self.direction(Local::new(x, y));
+            }
+            return;
+        }
+        for ((directions, x), y) in
+            directions.chunks_mut(CHUNK).zip(x.chunks(CHUNK)).zip(y.chunks(CHUNK))
+        {
+            let positions = || x.iter().zip(y).map(|(&x, &y)| Local::new(x, y));
+            // In loops of their own, the cache misses overlap and the roots are taken in packs.
+            let mut vectors = [Vec2::ZERO; CHUNK];
+            for (vector, at) in vectors.iter_mut().zip(positions()) {
+                *vector = self.recall(at).unwrap_or(Vec2::ZERO);
+            }
+            vectors[..x.len()].iter_mut().for_each(|vector| *vector = normalised(*vector));
+            for ((direction, vector), at) in directions.iter_mut().zip(vectors).zip(positions()) {
+                *direction = if vector.x.is_nan() { self.learn(at) } else { Some(vector) };
+            }
+        }
+    }
+}

@@ -1,0 +1,155 @@
+//! The shortest route to some areas, against plain searches and by walking it.
+
+use std::sync::Arc;
+
+use crowd_core::*;
+
+use super::reference::{clearance, shortest, widest_passing};
+use super::scene::Scene;
+use super::seeds;
+
+/// A route may find a gap that is this much too narrow on each side, in metres.
+const SLACK_M: f32 = 0.003;
+
+fn square(plan: &Plan, centre: Local, half: f64) -> Polygon {
+    let Point { x, y } = plan.to_point(centre);
+    Polygon::rectangle(x - half, y - half, x + half, y + half).unwrap()
+}
+
+fn route_to(plan: &Plan, areas: &[Polygon], radius: f32) -> (Destination, Arc<dyn Route>) {
+    let destination = Destination::new(plan, areas, radius).unwrap();
+    let route = destination.shortest_route().unwrap();
+    (destination, route)
+}
+
+/// Follows a route in short steps. Returns the length and the least clearance, if it arrives.
+fn walk(destination: &Destination, route: &dyn Route, mut at: Local) -> Option<(f32, f32)> {
+    const STEP_M: f32 = 0.02;
+    let plan = destination.plan();
+    let mut least = f32::INFINITY;
+    for steps in 1..10_000 {
+        let next = plan.guard(at, at + route.direction(at)? * STEP_M);
+        if destination.is_reached(at, next) {
+            return Some((steps as f32 * STEP_M, least));
+        }
+        at = next;
+        let walls = plan.walls_near(at, 1.0).map(|wall| wall.segment().distance(at));
+        least = walls.fold(least, f32::min);
+    }
+    None
+}
+
+#[test]
+fn a_route_leads_on_exactly_if_a_disc_gets_through() {
+    let mut cut_off = 0;
+    for seed in seeds(100) {
+        let mut scene = Scene::new(seed);
+        for _ in 0..12 {
+            let (Some(from), Some(to)) = (scene.on_ground(0.7), scene.on_ground(1.0)) else {
+                continue;
+            };
+            let widest = widest_passing(&scene.plan, from, to);
+            let area = [square(&scene.plan, to, 0.01)];
+            // A larger body might touch the area through a gap that it cannot pass.
+            let largest = (clearance(&scene.plan, to) - 0.1) / std::f32::consts::SQRT_2;
+            let largest = largest.min(clearance(&scene.plan, from)).min(1.0);
+            for radius in [widest - SLACK_M, widest + SLACK_M] {
+                if (0.01..largest).contains(&radius) {
+                    let (_, route) = route_to(&scene.plan, &area, radius);
+                    let answers = [
+                        route.leads_on(from),
+                        route.direction(from).is_some(),
+                        route.distance(from).is_some(),
+                    ];
+                    assert_eq!(answers, [radius < widest; 3], "seed {seed}: {radius} m");
+                    cut_off += usize::from(radius > widest);
+                }
+            }
+        }
+    }
+    assert!(cut_off > 10, "only {cut_off} trips were cut off");
+}
+
+#[test]
+fn distances_are_those_of_a_visibility_graph() {
+    let mut errors = Vec::new();
+    for seed in seeds(60) {
+        let mut scene = Scene::new(seed);
+        let radius = 0.005;
+        let (Some(from), Some(a), Some(b)) =
+            (scene.on_ground(0.1), scene.on_ground(0.2), scene.on_ground(0.2))
+        else {
+            continue;
+        };
+        let lengths = [a, b].map(|to| shortest(&scene.plan, from, to, radius));
+        let Some(least) = lengths.into_iter().flatten().reduce(f32::min) else { continue };
+        let (_, route) =
+            route_to(&scene.plan, &[a, b].map(|to| square(&scene.plan, to, 0.005)), radius);
+        errors.push((route.distance(from).unwrap() - least).abs());
+    }
+    let worst = errors.iter().copied().fold(0.0, f32::max);
+    assert!(errors.len() > 40 && worst < 0.1, "{} trips, {worst} m off at worst", errors.len());
+}
+
+#[test]
+fn following_a_route_arrives_clear_of_the_walls() {
+    let mut walks = 0;
+    let mut grazes = 0;
+    for seed in seeds(100) {
+        let mut scene = Scene::new(seed);
+        let radius = scene.radius().min(0.5);
+        // An area may be a dot or a room's size, and may reach into the walls.
+        let half = [0.01, 0.2, 0.6, 2.0][scene.stream.below(4)];
+        let ends = [scene.on_ground(0.01), scene.on_ground(0.01)].into_iter().flatten();
+        let areas = Vec::from_iter(ends.map(|at| square(&scene.plan, at, half)));
+        let (destination, route) = route_to(&scene.plan, &areas, radius);
+        for _ in 0..10 {
+            let from = scene.by_a_corner();
+            let Some(distance) = route.distance(from).filter(|_| scene.plan.fits(from, 0.01))
+            else {
+                continue;
+            };
+            let trip = format!("seed {seed}: {radius} m from {from:?}, {distance} m to go");
+            let (length, least) = walk(&destination, &*route, from).expect(&trip);
+            assert!(length < 1.1 * distance + 12.0 * (radius + 0.1), "{trip}: walked {length} m");
+            if clearance(&scene.plan, from) >= radius {
+                walks += 1;
+                grazes += usize::from(least < radius - 0.03);
+            }
+        }
+    }
+    println!("{grazes} of {walks} walks grazed a wall");
+    assert!(walks > 200 && grazes * 50 < walks);
+}
+
+#[test]
+fn many_directions_at_once_are_those_of_one_at_a_time() {
+    for seed in seeds(20) {
+        let mut scene = Scene::new(seed);
+        let Some(to) = scene.on_ground(0.3) else { continue };
+        let area = [square(&scene.plan, to, 0.5)];
+        let mut positions = Vec::from_iter((0..200).map(|_| scene.anywhere()));
+        positions.extend([Local::new(f32::NAN, 0.0), Local::new(1e30, -1e30)]);
+        let (x, y): (Vec<_>, Vec<_>) = positions.iter().map(|at| (at.x, at.y)).unzip();
+        let mut together = vec![None; positions.len()];
+        route_to(&scene.plan, &area, 0.2).1.directions(&x, &y, &mut together);
+        let (_, fresh) = route_to(&scene.plan, &area, 0.2);
+        for (&at, direction) in positions.iter().zip(together).rev() {
+            assert_eq!(fresh.direction(at), direction, "seed {seed} at {at:?}");
+        }
+    }
+}
+
+#[test]
+fn open_ground_is_crossed_within_two_degrees_of_the_straight_line() {
+    let plan = Plan::new([Polygon::rectangle(0.0, 0.0, 80.0, 50.0).unwrap()]).unwrap();
+    let area = [Polygon::rectangle(60.0, 20.0, 62.0, 30.0).unwrap()];
+    let (destination, route) = route_to(&plan, &area, 0.2);
+    let mut stream = Stream::new(1, Purpose::new("open ground"));
+    for _ in 0..2000 {
+        let at = plan.to_local([1.0 + 78.0 * stream.uniform(), 1.0 + 48.0 * stream.uniform()]);
+        let straight = destination.offset_from(at);
+        assert!((route.direction(at).unwrap() - straight.unit()).length() < 0.035, "{at:?}");
+        assert!((route.distance(at).unwrap() - straight.length()).abs() < 0.006, "{at:?}");
+    }
+}
