@@ -107,6 +107,11 @@ impl Mesh {
         self.windings.len()
     }
 
+    /// The number of triangles that are not vacant, which does not depend on the edits that led here.
+    pub(crate) fn triangles_in_use(&self) -> usize {
+        self.triangles() - self.vacant.len()
+    }
+
     #[inline]
     pub(super) fn start(&self, edge: Edge) -> Node {
         self.edges[edge.index()].start
