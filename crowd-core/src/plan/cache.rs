@@ -21,7 +21,8 @@ pub(super) struct Cache(Mutex<HashMap<Key, Entry>>);
 /// their collision fields, and the plans that doors and obstacles make of it. Results are the same.
 ///
 /// Only the routes of navigators that can be [saved](crate::Navigator::save) are kept, and not those
-/// for the costs of a hazard or a jam. Nothing is dropped before the cache is.
+/// for the costs of a hazard or a jam, or for people who have found only some of the unannounced
+/// obstacles. Nothing is dropped before the cache is.
 #[derive(Clone)]
 #[must_use]
 pub struct FieldCache(Arc<Cache>);

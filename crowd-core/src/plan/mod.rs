@@ -8,6 +8,7 @@ mod guard;
 mod obstruct;
 mod outline;
 mod passage;
+mod probe;
 mod queries;
 mod raster;
 mod rasterise;

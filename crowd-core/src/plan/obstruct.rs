@@ -46,9 +46,14 @@ impl Plan {
         if obstacles.is_empty() {
             return self.clone();
         }
-        let previous = if previous.cut_from(self).is_some() { previous } else { self };
         let key = || crate::saved::encode(&obstacles).ok();
-        self.cached(key, || self.adopt(self.cut(obstacles, previous)))
+        self.cached(key, || self.adopt(self.without_uncached(obstacles, previous)))
+    }
+
+    /// Returns the same as [`without_reusing`](Self::without_reusing) for one obstacle or more. No
+    /// [cache](Self::cache_fields) keeps that plan, or what is built on it.
+    pub(crate) fn without_uncached(&self, obstacles: &[&Region], previous: &Self) -> Self {
+        self.cut(obstacles, if previous.cut_from(self).is_some() { previous } else { self })
     }
 
     /// The ground that an obstacle takes: its own area, or on a plan that was made from cells, every cell

@@ -11,7 +11,7 @@ use crate::{Bounds, Error, Result, Segment, Vec2};
 
 /// A wall this near a cell's edge runs along the edge, and a centre this near a wall is in the
 /// wall. It is in metres.
-const TOLERANCE_M: f32 = 0.001;
+pub(super) const TOLERANCE_M: f32 = 0.001;
 
 /// A run of open cells in one row.
 struct Run {
