@@ -45,12 +45,13 @@ impl DoorSide {
     }
 
     pub(crate) fn contains(&self, plan: &Plan, at: Local) -> bool {
-        plan.raster().cell_at(at).is_some_and(|cell| self.cells.binary_search(&cell).is_ok())
+        plan.probe().layout.cell_at(at).is_some_and(|cell| self.cells.binary_search(&cell).is_ok())
     }
 
     /// The distance from `at` to the nearest centre of its cells.
     pub(crate) fn distance(&self, plan: &Plan, at: Local) -> f32 {
-        let distances = self.cells.iter().map(|&cell| plan.raster().centre(cell).distance(at));
+        let distances =
+            self.cells.iter().map(|&cell| plan.probe().layout.centre(cell).distance(at));
         distances.fold(f32::INFINITY, f32::min)
     }
 }

@@ -66,8 +66,8 @@ impl PlaceId {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct ObstacleId(pub(crate) u64);
 
-/// Names a route in the route store, until the walls next change.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// Names a route in the route store, until that route is dropped. It may then come to name another.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct RouteId(pub(crate) u16);
 
 impl RouteId {
@@ -75,9 +75,13 @@ impl RouteId {
     pub(crate) const NONE: Self = Self(u16::MAX);
     /// Stands for no route, for a person who leaves by any open exit that it walks into.
     pub(crate) const ANY_EXIT: Self = Self(u16::MAX - 1);
+    /// Stands for no route, for a person who needs one while every id is taken.
+    pub(crate) const REFUSED: Self = Self(u16::MAX - 2);
+    /// How many routes can have ids at one time.
+    pub(crate) const LIMIT: usize = Self::REFUSED.0 as usize;
 
     /// The route's index in the store, unless the id stands for no route.
     pub(crate) fn index(self) -> Option<usize> {
-        (self.0 < Self::ANY_EXIT.0).then_some(self.0.into())
+        (self < Self::REFUSED).then_some(self.0.into())
     }
 }

@@ -73,6 +73,7 @@ mod geometry;
 mod goal;
 mod grid;
 mod ids;
+mod knowledge;
 mod random;
 mod saved;
 mod time;

@@ -3,6 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use crate::door::DoorSide;
+use crate::knowledge::Fact;
 use crate::target::Target;
 use crate::{PlaceId, Plan, Region};
 
@@ -21,8 +22,8 @@ pub struct Place {
     pub(crate) target: Arc<Target>,
     pub(crate) role: Role,
     pub(crate) is_open: bool,
-    /// The place's bit in people's knowledge while it is closed unannounced, and otherwise 0.
-    pub(crate) unannounced: u64,
+    /// The place's number in people's knowledge while it is closed unannounced.
+    pub(crate) unannounced: Option<Fact>,
     pub(crate) queued: usize,
     pub(crate) served: u64,
     pub(crate) exited: u64,
@@ -32,14 +33,14 @@ pub struct Place {
 
 impl Place {
     /// Makes an open place that nobody has used yet.
-    pub(crate) fn new(id: PlaceId, name: String, role: Role, target: Target) -> Self {
+    pub(crate) fn new(id: PlaceId, name: String, role: Role, target: Arc<Target>) -> Self {
         Self {
             id,
             name,
-            target: Arc::new(target),
+            target,
             role,
             is_open: true,
-            unannounced: 0,
+            unannounced: None,
             queued: 0,
             served: 0,
             exited: 0,
@@ -57,7 +58,7 @@ impl Place {
 
     /// Whether the place is open, or its closure has not been announced.
     pub(crate) fn seems_open(&self) -> bool {
-        self.is_open || self.unannounced != 0
+        self.is_open || self.unannounced.is_some()
     }
 
     /// The place's id, for a [`Goal`](crate::Goal).

@@ -3,7 +3,9 @@
 //! A centre must enter it. But a piece of it that has no room for a body, such as a strip along a
 //! wall or a mere dot, is reached by touching it.
 
-use crate::{Bounds, Cell, Local, Plan, Polygon, Region, Result, Segment, Side};
+use std::sync::{Arc, OnceLock};
+
+use crate::{Bounds, Cell, Local, NavMesh, Plan, Polygon, Region, Result, Segment};
 
 /// How much more than its radius a body needs to come near a wall, in metres.
 pub(crate) const WALL_MARGIN_M: f32 = 0.05;
@@ -15,46 +17,47 @@ const SIGHT_OFFSET_M: f32 = 0.001;
 pub(crate) struct Target {
     pub(crate) region: Region,
     plan: Plan,
+    /// Where the area has room for a body, once that has been asked.
+    pieces: OnceLock<Pieces>,
+}
+
+/// The pieces into which walls part an area.
+#[derive(Debug)]
+struct Pieces {
     /// The open cells whose centres are in the area, in order.
     cells: Vec<Cell>,
     /// For each of `cells`, the radius of the largest body that its piece has room for.
     rooms: Vec<f32>,
 }
 
-impl Target {
-    pub(crate) fn new(plan: &Plan, area: &Polygon) -> Result<Self> {
-        Ok(Self::on(plan, plan.validate_area(area)?))
-    }
-
-    /// Lays `region` on the plan. It may cover no ground.
-    pub(crate) fn on(plan: &Plan, region: Region) -> Self {
-        let raster = plan.raster();
-        let mut cells: Vec<_> = raster
+impl Pieces {
+    fn new(plan: &Plan, region: &Region) -> Self {
+        let probe = plan.probe();
+        let mut cells: Vec<_> = probe
             .open_cells_in(region.bounds())
-            .filter(|&cell| region.contains(raster.centre(cell)))
+            .filter(|&cell| region.contains(probe.layout.centre(cell)))
             .collect();
         cells.sort_unstable();
-        let mut target =
-            Self { region, plan: plan.clone(), rooms: vec![f32::NAN; cells.len()], cells };
-        for first in 0..target.cells.len() {
-            if target.rooms[first].is_nan() {
-                let piece = target.flood(first);
-                let room = target.room_in(&piece);
-                piece.into_iter().for_each(|index| target.rooms[index] = room);
+        let mut pieces = Self { rooms: vec![f32::NAN; cells.len()], cells };
+        for first in 0..pieces.cells.len() {
+            if pieces.rooms[first].is_nan() {
+                let piece = pieces.flood(plan, first);
+                let room = pieces.room_in(plan, region, &piece);
+                piece.into_iter().for_each(|index| pieces.rooms[index] = room);
             }
         }
-        target
+        pieces
     }
 
     /// The indices of the cells that are joined to `first` within the area.
-    fn flood(&mut self, first: usize) -> Vec<usize> {
-        let raster = self.plan.raster();
+    fn flood(&mut self, plan: &Plan, first: usize) -> Vec<usize> {
+        let probe = plan.probe();
         let mut piece = vec![first];
         let mut done = 0;
         self.rooms[first] = 0.0;
         while let Some(cell) = piece.get(done).map(|&index| self.cells[index]) {
-            for side in Side::all_in(raster.links(cell)) {
-                if let Ok(index) = self.cells.binary_search(&raster.beside(cell, side))
+            for next in probe.neighbours(cell) {
+                if let Ok(index) = self.cells.binary_search(&next)
                     && std::mem::replace(&mut self.rooms[index], 0.0).is_nan()
                 {
                     piece.push(index);
@@ -66,18 +69,44 @@ impl Target {
     }
 
     /// The largest radius for which twice a body's area of the piece is clear of the walls.
-    fn room_in(&self, piece: &[usize]) -> f32 {
-        let raster = self.plan.raster();
-        let size = self.region.bounds().size();
+    fn room_in(&self, plan: &Plan, region: &Region, piece: &[usize]) -> f32 {
+        let probe = plan.probe();
+        let size = region.bounds().size();
         let mut clearances: Vec<_> =
-            piece.iter().map(|&index| raster.clearance(self.cells[index])).collect();
+            piece.iter().map(|&index| probe.clearance(self.cells[index])).collect();
         clearances.sort_unstable_by(|a, b| b.total_cmp(a));
         let room = |(count, clearance): (u32, f32)| {
-            let area =
-                (count as f32 * raster.cell_size() * raster.cell_size()).min(size.x * size.y);
+            let area = (count as f32 * plan.cell_size() * plan.cell_size()).min(size.x * size.y);
             (clearance - WALL_MARGIN_M).min((area / std::f32::consts::TAU).sqrt())
         };
         (1..).zip(clearances).map(room).fold(0.0, f32::max)
+    }
+}
+
+impl Target {
+    pub(crate) fn new(plan: &Plan, area: &Polygon) -> Result<Self> {
+        Ok(Self::on(plan, plan.validate_area(area)?))
+    }
+
+    /// Lays `region` on the plan. It may cover no ground.
+    pub(crate) fn on(plan: &Plan, region: Region) -> Self {
+        Self { region, plan: plan.clone(), pieces: OnceLock::new() }
+    }
+
+    /// The same area on `plan`.
+    pub(crate) fn moved_to(self: &Arc<Self>, plan: &Plan) -> Arc<Self> {
+        if self.plan.is(plan) {
+            self.clone()
+        } else {
+            Arc::new(Self::on(plan, self.region.clone()))
+        }
+    }
+
+    /// The box outside which no wall makes the area [cramped](Self::is_cramped) for any body.
+    pub(crate) fn surroundings(&self) -> Bounds {
+        self.region
+            .bounds()
+            .grown(NavMesh::MAX_RADIUS + WALL_MARGIN_M + 3.0 * self.plan.cell_size())
     }
 
     /// The distance from `at` to the area, if it is at most `most` and no wall is in between.
@@ -96,11 +125,12 @@ impl Target {
 
     /// Whether the piece that is nearest to `at` has no room for the body.
     pub(crate) fn is_cramped(&self, at: Local, radius: f32) -> bool {
-        let raster = self.plan.raster();
+        let Pieces { cells, rooms } =
+            self.pieces.get_or_init(|| Pieces::new(&self.plan, &self.region));
+        let raster = self.plan.probe().layout;
         let edge = self.nearest_to(at);
         !raster.open_cells_in(Bounds::around([edge]).grown(1.5 * raster.cell_size())).any(|cell| {
-            let has_room =
-                self.cells.binary_search(&cell).is_ok_and(|index| self.rooms[index] >= radius);
+            let has_room = cells.binary_search(&cell).is_ok_and(|index| rooms[index] >= radius);
             has_room && self.plan.sees(edge, raster.centre(cell))
         })
     }
@@ -137,8 +167,7 @@ impl Target {
         radius: f32,
         is_cellular: bool,
     ) -> bool {
-        let most =
-            Self::touch(radius, if is_cellular { self.plan.raster().cell_size() } else { 0.0 });
+        let most = Self::touch(radius, if is_cellular { self.plan.cell_size() } else { 0.0 });
         self.region.meets(step)
             || (self.distance_within(plan, step.end, most).is_some()
                 || !is_cellular && self.touches_past_a_corner(plan, step.end, most))

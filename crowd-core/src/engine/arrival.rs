@@ -32,7 +32,7 @@ impl Engine {
             self.events.push(Event { at: place.target.nearest_to(event.at), ..event });
             self.world.remove_by_exit(row, id);
         } else {
-            self.inform(row, place.unannounced);
+            self.inform(row, &place.unannounced.into_iter().collect());
             self.report(row, EventKind::FoundClosed(id));
         }
     }

@@ -37,6 +37,11 @@ const PHASES: &[Phase] = &[
         run: |engine, _| engine.make_timed_changes(),
         needs_engine: |engine, _, step| step.is_at_or_after(engine.systems.blockages.next_change()),
     },
+    // Eviction can wait for a step that the engine begins anyway.
+    Phase {
+        run: |engine, _| engine.maintain_routes(),
+        needs_engine: |engine, _, _| engine.world.routes.has_backlog(),
+    },
     // Only a timed change or the host moves a wall, and either has called the engine already.
     Phase { run: replan_parts, needs_engine: |_, _, _| false },
     Phase {
@@ -123,7 +128,7 @@ fn run_journeys(engine: &mut Engine, _: &mut StepStart<'_>) {
 
 fn discover_blockages(engine: &mut Engine, _: &mut StepStart<'_>) {
     for discovery in engine.systems.blockages.discoveries(&engine.world, &mut engine.events) {
-        engine.inform(discovery.row, discovery.bits);
+        engine.inform(discovery.row, &discovery.facts);
     }
 }
 

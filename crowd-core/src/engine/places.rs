@@ -1,11 +1,13 @@
 //! Carries out the changes to places and walls, and what people learn of them.
 
 use super::Engine;
+use crate::ids::RouteId;
+use crate::knowledge::Knowledge;
 use crate::place::Role;
 use crate::systems::blockages::Displacement;
 use crate::systems::journeys::StopQueue;
 use crate::world::Router;
-use crate::{Agent, Backend, EventKind, PlaceId, Result, Stop};
+use crate::{Agent, Backend, EventKind, Place, PlaceId, Result, Stop};
 
 impl Engine {
     /// Adds an open place. A refused one changes nothing.
@@ -34,28 +36,62 @@ impl Engine {
     pub(crate) fn apply_blockages(&mut self) {
         let update = self.systems.blockages.take_update();
         let world = &mut self.world;
-        world.knowledge.0.iter_mut().for_each(|known| *known &= !update.freed_bits);
+        if !update.lapsed.is_empty() {
+            world
+                .knowledge
+                .0
+                .iter_mut()
+                .for_each(|known| *known = known.difference(&update.lapsed));
+        }
+        let exits_before = exits_that_seem_open(&world.places);
         for place in &mut world.places {
             place.is_open = true;
-            place.unannounced = 0;
+            place.unannounced = None;
         }
         for (id, unannounced) in self.systems.blockages.closed_places() {
             let place = &mut world.places[id.index()];
             place.is_open = false;
             place.unannounced = unannounced;
         }
+        if exits_that_seem_open(&world.places) != exits_before {
+            world.routes.forget_nearest_exit_routes();
+        }
         if update.has_new_walls {
             self.rebuild_walls();
         } else {
-            world.routes.rebuild_nearest_exit_routes(&world.places);
+            Router::new(world).build_lost_routes();
         }
         self.reroute_all();
     }
 
-    /// Has a person learn of the unannounced blockages with these bits.
-    pub(super) fn inform(&mut self, row: usize, bits: u64) {
+    /// Renews this step's share of the stale routes, and drops routes that nobody uses.
+    pub(super) fn maintain_routes(&mut self) {
+        self.evict_routes();
+        if self.world.routes.has_backlog() {
+            let renewed = self.world.routes.renew_next(&self.world.places);
+            self.reroute_those_on(|route| renewed.contains(route));
+        }
+    }
+
+    /// Drops routes that nobody uses, if that is due. Those who were refused a route then ask again.
+    pub(crate) fn evict_routes(&mut self) {
+        if self.world.evict_routes() {
+            self.reroute_those_on(|route| route == RouteId::REFUSED);
+        }
+    }
+
+    fn reroute_those_on(&mut self, is_concerned: impl Fn(RouteId) -> bool) {
+        for row in 0..self.world.agents.len() {
+            if is_concerned(self.world.agents.columns.state[row].route) {
+                self.reroute(row);
+            }
+        }
+    }
+
+    /// Has a person learn of some unannounced blockages.
+    pub(super) fn inform(&mut self, row: usize, facts: &Knowledge) {
         let known = Agent::new(&self.world, row).known();
-        self.world.knowledge.set(self.world.agents.slot(row), known | bits);
+        self.world.knowledge.set(self.world.agents.slot(row), known.union(facts));
         self.systems.blockages.note_discovery();
         self.systems.paths.note_discovery(Agent::new(&self.world, row).id());
         self.reroute(row);
@@ -80,10 +116,9 @@ impl Engine {
         (0..self.world.agents.len()).for_each(|row| self.world.halt(row));
         let before = self.world.plan().clone();
         let change = self.world.set_obstructions(self.systems.blockages.obstructions());
-        self.displace(Displacement::new(&self.world, &before));
+        Router::new(&mut self.world).build_lost_routes();
+        self.displace(Displacement::new(&self.world, &before, &change.blocked));
         self.systems.paths.note_wall_change(&self.world, &change);
-        let requests = Vec::from_iter(self.world.people().map(|own| own.route_request(own.goal())));
-        Router::new(&mut self.world).build_routes(requests);
     }
 
     fn displace(&mut self, displacement: Displacement) {
@@ -99,4 +134,8 @@ impl Engine {
             self.unreported.push(Agent::new(&self.world, row).event(EventKind::Displaced));
         }
     }
+}
+
+fn exits_that_seem_open(places: &[Place]) -> Vec<PlaceId> {
+    places.iter().filter(|place| place.is_exit() && place.seems_open()).map(Place::id).collect()
 }

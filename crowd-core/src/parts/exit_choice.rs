@@ -158,7 +158,9 @@ impl<'a> Evacuee<'a> {
 
     fn is_open_exit(&self, id: PlaceId) -> bool {
         self.world().places().get(id.index()).is_some_and(|place| {
-            place.is_exit() && place.seems_open() && place.unannounced & self.agent().known() == 0
+            place.is_exit()
+                && place.seems_open()
+                && !place.unannounced.is_some_and(|fact| self.agent().knows(fact))
         })
     }
 }

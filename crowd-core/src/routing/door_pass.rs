@@ -4,7 +4,7 @@ use crate::door::DoorSide;
 use crate::{Place, PlaceId};
 
 /// Says which door a route leads through, or must not lead back through.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct DoorPass {
     pub(crate) door: PlaceId,
     /// The index of the side that the person came from.

@@ -1,51 +1,91 @@
-//! The navigation mesh of the plan, kept in step with its doors and obstacles.
+//! The navigation mesh of the plan, which local edits turn into that of any view.
+//!
+//! A mesh's answers do not depend on its edits, so it does not matter which view it showed last.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
-use super::Obstruction;
-use crate::{NavMesh, Plan, Region};
+use super::obstruction::{Shapes, missing_from};
+use crate::navmesh::Mesh;
+use crate::{NavMesh, Plan};
 
-/// A mesh that is built when it is first needed, so a simulation without paths never pays for it.
+/// A mesh, and the obstructions that are in it.
+#[derive(Clone)]
+struct EditedMesh {
+    mesh: NavMesh,
+    shapes: Shapes,
+}
+
+impl EditedMesh {
+    /// Edits the mesh to have these obstructions. A mesh that has another owner is copied first.
+    fn show(self: &mut Arc<Self>, shapes: &Shapes) {
+        if self.shapes == *shapes {
+            return;
+        }
+        let own = Arc::make_mut(self);
+        for gone in missing_from(shapes, &own.shapes) {
+            own.mesh.remove_obstacle(&gone.ground).expect("the obstruction is in the mesh");
+        }
+        for new in missing_from(&own.shapes, shapes) {
+            own.mesh.add_obstacle(&new.ground);
+        }
+        own.shapes = shapes.clone();
+    }
+}
+
+/// The one mesh that all views take their triangles from. It is built when it is first needed.
+///
+/// Nothing that runs under its lock may use rayon, which could hand the thread a task that waits for it.
+#[derive(Default)]
+pub(super) struct SharedMesh(Mutex<Option<Arc<EditedMesh>>>);
+
+impl SharedMesh {
+    /// The triangles of `bare` with these obstructions.
+    pub(super) fn snapshot(&self, bare: &Plan, shapes: &Shapes) -> Mesh {
+        self.read(bare, shapes, |edited| edited.mesh.snapshot())
+    }
+
+    fn read<T>(&self, bare: &Plan, shapes: &Shapes, read: impl FnOnce(&Arc<EditedMesh>) -> T) -> T {
+        let build = || Arc::new(EditedMesh { mesh: NavMesh::new(bare), shapes: Shapes::default() });
+        let mut slot = self.lock();
+        let edited = slot.get_or_insert_with(build);
+        edited.show(shapes);
+        read(edited)
+    }
+
+    fn lock(&self) -> MutexGuard<'_, Option<Arc<EditedMesh>>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+/// The mesh that paths are searched on, and that the host borrows.
+///
+/// It is the [`SharedMesh`] itself until that has to show another view, and a copy from then on.
 #[derive(Default)]
 pub(super) struct Graph {
-    mesh: OnceLock<NavMesh>,
-    /// The bits of the unannounced obstructions that are taken out of the mesh for now.
-    hidden: u64,
+    edited: OnceLock<Arc<EditedMesh>>,
+    shapes: Shapes,
 }
 
 impl Graph {
-    /// The mesh of `bare` with its `obstructions`, less any that are [hidden](Self::hide).
-    pub(super) fn mesh(&self, bare: &Plan, obstructions: &[Obstruction]) -> &NavMesh {
-        self.mesh.get_or_init(|| {
-            let mut mesh = NavMesh::new(bare);
-            for shown in obstructions.iter().filter(|own| own.unannounced & self.hidden == 0) {
-                mesh.add_obstacle(&bare.ground_taken_by(&shown.region));
+    pub(super) fn mesh(&self, bare: &Plan, shared: &SharedMesh) -> &NavMesh {
+        &self.edited.get_or_init(|| shared.read(bare, &self.shapes, Arc::clone)).mesh
+    }
+
+    /// Has the mesh show these obstructions. Returns the number of edits, even if it is yet to be built.
+    pub(super) fn show(&mut self, shapes: &Shapes, shared: &SharedMesh) -> usize {
+        if Arc::ptr_eq(&self.shapes, shapes) {
+            return 0;
+        }
+        let old = std::mem::replace(&mut self.shapes, shapes.clone());
+        if let Some(edited) = self.edited.get_mut() {
+            // While the shared mesh lets go, the edit needs no copy.
+            let mut slot = shared.lock();
+            let was_shared = slot.take_if(|other| Arc::ptr_eq(other, edited)).is_some();
+            edited.show(shapes);
+            if was_shared {
+                *slot = Some(edited.clone());
             }
-            mesh
-        })
-    }
-
-    /// Takes out the obstructions with the bits in `hidden`, and puts all others back. Returns the
-    /// number of edits.
-    ///
-    /// Each edit is local, and the mesh's answers do not depend on its history. So this gives anybody's
-    /// view of the plan without a copy of it.
-    pub(super) fn hide(&mut self, bare: &Plan, obstructions: &[Obstruction], hidden: u64) -> usize {
-        let changed = std::mem::replace(&mut self.hidden, hidden) ^ hidden;
-        let changed = || obstructions.iter().filter(move |own| own.unannounced & changed != 0);
-        for own in changed() {
-            self.edit(&bare.ground_taken_by(&own.region), own.unannounced & hidden == 0);
         }
-        changed().count()
-    }
-
-    /// Adds or removes the ground that an obstruction takes, if the mesh has been built.
-    pub(super) fn edit(&mut self, ground: &Region, is_added: bool) {
-        let Some(mesh) = self.mesh.get_mut() else { return };
-        if is_added {
-            mesh.add_obstacle(ground);
-        } else {
-            mesh.remove_obstacle(ground).expect("the obstruction is in the mesh");
-        }
+        missing_from(&old, shapes).count() + missing_from(shapes, &old).count()
     }
 }

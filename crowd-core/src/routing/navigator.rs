@@ -1,19 +1,29 @@
 //! The traits that find the way to a destination.
 
 use std::any::Any;
-use std::sync::Arc;
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, OnceLock};
 
 use super::shortest::ShortestRoute;
+use super::view::View;
 use crate::navmesh::{Body, Mesh, PathMap};
 use crate::target::Target;
 use crate::{Bounds, Cell, Error, Local, Place, Plan, Polygon, Result, Saved, Vec2, check_range};
 
 /// Finds the way to a destination from everywhere on a plan.
 ///
-/// The engine asks once for each destination and size of body, when somebody first needs it.
+/// The engine asks for each destination, size of body and view of the walls when somebody first needs
+/// it. It may drop a route that nobody is on and ask again, so equal destinations must get equal routes.
 pub trait Navigator: Any + Send + Sync {
     /// The route to `destination`. Where there is no way, the route says so.
     fn route(&self, destination: &Destination) -> Arc<dyn Route>;
+
+    /// An estimate of the memory that the route to `destination` takes, in bytes. `None` if it is unknown.
+    fn route_bytes(&self, destination: &Destination) -> Option<u64> {
+        let _ = destination;
+        None
+    }
 
     /// Checks the parameters against the plan. It is called once, before any route is asked for.
     ///
@@ -48,6 +58,10 @@ pub trait Navigator: Any + Send + Sync {
 impl Navigator for Box<dyn Navigator> {
     fn route(&self, destination: &Destination) -> Arc<dyn Route> {
         (**self).route(destination)
+    }
+
+    fn route_bytes(&self, destination: &Destination) -> Option<u64> {
+        (**self).route_bytes(destination)
     }
 
     fn prepare(&mut self, plan: &Plan) -> Result<()> {
@@ -103,7 +117,14 @@ pub trait Route: Any + Send + Sync {
 /// Areas of a plan, any one of which a body of some size wants to reach.
 #[derive(Clone, Debug)]
 pub struct Destination {
+    /// Its plan is the one that the view's obstructions are cut from.
     pub(crate) ground: RoutingGround,
+    view: Arc<View>,
+    /// The view's plan or its refinement, once it has been asked for.
+    plan: OnceLock<Plan>,
+    /// The size of the mesh, once this destination or a clone of it has been asked for that. It tells
+    /// the store that the route is cheap to keep, and what it costs to build.
+    triangles_read: Arc<AtomicU64>,
     pub(crate) targets: Vec<Arc<Target>>,
     pub(crate) radius: f32,
 }
@@ -138,11 +159,9 @@ impl Destination {
         let targets = areas.into_iter().map(|area| Target::new(plan, area).map(Arc::new));
         let ground =
             RoutingGround { plan: plan.clone(), costs: Arc::default(), is_cellular: false };
-        Ok(Self {
-            ground,
-            targets: targets.collect::<Result<_>>()?,
-            radius: check_range("radius", radius, 0.0..=1.0, "m")?,
-        })
+        let targets = targets.collect::<Result<_>>()?;
+        let radius = check_range("radius", radius, 0.0..=1.0, "m")?;
+        Ok(Self::in_view(ground, View::of_plan(plan.clone()), targets, radius))
     }
 
     pub(crate) fn of<'a>(
@@ -150,7 +169,24 @@ impl Destination {
         places: impl Iterator<Item = &'a Place>,
         radius: f32,
     ) -> Self {
-        Self { ground, targets: places.map(|place| place.target.clone()).collect(), radius }
+        let view = View::of_plan(ground.plan.clone());
+        Self::in_view(ground, view, places.map(|place| place.target.clone()).collect(), radius)
+    }
+
+    pub(super) fn in_view(
+        ground: RoutingGround,
+        view: Arc<View>,
+        targets: Vec<Arc<Target>>,
+        radius: f32,
+    ) -> Self {
+        Self {
+            ground,
+            view,
+            plan: OnceLock::new(),
+            triangles_read: Arc::default(),
+            targets,
+            radius,
+        }
     }
 
     /// The same destination on the [refined](Plan::refined) plan, unless its people hop between
@@ -170,7 +206,8 @@ impl Destination {
         let mut costs: Vec<_> = self.costs().iter().flat_map(parts).collect();
         costs.sort_unstable_by_key(|&(cell, _)| cell);
         Self {
-            ground: RoutingGround { plan, costs: costs.into(), is_cellular: false },
+            ground: RoutingGround { costs: costs.into(), ..self.ground.clone() },
+            plan: plan.into(),
             ..self.clone()
         }
     }
@@ -187,14 +224,28 @@ impl Destination {
     }
 
     /// The plan, as it seems to those who will take the route. Doors and obstacles change it.
+    /// It is built on first use.
     #[inline]
     pub fn plan(&self) -> &Plan {
-        &self.ground.plan
+        self.plan.get().unwrap_or_else(|| self.take_plan_from_view())
     }
 
-    /// The triangles of the [plan](Self::plan).
+    #[cold]
+    fn take_plan_from_view(&self) -> &Plan {
+        let plan = self.view.plan();
+        self.plan.get_or_init(|| plan.clone())
+    }
+
+    /// The triangles of the [plan](Self::plan), which need not be built for them.
     pub(crate) fn mesh(&self) -> Arc<Mesh> {
-        Arc::new(crate::NavMesh::new(self.plan()).snapshot())
+        let mesh = self.view.mesh();
+        self.triangles_read.store(mesh.triangles_in_use() as u64, Relaxed);
+        mesh.clone()
+    }
+
+    /// The number of triangles of the [mesh](Self::mesh), or 0 if nobody has asked for it.
+    pub(super) fn triangles_read(&self) -> u64 {
+        self.triangles_read.load(Relaxed)
     }
 
     /// The exact route of least length, found on the [navigation mesh](crate::NavMesh). Its time and
@@ -205,7 +256,8 @@ impl Destination {
         if self.ground.is_cellular || !self.costs().is_empty() {
             return None;
         }
-        let plan = self.plan();
+        // Only what all views share is read, so that no view's plan is built.
+        let plan = &self.ground.plan;
         let body = Body { radius: self.radius, clearance: plan.clearance_for(self.radius) };
         let map = PathMap::new(self.mesh(), self.targets.clone(), body);
         Some(Arc::new(ShortestRoute::new(map, plan.bounds())))

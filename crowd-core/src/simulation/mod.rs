@@ -138,7 +138,10 @@ impl Simulation {
     /// Takes the crowd back from a backend, to change it.
     fn take_back(&mut self) -> Result<()> {
         self.driver.iter_mut().for_each(BackendDriver::call_engine);
-        self.catch_up()
+        self.catch_up()?;
+        // A host can ask for any number of routes between two steps.
+        self.engine.evict_routes();
+        Ok(())
     }
 
     /// Takes the events of the last step. The next step drops any that are left, so to see them all,

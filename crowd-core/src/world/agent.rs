@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::{Detours, Steering, World};
+use crate::knowledge::{Fact, Knowledge};
 use crate::routing::{DoorPass, RouteRequest};
 use crate::{
     AgentData, AgentId, Event, EventKind, Goal, Local, PlaceId, Point, Purpose, Route, Status,
@@ -195,16 +196,21 @@ impl Agent<'_> {
         }
     }
 
-    /// The bits of the unannounced blockages that the person knows of.
-    pub(crate) fn known(&self) -> u64 {
+    /// The unannounced blockages that the person knows of.
+    pub(crate) fn known(&self) -> Knowledge {
         self.world.knowledge.get(self.world.agents.slot(self.row))
+    }
+
+    pub(crate) fn knows(&self, fact: Fact) -> bool {
+        let known = self.world.knowledge.0.get(self.world.agents.slot(self.row) as usize);
+        known.is_some_and(|known| known.contains(fact))
     }
 
     /// Whether the person knows of a closed exit whose closure has not been announced.
     pub(crate) fn has_found_exit_closed(&self) -> bool {
-        let known = self.known();
-        let mut exits = self.world.places.iter().filter(|place| place.is_exit());
-        known != 0 && exits.any(|exit| exit.unannounced & known != 0)
+        let exits = self.world.places.iter().filter(|place| place.is_exit());
+        !self.known().is_empty()
+            && exits.filter_map(|exit| exit.unannounced).any(|fact| self.knows(fact))
     }
 
     #[inline]

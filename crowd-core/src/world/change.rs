@@ -2,14 +2,12 @@
 //!
 //! None of them decides anything. The systems decide, and the engine calls these.
 
-use std::sync::Arc;
-
 use super::World;
 use crate::agents::Columns;
+use crate::knowledge::Knowledge;
 use crate::place::Role;
 use crate::random::hash_word;
-use crate::routing::{Obstruction, PLACE_LIMIT, WallChange};
-use crate::target::Target;
+use crate::routing::{Obstruction, PLACE_LIMIT, RouteSet, WallChange};
 use crate::{Agent, Error, Local, Place, PlaceId, Region, Result, Status, check_range};
 
 impl World {
@@ -24,18 +22,30 @@ impl World {
 
     pub(crate) fn add_place(&mut self, name: String, role: Role, region: Region) -> &mut Place {
         let id = PlaceId(self.places.len() as u32);
-        self.places.push(Place::new(id, name, role, Target::on(self.plan(), region)));
+        self.places.push(Place::new(id, name, role, self.routes.target(region)));
         &mut self.places[id.index()]
     }
 
-    /// Builds the walls anew. That drops every route, so everybody needs a new one.
+    /// Builds the walls anew. Routes may end or get new ids, so everybody must ask for its route again.
     pub(crate) fn set_obstructions(&mut self, obstructions: Vec<Obstruction>) -> WallChange {
-        let change = self.routes.set_obstructions(obstructions);
         self.wall_revision += 1;
-        for place in &mut self.places {
-            place.target = Arc::new(Target::on(&self.routes.ground.plan, place.region().clone()));
+        let in_use = self.routes_in_use();
+        self.routes.set_obstructions(&mut self.places, obstructions, &in_use)
+    }
+
+    /// Drops routes that nobody is on, if that is due, and returns whether it was. It may end any
+    /// route id that is not a person's.
+    pub(crate) fn evict_routes(&mut self) -> bool {
+        let is_due = self.routes.is_eviction_due(self.time);
+        if is_due {
+            let in_use = self.routes_in_use();
+            self.routes.evict(&self.places, &in_use);
         }
-        change
+        is_due
+    }
+
+    fn routes_in_use(&self) -> RouteSet {
+        self.agents.columns.state.iter().map(|state| state.route).collect()
     }
 
     /// Adds a person who stands still and knows nothing, and returns its row.
@@ -43,7 +53,7 @@ impl World {
         let row = self.agents.push(at, radius, speed);
         self.largest_radius = self.largest_radius.max(radius);
         self.fastest = self.fastest.max(speed);
-        self.knowledge.set(self.agents.slot(row), 0);
+        self.knowledge.set(self.agents.slot(row), Knowledge::default());
         row
     }
 

@@ -44,7 +44,7 @@ impl World {
             detail,
             agent.status() as u64,
             record.wakes_at.to_bits(),
-            agent.known(),
+            agent.known().digest(),
             u64::from(record.last_exit) << 8 | u64::from(record.exit_choices),
             self.journey_progress.get(self.agents.slot(agent.row())),
         ];

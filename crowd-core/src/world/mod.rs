@@ -25,6 +25,7 @@ pub use strides::Decision;
 pub(crate) use strides::{Stride, Strides};
 
 use crate::agents::PerSlot;
+use crate::knowledge::Knowledge;
 use crate::relief::Relief;
 use crate::routing::{DoorPass, Routes, RoutingGround};
 use crate::time::has_reached;
@@ -58,6 +59,11 @@ pub struct Counts {
     /// The people who were immobilised inside a door or obstacle, because no ground was near.
     #[serde(default)]
     pub built_over: u64,
+    /// The times that a route was not built, because too many were in use. Somebody who has found only
+    /// some of the unannounced doors and obstacles is then led round them all. With over 65,000 routes
+    /// in use, anybody else waits with [`Status::NoRoute`](crate::Status::NoRoute).
+    #[serde(default)]
+    pub routes_refused: u64,
 }
 
 /// The plan, the people on it and the time. Parts read it, and only the engine changes it.
@@ -78,8 +84,8 @@ pub struct World {
     pub(crate) routes: Routes,
     pub(crate) relief: Relief,
     pub(crate) strides: Strides,
-    /// The bits of the unannounced blockages that each person knows of, which shape its routes.
-    pub(crate) knowledge: PerSlot<u64>,
+    /// The unannounced blockages that each person knows of, which shape its routes.
+    pub(crate) knowledge: PerSlot<Knowledge>,
     /// By slot: those who are on their way through a door, or are kept from turning back through one.
     pub(crate) door_passes: BTreeMap<u32, DoorPass>,
     /// A number for how far each person's journey has got, which the state hash covers.
@@ -159,7 +165,7 @@ impl World {
 
     /// The side of the cells that people hop between, or else 0.
     pub(crate) fn hop(&self) -> f32 {
-        if self.is_cellular() { self.plan().raster().cell_size() } else { 0.0 }
+        if self.is_cellular() { self.plan().cell_size() } else { 0.0 }
     }
 
     /// The radius that keeps a body of `radius` apart from others when it is placed.
@@ -280,6 +286,7 @@ impl World {
         Counts {
             spawned: self.agents.slots.issued(),
             present: self.agents.len() as u64,
+            routes_refused: self.routes.refusals,
             ..self.counts
         }
     }

@@ -4,6 +4,7 @@ use std::ops::Deref;
 
 use super::World;
 use crate::ids::RouteId;
+use crate::knowledge::Knowledge;
 use crate::routing::{DoorPass, RouteRequest};
 use crate::{Agent, Goal, NavMesh, PlaceId, Plan};
 
@@ -27,9 +28,21 @@ impl<'a> Router<'a> {
         self.0.routes.build_all(&self.0.places, requests);
     }
 
+    /// Builds in parallel the routes of those whose routes have just been dropped.
+    pub(crate) fn build_lost_routes(&mut self) {
+        let has_lost_route = |agent: &Agent<'_>| {
+            let route = self.agents.columns.state[agent.row()].route;
+            route.index().is_some() && self.routes.get(route).is_none()
+        };
+        let losers = self.people().filter(has_lost_route);
+        self.build_routes(Vec::from_iter(losers.map(|agent| agent.route_request(agent.goal()))));
+    }
+
     /// The person's shortest route to a goal, by what it knows.
     pub(crate) fn shortest_route(&mut self, row: usize, goal: Goal) -> RouteId {
-        self.route(Agent::new(self, row).route_request(goal))
+        let route = self.route(Agent::new(self, row).route_request(goal));
+        self.renew_if_cut_off(row, route);
+        route
     }
 
     /// The person's route to a goal, which does not lead back through a door that it has just passed.
@@ -47,24 +60,31 @@ impl<'a> Router<'a> {
         pass: DoorPass,
     ) -> Option<RouteId> {
         let request = Agent::new(self, row).route_request(goal);
-        self.0.routes.find_with_pass(&self.0.places, request, pass)
+        let route = self.0.routes.find_with_pass(&self.0.places, request, pass)?;
+        self.renew_if_cut_off(row, route);
+        Some(route)
+    }
+
+    fn renew_if_cut_off(&mut self, row: usize, route: RouteId) {
+        let at = self.agents.columns.position(row);
+        self.0.routes.renew_if_cut_off(&self.0.places, route, at);
     }
 
     /// The plan as it seems to somebody who knows of the unannounced obstructions in `known`.
-    pub(crate) fn perceived_plan(&mut self, known: u64) -> &Plan {
+    pub(crate) fn perceived_plan(&mut self, known: Knowledge) -> &Plan {
         self.0.routes.perceived_plan(known)
     }
 
     /// Edits the mesh into how it seems to somebody who knows of the unannounced obstructions in
     /// `known`, and also returns the number of edits. [`reveal_navmesh`](Self::reveal_navmesh) must follow.
-    pub(crate) fn perceived_navmesh(&mut self, known: u64) -> (&NavMesh, usize) {
-        let edits = self.0.routes.hide_from_navmesh(!known);
+    pub(crate) fn perceived_navmesh(&mut self, known: Knowledge) -> (&NavMesh, usize) {
+        let edits = self.0.routes.show_in_navmesh(known);
         (self.navmesh(), edits)
     }
 
     /// Puts every obstruction back into the mesh, as parts and the host expect it.
     pub(crate) fn reveal_navmesh(&mut self) {
-        self.0.routes.hide_from_navmesh(0);
+        self.0.routes.reveal_navmesh();
     }
 
     /// How far the person has to go to `place`, by its onward route.

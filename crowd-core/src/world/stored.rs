@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Counts, Detours, Steering, Stride, World};
 use crate::agents::{PerSlot, StoredAgents};
+use crate::knowledge::{Fact, Knowledge};
 use crate::place::Role;
 use crate::plan::stored::StoredPlan;
 use crate::relief::{Relief, StoredRelief};
@@ -22,8 +23,8 @@ pub(crate) struct StoredWorld {
     pub(crate) places: Vec<StoredPlace>,
     pub(crate) routes: StoredRoutes,
     pub(crate) agents: StoredAgents,
-    /// By slot: the bits of the unannounced blockages that the person knows of.
-    pub(crate) knowledge: Vec<u64>,
+    /// By slot: the unannounced blockages that the person knows of.
+    pub(crate) knowledge: Vec<Knowledge>,
     /// By slot.
     pub(crate) door_passes: BTreeMap<u32, StoredDoorPass>,
     /// By slot: the direction and the speed limit of somebody who is on a path.
@@ -49,8 +50,8 @@ pub(crate) struct StoredPlace {
     pub(crate) region: Region,
     pub(crate) role: StoredRole,
     pub(crate) is_open: bool,
-    /// The place's bit in people's knowledge, or 0.
-    pub(crate) unannounced: u64,
+    /// The place's number in people's knowledge, if it is closed unannounced.
+    pub(crate) unannounced: Option<Fact>,
     pub(crate) exited: u64,
 }
 

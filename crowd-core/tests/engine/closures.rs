@@ -162,11 +162,11 @@ fn somebody_with_no_ground_left_is_immobilised() {
 }
 
 #[test]
-fn more_secrets_than_can_be_kept_make_the_oldest_known() {
+fn a_closure_stays_unannounced_however_many_come_after_it() {
     let mut simulation = three_exits().group(Group::at([[17.0, 5.0]])).build().unwrap();
     let east = simulation.world().places()[0].id();
     simulation.close(east, Notice::OnArrival).unwrap();
-    for index in 0..64 {
+    for index in 0..80 {
         simulation
             .add_obstacle(
                 &rectangle(2.0 + 0.2 * f64::from(index), 0.0, 2.1 + 0.2 * f64::from(index), 0.1),
@@ -174,7 +174,9 @@ fn more_secrets_than_can_be_kept_make_the_oldest_known() {
             )
             .unwrap();
     }
-    assert!(matches!(events_of(&mut simulation, 60.0)[..], [EventKind::Exited(_)]));
+    let events = events_of(&mut simulation, 60.0);
+    assert_eq!(events[0], EventKind::FoundClosed(east));
+    assert!(matches!(events[1..], [EventKind::Exited(_)]), "{events:?}");
 }
 
 #[test]

@@ -12,9 +12,10 @@ use super::super::engine::{KIND, StoredEngine};
 use crate::agents::StoredAgents;
 use crate::engine::{StoredEvent, StoredProgress};
 use crate::journey::StoredLegs;
+use crate::knowledge::Knowledge;
 use crate::plan::stored::StoredPlan;
 use crate::relief::StoredRelief;
-use crate::routing::StoredRoutes;
+use crate::routing::{StoredRoute, StoredRoutes};
 use crate::systems::StoredSystems;
 use crate::systems::blockages::{StoredBlockage, StoredBlockages, StoredTimedChange};
 use crate::systems::delays::StoredDelays;
@@ -22,7 +23,7 @@ use crate::systems::exit_choice::{STOCK_KIND, StoredStockChoice};
 use crate::systems::journeys::{StoredJourneys, StoredStop, StoredTraveller};
 use crate::systems::sources::StoredSources;
 use crate::world::{StoredPlace, StoredRole, StoredWorld};
-use crate::{AgentId, Counts, Local, PlaceId, Region, Result, Saved, SecondChoice};
+use crate::{AgentId, Cell, Counts, Local, PlaceId, Region, Result, Saved, SecondChoice};
 
 #[derive(Deserialize)]
 struct EngineV1 {
@@ -40,7 +41,7 @@ struct WorldV1 {
     is_cellular: bool,
     relief: StoredRelief,
     places: Vec<PlaceV1>,
-    routes: StoredRoutes,
+    routes: RoutesV1,
     agents: StoredAgents,
     travellers: JourneysV1,
     roused: Option<Vec<u32>>,
@@ -78,6 +79,22 @@ struct PlaceV1 {
     is_open: bool,
     desk: StoredStop,
     exited: u64,
+}
+
+/// Its field `beliefs` follows from the keys, and is not read.
+#[derive(Deserialize)]
+struct RoutesV1 {
+    costs: Vec<(Cell, f32)>,
+    /// By id.
+    keys: Vec<RouteKeyV1>,
+}
+
+#[derive(Deserialize)]
+struct RouteKeyV1 {
+    place: Option<PlaceId>,
+    radius: f32,
+    /// The bits of the unannounced obstructions that the route's people do not know of.
+    unknown: u64,
 }
 
 #[derive(Deserialize)]
@@ -138,9 +155,9 @@ pub(super) fn upgrade(sections: &mut Sections) -> Result<()> {
         is_cellular: world.is_cellular,
         relief: world.relief,
         places,
-        routes: world.routes,
+        routes: upgrade_routes(world.routes),
         agents: world.agents,
-        knowledge: closures.knowledge,
+        knowledge: closures.knowledge.into_iter().map(Knowledge::from_bits).collect(),
         door_passes: BTreeMap::new(),
         steering: Vec::new(),
         woken: world.roused,
@@ -171,10 +188,22 @@ fn split_places(
 ) -> (Vec<StoredPlace>, Vec<StoredStop>) {
     let split = |(old, id): (PlaceV1, PlaceId)| {
         let PlaceV1 { name, region, role, is_open, desk, exited } = old;
-        let unannounced = blockages.iter().find_map(|own| own.bit_of(id)).unwrap_or(0);
+        let unannounced = blockages.iter().find_map(|own| own.fact_of(id));
         (StoredPlace { name, region, role, is_open, unannounced, exited }, desk)
     };
     places.into_iter().zip((0..).map(PlaceId)).map(split).unzip()
+}
+
+fn upgrade_routes(old: RoutesV1) -> StoredRoutes {
+    let route = |(key, id): (RouteKeyV1, u16)| StoredRoute {
+        id,
+        place: key.place,
+        radius: key.radius,
+        known: Knowledge::from_bits(!key.unknown),
+        ..StoredRoute::default()
+    };
+    let routes = old.keys.into_iter().zip(0..=u16::MAX).map(route).collect();
+    StoredRoutes { costs: old.costs, routes, ..StoredRoutes::default() }
 }
 
 fn upgrade_progress(old: ProgressV1) -> StoredProgress {

@@ -1,6 +1,7 @@
 //! How people find out about blockages that were not announced.
 
 use super::{Blockage, BlockageId, Blockages};
+use crate::knowledge::{Fact, Knowledge};
 use crate::{Agent, Event, EventKind, Status, World};
 
 /// A body this near a closed door or an obstacle sees it, in metres.
@@ -11,17 +12,16 @@ const EARSHOT_M: f32 = 0.6;
 const TELLING_INTERVAL_S: f64 = 0.5;
 
 /// The command that a person learns of some blockages.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Discovery {
     pub(crate) row: usize,
-    /// The bits of the blockages.
-    pub(crate) bits: u64,
+    pub(crate) facts: Knowledge,
 }
 
 impl Blockages {
     /// Whether any door or obstacle is unannounced, so that somebody may see it in any step.
     pub(crate) fn has_unannounced_walls(&self) -> bool {
-        self.list.iter().any(|own| own.unannounced != 0 && own.region.is_some())
+        self.list.iter().any(|own| own.unannounced.is_some() && own.region.is_some())
     }
 
     /// When people next tell each other what they know, if anybody knows anything.
@@ -38,19 +38,22 @@ impl Blockages {
     /// is stuck. Those who see it get an event.
     pub(crate) fn discoveries(&mut self, world: &World, events: &mut Vec<Event>) -> Vec<Discovery> {
         let mut discoveries = Vec::new();
-        for blockage in self.list.iter().filter(|blockage| blockage.unannounced != 0) {
+        for blockage in &self.list {
+            let Some(fact) = blockage.unannounced else { continue };
             let kind = match blockage.id {
                 BlockageId::Obstacle(id) => EventKind::FoundObstacle(id),
                 BlockageId::Door(id) | BlockageId::Exit(id) => EventKind::FoundClosed(id),
             };
-            for agent in finders(world, blockage).into_iter().flatten() {
-                discoveries.push(Discovery { row: agent.row(), bits: blockage.unannounced });
+            for agent in finders(world, blockage, fact).into_iter().flatten() {
+                discoveries
+                    .push(Discovery { row: agent.row(), facts: Knowledge::from_iter([fact]) });
                 events.push(agent.event(kind));
             }
         }
         if self.next_telling().is_some_and(|time| world.has_reached(time)) {
             self.next_telling = world.time() + TELLING_INTERVAL_S;
-            let is_teller = |own: &Agent<'_>| own.status() == Status::NoRoute && own.known() != 0;
+            let is_teller =
+                |own: &Agent<'_>| own.status() == Status::NoRoute && !own.known().is_empty();
             discoveries.extend(world.people().filter(is_teller).flat_map(hearers));
         }
         discoveries
@@ -61,6 +64,7 @@ impl Blockages {
 fn finders<'a>(
     world: &'a World,
     blockage: &'a Blockage,
+    fact: Fact,
 ) -> Option<impl Iterator<Item = Agent<'a>>> {
     let region = blockage.region.as_ref()?;
     let plan = world.plan();
@@ -68,12 +72,13 @@ fn finders<'a>(
     // A map's door takes whole cells, and so shows from outside its own outline.
     let margin = if plan.is_exact() { 1.5 * plan.cell_size() } else { 0.01 };
     let finds_it = move |agent: &Agent<'_>| {
+        if agent.knows(fact) {
+            return false;
+        }
         let at = agent.position();
         let offset = region.offset_from(at);
         let to_face = offset.capped((offset.length() - margin).max(0.0));
-        agent.known() & blockage.unannounced == 0
-            && to_face.length() <= sight + agent.radius()
-            && plan.sees(at, at + to_face)
+        to_face.length() <= sight + agent.radius() && plan.sees(at, at + to_face)
     };
     let half = region.bounds().size() * 0.5;
     let reach = half.length() + sight + world.largest_radius() + margin;
@@ -84,8 +89,10 @@ fn finders<'a>(
 /// What `teller`'s neighbours learn from it.
 fn hearers(teller: Agent<'_>) -> impl Iterator<Item = Discovery> {
     let world = teller.world();
-    let bits = teller.known();
+    let facts = teller.known();
     let reach = teller.radius() + world.largest_radius() + EARSHOT_M + world.hop();
-    let hearers = teller.neighbours(reach).filter(move |other| bits & !other.known() != 0);
-    hearers.map(move |other| Discovery { row: other.row(), bits })
+    teller.neighbours(reach).filter_map(move |other| {
+        let is_news = !other.known().includes(&facts);
+        is_news.then(|| Discovery { row: other.row(), facts: facts.clone() })
+    })
 }

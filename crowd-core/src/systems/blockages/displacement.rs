@@ -3,7 +3,7 @@
 use std::collections::{HashMap, VecDeque};
 
 use super::spacing::{Caught, spread_out};
-use crate::{Agent, Cell, Local, Plan, Side, World};
+use crate::{Agent, Bounds, Cell, Local, Plan, World};
 
 /// A centre nearer than this to a new wall is moved, in metres.
 const WALL_GAP_M: f32 = 0.004;
@@ -25,11 +25,11 @@ pub(crate) struct Displacement {
 
 impl Displacement {
     /// Sends each person whom the world's new walls have caught to the nearest ground with room that
-    /// it could walk to on the plan `before`.
-    pub(crate) fn new(world: &World, before: &Plan) -> Self {
+    /// it could walk to on the plan `before`. The new walls lie within the boxes `blocked`.
+    pub(crate) fn new(world: &World, before: &Plan, blocked: &[Bounds]) -> Self {
         let plan = world.plan();
-        let mut caught = find_caught(world, before);
-        // Most changes catch nobody, and the search below would build a raster for nothing.
+        let mut caught = find_caught(world, before, blocked);
+        // Most changes catch nobody, and the search below would refine a map for nothing.
         if caught.is_empty() {
             return Self::default();
         }
@@ -55,9 +55,12 @@ impl Displacement {
 }
 
 /// Lists those who fitted on the plan `before` and no longer do, in order of their clearances.
-fn find_caught(world: &World, before: &Plan) -> Vec<Caught> {
+fn find_caught(world: &World, before: &Plan, blocked: &[Bounds]) -> Vec<Caught> {
     let kept_share = if world.is_cellular() { 1.0 } else { 1.0 - TOLERATED_OVERLAP };
     let extra_clearance = if world.is_cellular() { WALL_GAP_M } else { 0.0 };
+    let reach = world.footprint(world.largest_radius()) + WALL_GAP_M;
+    let is_near =
+        |agent: &Agent<'_>| blocked.iter().any(|own| own.grown(reach).contains(agent.position()));
     let is_caught = |agent: &Agent<'_>| {
         let at = agent.position();
         let radii = [0.0, WALL_GAP_M, world.footprint(agent.radius()) * kept_share];
@@ -68,7 +71,8 @@ fn find_caught(world: &World, before: &Plan) -> Vec<Caught> {
         clearance: world.routes.rounded_radius(agent.radius()) + extra_clearance,
         at: agent.position(),
     };
-    let mut caught: Vec<_> = world.people().filter(is_caught).map(describe).collect();
+    let mut caught: Vec<_> =
+        world.people().filter(is_near).filter(is_caught).map(describe).collect();
     caught.sort_unstable_by_key(|person| (person.clearance.to_bits(), person.row));
     caught
 }
@@ -79,12 +83,13 @@ fn move_to_refuges(
     before: &Plan,
     is_safe: impl Fn(Local) -> bool,
 ) {
-    let starts = stranded.iter().filter_map(|person| before.cell_for(person.at));
+    let starts = stranded.iter().filter_map(|person| before.probe().cell_for(person.at));
     let refuges = refuges(before, starts, is_safe);
     // On a coarse raster, the next cell must always be near enough.
-    let farthest = FARTHEST_REFUGE_M.max(2.0 * before.raster().cell_size());
+    let farthest = FARTHEST_REFUGE_M.max(2.0 * before.cell_size());
     stranded.retain_mut(|person| {
-        let refuge = before.cell_for(person.at).and_then(|cell| refuges.get(&cell).copied());
+        let refuge =
+            before.probe().cell_for(person.at).and_then(|cell| refuges.get(&cell).copied());
         let refuge = refuge.filter(|refuge| refuge.distance(person.at) <= farthest);
         person.at = refuge.unwrap_or(person.at);
         refuge.is_none()
@@ -97,9 +102,7 @@ fn refuges(
     starts: impl Iterator<Item = Cell>,
     is_safe: impl Fn(Local) -> bool,
 ) -> HashMap<Cell, Local> {
-    let raster = plan.raster();
-    let next_to =
-        |cell| Side::all_in(raster.links(cell)).map(move |side| raster.beside(cell, side));
+    let probe = plan.probe();
     // The search goes out from the starts to the edge of the lost ground, and then back in from there.
     let mut outward = VecDeque::from_iter(starts);
     let mut inward = VecDeque::new();
@@ -109,16 +112,16 @@ fn refuges(
         if is_lost.contains_key(&cell) {
             continue;
         }
-        let centre = raster.centre(cell);
+        let centre = probe.layout.centre(cell);
         if *is_lost.entry(cell).or_insert(!is_safe(centre)) {
-            outward.extend(next_to(cell));
+            outward.extend(probe.neighbours(cell));
         } else {
             refuges.insert(cell, centre);
             inward.push_back((cell, centre));
         }
     }
     while let Some((cell, refuge)) = inward.pop_front() {
-        for next in next_to(cell) {
+        for next in probe.neighbours(cell) {
             if is_lost.get(&next) == Some(&true) && !refuges.contains_key(&next) {
                 refuges.insert(next, refuge);
                 inward.push_back((next, refuge));

@@ -14,6 +14,7 @@ pub(crate) use stored::{StoredBlockage, StoredBlockages, StoredTimedChange};
 pub use timetable::Change;
 use timetable::TimedChange;
 
+use crate::knowledge::{Fact, Knowledge};
 use crate::place::Role;
 use crate::routing::Obstruction;
 use crate::{Error, ObstacleId, Place, PlaceId, Plan, Region, Result};
@@ -30,7 +31,9 @@ pub enum Notice {
     /// Each person finds out for itself: on reaching the exit, or within a metre of the door or
     /// obstacle. Somebody who is left with no way tells those next to it.
     ///
-    /// Up to 64 closures are unannounced at a time. One more makes the oldest known to all.
+    /// Any number of closures can be unannounced. People who have found the same doors and obstacles
+    /// share their routes. If those routes come to over 1 GB, somebody who needs one more is led round
+    /// every obstacle, which [`Counts::routes_refused`](crate::Counts::routes_refused) counts.
     OnArrival,
 }
 
@@ -70,17 +73,17 @@ struct Blockage {
     id: BlockageId,
     /// The ground that the blockage takes, if it takes any.
     region: Option<Region>,
-    /// The blockage's bit in what a person knows, or 0 if everybody knows of it.
-    unannounced: u64,
+    /// The blockage's number in people's knowledge, unless everybody knows of it.
+    unannounced: Option<Fact>,
 }
 
 /// What the engine must do to the world after blockages have come or gone.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Update {
     /// Whether the walls, or anybody's view of them, must be built anew.
     pub(crate) has_new_walls: bool,
-    /// The bits that have been freed, which everybody must forget.
-    pub(crate) freed_bits: u64,
+    /// The facts that everybody must forget, since their numbers will be used again.
+    pub(crate) lapsed: Knowledge,
 }
 
 /// All that is blocked now, and all that will be.
@@ -110,7 +113,8 @@ impl Blockages {
         if let Some(index) = self.position(id) {
             return notice == Notice::AtOnce && self.announce(index);
         }
-        let unannounced = if notice == Notice::AtOnce { 0 } else { self.free_bit() };
+        let unannounced = (notice == Notice::OnArrival)
+            .then(|| self.facts().collect::<Knowledge>().first_missing());
         self.pending.has_new_walls |= id.takes_ground();
         let region = id.takes_ground().then(|| region.clone());
         self.list.push(Blockage { id, region, unannounced });
@@ -130,8 +134,8 @@ impl Blockages {
         std::mem::take(&mut self.pending)
     }
 
-    /// The exits and doors that are closed, each with its bit if that is unannounced.
-    pub(crate) fn closed_places(&self) -> impl Iterator<Item = (PlaceId, u64)> {
+    /// The exits and doors that are closed, each with its fact if that is unannounced.
+    pub(crate) fn closed_places(&self) -> impl Iterator<Item = (PlaceId, Option<Fact>)> {
         self.list.iter().filter_map(|own| Some((own.id.place()?, own.unannounced)))
     }
 
@@ -153,27 +157,19 @@ impl Blockages {
         self.list.iter().position(|blockage| blockage.id == id)
     }
 
-    fn taken_bits(&self) -> u64 {
-        self.list.iter().fold(0, |bits, blockage| bits | blockage.unannounced)
+    /// The facts of the unannounced blockages.
+    fn facts(&self) -> impl Iterator<Item = Fact> {
+        self.list.iter().filter_map(|blockage| blockage.unannounced)
     }
 
-    /// Makes a blockage known to all, and frees its bit. Returns whether it was unannounced.
+    /// Makes a blockage known to all, and frees its fact. Returns whether it was unannounced.
     fn announce(&mut self, index: usize) -> bool {
         let blockage = &mut self.list[index];
-        let bit = std::mem::take(&mut blockage.unannounced);
-        self.pending.has_new_walls |= bit != 0 && blockage.region.is_some();
-        self.pending.freed_bits |= bit;
-        self.is_any_discovered &= self.taken_bits() != 0;
-        bit != 0
-    }
-
-    /// Returns a bit that no blockage has. If all are taken, the oldest blockage is announced.
-    fn free_bit(&mut self) -> u64 {
-        if self.taken_bits() == u64::MAX
-            && let Some(oldest) = self.list.iter().position(|blockage| blockage.unannounced != 0)
-        {
-            self.announce(oldest);
-        }
-        1 << self.taken_bits().trailing_ones()
+        let Some(fact) = blockage.unannounced.take() else { return false };
+        self.pending.has_new_walls |= blockage.region.is_some();
+        self.pending.lapsed.insert(fact);
+        let has_unannounced = self.facts().next().is_some();
+        self.is_any_discovered &= has_unannounced;
+        true
     }
 }

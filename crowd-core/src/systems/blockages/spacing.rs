@@ -3,7 +3,7 @@
 use std::collections::{HashSet, VecDeque};
 
 use crate::agents::Occupancy;
-use crate::{Cell, Local, Plan, Side, World};
+use crate::{Cell, Local, Plan, World};
 
 /// The share of its radius that a body needs to itself in continuous space. With the whole, people
 /// would be put behind a jam that they were at the head of.
@@ -35,7 +35,7 @@ pub(super) fn spread_out(world: &World, caught: &mut [Caught]) {
     for person in caught {
         if occupancy.is_free(person.at, core(person.row)) {
             occupancy.insert(person.at, core(person.row));
-        } else if let Some(cell) = plan.cell_for(person.at) {
+        } else if let Some(cell) = plan.probe().cell_for(person.at) {
             crowded.push(((cell, person.clearance.to_bits()), person));
         }
     }
@@ -61,13 +61,12 @@ pub(super) fn spread_out(world: &World, caught: &mut [Caught]) {
 
 /// The centres of the cells that are joined to `start`, nearest first.
 fn outward(plan: &Plan, start: Cell) -> impl Iterator<Item = Local> {
-    let raster = plan.raster();
+    let probe = plan.probe();
     let mut seen = HashSet::from([start]);
     let mut queue = VecDeque::from([start]);
     std::iter::from_fn(move || {
         let cell = queue.pop_front()?;
-        let next_to = Side::all_in(raster.links(cell)).map(|side| raster.beside(cell, side));
-        queue.extend(next_to.filter(|&next| seen.insert(next)));
-        Some(raster.centre(cell))
+        queue.extend(probe.neighbours(cell).filter(|&next| seen.insert(next)));
+        Some(probe.layout.centre(cell))
     })
 }

@@ -1,9 +1,12 @@
 //! The frozen form of blockages in a checkpoint.
 
+use std::collections::BTreeSet;
+
 use serde::{Deserialize, Serialize};
 
 use super::timetable::TimedChange;
 use super::{Blockage, BlockageId, Blockages, Notice, Update};
+use crate::knowledge::Fact;
 use crate::routing::Obstruction;
 use crate::saved::{COUNT_LIMIT, ensure};
 use crate::{ObstacleId, PlaceId, Region, Result, World};
@@ -24,6 +27,9 @@ pub(crate) struct StoredBlockage {
     blocks: Option<Region>,
     /// The blockage's bit in people's knowledge, or 0 if it is announced.
     secret: u64,
+    /// The index of the word that `secret` is a bit of.
+    #[serde(default)]
+    word: u16,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -63,9 +69,13 @@ impl From<StoredId> for BlockageId {
 }
 
 impl StoredBlockage {
-    /// The blockage's bit in people's knowledge if it closes `place`.
-    pub(crate) fn bit_of(&self, place: PlaceId) -> Option<u64> {
-        (BlockageId::from(self.what).place() == Some(place)).then_some(self.secret)
+    fn fact(&self) -> Option<Fact> {
+        Fact::from_bit(self.word, self.secret)
+    }
+
+    /// The blockage's number in people's knowledge, if it closes `place` unannounced.
+    pub(crate) fn fact_of(&self, place: PlaceId) -> Option<Fact> {
+        self.fact().filter(|_| BlockageId::from(self.what).place() == Some(place))
     }
 }
 
@@ -73,7 +83,7 @@ impl StoredBlockages {
     /// The ground that the blockages take, which the world needs before any system is restored.
     pub(crate) fn obstructions(&self) -> Vec<Obstruction> {
         let obstruction = |own: &StoredBlockage| {
-            Some(Obstruction { region: own.blocks.clone()?, unannounced: own.secret })
+            Some(Obstruction { region: own.blocks.clone()?, unannounced: own.fact() })
         };
         self.list.iter().filter_map(obstruction).collect()
     }
@@ -84,7 +94,8 @@ impl Blockages {
         let blockage = |own: &Blockage| StoredBlockage {
             what: own.id.into(),
             blocks: own.region.clone(),
-            secret: own.unannounced,
+            secret: own.unannounced.map_or(0, Fact::bit),
+            word: own.unannounced.map_or(0, |fact| fact.word() as u16),
         };
         let change = |own: &TimedChange| StoredTimedChange {
             time: own.time,
@@ -102,10 +113,11 @@ impl Blockages {
     }
 
     pub(crate) fn restore(stored: StoredBlockages, world: &World) -> Result<Self> {
+        ensure(stored.list.iter().all(|own| own.secret.count_ones() <= 1), "closures")?;
         let blockage = |own: StoredBlockage| Blockage {
             id: own.what.into(),
+            unannounced: own.fact(),
             region: own.blocks,
-            unannounced: own.secret,
         };
         let change = |own: StoredTimedChange| TimedChange {
             time: own.time,
@@ -127,10 +139,8 @@ impl Blockages {
 
     fn check(&self, world: &World) -> Result<()> {
         let exists = |id: BlockageId| id.place().is_none_or(|id| id.index() < world.places().len());
-        let bits = || self.list.iter().map(|own| own.unannounced).filter(|&bit| bit != 0);
         let is_valid = self.list.iter().all(|own| exists(own.id))
-            && bits().all(u64::is_power_of_two)
-            && self.taken_bits().count_ones() as usize == bits().count()
+            && BTreeSet::from_iter(self.facts()).len() == self.facts().count()
             && self.obstacles_added < COUNT_LIMIT;
         ensure(is_valid, "closures")?;
         ensure(self.timetable.iter().all(|change| exists(change.id)), "timed changes")

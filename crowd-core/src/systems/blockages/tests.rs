@@ -1,5 +1,6 @@
 use super::discovery::Discovery;
 use super::*;
+use crate::knowledge::{Fact, Knowledge};
 use crate::saved::{decode, encode};
 use crate::systems::fixture::{EAST, Hall, WEST, rectangle};
 use crate::{EventKind, Status};
@@ -10,29 +11,43 @@ fn only_what_takes_ground_asks_for_new_walls() {
     let mut blockages = Blockages::default();
     assert!(blockages.block(BlockageId::Exit(WEST), &region, Notice::OnArrival));
     assert_eq!(blockages.take_update(), Update::default());
-    assert_eq!(Vec::from_iter(blockages.closed_places()), [(WEST, 1)]);
+    assert_eq!(Vec::from_iter(blockages.closed_places()), [(WEST, Some(Fact(0)))]);
 
     let obstacle = BlockageId::Obstacle(blockages.new_obstacle());
     assert!(blockages.block(obstacle, &region, Notice::OnArrival));
     assert!(!blockages.block(obstacle, &region, Notice::OnArrival));
-    assert_eq!(blockages.take_update(), Update { has_new_walls: true, freed_bits: 0 });
+    assert_eq!(
+        blockages.take_update(),
+        Update { has_new_walls: true, lapsed: Knowledge::default() }
+    );
 
     assert!(blockages.unblock(BlockageId::Exit(WEST)));
     assert!(!blockages.unblock(BlockageId::Exit(EAST)));
-    assert_eq!(blockages.take_update(), Update { has_new_walls: false, freed_bits: 1 });
+    assert_eq!(
+        blockages.take_update(),
+        Update { has_new_walls: false, lapsed: Knowledge::from_bits(1) }
+    );
 }
 
 #[test]
-fn the_sixty_fifth_unannounced_blockage_takes_the_bit_of_the_oldest() {
-    let region = Hall::new().region([5.0, 0.0, 6.0, 4.0]);
-    let mut blockages = Blockages::default();
-    for _ in 0..65 {
+fn a_new_unannounced_blockage_takes_the_least_free_fact_after_a_restore_too() -> Result<()> {
+    let hall = Hall::new();
+    let region = hall.region([5.0, 0.0, 6.0, 4.0]);
+    let block = |blockages: &mut Blockages| {
         let id = BlockageId::Obstacle(blockages.new_obstacle());
         blockages.block(id, &region, Notice::OnArrival);
-    }
-    let bits = Vec::from_iter(blockages.obstructions().iter().map(|own| own.unannounced));
-    assert_eq!([bits[0], bits[1], bits[63], bits[64]], [0, 2, 1 << 63, 1]);
-    assert_eq!(blockages.take_update().freed_bits, 1);
+        id
+    };
+    let mut blockages = Blockages::default();
+    let ids = Vec::from_iter((0..200).map(|_| block(&mut blockages)));
+    assert!(blockages.facts().eq((0..200).map(Fact)));
+    blockages.unblock(ids[130]);
+    assert_eq!(blockages.take_update().lapsed, Knowledge::from_iter([Fact(130)]));
+
+    let mut blockages = Blockages::restore(decode(&encode(&blockages.store())?)?, &hall.world)?;
+    block(&mut blockages);
+    assert!(blockages.facts().eq((0..130).chain(131..200).chain([130]).map(Fact)));
+    Ok(())
 }
 
 #[test]
@@ -46,10 +61,10 @@ fn at_one_time_an_ending_comes_before_a_new_closure_after_a_restore_too() -> Res
     assert!(blockages.make_due_changes(&hall.world));
 
     let mut blockages = Blockages::restore(decode(&encode(&blockages.store())?)?, &hall.world)?;
-    assert_eq!(Vec::from_iter(blockages.closed_places()), [(WEST, 0)]);
+    assert_eq!(Vec::from_iter(blockages.closed_places()), [(WEST, None)]);
     hall.world.time = 5.0;
     assert!(blockages.make_due_changes(&hall.world));
-    assert_eq!(Vec::from_iter(blockages.closed_places()), [(WEST, 1)]);
+    assert_eq!(Vec::from_iter(blockages.closed_places()), [(WEST, Some(Fact(0)))]);
     assert_eq!(blockages.next_change(), None);
     Ok(())
 }
@@ -66,14 +81,17 @@ fn a_body_within_a_metre_sees_an_obstacle_and_somebody_stuck_tells_its_neighbour
     let [near, behind, _] = [8.9, 8.2, 6.0].map(|x| hall.add_person([x, 5.0]));
 
     let mut events = Vec::new();
-    assert_eq!(blockages.discoveries(&hall.world, &mut events), [Discovery { row: near, bits: 1 }]);
+    assert_eq!(
+        blockages.discoveries(&hall.world, &mut events),
+        [Discovery { row: near, facts: Knowledge::from_bits(1) }]
+    );
     assert_eq!(events, [hall.person(near).event(EventKind::FoundObstacle(obstacle))]);
 
-    hall.world.knowledge.set(hall.person(near).id().slot, 1);
+    hall.world.knowledge.set(hall.person(near).id().slot, Knowledge::from_bits(1));
     blockages.note_discovery();
     hall.control().set_status(near, Status::NoRoute);
     let told = blockages.discoveries(&hall.world, &mut events);
-    assert_eq!(told, [Discovery { row: behind, bits: 1 }]);
+    assert_eq!(told, [Discovery { row: behind, facts: Knowledge::from_bits(1) }]);
     assert_eq!(blockages.next_telling(), Some(0.5));
 }
 
@@ -83,9 +101,10 @@ fn somebody_near_the_edge_of_a_new_obstacle_steps_out_and_one_deep_in_it_cannot(
     let [_, at_edge, deep] = [3.0, 5.5, 10.0].map(|x| hall.add_person([x, 5.0]));
     let before = hall.world.plan().clone();
     let region = before.region(&rectangle([5.0, -1.0, 15.0, 11.0]));
-    hall.world.set_obstructions(vec![Obstruction { region, unannounced: 0 }]);
+    let change = hall.world.set_obstructions(vec![Obstruction { region, unannounced: None }]);
 
-    let Displacement { built_over, moves } = Displacement::new(&hall.world, &before);
+    let Displacement { built_over, moves } =
+        Displacement::new(&hall.world, &before, &change.blocked);
     assert_eq!(built_over, [deep]);
     let [(row, to)] = moves[..] else { panic!("{moves:?}") };
     // The nearest cells with room for a radius of 0.2 m have their centres at x = 4.75.

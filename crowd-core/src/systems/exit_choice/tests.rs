@@ -1,4 +1,5 @@
 use super::*;
+use crate::knowledge::{Fact, Knowledge};
 use crate::place::Role;
 use crate::systems::fixture::{EAST, Hall, WEST};
 use crate::{Evacuee, Status};
@@ -23,8 +24,8 @@ fn ask(hall: &mut Hall, row: usize) -> Outcome {
 /// Closes the west exit unannounced, and has one person know of that.
 fn find_west_closed(hall: &mut Hall, row: usize) {
     hall.world.places[WEST.index()].is_open = false;
-    hall.world.places[WEST.index()].unannounced = 1;
-    hall.world.knowledge.set(hall.person(row).id().slot, 1);
+    hall.world.places[WEST.index()].unannounced = Some(Fact(0));
+    hall.world.knowledge.set(hall.person(row).id().slot, Knowledge::from_iter([Fact(0)]));
 }
 
 #[test]

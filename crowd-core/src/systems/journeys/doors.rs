@@ -62,7 +62,7 @@ fn would_turn_back(mut router: Router<'_>, row: usize, pass: DoorPass) -> bool {
     let Some(entry) = router.routes.get(route) else { return false };
     let Some(to_go) = entry.route.distance(at) else { return false };
     let side = pass.side(router.places());
-    let centres = side.cells.iter().map(|&cell| router.plan().raster().centre(cell));
+    let centres = side.cells.iter().map(|&cell| router.routes.bare_plan().raster().centre(cell));
     !side.contains(router.plan(), at)
         && centres.filter_map(|centre| entry.route.distance(centre)).any(|rest| rest < to_go)
 }

@@ -71,7 +71,7 @@ impl SourceState {
                 is_clear(other.live_position() + other.velocity() * dt, other.radius())
             }) && entering.iter().all(|(other, person)| is_clear(*other, person.radius))
         };
-        let raster = world.plan().raster();
+        let raster = world.routes.bare_plan().raster();
         let snapped = |at| match world.is_cellular() {
             true => raster.cell_at(at).map(|cell| raster.centre(cell)),
             false => Some(at),
