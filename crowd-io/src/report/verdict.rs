@@ -56,7 +56,7 @@ fn people_were(count: u64) -> String {
     if count == 1 { "1 person was".into() } else { format!("{count} people were") }
 }
 
-/// The warnings about people whom a closing door or a new obstacle moved or immobilised.
+/// The warnings about people whom a door or an obstacle moved or immobilised, and about routes that were refused.
 fn warnings_of(counts: Counts) -> Vec<String> {
     let moved = match counts.displaced {
         0 => None,
@@ -69,7 +69,14 @@ fn warnings_of(counts: Counts) -> Vec<String> {
         let people = people_were(counts.built_over);
         format!("{people} immobilised in a closing door or a new obstacle, with no ground near")
     });
-    moved.into_iter().chain(caught).collect()
+    let refused = (counts.routes_refused > 0).then(|| {
+        format!(
+            "too many routes were in use, and {} more were refused, so some people were led round \
+             obstacles that they had not found, or had no route",
+            counts.routes_refused
+        )
+    });
+    moved.into_iter().chain(caught).chain(refused).collect()
 }
 
 impl Verdict {
