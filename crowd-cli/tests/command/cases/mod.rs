@@ -1,5 +1,6 @@
 //! The inputs in `tests/cases`. The first line of each says what is expected of it.
 
+mod changes;
 mod dxf;
 mod host;
 mod maps;
