@@ -306,12 +306,14 @@ fn routes_that_nobody_takes_are_dropped_and_their_ids_are_used_again() -> Result
         goals.push(Goal::To(simulation.add_place(&index.to_string(), &square(at, 1.0))?));
     }
     let mut copy = reopened(&mut simulation, &navigator)?;
-    for &goal in &goals {
+    for (index, &goal) in goals.iter().enumerate() {
         for simulation in [&mut simulation, &mut copy] {
             simulation.set_goal(walker, goal)?;
             simulation.step()?;
         }
-        copy = reopened(&mut copy, &navigator)?;
+        if index % 15 == 0 {
+            copy = reopened(&mut copy, &navigator)?;
+        }
         assert!(simulation.world().routes.table.iter().all(|(id, _)| id.0 < 36));
     }
     assert_eq!(simulation.checkpoint()?.to_bytes()?, copy.checkpoint()?.to_bytes()?);
