@@ -333,6 +333,27 @@ impl Routes {
         });
     }
 
+    /// Drops the routes to a place and those through it, after it has moved or gone.
+    ///
+    /// `held` must be every id that people hold. Those of dropped routes become [`RouteId::NONE`].
+    pub(crate) fn forget_place<'a>(
+        &mut self,
+        place: PlaceId,
+        held: impl Iterator<Item = &'a mut RouteId>,
+    ) {
+        let is_kept = |entry: &RouteEntry| {
+            entry.key.place != Some(place) && entry.key.pass.is_none_or(|pass| pass.door != place)
+        };
+        if self.entries.iter().all(is_kept) {
+            return;
+        }
+        let mut new_ids = vec![RouteId::NONE; self.entries.len()];
+        let kept = new_ids.iter_mut().zip(&self.entries).filter(|(_, entry)| is_kept(entry));
+        kept.zip(0..).for_each(|((id, _), index)| *id = RouteId(index));
+        held.for_each(|id| *id = id.index().map_or(*id, |index| new_ids[index]));
+        self.entries.retain(is_kept);
+    }
+
     /// Repairs or rebuilds every route for new costs. Returns false if they are the old ones.
     pub(crate) fn set_costs(&mut self, places: &[Place], mut costs: Vec<(Cell, f32)>) -> bool {
         costs.retain(|(cell, _)| cell.index() < self.ground.plan.raster().len());
