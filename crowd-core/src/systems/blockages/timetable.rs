@@ -93,6 +93,19 @@ impl Blockages {
         self.timetable.insert(index, change);
     }
 
+    /// Has the timetable close a door or an exit at its new area.
+    pub(crate) fn move_timed_changes(&mut self, id: BlockageId, to: &Region) {
+        let changes = self.timetable.iter_mut().filter(|change| change.id == id);
+        for (region, _) in changes.filter_map(|change| change.blocks.as_mut()) {
+            region.clone_from(to);
+        }
+    }
+
+    /// Takes the changes of a door or an exit out of the timetable.
+    pub(crate) fn cancel_timed_changes(&mut self, id: BlockageId) {
+        self.timetable.retain(|change| change.id != id);
+    }
+
     /// The time of the next change in the timetable.
     pub(crate) fn next_change(&self) -> Option<f64> {
         self.timetable.last().map(|change| change.time)
