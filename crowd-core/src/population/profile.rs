@@ -162,6 +162,25 @@ pub(crate) struct NewAgent {
 }
 
 impl ValidProfile {
+    /// Takes a goal out of the draw, and the others keep their weights. If none is left, `fallback` serves.
+    pub(crate) fn drop_goal(&mut self, dropped: Goal, fallback: Goal) {
+        if !self.goals.contains(&dropped) {
+            return;
+        }
+        let starts = [0.0].into_iter().chain(self.totals.iter().copied());
+        let weights = self.totals.iter().zip(starts).map(|(end, start)| end - start);
+        let kept = self.goals.iter().zip(weights).filter(|&(&goal, _)| goal != dropped);
+        let with_total = |total: &mut f64, (&goal, weight): (&Goal, f64)| {
+            *total += weight;
+            Some((goal, *total))
+        };
+        (self.goals, self.totals) = kept.scan(0.0, with_total).unzip();
+        if self.goals.is_empty() {
+            self.goals.push(fallback);
+            self.totals.push(1.0);
+        }
+    }
+
     /// Draws one person. Each quantity has its own stream, so changing one leaves the others' draws alone.
     pub(crate) fn draw(&self, world: &World, purpose: Purpose, keys: [u64; 2]) -> NewAgent {
         let person = world.random(purpose).key(keys[0]).key(keys[1]);
