@@ -3,7 +3,7 @@
 use std::fmt;
 use std::ops::RangeInclusive;
 
-use crate::{AgentId, Point};
+use crate::{AgentId, PlaceId, Point};
 
 /// The result of a call that can be refused.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -72,6 +72,11 @@ pub enum Error {
     #[error("there is no exit or place {name:?}")]
     #[non_exhaustive]
     UnknownPlace { name: String },
+
+    /// The id is that of an exit, door or stop that has been removed.
+    #[error("the exit or place with the id {} has been removed", id.0)]
+    #[non_exhaustive]
+    RemovedPlace { id: PlaceId },
 
     /// A place that is neither an exit nor a door was to be opened or closed.
     #[error("{name:?} is not an exit or door, so it cannot open or close")]

@@ -49,4 +49,7 @@ pub enum EventKind {
     /// The person's point, or the one whom it follows, is in a wall or cut off. The person walks to
     /// the nearest position that it can reach, and goes on if a way opens.
     GoalOutOfReach,
+    /// The host has [removed](crate::Simulation::remove_place) a place that was the person's goal or
+    /// chosen exit, or that its journey had yet to lead to.
+    PlaceRemoved(PlaceId),
 }

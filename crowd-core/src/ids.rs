@@ -51,14 +51,28 @@ impl From<StoredAgentId> for AgentId {
     }
 }
 
-/// Names an exit, door or stop of one simulation.
+/// Names an exit, door or stop of one simulation, until that is
+/// [removed](crate::Simulation::remove_place). It never comes to name another.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct PlaceId(pub(crate) u32);
 
 impl PlaceId {
+    /// The number of indices. An id holds its index in its low bits, and above those its generation,
+    /// which counts the places that had the index before.
+    pub(crate) const INDICES: u32 = 1 << 20;
+
     /// The place's index in [`World::places`](crate::World::places).
+    ///
+    /// A new place may take the index of a removed stop. To look up an id that may be stale, use
+    /// [`World::place_by_id`](crate::World::place_by_id).
+    #[inline]
     pub fn index(self) -> usize {
-        self.0 as usize
+        (self.0 % Self::INDICES) as usize
+    }
+
+    /// The id of the next place with this index, unless the generations have run out.
+    pub(crate) fn successor(self) -> Option<Self> {
+        self.0.checked_add(Self::INDICES).map(Self)
     }
 }
 

@@ -21,6 +21,8 @@ pub struct Place {
     pub(crate) target: Arc<Target>,
     pub(crate) role: Role,
     pub(crate) is_open: bool,
+    pub(crate) is_removed: bool,
+    pub(crate) revision: u64,
     /// The place's bit in people's knowledge while it is closed unannounced, and otherwise 0.
     pub(crate) unannounced: u64,
     pub(crate) queued: usize,
@@ -39,6 +41,8 @@ impl Place {
             target: Arc::new(target),
             role,
             is_open: true,
+            is_removed: false,
+            revision: 0,
             unannounced: 0,
             queued: 0,
             served: 0,
@@ -85,9 +89,21 @@ impl Place {
         self.role == Role::Door
     }
 
-    /// Whether the place is open in fact, whatever people believe. A stop is always open.
+    /// Whether the place is open in fact, whatever people believe. A stop is open until it is removed.
     pub fn is_open(&self) -> bool {
         self.is_open
+    }
+
+    /// Whether the place has been [removed](crate::Simulation::remove_place). It then is closed, and
+    /// keeps its last name, area and counts.
+    pub fn is_removed(&self) -> bool {
+        self.is_removed
+    }
+
+    /// How many times the place with this [index](PlaceId::index) has been moved, removed or replaced.
+    /// What has been worked out from a place's area holds while its index and revision are the same.
+    pub fn revision(&self) -> u64 {
+        self.revision
     }
 
     /// How many people are in the place's queue.

@@ -14,15 +14,15 @@ pub(crate) struct Record {
     pub(crate) goal: Goal,
     /// The time until which the person is delayed.
     pub(crate) wakes_at: f64,
-    /// The index of the exit that the person chose last, if it has made any choice.
-    pub(crate) last_exit: u16,
+    /// The exit that the person chose last, if it has made any choice.
+    pub(crate) last_exit: PlaceId,
     /// How many exits the person has chosen so far.
     pub(crate) exit_choices: u8,
 }
 
 impl Record {
     pub(crate) fn chosen_exit(&self) -> Option<PlaceId> {
-        (self.exit_choices > 0).then_some(PlaceId(self.last_exit.into()))
+        (self.exit_choices > 0).then_some(self.last_exit)
     }
 }
 
@@ -71,7 +71,7 @@ impl SlotTable {
             number: self.issued,
             goal: Goal::Stand,
             wakes_at: 0.0,
-            last_exit: 0,
+            last_exit: PlaceId(0),
             exit_choices: 0,
         };
         let slot = self.free.pop().unwrap_or_else(|| {

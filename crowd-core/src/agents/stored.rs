@@ -6,7 +6,7 @@ use super::slots::{Record, SlotTable};
 use super::{Agents, Columns, State, VELOCITY_LIMIT};
 use crate::ids::RouteId;
 use crate::saved::ensure;
-use crate::{Bounds, Goal, Result, Status};
+use crate::{Bounds, Goal, PlaceId, Result, Status};
 
 #[derive(Serialize, Deserialize)]
 pub(crate) struct StoredAgents {
@@ -21,7 +21,7 @@ pub(crate) struct StoredAgents {
     /// Each row's route id and status.
     state: Vec<(u16, Status)>,
     /// By slot: the person's number, goal and end of delay, and its last exit and count of choices.
-    records: Vec<(u64, Goal, f64, (u16, u8))>,
+    records: Vec<(u64, Goal, f64, (PlaceId, u8))>,
     free: Vec<u32>,
     issued: u64,
 }

@@ -1,6 +1,6 @@
 //! What a backend tells the engine.
 
-use crate::{Local, PlaceId, Segment, Status, Vec2};
+use crate::{Local, Segment, Status, Vec2};
 
 /// Takes a [`Backend`](super::Backend)'s account of the crowd, in any order.
 ///
@@ -25,7 +25,8 @@ pub(crate) struct Present {
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum BackendEvent {
     Entered(Local),
-    Reached(PlaceId, Segment),
+    /// The place is given by its index.
+    Reached(usize, Segment),
 }
 
 impl Report {
@@ -41,6 +42,6 @@ impl Report {
 
     /// Reports somebody whose move along `path` has ended its route, at the place with this index.
     pub fn reached(&mut self, step: u32, ticket: u32, place: u32, path: Segment) {
-        self.events.push((step, ticket, BackendEvent::Reached(PlaceId(place), path)));
+        self.events.push((step, ticket, BackendEvent::Reached(place as usize, path)));
     }
 }

@@ -138,7 +138,11 @@ impl<'a> Scene<'a> {
     /// The route that a [`Course`] names.
     pub fn lead(&self, route: usize) -> Option<Lead<'a>> {
         let entry = self.world.routes.nth(route)?;
-        let ends = self.world.places.iter().filter(|place| entry.key.ends_at(place)).collect();
+        let ends = match entry.key.place {
+            Some(id) => Vec::from_iter(self.world.place_by_id(id)),
+            None => Vec::from_iter(self.world.exits()),
+        };
+        let ends = ends.into_iter().filter(|place| entry.key.ends_at(place)).collect();
         Some(Lead {
             route: &*entry.route,
             revision: entry.revision,

@@ -8,6 +8,7 @@ mod driver;
 mod ending;
 mod people;
 mod phases;
+mod place_edits;
 mod places;
 mod stored;
 mod stride;

@@ -10,11 +10,12 @@ use crate::{Agent, Backend, EventKind, PlaceId, Result, Stop};
 impl Engine {
     /// Adds an open place. A refused one changes nothing.
     pub(crate) fn add_place(&mut self, name: &str, stop: &Stop, role: Role) -> Result<PlaceId> {
-        self.world.validate_new_place(name)?;
+        self.world.places.validate_new(name)?;
         let queue = StopQueue::new(stop)?;
         let region = self.world.routes.bare_plan().validate_area(&stop.area)?;
-        self.systems.journeys.add_stop(queue);
-        Ok(self.world.add_place(name.to_owned(), role, region).id)
+        let id = self.world.add_place(name.to_owned(), role, region);
+        self.systems.journeys.add_stop(id, queue);
+        Ok(id)
     }
 
     /// Makes the timed changes that are due, and reports those and the host's.
@@ -35,8 +36,8 @@ impl Engine {
         let update = self.systems.blockages.take_update();
         let world = &mut self.world;
         world.knowledge.0.iter_mut().for_each(|known| *known &= !update.freed_bits);
-        for place in &mut world.places {
-            place.is_open = true;
+        for place in world.places.iter_mut() {
+            place.is_open = !place.is_removed;
             place.unannounced = 0;
         }
         for (id, unannounced) in self.systems.blockages.closed_places() {

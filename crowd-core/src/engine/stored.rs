@@ -29,6 +29,7 @@ enum StoredKind {
     FoundClosed(PlaceId),
     Immobilised,
     Displaced,
+    PlaceRemoved(PlaceId),
 }
 
 impl StoredEvent {
@@ -43,6 +44,7 @@ impl StoredEvent {
             EventKind::FoundClosed(place) => StoredKind::FoundClosed(place),
             EventKind::Immobilised => StoredKind::Immobilised,
             EventKind::Displaced => StoredKind::Displaced,
+            EventKind::PlaceRemoved(place) => StoredKind::PlaceRemoved(place),
             _ => return None,
         };
         Some(Self(event.time, event.agent, event.at, kind))
@@ -58,6 +60,7 @@ impl StoredEvent {
             StoredKind::FoundClosed(place) => EventKind::FoundClosed(existing(place)?),
             StoredKind::Immobilised => EventKind::Immobilised,
             StoredKind::Displaced => EventKind::Displaced,
+            StoredKind::PlaceRemoved(place) => EventKind::PlaceRemoved(existing(place)?),
         };
         Some(Event { time, agent, at, kind })
     }

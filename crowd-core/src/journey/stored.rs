@@ -28,9 +28,14 @@ impl StoredLegs {
         Self(legs.iter().map(store).collect())
     }
 
-    /// Rebuilds the legs, if each leads to earlier ones, and to stops that `world` has.
+    /// Rebuilds the legs, if each leads to earlier ones, and to stops that `world` has or once had.
     pub(crate) fn restore(self, world: &World) -> Result<Legs> {
-        let is_stop = |&id: &PlaceId| world.validate_place(id).is_ok_and(|place| !place.is_exit());
+        let is_stop = |&id: &PlaceId| {
+            world
+                .places()
+                .get(id.index())
+                .is_some_and(|latest| id <= latest.id && !latest.is_exit())
+        };
         let is_valid = |(index, leg): (usize, &StoredLeg)| match leg {
             StoredLeg::End => true,
             StoredLeg::Visit { stops, next } => {

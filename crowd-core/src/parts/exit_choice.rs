@@ -132,7 +132,7 @@ impl<'a> Evacuee<'a> {
     ///
     /// The list borrows nothing, so [`distance`](Self::distance) can be asked in a loop over it.
     pub fn exits(&self) -> impl ExactSizeIterator<Item = PlaceId> + use<> {
-        let places = self.world().places().iter().map(|place| place.id());
+        let places = self.world().exits().map(|place| place.id());
         let exits: SmallVec<[_; 16]> = places.filter(|&id| self.is_open_exit(id)).collect();
         exits.into_iter()
     }
@@ -157,7 +157,7 @@ impl<'a> Evacuee<'a> {
     }
 
     fn is_open_exit(&self, id: PlaceId) -> bool {
-        self.world().places().get(id.index()).is_some_and(|place| {
+        self.world().place_by_id(id).is_some_and(|place| {
             place.is_exit() && place.seems_open() && place.unannounced & self.agent().known() == 0
         })
     }

@@ -12,7 +12,5 @@ pub(crate) use door_pass::DoorPass;
 pub(crate) use navigator::RoutingGround;
 pub use navigator::{Destination, Navigator, Route};
 pub(crate) use perception::{Obstruction, WallChange};
-pub(crate) use store::{
-    PLACE_LIMIT, RouteKey, RouteRequest, Routes, SIZES_PER_METRE, size_of_body,
-};
+pub(crate) use store::{RouteKey, RouteRequest, Routes, SIZES_PER_METRE, size_of_body};
 pub(crate) use stored::{StoredDoorPass, StoredRoutes};

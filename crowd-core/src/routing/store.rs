@@ -19,9 +19,6 @@ use crate::{Cell, Goal, Local, NavMesh, Place, PlaceId, Plan};
 /// Radii are rounded up to a multiple of 1/40 m, so that like bodies share a route.
 pub(crate) const SIZES_PER_METRE: f32 = 40.0;
 
-/// The most places in a simulation. With 40 sizes of body, and people who know of every unannounced
-/// obstruction or of none, the routes to this many can still be numbered in 16 bits.
-pub(crate) const PLACE_LIMIT: usize = 750;
 /// Past this many routes, none is built that people can do without: for partial knowledge, or a door pass.
 const OPTIONAL_ROUTE_LIMIT: usize = 5000;
 

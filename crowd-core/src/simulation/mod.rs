@@ -146,6 +146,7 @@ impl Simulation {
     ///
     /// The events of time 0 can be taken before the first step, or else come with it. The host's own
     /// changes to people give none, except for an avatar that it [moves](Self::move_by) into an exit.
+    /// Those of its changes to walls and places come with the next step.
     pub fn drain_events(&mut self) -> impl ExactSizeIterator<Item = Event> {
         self.engine.events.drain(..)
     }

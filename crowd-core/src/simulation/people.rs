@@ -93,7 +93,7 @@ impl Simulation {
         for piece in path {
             let reaches =
                 |exit: &Place, path| exit.target.is_reached(world.plan(), path, radius, false);
-            for exit in world.places().iter().filter(|place| is_avatar && place.is_exit()) {
+            for exit in world.exits().take_while(|_| is_avatar) {
                 if reaches(exit, piece) && !reaches(exit, Segment::new(at, at)) {
                     let kind =
                         if exit.is_open { EventKind::Arrived } else { EventKind::FoundClosed };

@@ -10,10 +10,61 @@ impl Simulation {
     /// Adds a place that people can be sent to with [`Goal::To`](crate::Goal::To).
     ///
     /// # Errors
-    /// If the name is taken, the area is off the plan, or there are 750 places already.
+    /// If the name is taken, the area is off the plan, or there are 2²⁰ places already.
     pub fn add_place(&mut self, name: &str, area: &Polygon) -> Result<PlaceId> {
         self.take_back()?;
         self.engine.add_place(name, &Stop::new(area.clone()), Role::Stop)
+    }
+
+    /// Gives an exit, door or stop a new area. It keeps its id, name, counts and timed changes, and
+    /// everybody knows at once where it is.
+    ///
+    /// Those who are bound for it turn to the new area, and a queue keeps its order. Somebody who has
+    /// arrived and is left outside walks there, arrives again and begins any wait anew. A closed door takes
+    /// its wall along, as an [obstacle](Self::add_obstacle) that everybody knows of.
+    ///
+    /// The routes to the place are built anew. For a target that moves in every frame,
+    /// [`Goal::Point`](crate::Goal::Point) and [`Goal::Follow`](crate::Goal::Follow) cost far less.
+    ///
+    /// # Errors
+    /// If the id is stale or unknown, or the area is off the plan.
+    pub fn move_place(&mut self, place: PlaceId, area: &Polygon) -> Result<()> {
+        self.world().validate_place(place)?;
+        let region = self.world().routes.bare_plan().validate_area(area)?;
+        self.take_back()?;
+        self.engine.move_place(place, region);
+        Ok(())
+    }
+
+    /// Removes an exit, door or stop. Its name is free again, its id is stale, and its timed changes
+    /// are cancelled. A closed door gives its ground back.
+    ///
+    /// Those whose goal it was take the nearest exit if it was an exit, and otherwise stand. A journey
+    /// takes another stop of a choice, or leaves the visit out. The next step reports
+    /// [`EventKind::PlaceRemoved`](crate::EventKind::PlaceRemoved) for each of these people. A source
+    /// shares the place's weight among its other goals.
+    ///
+    /// ```
+    /// # use crowd_core::{Error, Goal, Polygon, Profile, Simulation};
+    /// # fn rally(simulation: &mut Simulation) -> crowd_core::Result<()> {
+    /// let flag = simulation.add_place("flag", &Polygon::rectangle(4.0, 4.0, 6.0, 6.0)?)?;
+    /// let soldier = simulation.add([1.0, 1.0], &Profile::new().goal(Goal::To(flag)))?;
+    /// simulation.move_place(flag, &Polygon::rectangle(8.0, 4.0, 10.0, 6.0)?)?;
+    ///
+    /// simulation.remove_place(flag)?;
+    /// assert_eq!(simulation.world().agent(soldier).unwrap().goal(), Goal::Stand);
+    /// assert!(matches!(simulation.remove_place(flag), Err(Error::RemovedPlace { .. })));
+    /// # Ok(())
+    /// # }
+    /// ```
+    ///
+    /// # Errors
+    /// If the id is stale or unknown.
+    pub fn remove_place(&mut self, place: PlaceId) -> Result<()> {
+        self.world().validate_place(place)?;
+        self.take_back()?;
+        self.engine.remove_place(place);
+        Ok(())
     }
 
     /// Opens an exit or door. Everybody knows at once.

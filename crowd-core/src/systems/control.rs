@@ -115,7 +115,7 @@ impl<'a> Control<'a> {
                 Outcome::Shortest(shortest) => goal = shortest,
                 Outcome::Chosen { exit, choices } => {
                     let record = self.world.agents.record_mut(row);
-                    record.last_exit = exit.index() as u16;
+                    record.last_exit = exit;
                     record.exit_choices = choices;
                     return (self.router().onward_route(row, Goal::To(exit)), true);
                 }

@@ -66,7 +66,7 @@ impl Hall {
     }
 
     pub(super) fn add_place(&mut self, name: &str, role: Role, corners: [f64; 4]) -> PlaceId {
-        self.world.add_place(name.into(), role, self.region(corners)).id
+        self.world.add_place(name.into(), role, self.region(corners))
     }
 
     /// Adds somebody of radius 0.2 m who wants the nearest exit, and returns its row.

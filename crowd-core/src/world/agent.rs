@@ -203,8 +203,7 @@ impl Agent<'_> {
     /// Whether the person knows of a closed exit whose closure has not been announced.
     pub(crate) fn has_found_exit_closed(&self) -> bool {
         let known = self.known();
-        let mut exits = self.world.places.iter().filter(|place| place.is_exit());
-        known != 0 && exits.any(|exit| exit.unannounced & known != 0)
+        known != 0 && self.world.exits().any(|exit| exit.unannounced & known != 0)
     }
 
     #[inline]

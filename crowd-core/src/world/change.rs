@@ -8,31 +8,21 @@ use super::World;
 use crate::agents::Columns;
 use crate::place::Role;
 use crate::random::hash_word;
-use crate::routing::{Obstruction, PLACE_LIMIT, WallChange};
+use crate::routing::{Obstruction, WallChange};
 use crate::target::Target;
-use crate::{Agent, Error, Local, Place, PlaceId, Region, Result, Status, check_range};
+use crate::{Agent, Local, PlaceId, Region, Status};
 
 impl World {
-    /// Checks that a place with this name can be added.
-    pub(crate) fn validate_new_place(&self, name: &str) -> Result<()> {
-        if self.place(name).is_some() {
-            return Err(Error::DuplicatePlace { name: name.to_owned() });
-        }
-        check_range("the number of exits and places", self.places.len() + 1, 1..=PLACE_LIMIT, "")?;
-        Ok(())
-    }
-
-    pub(crate) fn add_place(&mut self, name: String, role: Role, region: Region) -> &mut Place {
-        let id = PlaceId(self.places.len() as u32);
-        self.places.push(Place::new(id, name, role, Target::on(self.plan(), region)));
-        &mut self.places[id.index()]
+    pub(crate) fn add_place(&mut self, name: String, role: Role, region: Region) -> PlaceId {
+        let target = Target::on(self.plan(), region);
+        self.places.add(name, role, target)
     }
 
     /// Builds the walls anew. That drops every route, so everybody needs a new one.
     pub(crate) fn set_obstructions(&mut self, obstructions: Vec<Obstruction>) -> WallChange {
         let change = self.routes.set_obstructions(obstructions);
         self.wall_revision += 1;
-        for place in &mut self.places {
+        for place in self.places.iter_mut() {
             place.target = Arc::new(Target::on(&self.routes.ground.plan, place.region().clone()));
         }
         change

@@ -45,7 +45,7 @@ impl World {
             agent.status() as u64,
             record.wakes_at.to_bits(),
             agent.known(),
-            u64::from(record.last_exit) << 8 | u64::from(record.exit_choices),
+            u64::from(record.last_exit.0) << 8 | u64::from(record.exit_choices),
             self.journey_progress.get(self.agents.slot(agent.row())),
         ];
         words

@@ -11,8 +11,10 @@ pub(crate) fn validate_direction(direction: Vec2) -> Result<Vec2> {
 
 impl World {
     pub(crate) fn validate_place(&self, id: PlaceId) -> Result<&Place> {
-        let unknown = || Error::UnknownPlace { name: format!("#{}", id.index()) };
-        self.places.get(id.index()).ok_or_else(unknown)
+        self.place_by_id(id).ok_or_else(|| match self.places.get(id.index()) {
+            Some(latest) if id <= latest.id => Error::RemovedPlace { id },
+            _ => Error::UnknownPlace { name: format!("#{}", id.0) },
+        })
     }
 
     pub(crate) fn validate_name(&self, name: &str) -> Result<&Place> {

@@ -6,6 +6,7 @@ mod detour;
 mod extremes;
 mod hash;
 mod lookup;
+mod places;
 mod router;
 mod steering;
 mod stored;
@@ -17,6 +18,7 @@ pub use agent::Agent;
 pub(crate) use detour::{DetourOwner, Detours};
 pub(crate) use extremes::is_review_tick;
 pub(crate) use lookup::validate_direction;
+use places::Places;
 pub(crate) use router::Router;
 use serde::{Deserialize, Serialize};
 pub(crate) use steering::Steering;
@@ -28,7 +30,9 @@ use crate::agents::PerSlot;
 use crate::relief::Relief;
 use crate::routing::{DoorPass, Routes, RoutingGround};
 use crate::time::has_reached;
-use crate::{AgentId, Agents, Local, NavMesh, Navigator, Place, Plan, Purpose, Stream, Vec2};
+use crate::{
+    AgentId, Agents, Bounds, Local, NavMesh, Navigator, Place, PlaceId, Plan, Purpose, Stream, Vec2,
+};
 
 /// How many people have come and gone. Always, `spawned = exited + present + removed`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -74,7 +78,7 @@ pub struct Counts {
 #[derive(Debug)]
 pub struct World {
     pub(crate) agents: Agents,
-    pub(crate) places: Vec<Place>,
+    pub(crate) places: Places,
     pub(crate) routes: Routes,
     pub(crate) relief: Relief,
     pub(crate) strides: Strides,
@@ -114,7 +118,7 @@ impl World {
         let ground = RoutingGround { costs: relief.costs(&plan).into(), plan, is_cellular };
         Self {
             agents,
-            places: Vec::new(),
+            places: Places::default(),
             routes: Routes::new(navigator, ground),
             relief,
             strides: Strides::default(),
@@ -265,14 +269,33 @@ impl World {
         self.fastest
     }
 
-    /// The exits, doors and stops, in the order in which they were added.
+    /// The exits, doors and stops, each at its [index](PlaceId::index).
+    ///
+    /// They are in the order in which they were added, until one is [removed](Place::is_removed). That
+    /// one stays in the list, so that no index changes. If it was a stop, a new place may take its index.
     pub fn places(&self) -> &[Place] {
         &self.places
     }
 
-    /// The exit, door or stop with this name.
+    /// The exit, door or stop with this name, unless it has been removed.
     pub fn place(&self, name: &str) -> Option<&Place> {
-        self.places.iter().find(|place| place.name == name)
+        self.places.by_name(name)
+    }
+
+    /// The exit, door or stop with this id, unless it has been removed.
+    #[inline]
+    pub fn place_by_id(&self, id: PlaceId) -> Option<&Place> {
+        self.places.by_id(id)
+    }
+
+    /// The exits that have not been removed, open or closed, in the order in which they were added.
+    pub fn exits(&self) -> impl Iterator<Item = &Place> {
+        self.places.exits()
+    }
+
+    /// Those of the [exits](Self::exits) whose bounding boxes overlap `bounds`, in no particular order.
+    pub fn exits_in(&self, bounds: Bounds) -> impl Iterator<Item = &Place> {
+        self.places.exits_in(bounds)
     }
 
     /// How many people have come and gone.

@@ -9,9 +9,10 @@ use crate::agents::{PerSlot, StoredAgents};
 use crate::place::Role;
 use crate::plan::stored::StoredPlan;
 use crate::relief::{Relief, StoredRelief};
-use crate::routing::{Obstruction, PLACE_LIMIT, StoredDoorPass, StoredRoutes};
+use crate::routing::{Obstruction, StoredDoorPass, StoredRoutes};
 use crate::saved::{COUNT_LIMIT, ensure};
-use crate::{Agents, Navigator, Place, Plan, Region, Result, Status, Vec2};
+use crate::target::Target;
+use crate::{Agents, Navigator, Place, PlaceId, Plan, Region, Result, Status, Vec2};
 
 #[derive(Serialize, Deserialize)]
 pub(crate) struct StoredWorld {
@@ -52,6 +53,17 @@ pub(crate) struct StoredPlace {
     /// The place's bit in people's knowledge, or 0.
     pub(crate) unannounced: u64,
     pub(crate) exited: u64,
+    #[serde(default)]
+    pub(crate) history: StoredHistory,
+}
+
+/// What moves and removals have made of a place's entry.
+#[derive(Default, Serialize, Deserialize)]
+pub(crate) struct StoredHistory {
+    /// How many places had the index before this one.
+    generation: u32,
+    revision: u64,
+    is_removed: bool,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -74,19 +86,36 @@ impl StoredPlace {
             is_open: place.is_open,
             unannounced: place.unannounced,
             exited: place.exited,
+            history: StoredHistory {
+                generation: place.id.0 / PlaceId::INDICES,
+                revision: place.revision,
+                is_removed: place.is_removed,
+            },
         }
     }
 
-    fn add_to(self, world: &mut World) {
+    fn add_to(self, world: &mut World) -> Result<()> {
         let role = match self.role {
             StoredRole::Exit => Role::Exit,
             StoredRole::Door => Role::Door,
             StoredRole::Stop => Role::Stop,
         };
-        let place = world.add_place(self.name, role, self.region);
-        place.is_open = self.is_open;
-        place.unannounced = self.unannounced;
-        place.exited = self.exited;
+        let StoredHistory { generation, revision, is_removed } = self.history;
+        let is_valid = generation <= u32::MAX / PlaceId::INDICES
+            && revision < COUNT_LIMIT
+            && if is_removed { !self.is_open } else { world.place(&self.name).is_none() };
+        ensure(is_valid, "places")?;
+        let id = PlaceId(generation * PlaceId::INDICES + world.places.len() as u32);
+        let place = Place::new(id, self.name, role, Target::on(world.plan(), self.region));
+        world.places.push_restored(Place {
+            is_open: self.is_open,
+            is_removed,
+            revision,
+            unannounced: self.unannounced,
+            exited: self.exited,
+            ..place
+        });
+        Ok(())
     }
 }
 
@@ -126,12 +155,13 @@ impl StoredWorld {
     ) -> Result<World> {
         let bare = Plan::restore(self.bare_plan)?;
         navigator.prepare(&bare)?;
-        let is_valid = (0.0..=1e12).contains(&self.time) && self.places.len() <= PLACE_LIMIT;
+        let is_valid =
+            (0.0..=1e12).contains(&self.time) && self.places.len() <= PlaceId::INDICES as usize;
         ensure(is_valid, "time or places")?;
         let relief = Relief::restore(self.relief)?;
         let mut world = World::new(bare.clone(), relief, navigator, self.seed, self.is_cellular);
         world.set_obstructions(obstructions);
-        self.places.into_iter().for_each(|place| place.add_to(&mut world));
+        self.places.into_iter().try_for_each(|place| place.add_to(&mut world))?;
         world.routes.restore(self.routes, &world.places)?;
 
         world.agents = Agents::restore(self.agents, bare.bounds())?;

@@ -172,7 +172,8 @@ fn split_places(
     let split = |(old, id): (PlaceV1, PlaceId)| {
         let PlaceV1 { name, region, role, is_open, desk, exited } = old;
         let unannounced = blockages.iter().find_map(|own| own.bit_of(id)).unwrap_or(0);
-        (StoredPlace { name, region, role, is_open, unannounced, exited }, desk)
+        let history = Default::default();
+        (StoredPlace { name, region, role, is_open, unannounced, exited, history }, desk)
     };
     places.into_iter().zip((0..).map(PlaceId)).map(split).unzip()
 }

@@ -3,7 +3,7 @@
 use super::session::BackendSession;
 use crate::agents::VELOCITY_LIMIT;
 use crate::backend::{BackendEvent, Report};
-use crate::{Engine, Error, Local, PlaceId, Result, Segment};
+use crate::{Engine, Error, Local, Result, Segment};
 
 /// The error for a report that is wrong, which is always the backend's fault.
 fn invalid_report() -> Error {
@@ -75,14 +75,13 @@ impl BackendSession {
         Some(())
     }
 
-    fn arrive(&self, engine: &mut Engine, arrivals: Vec<(u32, PlaceId, Segment)>) -> Option<()> {
+    fn arrive(&self, engine: &mut Engine, arrivals: Vec<(u32, usize, Segment)>) -> Option<()> {
         let agents = &engine.world.agents;
         let keyed = arrivals.into_iter().map(|(ticket, place, path)| {
             let slot = agents.columns.slot[self.row(engine, ticket)?];
             let order = (agents.strips().of(path.start.y), path.start.x, slot);
-            let is_valid = place.index() < engine.world.places.len()
-                && path.start.is_finite()
-                && path.end.is_finite();
+            let place = engine.world.places.get(place).filter(|place| !place.is_removed)?.id;
+            let is_valid = path.start.is_finite() && path.end.is_finite();
             is_valid.then_some((order, ticket, place, path))
         });
         let mut keyed: Vec<_> = keyed.collect::<Option<_>>()?;

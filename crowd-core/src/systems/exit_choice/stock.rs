@@ -102,7 +102,7 @@ impl StockExitChoice {
         self.recent_switches.resize(world.places().len(), 0.0);
         if world.time() > self.faded_at {
             let kept = libm::expf((self.faded_at - world.time()) as f32 / SWITCH_PENALTY_DECAY_S);
-            self.recent_switches.iter_mut().for_each(|count| *count *= kept);
+            world.exits().for_each(|exit| self.recent_switches[exit.id().index()] *= kept);
             self.faded_at = world.time();
         }
     }

@@ -26,6 +26,8 @@ pub(crate) struct Journeys {
     travellers: Vec<Option<Traveller>>,
     /// By place. Exits and doors have one too, since a journey may name a door.
     stops: Vec<StopQueue>,
+    /// The stops that anybody is bound for or waits in, by their indices. A step looks at no others.
+    busy_stops: Vec<PlaceId>,
     next_look: f64,
     /// Scratch space, so that a step allocates nothing.
     rows: Vec<usize>,
@@ -67,14 +69,19 @@ impl Traveller {
 }
 
 impl Journeys {
-    /// Adds the queue of the place that was added last.
-    pub(crate) fn add_stop(&mut self, stop: StopQueue) {
-        self.stops.push(stop);
+    /// Adds the queue of the place that was added last, which may have a removed stop's index.
+    pub(crate) fn add_stop(&mut self, id: PlaceId, stop: StopQueue) {
+        match self.stops.get_mut(id.index()) {
+            Some(removed) => *removed = stop,
+            None => self.stops.push(stop),
+        }
+        // With room for every stop, the list never allocates in a step.
+        self.busy_stops.reserve(self.stops.len() - self.busy_stops.len());
     }
 
     /// Whether anybody is on a journey, or still bound by a door that its journey named.
     pub(crate) fn is_in_use(&self, world: &World) -> bool {
-        self.stops.iter().any(|stop| stop.expected > 0) || !world.door_passes.is_empty()
+        !self.busy_stops.is_empty() || !world.door_passes.is_empty()
     }
 
     /// The person's goal once its journey is over, and the legs of that journey.
@@ -101,17 +108,39 @@ impl Journeys {
         if is_time_to_look {
             self.next_look = crowd.time() + LOOK_INTERVAL_S;
         }
-        for stop in (0..self.stops.len() as u32).map(PlaceId) {
-            if self.stops[stop.index()].expected > 0 {
-                self.end_waits(crowd, stop, events);
-                self.call_in(crowd, stop);
-                if is_time_to_look {
-                    self.order_queue(crowd, stop);
-                    self.make_room(crowd, stop);
-                }
+        // The list changes on the way, as people are sent on.
+        let mut next_index = 0;
+        while let Some(&stop) = self.busy_stops.get(self.busy_stops_before(next_index)) {
+            next_index = stop.index() + 1;
+            self.end_waits(crowd, stop, events);
+            self.call_in(crowd, stop);
+            if is_time_to_look {
+                self.order_queue(crowd, stop);
+                self.make_room(crowd, stop);
             }
         }
         self.see_through_doors(crowd);
+    }
+
+    /// How many of the busy stops have a lower index than this.
+    fn busy_stops_before(&self, index: usize) -> usize {
+        self.busy_stops.partition_point(|stop| stop.index() < index)
+    }
+
+    /// Counts one more person as bound for a stop.
+    fn expect(&mut self, stop: PlaceId) {
+        self.stops[stop.index()].expected += 1;
+        if self.stops[stop.index()].expected == 1 {
+            self.busy_stops.insert(self.busy_stops_before(stop.index()), stop);
+        }
+    }
+
+    /// Counts one person fewer as bound for a stop.
+    fn cease_to_expect(&mut self, stop: PlaceId) {
+        self.stops[stop.index()].expected -= 1;
+        if self.stops[stop.index()].expected == 0 {
+            self.busy_stops.remove(self.busy_stops_before(stop.index()));
+        }
     }
 
     fn traveller(&self, agent: Agent<'_>) -> Option<&Traveller> {

@@ -76,7 +76,9 @@ impl StoredTraveller {
             StoredStage::Called => Stage::Called,
             StoredStage::Waiting => Stage::Waiting,
         };
-        let fits = legs.get(leg)?.stops().contains(&stop) && world.validate_goal(last_goal).is_ok();
+        let fits = legs.get(leg)?.stops().contains(&stop)
+            && world.place_by_id(stop).is_some()
+            && world.validate_goal(last_goal).is_ok();
         fits.then_some(Traveller { legs, leg, stop, stage, last_goal })
     }
 }
@@ -148,9 +150,13 @@ impl Journeys {
             travellers.push(traveller);
         }
         let stops = stored.stops.into_iter().map(StoredStop::restore).collect::<Result<_>>()?;
-        let restored = Self { travellers, stops, next_look: stored.next_look, rows: Vec::new() };
+        let mut restored =
+            Self { travellers, stops, next_look: stored.next_look, ..Self::default() };
         ensure(restored.stops_match_travellers(crowd), "stops")?;
-        for (id, stop) in (0..).map(PlaceId).zip(&restored.stops) {
+        restored.busy_stops.reserve(restored.stops.len());
+        for (index, stop) in restored.stops.iter().enumerate() {
+            let id = crowd.places[index].id;
+            restored.busy_stops.extend((stop.expected > 0).then_some(id));
             crowd.report_stop(id, stop.queue.len(), stop.served);
         }
         Ok(restored)

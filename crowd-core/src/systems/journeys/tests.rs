@@ -11,8 +11,8 @@ fn with_desks() -> Result<(Hall, Journeys, [PlaceId; 2])> {
         .map(|(name, x)| hall.add_place(name, Role::Stop, [x, 4.0, x + 1.0, 6.0]));
     let stop = Stop::new(rectangle([0.0, 0.0, 1.0, 1.0])).capacity(1).wait(2.0);
     let mut journeys = Journeys::default();
-    for _ in hall.world.places() {
-        journeys.add_stop(StopQueue::new(&stop)?);
+    for place in hall.world.places() {
+        journeys.add_stop(place.id(), StopQueue::new(&stop)?);
     }
     Ok((hall, journeys, desks))
 }

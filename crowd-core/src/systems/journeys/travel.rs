@@ -31,6 +31,49 @@ impl Journeys {
         }
     }
 
+    /// Ends the wait of somebody whose stop has moved away. It keeps its turn, and waits anew there.
+    pub(crate) fn call_again(&mut self, crowd: &mut Control<'_>, row: usize) {
+        if self.is_waiting(Agent::new(crowd, row)) {
+            self.set_stage(crowd, row, Stage::Called);
+        }
+    }
+
+    /// Whether `place` is the person's goal after its journey, or a stop that it may yet make.
+    pub(crate) fn will_lead_to(&self, agent: Agent<'_>, place: PlaceId) -> bool {
+        let Some(own) = self.traveller(agent) else { return false };
+        let following = |&leg: &usize| match own.legs[leg] {
+            Leg::Visit { next, .. } => Some(next_visit(agent, &own.legs, next)),
+            Leg::Branch { .. } | Leg::End => None,
+        };
+        let mut later = std::iter::successors(following(&own.leg), following);
+        own.stop == place
+            || own.last_goal == Goal::To(place)
+            || later.any(|leg| own.legs[leg].stops().contains(&place))
+    }
+
+    /// Has a traveller do without a place that has been removed. In place of its present stop it takes
+    /// another that it could choose, or goes on. In place of its last goal it takes `fallback`.
+    ///
+    /// Later legs keep the stale id, since many people share them. It is passed over when they begin.
+    pub(crate) fn leave_out(
+        &mut self,
+        crowd: &mut Control<'_>,
+        row: usize,
+        removed: PlaceId,
+        fallback: Goal,
+    ) {
+        let slot = crowd.agents().slot(row) as usize;
+        let Some(Some(own)) = self.travellers.get_mut(slot) else { return };
+        if own.last_goal == Goal::To(removed) {
+            own.last_goal = fallback;
+        }
+        if own.stop == removed
+            && let Some(Traveller { legs, leg, last_goal, .. }) = self.leave_stop(crowd, row)
+        {
+            self.begin_leg(crowd, row, leg, legs, last_goal);
+        }
+    }
+
     /// Gives anybody a new route after the ways have changed. A traveller who has lost the way to its
     /// stop gives up its turn, and tries another of the stops that it could choose from.
     pub(crate) fn reroute(&mut self, crowd: &mut Control<'_>, row: usize) {
@@ -137,14 +180,11 @@ impl Journeys {
         &mut self,
         crowd: &mut Control<'_>,
         row: usize,
-        mut leg: usize,
+        leg: usize,
         legs: Legs,
         last_goal: Goal,
     ) {
-        while let Leg::Branch { totals, next } = &legs[leg] {
-            let share = Agent::new(crowd, row).random(BRANCHES).key(leg as u64).uniform();
-            leg = next[by_weight(totals, share)];
-        }
+        let leg = next_visit(Agent::new(crowd, row), &legs, leg);
         let Some(stop) = self.best_stop(crowd, row, legs[leg].stops()) else {
             return crowd.set_goal(row, last_goal);
         };
@@ -184,9 +224,9 @@ impl Journeys {
         let stop = traveller.stop;
         self.travellers.resize(self.travellers.len().max(slot + 1), None);
         self.travellers[slot] = Some(traveller);
-        let queue = &mut self.stops[stop.index()];
-        queue.expected += 1;
-        let stage = if queue.capacity.is_some() { Stage::Approaching } else { Stage::Called };
+        self.expect(stop);
+        let has_capacity = self.stops[stop.index()].capacity.is_some();
+        let stage = if has_capacity { Stage::Approaching } else { Stage::Called };
         self.set_stage(crowd, row, stage);
         crowd.set_goal(row, Goal::To(stop));
     }
@@ -196,7 +236,7 @@ impl Journeys {
         self.set_stage(crowd, row, Stage::Approaching);
         let slot = crowd.agents().slot(row);
         let traveller = self.travellers.get_mut(slot as usize)?.take()?;
-        self.stops[traveller.stop.index()].expected -= 1;
+        self.cease_to_expect(traveller.stop);
         crowd.report_progress(slot, 0);
         Some(traveller)
     }
@@ -209,12 +249,27 @@ impl Journeys {
         }
         let own = self.next_stop(Agent::new(crowd, row));
         let rank = |&stop: &PlaceId| {
+            crowd.place_by_id(stop)?;
             let distance = crowd.router().distance_to(row, stop);
             let queue = &self.stops[stop.index()];
             let turns = queue.turns_behind(queue.expected - usize::from(own == Some(stop)));
             // Somebody who has chosen already changes only for a gain.
-            (distance.is_none(), turns, own != Some(stop), distance.map(f32::to_bits), stop)
+            Some((distance.is_none(), turns, own != Some(stop), distance.map(f32::to_bits), stop))
         };
-        stops.iter().map(rank).min().map(|(.., stop)| stop)
+        stops.iter().filter_map(rank).min().map(|(.., stop)| stop)
+    }
+}
+
+/// The index of the person's first visit from `leg` on that has a stop left, or else of the journey's end.
+fn next_visit(agent: Agent<'_>, legs: &[Leg], mut leg: usize) -> usize {
+    let is_removed = |&stop: &PlaceId| agent.world().place_by_id(stop).is_none();
+    loop {
+        leg = match &legs[leg] {
+            Leg::Branch { totals, next } => {
+                next[by_weight(totals, agent.random(BRANCHES).key(leg as u64).uniform())]
+            }
+            Leg::Visit { stops, next } if stops.iter().all(is_removed) => *next,
+            Leg::Visit { .. } | Leg::End => return leg,
+        };
     }
 }
