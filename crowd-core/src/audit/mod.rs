@@ -103,7 +103,7 @@ impl Simulation {
         let cause = |&(from, goal, radius): &(Local, Goal, f32)| {
             let radius = crate::check_range("radius", radius, 0.0..=1.0, "m").ok()?;
             let place = match goal {
-                Goal::To(id) => Some(world.places().get(id.index())?),
+                Goal::To(id) => Some(world.place_by_id(id)?),
                 Goal::NearestExit => None,
                 _ => return None,
             };
@@ -182,7 +182,7 @@ impl<'a> BestCase<'a> {
         let stops = legs.iter().rev().flat_map(Leg::stops).map(|&stop| Goal::To(stop));
         stops.chain(goals.iter().copied()).find_map(|goal| {
             let place: Option<PlaceId> = match goal {
-                Goal::To(id) => self.is_open[id.index()].then_some(id),
+                Goal::To(id) => self.is_open[self.world.place_by_id(id)?.id.index()].then_some(id),
                 Goal::NearestExit => None,
                 _ => return None,
             };
