@@ -20,9 +20,13 @@ impl Behaviour for Situations {
     type Memory = Mind;
 
     fn prepare(&mut self, world: &World) -> crowd_core::Result<()> {
-        let find = |name: &String| {
-            let place = world.place(name).map(|place| place.id());
-            place.ok_or_else(|| Error::Unknown { kind: "exit or place", name: name.clone() })
+        // In a restored run, a name that is missing may be that of a place which the host has removed.
+        let is_as_built = world.places().iter().all(|place| place.revision() == 0);
+        let find = |name: &String| match world.place(name) {
+            None if is_as_built => {
+                Err(Error::Unknown { kind: "exit or place", name: name.clone() })
+            }
+            _ => Ok(name.clone()),
         };
         let places = self.model.actions.iter().map(|action| match &action.motion {
             Motion::Go(names) => {
@@ -204,12 +208,10 @@ impl Situations {
         orders.set_detour(offset.map(|offset| if is_played { Vec2::ZERO } else { offset.unit() }));
         match (mind.act, rule.map(|rule| rule.motion)) {
             (Some(act), Some(MotionRule::Go)) => {
-                let places =
-                    self.places.get(usize::from(act.action)).map_or(&[][..], Vec::as_slice);
-                places
-                    .get(draws.below(places.len()))
-                    .into_iter()
-                    .for_each(|&place| orders.set_goal(Goal::To(place)));
+                let names = self.places.get(usize::from(act.action)).into_iter().flatten();
+                let mut places = names.filter_map(|name| agent.world().place(name));
+                let drawn = places.nth(draws.below(places.clone().count()));
+                orders.set_goal(drawn.map_or(Goal::Stand, |place| Goal::To(place.id())));
             }
             (_, Some(MotionRule::Leave)) => orders.set_goal(Goal::NearestExit),
             (_, Some(MotionRule::GoTo(point))) => orders.set_goal(Goal::Point(point)),

@@ -1,6 +1,6 @@
 //! What a person perceives when it decides: where it stands, and which situations it is in.
 
-use crowd_core::{Agent, Local, Place, PlaceId, Vec2};
+use crowd_core::{Agent, Local, Place, Vec2};
 use smallvec::SmallVec;
 
 use crate::Mind;
@@ -11,8 +11,8 @@ use crate::rules::{Id, MotionRule, Rules};
 /// One person's circumstances at a decision, which its sensors share.
 pub(crate) struct Perception<'a> {
     pub(crate) rules: &'a Rules,
-    /// For each action, the places that it may go to.
-    places: &'a [Vec<PlaceId>],
+    /// For each action, the names of the places that it may go to.
+    places: &'a [Vec<String>],
     pub(crate) agent: Agent<'a>,
     pub(crate) at: Local,
     pub(crate) facing: Vec2,
@@ -27,7 +27,7 @@ impl<'a> Perception<'a> {
     pub(crate) fn new(
         rules: &'a Rules,
         areas: &Areas,
-        places: &'a [Vec<PlaceId>],
+        places: &'a [Vec<String>],
         agent: Agent<'a>,
         facing: Vec2,
         carried: u64,
@@ -86,11 +86,7 @@ impl<'a> Perception<'a> {
         let agent = self.agent;
         let action = usize::from(action);
         let rule = &self.rules.actions[action];
-        let places = agent.world().places();
-        let is_end = |place: &&Place| match rule.motion {
-            MotionRule::Leave => place.is_exit() && place.is_open(),
-            _ => self.places.get(action).is_some_and(|goals| goals.contains(&place.id())),
-        };
+        let world = agent.world();
         match rule.motion {
             MotionRule::CarryOn => {
                 let heading = agent.route().and_then(|route| route.direction(self.at));
@@ -100,11 +96,18 @@ impl<'a> Perception<'a> {
             MotionRule::GoTo(point) => agent.world().plan().to_local(point) - self.at,
             MotionRule::Follow { agent_type, within } => nearest_of_type(agent, agent_type, within)
                 .map_or(Vec2::ZERO, |leader| leader.position() - self.at),
+            MotionRule::Leave => self.to_nearest(world.exits().filter(|exit| exit.is_open())),
             _ => {
-                let ends = places.iter().filter(is_end);
-                let offsets = ends.map(|place| place.region().offset_from(self.at));
-                offsets.min_by(|a, b| a.length().total_cmp(&b.length())).unwrap_or_default()
+                let names = self.places.get(action).into_iter().flatten();
+                self.to_nearest(names.filter_map(|name| world.place(name)))
             }
         }
+    }
+
+    /// The offset to the nearest of some places, or zero. Of equals, the one that was added first counts.
+    fn to_nearest<'p>(&self, places: impl Iterator<Item = &'p Place>) -> Vec2 {
+        let offsets = places.map(|place| (place.region().offset_from(self.at), place.id()));
+        let nearest = offsets.min_by_key(|&(offset, id)| (offset.length().to_bits(), id));
+        nearest.map_or(Vec2::ZERO, |(offset, _)| offset)
     }
 }

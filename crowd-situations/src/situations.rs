@@ -6,7 +6,7 @@ use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use crowd_core::{PlaceId, Point, Polygon, check_range};
+use crowd_core::{Point, Polygon, check_range};
 
 use crate::areas::Areas;
 use crate::error::within;
@@ -27,8 +27,9 @@ pub struct Situations {
     pub(crate) compose: Option<Box<dyn Compose>>,
     pub(crate) areas: Areas,
     pub(crate) cache: Cache,
-    /// For each action, the places that it may go to.
-    pub(crate) places: Vec<Vec<PlaceId>>,
+    /// For each action, the names of the places that it may go to. The host may remove a place, and
+    /// add another under its name.
+    pub(crate) places: Vec<Vec<String>>,
     /// Whether the movement reads the minds itself, and so needs no orders for steps.
     pub(crate) is_alone: Arc<AtomicBool>,
 }

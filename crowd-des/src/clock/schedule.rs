@@ -1,6 +1,6 @@
 //! When one person next decides.
 
-use crowd_core::{Agent, Decision, Goal, Local, Status, Vec2};
+use crowd_core::{Agent, Bounds, Decision, Goal, Local, Status, Vec2};
 
 /// The share of its speed at which somebody who is held up is taken to walk, when its next decision
 /// is set. Otherwise two who block each other would never look again.
@@ -105,10 +105,11 @@ fn ticks_for(agent: Agent<'_>, decision: &Decision, covered: f32, tick: Tick) ->
 fn ticks_to_arrive(agent: Agent<'_>, step: Vec2, most: f32) -> f32 {
     let at = agent.position();
     let stride = step.length() * most;
-    let near = agent.world().places().iter().filter(|place| {
-        place.region().bounds().grown(stride).contains(at)
-            && (place.is_exit() || agent.goal() == Goal::To(place.id()))
-    });
+    let world = agent.world();
+    let goal = if let Goal::To(id) = agent.goal() { world.place_by_id(id) } else { None };
+    // The search is a centimetre wider than the test that follows, to allow for rounding.
+    let ends = world.exits_in(Bounds::around([at]).grown(stride + 0.01)).chain(goal);
+    let near = ends.filter(|place| place.region().bounds().grown(stride).contains(at));
     let ahead = near.map(|place| place.region().offset_from(at)).filter(|way| way.dot(step) > 0.0);
     ahead.map(|way| (way.length_squared() / way.dot(step)).ceil().max(1.0)).fold(most, f32::min)
 }

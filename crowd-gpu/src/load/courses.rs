@@ -86,8 +86,7 @@ impl Loader<'_> {
             let (mut record, ends, radius) = match route.and_then(|route| self.scene.lead(route)) {
                 Some(lead) => (self.add_table(&lead)?, lead.ends, lead.radius),
                 None => {
-                    let exits =
-                        world.places().iter().filter(|place| place.is_exit() && place.is_open());
+                    let exits = world.exits().filter(|exit| exit.is_open());
                     (
                         Route { table: NONE, ..Route::default() },
                         exits.collect(),
@@ -134,6 +133,7 @@ impl Loader<'_> {
         let scene = self.scene;
         let raster = self.plan.raster();
         let index = place.id().index();
+        let revision = place.revision();
         let touch = scene.touch(radius);
         let near = place.region().bounds().grown(touch + 2.0 * raster.cell_size());
         let hops = |column: usize, row: usize| {
@@ -147,7 +147,7 @@ impl Loader<'_> {
             };
             (0..9).map(|spot| u32::from(reaches(spot)) << spot).sum()
         };
-        let key = Key::Arrivals { place: index, radius: radius.to_bits() };
+        let key = Key::Arrivals { place: index, revision, radius: radius.to_bits() };
         let table = self.atlas.piece(key, || {
             let bits = if self.model.is_cellular() { 16 } else { 1 };
             Table::new(raster, bits, 0).within(near).of(|_, column, row| {
@@ -164,7 +164,8 @@ impl Loader<'_> {
             (false, _) => OTHER_PLACE,
         };
         self.out.summary.may_halt |= kind == CLOSED_EXIT;
-        let region = self.atlas.piece(Key::Place(index), || region_words(place.region()))?;
+        let region =
+            self.atlas.piece(Key::Place { index, revision }, || region_words(place.region()))?;
         Ok(End { place: index as u32, kind, region, table, touch })
     }
 }

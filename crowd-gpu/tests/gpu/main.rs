@@ -21,6 +21,7 @@ mod fields;
 mod guarantees;
 mod layered;
 mod paths;
+mod places;
 mod refusals;
 mod shaders;
 mod submissions;
