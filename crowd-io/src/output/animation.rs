@@ -35,8 +35,8 @@ pub struct GifWriter {
     path: PathBuf,
     frames: Frames,
     view: View,
-    /// The plan and the open places that `ground` shows.
-    scene: Option<(Plan, Vec<bool>)>,
+    /// The plan that `ground` shows, and whether each place is open, with its revision.
+    scene: Option<(Plan, Vec<(bool, u64)>)>,
     ground: Vec<u8>,
     /// The palette index of each pixel in the last frame.
     shown: Vec<u8>,
@@ -98,8 +98,9 @@ impl GifWriter {
     }
 
     fn draw_ground(&mut self, world: &World) {
-        let open = Vec::from_iter(world.places().iter().map(|place| place.is_open()));
-        if self.scene.as_ref().is_some_and(|scene| scene.0.is(world.plan()) && scene.1 == open) {
+        let places = world.places().iter().map(|place| (place.is_open(), place.revision()));
+        let places = Vec::from_iter(places);
+        if self.scene.as_ref().is_some_and(|scene| scene.0.is(world.plan()) && scene.1 == places) {
             return;
         }
         let palette = palette();
@@ -120,7 +121,7 @@ impl GifWriter {
             .map(|pixel| nearest(pixel.0))
             .collect();
         self.ground.resize(self.view.len() + FOOTER_PX * self.view.width, nearest(to_rgb(SOLID).0));
-        self.scene = Some((world.plan().clone(), open));
+        self.scene = Some((world.plan().clone(), places));
     }
 
     /// Draws a frame, in which the pixels that have not changed are transparent.

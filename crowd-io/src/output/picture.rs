@@ -203,7 +203,7 @@ impl<'a> Picture<'a> {
         let Self { world, mut canvas, most } = self;
         let pixel = canvas.pixel();
         world.plan().walls().iter().for_each(|wall| canvas.stroke(wall.segment(), WALL));
-        for place in world.places() {
+        for place in world.places().iter().filter(|place| !place.is_removed()) {
             let region = place.region();
             if place.is_exit() {
                 let is_on = |at| region.offset_from(at).length() < 1.5 * pixel;

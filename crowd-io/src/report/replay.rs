@@ -186,7 +186,10 @@ impl Replay {
             json!({ "time": frame.time, "inside": frame.inside, "people": people })
         });
         let place = |(place, toggles): (&Place, _)| {
-            let edges = place.region().edges().iter().take(EDGE_LIMIT / world.places().len());
+            // A removed exit is shown as closed from then on, and any other removed place not at all.
+            let is_shown = place.is_exit() || !place.is_removed();
+            let most = if is_shown { EDGE_LIMIT / world.places().len() } else { 0 };
+            let edges = place.region().edges().iter().take(most);
             let edges = Vec::from_iter(
                 edges.map(|edge| [self.units(edge.start), self.units(edge.end)].concat()),
             );
