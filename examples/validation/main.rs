@@ -1,16 +1,19 @@
 //! Runs the experiments and the RiMEA and IMO tests, and writes the validation page.
 //!
 //! `cargo run --release --example validation -- docs` writes `docs/validation.md` and its plots.
+//! With `--replays` in place of the folder, it only replays the recordings, and prints their figures.
+//! Any further arguments pick runs by the starts of their names.
 
 mod bottlenecks;
 mod corridors;
 mod guidelines;
 mod page;
 mod recorded;
+mod replays;
 mod runs;
 
 use crowd_examples::Result;
-use std::path::PathBuf;
+use std::path::Path;
 
 use page::Page;
 
@@ -32,7 +35,7 @@ impl Effort {
 
 const INTRODUCTION: &str = "\
 `cargo run --release --example validation -- docs` writes this page and its plots, in about two
-minutes on two cores. The tests run the same checks on a fifth of the seeds. Two checks read
+minutes on two cores. The tests run the same checks on a fifth of the seeds. The replays and two checks read
 [other people's files](design.md#tests) from the folder that `CROWD_DATA` names.
 
 Every run uses the defaults unless it says otherwise: the [velocity model](velocity.md) with the
@@ -43,22 +46,32 @@ The experiments are those of Forschungszentrum Jülich. Their figures and the te
 from the repositories of PedPy, JuPedSim and Vadere and from the FDS+Evac guide, not from the original
 papers and guidelines. Measures that those leave open are ours. The presets were fitted on runs like
 the bottlenecks, corridors, single file, wide corner and IMO tests below, so those show a fit and not
-a prediction.";
+a prediction. They were not fitted on the [replays](#replays), whose misses are in bold.";
 
 fn validate(effort: Effort) -> Result<Page> {
     let mut page = Page::default();
     bottlenecks::report(&mut page, effort)?;
     corridors::report(&mut page, effort)?;
     guidelines::report(&mut page, effort)?;
+    replays::report(&mut page, effort, &[])?;
     recorded::report(&mut page)?;
     Ok(page)
 }
 
 fn main() -> Result {
-    let folder =
-        PathBuf::from(std::env::args_os().nth(1).ok_or("name the folder to write the page in")?);
+    let mut arguments = std::env::args_os().skip(1);
+    let first =
+        arguments.next().ok_or("name the folder to write the page in, or give --replays")?;
+    if first == "--replays" {
+        let prefixes =
+            Vec::from_iter(arguments.map(|prefix| prefix.to_string_lossy().into_owned()));
+        let mut page = Page::default();
+        replays::report(&mut page, Effort::Full, &prefixes)?;
+        println!("{}{}", page.verdicts(), page.tables());
+        return Ok(());
+    }
     let page = validate(Effort::Full)?;
-    page.save(&folder, INTRODUCTION)?;
+    page.save(Path::new(&first), INTRODUCTION)?;
     println!("{}", page.verdicts());
     Ok(())
 }

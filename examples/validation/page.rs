@@ -10,6 +10,8 @@ pub(crate) struct Page {
     /// The rows of the table of verdicts.
     verdicts: Vec<Vec<String>>,
     body: String,
+    /// The tables that are in `body`.
+    tables: String,
     /// Each plot's file name and SVG text.
     plots: Vec<(String, String)>,
 }
@@ -34,18 +36,35 @@ impl Page {
         self.verdicts.push(vec![name.into(), criterion.into(), result, verdict.into()]);
     }
 
+    /// Adds a row for something that the models aim at, and were not fitted to. A miss fails no test.
+    pub(crate) fn aim(&mut self, name: &str, criterion: &str, result: String, is_met: bool) {
+        let verdict = if is_met { "pass" } else { "**miss**" };
+        self.verdicts.push(vec![name.into(), criterion.into(), result, verdict.into()]);
+    }
+
     pub(crate) fn text(&mut self, text: &str) {
         self.body += &format!("\n{text}\n");
     }
 
     pub(crate) fn table(&mut self, header: &[&str], rows: &[Vec<String>]) {
-        self.body += &format!("\n{}", table(header, rows));
+        let table = format!("\n{}", table(header, rows));
+        self.body += &table;
+        self.tables += &table;
     }
 
     pub(crate) fn plot(&mut self, name: &str, description: &str, plot: &Plot) -> Result {
-        self.plots.push((format!("{name}.svg"), plot.to_svg()?));
-        self.text(&format!("![{description}](validation/{name}.svg)"));
+        self.picture(name, description, plot.to_svg()?);
         Ok(())
+    }
+
+    pub(crate) fn picture(&mut self, name: &str, description: &str, svg: String) {
+        self.plots.push((format!("{name}.svg"), svg));
+        self.text(&format!("![{description}](validation/{name}.svg)"));
+    }
+
+    /// The sections' tables, without their text.
+    pub(crate) fn tables(&self) -> &str {
+        &self.tables
     }
 
     pub(crate) fn verdicts(&self) -> String {
