@@ -31,6 +31,6 @@ pub(crate) use key::{RouteKey, RouteRequest, SIZES_PER_METRE, size_of_body};
 pub(crate) use navigator::RoutingGround;
 pub use navigator::{Destination, Navigator, Route};
 pub(crate) use obstruction::{Obstruction, WallChange};
-pub(crate) use store::{PLACE_LIMIT, Routes};
+pub(crate) use store::Routes;
 pub(crate) use stored::{StoredDoorPass, StoredRoute, StoredRoutes};
 pub(crate) use table::RouteSet;

@@ -108,6 +108,24 @@ impl Routes {
         self.retain(|_, entry| entry.key.place.is_some());
     }
 
+    /// Drops the routes to a place and those through it, after it has moved or gone.
+    ///
+    /// `held` must be every id that people hold. Those of dropped routes become [`RouteId::NONE`].
+    pub(crate) fn forget_place<'a>(
+        &mut self,
+        place: &Place,
+        held: impl Iterator<Item = &'a mut RouteId>,
+    ) {
+        let is_dropped = |entry: &RouteEntry| {
+            entry.key.place.map_or(place.is_exit(), |id| id == place.id)
+                || entry.key.pass.is_some_and(|pass| pass.door == place.id)
+        };
+        let dropped = self.table.iter().filter(|(_, entry)| is_dropped(entry));
+        let dropped = RouteSet::from_iter(dropped.map(|(id, _)| id));
+        held.filter(|id| dropped.contains(**id)).for_each(|id| *id = RouteId::NONE);
+        self.retain(|id, _| !dropped.contains(id));
+    }
+
     /// Repairs or rebuilds every route for new costs. Returns false if they are the old ones.
     pub(crate) fn set_costs(&mut self, places: &[Place], mut costs: Vec<(Cell, f32)>) -> bool {
         costs.retain(|(cell, _)| cell.index() < self.bare_plan().raster().len());

@@ -22,10 +22,6 @@ use crate::knowledge::Knowledge;
 use crate::target::Target;
 use crate::{Cell, Goal, Local, NavMesh, Place, PlaceId, Plan, Region};
 
-/// The most places in a simulation. With 40 sizes of body, and people who know of every unannounced
-/// obstruction or of none, the routes to this many can still be numbered in 16 bits.
-pub(crate) const PLACE_LIMIT: usize = 750;
-
 /// The route store. It also holds the plan as it is now, since every route follows from that.
 pub(crate) struct Routes {
     pub(crate) navigator: Box<dyn Navigator>,

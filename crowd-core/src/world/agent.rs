@@ -208,9 +208,8 @@ impl Agent<'_> {
 
     /// Whether the person knows of a closed exit whose closure has not been announced.
     pub(crate) fn has_found_exit_closed(&self) -> bool {
-        let exits = self.world.places.iter().filter(|place| place.is_exit());
         !self.known().is_empty()
-            && exits.filter_map(|exit| exit.unannounced).any(|fact| self.knows(fact))
+            && self.world.exits().filter_map(|exit| exit.unannounced).any(|fact| self.knows(fact))
     }
 
     #[inline]

@@ -7,23 +7,12 @@ use crate::agents::Columns;
 use crate::knowledge::Knowledge;
 use crate::place::Role;
 use crate::random::hash_word;
-use crate::routing::{Obstruction, PLACE_LIMIT, RouteSet, WallChange};
-use crate::{Agent, Error, Local, Place, PlaceId, Region, Result, Status, check_range};
+use crate::routing::{Obstruction, RouteSet, WallChange};
+use crate::{Agent, Local, PlaceId, Region, Status};
 
 impl World {
-    /// Checks that a place with this name can be added.
-    pub(crate) fn validate_new_place(&self, name: &str) -> Result<()> {
-        if self.place(name).is_some() {
-            return Err(Error::DuplicatePlace { name: name.to_owned() });
-        }
-        check_range("the number of exits and places", self.places.len() + 1, 1..=PLACE_LIMIT, "")?;
-        Ok(())
-    }
-
-    pub(crate) fn add_place(&mut self, name: String, role: Role, region: Region) -> &mut Place {
-        let id = PlaceId(self.places.len() as u32);
-        self.places.push(Place::new(id, name, role, self.routes.target(region)));
-        &mut self.places[id.index()]
+    pub(crate) fn add_place(&mut self, name: String, role: Role, region: Region) -> PlaceId {
+        self.places.add(name, role, self.routes.target(region))
     }
 
     /// Builds the walls anew. Routes may end or get new ids, so everybody must ask for its route again.
