@@ -89,8 +89,8 @@ impl Simulation {
         Ok(())
     }
 
-    /// Takes `area` from the walkable ground, and builds the walls and routes anew. A plan that was
-    /// made from cells loses every cell that `area` reaches into.
+    /// Takes `area` from the walkable ground, and brings the walls and routes up to date. A plan that
+    /// was made from cells loses every cell that `area` reaches into.
     ///
     /// Anybody in it is put on the nearest ground with room that it could have walked to, with
     /// [`EventKind::Displaced`](crate::EventKind::Displaced). If there is none within 3.5 m, it is
