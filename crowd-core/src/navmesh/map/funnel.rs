@@ -99,6 +99,12 @@ impl PathTree {
         [funnel.left, funnel.right].map(|id| &self.corners[id.0 as usize])
     }
 
+    /// Where the ways of a funnel meet, or else the middle of its finish line.
+    pub(super) fn apex(&self, funnel: &Funnel) -> Local {
+        let line = self.lines[funnel.line as usize].segment;
+        self.corner(funnel.apex).map_or(line.start + line.span() * 0.5, |corner| corner.at)
+    }
+
     /// Whether `at` is an end of the funnel's edge.
     #[inline]
     pub(super) fn ends_at(&self, funnel: &Funnel, at: Local) -> bool {

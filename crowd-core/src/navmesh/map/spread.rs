@@ -8,13 +8,13 @@ use std::collections::BinaryHeap;
 
 use super::finish::FinishLine;
 use super::funnel::{Funnel, PathTree};
-use crate::Local;
 use crate::navmesh::mesh::{Edge, Mesh};
+use crate::{Local, Segment};
 
 /// Funnels are compared at points of an edge that are about this far apart, in metres.
 const SAMPLE_SPACING_M: f32 = 0.5;
-/// A long edge is cut into at most this many parts for that.
-const MOST_PARTS: u32 = 16;
+/// A long edge is cut into this many parts at first, and further only where that may matter.
+const MOST_PARTS: u32 = 8;
 /// A funnel must be shorter than the others by this much, in metres, so that rounding keeps no twins.
 const LEAST_GAIN_M: f32 = 0.001;
 /// The end of a list of crossings.
@@ -114,16 +114,56 @@ impl Spread<'_> {
     }
 
     /// Whether a funnel is shorter than all crossings from `latest` back, somewhere on its edge.
+    ///
+    /// The stretch where it is may be short. It then lies abreast of the funnel's apex, or where the
+    /// lead passes from one of the others to the next.
     fn gains_on(&self, funnel: &Funnel, entrance: Edge, latest: u32) -> bool {
-        let crossing = |index: u32| self.crossings.get(index as usize);
-        let others = || std::iter::successors(crossing(latest), |other| crossing(other.earlier));
-        let start = self.start(entrance);
-        let span = self.start(entrance.next()) - start;
+        let edge = Segment::new(self.start(entrance), self.start(entrance.next()));
+        let apex = self.tree.apex(funnel);
+        let rival_at = |at: Local| self.rival(funnel, latest, at).map(|index| Sample { at, index });
         let parts = ((self.mesh.width(entrance) / SAMPLE_SPACING_M) as u32).clamp(2, MOST_PARTS);
-        (0..=parts).any(|part| {
-            let at = start + span * (part as f32 / parts as f32);
-            let own = self.tree.distance(funnel, at) + LEAST_GAIN_M;
-            others().all(|other| own < self.tree.distance(&other.funnel, at))
-        })
+        let mut last = None;
+        for part in 0..=parts {
+            let Some(next) = rival_at(edge.start + edge.span() * (part as f32 / parts as f32))
+            else {
+                return true;
+            };
+            if last.replace(next).is_some_and(|last| has_gap([last, next], &rival_at)) {
+                return true;
+            }
+        }
+        rival_at(apex - edge.offset_to(apex)).is_none()
     }
+
+    /// The crossing from `latest` back that is the shortest at `at`, unless `funnel` is shorter still.
+    fn rival(&self, funnel: &Funnel, latest: u32, at: Local) -> Option<u32> {
+        let mut best = None;
+        let mut least = self.tree.distance(funnel, at) + LEAST_GAIN_M;
+        let mut index = latest;
+        while let Some(other) = self.crossings.get(index as usize) {
+            let distance = self.tree.distance(&other.funnel, at);
+            if distance <= least {
+                least = distance;
+                best = Some(index);
+            }
+            index = other.earlier;
+        }
+        best
+    }
+}
+
+/// A point of an edge, and the index of the crossing that is the shortest there.
+#[derive(Clone, Copy)]
+struct Sample {
+    at: Local,
+    index: u32,
+}
+
+/// Whether bisection finds a point with no rival between two samples that have different ones.
+fn has_gap([from, to]: [Sample; 2], rival_at: &impl Fn(Local) -> Option<Sample>) -> bool {
+    if from.index == to.index || from.at.distance(to.at) < SAMPLE_SPACING_M {
+        return false;
+    }
+    rival_at(from.at + (to.at - from.at) * 0.5)
+        .is_none_or(|middle| has_gap([from, middle], rival_at) || has_gap([middle, to], rival_at))
 }

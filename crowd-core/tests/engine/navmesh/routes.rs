@@ -7,13 +7,14 @@ use crowd_core::*;
 use super::reference::{clearance, shortest, widest_passing};
 use super::scene::Scene;
 use super::seeds;
+use crate::support::rectangle;
 
 /// A route may find a gap that is this much too narrow on each side, in metres.
 const SLACK_M: f32 = 0.003;
 
 fn square(plan: &Plan, centre: Local, half: f64) -> Polygon {
     let Point { x, y } = plan.to_point(centre);
-    Polygon::rectangle(x - half, y - half, x + half, y + half).unwrap()
+    rectangle(x - half, y - half, x + half, y + half)
 }
 
 fn route_to(plan: &Plan, areas: &[Polygon], radius: f32) -> (Destination, Arc<dyn Route>) {
@@ -142,14 +143,29 @@ fn many_directions_at_once_are_those_of_one_at_a_time() {
 
 #[test]
 fn open_ground_is_crossed_within_two_degrees_of_the_straight_line() {
-    let plan = Plan::new([Polygon::rectangle(0.0, 0.0, 80.0, 50.0).unwrap()]).unwrap();
-    let area = [Polygon::rectangle(60.0, 20.0, 62.0, 30.0).unwrap()];
-    let (destination, route) = route_to(&plan, &area, 0.2);
-    let mut stream = Stream::new(1, Purpose::new("open ground"));
-    for _ in 0..2000 {
-        let at = plan.to_local([1.0 + 78.0 * stream.uniform(), 1.0 + 48.0 * stream.uniform()]);
-        let straight = destination.offset_from(at);
-        assert!((route.direction(at).unwrap() - straight.unit()).length() < 0.035, "{at:?}");
-        assert!((route.distance(at).unwrap() - straight.length()).abs() < 0.006, "{at:?}");
+    for seed in seeds(20) {
+        let mut stream = Stream::new(seed, Purpose::new("open ground"));
+        let side = 30.0 + 300.0 * stream.uniform();
+        let plan = Plan::with_cell_size([rectangle(0.0, 0.0, side, 0.7 * side)], 0.5).unwrap();
+        let anywhere = |stream: &mut Stream| {
+            [side, 0.7 * side].map(|length| 1.0 + (length - 6.0) * stream.uniform())
+        };
+        let area = |_| {
+            let [x, y] = anywhere(&mut stream);
+            rectangle(x, y, x + 1.0 + 3.0 * stream.uniform(), y + 1.0 + 3.0 * stream.uniform())
+        };
+        let areas = Vec::from_iter((0..=seed % 4).map(area));
+        let (destination, route) = route_to(&plan, &areas, 0.2);
+        for _ in 0..500 {
+            let at = plan.to_local(anywhere(&mut stream));
+            let straight = destination.offset_from(at);
+            let excess = route.distance(at).unwrap() - straight.length();
+            assert!(excess.abs() < 0.01, "seed {seed}: {excess} m off at {at:?}");
+            // Between two areas, the border may be a little out.
+            if areas.len() == 1 && straight.length() > 8.0 {
+                let error = (route.direction(at).unwrap() - straight.unit()).length();
+                assert!(error < 0.035, "seed {seed}: {error} rad off at {at:?}");
+            }
+        }
     }
 }

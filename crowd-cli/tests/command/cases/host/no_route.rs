@@ -14,15 +14,21 @@ fn rooms(jamb: f64, cell_size: f64, radius: f64) -> String {
     )
 }
 
+/// The scenario with a navigator whose routes are made of cells.
+fn on_fields(scenario: String) -> String {
+    scenario + "\nmodel = { navigation = 'wavefront' }"
+}
+
 #[test]
 fn cells_that_shut_a_door_are_named() {
     check(SLANTED_DOOR).assert_fails(2, "any open exit: the movement's cells of 0.4 m shut a way");
     assert_eq!(check(&SLANTED_DOOR.replace("'layered'", "'velocity'")).status, Some(0));
 
-    let coarse = check(&rooms(2.7, 1.0, 0.25));
+    let coarse = check(&on_fields(rooms(2.7, 1.0, 0.25)));
     coarse.assert_fails(2, "the plan's cells of 1 m shut a way");
     coarse.assert_fails(2, "set its cell_size to 0.1");
-    assert_eq!(check(&rooms(2.7, 0.1, 0.25)).status, Some(0));
+    assert_eq!(check(&on_fields(rooms(2.7, 0.1, 0.25))).status, Some(0));
+    assert_eq!(check(&rooms(2.7, 1.0, 0.25)).status, Some(0), "the mesh needs no cells");
 }
 
 #[test]
@@ -47,7 +53,7 @@ fn a_run_names_the_cause_in_its_summary_its_report_and_on_the_screen() {
     let hazard = "{ centre = [5.5, 2.8], inner = 1.2, outer = 1.4 }";
     let cases = [
         (rooms(2.67, 0.1, 0.4), "a body 0.80 m wide is too wide for every way"),
-        (rooms(2.7, 1.0, 0.25), "cells of 1 m shut a way that the body fits through"),
+        (on_fields(rooms(2.7, 1.0, 0.25)), "cells of 1 m shut a way that the body fits through"),
         (SLANTED_DOOR.to_owned(), "cells of 0.4 m shut a way that the body fits through"),
         (open.replace("[5, 2.05", "[5.5, 2.05"), "walls, closed doors or obstacles shut every way"),
         // The rest have a route at the start, so that no warning about the scenario names the cause.
