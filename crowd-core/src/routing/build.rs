@@ -14,6 +14,8 @@ use crate::saved::encode;
 
 /// The memory of a route on the mesh and of its view's triangles, in bytes for each triangle.
 const BYTES_PER_TRIANGLE: u64 = 160;
+/// The memory that such a route is assumed to take for the directions that it keeps, in bytes.
+const BYTES_OF_DIRECTIONS: u64 = 1 << 18;
 /// The memory that is assumed of any other route whose navigator gives no estimate, in bytes for each cell.
 const BYTES_PER_CELL: u64 = 8;
 /// The memory of the raster of a view's own plan, in bytes for each cell.
@@ -101,7 +103,7 @@ impl Routes {
 
     fn bytes(&self, destination: &Destination, triangles: u64) -> u64 {
         if triangles > 0 {
-            return triangles * BYTES_PER_TRIANGLE;
+            return triangles * BYTES_PER_TRIANGLE + BYTES_OF_DIRECTIONS;
         }
         let cells = self.bare_plan().raster().len() as u64;
         let route = self.navigator.route_bytes(destination).unwrap_or(cells * BYTES_PER_CELL);

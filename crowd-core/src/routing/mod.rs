@@ -4,10 +4,11 @@
 //! | --- | --- |
 //! | What people believe of doors and obstacles. | `obstruction`, `view`, `perception`, `graph` |
 //! | Finding a route, and building it if it is new. | `key`, `table`, `store`, `build` |
-//! | The route that reads the mesh. | `shortest` |
+//! | The route that reads the mesh. | `shortest`, `arena` |
 //! | Keeping routes in step with walls and costs. | `renewal` |
 //! | Dropping routes that nobody uses. | `eviction` |
 
+mod arena;
 mod build;
 mod costs;
 mod door_pass;

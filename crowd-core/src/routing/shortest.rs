@@ -16,6 +16,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicU16, AtomicU64};
 
 use super::Route;
+use super::arena::Arena;
 use crate::navmesh::PathMap;
 use crate::{Bounds, Local, Vec2};
 
@@ -34,10 +35,42 @@ const LEAST_BLOCK_AIM_M: f32 = 1.2;
 /// Parallel ways have a focus this far off, in metres.
 const FAR_M: f32 = 1e9;
 
-/// The bits of a tile that nobody has entered.
-const UNKNOWN_FOCUS: u64 = u64::MAX;
-/// The bits of a tile that has no focus. Like those above, they stand for a position that is NaN.
-const NO_FOCUS: u64 = u64::MAX - 1;
+/// A plan of up to this many patches gets them all at once, so that its steps need not allocate any.
+const FEW_PATCHES: usize = 64;
+
+/// What is known of a tile, in 64 bits.
+#[derive(Clone, Copy)]
+enum Tile {
+    /// Nobody has entered it.
+    Unknown,
+    Focus(Local),
+    /// It has a direction for each cell, on the page with this index.
+    Page(u32),
+}
+
+impl Tile {
+    /// A high half that no focus has, since it stands for NaN.
+    const NO_FOCUS: u32 = u32::MAX;
+    const UNKNOWN_BITS: u64 = u64::MAX;
+
+    #[inline]
+    fn from_bits(bits: u64) -> Self {
+        match [(bits >> 32) as u32, bits as u32] {
+            [Self::NO_FOCUS, u32::MAX] => Self::Unknown,
+            [Self::NO_FOCUS, page] => Self::Page(page),
+            [x, y] => Self::Focus(Local::new(f32::from_bits(x), f32::from_bits(y))),
+        }
+    }
+
+    fn to_bits(self) -> u64 {
+        let [high, low] = match self {
+            Self::Unknown => return Self::UNKNOWN_BITS,
+            Self::Focus(focus) => [focus.x.to_bits(), focus.y.to_bits()],
+            Self::Page(page) => [Self::NO_FOCUS, page],
+        };
+        u64::from(high) << 32 | u64::from(low)
+    }
+}
 
 /// A cell's direction in two bytes, or one of the marks below, which are too short to be directions.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -68,9 +101,13 @@ impl Arrow {
 /// A square of [`PARTS`] × [`PARTS`] values, row by row.
 type Square<T> = [T; (PARTS * PARTS) as usize];
 
-struct Patch {
-    focuses: Square<AtomicU64>,
-    arrows: Square<OnceLock<Box<Square<AtomicU16>>>>,
+/// The bits of each [`Tile`].
+type Patch = Square<AtomicU64>;
+/// The [`Arrow`] of each cell of a tile.
+type Page = Square<AtomicU16>;
+
+fn blank_patch() -> Box<Patch> {
+    Box::new(std::array::from_fn(|_| AtomicU64::new(Tile::UNKNOWN_BITS)))
 }
 
 /// A cell's column and row.
@@ -96,15 +133,20 @@ pub(super) struct ShortestRoute {
     bounds: Bounds,
     patch_columns: u32,
     patches: Vec<OnceLock<Box<Patch>>>,
+    pages: Arena<Page>,
 }
 
 impl ShortestRoute {
     /// `bounds` holds all the ground.
     pub(super) fn new(map: PathMap, bounds: Bounds) -> Self {
-        let mut route = Self { map, bounds, patch_columns: 0, patches: Vec::new() };
+        let pages = Arena::new(|| std::array::from_fn(|_| AtomicU16::new(Arrow::UNKNOWN_BLOCK.0)));
+        let mut route = Self { map, bounds, patch_columns: 0, patches: Vec::new(), pages };
         let [columns, rows] = route.cell_at(bounds.max).0.map(|last| last / CELLS_PER_PATCH + 1);
         route.patch_columns = columns;
-        route.patches.resize_with((columns * rows) as usize, OnceLock::new);
+        let count = (columns * rows) as usize;
+        let patch =
+            || if count <= FEW_PATCHES { OnceLock::from(blank_patch()) } else { OnceLock::new() };
+        route.patches.resize_with(count, patch);
         route
     }
 
@@ -130,13 +172,11 @@ impl ShortestRoute {
     #[inline]
     fn recall(&self, at: Local) -> Option<Vec2> {
         let cell = self.bounds.contains(at).then(|| self.cell_at(at))?;
-        let patch = self.patch_of(cell).get()?;
-        match patch.focuses[cell.part(PARTS)].load(Relaxed) {
-            UNKNOWN_FOCUS => None,
-            NO_FOCUS => {
-                Arrow(patch.arrows[cell.part(PARTS)].get()?[cell.part(1)].load(Relaxed)).vector()
-            }
-            bits => Some(unpacked(bits) - at),
+        let tile = &self.patch_of(cell).get()?[cell.part(PARTS)];
+        match Tile::from_bits(tile.load(Relaxed)) {
+            Tile::Focus(focus) => Some(focus - at),
+            Tile::Page(page) => Arrow(self.pages.get(page)[cell.part(1)].load(Relaxed)).vector(),
+            Tile::Unknown => None,
         }
     }
 
@@ -144,26 +184,23 @@ impl ShortestRoute {
     #[inline(never)]
     fn learn(&self, at: Local) -> Option<Vec2> {
         let cell = self.bounds.contains(at).then(|| self.cell_at(at))?;
-        let patch = self.patch_of(cell).get_or_init(|| {
-            let focuses = std::array::from_fn(|_| AtomicU64::new(UNKNOWN_FOCUS));
-            Box::new(Patch { focuses, arrows: std::array::from_fn(|_| OnceLock::new()) })
-        });
-        let focus = &patch.focuses[cell.part(PARTS)];
-        if focus.load(Relaxed) == UNKNOWN_FOCUS {
-            focus.store(self.tile_focus(cell).map_or(NO_FOCUS, packed), Relaxed);
-        }
-        let vector = match focus.load(Relaxed) {
-            NO_FOCUS => {
-                let arrows = patch.arrows[cell.part(PARTS)]
-                    .get_or_init(|| Box::new(std::array::from_fn(|_| AtomicU16::default())));
-                self.learn_arrow(arrows, cell).vector()
+        let tile = &self.patch_of(cell).get_or_init(blank_patch)[cell.part(PARTS)];
+        let vector = loop {
+            match Tile::from_bits(tile.load(Relaxed)) {
+                Tile::Focus(focus) => break Some(focus - at),
+                Tile::Page(page) => break self.learn_arrow(self.pages.get(page), cell).vector(),
+                Tile::Unknown => {
+                    // If two threads come at once, one page goes unused.
+                    let new_page = || Tile::Page(self.pages.add());
+                    let known = self.tile_focus(cell).map_or_else(new_page, Tile::Focus);
+                    tile.store(known.to_bits(), Relaxed);
+                }
             }
-            bits => Some(unpacked(bits) - at),
         };
         vector.map(normalised).or_else(|| Some(self.map.reading(at)?.direction))
     }
 
-    fn learn_arrow(&self, arrows: &Square<AtomicU16>, cell: Cell) -> Arrow {
+    fn learn_arrow(&self, arrows: &Page, cell: Cell) -> Arrow {
         let mut arrow = Arrow(arrows[cell.part(1)].load(Relaxed));
         if arrow == Arrow::UNKNOWN_BLOCK {
             let focus = self.block_focus(cell);
@@ -210,15 +247,6 @@ impl ShortestRoute {
             .all(agrees)
             .then_some(focus)
     }
-}
-
-fn packed(at: Local) -> u64 {
-    u64::from(at.x.to_bits()) | u64::from(at.y.to_bits()) << 32
-}
-
-#[inline]
-fn unpacked(bits: u64) -> Local {
-    Local::new(f32::from_bits(bits as u32), f32::from_bits((bits >> 32) as u32))
 }
 
 /// The unit vector along another. Zero gives NaN.

@@ -20,7 +20,7 @@ pub(super) struct Corner {
     pub(super) at: Local,
     /// The length of the way, in metres.
     pub(super) distance: f32,
-    /// The way's first leg, reversed. It points along the edge of the corner's shadow.
+    /// The unit vector along the edge of the corner's shadow, which is the way's first leg reversed.
     shadow: Vec2,
     next: CornerId,
 }
@@ -63,11 +63,13 @@ pub(super) struct Funnel {
 pub(super) struct PathTree {
     corners: Vec<Corner>,
     lines: Vec<FinishLine>,
+    /// The radius on which a body goes round a corner, in metres.
+    pub(super) turning_radius: f32,
 }
 
 impl PathTree {
-    pub(super) fn new(lines: &[FinishLine]) -> Self {
-        Self { corners: Vec::new(), lines: lines.to_vec() }
+    pub(super) fn new(lines: &[FinishLine], turning_radius: f32) -> Self {
+        Self { corners: Vec::new(), lines: lines.to_vec(), turning_radius }
     }
 
     /// The funnel of the triangle that holds a finish line, from where all ways are straight.
@@ -116,8 +118,20 @@ impl PathTree {
     /// The length of the way from `at`, which is in the funnel's triangle.
     #[inline]
     pub(super) fn distance(&self, funnel: &Funnel, at: Local) -> f32 {
-        let (offset, rest) = self.first_leg(funnel, self.first_bend(funnel, at), at);
-        offset.length() + rest
+        self.distance_by(funnel, self.first_bend(funnel, at), at)
+    }
+
+    /// A body's way is longer than a point's by about the arc of each turn. Without that, people
+    /// would walk past a gate before them to cut through the next one at a slant.
+    #[inline]
+    fn distance_by(&self, funnel: &Funnel, bend: Bend, at: Local) -> f32 {
+        let leg = self.first_leg(funnel, bend, at);
+        let length = leg.length();
+        length
+            + self.corner(bend).map_or(self.lines[funnel.line as usize].distance, |corner| {
+                let cosine = -corner.shadow.dot(leg) / length.max(f32::MIN_POSITIVE);
+                corner.distance + self.turning_radius * angle_of(cosine)
+            })
     }
 
     /// Finds the first bend of the way from `at`, which is in the funnel's triangle.
@@ -133,15 +147,12 @@ impl PathTree {
         funnel.apex
     }
 
-    /// The vector from `at` to its first bend, and the metres that are left from there.
+    /// The vector from `at` to its first bend.
     #[inline]
-    pub(super) fn first_leg(&self, funnel: &Funnel, bend: Bend, at: Local) -> (Vec2, f32) {
+    pub(super) fn first_leg(&self, funnel: &Funnel, bend: Bend, at: Local) -> Vec2 {
         match self.corner(bend) {
-            Some(corner) => (corner.at - at, corner.distance),
-            None => {
-                let line = &self.lines[funnel.line as usize];
-                (-line.segment.offset_to(at), line.distance)
-            }
+            Some(corner) => corner.at - at,
+            None => -self.lines[funnel.line as usize].segment.offset_to(at),
         }
     }
 
@@ -173,9 +184,18 @@ impl PathTree {
     }
 
     fn add(&mut self, funnel: &Funnel, bend: Bend, at: Local) -> CornerId {
-        let (offset, rest) = self.first_leg(funnel, bend, at);
-        let distance = offset.length() + rest;
-        self.corners.push(Corner { at, distance, shadow: -offset, next: bend.corner });
+        let distance = self.distance_by(funnel, bend, at);
+        let shadow = -self.first_leg(funnel, bend, at).unit();
+        self.corners.push(Corner { at, distance, shadow, next: bend.corner });
         CornerId(self.corners.len() as u32 - 1)
     }
+}
+
+/// The angle with this cosine, in radians, to within 5%.
+#[inline]
+fn angle_of(cosine: f32) -> f32 {
+    let squared_chord = (2.0 - 2.0 * cosine).max(0.0);
+    // The series of twice the arcsine of half the chord, with a last term that gives π for a half turn.
+    squared_chord.sqrt()
+        * (1.0 + squared_chord * (1.0 / 24.0 + 0.0063 * squared_chord * squared_chord))
 }

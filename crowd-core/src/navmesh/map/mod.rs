@@ -6,8 +6,8 @@
 //! | Spread funnels from them over the edges that are long enough for the body. | `spread`, `funnel` |
 //! | At a position, take the best funnel of its triangle, and aim past the corners. | `steer` |
 //!
-//! Lengths are those of a point. The body's radius decides which gaps are open, and how far aside
-//! from a corner it aims.
+//! The ways are those of a point. The body's radius decides which gaps are open, what each turn adds
+//! to a way's length, and how far aside from a corner the body aims.
 
 mod finish;
 mod funnel;
@@ -69,7 +69,7 @@ impl PathMap {
     pub(crate) fn new(mesh: Arc<Mesh>, targets: Vec<Arc<Target>>, body: Body) -> Self {
         let body = Body { clearance: body.clearance.max(LEAST_RADIUS_M), ..body };
         let Finishes { lines, targets_near } = Finishes::find(&mesh, &targets, body);
-        let (tree, funnels) = spread::from(&mesh, &lines, 2.0 * body.clearance);
+        let (tree, funnels) = spread::from(&mesh, &lines, body);
         let targets_near = Lists::new(mesh.triangles(), targets_near);
         let funnels = Lists::new(mesh.triangles(), funnels);
         Self { mesh, targets, body, targets_near, funnels, tree, nudging: Mutex::default() }
@@ -141,7 +141,7 @@ impl PathMap {
 
     fn aim_along(&self, funnel: &Funnel, spot: Spot, at: Local) -> Aim {
         let corners = spot.edge.all().map(|edge| self.mesh.start(edge).local());
-        steer::aim(&self.tree, funnel, corners, at, self.body.radius)
+        steer::aim(&self.tree, funnel, corners, at)
     }
 
     fn touch(&self) -> f32 {

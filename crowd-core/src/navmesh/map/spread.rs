@@ -6,8 +6,10 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use super::Body;
 use super::finish::FinishLine;
 use super::funnel::{Funnel, PathTree};
+use super::steer::CORNER_GAP_M;
 use crate::navmesh::mesh::{Edge, Mesh};
 use crate::{Local, Segment};
 
@@ -32,6 +34,7 @@ struct Crossing {
 
 struct Spread<'a> {
     mesh: &'a Mesh,
+    /// The shortest edge that the body can cross, in metres.
     width: f32,
     tree: PathTree,
     crossings: Vec<Crossing>,
@@ -41,16 +44,16 @@ struct Spread<'a> {
     open: BinaryHeap<Reverse<u64>>,
 }
 
-/// Returns the funnels that can be reached over edges of at least `width` metres, each with its triangle.
+/// Returns the funnels that a body can follow, each with its triangle.
 pub(super) fn from(
     mesh: &Mesh,
     lines: &[FinishLine],
-    width: f32,
+    body: Body,
 ) -> (PathTree, Vec<(usize, Funnel)>) {
     let mut spread = Spread {
         mesh,
-        width,
-        tree: PathTree::new(lines),
+        width: 2.0 * body.clearance,
+        tree: PathTree::new(lines, body.radius + CORNER_GAP_M),
         crossings: Vec::new(),
         latest: vec![END; mesh.edges.len()],
         open: BinaryHeap::new(),

@@ -6,7 +6,7 @@ use crate::{Local, Vec2};
 
 // The first four were fitted to the flows through bottlenecks and doors, and the speeds in corridors.
 /// The gap at which a body likes to pass a corner, in metres. A wider one lowers the flow through doors.
-const CORNER_GAP_M: f32 = 0.1;
+pub(super) const CORNER_GAP_M: f32 = 0.1;
 /// A body leans away from a wall that is less than this far from it, in metres.
 pub(super) const WALL_GAP_M: f32 = 0.4;
 /// The tangent of the angle by which it leans when it touches the wall. It is 14°.
@@ -54,16 +54,10 @@ impl Aim {
 
 /// The aim of a body at `at`, which follows `funnel` in the triangle with the corners `triangle`.
 #[inline]
-pub(super) fn aim(
-    tree: &PathTree,
-    funnel: &Funnel,
-    triangle: [Local; 3],
-    at: Local,
-    radius: f32,
-) -> Aim {
-    let radius = radius + CORNER_GAP_M;
+pub(super) fn aim(tree: &PathTree, funnel: &Funnel, triangle: [Local; 3], at: Local) -> Aim {
+    let radius = tree.turning_radius;
     let bend = tree.first_bend(funnel, at);
-    let (straight, _) = tree.first_leg(funnel, bend, at);
+    let straight = tree.first_leg(funnel, bend, at);
     let mut aim = match tree.corner(bend) {
         Some(_) => Aim::past(straight, bend.hand, radius),
         None => Aim { is_parallel: tree.faces_finish(funnel, at), ..Aim::along(straight) },

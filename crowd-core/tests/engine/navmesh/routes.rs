@@ -86,10 +86,15 @@ fn distances_are_those_of_a_visibility_graph() {
         let Some(least) = lengths.into_iter().flatten().reduce(f32::min) else { continue };
         let (_, route) =
             route_to(&scene.plan, &[a, b].map(|to| square(&scene.plan, to, 0.005)), radius);
-        errors.push((route.distance(from).unwrap() - least).abs());
+        errors.push(route.distance(from).unwrap() - least);
     }
-    let worst = errors.iter().copied().fold(0.0, f32::max);
-    assert!(errors.len() > 40 && worst < 0.1, "{} trips, {worst} m off at worst", errors.len());
+    // A route passes corners at 0.1 m, which adds 0.6 m for a whole turn.
+    assert!(
+        errors.len() > 40 && errors.iter().all(|error| (-0.03..0.6).contains(error)),
+        "{errors:?}"
+    );
+    let mean = errors.iter().sum::<f32>() / errors.len() as f32;
+    assert!(mean < 0.1, "{mean} m too long on average");
 }
 
 #[test]
