@@ -5,7 +5,7 @@
 //! | level | side | holds |
 //! | --- | --- | --- |
 //! | patch | 25.6 m | its tiles, once somebody has entered it |
-//! | tile | 1.6 m | on open ground its *focus*, the point that all its ways lead to; otherwise its cells |
+//! | tile | 1.6 m | one direction if that serves all of it; otherwise a page with its cells |
 //! | block | 0.4 m | nothing, but away from the walls one reading serves all its cells |
 //! | cell | 0.1 m | the direction at its centre |
 //!
@@ -13,7 +13,7 @@
 
 use std::sync::OnceLock;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicU16, AtomicU64};
+use std::sync::atomic::{AtomicU16, AtomicU32};
 
 use super::Route;
 use super::arena::Arena;
@@ -28,47 +28,44 @@ const PARTS: u32 = 16;
 const CELLS_PER_PATCH: u32 = PARTS * PARTS;
 /// Half a square's diagonal, in sides, and a little more.
 const HALF_DIAGONAL: f32 = 0.71;
-/// A focus may miss the true direction at a tile's corner by this angle, in radians. It is 1°.
-const FOCUS_TOLERANCE: f32 = 0.0175;
+/// A tile's one direction may miss the true one at a corner by this angle, in radians. It is 1.4°.
+const TILE_TOLERANCE: f32 = 0.025;
 /// One reading serves a block only if its direction holds this far, in metres.
 const LEAST_BLOCK_AIM_M: f32 = 1.2;
-/// Parallel ways have a focus this far off, in metres.
-const FAR_M: f32 = 1e9;
-
+/// A cell's direction holds all over it if no wall or end is this near its centre, in metres.
+const LEAST_LEEWAY_M: f32 = 0.75 * CELL_SIDE_M;
 /// A plan of up to this many patches gets them all at once, so that its steps need not allocate any.
-const FEW_PATCHES: usize = 64;
+const FEW_PATCHES: usize = 128;
 
-/// What is known of a tile, in 64 bits.
+/// What is known of a tile.
 #[derive(Clone, Copy)]
 enum Tile {
     /// Nobody has entered it.
     Unknown,
-    Focus(Local),
+    Uniform(Arrow),
     /// It has a direction for each cell, on the page with this index.
     Page(u32),
 }
 
 impl Tile {
-    /// A high half that no focus has, since it stands for NaN.
-    const NO_FOCUS: u32 = u32::MAX;
-    const UNKNOWN_BITS: u64 = u64::MAX;
+    /// The bits of the first page. All that is below is an arrow.
+    const FIRST_PAGE: u32 = 1 << u16::BITS;
 
     #[inline]
-    fn from_bits(bits: u64) -> Self {
-        match [(bits >> 32) as u32, bits as u32] {
-            [Self::NO_FOCUS, u32::MAX] => Self::Unknown,
-            [Self::NO_FOCUS, page] => Self::Page(page),
-            [x, y] => Self::Focus(Local::new(f32::from_bits(x), f32::from_bits(y))),
+    fn from_bits(bits: u32) -> Self {
+        match bits {
+            0 => Self::Unknown,
+            Self::FIRST_PAGE.. => Self::Page(bits - Self::FIRST_PAGE),
+            _ => Self::Uniform(Arrow(bits as u16)),
         }
     }
 
-    fn to_bits(self) -> u64 {
-        let [high, low] = match self {
-            Self::Unknown => return Self::UNKNOWN_BITS,
-            Self::Focus(focus) => [focus.x.to_bits(), focus.y.to_bits()],
-            Self::Page(page) => [Self::NO_FOCUS, page],
-        };
-        u64::from(high) << 32 | u64::from(low)
+    fn to_bits(self) -> u32 {
+        match self {
+            Self::Unknown => 0,
+            Self::Uniform(arrow) => arrow.0.into(),
+            Self::Page(page) => Self::FIRST_PAGE + page,
+        }
     }
 }
 
@@ -84,10 +81,11 @@ impl Arrow {
     /// The direction depends on the exact position, as beside a wall or at the end.
     const EXACT: Self = Self(2);
 
+    /// Rounds as a backend's table does, whose y is even, so that the two agree.
     fn new(direction: Vec2) -> Self {
-        let scaled = direction * (127.0 / direction.x.abs().max(direction.y.abs()));
+        let scaled = direction * (1.0 / direction.x.abs().max(direction.y.abs()));
         let rounded = |value: f32| (value + 0.5f32.copysign(value)) as i8 as u8;
-        Self(u16::from_be_bytes([rounded(scaled.x), rounded(scaled.y)]))
+        Self(u16::from_be_bytes([rounded(scaled.x * 126.0), rounded(scaled.y * 63.0) << 1]))
     }
 
     /// The direction, not of length 1, unless this is a mark.
@@ -102,12 +100,12 @@ impl Arrow {
 type Square<T> = [T; (PARTS * PARTS) as usize];
 
 /// The bits of each [`Tile`].
-type Patch = Square<AtomicU64>;
+type Patch = Square<AtomicU32>;
 /// The [`Arrow`] of each cell of a tile.
 type Page = Square<AtomicU16>;
 
 fn blank_patch() -> Box<Patch> {
-    Box::new(std::array::from_fn(|_| AtomicU64::new(Tile::UNKNOWN_BITS)))
+    Box::new(std::array::from_fn(|_| AtomicU32::new(Tile::Unknown.to_bits())))
 }
 
 /// A cell's column and row.
@@ -174,7 +172,7 @@ impl ShortestRoute {
         let cell = self.bounds.contains(at).then(|| self.cell_at(at))?;
         let tile = &self.patch_of(cell).get()?[cell.part(PARTS)];
         match Tile::from_bits(tile.load(Relaxed)) {
-            Tile::Focus(focus) => Some(focus - at),
+            Tile::Uniform(arrow) => arrow.vector(),
             Tile::Page(page) => Arrow(self.pages.get(page)[cell.part(1)].load(Relaxed)).vector(),
             Tile::Unknown => None,
         }
@@ -187,12 +185,12 @@ impl ShortestRoute {
         let tile = &self.patch_of(cell).get_or_init(blank_patch)[cell.part(PARTS)];
         let vector = loop {
             match Tile::from_bits(tile.load(Relaxed)) {
-                Tile::Focus(focus) => break Some(focus - at),
+                Tile::Uniform(arrow) => break arrow.vector(),
                 Tile::Page(page) => break self.learn_arrow(self.pages.get(page), cell).vector(),
                 Tile::Unknown => {
                     // If two threads come at once, one page goes unused.
                     let new_page = || Tile::Page(self.pages.add());
-                    let known = self.tile_focus(cell).map_or_else(new_page, Tile::Focus);
+                    let known = self.tile_arrow(cell).map_or_else(new_page, Tile::Uniform);
                     tile.store(known.to_bits(), Relaxed);
                 }
             }
@@ -203,9 +201,13 @@ impl ShortestRoute {
     fn learn_arrow(&self, arrows: &Page, cell: Cell) -> Arrow {
         let mut arrow = Arrow(arrows[cell.part(1)].load(Relaxed));
         if arrow == Arrow::UNKNOWN_BLOCK {
-            let focus = self.block_focus(cell);
+            let middle = self.middle(cell, CELLS_PER_BLOCK);
+            let reach = HALF_DIAGONAL * CELLS_PER_BLOCK as f32 * CELL_SIDE_M;
+            let aim =
+                self.map.open_aim(middle, reach).filter(|aim| aim.distance >= LEAST_BLOCK_AIM_M);
             let arrow_of = |cell: Cell| {
-                focus.map_or(Arrow::UNKNOWN_CELL, |focus| Arrow::new(focus - self.middle(cell, 1)))
+                let offset = self.middle(cell, 1) - middle;
+                aim.map_or(Arrow::UNKNOWN_CELL, |aim| Arrow::new(aim.seen_from(offset)))
             };
             let Cell([left, bottom]) = cell.first_of(CELLS_PER_BLOCK);
             for index in 0..CELLS_PER_BLOCK * CELLS_PER_BLOCK {
@@ -217,35 +219,24 @@ impl ShortestRoute {
         }
         if arrow == Arrow::UNKNOWN_CELL {
             let reading = self.map.reading(self.middle(cell, 1));
-            let holds = reading.filter(|reading| reading.leeway > HALF_DIAGONAL * CELL_SIDE_M);
+            let holds = reading.filter(|reading| reading.leeway >= LEAST_LEEWAY_M);
             arrow = holds.map_or(Arrow::EXACT, |reading| Arrow::new(reading.direction));
             arrows[cell.part(1)].store(arrow.0, Relaxed);
         }
         arrow
     }
 
-    fn block_focus(&self, cell: Cell) -> Option<Local> {
-        let middle = self.middle(cell, CELLS_PER_BLOCK);
-        let aim =
-            self.map.open_aim(middle, HALF_DIAGONAL * CELLS_PER_BLOCK as f32 * CELL_SIDE_M)?;
-        let distance = if aim.is_parallel { FAR_M } else { aim.distance };
-        (aim.distance >= LEAST_BLOCK_AIM_M).then(|| middle + aim.direction * distance)
-    }
-
-    fn tile_focus(&self, cell: Cell) -> Option<Local> {
+    /// The one arrow that serves all of the tile that holds `cell`, if there is one.
+    fn tile_arrow(&self, cell: Cell) -> Option<Arrow> {
         let middle = self.middle(cell, PARTS);
         let side = PARTS as f32 * CELL_SIDE_M;
-        let aim = self.map.open_aim(middle, HALF_DIAGONAL * side)?;
-        let focus = middle + aim.direction * if aim.is_parallel { FAR_M } else { aim.distance };
+        let direction = self.map.open_aim(middle, HALF_DIAGONAL * side)?.direction;
         let agrees = |[x, y]: [f32; 2]| {
-            let corner = middle + Vec2::new(x, y) * side;
-            let error = |exact: Vec2| ((focus - corner).unit() - exact).length();
-            self.map.aim(corner).is_some_and(|aim| error(aim.direction) <= FOCUS_TOLERANCE)
+            let aim = self.map.aim(middle + Vec2::new(x, y) * side);
+            aim.is_some_and(|aim| (aim.direction - direction).length() <= TILE_TOLERANCE)
         };
-        [[-0.5, -0.5], [0.5, 0.5], [0.5, -0.5], [-0.5, 0.5]]
-            .into_iter()
-            .all(agrees)
-            .then_some(focus)
+        let corners = [[-0.5, -0.5], [0.5, 0.5], [0.5, -0.5], [-0.5, 0.5]];
+        corners.into_iter().all(agrees).then(|| Arrow::new(direction))
     }
 }
 

@@ -85,7 +85,7 @@ impl PathMap {
                 let aim = self.aim_along(funnel, spot, at);
                 let Reading { direction, leeway } =
                     steer::clear_of_walls(&self.mesh, spot, aim, self.body.radius);
-                Some(Reading { direction, leeway: leeway.min(to_go - self.touch()) })
+                Some(Reading { direction, leeway: leeway.min(to_go) })
             }
             None => {
                 let roomy = self.nudged(spot)?;

@@ -33,12 +33,17 @@ pub(crate) struct Aim {
     /// How far the direction holds, in metres.
     pub(crate) distance: f32,
     /// Whether the stretch ends square on a line, so that those beside it run parallel to it.
-    pub(crate) is_parallel: bool,
+    is_parallel: bool,
 }
 
 impl Aim {
     pub(super) fn along(offset: Vec2) -> Self {
         Self { direction: offset.unit(), distance: offset.length(), is_parallel: false }
+    }
+
+    /// The direction, not of length 1, for somebody who stands a small `offset` away.
+    pub(crate) fn seen_from(self, offset: Vec2) -> Vec2 {
+        if self.is_parallel { self.direction } else { self.direction * self.distance - offset }
     }
 
     /// The tangent to the circle of `radius` round a corner that is `offset` away, on the funnel's
