@@ -38,7 +38,7 @@ const BENCHMARKS: [Benchmark; 22] = [
     ("eikonal", eikonal::against_scikit_fmm),
     ("planning", planning::against_pathfinding),
     ("paths", paths::against_polyanya),
-    ("town", town::berlin),
+    ("town", town::orders_and_building),
     ("solving", solving::against_mdpsolver),
     ("layered", layered::against_krabmaga),
     ("layered-million", layered::million),

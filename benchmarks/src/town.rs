@@ -1,6 +1,6 @@
-//! A game's town: 2,000 units at 60 steps a second on one thread, with orders, chases and building.
+//! A game's town: units at 60 steps a second on one thread, with orders, chases and building.
 //!
-//! The map comes from the folder that `CROWD_DATA` names. Times are the thread's CPU time.
+//! The plans come from the folder that `CROWD_DATA` names. Times are the thread's CPU time.
 
 use std::collections::VecDeque;
 use std::path::PathBuf;
@@ -15,49 +15,67 @@ use crowd_io::PlanReader;
 
 use crate::{Result, pool};
 
-const UNITS: usize = 2000;
-const CHASERS: usize = 100;
+/// A plan, the units on it, and the side of an obstacle in metres.
+const SITES: [(&str, usize, f64); 3] = [
+    ("maps/Berlin_0_256.map", 2000, 2.0),
+    ("maps/Paris_1_512.map", 2000, 2.0),
+    ("plans/BUW.wkt", 300, 0.8),
+];
+/// One unit in this many chases another.
+const UNITS_PER_CHASER: usize = 20;
 const FRAMES_PER_S: usize = 60;
-const ORDERS_PER_S: usize = 190;
+/// Each unit that is no chaser gets a new point this often on average, in seconds.
+const ORDER_INTERVAL_S: usize = 10;
 const EDITS_PER_S: usize = 3;
 /// When this many obstacles stand, they come and go in turns.
 const STANDING_OBSTACLES: usize = 10;
 /// The frames of each stage, which lasts 20 s.
 const FRAMES: usize = 20 * FRAMES_PER_S;
 /// The seconds that everybody is given to arrive once the orders end.
-const SETTLING_S: f64 = 900.0;
+const SETTLING_S: f64 = 1800.0;
 
-pub fn berlin() -> Result {
+pub fn orders_and_building() -> Result {
     let Some(folder) = std::env::var_os("CROWD_DATA").map(PathBuf::from) else {
         println!("skipped: CROWD_DATA is not set");
         return Ok(());
     };
-    let plan = PlanReader::new().read(folder.join("maps/Berlin_0_256.map"))?;
-    pool(1)?.install(|| measure(plan))
+    for (file, units, obstacle_side) in SITES {
+        println!("{file}, {units} units");
+        let plan = PlanReader::new().read(folder.join(file))?;
+        pool(1)?.install(|| measure(Town::new(plan, units, obstacle_side)?))?;
+    }
+    Ok(())
 }
 
-fn measure(plan: Plan) -> Result {
-    let mut town = Town::new(plan)?;
-    let [quiet, ..] = town.stage(|_, _| Ok(()))?;
-    println!("{:<24}{:>12}{:>12}{:>12}", "times a quiet frame", "median", "99th", "worst");
-    let print = |name: &str, [median, high, worst]: [f64; 3]| {
-        println!("{name:<24}{:>12.1}{:>12.1}{:>12.1}", median / quiet, high / quiet, worst / quiet);
-    };
-    print("all ordered at once", town.stage(Town::order_everybody)?);
-    print("orders", town.stage(Town::give_orders)?);
+fn measure(mut town: Town) -> Result {
+    let [standing, ..] = town.stage(|_, _| Ok(()))?;
+    // Once the first searches are over, the crowd only walks, so the median is a walking frame.
+    let ordered_at_once = town.stage(Town::order_everybody)?;
+    let [walking, ..] = ordered_at_once;
+    let with_orders = town.stage(Town::give_orders)?;
     let with_building = town.stage(|town, frame| {
         town.give_orders(frame)?;
         town.build(frame)
-    });
-    print("orders and building", with_building?);
-    println!("a quiet frame, in which everybody stands, takes {:.2} ms", quiet * 1e3);
+    })?;
+    for (unit, seconds) in [("standing", standing), ("walking", walking)] {
+        let heading = format!("times a {unit} frame, {:.3} ms", seconds * 1e3);
+        println!("  {heading:<36}{:>8}{:>8}{:>8}", "median", "99th", "worst");
+        for (name, frames) in [
+            ("all ordered at once", ordered_at_once),
+            ("orders", with_orders),
+            ("orders and building", with_building),
+        ] {
+            let [median, high, worst] = frames.map(|frame| frame / seconds);
+            println!("    {name:<34}{median:>8.1}{high:>8.1}{worst:>8.1}");
+        }
+    }
 
     let end = town.simulation.world().time();
     while town.still_walking() > 0 && !town.simulation.world().has_reached(end + SETTLING_S) {
         town.simulation.run_ahead(FRAMES_PER_S as u64)?;
     }
     let seconds = town.simulation.world().time() - end;
-    println!("{seconds:.0} s after the last order, {} have not arrived", town.still_walking());
+    println!("  {seconds:.0} s after the last order, {} have not arrived", town.still_walking());
     Ok(())
 }
 
@@ -65,14 +83,16 @@ struct Town {
     simulation: Simulation,
     /// The chasers come first.
     units: Vec<AgentId>,
+    chasers: usize,
     /// Points all over the streets that are joined to each other.
     spots: Vec<Point>,
     obstacles: VecDeque<ObstacleId>,
+    obstacle_side: f64,
     stream: Stream,
 }
 
 impl Town {
-    fn new(plan: Plan) -> Result<Self> {
+    fn new(plan: Plan, count: usize, obstacle_side: f64) -> Result<Self> {
         let mut simulation =
             Simulation::builder(plan.clone(), Eikonal::default(), Velocity::default())
                 .clock(FixedClock::new(1.0 / FRAMES_PER_S as f64))
@@ -85,11 +105,13 @@ impl Town {
         let mut scratch = NavScratch::new();
         let mut query = simulation.world().navmesh().query(0.3, &mut scratch)?;
         let mut draw = || Ok(plan.to_point(query.random_reachable(home, &mut stream)?));
-        let spots = (0..5 * UNITS).map(|_| draw()).collect::<Result<Vec<_>>>()?;
+        let spots = (0..5 * count).map(|_| draw()).collect::<Result<Vec<_>>>()?;
         let idle = Profile::new().goal(Goal::Stand);
-        let units = spots[..UNITS].iter().map(|&at| simulation.add(at, &idle));
+        let units = spots[..count].iter().map(|&at| simulation.add(at, &idle));
         let units = units.collect::<crowd_core::Result<_>>()?;
-        Ok(Self { simulation, units, spots, obstacles: VecDeque::new(), stream })
+        let chasers = count / UNITS_PER_CHASER;
+        let obstacles = VecDeque::new();
+        Ok(Self { simulation, units, chasers, spots, obstacles, obstacle_side, stream })
     }
 
     /// Runs a stage, and returns the seconds of its median, 99th percentile and worst frame.
@@ -109,13 +131,18 @@ impl Town {
         self.spots[self.stream.below(self.spots.len())]
     }
 
+    fn runners(&self) -> usize {
+        self.units.len() - self.chasers
+    }
+
     fn any_runner(&mut self) -> AgentId {
-        self.units[CHASERS + self.stream.below(UNITS - CHASERS)]
+        let runner = self.stream.below(self.runners());
+        self.units[self.chasers + runner]
     }
 
     fn order_everybody(&mut self, frame: usize) -> Result {
-        for index in (0..UNITS).filter(|_| frame == 0) {
-            let is_chaser = index < CHASERS;
+        for index in (0..self.units.len()).filter(|_| frame == 0) {
+            let is_chaser = index < self.chasers;
             let goal = if is_chaser {
                 Goal::Follow(self.any_runner())
             } else {
@@ -127,7 +154,7 @@ impl Town {
     }
 
     fn give_orders(&mut self, frame: usize) -> Result {
-        for _ in 0..due_in(frame, ORDERS_PER_S) {
+        for _ in 0..due_in(frame, self.runners() / ORDER_INTERVAL_S) {
             let unit = self.any_runner();
             let goal = Goal::Point(self.any_spot());
             self.simulation.set_goal(unit, goal)?;
@@ -143,7 +170,8 @@ impl Town {
                 self.simulation.remove_obstacle(oldest)?;
             } else {
                 let Point { x, y } = self.any_spot();
-                let area = Polygon::rectangle(x - 1.0, y - 1.0, x + 1.0, y + 1.0)?;
+                let half = 0.5 * self.obstacle_side;
+                let area = Polygon::rectangle(x - half, y - half, x + half, y + half)?;
                 self.obstacles.push_back(self.simulation.add_obstacle(&area, Notice::AtOnce)?);
             }
         }
