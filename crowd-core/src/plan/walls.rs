@@ -1,5 +1,8 @@
 //! The plan's walls, and an index of those near any position.
 
+use std::iter::repeat_n;
+use std::sync::Arc;
+
 use rayon::prelude::*;
 
 use crate::{Bounds, Local, Segment, Vec2};
@@ -80,14 +83,22 @@ const MAX_ENTRIES: f64 = 5e7;
 struct Entry {
     /// The wall's distance from the bucket's centre, in metres.
     distance: f32,
+    /// The wall's id, which stays the same while other walls come and go.
     wall: u32,
 }
 
-impl Entry {
-    /// The key by which a list is sorted.
-    fn order(&self) -> (u32, u32) {
-        // The bits of floats that are not negative sort as the floats do.
-        (self.distance.to_bits(), self.wall)
+/// The lists of one row of buckets. Indexes share the rows in which they do not differ.
+#[derive(Clone, Debug)]
+struct Row {
+    /// Where each bucket's list starts in `entries`, followed by the end of the last list.
+    starts: Arc<[u32]>,
+    entries: Arc<[Entry]>,
+}
+
+impl Row {
+    #[inline]
+    fn list(&self, column: usize) -> &[Entry] {
+        &self.entries[self.starts[column] as usize..self.starts[column + 1] as usize]
     }
 }
 
@@ -119,17 +130,31 @@ pub(super) fn winding_step(edge: Segment, at: Local) -> i32 {
 }
 
 /// A uniform grid of square buckets. Each lists the walls within [`RANGE_M`] of it, nearest first.
-#[derive(Debug, PartialEq)]
+#[derive(Debug)]
 pub(super) struct WallIndex {
     walls: Vec<Wall>,
+    /// For each id, its wall's index in `walls`, or [`WallChanges::GONE`] if the id is free.
+    indices_by_id: Vec<u32>,
     corner: Local,
     side: f32,
     buckets_per_metre: f32,
     columns: usize,
     rows: usize,
-    /// Where each bucket's list starts in `entries`, followed by the end of the last list.
-    starts: Vec<u32>,
-    entries: Vec<Entry>,
+    lists: Vec<Row>,
+}
+
+/// Two indexes are equal if they list the same walls in the same order, whatever their ids.
+#[cfg(test)]
+impl PartialEq for WallIndex {
+    fn eq(&self, other: &Self) -> bool {
+        let contents = |index: &Self| {
+            let entries = index.lists.iter().flat_map(|row| row.entries.iter());
+            let listed = entries.map(|entry| (index.order(entry), *index.wall(entry.wall)));
+            let starts = Vec::from_iter(index.lists.iter().map(|row| row.starts.clone()));
+            (index.walls.clone(), index.corner, index.side, starts, Vec::from_iter(listed))
+        };
+        contents(self) == contents(other)
+    }
 }
 
 impl WallIndex {
@@ -148,91 +173,121 @@ impl WallIndex {
         let side = BUCKET_SIDES_M.into_iter().find(fits).unwrap_or(LARGEST_BUCKET_SIDE_M);
         let (columns, rows) = ((size.x / side) as usize + 1, (size.y / side) as usize + 1);
         let mut index = Self {
+            indices_by_id: (0..walls.len() as u32).collect(),
             walls,
             corner: bounds.min,
             side,
             buckets_per_metre: 1.0 / side,
             columns,
             rows,
-            starts: Vec::new(),
-            entries: Vec::new(),
+            lists: Vec::new(),
         };
-        index.fill();
+        index.lists = index.build_lists();
         index
     }
 
     /// Builds the buckets' lists by a counting sort, and then sorts each list by distance.
-    fn fill(&mut self) {
-        let mut starts = vec![0u32; self.columns * self.rows + 1];
-        self.for_each_entry(0..self.walls.len(), |bucket, _| starts[bucket] += 1);
-        let mut total = 0;
-        for start in &mut starts {
-            total += *start;
-            *start = total;
-        }
-        let mut entries = vec![Entry::default(); total as usize];
-        self.for_each_entry(0..self.walls.len(), |bucket, entry| {
-            starts[bucket] -= 1;
-            entries[starts[bucket] as usize] = entry;
+    fn build_lists(&self) -> Vec<Row> {
+        let ids = 0..self.walls.len() as u32;
+        let mut starts = vec![vec![0u32; self.columns + 1]; self.rows];
+        self.for_each_entry(ids.clone(), |row, column, _| starts[row][column] += 1);
+        let allocate = |starts: &mut Vec<u32>| {
+            let mut total = 0;
+            for start in starts {
+                total += *start;
+                *start = total;
+            }
+            vec![Entry::default(); total as usize]
+        };
+        let mut entries = Vec::from_iter(starts.iter_mut().map(allocate));
+        self.for_each_entry(ids, |row, column, entry| {
+            starts[row][column] -= 1;
+            entries[row][starts[row][column] as usize] = entry;
         });
-        let mut rest = entries.as_mut_slice();
-        let mut lists = Vec::new();
-        for pair in starts.windows(2).filter(|pair| pair[1] > pair[0]) {
-            lists.extend(rest.split_off_mut(..(pair[1] - pair[0]) as usize));
-        }
-        lists.par_iter_mut().for_each(|list| list.sort_unstable_by_key(Entry::order));
-        self.starts = starts;
-        self.entries = entries;
+        let finish = |(starts, mut entries): (Vec<u32>, Vec<Entry>)| {
+            for pair in starts.windows(2) {
+                let list = &mut entries[pair[0] as usize..pair[1] as usize];
+                list.sort_unstable_by_key(|entry| self.order(entry));
+            }
+            Row { starts: starts.into(), entries: entries.into() }
+        };
+        starts.into_par_iter().zip(entries).map(finish).collect()
     }
 
-    /// Returns the index of `walls`, with the same buckets as this one. It copies the lists that
+    /// The key by which a list is sorted.
+    fn order(&self, entry: &Entry) -> (u32, u32) {
+        // The bits of floats that are not negative sort as the floats do.
+        (entry.distance.to_bits(), self.indices_by_id[entry.wall as usize])
+    }
+
+    #[inline]
+    fn wall(&self, id: u32) -> &Wall {
+        &self.walls[self.indices_by_id[id as usize] as usize]
+    }
+
+    /// Returns the index of `walls`, with the same buckets as this one. It shares the rows that
     /// `changes` do not affect.
     pub(super) fn patched(&self, walls: Vec<Wall>, changes: &WallChanges) -> Self {
-        let mut index = Self { walls, starts: Vec::new(), entries: Vec::new(), ..*self };
-        // Each edit is a bucket, and an entry to add to it or `None` if it loses one.
-        let mut edits = Vec::new();
-        self.for_each_entry(changes.gone(), |bucket, _| edits.push((bucket, None)));
-        let new = changes.new.iter().map(|&wall| wall as usize);
-        index.for_each_entry(new, |bucket, entry| edits.push((bucket, Some(entry))));
-        edits.sort_unstable_by_key(|&(bucket, _)| bucket);
+        const GONE: u32 = WallChanges::GONE;
+        let renumbered =
+            |&index: &u32| changes.indices.get(index as usize).copied().unwrap_or(GONE);
+        let mut indices_by_id = Vec::from_iter(self.indices_by_id.iter().map(renumbered));
+        let unused = (0..indices_by_id.len()).filter(|&id| indices_by_id[id] == GONE);
+        let (free, gone): (Vec<_>, Vec<_>) = unused.partition(|&id| self.indices_by_id[id] == GONE);
 
-        index.starts.reserve_exact(self.starts.len());
-        index.entries.reserve_exact(self.entries.len() + edits.len());
-        for edits in edits.chunk_by(|a, b| a.0 == b.0) {
-            let bucket = edits[0].0;
-            index.copy_lists(self, bucket + 1, changes);
-            let mut list = index.entries.split_off(index.starts[bucket] as usize);
-            list.retain(|entry| entry.wall != WallChanges::GONE);
-            list.extend(edits.iter().filter_map(|&(_, entry)| entry));
-            list.sort_unstable_by_key(Entry::order);
-            index.entries.append(&mut list);
+        // A new wall takes no id that has only just gone, since the old lists still hold those.
+        let more = changes.new.len().saturating_sub(free.len());
+        let ids = free.into_iter().chain(indices_by_id.len()..);
+        let new = Vec::from_iter(ids.take(changes.new.len()));
+        indices_by_id.extend(repeat_n(GONE, more));
+        new.iter().zip(&changes.new).for_each(|(&id, &index)| indices_by_id[id] = index);
+        let mut index = Self { walls, indices_by_id, lists: self.lists.clone(), ..*self };
+
+        let mut edits = Vec::new();
+        for (owner, ids) in [(self, gone), (&index, new)] {
+            let ids = ids.into_iter().map(|id| id as u32);
+            owner.for_each_entry(ids, |row, column, entry| edits.push((row, column, entry)));
         }
-        index.copy_lists(self, self.columns * self.rows, changes);
-        index.starts.push(index.entries.len() as u32);
+        edits.sort_unstable_by_key(|&(row, column, _)| (row, column));
+        for edits in edits.chunk_by(|a, b| a.0 == b.0) {
+            let row = edits[0].0;
+            index.lists[row] = index.patched_row(&self.lists[row], edits);
+        }
         index
     }
 
-    /// Appends the lists of `old` until there are `count`, and renumbers their walls.
-    fn copy_lists(&mut self, old: &Self, count: usize, changes: &WallChanges) {
-        let first = self.starts.len();
-        let from = old.starts[first];
-        let to = self.entries.len() as u32;
-        self.starts.extend(old.starts[first..count].iter().map(|start| start - from + to));
-        let entries = old.entries[from as usize..old.starts[count] as usize].iter();
-        let indices = changes.indices.as_slice();
-        self.entries
-            .extend(entries.map(|&entry| Entry { wall: indices[entry.wall as usize], ..entry }));
+    /// Returns `old` without the walls that have gone, and with the new ones. `edits` has the row, the
+    /// column and the entry of each such wall in each bucket, in order.
+    fn patched_row(&self, old: &Row, edits: &[(usize, usize, Entry)]) -> Row {
+        let is_present =
+            |entry: &Entry| self.indices_by_id[entry.wall as usize] != WallChanges::GONE;
+        let mut starts = Vec::with_capacity(self.columns + 1);
+        let mut entries = Vec::with_capacity(old.entries.len() + edits.len());
+        let mut buckets = edits.chunk_by(|a, b| a.1 == b.1).peekable();
+        for column in 0..self.columns {
+            let start = entries.len();
+            starts.push(start as u32);
+            if let Some(edits) = buckets.next_if(|edits| edits[0].1 == column) {
+                let all = old.list(column).iter().copied().chain(edits.iter().map(|edit| edit.2));
+                entries.extend(all.filter(is_present));
+                entries[start..].sort_unstable_by_key(|entry| self.order(entry));
+            } else {
+                entries.extend_from_slice(old.list(column));
+            }
+        }
+        starts.push(entries.len() as u32);
+        Row { starts: starts.into(), entries: entries.into() }
     }
 
-    /// Calls `visit` with a bucket's index and an entry, for each of `walls` that each bucket lists.
+    /// Calls `visit` with a row, a column and an entry, for each bucket that lists a wall with one of `ids`.
     fn for_each_entry(
         &self,
-        walls: impl Iterator<Item = usize>,
-        mut visit: impl FnMut(usize, Entry),
+        ids: impl Iterator<Item = u32>,
+        mut visit: impl FnMut(usize, usize, Entry),
     ) {
         let reach = RANGE_M + self.half_diagonal();
-        for wall in walls {
-            let segment = self.walls[wall].segment;
+        for wall in ids {
+            let segment = self.wall(wall).segment;
             let bounds = segment.bounds();
             for row in self.rows_of(bounds.grown(reach)) {
                 // A long slanting wall comes near only a few of each row's buckets.
@@ -246,7 +301,7 @@ impl WallIndex {
                 for column in self.columns_of(part_in_band.grown(reach)) {
                     let distance = segment.distance(self.centre(column, row));
                     if distance <= reach {
-                        visit(row * self.columns + column, Entry { distance, wall: wall as u32 });
+                        visit(row, column, Entry { distance, wall });
                     }
                 }
             }
@@ -287,15 +342,14 @@ impl WallIndex {
 
     #[inline]
     fn list(&self, column: usize, row: usize) -> &[Entry] {
-        let bucket = row * self.columns + column;
-        &self.entries[self.starts[bucket] as usize..self.starts[bucket + 1] as usize]
+        self.lists[row].list(column)
     }
 
     /// The walls in a bucket's list that are at most `within` metres from its centre.
     #[inline]
     fn walls_within(&self, column: usize, row: usize, within: f32) -> impl Iterator<Item = &Wall> {
         let near = self.list(column, row).iter().take_while(move |entry| entry.distance <= within);
-        near.map(|entry| &self.walls[entry.wall as usize])
+        near.map(|entry| self.wall(entry.wall))
     }
 
     /// A distance, of at most [`RANGE_M`], within which `at` has no wall.
@@ -314,7 +368,8 @@ impl WallIndex {
     pub(super) fn is_clear(&self, bounds: Bounds) -> bool {
         let (from, to) = (self.bucket_of(bounds.min), self.bucket_of(bounds.max));
         (from.1..to.1 + 1).all(|row| {
-            self.starts[row * self.columns + from.0] == self.starts[row * self.columns + to.0 + 1]
+            let starts = &self.lists[row].starts;
+            starts[from.0] == starts[to.0 + 1]
         })
     }
 
@@ -375,7 +430,7 @@ impl WallIndex {
             for column in self.columns_of(bounds) {
                 let list = self.list(column, row).iter();
                 let inside = list.take_while(|entry| entry.distance <= self.half_diagonal());
-                indices.extend(inside.map(|entry| entry.wall));
+                indices.extend(inside.map(|entry| self.indices_by_id[entry.wall as usize]));
             }
         }
         indices.sort_unstable();
