@@ -7,11 +7,13 @@
 use std::cmp::Ordering;
 use std::sync::{Arc, Mutex, OnceLock};
 
+use ndarray::Array2;
+
 use super::cache::locked;
 use super::cluster::Clusters;
 use super::walls::{WallChanges, WallIndex};
 use super::{Cells, Plan, Raster, Wall, footprint, outline, rasterise, splice};
-use crate::{Local, Region};
+use crate::{Local, Region, Vec2};
 
 /// What a plan with obstacles has in place of a raster.
 pub(super) struct Obstructed {
@@ -62,6 +64,25 @@ impl Plan {
             std::slice::from_ref(obstacle),
             obstacle.bounds(),
         ))
+    }
+
+    /// The ground of the cells with these columns and rows, which should lie close together.
+    pub(crate) fn region_of_cells(&self, cells: &[(usize, usize)]) -> Region {
+        let (left, bottom) = cells.iter().fold((usize::MAX, usize::MAX), |least, cell| {
+            (least.0.min(cell.0), least.1.min(cell.1))
+        });
+        let shape = cells.iter().fold((0, 0), |(rows, columns), &(column, row)| {
+            (rows.max(row - bottom + 1), columns.max(column - left + 1))
+        });
+        let mut taken = Array2::from_elem(shape, false);
+        cells.iter().for_each(|&(column, row)| taken[[row - bottom, column - left]] = true);
+        let corner = |x: isize, y: isize| {
+            let offset = Vec2::new((x + left as isize) as f32, (y + bottom as isize) as f32);
+            self.bounds().min + offset * self.cell_size()
+        };
+        Region::from_edges(
+            outline::of_cells(taken.view(), corner).map(|wall| wall.segment()).collect(),
+        )
     }
 
     /// This plan's obstacles, if it was made by cutting them out of `bare`.
