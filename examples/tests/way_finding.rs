@@ -5,17 +5,22 @@ mod movements;
 use crowd_core::*;
 use crowd_des::EventClock;
 use crowd_fields::{Eikonal, Velocity};
+use crowd_layers::{Hazard, Layer, Layers, Spot};
 use movements::{MOVEMENTS, moving, rectangle};
 
 const SPEED: f64 = 1.2;
 
 /// Two rooms of 8 m by 12 m, with a door at the top of the wall between them and another at its foot.
 fn rooms(movement: &str) -> SimulationBuilder {
+    rooms_with(movement, |layers| layers)
+}
+
+fn rooms_with(movement: &str, add: impl FnOnce(Layers) -> Layers) -> SimulationBuilder {
     let top = rectangle(8.0, 10.0, 8.4, 11.2);
     let foot = rectangle(8.0, 0.8, 8.4, 2.0);
     let rooms = [rectangle(0.0, 0.0, 8.0, 12.0), rectangle(8.4, 0.0, 16.4, 12.0)];
     let plan = Plan::new(rooms.into_iter().chain([top.clone(), foot.clone()])).unwrap();
-    moving(movement, plan, |layers| layers).door("top", top).door("foot", foot)
+    moving(movement, plan, add).door("top", top).door("foot", foot)
 }
 
 fn to(x: f64, y: f64) -> Profile {
@@ -100,7 +105,7 @@ fn sixty_who_are_sent_to_one_point_gather_round_it_and_come_to_rest() -> Result<
             // At two to the square metre, sixty fill a disc with a radius of 3.1 m.
             let is_near = agent.point().distance(Point::new(12.4, 6.0)) < 3.5;
             let rests = agent.status() == Status::Arrived && agent.velocity().length() < 0.05;
-            let is_apart = agent.nearest(0.25, |_| true).is_none();
+            let is_apart = agent.nearest(0.33, |_| true).is_none();
             assert!(is_near && rests && is_apart, "{movement}: {agent:?}");
         }
     }
@@ -246,5 +251,123 @@ fn on_a_map_a_path_keeps_out_of_every_cell_that_an_obstacle_has_closed() -> Resu
     assert!(simulation.path_of(id)?.iter().any(|corner| corner.y > 4.19));
     simulation.run_until(15.0)?;
     assert_eq!(person(&simulation, id).status(), Status::Arrived);
+    Ok(())
+}
+
+/// Runs until `time`, and returns the positions that the person has had.
+fn trail(simulation: &mut Simulation, id: AgentId, time: f64) -> Result<Vec<Point>> {
+    let mut trail = Vec::new();
+    while !simulation.world().has_reached(time) {
+        simulation.step()?;
+        trail.push(person(simulation, id).point());
+    }
+    Ok(trail)
+}
+
+#[test]
+fn a_hazard_that_breaks_out_across_a_path_is_walked_round() -> Result<()> {
+    for movement in MOVEMENTS {
+        // The first lies in the open, the second shuts the nearer door, and the third all but catches the person.
+        for centre in [[6.0, 3.4], [8.2, 1.4], [4.4, 4.0]] {
+            let hazard = Hazard::new(centre, 0.5, 1.5, 1.0)?.during(0.5..1e3)?;
+            let mut simulation =
+                rooms_with(movement, |layers| layers.with("fire", hazard)).build()?;
+            let id = simulation.add([3.0, 5.0], &to(11.4, 5.0))?;
+            let trail = trail(&mut simulation, id, 20.0)?;
+            assert!(
+                trail.iter().all(|at| at.distance(centre.into()) > 0.5),
+                "{movement}, {centre:?}"
+            );
+            assert_eq!(
+                trail.iter().any(|at| at.y > 10.0),
+                centre[0] > 8.0,
+                "{movement}, {centre:?}"
+            );
+            assert!(distance(&simulation, id, [11.4, 5.0]) < 0.25, "{movement}, {centre:?}");
+        }
+    }
+    Ok(())
+}
+
+#[test]
+fn a_point_behind_a_hazard_is_out_of_reach_until_that_is_over() -> Result<()> {
+    for movement in MOVEMENTS {
+        let hazard = Hazard::new([8.2, 1.4], 0.8, 1.5, 1.0)?.during(0.0..12.0)?;
+        let mut simulation = rooms_with(movement, |layers| layers.with("fire", hazard)).build()?;
+        let id = simulation.add([3.0, 5.8], &to(11.4, 5.8))?;
+        simulation.run_until(1.0)?;
+        // The door shuts after a search has gone round the hazard, which the next one must know of.
+        simulation.close(door(&simulation, "top"), Notice::AtOnce)?;
+        let kinds = kinds_until(&mut simulation, 11.0)?;
+        assert!(kinds.ends_with(&[EventKind::GoalOutOfReach, EventKind::ReachedGoal]), "{kinds:?}");
+        assert!(distance(&simulation, id, [7.8, 5.8]) < 0.4, "{movement}");
+        simulation.run_until(30.0)?;
+        assert!(distance(&simulation, id, [11.4, 5.8]) < 0.25, "{movement}");
+    }
+    Ok(())
+}
+
+/// Patches of ground that have one cost.
+struct Mud {
+    patches: Vec<Polygon>,
+    cost: f32,
+    cells: Vec<Cell>,
+}
+
+impl Layer for Mud {
+    fn value(&self, _: Spot<'_>) -> f32 {
+        1.0
+    }
+
+    fn prepare(&mut self, plan: &Plan) -> Result<()> {
+        let raster = plan.raster();
+        for region in self.patches.iter().map(|patch| plan.region(patch)) {
+            self.cells
+                .extend(raster.open_cells().filter(|&cell| region.contains(raster.centre(cell))));
+        }
+        Ok(())
+    }
+
+    fn add_costs(&self, costs: &mut Vec<(Cell, f32)>) {
+        costs.extend(self.cells.iter().map(|&cell| (cell, self.cost)));
+    }
+}
+
+#[test]
+fn costly_ground_is_crossed_only_if_the_way_round_costs_more() -> Result<()> {
+    let foot = rectangle(8.0, 0.8, 8.4, 2.0);
+    let top = rectangle(8.0, 10.0, 8.4, 11.2);
+    let round_the_point = rectangle(10.8, 1.6, 12.0, 2.8);
+    // By the top door it is about 11 m farther, and a door is 0.4 m deep.
+    let cases = [
+        (vec![foot.clone()], 15.0, false),
+        (vec![foot.clone()], 50.0, true),
+        (vec![foot.clone(), round_the_point], 50.0, true),
+        (vec![foot, top], 1000.0, false),
+    ];
+    for movement in ["velocity", "layered"] {
+        for (patches, cost, goes_round) in cases.clone() {
+            let mud = Mud { patches, cost, cells: Vec::new() };
+            let mut simulation = rooms_with(movement, |layers| layers.with("mud", mud)).build()?;
+            let id = simulation.add([5.0, 2.2], &to(11.4, 2.2))?;
+            let trail = trail(&mut simulation, id, 25.0)?;
+            assert_eq!(trail.iter().any(|at| at.y > 10.0), goes_round, "{movement}, {cost}");
+            assert!(distance(&simulation, id, [11.4, 2.2]) < 0.25, "{movement}, {cost}");
+        }
+    }
+    Ok(())
+}
+
+#[test]
+fn a_path_straightens_when_the_crate_that_bent_it_goes() -> Result<()> {
+    let plan = Plan::new([rectangle(0.0, 0.0, 200.0, 10.0)])?;
+    let mut simulation = moving("velocity", plan, |layers| layers).build()?;
+    let obstacle = simulation.add_obstacle(&rectangle(100.0, 4.0, 102.0, 6.0), Notice::AtOnce)?;
+    let id = simulation.add([1.0, 5.0], &to(199.0, 5.0))?;
+    simulation.step()?;
+    assert!(simulation.path_of(id)?.len() > 2);
+    simulation.remove_obstacle(obstacle)?;
+    simulation.step()?;
+    assert_eq!(simulation.path_of(id)?.len(), 2);
     Ok(())
 }

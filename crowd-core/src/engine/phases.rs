@@ -183,12 +183,12 @@ fn carry_out_movement_commands(engine: &mut Engine, _: &mut StepStart<'_>) {
     engine.commands = commands;
 }
 
-fn follow_paths(engine: &mut Engine, _: &mut StepStart<'_>) {
+fn follow_paths(engine: &mut Engine, step: &mut StepStart<'_>) {
     if !engine.systems.paths.is_in_use() {
         return;
     }
     let mut commands = std::mem::take(&mut engine.path_commands);
-    engine.systems.paths.run(Router::new(&mut engine.world), &mut commands);
+    engine.systems.paths.run(Router::new(&mut engine.world), step.dt, &mut commands);
     for command in commands.drain(..) {
         match command {
             PathCommand::Steer { slot, steering } => engine.world.steer(slot, steering),

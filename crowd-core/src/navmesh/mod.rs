@@ -16,6 +16,7 @@ mod hot;
 mod lattice;
 mod mesh;
 mod nearest;
+mod overlay;
 mod path;
 mod plane;
 mod query;
@@ -29,6 +30,7 @@ use std::fmt;
 use arrangement::Arrangement;
 use lattice::{Node, Span};
 pub(crate) use mesh::Mesh;
+pub(crate) use overlay::OverlayMesh;
 pub use path::NavPath;
 use plane::Xy;
 pub use query::{NavQuery, NavScratch};
@@ -104,10 +106,7 @@ impl NavMesh {
     /// Returns the box within which the ground has changed. A path that does not
     /// [touch](NavPath::touches) it is still clear.
     pub fn add_obstacle(&mut self, region: &Region) -> Bounds {
-        let outline = self.outline_of(region);
-        let (sides, changed) = self.arrangement.insert(&outline);
-        self.mesh.retriangulate(&self.arrangement, &changed);
-        self.obstacles.entry(outline).or_default().push(sides);
+        self.add_outline(self.outline_of(region));
         region.bounds().clipped(self.bounds)
     }
 
@@ -119,14 +118,7 @@ impl NavMesh {
     /// # Errors
     /// [`Error::UnknownObstacle`] if there is no such obstacle.
     pub fn remove_obstacle(&mut self, region: &Region) -> Result<Bounds> {
-        let outline = self.outline_of(region);
-        let sides =
-            self.obstacles.get_mut(&outline).and_then(Vec::pop).ok_or(Error::UnknownObstacle)?;
-        if self.obstacles[&outline].is_empty() {
-            self.obstacles.remove(&outline);
-        }
-        let changed = self.arrangement.remove(&sides);
-        self.mesh.retriangulate(&self.arrangement, &changed);
+        self.remove_outline(&self.outline_of(region)).ok_or(Error::UnknownObstacle)?;
         Ok(region.bounds().clipped(self.bounds))
     }
 
@@ -143,6 +135,23 @@ impl NavMesh {
     /// A copy of the triangles as they are now, without what is needed to edit them.
     pub(crate) fn snapshot(&self) -> Mesh {
         self.mesh.clone()
+    }
+
+    fn add_outline(&mut self, outline: Vec<Span>) {
+        let (sides, changed) = self.arrangement.insert(&outline);
+        self.mesh.retriangulate(&self.arrangement, &changed);
+        self.obstacles.entry(outline).or_default().push(sides);
+    }
+
+    /// Returns `None` if no obstacle has this outline.
+    fn remove_outline(&mut self, outline: &[Span]) -> Option<()> {
+        let sides = self.obstacles.get_mut(outline)?.pop()?;
+        if self.obstacles[outline].is_empty() {
+            self.obstacles.remove(outline);
+        }
+        let changed = self.arrangement.remove(&sides);
+        self.mesh.retriangulate(&self.arrangement, &changed);
+        Some(())
     }
 
     /// The sides of an obstacle, turned so that the ground is on their left, as it is for walls.

@@ -2,10 +2,10 @@
 
 use std::collections::VecDeque;
 
+use super::gathering::{is_spot_taken, is_stranded, room_to_step};
 use super::polyline::Polyline;
-use crate::routing::WallChange;
 use crate::world::Steering;
-use crate::{Agent, AgentId, Bounds, Goal, Local, Status, Vec2, World};
+use crate::{Agent, AgentId, Goal, Local, Status, Vec2, World};
 
 /// A person has arrived within this distance of its path's end, in metres.
 const ARRIVAL_DISTANCE_M: f32 = 0.15;
@@ -24,10 +24,6 @@ const DISPLACEMENT_M: f32 = 1.0;
 const PROGRESS_M: f32 = 0.1;
 /// After this many seconds with no progress, a person settles next to those who have taken its spot.
 const GATHERING_PATIENCE_S: f64 = 1.5;
-/// Those whose bodies are within this gap of a person's own can keep it from its spot, in metres.
-const GATHERING_GAP_M: f32 = 0.5;
-/// Bodies that merely touch overlap by less than this, in metres.
-const TOLERATED_OVERLAP_M: f32 = 0.01;
 /// After this many seconds with no progress, a new path is sought.
 const SEARCH_PATIENCE_S: f64 = 3.0;
 /// The seconds between checks that the crowd has not pushed a person behind a wall.
@@ -69,6 +65,8 @@ pub(super) struct Walk {
     pub(super) least_left: f32,
     pub(super) last_progress: f64,
     pub(super) next_sight_check: f64,
+    /// Whether the person had caught up, and has set off again to get out of its leader's way.
+    pub(super) is_making_way: bool,
 }
 
 /// Where the person's goal is now, unless that is somebody who has gone.
@@ -120,10 +118,15 @@ impl PathFollower {
         let (State::Arrived(spot) | State::Stuck(spot)) = self.state else { return false };
         let is_displaced =
             agent.live_position().distance(spot) > DISPLACEMENT_M + agent.world().hop();
+        let expects_target = matches!(self.state, State::Arrived(_)) && !self.is_out_of_reach;
         // Pushing back into a crowd that has gathered would only displace the next person.
         let is_undisturbed = target.distance(self.target) <= TARGET_DRIFT_M
-            && (!is_displaced || is_spot_taken(agent, target));
-        self.goal == agent.goal() && !self.is_queued && (is_undisturbed || has_caught_up(agent))
+            && (!is_displaced || is_spot_taken(agent, target))
+            && (!expects_target || !is_stranded(agent, target));
+        self.goal == agent.goal()
+            && !self.is_queued
+            && (is_undisturbed || has_caught_up(agent))
+            && way_blocked_for_leader(agent).is_none()
     }
 
     /// Brings the state up to date with the goal, and returns whether a search is needed.
@@ -146,22 +149,6 @@ impl PathFollower {
                     || walk.has_lost_sight(agent)
             }
         }
-    }
-
-    /// Whether a change of the walls may block the person's path, or open a better one.
-    pub(super) fn is_concerned(&self, agent: Agent<'_>, change: &WallChange) -> bool {
-        let is_held = self.is_out_of_reach || matches!(self.state, State::Stuck(_));
-        let State::Walking(Walk { path, .. }) = &self.state else {
-            return is_held && !change.freed.is_empty();
-        };
-        let at = agent.live_position();
-        let margin = agent.radius() + agent.world().hop();
-        // A way through the freed ground is at least as long as the two straight lines to it.
-        let may_shorten = |&freed: &Bounds| {
-            distance_to(freed, at) + distance_to(freed, path.end()) < path.length_from(at)
-        };
-        change.blocked.iter().any(|blocked| path.enters(at, blocked.grown(margin)))
-            || change.freed.iter().any(|freed| is_held || may_shorten(freed))
     }
 
     /// Takes the result of a search for `target`. Returns whether that has just gone out of reach.
@@ -187,18 +174,36 @@ impl PathFollower {
         if !matches!(self.state, State::Arrived(_)) || least_left > arrival_distance(world) {
             let next_sight_check = world.time() + SIGHT_CHECK_INTERVAL_S;
             let last_progress = world.time();
-            self.state = State::Walking(Walk { path, least_left, last_progress, next_sight_check });
+            let had_caught_up = match &self.state {
+                State::Walking(walk) => walk.is_making_way,
+                state => matches!(state, State::Arrived(_)),
+            };
+            let is_making_way = had_caught_up && way_blocked_for_leader(agent).is_some();
+            self.state = State::Walking(Walk {
+                path,
+                least_left,
+                last_progress,
+                next_sight_check,
+                is_making_way,
+            });
         } else {
             self.state = State::Arrived(at);
         }
         !is_reached && !was_out_of_reach
     }
 
-    /// Returns the way and the speed for this step, and notes an arrival.
-    pub(super) fn steer(&mut self, agent: Agent<'_>) -> Steering {
+    /// Returns the way and the speed for a step of `dt` seconds, and notes an arrival.
+    pub(super) fn steer(&mut self, agent: Agent<'_>, dt: f32) -> Steering {
         let State::Walking(walk) = &mut self.state else { return Steering::default() };
         let world = agent.world();
         let at = agent.live_position();
+        if walk.is_making_way
+            && let Some((leader, way)) = leader_of(agent).zip(way_blocked_for_leader(agent))
+        {
+            // Every movement lets two walkers pass each other, but not all lead round one who stands.
+            let behind = leader.live_position() - way * (agent.radius() + leader.radius());
+            return Steering { direction: (behind - at).unit(), speed_limit: f32::INFINITY };
+        }
         if world.is_cellular() {
             walk.path.advance_on_cells(at, world.plan());
         } else {
@@ -219,18 +224,25 @@ impl PathFollower {
             walk.last_progress = world.time();
         }
 
+        let is_on_last_leg = walk.path.is_on_last_leg();
+        let room = if is_on_last_leg {
+            room_to_step(agent, walk.path.end(), agent.speed() * dt)
+        } else {
+            Some(f32::INFINITY)
+        };
         let is_held_up = world.has_reached(walk.last_progress + GATHERING_PATIENCE_S);
-        if left <= arrival_distance(world) && walk.path.is_on_last_leg()
+        if left <= arrival_distance(world) && is_on_last_leg
             || has_caught_up(agent)
             || is_held_up && is_spot_taken(agent, walk.path.end())
-            || walk.path.is_on_last_leg() && presses_into_gathering(agent)
+            || room.is_none()
         {
             self.state = State::Arrived(at);
             self.target = target_of(agent).unwrap_or(self.target);
             return Steering::default();
         }
-        let must_brake = !world.is_cellular() && left < BRAKING_TIME_S * agent.speed();
-        let speed_limit = if must_brake { left.max(0.0) / BRAKING_TIME_S } else { f32::INFINITY };
+        let safe_speed = (left.max(0.0) / BRAKING_TIME_S).min(room.unwrap_or(0.0) / dt);
+        let must_brake = !world.is_cellular() && safe_speed < agent.speed();
+        let speed_limit = if must_brake { safe_speed } else { f32::INFINITY };
         Steering { direction: (aim - at).unit(), speed_limit }
     }
 }
@@ -263,46 +275,11 @@ fn has_caught_up(agent: Agent<'_>) -> bool {
     })
 }
 
-/// Whether neighbours keep the person from `end`: by standing on it, by having gathered nearer to it, or
-/// by vying with the person for it.
-fn is_spot_taken(agent: Agent<'_>, end: Local) -> bool {
-    let world = agent.world();
-    let reach = agent.radius() + world.largest_radius() + GATHERING_GAP_M + world.hop();
-    let own_distance = agent.position().distance(end);
-    agent.neighbours(reach).any(|other| {
-        let distance = other.position().distance(end);
-        let near = agent.radius() + other.radius() + GATHERING_GAP_M;
-        let stands_on_it = distance < near && other.status() != Status::Walking;
-        // Those in a ring round the point can block each other, so that none is the first to arrive.
-        let vies_for_it = own_distance < near && other.goal() == agent.goal();
-        vies_for_it
-            || distance < own_distance && (stands_on_it || has_gathered(other, agent.goal()))
-    })
-}
-
-/// Whether the person's body overlaps that of one who has gathered at its goal, and does not yield.
-///
-/// Some models let a walker squeeze past those who stand. It would then make progress all the way,
-/// and everybody would end up on the point itself.
-fn presses_into_gathering(agent: Agent<'_>) -> bool {
-    let world = agent.world();
-    let own = world.footprint(agent.radius());
-    let is_pressed = |other: Agent<'_>| {
-        let contact = own + world.footprint(other.radius()) - TOLERATED_OVERLAP_M;
-        has_gathered(other, agent.goal())
-            && other.velocity() == Vec2::ZERO
-            && other.position().distance(agent.live_position()) < contact
-    };
-    agent.neighbours(own + world.largest_radius()).any(is_pressed)
-}
-
-fn has_gathered(other: Agent<'_>, goal: Goal) -> bool {
-    other.status() == Status::Arrived && other.goal() == goal
-}
-
-fn distance_to(bounds: Bounds, at: Local) -> f32 {
-    let outside = |value: f32, min: f32, max: f32| (min - value).max(value - max).max(0.0);
-    let x = outside(at.x, bounds.min.x, bounds.max.x);
-    let y = outside(at.y, bounds.min.y, bounds.max.y);
-    Vec2::new(x, y).length()
+/// The direction in which the person's leader walks, if the person stands right in that way.
+fn way_blocked_for_leader(agent: Agent<'_>) -> Option<Vec2> {
+    // Two who follow each other would otherwise circle for ever.
+    let leader =
+        leader_of(agent).filter(|&own| own.status() == Status::Walking && !has_caught_up(own))?;
+    let is_ahead = |way: &Vec2| way.dot(agent.live_position() - leader.live_position()) > 0.0;
+    leader.direction().filter(|way| is_ahead(way) && has_caught_up(agent))
 }

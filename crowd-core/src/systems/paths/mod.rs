@@ -1,16 +1,22 @@
 //! Leads people to points and after each other, each along a path of its own.
 //!
-//! A path comes from a search of the navigation mesh, or of the cells for people who hop between them.
+//! A path comes from a search of the navigation mesh, and becomes a chain of cells for people who hop.
 //! The system turns it into a direction and a speed limit at every step, so it works with any
 //! navigator, movement, clock and backend.
 
+mod avoidance;
 mod cells;
+mod changes;
 mod follower;
+mod gathering;
 mod polyline;
 mod stored;
 
 use std::collections::{BTreeMap, VecDeque};
 
+use avoidance::{Avoidance, Trip};
+use cells::CellSearch;
+use changes::Opening;
 use follower::PathFollower;
 pub(crate) use stored::StoredPaths;
 
@@ -18,9 +24,15 @@ use crate::routing::WallChange;
 use crate::world::{Router, Steering};
 use crate::{Agent, AgentId, EventKind, Local, NavMesh, NavScratch, Status, World};
 
-/// The work after which a step starts no more searches, in visits to triangles or cells. Those who
-/// are left wait for the next step, so that a thousand orders at once do not stall a frame.
-const WORK_PER_STEP: u64 = 20_000;
+/// The work that searches may do for each person in a simulated second, in visits to triangles.
+///
+/// A step starts no more searches once it has done its share, which takes about twice as long as to move
+/// the crowd at 60 steps a second. So a thousand orders at once do not stall a frame.
+const WORK_PER_PERSON_SECOND: f32 = 150.0;
+/// However small the crowd and the step are, a step may do this much work.
+const LEAST_WORK_PER_STEP: u64 = 1000;
+/// A step that has had to change the walls divides its budget by this.
+const BUDGET_DIVISOR_WITH_NEW_WALLS: u64 = 4;
 /// The work that is counted for taking one obstruction out of the mesh, or putting it back.
 const WORK_PER_EDIT: u64 = 500;
 /// What is added to a body's radius on a plan that was made from cells, in metres.
@@ -32,6 +44,9 @@ pub(crate) struct Paths {
     followers: BTreeMap<AgentId, PathFollower>,
     /// Those who wait for a search, in the order in which they asked.
     queue: VecDeque<AgentId>,
+    /// Whether the walls have changed since the last step.
+    has_new_walls: bool,
+    avoidance: Avoidance,
     scratch: NavScratch,
 }
 
@@ -69,8 +84,22 @@ impl Paths {
 
     /// Asks for new paths for those whom a change of the walls may concern. The others keep theirs.
     pub(crate) fn note_wall_change(&mut self, world: &World, change: &WallChange) {
-        for (&id, follower) in &mut self.followers {
-            if world.agent(id).is_some_and(|agent| follower.is_concerned(agent, change)) {
+        self.has_new_walls = self.is_in_use();
+        let openings =
+            Vec::from_iter(change.freed.iter().map(|&freed| Opening::in_walls(freed, world)));
+        self.ask_for_paths(world, |follower, agent| {
+            change.blocked.iter().any(|&blocked| follower.may_touch(agent, blocked))
+                || openings.iter().any(|&opening| follower.may_gain_by(agent, opening))
+        });
+    }
+
+    fn ask_for_paths(
+        &mut self,
+        world: &World,
+        is_concerned: impl Fn(&PathFollower, Agent<'_>) -> bool,
+    ) {
+        for (&id, follower) in self.followers.iter_mut().filter(|(_, own)| !own.is_queued) {
+            if world.agent(id).is_some_and(|agent| is_concerned(follower, agent)) {
                 follower.ask_for_path(id, &mut self.queue);
             }
         }
@@ -84,9 +113,13 @@ impl Paths {
     }
 
     /// Makes as many of the searches that are wanted as the budget allows, and steers everybody.
-    pub(crate) fn run(&mut self, mut router: Router<'_>, commands: &mut Vec<PathCommand>) {
+    pub(crate) fn run(&mut self, mut router: Router<'_>, dt: f32, commands: &mut Vec<PathCommand>) {
+        if let Some(change) = self.avoidance.update(&router) {
+            self.ask_for_paths(&router, |follower, agent| follower.is_concerned_by(agent, &change));
+        }
         self.review(&router, commands);
-        self.search(&mut router, commands);
+        let budget = self.take_budget(&router, dt);
+        self.search(&mut router, budget, commands);
         for (&id, follower) in &mut self.followers {
             let Some(agent) = router.agent(id) else { continue };
             if !is_free(&agent) {
@@ -95,7 +128,7 @@ impl Paths {
             }
             let row = agent.row();
             let had_arrived = follower.status() == Status::Arrived;
-            let steering = follower.steer(agent);
+            let steering = follower.steer(agent, dt);
             let status = follower.status();
             commands.push(PathCommand::Steer { slot: id.slot, steering });
             if status != agent.status() {
@@ -121,9 +154,17 @@ impl Paths {
         });
     }
 
-    fn search(&mut self, router: &mut Router<'_>, commands: &mut Vec<PathCommand>) {
+    /// The work after which this step starts no more searches.
+    fn take_budget(&mut self, world: &World, dt: f32) -> u64 {
+        let share = WORK_PER_PERSON_SECOND * world.agents.len() as f32 * dt;
+        let has_new_walls = std::mem::take(&mut self.has_new_walls);
+        let divisor = if has_new_walls { BUDGET_DIVISOR_WITH_NEW_WALLS } else { 1 };
+        (share as u64 / divisor).max(LEAST_WORK_PER_STEP)
+    }
+
+    fn search(&mut self, router: &mut Router<'_>, budget: u64, commands: &mut Vec<PathCommand>) {
         let mut work = 0;
-        while work < WORK_PER_STEP
+        while work < budget
             && let Some(id) = self.queue.pop_front()
         {
             let Some((agent, follower)) = router.agent(id).zip(self.followers.get_mut(&id)) else {
@@ -132,7 +173,8 @@ impl Paths {
             follower.is_queued = false;
             let Some(target) = follower::target_of(agent) else { continue };
             let row = agent.row();
-            let corners = find_path(router, row, target, &mut self.scratch, &mut work);
+            let corners =
+                find_path(router, row, target, &mut self.avoidance, &mut self.scratch, &mut work);
             let agent = Agent::new(router, row);
             if follower.take_path(agent, target, corners) {
                 commands.push(PathCommand::Report { row, kind: EventKind::GoalOutOfReach });
@@ -153,6 +195,7 @@ fn find_path(
     router: &mut Router<'_>,
     row: usize,
     target: Local,
+    avoidance: &mut Avoidance,
     scratch: &mut NavScratch,
     work: &mut u64,
 ) -> Option<Vec<Local>> {
@@ -160,14 +203,18 @@ fn find_path(
     let from = agent.live_position();
     // On a map a gap can be exactly a body wide, and bodies wedge in such a gap.
     let slack = if router.routes.bare_plan().raster().is_exact() { MAP_SLACK_M } else { 0.0 };
-    let radius = (agent.radius() + slack).min(NavMesh::MAX_RADIUS);
+    let body =
+        if router.is_cellular() { router.plan().cellular_radius() } else { agent.radius() + slack };
+    let trip = Trip { from, to: target, radius: body.min(NavMesh::MAX_RADIUS) };
+    let ground = router.routes.ground.clone();
     let known = agent.known();
-    if router.is_cellular() {
-        return cells::find_path(router.perceived_plan(known), from, target, work);
-    }
     let (mesh, edits) = router.perceived_navmesh(known);
     let work_before = scratch.work();
-    let path = mesh.query(radius, scratch).and_then(|mut query| query.path(from, target));
+    let corners = avoidance.find_path(mesh, &ground, trip, scratch);
     *work += scratch.work() - work_before + WORK_PER_EDIT * edits as u64;
-    Some(path.ok()?.corners().to_vec())
+    if router.is_cellular() {
+        let plan = router.perceived_plan(known);
+        return CellSearch { plan, ground: &ground, work }.find_path(from, target, &corners?);
+    }
+    corners
 }

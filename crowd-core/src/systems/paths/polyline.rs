@@ -1,11 +1,16 @@
 //! A path as a list of corners, and which of them a person should head for.
 
-use crate::{Bounds, Local, Plan, Segment};
+use crate::{Local, Plan, Segment};
 
 /// A corner counts as passed within this distance, in metres, since nobody hits it exactly.
 const CORNER_TOLERANCE_M: f32 = 0.05;
 /// On cells, a person looks this many cells along its path for the one to head for.
 const CELLS_AHEAD: usize = 3;
+
+/// The straight pieces from each of `corners` to the next.
+pub(super) fn legs(corners: impl Iterator<Item = Local> + Clone) -> impl Iterator<Item = Segment> {
+    corners.clone().zip(corners.skip(1)).map(|(start, end)| Segment::new(start, end))
+}
 
 /// A path of at least two corners, the first of which is its start.
 #[derive(Clone, Debug)]
@@ -48,11 +53,9 @@ impl Polyline {
         at.distance(self.next_corner()) + self.lengths_left[self.next]
     }
 
-    /// Whether the way from `at` by the corners ahead enters `bounds`.
-    pub(super) fn enters(&self, at: Local, bounds: Bounds) -> bool {
-        let ahead = &self.corners[self.next..];
-        let starts = std::iter::once(at).chain(ahead.iter().copied());
-        starts.zip(ahead).any(|(start, &end)| Segment::new(start, end).enters(bounds))
+    /// The legs of the way from `at` by the corners ahead.
+    pub(super) fn legs_from(&self, at: Local) -> impl Iterator<Item = Segment> {
+        legs(std::iter::once(at).chain(self.corners[self.next..].iter().copied()))
     }
 
     /// Finds the corner to head for on a path that is taut round the walls.
@@ -106,6 +109,7 @@ impl Polyline {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::Bounds;
 
     /// East along y = 0 to x = 10, and then north, round a block that lies to the north-west.
     fn left_turn() -> Polyline {
@@ -132,8 +136,10 @@ mod tests {
         let path = left_turn();
         let at = Local::new(6.0, -3.0);
         assert_eq!(path.length_from(at), 15.0);
-        let square = |x, y| Bounds::around([Local::new(x, y)]).grown(0.5);
-        assert!(path.enters(at, square(10.0, 5.0)) && path.enters(at, square(8.0, -1.5)));
-        assert!(!path.enters(at, square(2.0, 0.0)));
+        let enters = |x, y| {
+            let square = Bounds::around([Local::new(x, y)]).grown(0.5);
+            path.legs_from(at).any(|leg| leg.enters(square))
+        };
+        assert!(enters(10.0, 5.0) && enters(8.0, -1.5) && !enters(2.0, 0.0));
     }
 }

@@ -11,6 +11,7 @@ use crate::{AgentId, Error, Goal, Local, Result, World};
 pub(crate) struct StoredPaths {
     followers: Vec<StoredFollower>,
     queue: Vec<AgentId>,
+    has_new_walls: bool,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -39,6 +40,7 @@ struct StoredWalk {
     least_left: f32,
     last_progress: f64,
     next_sight_check: f64,
+    is_making_way: bool,
 }
 
 impl StoredWalk {
@@ -49,17 +51,25 @@ impl StoredWalk {
             least_left: walk.least_left,
             last_progress: walk.last_progress,
             next_sight_check: walk.next_sight_check,
+            is_making_way: walk.is_making_way,
         }
     }
 
     /// `None` if the path leaves the plan, or has no such next corner.
     fn restore(self, world: &World) -> Option<Walk> {
-        let Self { corners, next, least_left, last_progress, next_sight_check } = self;
+        let Self { corners, next, least_left, last_progress, next_sight_check, is_making_way } =
+            self;
         let mut path = Polyline::new(corners)?;
         path.next = next;
         let is_valid = (1..path.corners.len()).contains(&next)
             && path.corners.iter().all(|&corner| world.plan().bounds().contains(corner));
-        is_valid.then_some(Walk { path, least_left, last_progress, next_sight_check })
+        is_valid.then_some(Walk {
+            path,
+            least_left,
+            last_progress,
+            next_sight_check,
+            is_making_way,
+        })
     }
 }
 
@@ -93,12 +103,18 @@ impl StoredFollower {
 impl Paths {
     pub(crate) fn store(&self) -> StoredPaths {
         let followers = self.followers.iter().map(StoredFollower::new).collect();
-        StoredPaths { followers, queue: self.queue.iter().copied().collect() }
+        let queue = self.queue.iter().copied().collect();
+        StoredPaths { followers, queue, has_new_walls: self.has_new_walls }
     }
 
     pub(crate) fn restore(stored: StoredPaths, world: &World) -> Result<Self> {
         let followers = stored.followers.into_iter().map(|own| own.restore(world));
         let followers = followers.collect::<Option<_>>().ok_or_else(|| Error::damaged("paths"))?;
-        Ok(Self { followers, queue: stored.queue.into(), ..Self::default() })
+        let queue = stored.queue.into();
+        let mut paths =
+            Self { followers, queue, has_new_walls: stored.has_new_walls, ..Self::default() };
+        // The saved paths allow for the saved costs already, so those are no news to anybody.
+        paths.avoidance.update(world);
+        Ok(paths)
     }
 }
