@@ -1,7 +1,8 @@
-//! Runs generated scenarios, and checks the engine's guarantees and that everybody gets out.
+//! Runs generated scenarios, and checks the engine's guarantees and that everybody gets out or arrives.
 //!
 //! `CROWD_SEEDS=17..18` picks other seeds than the usual few. `.ci/generated` runs 2,000.
 
+mod errands;
 mod narrow_ways;
 mod scenario;
 mod watch;
@@ -10,7 +11,8 @@ use std::error::Error;
 use std::ops::Range;
 use std::thread;
 
-use crowd_core::Simulation;
+use crowd_core::{Simulation, World};
+use errands::Errands;
 use rayon::ThreadPoolBuilder;
 use scenario::{COMBINATIONS, Scenario};
 use watch::Watch;
@@ -34,7 +36,13 @@ fn on_threads<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) -> T {
 }
 
 /// The hash of a run that is resumed from a checkpoint on the way.
-fn resumed_hash(scenario: &Scenario) -> crowd_core::Result<u64> {
+fn resumed_hash(scenario: &Scenario, mut errands: Option<Errands>) -> crowd_core::Result<u64> {
+    let mut step_until = |simulation: &mut Simulation, time| -> crowd_core::Result<()> {
+        while !simulation.world().has_reached(time) {
+            step(simulation, &mut errands)?;
+        }
+        Ok(())
+    };
     let mut first = scenario.build()?;
     step_until(&mut first, SAVED_AT)?;
     let mut second = scenario.restore(&first.checkpoint()?)?;
@@ -42,25 +50,35 @@ fn resumed_hash(scenario: &Scenario) -> crowd_core::Result<u64> {
     Ok(second.world().state_hash())
 }
 
-fn step_until(simulation: &mut Simulation, time: f64) -> crowd_core::Result<()> {
-    while !simulation.world().has_reached(time) {
-        simulation.step()?;
+fn step(simulation: &mut Simulation, errands: &mut Option<Errands>) -> crowd_core::Result<()> {
+    if let Some(errands) = errands {
+        errands.act(simulation)?;
     }
+    simulation.step()?;
     Ok(())
 }
 
-fn check(scenario: &Scenario) -> Result<(), Box<dyn Error + Send + Sync>> {
+fn check(scenario: &Scenario, has_errands: bool) -> Result<(), Box<dyn Error + Send + Sync>> {
     let mut simulation = scenario.build()?;
+    let drawn = has_errands.then(|| Errands::new(scenario, simulation.world())).transpose()?;
+    let mut errands = drawn.clone();
     let mut watch = Watch::new(simulation.world(), scenario.people());
     let mut hash = None;
-    while hash.is_none() || simulation.world().counts().present > 0 {
-        simulation.step()?;
+    let is_over = |world: &World| match &drawn {
+        Some(errands) => errands.are_done(world),
+        None => world.counts().present == 0,
+    };
+    while hash.is_none() || !is_over(simulation.world()) {
+        step(&mut simulation, &mut errands)?;
         watch.check(simulation.world())?;
         if simulation.world().has_reached(COMPARED_AT) {
             hash.get_or_insert_with(|| simulation.world().state_hash());
         }
     }
-    if hash != Some(on_threads(3, || resumed_hash(scenario))?) {
+    if let Some(errands) = errands {
+        errands.check_arrivals(simulation.world())?;
+    }
+    if hash != Some(on_threads(3, || resumed_hash(scenario, drawn))?) {
         return Err("other threads or a checkpoint changed the result".into());
     }
     Ok(())
@@ -68,9 +86,18 @@ fn check(scenario: &Scenario) -> Result<(), Box<dyn Error + Send + Sync>> {
 
 #[test]
 fn everybody_gets_out_of_ordinary_scenarios() {
+    check_seeds(false);
+}
+
+#[test]
+fn everybody_reaches_its_point_or_leader_while_crates_come_and_go() {
+    check_seeds(true);
+}
+
+fn check_seeds(has_errands: bool) {
     let failure = |seed| {
         let scenario = Scenario::new(seed);
-        let error = on_threads(1, || check(&scenario)).err()?;
+        let error = on_threads(1, || check(&scenario, has_errands)).err()?;
         Some(format!("seed {seed}: {error}\n  {scenario:?}"))
     };
     // These are plain threads, since a pool's would take up another seed whenever they waited.

@@ -16,6 +16,8 @@ const EXIT_DEPTH: f64 = 0.8;
 const OBSTACLE_SHARE: f64 = 0.35;
 /// The least width and depth of a room with a hazard, in metres, so that there is a way round it.
 const HAZARD_ROOM: f64 = 7.5;
+/// A hazard's outer radius, in metres.
+const HAZARD_RADIUS: f32 = 2.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Model {
@@ -97,7 +99,7 @@ enum LinkKind {
 
 #[derive(Debug)]
 pub(crate) struct Scenario {
-    seed: u64,
+    pub(crate) seed: u64,
     model: Model,
     is_on_events: bool,
     navigation: Navigation,
@@ -110,14 +112,14 @@ pub(crate) struct Scenario {
     longest_delay: f64,
 }
 
-struct Dice(Stream);
+pub(crate) struct Dice(pub(crate) Stream);
 
 impl Dice {
-    fn between(&mut self, least: f64, most: f64) -> f64 {
+    pub(crate) fn between(&mut self, least: f64, most: f64) -> f64 {
         least + (most - least) * self.0.uniform()
     }
 
-    fn one_in(&mut self, count: usize) -> bool {
+    pub(crate) fn one_in(&mut self, count: usize) -> bool {
         self.0.below(count) == 0
     }
 }
@@ -166,6 +168,21 @@ impl Scenario {
         self.rooms.iter().map(|room| room.people as u64).sum()
     }
 
+    /// Draws a point that is `margin` metres inside a room. It also returns how far the room's hazard or
+    /// obstacle may keep people from it.
+    pub(crate) fn any_point(&self, dice: &mut Dice, margin: f64) -> (Point, f64) {
+        let room = &self.rooms[dice.0.below(self.rooms.len())];
+        let [left, bottom, right, top] = room.area;
+        let x = dice.between(left + margin, right - margin);
+        let y = dice.between(bottom + margin, top - margin);
+        let kept_off = match room.feature {
+            Feature::Obstacle(_) => 0.5 * OBSTACLE_SHARE * (right - left).min(top - bottom),
+            Feature::Hazard => HAZARD_RADIUS.into(),
+            Feature::Desk { .. } | Feature::Nothing => 0.0,
+        };
+        (self.turned([x, y]).into(), kept_off)
+    }
+
     fn navigator(&self) -> Box<dyn Navigator> {
         match self.navigation {
             Navigation::Eikonal => Box::new(Eikonal::default()),
@@ -181,7 +198,7 @@ impl Scenario {
             if self.model == Model::Layered { Layers::standard() } else { Layers::empty() };
         for (index, room) in self.rooms.iter().enumerate() {
             if room.feature == Feature::Hazard {
-                let hazard = Hazard::new(self.turned(room.middle()), 0.8, 2.0, 1.0)?;
+                let hazard = Hazard::new(self.turned(room.middle()), 0.8, HAZARD_RADIUS, 1.0)?;
                 layers = layers.with(format!("hazard {index}"), hazard);
             }
         }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crowd_core::{Agent, AgentId, Local, Plan, World};
+use crowd_core::{Agent, AgentId, Local, Plan, Status, World};
 
 /// The crowd is stuck if nobody leaves for this many seconds. The slowest walk, with its waits at
 /// doors and desks, takes about half as long.
@@ -46,7 +46,8 @@ impl Watch {
             return Err(format!("somebody of {} is lost: {counts:?}", self.people));
         }
         if world.time() > world.last_exit_time().unwrap_or(0.0) + STUCK_AFTER {
-            let some: Vec<_> = world.people().take(4).map(describe).collect();
+            let is_on_its_way = |agent: &Agent<'_>| agent.status() != Status::Arrived;
+            let some: Vec<_> = world.people().filter(is_on_its_way).take(4).map(describe).collect();
             return Err(format!("{} are stuck: {}", counts.present, some.join("; ")));
         }
         Ok(())
