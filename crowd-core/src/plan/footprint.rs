@@ -17,7 +17,7 @@ const WINDOW_MARGIN_M: f32 = 0.1;
 /// The edges round the cells of `bare` that `obstacles` reach into. `bounds` holds the obstacles.
 pub(super) fn of_cells(bare: &Plan, obstacles: &[Region], bounds: Bounds) -> Vec<Segment> {
     let raster = bare.raster();
-    let (columns, rows) = raster.span(bounds);
+    let (columns, rows) = raster.geometry.span(bounds);
     let mut taken = Array2::from_elem((rows.len(), columns.len()), false);
     for region in obstacles {
         for cell in raster.open_cells_in(region.bounds()) {

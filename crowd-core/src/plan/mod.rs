@@ -1,10 +1,12 @@
 //! The floor plan: its exact walls, and a raster of its ground.
 
 mod cache;
+mod cell_geometry;
 mod cluster;
 mod footprint;
 mod frame;
 mod guard;
+mod implicit_raster;
 mod obstruct;
 mod outline;
 mod passage;
@@ -21,7 +23,9 @@ use std::fmt;
 use std::sync::{Arc, Mutex, OnceLock, Weak};
 
 pub use cache::FieldCache;
+use cell_geometry::CellGeometry;
 use frame::{Frame, MAX_CELLS};
+pub(crate) use implicit_raster::{ImplicitCell, ImplicitRaster};
 use obstruct::Obstructed;
 pub use passage::Passage;
 pub use raster::{Cell, Raster, Side};
@@ -230,16 +234,14 @@ impl Plan {
     /// limits allow. That raster is built on first use. Any other plan is its own refinement.
     pub fn refined(&self) -> &Self {
         let Shared { frame, cells, refined, .. } = &*self.0;
-        if !self.is_exact() || frame.cell_size <= MAX_REFINED_CELL_SIZE_M {
+        let most_parts = self.refinement_parts();
+        if most_parts == 1 {
             return self;
         }
         if let (None, Cells::Obstructed(own)) = (refined.get(), cells) {
             _ = refined.set(own.refined(self, None));
         } else if refined.get().is_none() {
-            // An odd number of parts keeps a cell's centre on the middle of each passage.
-            let parts = (3..=(frame.cell_size / MAX_REFINED_CELL_SIZE_M).ceil() as u32 | 1)
-                .rev()
-                .step_by(2);
+            let parts = (3..=most_parts).rev().step_by(2);
             let split =
                 |parts: u32| self.with_raster(frame.cell_size / f64::from(parts), true).ok();
             // Not `get_or_init`: while this thread waits for the parallel work on the raster, rayon
@@ -247,6 +249,13 @@ impl Plan {
             _ = refined.set(parts.into_iter().find_map(split));
         }
         refined.get().and_then(Option::as_ref).unwrap_or(self)
+    }
+
+    /// The parts into which [`refined`](Self::refined) splits a cell's side, if the limits allow.
+    fn refinement_parts(&self) -> u32 {
+        // An odd number of parts keeps a cell's centre on the middle of each passage.
+        let parts = (self.0.frame.cell_size / MAX_REFINED_CELL_SIZE_M).ceil() as u32 | 1;
+        if self.is_exact() { parts } else { 1 }
     }
 
     /// The point that [`Local`] positions are measured from, near the plan's middle.

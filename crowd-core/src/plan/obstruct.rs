@@ -54,7 +54,7 @@ impl Plan {
     /// The ground that an obstacle takes: its own area, or on a plan that was made from cells, every cell
     /// that it reaches into.
     pub(crate) fn ground_taken_by(&self, obstacle: &Region) -> Region {
-        if !self.raster().is_exact() {
+        if !self.is_exact() {
             return obstacle.clone();
         }
         Region::from_edges(footprint::of_cells(

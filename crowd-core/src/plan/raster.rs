@@ -1,8 +1,11 @@
 //! The plan as square cells, stored only near walkable ground.
 
+use std::sync::Arc;
+
 use ndarray::Array2;
 use serde::{Deserialize, Serialize};
 
+use super::CellGeometry;
 use crate::{Bounds, Grid, Local, Point, Vec2};
 
 /// Cells along a tile's side. Checkpoints hold cells' indices, so a change needs a migration.
@@ -99,10 +102,25 @@ pub(super) struct Tile {
     pub(super) beside: [u32; 4],
 }
 
+/// What is known of one tile's cells, row by row.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct TileCells {
+    pub(super) flags: [u8; TILE_CELLS],
+    /// Each cell's clearance, in tenths of a millimetre.
+    pub(super) clearances: [u16; TILE_CELLS],
+}
+
+/// The cells of every tile that is far from all walls.
+pub(super) static OPEN_GROUND: TileCells = TileCells {
+    flags: [OPEN | ALL_LINKS; TILE_CELLS],
+    clearances: [(Raster::CLEARANCE_LIMIT * CLEARANCE_UNITS_PER_M) as u16; TILE_CELLS],
+};
+
 /// The plan as square cells, for navigators and fields.
 ///
-/// Cells are stored in square tiles, and only tiles with walkable ground exist. A wall thinner
-/// than a cell is kept as broken [`links`](Self::links).
+/// Cells are stored in square tiles, and only tiles with walkable ground exist. Only those
+/// [near a wall](Self::cells_near_walls) take memory for each cell. A wall thinner than a cell is
+/// kept as broken [`links`](Self::links).
 ///
 /// Methods that take a [`Cell`] panic if its index is not below [`len`](Self::len).
 ///
@@ -126,18 +144,14 @@ pub struct Raster {
     /// without the rounding of local coordinates.
     pub(super) plan_corner: Point,
     pub(super) plan_cell_size: f64,
-    pub(super) corner: Local,
-    pub(super) cell_size: f32,
-    pub(super) cells_per_metre: f32,
-    pub(super) columns: usize,
-    pub(super) rows: usize,
+    pub(super) geometry: CellGeometry,
     pub(super) tile_columns: usize,
     /// For each tile of the bounding box, row by row, its index in `tiles` or [`NO_TILE`].
-    pub(super) directory: Vec<u32>,
-    pub(super) tiles: Vec<Tile>,
-    pub(super) flags: Vec<u8>,
-    /// Each cell's clearance, in tenths of a millimetre.
-    pub(super) clearances: Vec<u16>,
+    pub(super) directory: Arc<[u32]>,
+    pub(super) tiles: Arc<[Tile]>,
+    /// Each tile's cells, or `None` for [`OPEN_GROUND`]. A plan with obstacles shares those that the
+    /// obstacles leave as they were.
+    pub(super) cells: Vec<Option<Arc<TileCells>>>,
     /// Whether every wall runs along cells' edges.
     pub(super) exact: bool,
 }
@@ -169,26 +183,26 @@ impl Raster {
     /// The columns and rows of the plan's bounding box.
     #[inline]
     pub fn dimensions(&self) -> (usize, usize) {
-        (self.columns, self.rows)
+        (self.geometry.columns, self.geometry.rows)
     }
 
     /// The bottom left corner of the cell in column 0 and row 0.
     #[inline]
     pub fn corner(&self) -> Local {
-        self.corner
+        self.geometry.corner
     }
 
     /// A cell's side, in metres.
     #[inline]
     pub fn cell_size(&self) -> f32 {
-        self.cell_size
+        self.geometry.cell_size
     }
 
     /// The number of stored cells, closed ones included.
     #[inline]
     #[allow(clippy::len_without_is_empty, reason = "a plan is never empty")]
     pub fn len(&self) -> usize {
-        self.flags.len()
+        self.tiles.len() * TILE_CELLS
     }
 
     /// Whether every wall runs along cells' edges, as on a plan that was made from cells.
@@ -207,21 +221,13 @@ impl Raster {
     /// The column and row that hold `at`, if it is in the plan's bounding box.
     #[inline]
     pub fn coordinates_at(&self, at: Local) -> Option<(usize, usize)> {
-        // This is 1.5 × 2²³, where `f32` values are 1 apart, so adding it leaves the nearest whole
-        // number in the low bits. That is quicker than a cast, and turns a negative number or a NaN
-        // into an index that is out of range.
-        const ROUNDER: f32 = 12_582_912.0;
-        let index =
-            |cells: f32| (cells - 0.5 + ROUNDER).to_bits().wrapping_sub(ROUNDER.to_bits()) as usize;
-        let cells = (at - self.corner) * self.cells_per_metre;
-        Some((index(cells.x), index(cells.y)))
-            .filter(|&(column, row)| column < self.columns && row < self.rows)
+        self.geometry.coordinates_at(at)
     }
 
     /// The stored cell in this column and row, counted from the bottom left.
     #[inline]
     pub fn cell(&self, column: usize, row: usize) -> Option<Cell> {
-        if column >= self.columns || row >= self.rows {
+        if column >= self.geometry.columns || row >= self.geometry.rows {
             return None;
         }
         let tile = self.directory[row / TILE * self.tile_columns + column / TILE];
@@ -247,33 +253,42 @@ impl Raster {
     /// The centre of the cell in this column and row.
     #[inline]
     pub fn centre_of(&self, column: usize, row: usize) -> Local {
-        let cells = Vec2::new(column as u32 as f32 + 0.5, row as u32 as f32 + 0.5);
-        self.corner + cells * self.cell_size
+        self.geometry.centre_of(column, row)
+    }
+
+    #[inline]
+    fn tile_cells(&self, cell: Cell) -> &TileCells {
+        self.cells[cell.index() / TILE_CELLS].as_deref().unwrap_or(&OPEN_GROUND)
+    }
+
+    #[inline]
+    fn flags(&self, cell: Cell) -> u8 {
+        self.tile_cells(cell).flags[cell.index() % TILE_CELLS]
     }
 
     /// Whether the cell's centre is on walkable ground.
     #[inline]
     pub fn is_open(&self, cell: Cell) -> bool {
-        self.flags[cell.index()] & OPEN != 0
+        self.flags(cell) & OPEN != 0
     }
 
     /// Whether a wall runs through the cell.
     #[inline]
     pub fn is_cut(&self, cell: Cell) -> bool {
-        self.flags[cell.index()] & CUT != 0
+        self.flags(cell) & CUT != 0
     }
 
     /// The [`Side::bit`] of each side through which the next cell's centre can be seen.
     #[inline]
     pub fn links(&self, cell: Cell) -> u8 {
-        self.flags[cell.index()] & ALL_LINKS
+        self.flags(cell) & ALL_LINKS
     }
 
     /// The distance from an open cell's centre to the nearest wall, in metres, up to
     /// [`CLEARANCE_LIMIT`](Self::CLEARANCE_LIMIT). It is 0 for a closed cell.
     #[inline]
     pub fn clearance(&self, cell: Cell) -> f32 {
-        f32::from(self.clearances[cell.index()]) * CLEARANCE_UNIT_M
+        f32::from(self.tile_cells(cell).clearances[cell.index() % TILE_CELLS]) * CLEARANCE_UNIT_M
     }
 
     /// The neighbour of `cell` through `side`, if that side is linked.
@@ -327,9 +342,18 @@ impl Raster {
         (0..self.len()).map(Cell::from_index).filter(|&cell| self.is_open(cell))
     }
 
+    /// The cells of the tiles that a wall is near, open or closed, in order.
+    ///
+    /// Every other cell is open and uncut, and has the [greatest](Self::CLEARANCE_LIMIT) clearance
+    /// and all eight [`ways`](Self::ways). Work that concerns only walls can skip those.
+    pub fn cells_near_walls(&self) -> impl Iterator<Item = Cell> {
+        let tiles = self.cells.iter().enumerate().filter(|(_, cells)| cells.is_some());
+        tiles.flat_map(|(tile, _)| cells_of(tile))
+    }
+
     /// The open cells that overlap `bounds`.
     pub fn open_cells_in(&self, bounds: Bounds) -> impl Iterator<Item = Cell> {
-        let (columns, rows) = self.span(bounds);
+        let (columns, rows) = self.geometry.span(bounds);
         let cells = self.tiles_in(bounds).flat_map(move |tile| {
             let clip = |range: &std::ops::Range<usize>, first: u32| {
                 let first = first as usize * TILE;
@@ -349,14 +373,14 @@ impl Raster {
     }
 
     pub(super) fn bounds_of(&self, tile: Tile) -> Bounds {
-        let side = self.cell_size * TILE as f32;
-        let min = self.corner + Vec2::new(tile.column as f32, tile.row as f32) * side;
+        let side = self.geometry.cell_size * TILE as f32;
+        let min = self.geometry.corner + Vec2::new(tile.column as f32, tile.row as f32) * side;
         Bounds { min, max: min + Vec2::new(side, side) }
     }
 
     /// The stored tiles that overlap `bounds`.
     pub(super) fn tiles_in(&self, bounds: Bounds) -> impl Iterator<Item = Tile> {
-        let (columns, rows) = self.span(bounds);
+        let (columns, rows) = self.geometry.span(bounds);
         let tiles = |cells: &std::ops::Range<usize>| cells.start / TILE..cells.end.div_ceil(TILE);
         let (columns, rows) = (tiles(&columns), tiles(&rows));
         let places = rows.flat_map(move |row| columns.clone().map(move |column| (column, row)));
@@ -365,23 +389,19 @@ impl Raster {
         })
     }
 
-    /// The columns and rows that `bounds` overlaps.
-    pub(super) fn span(&self, bounds: Bounds) -> (std::ops::Range<usize>, std::ops::Range<usize>) {
-        let [from, to] =
-            [bounds.min, bounds.max].map(|at| (at - self.corner) * self.cells_per_metre);
-        let range =
-            |from: f32, to: f32, len: usize| from as u32 as usize..((to + 1.0) as usize).min(len);
-        (range(from.x, to.x, self.columns), range(from.y, to.y, self.rows))
-    }
-
     /// Builds a dense grid over the plan's bounding box, with `value` of each open cell and
     /// `closed` elsewhere.
     pub fn to_grid<T: Clone>(&self, closed: T, mut value: impl FnMut(Cell) -> T) -> Grid<T> {
-        let mut values = Array2::from_elem((self.rows, self.columns), closed);
+        let mut values = Array2::from_elem((self.geometry.rows, self.geometry.columns), closed);
         for cell in self.open_cells() {
             let (column, row) = self.coordinates(cell);
             values[[row, column]] = value(cell);
         }
         Grid::unchecked(values, self.plan_corner, self.plan_cell_size)
     }
+}
+
+/// The cells of the tile with this index.
+pub(super) fn cells_of(tile: usize) -> impl Iterator<Item = Cell> {
+    (tile * TILE_CELLS..(tile + 1) * TILE_CELLS).map(Cell::from_index)
 }

@@ -5,7 +5,6 @@ use rand::rngs::Xoshiro256PlusPlus as Rng;
 use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
 
-use super::raster::OPEN;
 use super::*;
 use crate::{Segment, Vec2};
 
@@ -93,16 +92,10 @@ fn for_each_edit(check: impl Fn(&mut Rng, &Plan, &[&Region], &Plan)) {
 /// Builds the whole index and the whole raster for `walls`, on the tiles of `bare`.
 fn built_whole(bare: &Plan, walls: Vec<Wall>) -> Plan {
     let old = bare.raster();
-    let is_enclosed = |cell: usize| {
-        let centre = old.centre(Cell::from_index(cell));
-        let crossings = walls.iter().filter_map(|wall| wall.segment().x_at(centre.y));
-        crossings.filter(|&x| x > centre.x).count() % 2 == 1
-    };
     let raster = Raster {
         directory: old.directory.clone(),
         tiles: old.tiles.clone(),
-        flags: (0..old.len()).map(|cell| OPEN * u8::from(is_enclosed(cell))).collect(),
-        clearances: Vec::new(),
+        cells: Vec::new(),
         ..*old
     };
     let area = outline::area(&walls);
@@ -152,8 +145,7 @@ fn an_edited_plan_does_not_depend_on_earlier_edits_or_on_the_order_of_obstacles(
         let fine = bare.is_exact().then(|| built_whole(bare.refined(), plan.walls().to_vec()));
         let fine = fine.as_ref().unwrap_or(&whole);
         for (own, expected) in [(plan, &whole), (&direct, &whole), (plan.refined(), fine)] {
-            assert!(own.raster().flags == expected.raster().flags);
-            assert!(own.raster().clearances == expected.raster().clearances);
+            assert!(own.raster().cells == expected.raster().cells);
         }
     });
 }
@@ -173,9 +165,14 @@ fn an_edited_plan_has_the_ground_of_one_that_is_cut_whole() {
                 assert!(!bare.is_exact() || other.walls().iter().any(is_same));
             }
         }
-        assert!(plan.raster().flags == whole.raster().flags);
-        let mut clearances = plan.raster().clearances.iter().zip(&whole.raster().clearances);
-        assert!(clearances.all(|(own, expected)| own.abs_diff(*expected) <= 1));
+        let own = plan.raster();
+        let expected = whole.raster();
+        for cell in (0..own.len()).map(Cell::from_index) {
+            let flags =
+                |raster: &Raster| (raster.is_open(cell), raster.is_cut(cell), raster.links(cell));
+            assert_eq!(flags(own), flags(expected));
+            assert!((own.clearance(cell) - expected.clearance(cell)).abs() < 1.5e-4);
+        }
 
         for _ in 0..200 {
             let at = random_position(rng, plan);
@@ -262,7 +259,7 @@ fn obstacles_may_cover_all_of_the_plan_or_none() {
         assert_eq!(covered.raster().open_cells().count(), 0);
         let missed = bare.without_reusing(&[&square(SIDE_M + 1.0, 2.0 * reach)], &covered);
         assert_eq!(missed.walls(), bare.walls());
-        assert!(missed.raster().flags == bare.raster().flags);
+        assert!(missed.raster().cells == bare.raster().cells);
     }
 }
 
@@ -273,7 +270,74 @@ fn queries_about_walls_do_not_build_the_raster() {
     let at = plan.to_local([6.2, 6.0]);
     assert!(!plan.fits(at, 0.1) && !plan.refined().contains(at));
     assert!(plan.is_exact() && plan.cellular_radius() > 0.0);
+    assert_eq!(ImplicitRaster::new(&plan, false).cell_for(at), None);
     for plan in [&plan, plan.refined()] {
         assert!(matches!(&plan.0.cells, Cells::Obstructed(own) if !own.has_raster()));
     }
+}
+
+#[test]
+fn shared_tiles_hold_what_a_search_of_every_wall_finds() {
+    for seed in 0..6 {
+        let rng = &mut Rng::seed_from_u64(seed);
+        let cell_size = [0.2, 1.0, 1.5][seed as usize % 3];
+        let hall = turned([-4.0, -4.0, 150.0 * cell_size, 100.0 * cell_size], 0.3 * seed as f64);
+        let bare = Plan::with_obstacles([hall], [random_shape(rng)], cell_size).unwrap();
+        let obstacles = [(); 3].map(|()| bare.region(&random_shape(rng)));
+        for plan in [&bare, &bare.without(&obstacles.each_ref())] {
+            let raster = plan.raster();
+            let near_walls = Vec::from_iter(raster.cells_near_walls());
+            assert_eq!(near_walls.len() < raster.len(), cell_size <= 1.0, "seed {seed}");
+            for cell in (0..raster.len()).map(Cell::from_index) {
+                let centre = raster.centre(cell);
+                let walls = || plan.walls().iter().map(Wall::segment);
+                let crossings = walls().filter_map(|wall| wall.x_at(centre.y));
+                let is_enclosed = crossings.filter(|&x| x > centre.x).count() % 2 == 1;
+                let distance = walls().map(|wall| wall.distance(centre)).fold(2.0, f32::min);
+                let is_open = is_enclosed && distance >= 0.001;
+                assert_eq!(raster.is_open(cell), is_open, "seed {seed}, {centre:?}");
+                assert!(!is_open || (raster.clearance(cell) - distance).abs() < 1e-4);
+                if near_walls.binary_search(&cell).is_err() {
+                    assert_eq!(raster.ways(cell, |cell| raster.links(cell)), u8::MAX);
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn an_obstacle_replaces_only_the_tiles_near_it() {
+    let bare = Plan::new([Polygon::rectangle(0.0, 0.0, 100.0, 100.0).unwrap()]).unwrap();
+    // The obstacle is clear of the wall. If it split that, every tile along it would be measured again.
+    let plan = bare.without(&[&bare.region(&Polygon::rectangle(0.5, 50.5, 1.0, 51.0).unwrap())]);
+    let address = |cells: &Option<Arc<_>>| cells.as_ref().map(Arc::as_ptr);
+    let tiles = plan.raster().cells.iter().zip(&bare.raster().cells);
+    let replaced = tiles.filter(|(own, old)| address(own) != address(old)).count();
+    // With 2 m round it, the obstacle spans two columns and four rows of tiles, each 1.6 m across.
+    assert!((1..=8).contains(&replaced), "{replaced}");
+}
+
+#[test]
+fn the_implicit_raster_has_the_cells_and_links_of_the_stored_one() {
+    for_each_edit(|rng, _, _, plan| {
+        for (is_cellular, stored) in [(true, plan), (false, plan.refined())] {
+            let implicit = ImplicitRaster::new(plan, is_cellular);
+            let raster = stored.raster();
+            for _ in 0..100 {
+                let at = random_position(rng, plan);
+                let cell = implicit.cell_for(at);
+                let expected = stored.cell_for(at);
+                let centre = cell.map(|cell| implicit.centre(cell));
+                // Off the ground, the stored raster may lack the tile, and then looks for another.
+                if plan.fits(at, 0.002) {
+                    assert_eq!(centre, expected.map(|cell| raster.centre(cell)), "{at:?}");
+                }
+                let Some((cell, expected)) = cell.zip(expected) else { continue };
+                let linked = implicit.linked(cell).map(|next| implicit.centre(next));
+                let sides = Side::all_in(raster.links(expected));
+                let beside = sides.map(|side| raster.centre(raster.beside(expected, side)));
+                assert_eq!(Vec::from_iter(linked), Vec::from_iter(beside), "{at:?}");
+            }
+        }
+    });
 }

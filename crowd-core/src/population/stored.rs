@@ -35,7 +35,7 @@ impl StoredArea {
     pub(crate) fn restore(self, world: &World) -> Result<SpawnArea> {
         let Self { region, patches, totals } = self;
         // Patches are the raster's tiles, which may reach past the plan.
-        let bounds = world.plan().bounds().grown(20.0 * world.plan().raster().cell_size());
+        let bounds = world.plan().bounds().grown(20.0 * world.plan().cell_size());
         let is_valid = !patches.is_empty()
             && patches.len() == totals.len()
             && patches.iter().all(|patch| bounds.contains(patch.min) && bounds.contains(patch.max));

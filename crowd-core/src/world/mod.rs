@@ -159,7 +159,7 @@ impl World {
 
     /// The side of the cells that people hop between, or else 0.
     pub(crate) fn hop(&self) -> f32 {
-        if self.is_cellular() { self.plan().raster().cell_size() } else { 0.0 }
+        if self.is_cellular() { self.plan().cell_size() } else { 0.0 }
     }
 
     /// The radius that keeps a body of `radius` apart from others when it is placed.

@@ -3,7 +3,8 @@
 use std::collections::{HashMap, VecDeque};
 
 use super::spacing::{Caught, spread_out};
-use crate::{Agent, Cell, Local, Plan, Side, World};
+use crate::plan::{ImplicitCell, ImplicitRaster};
+use crate::{Agent, Local, Plan, World};
 
 /// A centre nearer than this to a new wall is moved, in metres.
 const WALL_GAP_M: f32 = 0.004;
@@ -29,11 +30,11 @@ impl Displacement {
     pub(crate) fn new(world: &World, before: &Plan) -> Self {
         let plan = world.plan();
         let mut caught = find_caught(world, before);
-        // Most changes catch nobody, and the search below would build a raster for nothing.
+        // Most changes catch nobody, and spreading out would index everybody for nothing.
         if caught.is_empty() {
             return Self::default();
         }
-        let before = if world.is_cellular() { before } else { before.refined() };
+        let before = ImplicitRaster::new(before, world.is_cellular());
         let mut built_over = Vec::new();
         for alike in caught.chunk_by_mut(|a, b| a.clearance == b.clearance) {
             let clearances = [alike[0].clearance, LEAST_CLEARANCE_M];
@@ -76,13 +77,13 @@ fn find_caught(world: &World, before: &Plan) -> Vec<Caught> {
 /// Moves those of `stranded` who have a refuge near, and leaves the others in the list.
 fn move_to_refuges(
     stranded: &mut Vec<&mut Caught>,
-    before: &Plan,
+    before: ImplicitRaster<'_>,
     is_safe: impl Fn(Local) -> bool,
 ) {
     let starts = stranded.iter().filter_map(|person| before.cell_for(person.at));
     let refuges = refuges(before, starts, is_safe);
     // On a coarse raster, the next cell must always be near enough.
-    let farthest = FARTHEST_REFUGE_M.max(2.0 * before.raster().cell_size());
+    let farthest = FARTHEST_REFUGE_M.max(2.0 * before.cell_size());
     stranded.retain_mut(|person| {
         let refuge = before.cell_for(person.at).and_then(|cell| refuges.get(&cell).copied());
         let refuge = refuge.filter(|refuge| refuge.distance(person.at) <= farthest);
@@ -93,13 +94,10 @@ fn move_to_refuges(
 
 /// For each of `starts`, the centre of the nearest cell that `is_safe`, if any is joined to it.
 fn refuges(
-    plan: &Plan,
-    starts: impl Iterator<Item = Cell>,
+    raster: ImplicitRaster<'_>,
+    starts: impl Iterator<Item = ImplicitCell>,
     is_safe: impl Fn(Local) -> bool,
-) -> HashMap<Cell, Local> {
-    let raster = plan.raster();
-    let next_to =
-        |cell| Side::all_in(raster.links(cell)).map(move |side| raster.beside(cell, side));
+) -> HashMap<ImplicitCell, Local> {
     // The search goes out from the starts to the edge of the lost ground, and then back in from there.
     let mut outward = VecDeque::from_iter(starts);
     let mut inward = VecDeque::new();
@@ -111,14 +109,14 @@ fn refuges(
         }
         let centre = raster.centre(cell);
         if *is_lost.entry(cell).or_insert(!is_safe(centre)) {
-            outward.extend(next_to(cell));
+            outward.extend(raster.linked(cell));
         } else {
             refuges.insert(cell, centre);
             inward.push_back((cell, centre));
         }
     }
     while let Some((cell, refuge)) = inward.pop_front() {
-        for next in next_to(cell) {
+        for next in raster.linked(cell) {
             if is_lost.get(&next) == Some(&true) && !refuges.contains_key(&next) {
                 refuges.insert(next, refuge);
                 inward.push_back((next, refuge));

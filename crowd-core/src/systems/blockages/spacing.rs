@@ -3,7 +3,8 @@
 use std::collections::{HashSet, VecDeque};
 
 use crate::agents::Occupancy;
-use crate::{Cell, Local, Plan, Side, World};
+use crate::plan::{ImplicitCell, ImplicitRaster};
+use crate::{Local, World};
 
 /// The share of its radius that a body needs to itself in continuous space. With the whole, people
 /// would be put behind a jam that they were at the head of.
@@ -21,7 +22,8 @@ pub(super) struct Caught {
 
 /// Moves each who shares its spot to the nearest free one that it can walk to, if there is any.
 pub(super) fn spread_out(world: &World, caught: &mut [Caught]) {
-    let plan = if world.is_cellular() { world.plan() } else { world.plan().refined() };
+    let plan = world.plan();
+    let raster = ImplicitRaster::new(plan, world.is_cellular());
     let share = if world.is_cellular() { 1.0 } else { CORE_SHARE };
     let core = |row: usize| share * world.footprint(world.agents().radii()[row]);
     let largest = share * world.footprint(world.largest_radius());
@@ -35,15 +37,16 @@ pub(super) fn spread_out(world: &World, caught: &mut [Caught]) {
     for person in caught {
         if occupancy.is_free(person.at, core(person.row)) {
             occupancy.insert(person.at, core(person.row));
-        } else if let Some(cell) = plan.cell_for(person.at) {
+        } else if let Some(cell) = raster.cell_for(person.at) {
             crowded.push(((cell, person.clearance.to_bits()), person));
         }
     }
     // Those who start from one cell share a search, so a large obstacle costs little.
-    crowded.sort_unstable_by_key(|(search, person)| (*search, person.row));
+    crowded
+        .sort_unstable_by_key(|((cell, clearance), person)| (cell.order(), *clearance, person.row));
     for alike in crowded.chunk_by_mut(|a, b| a.0 == b.0) {
         let (start, _) = alike[0].0;
-        let mut spots = outward(plan, start);
+        let mut spots = outward(raster, start);
         for (_, person) in alike {
             let radius = core(person.row);
             let suits = |&at: &Local| {
@@ -60,14 +63,12 @@ pub(super) fn spread_out(world: &World, caught: &mut [Caught]) {
 }
 
 /// The centres of the cells that are joined to `start`, nearest first.
-fn outward(plan: &Plan, start: Cell) -> impl Iterator<Item = Local> {
-    let raster = plan.raster();
+fn outward(raster: ImplicitRaster<'_>, start: ImplicitCell) -> impl Iterator<Item = Local> {
     let mut seen = HashSet::from([start]);
     let mut queue = VecDeque::from([start]);
     std::iter::from_fn(move || {
         let cell = queue.pop_front()?;
-        let next_to = Side::all_in(raster.links(cell)).map(|side| raster.beside(cell, side));
-        queue.extend(next_to.filter(|&next| seen.insert(next)));
+        queue.extend(raster.linked(cell).filter(|&next| seen.insert(next)));
         Some(raster.centre(cell))
     })
 }
