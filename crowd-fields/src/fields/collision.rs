@@ -1,13 +1,12 @@
 //! The collision field of Karmakharm, Richmond and Romano: a push away from obstacles.
 
+use std::collections::VecDeque;
 use std::fmt;
 
 use crowd_core::{Batch, Cell, Local, Plan, Raster, Result, Vec2, check_range};
 use serde::{Deserialize, Serialize};
 
-use rayon::prelude::*;
-
-use super::waves::{Waves, resultant};
+use super::waves::resultant;
 
 /// The parameters of a [`CollisionField`].
 ///
@@ -98,8 +97,9 @@ impl Collision {
     /// The cells of wave 0: those with a way that an obstacle blocks.
     #[doc(hidden)]
     pub fn seeds(raster: &Raster) -> impl Iterator<Item = Cell> {
-        let near_walls =
-            raster.open_cells().filter(|&cell| raster.clearance(cell) < 1.5 * raster.cell_size());
+        let near_walls = raster.cells_near_walls().filter(|&cell| {
+            raster.is_open(cell) && raster.clearance(cell) < 1.5 * raster.cell_size()
+        });
         near_walls.filter(|&cell| raster.ways(cell, |cell| raster.links(cell)) != u8::MAX)
     }
 
@@ -107,25 +107,15 @@ impl Collision {
     pub fn field(&self, plan: &Plan) -> CollisionField {
         let plan = plan.refined();
         let raster = plan.raster();
-        let links = |cell| raster.links(cell);
-        let blocked = |cell| !raster.ways(cell, links);
         let (last, decay) = self.waves(raster.cell_size());
-        let waves = Waves::spread(raster, links, Self::seeds(raster), last);
         let strengths =
             (0..=last).map(|wave| self.greatest_force * libm::expf(decay * wave as f32)).collect();
-        let entries = waves.numbers.par_iter().zip(&waves.parents).enumerate().map(
-            |(index, (&wave, &parents))| {
-                let cell = Cell::from_index(index);
-                let ways = if wave == 0 { blocked(cell) } else { parents };
-                Entry { wave: wave.min(last) as u16, ways, is_cut: raster.is_cut(cell) }
-            },
-        );
         CollisionField {
             plan: plan.clone(),
             reach: 1.5 * (last + 2) as f32 * raster.cell_size(),
             strengths,
             directions: (0..=u8::MAX).map(|mask| -resultant(mask).unit()).collect(),
-            entries: entries.collect(),
+            entries: Entries::spread(raster, last as u16),
         }
     }
 }
@@ -139,23 +129,84 @@ pub struct CollisionField {
     strengths: Vec<f32>,
     /// The force's unit vector for each mask of ways.
     directions: Vec<Vec2>,
-    entries: Vec<Entry>,
+    entries: Entries,
 }
 
 /// What is kept for each cell.
 #[derive(Clone, Copy, Default)]
 struct Entry {
     wave: u16,
-    /// The ways that the force points away from.
+    /// The ways that the force points away from. A cell that no wave reaches has none.
     ways: u8,
     /// Whether a wall may pass through the cell, so that a position in it can belong to another.
     is_cut: bool,
 }
 
+/// The entries of a raster's cells. Only the tiles that the field reaches take memory.
+struct Entries {
+    /// Each tile's index in `pages`.
+    page_of_tile: Vec<u32>,
+    /// The first page is blank, and serves every tile that the field does not reach.
+    pages: Vec<[Entry; Raster::TILE_CELLS]>,
+}
+
+impl Entries {
+    /// Spreads a wavefront from the obstacles, until wave `last` is done.
+    fn spread(raster: &Raster, last: u16) -> Self {
+        let ways = |cell| {
+            let is_clear = raster.clearance(cell) > 2.0 * raster.cell_size();
+            if is_clear { u8::MAX } else { raster.ways(cell, |cell| raster.links(cell)) }
+        };
+        let mut entries = Self {
+            page_of_tile: vec![0; raster.len() / Raster::TILE_CELLS],
+            pages: vec![[Entry::default(); Raster::TILE_CELLS]],
+        };
+        for cell in raster.cells_near_walls().filter(|&cell| raster.is_cut(cell)) {
+            entries.get_mut(cell).is_cut = true;
+        }
+        let mut front = VecDeque::from_iter(Collision::seeds(raster));
+        for &seed in &front {
+            entries.get_mut(seed).ways = !ways(seed);
+        }
+        while let Some(cell) = front.pop_front().filter(|&cell| entries.get(cell).wave < last) {
+            let wave = entries.get(cell).wave + 1;
+            for way in Raster::ways_in(ways(cell)) {
+                let next = raster.along(cell, way);
+                let entry = entries.get_mut(next);
+                if entry.ways == 0 {
+                    entry.wave = wave;
+                    front.push_back(next);
+                }
+                if entry.wave == wave {
+                    entry.ways |= 1 << ((way + 4) % 8);
+                }
+            }
+        }
+        entries.pages.shrink_to_fit();
+        entries
+    }
+
+    #[inline]
+    fn get(&self, cell: Cell) -> &Entry {
+        let page = self.page_of_tile[cell.index() / Raster::TILE_CELLS];
+        &self.pages[page as usize][cell.index() % Raster::TILE_CELLS]
+    }
+
+    /// A cell's entry, for which its tile gets a page if it has none.
+    fn get_mut(&mut self, cell: Cell) -> &mut Entry {
+        let page = &mut self.page_of_tile[cell.index() / Raster::TILE_CELLS];
+        if *page == 0 {
+            *page = self.pages.len() as u32;
+            self.pages.push(self.pages[0]);
+        }
+        &mut self.pages[*page as usize][cell.index() % Raster::TILE_CELLS]
+    }
+}
+
 impl CollisionField {
     /// The force on a person at `at`, in newtons. It is zero off the plan.
     pub fn force(&self, at: Local) -> Vec2 {
-        self.plan.cell_for(at).map_or(Vec2::ZERO, |cell| self.force_of(self.entries[cell.index()]))
+        self.plan.cell_for(at).map_or(Vec2::ZERO, |cell| self.force_of(*self.entries.get(cell)))
     }
 
     /// Sets the force on those of a batch's people who may be within reach of a wall.
@@ -167,7 +218,7 @@ impl CollisionField {
             batch.free_radii().iter().enumerate().filter(|(_, free)| **free <= self.reach)
         {
             let cell = self.plan.raster().cell_at(batch.walker(index).position());
-            near[len] = (index, cell.map_or(ELSEWHERE, |cell| &self.entries[cell.index()]));
+            near[len] = (index, cell.map_or(ELSEWHERE, |cell| self.entries.get(cell)));
             len += 1;
         }
         // These reads often miss the cache. In a loop of their own, the misses overlap.

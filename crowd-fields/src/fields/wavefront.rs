@@ -77,7 +77,7 @@ impl Flood {
 
     pub(super) fn spread(&self) -> Waves {
         let links = |cell| self.passage.links(cell);
-        let waves = Waves::spread(self.plan().raster(), links, self.seeds(), UNREACHED);
+        let waves = Waves::spread(self.plan().raster(), links, self.seeds());
         Waves::new(waves.numbers, waves.parents)
     }
 

@@ -41,19 +41,18 @@ impl Waves {
         Self { numbers, parents, order }
     }
 
-    /// Spreads from `seeds` until no cell is left or wave `last` is done.
+    /// Spreads from `seeds` until no cell is left.
     pub(super) fn spread(
         raster: &Raster,
         links: impl Fn(Cell) -> u8,
         seeds: impl Iterator<Item = Cell>,
-        last: u32,
     ) -> Self {
         let mut numbers = vec![UNREACHED; raster.len()];
         let mut parents = vec![0; raster.len()];
         let mut order: Vec<_> =
             seeds.filter(|cell| std::mem::replace(&mut numbers[cell.index()], 0) != 0).collect();
         let mut done = 0;
-        while let Some(&cell) = order.get(done).filter(|cell| numbers[cell.index()] < last) {
+        while let Some(&cell) = order.get(done) {
             let wave = numbers[cell.index()] + 1;
             for way in Raster::ways_in(raster.ways(cell, &links)) {
                 let next = raster.along(cell, way);
