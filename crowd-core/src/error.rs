@@ -166,6 +166,16 @@ pub enum Error {
     )]
     #[non_exhaustive]
     SharedMemory { other: usize, remedy: String },
+
+    /// The routes and people would pass the [memory limit](crate::SimulationBuilder::memory_limit).
+    /// Both sizes are in bytes.
+    #[error(
+        "the simulation needs about {} of memory, but the limit is {}; {remedy}",
+        readable_size(*needed),
+        readable_size(*limit)
+    )]
+    #[non_exhaustive]
+    MemoryLimit { needed: u64, limit: u64, remedy: String },
 }
 
 impl Error {
@@ -197,6 +207,15 @@ impl Error {
     /// Wraps a part's own error or message.
     pub fn part(cause: impl Into<Box<dyn std::error::Error + Send + Sync>>) -> Self {
         Self::Part(cause.into())
+    }
+}
+
+/// Writes a number of bytes in megabytes or gigabytes.
+pub(crate) fn readable_size(bytes: u64) -> String {
+    match bytes as f64 / 1e6 {
+        megabytes @ ..10.0 => format!("{megabytes:.1} MB"),
+        megabytes @ ..1000.0 => format!("{megabytes:.0} MB"),
+        megabytes => format!("{:.1} GB", megabytes / 1000.0),
     }
 }
 

@@ -10,8 +10,14 @@ use self::cause::Diagnosis;
 use crate::journey::Leg;
 use crate::routing::RouteKey;
 use crate::routing::RoutingGround;
+use crate::routing::memory::routes_at_once;
 use crate::systems::blockages::BlockageId;
-use crate::{Error, Goal, Local, Place, PlaceId, Problem, Route, Simulation, Subject, World};
+use crate::{
+    Agent, Error, Goal, Local, Place, PlaceId, Problem, Route, Simulation, Subject, World,
+};
+
+/// Where a route ends: at a place, or with `None` at any open exit.
+type End = Option<PlaceId>;
 
 /// Checks for the start of a run. Nothing that they find stops it.
 ///
@@ -28,22 +34,11 @@ impl Simulation {
     pub fn audit(&self) -> Vec<Problem> {
         let world = self.world();
         let mut best_case = BestCase::new(self);
-        let mut people: Vec<_> = world.people().collect();
-        people.sort_unstable_by_key(|agent| agent.id());
         let mut problems = Vec::new();
-        let mut last_number = 0;
-        for (index, &size) in self.group_sizes.iter().enumerate() {
-            let first = people.partition_point(|agent| agent.id().number() <= last_number);
-            last_number += size as u64;
-            let mut group =
-                people[first..].iter().take_while(|agent| agent.id().number() <= last_number);
-            let error = group.find_map(|agent| {
-                let (goal, legs) = self.engine.systems.journeys.itinerary(*agent);
-                let at = agent.position();
-                best_case
-                    .first_cut_off(&[goal], legs, agent.radius(), at, |route| route.leads_on(at))
-            });
-            problems.extend(error.map(|error| Problem { subject: Subject::Group(index), error }));
+        for (index, first) in self.first_without_route(&mut best_case).into_iter().enumerate() {
+            let Some((agent, end)) = first else { continue };
+            let error = best_case.no_route(end, agent.radius(), agent.position());
+            problems.push(Problem { subject: Subject::Group(index), error });
         }
         for (index, source) in self.engine.systems.sources.list.iter().enumerate() {
             let profile = &source.profile;
@@ -51,17 +46,38 @@ impl Simulation {
             let error = source.area.samples(world, radius).next().and_then(|from| {
                 let is_served =
                     |route: &dyn Route| source.area.has_any(world, |at| route.leads_on(at));
-                best_case.first_cut_off(
-                    &profile.goals,
-                    profile.legs.as_deref().unwrap_or_default(),
-                    radius,
-                    from,
-                    is_served,
-                )
+                let legs = profile.legs.as_deref().unwrap_or_default();
+                let end = best_case.first_cut_off(&profile.goals, legs, radius, is_served)?;
+                Some(best_case.no_route(end, radius, from))
             });
             problems.extend(error.map(|error| Problem { subject: Subject::Source(index), error }));
         }
         problems
+    }
+
+    /// For each group, the person with the lowest number who lacks a route, and where that route ends.
+    fn first_without_route(&self, best_case: &mut BestCase<'_>) -> Vec<Option<(Agent<'_>, End)>> {
+        // The groups' people are numbered from 1, in order.
+        let last_numbers = Vec::from_iter(self.group_sizes.iter().scan(0, |total, &size| {
+            *total += size as u64;
+            Some(*total)
+        }));
+        let mut firsts: Vec<Option<(Agent<'_>, End)>> = vec![None; last_numbers.len()];
+        // The rows are in spatial order, so going by them keeps the routes' data in the cache.
+        for agent in self.world().people() {
+            let number = agent.id().number();
+            let group = last_numbers.partition_point(|&last| last < number);
+            let Some(first) = firsts.get_mut(group) else { continue };
+            if first.is_some_and(|(other, _)| other.id().number() < number) {
+                continue;
+            }
+            let (goal, legs) = self.engine.systems.journeys.itinerary(agent);
+            let serves = |route: &dyn Route| route.leads_on(agent.position());
+            if let Some(end) = best_case.first_cut_off(&[goal], legs, agent.radius(), serves) {
+                *first = Some((agent, end));
+            }
+        }
+        firsts
     }
 
     /// The open exits that nobody has a route to. It builds a route for every exit.
@@ -74,18 +90,25 @@ impl Simulation {
             radius = radius.min(source.profile.radius.least as f32);
             starts.extend(source.area.samples(world, source.profile.radius.most as f32));
         }
-        let exits = world.places().par_iter().filter(|place| {
+        let exits = Vec::from_iter(world.places().iter().filter(|place| {
             place.is_exit() && best_case.is_open[place.id.index()] && !starts.is_empty()
-        });
-        let unreachable = exits.filter(|exit| {
-            let route = best_case.build(world.routes.true_key(Some(exit.id), radius));
+        }));
+        let Some(first) = exits.first() else { return Vec::new() };
+        let key = |exit: &Place| world.routes.true_key(Some(exit.id), radius);
+        let is_unreachable = |exit: &&Place| {
+            let route = best_case.build(key(exit));
             starts.iter().all(|&at| !route.leads_on(at))
-        });
+        };
+        let mut unreachable = Vec::new();
+        let route_bytes = world.routes.estimated_bytes(world.places(), key(first));
+        for exits in exits.chunks(routes_at_once(route_bytes)) {
+            unreachable.par_extend(exits.par_iter().copied().filter(is_unreachable));
+        }
         let problem = |exit: &Place| Problem {
             subject: Subject::Place(exit.id.index(), exit.name.clone()),
             error: Error::Unreachable,
         };
-        unreachable.map(problem).collect()
+        unreachable.into_iter().map(problem).collect()
     }
 }
 
@@ -164,21 +187,27 @@ impl<'a> BestCase<'a> {
         self.world.places().iter().filter(is_end)
     }
 
-    fn cause(&mut self, place: Option<PlaceId>, radius: f32, from: Local) -> Option<String> {
-        let ends: Vec<_> = self.ends(place).collect();
-        let ground = self.ground.as_ref().unwrap_or(&self.world.routes.ground);
-        self.diagnosis.cause(ground, &ends, radius, from)
+    /// The error for a body at `from` that has no route to `end`, with the cause.
+    fn no_route(&mut self, end: End, radius: f32, from: Local) -> Error {
+        let world = self.world;
+        let ends: Vec<_> = self.ends(end).collect();
+        let ground = self.ground.as_ref().unwrap_or(&world.routes.ground);
+        let name = |id: PlaceId| format!("{:?}", world.places[id.index()].name);
+        Error::NoRoute {
+            from: world.plan().to_point(from),
+            cause: self.diagnosis.cause(ground, &ends, radius, from),
+            goal: end.map_or("any open exit".into(), name),
+        }
     }
 
-    /// The error for the first of the stops and goals whose route fails `serves`.
+    /// The end of the first route to one of the stops and goals that fails `serves`.
     fn first_cut_off(
         &mut self,
         goals: &[Goal],
         legs: &[Leg],
         radius: f32,
-        from: Local,
         serves: impl Fn(&dyn Route) -> bool,
-    ) -> Option<Error> {
+    ) -> Option<End> {
         let stops = legs.iter().rev().flat_map(Leg::stops).map(|&stop| Goal::To(stop));
         stops.chain(goals.iter().copied()).find_map(|goal| {
             let place: Option<PlaceId> = match goal {
@@ -191,13 +220,7 @@ impl<'a> BestCase<'a> {
                 self.routes.push((key, self.build(key)));
                 self.routes.len() - 1
             });
-            (!serves(&*self.routes[index].1)).then(|| Error::NoRoute {
-                from: self.world.plan().to_point(from),
-                cause: self.cause(place, radius, from),
-                goal: place.map_or("any open exit".into(), |id| {
-                    format!("{:?}", self.world.places[id.index()].name)
-                }),
-            })
+            (!serves(&*self.routes[index].1)).then_some(place)
         })
     }
 }

@@ -1,8 +1,9 @@
 //! Checks a builder's contents, and makes the simulation.
 
+use super::memory::check_limit;
 use super::{Contents, Parts, PlaceSpec, SimulationBuilder};
 use crate::engine::{BackendDriver, check_memory};
-use crate::population::populate;
+use crate::population::{ValidGroup, populate};
 use crate::relief::Relief;
 use crate::systems::Systems;
 use crate::systems::blockages::BlockageId;
@@ -26,7 +27,7 @@ impl SimulationBuilder {
     /// # Errors
     /// [`Error::Setup`], with every problem that was found.
     pub fn build(self) -> Result<Simulation> {
-        let Self { plan, mut parts, seed, mut contents } = self;
+        let Self { plan, mut parts, seed, memory_limit, mut contents } = self;
         let mut problems = Problems::default();
         let cell_size = parts.movement.cell_size(&plan);
         let plan = cell_size.map_or(Ok(plan.clone()), |size| plan.resampled(size));
@@ -53,9 +54,15 @@ impl SimulationBuilder {
         let (closed_for_now, closed_for_good): (Vec<_>, Vec<_>) =
             closed.into_iter().partition(|&id| engine.systems.blockages.will_open(id));
         close_all(&mut engine, &closed_for_good);
-        let population = populate(Router::new(&mut engine.world), &contents.groups);
+        let groups = contents.valid_groups(&engine.world, &mut problems);
+        let source_problems = contents.add_sources(&mut engine);
+        let fits = memory_limit.map_or(Ok(()), |limit| {
+            check_limit(&engine.world, &groups, &engine.systems.sources.list, limit)
+        });
+        let groups = problems.note(Subject::Model, fits).map_or(Vec::new(), |()| groups);
+        let population = populate(Router::new(&mut engine.world), groups);
         problems.0.extend(population.problems);
-        contents.add_sources(&mut engine, &mut problems);
+        problems.0.extend(source_problems);
 
         // A place that was refused is reported once, and not again by all who name it.
         let is_listed = |name: &str| contents.places.iter().any(|place| place.name == name);
@@ -155,13 +162,32 @@ impl Contents {
         }
     }
 
-    fn add_sources(&self, engine: &mut Engine, problems: &mut Problems) {
+    fn valid_groups(&self, world: &World, problems: &mut Problems) -> Vec<ValidGroup> {
+        let mut valid = Vec::new();
+        let mut total = 0;
+        for (index, group) in self.groups.iter().enumerate() {
+            let problem = |error| Problem { subject: Subject::Group(index), error };
+            match group.validate(world, index, total) {
+                Ok(group) => {
+                    total += group.count;
+                    valid.push(group);
+                }
+                Err(errors) => problems.0.extend(errors.into_iter().map(problem)),
+            }
+        }
+        valid
+    }
+
+    /// Adds the valid sources, and returns what is wrong with the others.
+    fn add_sources(&self, engine: &mut Engine) -> Vec<Problem> {
+        let mut problems = Vec::new();
         for (index, source) in self.sources.iter().enumerate() {
             let problem = |error| Problem { subject: Subject::Source(index), error };
             match source.validate(&engine.world, index) {
                 Ok(source) => engine.systems.sources.list.push(source),
-                Err(errors) => problems.0.extend(errors.into_iter().map(problem)),
+                Err(errors) => problems.extend(errors.into_iter().map(problem)),
             }
         }
+        problems
     }
 }

@@ -1,6 +1,7 @@
 //! Assembles a simulation from its parts.
 
 mod assemble;
+mod memory;
 mod parts;
 
 use std::fmt;
@@ -20,6 +21,7 @@ pub struct SimulationBuilder {
     plan: Plan,
     parts: Parts,
     seed: u64,
+    memory_limit: Option<u64>,
     contents: Contents,
 }
 
@@ -53,6 +55,7 @@ impl Simulation {
             plan,
             parts: Parts::new(navigator, movement),
             seed: 0,
+            memory_limit: None,
             contents: Contents::default(),
         }
     }
@@ -63,6 +66,15 @@ impl SimulationBuilder {
     /// Sets the seed of every random stream. Default: 0.
     pub fn seed(self, seed: u64) -> Self {
         Self { seed, ..self }
+    }
+
+    /// Has [`build`](Self::build) refuse a simulation that would need more than this many bytes,
+    /// before it builds a route or places anybody. Default: no limit.
+    ///
+    /// The estimate counts the groups' people, and the [routes](Navigator::route_bytes) to the goals
+    /// and stops of groups and sources. It leaves out the plan, and routes that are asked for later.
+    pub fn memory_limit(self, bytes: u64) -> Self {
+        Self { memory_limit: Some(bytes), ..self }
     }
 
     /// Replaces the navigator.

@@ -1,8 +1,10 @@
 //! People who are present at the start.
 
-use super::{SpawnArea, ValidProfile};
+use super::{NewAgent, SpawnArea, ValidProfile};
 use crate::agents::AGENT_LIMIT;
-use crate::{Error, Local, Point, Polygon, Profile, Result, World, check_range};
+use crate::{Error, Local, Point, Polygon, Profile, Purpose, Result, World, check_range};
+
+const DRAWS: Purpose = Purpose::new("crowd-core/group");
 
 /// How many of a group's bad positions are named.
 const POSITIONS_REPORTED: usize = 100;
@@ -68,7 +70,12 @@ impl Group {
     }
 
     /// Makes the checks that need no route. `before` people are in earlier groups.
-    pub(super) fn validate(&self, world: &World, before: usize) -> Result<ValidGroup, Vec<Error>> {
+    pub(crate) fn validate(
+        &self,
+        world: &World,
+        index: usize,
+        before: usize,
+    ) -> Result<ValidGroup, Vec<Error>> {
         let profile = self.profile.validate(world);
         let mut errors = Vec::new();
         let mut covered = Vec::new();
@@ -103,7 +110,7 @@ impl Group {
             profile.map_err(|more| errors.extend(more)),
         ) {
             (Ok(site), Ok(profile)) if errors.is_empty() => {
-                Ok(ValidGroup { profile, site, count: self.count(), covered })
+                Ok(ValidGroup { index, profile, site, count: self.count(), covered })
             }
             _ => Err(errors),
         }
@@ -141,10 +148,20 @@ pub(super) enum Site {
     At(Vec<Local>),
 }
 
-pub(super) struct ValidGroup {
+/// A checked [`Group`].
+pub(crate) struct ValidGroup {
+    /// The group's index, which keys its random streams.
+    pub(super) index: usize,
     pub(super) profile: ValidProfile,
     pub(super) site: Site,
-    pub(super) count: usize,
+    pub(crate) count: usize,
     /// A point in each area that was left out for want of room.
     pub(super) covered: Vec<Point>,
+}
+
+impl ValidGroup {
+    /// Draws the group's person with this number, counted from 0.
+    pub(crate) fn person(&self, world: &World, number: u64) -> NewAgent {
+        self.profile.draw(world, DRAWS, [self.index as u64, number])
+    }
 }

@@ -9,6 +9,7 @@ mod stored;
 mod survey;
 
 pub use group::Group;
+pub(crate) use group::ValidGroup;
 pub(crate) use populate::populate;
 pub use profile::Profile;
 pub(crate) use profile::{NewAgent, ValidProfile};

@@ -8,9 +8,8 @@ use crate::agents::Occupancy;
 use crate::ids::RouteId;
 use crate::routing::RouteRequest;
 use crate::world::Router;
-use crate::{Error, Group, Local, Problem, Purpose, Result, Subject, World};
+use crate::{Error, Local, Problem, Purpose, Result, Subject, World};
 
-const DRAWS: Purpose = Purpose::new("crowd-core/group");
 const POSITIONS: Purpose = Purpose::new("crowd-core/group positions");
 
 /// The groups' people with their positions, and what is wrong or worth a remark.
@@ -38,22 +37,17 @@ struct Drawn {
     needs: Vec<Need>,
 }
 
-/// Draws the people of every valid group, and finds each a position.
-pub(crate) fn populate(mut router: Router<'_>, groups: &[Group]) -> Population {
+/// Draws the people of every group, and finds each a position.
+pub(crate) fn populate(mut router: Router<'_>, groups: Vec<ValidGroup>) -> Population {
     let mut outcome = Population::default();
     let mut drawn = Vec::new();
-    let mut total = 0;
-    for (index, group) in groups.iter().enumerate() {
+    let total = groups.iter().map(|group| group.count).sum();
+    for group in groups {
+        let index = group.index;
+        let (parts, remarks) = draw(&mut router, group);
         let problem = |error| Problem { subject: Subject::Group(index), error };
-        match group.validate(&router, total) {
-            Ok(group) => {
-                total += group.count;
-                let (parts, remarks) = draw(&mut router, index, group);
-                outcome.remarks.extend(remarks.into_iter().map(problem));
-                drawn.extend(parts);
-            }
-            Err(errors) => outcome.problems.extend(errors.into_iter().map(problem)),
-        }
+        outcome.remarks.extend(remarks.into_iter().map(problem));
+        drawn.extend(parts);
     }
     let world = &*router;
     let largest =
@@ -83,11 +77,9 @@ pub(crate) fn populate(mut router: Router<'_>, groups: &[Group]) -> Population {
 }
 
 /// Draws a group's people and shares them among its areas. Also returns what to remark on.
-fn draw(router: &mut Router<'_>, index: usize, group: ValidGroup) -> (Vec<Drawn>, Vec<Error>) {
-    let ValidGroup { profile, site, count, covered } = group;
-    let bodies: Vec<NewAgent> = (0..count)
-        .map(|person| profile.draw(router, DRAWS, [index as u64, person as u64]))
-        .collect();
+fn draw(router: &mut Router<'_>, group: ValidGroup) -> (Vec<Drawn>, Vec<Error>) {
+    let bodies = Vec::from_iter((0..group.count as u64).map(|number| group.person(router, number)));
+    let ValidGroup { index, site, count, covered, .. } = group;
     let request = |body: &NewAgent| RouteRequest::of_newcomer(body.goal, body.radius);
     router.build_routes(bodies.iter().map(request));
     let need = |body: &NewAgent| Need {

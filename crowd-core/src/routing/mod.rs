@@ -3,6 +3,7 @@
 mod costs;
 mod door_pass;
 mod graph;
+pub(crate) mod memory;
 mod navigator;
 mod perception;
 mod store;

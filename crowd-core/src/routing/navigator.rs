@@ -14,6 +14,16 @@ pub trait Navigator: Any + Send + Sync {
     /// The route to `destination`. Where there is no way, the route says so.
     fn route(&self, destination: &Destination) -> Arc<dyn Route>;
 
+    /// An estimate of the bytes that the [`route`](Self::route) to `destination` will hold, or `None`
+    /// if that is unknown, as by default. It must be far quicker than building the route.
+    ///
+    /// The engine takes a route to need three times as much while it is built. It builds fewer
+    /// large routes at once, and checks the [memory limit](crate::SimulationBuilder::memory_limit).
+    fn route_bytes(&self, destination: &Destination) -> Option<u64> {
+        let _ = destination;
+        None
+    }
+
     /// Checks the parameters against the plan. It is called once, before any route is asked for.
     ///
     /// # Errors
@@ -47,6 +57,10 @@ pub trait Navigator: Any + Send + Sync {
 impl Navigator for Box<dyn Navigator> {
     fn route(&self, destination: &Destination) -> Arc<dyn Route> {
         (**self).route(destination)
+    }
+
+    fn route_bytes(&self, destination: &Destination) -> Option<u64> {
+        (**self).route_bytes(destination)
     }
 
     fn prepare(&mut self, plan: &Plan) -> Result<()> {
@@ -203,6 +217,11 @@ impl Destination {
     pub fn shortest_route(&self) -> Option<Arc<dyn Route>> {
         let _ = self.mesh();
         None
+    }
+
+    /// Whether those who will take the route hop between cells' centres.
+    pub fn is_cellular(&self) -> bool {
+        self.ground.is_cellular
     }
 
     /// The body's radius, in metres.
