@@ -10,6 +10,7 @@ use rayon::prelude::*;
 
 use super::costs::merged_costs;
 use super::graph::Graph;
+use super::memory::routes_at_once;
 use super::perception::Perception;
 use super::{Destination, DoorPass, Navigator, Obstruction, Route, RoutingGround, WallChange};
 use crate::ids::RouteId;
@@ -203,8 +204,11 @@ impl Routes {
                 new.push(key);
             }
         }
-        let built: Vec<_> = new.into_par_iter().map(|key| self.build(places, key)).collect();
-        self.entries.extend(built);
+        let Some(&first) = new.first() else { return };
+        for keys in new.chunks(routes_at_once(self.estimated_bytes(places, first))) {
+            let built: Vec<_> = keys.par_iter().map(|&key| self.build(places, key)).collect();
+            self.entries.extend(built);
+        }
     }
 
     /// Builds a route on other ground, and does not keep it.

@@ -7,6 +7,7 @@ mod embedding;
 mod guarantees;
 mod journeys;
 mod measures;
+mod memory;
 mod navmesh;
 mod neighbours;
 mod plans;
