@@ -52,6 +52,10 @@ impl Navigator for DeviceNavigator {
         }
     }
 
+    fn route_bytes(&self, destination: &Destination) -> Option<u64> {
+        self.original.route_bytes(destination)
+    }
+
     fn save(&self) -> crowd_core::Result<Saved> {
         self.original.save()
     }

@@ -66,6 +66,10 @@ impl Navigator for Backflow {
         Arc::new(self.field(destination))
     }
 
+    fn route_bytes(&self, destination: &Destination) -> Option<u64> {
+        Some(NavigationField::bytes(destination))
+    }
+
     fn save(&self) -> Result<Saved> {
         Saved::new(KIND, 1, &self.iterations)
     }

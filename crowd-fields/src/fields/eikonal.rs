@@ -146,6 +146,10 @@ impl Navigator for Eikonal {
         Arc::new(self.field(destination))
     }
 
+    fn route_bytes(&self, destination: &Destination) -> Option<u64> {
+        Some(NavigationField::bytes(destination))
+    }
+
     fn save(&self) -> Result<Saved> {
         let stored: StoredEikonal = (self.wall_distance, self.wall_cost, self.costs.clone());
         Saved::new(KIND, 1, &stored)

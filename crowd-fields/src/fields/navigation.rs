@@ -99,6 +99,12 @@ pub struct NavigationField {
 }
 
 impl NavigationField {
+    /// The bytes that a field to `destination` holds: an arrow and a distance for each cell.
+    pub(super) fn bytes(destination: &Destination) -> u64 {
+        let cells = destination.refined().plan().raster().len();
+        (cells * (size_of::<Arrow>() + size_of::<f32>())) as u64
+    }
+
     /// Completes a field that covers the passage's roomy cells.
     pub(super) fn new(
         destination: &Destination,

@@ -33,6 +33,10 @@ impl Navigator for Wavefront {
         Arc::new(self.field(destination))
     }
 
+    fn route_bytes(&self, destination: &Destination) -> Option<u64> {
+        Some(NavigationField::bytes(destination))
+    }
+
     fn save(&self) -> Result<Saved> {
         Ok(Saved::stateless("crowd-fields/wavefront"))
     }
