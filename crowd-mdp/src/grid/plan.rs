@@ -120,7 +120,7 @@ impl GridPlan {
         Ok(())
     }
 
-    /// Each cell's distance in units of [`STRAIGHT`] to a step, row by row.
+    /// Each cell's distance in units of [`STRAIGHT`] to a step, in the terrain's order.
     pub(super) fn units(&self) -> &[u32] {
         &self.distances
     }
@@ -158,6 +158,9 @@ impl GridPlan {
         let mut current = 0;
         let terrain = self.terrain.clone();
         let lengths = [terrain.length(0), terrain.length(1)];
+        // Where cells are numbered row by row, each way adds the same to every index.
+        let offsets: [usize; 8] = std::array::from_fn(|way| terrain.along(0, way));
+        let by_offset = |cell: usize, way: usize| cell.wrapping_add(offsets[way]);
         while queued > 0 || !starts.is_empty() {
             current =
                 if queued == 0 { starts[starts.len() - 1].0 >> BUCKET_BITS } else { current + 1 };
@@ -167,10 +170,13 @@ impl GridPlan {
             while let Some(start) = starts.pop_if(|start| start.0 >> BUCKET_BITS == current) {
                 bucket.push(start);
             }
-            let count = if terrain.is_uniform() {
-                self.relax(&bucket, &mut found, |_, way| lengths[way % 2])
+            let step = |cell, way| terrain.step(cell, way);
+            let count = if terrain.tiles().is_some() {
+                self.relax(&bucket, &mut found, |cell, way| terrain.along(cell, way), step)
+            } else if terrain.is_uniform() {
+                self.relax(&bucket, &mut found, by_offset, |_, way| lengths[way % 2])
             } else {
-                self.relax(&bucket, &mut found, |cell, way| terrain.step(cell, way))
+                self.relax(&bucket, &mut found, by_offset, step)
             };
             for &(distance, index) in &found[..count] {
                 ring[(distance >> BUCKET_BITS) as usize % BUCKET_COUNT].push((distance, index));
@@ -185,6 +191,7 @@ impl GridPlan {
         &mut self,
         bucket: &[(u32, u32)],
         found: &mut Vec<(u32, u32)>,
+        along: impl Fn(usize, usize) -> usize,
         step: impl Fn(usize, usize) -> u32,
     ) -> usize {
         found.resize(found.len().max(8 * bucket.len() + 1), (0, 0));
@@ -192,21 +199,20 @@ impl GridPlan {
         let distances = &mut self.distances[..];
         let mut count = 0;
         // First read what the bucket needs in a short loop, so that the cache misses overlap.
-        let read =
-            |index: usize, way| distances.get(terrain.along(index, way)).copied().unwrap_or(0);
+        let read = |index: usize, way| distances.get(along(index, way)).copied().unwrap_or(0);
         std::hint::black_box(bucket.iter().fold(0, |all, &(_, index)| {
             all | read(index as usize, 2)
                 | read(index as usize, 6)
                 | u32::from(terrain.ways_at(index as usize))
         }));
-        let offsets: [usize; 8] = std::array::from_fn(|way| terrain.along(0, way));
         for &(distance, index) in bucket {
             let index = index as usize;
             let ways = terrain.ways_at(index);
             if distances[index] != distance {
                 continue;
             }
-            for (way, offset) in offsets.iter().enumerate() {
+            for way in 0..8 {
+                let offset = along(index, way).wrapping_sub(index);
                 // A shut way looks at the cell itself, which it cannot improve.
                 let next = index.wrapping_add(offset * usize::from(ways >> way & 1));
                 let offered = distance.saturating_add(step(next, way));

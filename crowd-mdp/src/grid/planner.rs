@@ -1,8 +1,8 @@
 //! Grid plans as a crowd's routes.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-use crowd_core::{Cell, Destination, Local, Navigator, Plan, Route, Saved, Vec2};
+use crowd_core::{Cell, Destination, Local, Navigator, Plan, Raster, Route, Saved, Vec2};
 
 use super::stored::StoredTiming;
 use super::terrain::{STRAIGHT, check_size};
@@ -12,11 +12,18 @@ const KIND: &str = "crowd-mdp/planner";
 
 /// How many steps ahead a walker aims on open ground.
 const LOOK_AHEAD: usize = 3;
+/// A bounding box of up to this many cells is always stored whole, which is quicker to plan on.
+const SMALL_BOX_CELLS: usize = 4_000_000;
+/// A larger box is stored whole if it has at most this many times the cells of the raster's tiles.
+const MAX_BOX_RATIO: usize = 3;
+/// The bytes of a [`GridPlan`] for each cell that it stores.
+const CELL_BYTES: u64 = 8;
 
 /// A [`Navigator`] that makes a [`GridPlan`] on the plan's raster, and repairs it when costs change.
 ///
 /// Its routes are the shortest in steps between cells that the body fits, so they run at multiples
-/// of 45° and brush corners. Each takes 8 bytes for every cell of the plan's bounding box.
+/// of 45° and brush corners. Each takes 8 bytes for every cell of the plan's bounding box or, if that
+/// is large and mostly empty, for every cell of the raster.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Planner {
     timing: Timing,
@@ -28,38 +35,45 @@ impl Planner {
         Self { timing }
     }
 
-    /// Plans on the raster of `destination`, which may be a refinement of `asked`.
-    fn plan(self, asked: &Destination, destination: &Destination) -> crate::Result<GridRoute> {
-        let plan = destination.plan();
-        let raster = destination.plan().raster();
-        let terrain = Terrain::from_plan(plan, destination.radius())?.with_timing(self.timing);
-        let goals = destination.cells().map(|(cell, _)| square(plan, cell));
-        let mut route = GridRoute {
-            plan: GridPlan::new(&terrain, goals)?,
-            base_terrain: terrain,
-            destination: destination.clone(),
-            is_refined: raster.cell_size() != asked.plan().raster().cell_size(),
+    fn terrain(self, plan: &Plan, radius: f32) -> crate::Result<Terrain> {
+        let terrain = if is_sparse(plan.raster()) {
+            Terrain::from_tiles(plan, radius)
+        } else {
+            Terrain::from_plan(plan, radius)?
         };
-        route.change_costs(&[], destination.costs())?;
-        Ok(route)
+        Ok(terrain.with_timing(self.timing))
+    }
+
+    fn plan(self, asked: &Destination) -> crate::Result<GridRoute> {
+        let destination = &refined_if_possible(asked);
+        let terrain = self.terrain(destination.plan(), destination.radius())?;
+        GridRoute::new(terrain, asked, destination)
     }
 }
 
 impl Navigator for Planner {
     fn route(&self, destination: &Destination) -> Arc<dyn Route> {
-        // A refinement may be too large where the plan itself is not.
-        match self
-            .plan(destination, &destination.refined())
-            .or_else(|_| self.plan(destination, destination))
-        {
+        match self.plan(destination) {
             Ok(route) => Arc::new(route),
             Err(_) => Arc::new(NoRoute),
         }
     }
 
+    fn route_bytes(&self, destination: &Destination) -> Option<u64> {
+        let destination = refined_if_possible(destination);
+        let raster = destination.plan().raster();
+        let bytes = if is_sparse(raster) {
+            // Those who hop between cells ask for the table.
+            let table_cells = if destination.is_cellular() { box_cells(raster) } else { 0 };
+            CELL_BYTES * raster.len() as u64 + 4 * table_cells as u64
+        } else {
+            CELL_BYTES * box_cells(raster) as u64
+        };
+        Some(bytes)
+    }
+
     fn prepare(&mut self, plan: &Plan) -> crowd_core::Result<()> {
-        let (columns, rows) = plan.raster().dimensions();
-        check_size(rows, columns)
+        check_raster(plan.raster())
             .map_err(|error| crowd_core::Error::part(format!("{error}; choose a larger cell_size")))
     }
 
@@ -71,6 +85,28 @@ impl Navigator for Planner {
         self.timing = saved.read::<StoredTiming>(KIND, 1)?.into();
         Ok(())
     }
+}
+
+fn box_cells(raster: &Raster) -> usize {
+    let (columns, rows) = raster.dimensions();
+    columns.saturating_mul(rows)
+}
+
+/// Whether so much of the bounding box is empty that only the raster's tiles are to be stored.
+fn is_sparse(raster: &Raster) -> bool {
+    box_cells(raster) > SMALL_BOX_CELLS.max(MAX_BOX_RATIO * raster.len())
+}
+
+/// Checks that a plan with this raster is not too large to plan on.
+fn check_raster(raster: &Raster) -> crate::Result<()> {
+    let (columns, rows) = raster.dimensions();
+    if is_sparse(raster) { Ok(()) } else { check_size(rows, columns) }
+}
+
+/// The destination on the refined plan, unless that is too large where the plan itself is not.
+fn refined_if_possible(destination: &Destination) -> Destination {
+    let refined = destination.refined();
+    if check_raster(refined.plan().raster()).is_ok() { refined } else { destination.clone() }
 }
 
 fn square(plan: &Plan, cell: Cell) -> Square {
@@ -86,9 +122,41 @@ struct GridRoute {
     plan: GridPlan,
     /// Whether its cells are finer than the simulation's.
     is_refined: bool,
+    /// The [`Route::table`] of a plan that stores only tiles. It is made when first asked for.
+    table: OnceLock<Vec<u32>>,
 }
 
 impl GridRoute {
+    /// Plans on the raster of `destination`, which may be a refinement of `asked`.
+    fn new(
+        terrain: Terrain,
+        asked: &Destination,
+        destination: &Destination,
+    ) -> crate::Result<Self> {
+        let plan = destination.plan();
+        let raster = plan.raster();
+        let goals = destination.cells().map(|(cell, _)| square(plan, cell));
+        let mut route = Self {
+            plan: GridPlan::new(&terrain, goals)?,
+            base_terrain: terrain,
+            destination: destination.clone(),
+            is_refined: raster.cell_size() != asked.plan().raster().cell_size(),
+            table: OnceLock::new(),
+        };
+        route.change_costs(&[], destination.costs())?;
+        Ok(route)
+    }
+
+    /// Copies the distances of the raster's open cells into a table of the bounding box.
+    fn fill_table(&self, table: &mut [u32]) {
+        let raster = self.destination.plan().raster();
+        let (columns, _) = raster.dimensions();
+        for cell in raster.open_cells() {
+            let (column, row) = raster.coordinates(cell);
+            table[row * columns + column] = self.plan.units()[cell.index()];
+        }
+    }
+
     /// Replaces the `old` costs with the `new`. A cell that the body does not fit stays blocked.
     fn change_costs(&mut self, old: &[(Cell, f32)], new: &[(Cell, f32)]) -> crate::Result<()> {
         let dropped =
@@ -149,13 +217,31 @@ impl Route for GridRoute {
     }
 
     fn table(&self) -> Option<(&[u32], u32)> {
-        (!self.is_refined).then(|| (self.plan.units(), STRAIGHT))
+        if self.is_refined {
+            return None;
+        }
+        let Some(raster) = self.base_terrain.tiles() else {
+            return Some((self.plan.units(), STRAIGHT));
+        };
+        let (columns, rows) = raster.dimensions();
+        check_size(rows, columns).ok()?;
+        let table = self.table.get_or_init(|| {
+            let mut table = vec![u32::MAX; rows * columns];
+            self.fill_table(&mut table);
+            table
+        });
+        Some((table, STRAIGHT))
     }
 
     fn repair(&mut self, destination: &Destination) -> bool {
         let new = if self.is_refined { destination.refined() } else { destination.clone() };
         let old = std::mem::replace(&mut self.destination, new.clone());
-        self.change_costs(old.costs(), new.costs()).is_ok()
+        let is_repaired = self.change_costs(old.costs(), new.costs()).is_ok();
+        if let Some(mut table) = self.table.take() {
+            self.fill_table(&mut table);
+            self.table = table.into();
+        }
+        is_repaired
     }
 }
 
@@ -169,5 +255,48 @@ impl Route for NoRoute {
 
     fn distance(&self, _: Local) -> Option<f32> {
         None
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crowd_core::Polygon;
+
+    use super::*;
+
+    #[test]
+    fn a_route_on_tiles_equals_one_on_the_whole_box() -> Result<(), Box<dyn std::error::Error>> {
+        // A slanting ring of corridor, with a post in it.
+        let outline = Polygon::new([[0.0, 3.0], [14.0, 0.0], [17.0, 12.0], [2.0, 15.0]])?;
+        let ring = outline.with_hole([[2.0, 4.0], [13.0, 2.0], [15.0, 11.0], [3.0, 13.0]])?;
+        let post = Polygon::rectangle(7.98, 1.98, 8.02, 2.02)?;
+        let plan = Plan::with_obstacles([ring], [post], 0.1)?;
+        let raster = plan.raster();
+        let exit = Polygon::rectangle(0.0, 3.0, 2.0, 4.0)?;
+        let band = plan.region(&Polygon::rectangle(5.0, 0.0, 6.0, 4.0)?).bounds();
+        let mut band = Vec::from_iter(raster.open_cells_in(band));
+        band.sort_unstable();
+
+        for radius in [0.0, 0.2, 0.45] {
+            let destination = &Destination::new(&plan, [&exit], radius)?;
+            let route = |terrain| GridRoute::new(terrain, destination, destination);
+            let mut whole = route(Terrain::from_plan(&plan, radius)?)?;
+            let mut tiled = route(Terrain::from_tiles(&plan, radius))?;
+            assert!(tiled.plan.units().len() < whole.plan.units().len());
+            let mut old = Vec::new();
+            for cost in [1.0, 3.5, f32::INFINITY, 1.0] {
+                let new = Vec::from_iter(band.iter().map(|&cell| (cell, cost)));
+                whole.change_costs(&old, &new)?;
+                tiled.change_costs(&old, &new)?;
+                old = new;
+                assert!(tiled.repair(destination));
+                assert!(tiled.table() == whole.table(), "radius {radius}, cost {cost}");
+                for at in raster.open_cells().step_by(7).map(|cell| raster.centre(cell)) {
+                    assert_eq!(tiled.direction(at), whole.direction(at));
+                }
+                assert!(tiled.leads_on(plan.to_local([9.0, 12.8])));
+            }
+        }
+        Ok(())
     }
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crowd_core::{Passage, Plan, Raster, Segment};
+use crowd_core::{Cell, Passage, Plan, Raster, Segment};
 use ndarray::{Array2, ArrayView2, Axis};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
@@ -50,6 +50,9 @@ pub enum Timing {
 pub struct Terrain {
     columns: usize,
     rows: usize,
+    /// The plan whose raster numbers the cells, if only those of its tiles are stored. Otherwise every
+    /// cell is stored, row by row.
+    tiled_as: Option<Plan>,
     timing: Timing,
     cuts_corners: bool,
     /// True only if every open cell costs 1.
@@ -92,14 +95,34 @@ impl Terrain {
     /// If the plan's bounding box has over 200 million cells.
     pub fn from_plan(plan: &Plan, radius: f32) -> Result<Self> {
         let raster = plan.raster();
-        let passage = Passage::new(plan, radius, |_| true);
         let (columns, rows) = raster.dimensions();
         check_size(rows, columns)?;
+        let cell = |index: usize| raster.cell(index % columns, index / columns);
+        let (costs, wall_free_ways) = Self::measure(plan, radius, rows * columns, cell);
+        Ok(Self::assemble(columns, rows, None, costs, wall_free_ways))
+    }
+
+    /// The same as [`from_plan`](Self::from_plan), but only the raster's tiles are stored. Planning is
+    /// slower, and the cells outside the tiles count as off the grid.
+    pub(super) fn from_tiles(plan: &Plan, radius: f32) -> Self {
+        let raster = plan.raster();
+        let (columns, rows) = raster.dimensions();
+        let cell = |index| Some(Cell::from_index(index));
+        let (costs, wall_free_ways) = Self::measure(plan, radius, raster.len(), cell);
+        Self::assemble(columns, rows, Some(plan.clone()), costs, wall_free_ways)
+    }
+
+    /// The cost and the wall-free ways of the raster's `cell` for each index below `len`.
+    fn measure(
+        plan: &Plan,
+        radius: f32,
+        len: usize,
+        cell: impl Fn(usize) -> Option<Cell> + Sync,
+    ) -> (Vec<u16>, Vec<u8>) {
+        let raster = plan.raster();
+        let passage = Passage::new(plan, radius, |_| true);
         let of_cell = |index: usize| {
-            let Some(cell) = raster
-                .cell(index % columns, index / columns)
-                .filter(|&cell| passage.is_roomy(cell))
-            else {
+            let Some(cell) = cell(index).filter(|&cell| passage.is_roomy(cell)) else {
                 return (BLOCKED, 0);
             };
             let mut ways = if raster.clearance(cell) > radius + 1.5 * raster.cell_size() {
@@ -118,9 +141,7 @@ impl Terrain {
             }
             (COST_SCALE as u16, ways)
         };
-        let (costs, wall_free_ways) =
-            (0..rows * columns).into_par_iter().with_min_len(4096).map(of_cell).unzip();
-        Ok(Self::assemble(columns, rows, costs, wall_free_ways))
+        (0..len).into_par_iter().with_min_len(4096).map(of_cell).unzip()
     }
 
     fn without_walls(columns: usize, rows: usize, costs: Vec<u16>) -> Self {
@@ -133,16 +154,23 @@ impl Terrain {
             let edge = if is_far { lines.next_back() } else { lines.next() };
             edge.into_iter().flatten().for_each(|ways| *ways &= !across);
         }
-        Self::assemble(columns, rows, costs, wall_free_ways.into_raw_vec_and_offset().0)
+        Self::assemble(columns, rows, None, costs, wall_free_ways.into_raw_vec_and_offset().0)
     }
 
-    fn assemble(columns: usize, rows: usize, costs: Vec<u16>, wall_free_ways: Vec<u8>) -> Self {
+    fn assemble(
+        columns: usize,
+        rows: usize,
+        tiled_as: Option<Plan>,
+        costs: Vec<u16>,
+        wall_free_ways: Vec<u8>,
+    ) -> Self {
         let is_uniform = costs.iter().fold(0, |all, cost| all | cost) & !(COST_SCALE as u16) == 0;
         let costs = Arc::new(costs);
         let wall_free_ways = Arc::new(wall_free_ways);
         Self {
             columns,
             rows,
+            tiled_as,
             timing: Timing::Smdp,
             cuts_corners: false,
             is_uniform,
@@ -159,6 +187,10 @@ impl Terrain {
         let mut ways = vec![0; self.len()];
         ways.par_chunks_mut(CELLS_PER_TASK).enumerate().for_each(|(task, ways)| {
             let first = task * CELLS_PER_TASK;
+            if self.tiled_as.is_some() {
+                (first..).zip(ways).for_each(|(index, ways)| *ways = self.find_ways(index));
+                return;
+            }
             // A way at a time, so that the loops are vectorised.
             for way in 0..8 {
                 let next = self.along(first, way) as isize;
@@ -271,21 +303,31 @@ impl Terrain {
     }
 
     pub(super) fn len(&self) -> usize {
-        self.rows * self.columns
+        self.costs.len()
+    }
+
+    /// The raster that numbers the cells, unless they are numbered row by row.
+    #[inline]
+    pub(super) fn tiles(&self) -> Option<&Raster> {
+        self.tiled_as.as_ref().map(Plan::raster)
     }
 
     #[inline]
     pub(super) fn index(&self, square: Square) -> Result<usize> {
         let [row, column] = square;
-        if row < self.rows && column < self.columns {
-            Ok(row * self.columns + column)
-        } else {
-            Err(Error::OffGrid { square })
-        }
+        let index = match self.tiles() {
+            Some(raster) => raster.cell(column, row).map(Cell::index),
+            None => (row < self.rows && column < self.columns).then(|| row * self.columns + column),
+        };
+        index.ok_or(Error::OffGrid { square })
     }
 
     pub(super) fn square(&self, index: usize) -> Square {
-        [index / self.columns, index % self.columns]
+        let (column, row) = match self.tiles() {
+            Some(raster) => raster.coordinates(Cell::from_index(index)),
+            None => (index % self.columns, index / self.columns),
+        };
+        [row, column]
     }
 
     pub(super) fn is_blocked(&self, index: usize) -> bool {
@@ -297,8 +339,12 @@ impl Terrain {
         self.ways[index]
     }
 
+    /// The cell that a way leads to. For a way that a wall or an edge shuts, it may be any number.
     #[inline]
     pub(super) fn along(&self, index: usize, way: usize) -> usize {
+        if let Some(raster) = self.tiles() {
+            return raster.along(Cell::from_index(index), way).index();
+        }
         let (across, up) = Raster::WAYS[way];
         index.wrapping_add_signed(up as isize * self.columns as isize + across as isize)
     }
