@@ -28,6 +28,7 @@ mod fault;
 mod file;
 mod format;
 mod lock;
+mod memory;
 mod models;
 mod no_route;
 mod numbers;

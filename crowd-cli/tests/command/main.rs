@@ -5,6 +5,8 @@ mod drawings;
 mod features;
 mod gpu;
 mod launchers;
+#[cfg(target_os = "linux")]
+mod memory;
 mod outcomes;
 mod overwriting;
 mod refusals;

@@ -24,6 +24,7 @@ use situations::SituationsKey;
 
 use crate::document::Item;
 use crate::fault::Fault;
+use crate::memory;
 use crate::models::Models;
 use crate::scenario::{DEFAULT_DURATION, Scenario};
 
@@ -110,6 +111,7 @@ pub(crate) fn read(
     let host_models = std::mem::take(&mut model.host_models);
     let builder = model.builder(plan?, hazards, situations.addition(), options.always_has_layers);
     let builder = additions.into_iter().fold(builder.seed(seed), |builder, add| add(builder));
+    let builder = memory::limit().into_iter().fold(builder, SimulationBuilder::memory_limit);
     let simulation = match builder.build() {
         Ok(simulation) => simulation,
         Err(Error::Setup(problems)) => {
