@@ -13,6 +13,7 @@ mod planning;
 mod python;
 mod scale;
 mod scenes;
+mod setup;
 mod situations;
 mod solving;
 mod stepping;
@@ -25,7 +26,7 @@ type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error + Send + 
 type Benchmark = (&'static str, fn() -> Result);
 
 /// Each benchmark's name and function. `site` is first, since it reads the process's peak memory.
-const BENCHMARKS: [Benchmark; 22] = [
+const BENCHMARKS: [Benchmark; 23] = [
     ("site", scale::site),
     ("velocity", velocity::hall),
     ("velocity-jam", velocity::jam),
@@ -35,6 +36,7 @@ const BENCHMARKS: [Benchmark; 22] = [
     ("pillars", stepping::pillars),
     ("million", scale::million),
     ("placing", scale::placing),
+    ("setup", setup::large_inputs),
     ("eikonal", eikonal::against_scikit_fmm),
     ("planning", planning::against_pathfinding),
     ("paths", paths::against_polyanya),

@@ -8,6 +8,7 @@ use cpu_time::ThreadTime;
 use crowd_core::{Local, NavMesh, NavScratch, Plan, Point, Polygon, Purpose, Stream};
 use crowd_io::PlanReader;
 
+use crate::scenes::{SITE_SIDE_M, site_buildings};
 use crate::{Result, medians};
 
 const PLANS: [&str; 6] = [
@@ -35,18 +36,9 @@ pub fn against_polyanya() -> Result {
     compare("a site of 1.4 km²", &site()?)
 }
 
-/// 3,481 buildings, each of its own size and at its own angle.
 fn site() -> Result<Plan> {
-    let mut stream = Stream::new(1, Purpose::new("site"));
-    let mut buildings = Vec::new();
-    for index in 0..59 * 59 {
-        let [x, y] = [index % 59, index / 59].map(|place| f64::from(20 * place + 12));
-        let half = stream.direction() * (3.0 + 5.0 * stream.uniform() as f32);
-        let ends =
-            [-1.0, 1.0].map(|sign| [x + sign * f64::from(half.x), y + sign * f64::from(half.y)]);
-        buildings.push(Polygon::strip(ends[0], ends[1], 6.0 + 8.0 * stream.uniform(), 0.0)?);
-    }
-    Ok(Plan::with_obstacles([Polygon::rectangle(0.0, 0.0, 1184.0, 1184.0)?], buildings, 2.0)?)
+    let ground = Polygon::rectangle(0.0, 0.0, SITE_SIDE_M, SITE_SIDE_M)?;
+    Ok(Plan::with_obstacles([ground], site_buildings()?, 2.0)?)
 }
 
 /// What `work` gives, and the microseconds that it took.

@@ -38,6 +38,23 @@ impl Hall {
     }
 }
 
+/// The side of a square site of 1.4 km², in metres.
+pub const SITE_SIDE_M: f64 = 1184.0;
+
+/// The 3,481 buildings of the site, each of its own size and at its own angle.
+pub fn site_buildings() -> Result<Vec<Polygon>> {
+    let mut stream = Stream::new(1, Purpose::new("site"));
+    let mut buildings = Vec::new();
+    for index in 0..59 * 59 {
+        let [x, y] = [index % 59, index / 59].map(|place| f64::from(20 * place + 12));
+        let half = stream.direction() * (3.0 + 5.0 * stream.uniform() as f32);
+        let ends =
+            [-1.0, 1.0].map(|sign| [x + sign * f64::from(half.x), y + sign * f64::from(half.y)]);
+        buildings.push(Polygon::strip(ends[0], ends[1], 6.0 + 8.0 * stream.uniform(), 0.0)?);
+    }
+    Ok(buildings)
+}
+
 /// 1200 × 1200 cells, a fifth of them blocked at random, and open round the middle one.
 pub fn scattered_blocks() -> Array2<bool> {
     let mut stream = Stream::new(1, Purpose::new("blocked"));
