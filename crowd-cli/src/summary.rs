@@ -91,7 +91,7 @@ impl Summary {
         let counts = simulation.world().counts();
         let outcome = Outcome::of(simulation);
         let mut inside: Vec<_> = world.people().collect();
-        inside.sort_unstable_by_key(|agent| (agent.status() == Status::Immobilised, agent.id()));
+        inside.sort_by_cached_key(|agent| (agent.status() == Status::Immobilised, agent.id()));
         // Where not all are listed, the casualties are the last to be left out.
         let mobile = outcome.remaining as usize;
         let room = LISTED.saturating_sub(outcome.immobilised as usize);
