@@ -62,7 +62,7 @@ pub fn large_inputs() -> Result {
         }
         None => println!("skipped the city quarter: CROWD_DATA is not set"),
     }
-    compare("setting up a million people", HALL, "run s.toml --out out --until 0 --fps 0")?;
+    compare("checking a hall with a million people", HALL, "check s.toml")?;
     compare("10 s on a site of 1.4 km²", &site()?, "run s.toml --out out --until 10")
 }
 
