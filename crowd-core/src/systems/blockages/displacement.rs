@@ -14,6 +14,8 @@ const TOLERATED_OVERLAP: f32 = 0.25;
 const LEAST_CLEARANCE_M: f32 = 0.05;
 /// Somebody who is farther than this from any ground, in metres, cannot step out of the way.
 const FARTHEST_REFUGE_M: f32 = 3.5;
+/// How far the first search for refuges goes, in steps between cells.
+const FIRST_SEARCH_STEPS: u32 = 16;
 
 /// The commands that get people out of new walls.
 #[derive(Debug, Default, PartialEq)]
@@ -81,7 +83,7 @@ fn move_to_refuges(
     is_safe: impl Fn(Local) -> bool,
 ) {
     let starts = stranded.iter().filter_map(|person| before.cell_for(person.at));
-    let refuges = refuges(before, starts, is_safe);
+    let refuges = refuges(before, &Vec::from_iter(starts), is_safe, FIRST_SEARCH_STEPS);
     // On a coarse raster, the next cell must always be near enough.
     let farthest = FARTHEST_REFUGE_M.max(2.0 * before.cell_size());
     stranded.retain_mut(|person| {
@@ -93,35 +95,84 @@ fn move_to_refuges(
 }
 
 /// For each of `starts`, the centre of the nearest cell that `is_safe`, if any is joined to it.
+///
+/// The strip along every wall is unsafe too, and a search with no limit would follow it round the
+/// plan. So it goes `most_steps` far at first, and farther only if that leaves a start without a refuge.
 fn refuges(
     raster: ImplicitRaster<'_>,
-    starts: impl Iterator<Item = ImplicitCell>,
+    starts: &[ImplicitCell],
     is_safe: impl Fn(Local) -> bool,
+    most_steps: u32,
 ) -> HashMap<ImplicitCell, Local> {
     // The search goes out from the starts to the edge of the lost ground, and then back in from there.
-    let mut outward = VecDeque::from_iter(starts);
+    let mut outward = VecDeque::from_iter(starts.iter().map(|&cell| (cell, 0)));
     let mut inward = VecDeque::new();
     let mut is_lost = HashMap::new();
-    let mut refuges = HashMap::new();
-    while let Some(cell) = outward.pop_front() {
+    let mut found = HashMap::new();
+    while let Some(&(cell, steps)) = outward.front().filter(|&&(_, steps)| steps <= most_steps) {
+        outward.pop_front();
         if is_lost.contains_key(&cell) {
             continue;
         }
         let centre = raster.centre(cell);
         if *is_lost.entry(cell).or_insert(!is_safe(centre)) {
-            outward.extend(raster.linked(cell));
+            outward.extend(raster.linked(cell).map(|next| (next, steps + 1)));
         } else {
-            refuges.insert(cell, centre);
-            inward.push_back((cell, centre));
+            found.insert(cell, centre);
+            inward.push_back((cell, centre, 0));
         }
     }
-    while let Some((cell, refuge)) = inward.pop_front() {
+    // Beyond the limit, a nearer refuge may lie on ground that was not searched.
+    let is_complete = outward.is_empty();
+    let is_certain = |&(_, _, steps): &(_, _, u32)| is_complete || steps < most_steps;
+    while let Some((cell, refuge, steps)) = inward.pop_front().filter(is_certain) {
         for next in raster.linked(cell) {
-            if is_lost.get(&next) == Some(&true) && !refuges.contains_key(&next) {
-                refuges.insert(next, refuge);
-                inward.push_back((next, refuge));
+            if is_lost.get(&next) == Some(&true) && !found.contains_key(&next) {
+                found.insert(next, refuge);
+                inward.push_back((next, refuge, steps + 1));
             }
         }
     }
-    refuges
+    if is_complete || starts.iter().all(|start| found.contains_key(start)) {
+        return found;
+    }
+    refuges(raster, starts, is_safe, most_steps.saturating_mul(2))
+}
+
+#[cfg(test)]
+mod tests {
+    use std::cell::Cell;
+
+    use super::*;
+    use crate::{Polygon, Purpose, Result, Stream, Vec2};
+
+    #[test]
+    fn a_limited_search_finds_the_same_refuges_without_following_the_walls() -> Result<()> {
+        let before = Plan::new([Polygon::rectangle(0.0, 0.0, 100.0, 6.0)?])?;
+        let raster = ImplicitRaster::new(&before, false);
+        let mut stream = Stream::new(1, Purpose::new("refuges"));
+        for _ in 0..10 {
+            let corner = [40.0 + stream.uniform(), 2.0 + 5.0 * stream.uniform()];
+            let obstacle = before.region(&Polygon::new([[38.0, 0.0], [44.0, 0.0], corner])?);
+            let plan = before.without(&[&obstacle]);
+            let mut offset = || Vec2::new(4.0 * stream.uniform() as f32, stream.uniform() as f32);
+            let spots = [(); 5].map(|()| before.to_local([39.0, 0.1]) + offset());
+            let starts = Vec::from_iter(spots.into_iter().filter_map(|at| raster.cell_for(at)));
+            let search = |most_steps| {
+                let visited = Cell::new(0);
+                let is_safe = |at| {
+                    visited.set(visited.get() + 1);
+                    plan.fits(at, 0.2)
+                };
+                let found = refuges(raster, &starts, is_safe, most_steps);
+                (Vec::from_iter(starts.iter().map(|start| found[start])), visited.get())
+            };
+            let (expected, all_cells) = search(u32::MAX);
+            assert_eq!(search(1).0, expected);
+            let (found, cells) = search(FIRST_SEARCH_STEPS);
+            assert_eq!(found, expected);
+            assert!(cells < all_cells / 2, "{cells} of {all_cells}");
+        }
+        Ok(())
+    }
 }
