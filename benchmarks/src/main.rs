@@ -14,6 +14,7 @@ mod planning;
 mod python;
 mod scale;
 mod scenes;
+mod setup;
 mod situations;
 mod solving;
 mod stepping;
@@ -36,6 +37,7 @@ const BENCHMARKS: [Benchmark; 23] = [
     ("pillars", stepping::pillars),
     ("million", scale::million),
     ("placing", scale::placing),
+    ("setup", setup::large_inputs),
     ("eikonal", eikonal::against_scikit_fmm),
     ("planning", planning::against_pathfinding),
     ("paths", paths::against_polyanya),

@@ -1,14 +1,14 @@
-//! Replaces the wavefront and backflow navigators with floods on the device.
+//! Gives the stock navigators the forms that suit the device.
 
 use std::any::Any;
 use std::sync::{Arc, OnceLock};
 
-use crowd_core::{Destination, Local, Navigator, Route, Saved, Vec2};
-use crowd_fields::{Backflow, Wavefront};
+use crowd_core::{Destination, Local, Navigator, Plan, Route, Saved, Vec2};
+use crowd_fields::{Backflow, Eikonal, Wavefront};
 
 use crate::{Error, Gpu};
 
-/// Wraps a wavefront or backflow navigator. Any other is returned as it is, and runs on the CPU.
+/// Wraps a navigator that builds fields. Any other is returned as it is, and runs on the CPU.
 pub(crate) fn on_device(
     navigator: Box<dyn Navigator>,
     gpu: &Gpu,
@@ -17,6 +17,9 @@ pub(crate) fn on_device(
     let mut inner: &dyn Any = &*navigator;
     while let Some(boxed) = inner.downcast_ref::<Box<dyn Navigator>>() {
         inner = &**boxed;
+    }
+    if let Some(eikonal) = inner.downcast_ref::<Eikonal>() {
+        return Box::new(TabledEikonal { given: eikonal.clone(), used: eikonal.clone() });
     }
     let backflow = inner.downcast_ref::<Backflow>().copied();
     if backflow.is_none() && !inner.is::<Wavefront>() {
@@ -30,6 +33,35 @@ pub(crate) fn on_device(
     })
 }
 
+/// The device reads a route at the centres of the plan's cells. A route on the mesh can lead through
+/// gaps that coarse cells miss, so on those the route is marched.
+struct TabledEikonal {
+    given: Eikonal,
+    used: Eikonal,
+}
+
+impl Navigator for TabledEikonal {
+    fn prepare(&mut self, plan: &Plan) -> crowd_core::Result<()> {
+        if plan.raster().cell_size() > Plan::DEFAULT_CELL_SIZE as f32 {
+            self.used = self.given.clone().marching();
+        }
+        self.used.prepare(plan)
+    }
+
+    fn route(&self, destination: &Destination) -> Arc<dyn Route> {
+        self.used.route(destination)
+    }
+
+    fn route_bytes(&self, destination: &Destination) -> Option<u64> {
+        self.used.route_bytes(destination)
+    }
+
+    fn save(&self) -> crowd_core::Result<Saved> {
+        self.given.save()
+    }
+}
+
+/// Floods on the device, in place of a wavefront or backflow navigator.
 struct DeviceNavigator {
     original: Box<dyn Navigator>,
     gpu: Gpu,
@@ -50,6 +82,10 @@ impl Navigator for DeviceNavigator {
                 Arc::new(FailedRoute)
             }
         }
+    }
+
+    fn route_bytes(&self, destination: &Destination) -> Option<u64> {
+        self.original.route_bytes(destination)
     }
 
     fn save(&self) -> crowd_core::Result<Saved> {

@@ -26,6 +26,10 @@ impl Mesh {
         let mut lookout = Lookout { at: spot.at.local(), reach, visit };
         for exit in spot.edge.all() {
             let view = [exit, exit.next()].map(|edge| self.start(edge).local() - lookout.at);
+            // Every corner is on a wall. From right on top of one, no ray would find that wall.
+            if view[0] == Vec2::ZERO {
+                (lookout.visit)(Vec2::ZERO);
+            }
             self.look_through(exit, view, &mut lookout);
         }
     }

@@ -3,7 +3,7 @@
 use super::raster::CLEARANCE_UNITS_PER_M;
 use super::rasterise::TOLERANCE_M;
 use super::{Cell, Cells, Plan, Raster, Side};
-use crate::{Bounds, Local, Segment};
+use crate::{Bounds, Segment};
 
 /// Gives the answers of a plan's [`Raster`], cell by cell. On a plan with obstacles it works each
 /// out from the walls, so a local search costs nothing for the rest of the plan.
@@ -65,30 +65,11 @@ impl CellProbe<'_> {
         let clearance = distances.fold(Raster::CLEARANCE_LIMIT, f32::min);
         f32::from((clearance * CLEARANCE_UNITS_PER_M + 0.5) as u16) * (1.0 / CLEARANCE_UNITS_PER_M)
     }
-
-    /// The same as [`Plan::cell_for`].
-    pub(crate) fn cell_for(self, at: Local) -> Option<Cell> {
-        if let Some(cell) = self.layout.cell_at(at).filter(|&cell| !self.is_cut(cell)) {
-            return self.is_open(cell).then_some(cell);
-        }
-        let around = self.open_cells_in(Bounds::around([at]).grown(2.0 * self.layout.cell_size()));
-        let distance = |cell: Cell| at.distance(self.layout.centre(cell));
-        let in_sight = around.filter(|&cell| self.plan.sees(at, self.layout.centre(cell)));
-        in_sight.min_by(|&a, &b| distance(a).total_cmp(&distance(b)))
-    }
-
-    fn is_cut(self, cell: Cell) -> bool {
-        let centre = self.layout.centre(cell);
-        let size = self.layout.cell_size();
-        let inside = Bounds::around([centre]).grown(0.5 * size - TOLERANCE_M);
-        !self.layout.is_exact()
-            && self.plan.walls_near(centre, size).any(|wall| wall.segment().enters(inside))
-    }
 }
 
 #[cfg(test)]
 mod tests {
-    use crate::{Plan, Polygon, Purpose, Side, Stream, Vec2};
+    use crate::{Plan, Polygon, Purpose, Side, Stream};
 
     #[test]
     fn a_probe_agrees_with_the_raster_that_it_does_not_build() -> crate::Result<()> {
@@ -107,8 +88,6 @@ mod tests {
             let probe = plan.probe();
             let raster = plan.raster();
             for cell in bare.raster().open_cells() {
-                let at = raster.centre(cell) + Vec2::new(0.013, -0.029);
-                assert_eq!(probe.cell_for(at), plan.cell_for(at));
                 assert_eq!(probe.is_open(cell), raster.is_open(cell));
                 if raster.is_open(cell) {
                     let sides = Side::all_in(raster.links(cell));

@@ -7,6 +7,7 @@
 //! | The route that reads the mesh. | `shortest`, `arena` |
 //! | Keeping routes in step with walls and costs. | `renewal` |
 //! | Dropping routes that nobody uses. | `eviction` |
+//! | Estimating the memory of routes. | `memory` |
 
 mod arena;
 mod build;
@@ -15,6 +16,7 @@ mod door_pass;
 mod eviction;
 mod graph;
 mod key;
+pub(crate) mod memory;
 mod navigator;
 mod obstruction;
 mod perception;

@@ -19,7 +19,11 @@ pub trait Navigator: Any + Send + Sync {
     /// The route to `destination`. Where there is no way, the route says so.
     fn route(&self, destination: &Destination) -> Arc<dyn Route>;
 
-    /// An estimate of the memory that the route to `destination` takes, in bytes. `None` if it is unknown.
+    /// An estimate of the bytes that the [`route`](Self::route) to `destination` will hold, or `None`
+    /// if that is unknown, as by default. It must be far quicker than building the route.
+    ///
+    /// The engine takes a route to need three times as much while it is built. It builds fewer
+    /// large routes at once, and checks the [memory limit](crate::SimulationBuilder::memory_limit).
     fn route_bytes(&self, destination: &Destination) -> Option<u64> {
         let _ = destination;
         None
@@ -261,6 +265,11 @@ impl Destination {
         let body = Body { radius: self.radius, clearance: plan.clearance_for(self.radius) };
         let map = PathMap::new(self.mesh(), self.targets.clone(), body);
         Some(Arc::new(ShortestRoute::new(map, plan.bounds())))
+    }
+
+    /// Whether those who will take the route hop between cells' centres.
+    pub fn is_cellular(&self) -> bool {
+        self.ground.is_cellular
     }
 
     /// The body's radius, in metres.

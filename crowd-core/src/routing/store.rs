@@ -10,6 +10,7 @@ use rayon::prelude::*;
 use super::eviction::Usage;
 use super::graph::Graph;
 use super::key::FullKey;
+use super::memory::routes_at_once;
 use super::perception::Perception;
 use super::renewal::Backlog;
 use super::table::{RouteEntry, RouteTable};
@@ -159,9 +160,10 @@ impl Routes {
         for request in requests {
             new.extend(self.key_for(places, request).filter(|key| self.table.id_of(key).is_none()));
         }
-        while !new.is_empty() {
+        while let Some((first, _)) = new.first() {
+            let at_once = routes_at_once(self.estimated_bytes(places, *first)).min(ROUTES_AT_ONCE);
             let mut jobs = Vec::new();
-            while jobs.len() < ROUTES_AT_ONCE
+            while jobs.len() < at_once
                 && let Some(key) = new.pop_first()
             {
                 if self.has_room_for(&key.1, jobs.len() + 1) {

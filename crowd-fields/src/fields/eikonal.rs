@@ -157,6 +157,12 @@ impl Navigator for Eikonal {
         exact.unwrap_or_else(|| Arc::new(self.field(destination)))
     }
 
+    fn route_bytes(&self, destination: &Destination) -> Option<u64> {
+        let has_costs = !destination.costs().is_empty();
+        let marches = self.always_marches || has_costs || destination.is_cellular();
+        marches.then(|| NavigationField::bytes(destination))
+    }
+
     fn save(&self) -> Result<Saved> {
         let field: StoredEikonal = (self.wall_distance, self.wall_cost, self.costs.clone());
         Saved::new(KIND, 2, &self.always_marches.then_some(field))

@@ -33,6 +33,10 @@ impl Navigator for Wavefront {
         Arc::new(self.field(destination))
     }
 
+    fn route_bytes(&self, destination: &Destination) -> Option<u64> {
+        Some(NavigationField::bytes(destination))
+    }
+
     fn save(&self) -> Result<Saved> {
         Ok(Saved::stateless("crowd-fields/wavefront"))
     }
@@ -77,7 +81,7 @@ impl Flood {
 
     pub(super) fn spread(&self) -> Waves {
         let links = |cell| self.passage.links(cell);
-        let waves = Waves::spread(self.plan().raster(), links, self.seeds(), UNREACHED);
+        let waves = Waves::spread(self.plan().raster(), links, self.seeds());
         Waves::new(waves.numbers, waves.parents)
     }
 

@@ -155,7 +155,9 @@ fn a_million_people_run_in_memory_that_grows_linearly() {
         let side = (count as f64).sqrt();
         let plan = Plan::with_cell_size([rectangle(0.0, 0.0, side, side)], 0.5).unwrap();
         let [mut cpu, mut simulation] = both(&gpu, || {
+            // On cells this coarse the device marches its routes, so the CPU must too.
             plain("social force", plan.clone())
+                .navigator(crowd_fields::Eikonal::default().marching())
                 .exit("east", rectangle(side - 1.0, 0.0, side, side))
                 .group(Group::anywhere(count))
         });

@@ -5,6 +5,9 @@
 use super::finish::FinishLine;
 use crate::{Local, Vec2};
 
+/// More than rounding can move a position on the largest plan, in metres.
+const ROUNDING_M: f32 = 0.002;
+
 /// The index of a [`Corner`] in its tree, or of none.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct CornerId(u32);
@@ -139,7 +142,10 @@ impl PathTree {
     pub(super) fn first_bend(&self, funnel: &Funnel, at: Local) -> Bend {
         for hand in [Hand::Left, Hand::Right] {
             for (id, corner) in self.chain(funnel, hand) {
-                if hand.sign() * corner.shadow.cross(at - corner.at) > 0.0 {
+                // Without the margin, rounding could put a position on the corner's own first leg
+                // behind it, and its way would double back.
+                let margin = if corner.shadow.dot(at - corner.at) > 0.0 { 0.0 } else { ROUNDING_M };
+                if hand.sign() * corner.shadow.cross(at - corner.at) > margin {
                     return Bend { corner: id, hand };
                 }
             }
