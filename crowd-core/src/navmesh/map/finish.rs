@@ -8,7 +8,7 @@ use crate::navmesh::flood::{Flood, Marks};
 use crate::navmesh::mesh::{Edge, Mesh, Spot};
 use crate::navmesh::plane::{Xy, come_within};
 use crate::target::Target;
-use crate::{Bounds, Local, Segment};
+use crate::{Bounds, Local, Segment, Side};
 
 /// A line round an area lies this far inside the distance at which a body touches it, in metres.
 const TOUCH_SLACK_M: f32 = 0.005;
@@ -50,6 +50,7 @@ impl Finishes {
             let touches = |at: Xy| {
                 target.region.offset_from(at.local()).length() > CHORD_SHARE * offset
                     && has_arrived(mesh, target, mesh.locate(at), at.local(), body.radius)
+                    && is_cramped_around(target, at.local(), body.radius)
             };
             for triangle in ground_in(mesh, target.region.bounds().grown(touch), &mut marks) {
                 finishes.targets_near.push((triangle.triangle(), index));
@@ -84,6 +85,13 @@ pub(super) fn has_arrived(
         || distance <= Target::touch(radius, 0.0)
             && target.is_cramped(at, radius)
             && mesh.sees(spot, target.nearest_to(at).into())
+}
+
+/// Where an area's corner is a wall's too, rounding can make it seem cramped from one spot. Nobody
+/// could stop on that spot, so nobody is led there.
+fn is_cramped_around(target: &Target, at: Local, radius: f32) -> bool {
+    let is_cramped = |side: Side| target.is_cramped(at + side.direction() * TOUCH_SLACK_M, radius);
+    Side::ALL.into_iter().all(is_cramped)
 }
 
 /// Lines that include all the points at `offset` metres outside an outline.

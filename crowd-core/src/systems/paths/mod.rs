@@ -208,7 +208,7 @@ fn find_path(
     let trip = Trip { from, to: target, radius: body.min(NavMesh::MAX_RADIUS) };
     let ground = router.routes.ground.clone();
     let known = agent.known();
-    let (mesh, edits) = router.perceived_navmesh(known);
+    let (mesh, edits) = router.perceived_navmesh(known.clone());
     let work_before = scratch.work();
     let corners = avoidance.find_path(mesh, &ground, trip, scratch);
     *work += scratch.work() - work_before + WORK_PER_EDIT * edits as u64;

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use crowd_core::ndarray::Array2;
 use crowd_core::*;
 
 use super::reference::{clearance, shortest, widest_passing};
@@ -126,6 +127,44 @@ fn following_a_route_arrives_clear_of_the_walls() {
     }
     println!("{grazes} of {walks} walks grazed a wall");
     assert!(walks > 200 && grazes * 50 < walks);
+}
+
+/// On a map, walls lie in line and cells' centres fall on edges and corners.
+#[test]
+fn on_a_map_every_start_with_room_arrives() {
+    let mut walks = 0;
+    for seed in seeds(15).chain([165]) {
+        let mut stream = Stream::new(seed, Purpose::new("map"));
+        let blocked = 0.4 * stream.uniform();
+        let size = [0.25, 0.5, 1.0][seed as usize % 3];
+        let radius = [0.05, 0.05, 0.2, 0.1, 0.0][seed as usize % 5];
+        let mut open = Array2::from_shape_simple_fn((25, 25), || stream.uniform() >= blocked);
+        let goal = [stream.below(25), stream.below(25)];
+        open[goal] = true;
+        let grid = Grid::new(open, [0.0, 0.0], size).unwrap();
+        let plan = Plan::from_cells(&grid).unwrap();
+        let area = square(&plan, plan.to_local(grid.centre(goal)), 0.5 * size);
+        let (destination, route) = route_to(&plan, &[area], radius);
+        for ((row, column), _) in grid.view().indexed_iter() {
+            let centre = plan.to_local(grid.centre([row, column]));
+            let from = centre + stream.direction() * 0.4 * size as f32;
+            if plan.fits(from, radius + 0.005) && route.leads_on(from) {
+                walks += 1;
+                assert!(walk(&destination, &*route, from).is_some(), "seed {seed} from {from:?}");
+            }
+        }
+    }
+    assert!(walks > 3000, "only {walks} walks");
+}
+
+#[test]
+fn a_gate_ahead_is_preferred_to_cutting_through_the_next_at_a_slant() {
+    let gate = |x: f64| rectangle(x, -1.5, x + 0.6, 0.0);
+    let halls = [rectangle(0.0, 0.0, 30.0, 20.0), rectangle(0.0, -12.0, 30.0, -1.5)];
+    let plan = Plan::new(halls.into_iter().chain([11.0, 12.0].map(gate))).unwrap();
+    let (_, route) = route_to(&plan, &[rectangle(0.0, -12.0, 2.0, -8.0)], 0.2);
+    let direction = route.direction(plan.to_local([12.3, 0.25])).unwrap();
+    assert!(direction.y < -0.7, "{direction:?}");
 }
 
 #[test]
