@@ -17,12 +17,33 @@ impl CornerId {
     const FINISH: Self = Self(u32::MAX);
 }
 
+/// The length of a way, in metres.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Length {
+    /// The straight legs, from corner to corner.
+    legs: f32,
+    /// The arcs on which a body goes round those corners.
+    arcs: f32,
+}
+
+impl Length {
+    pub(super) fn metres(self) -> f32 {
+        self.legs + self.arcs
+    }
+
+    /// What ways are compared by. An arc counts twice, which stands for the swerves past corners that
+    /// a point misses. Otherwise people walk past the gate before them, to cut through the next at a slant.
+    #[inline]
+    pub(super) fn cost(self) -> f32 {
+        self.legs + 2.0 * self.arcs
+    }
+}
+
 /// A corner of the walls, with one taut way from it to the finish.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Corner {
     pub(super) at: Local,
-    /// The length of the way, in metres.
-    pub(super) distance: f32,
+    pub(super) length: Length,
     /// The unit vector along the edge of the corner's shadow, which is the way's first leg reversed.
     shadow: Vec2,
     next: CornerId,
@@ -120,21 +141,20 @@ impl PathTree {
 
     /// The length of the way from `at`, which is in the funnel's triangle.
     #[inline]
-    pub(super) fn distance(&self, funnel: &Funnel, at: Local) -> f32 {
-        self.distance_by(funnel, self.first_bend(funnel, at), at)
+    pub(super) fn length(&self, funnel: &Funnel, at: Local) -> Length {
+        self.length_by(funnel, self.first_bend(funnel, at), at)
     }
 
-    /// A body's way is longer than a point's by about the arc of each turn. Without that, people
-    /// would walk past a gate before them to cut through the next one at a slant.
     #[inline]
-    fn distance_by(&self, funnel: &Funnel, bend: Bend, at: Local) -> f32 {
+    fn length_by(&self, funnel: &Funnel, bend: Bend, at: Local) -> Length {
         let leg = self.first_leg(funnel, bend, at);
-        let length = leg.length();
-        length
-            + self.corner(bend).map_or(self.lines[funnel.line as usize].distance, |corner| {
-                let cosine = -corner.shadow.dot(leg) / length.max(f32::MIN_POSITIVE);
-                corner.distance + self.turning_radius * angle_of(cosine)
-            })
+        let metres = leg.length();
+        let Some(corner) = self.corner(bend) else {
+            return Length { legs: metres + self.lines[funnel.line as usize].distance, arcs: 0.0 };
+        };
+        let cosine = -corner.shadow.dot(leg) / metres.max(f32::MIN_POSITIVE);
+        let arc = self.turning_radius * angle_of(cosine);
+        Length { legs: metres + corner.length.legs, arcs: arc + corner.length.arcs }
     }
 
     /// Finds the first bend of the way from `at`, which is in the funnel's triangle.
@@ -190,9 +210,9 @@ impl PathTree {
     }
 
     fn add(&mut self, funnel: &Funnel, bend: Bend, at: Local) -> CornerId {
-        let distance = self.distance_by(funnel, bend, at);
+        let length = self.length_by(funnel, bend, at);
         let shadow = -self.first_leg(funnel, bend, at).unit();
-        self.corners.push(Corner { at, distance, shadow, next: bend.corner });
+        self.corners.push(Corner { at, length, shadow, next: bend.corner });
         CornerId(self.corners.len() as u32 - 1)
     }
 }

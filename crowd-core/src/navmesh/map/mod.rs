@@ -165,16 +165,10 @@ impl PathMap {
                 return Some(Way::Arrived(target.region.offset_from(at)));
             }
         }
-        let mut best = None;
-        let mut least = f32::INFINITY;
-        for funnel in self.funnels.of(triangle) {
-            let distance = self.tree.distance(funnel, at);
-            if distance < least {
-                least = distance;
-                best = Some(funnel);
-            }
-        }
-        best.map(|funnel| Way::Along(funnel, least))
+        let ways =
+            self.funnels.of(triangle).iter().map(|funnel| (funnel, self.tree.length(funnel, at)));
+        let best = ways.min_by(|(_, a), (_, b)| a.cost().total_cmp(&b.cost()));
+        best.map(|(funnel, length)| Way::Along(funnel, length.metres()))
     }
 
     /// The nearest spot where the body fits, if it has been pushed to where it does not.

@@ -98,7 +98,7 @@ impl Spread<'_> {
         }
         let [left, right] = self.tree.ends(&funnel);
         // The bits of positive floats are in the order of their values.
-        let distance = (left.distance + right.distance).to_bits();
+        let distance = (left.length.cost() + right.length.cost()).to_bits();
         self.open.push(Reverse(u64::from(distance) << 32 | self.crossings.len() as u64));
         self.crossings.push(Crossing { funnel, entrance: self.mesh.twin(exit), earlier: END });
     }
@@ -141,12 +141,12 @@ impl Spread<'_> {
     /// The crossing from `latest` back that is the shortest at `at`, unless `funnel` is shorter still.
     fn rival(&self, funnel: &Funnel, latest: u32, at: Local) -> Option<u32> {
         let mut best = None;
-        let mut least = self.tree.distance(funnel, at) + LEAST_GAIN_M;
+        let mut least = self.tree.length(funnel, at).cost() + LEAST_GAIN_M;
         let mut index = latest;
         while let Some(other) = self.crossings.get(index as usize) {
-            let distance = self.tree.distance(&other.funnel, at);
-            if distance <= least {
-                least = distance;
+            let cost = self.tree.length(&other.funnel, at).cost();
+            if cost <= least {
+                least = cost;
                 best = Some(index);
             }
             index = other.earlier;
