@@ -255,9 +255,9 @@ impl Destination {
     /// The exact route of least length, found on the [navigation mesh](crate::NavMesh). Its time and
     /// memory follow the number of walls, and not the area.
     ///
-    /// It is `None` if any ground has a [cost](Self::costs), or people hop between cells.
+    /// It is `None` unless the destination [suits the mesh](Self::suits_mesh).
     pub fn shortest_route(&self) -> Option<Arc<dyn Route>> {
-        if self.ground.is_cellular || !self.costs().is_empty() {
+        if !self.suits_mesh() {
             return None;
         }
         // Only what all views share is read, so that no view's plan is built.
@@ -265,6 +265,22 @@ impl Destination {
         let body = Body { radius: self.radius, clearance: plan.clearance_for(self.radius) };
         let map = PathMap::new(self.mesh(), self.targets.clone(), body);
         Some(Arc::new(ShortestRoute::new(map, plan.bounds())))
+    }
+
+    /// Whether there is a [`shortest_route`](Self::shortest_route). There is none if any ground has a
+    /// [cost](Self::costs) or people hop between cells. Nor is there on a large plan with so many walls,
+    /// such as a noisy image, that a field is cheaper than the mesh.
+    pub fn suits_mesh(&self) -> bool {
+        /// A mesh of up to this many walls is built in about half a second.
+        const FEW_WALLS: usize = 100_000;
+        /// A wall takes about as much time and memory in the mesh as this many cells in a field.
+        const CELLS_PER_WALL: usize = 40;
+
+        let bare = &self.ground.plan;
+        let walls = bare.walls().len();
+        !self.ground.is_cellular
+            && self.costs().is_empty()
+            && (walls <= FEW_WALLS || walls * CELLS_PER_WALL <= bare.refined().raster().len())
     }
 
     /// Whether those who will take the route hop between cells' centres.

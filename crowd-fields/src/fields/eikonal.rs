@@ -158,8 +158,7 @@ impl Navigator for Eikonal {
     }
 
     fn route_bytes(&self, destination: &Destination) -> Option<u64> {
-        let has_costs = !destination.costs().is_empty();
-        let marches = self.always_marches || has_costs || destination.is_cellular();
+        let marches = self.always_marches || !destination.suits_mesh();
         marches.then(|| NavigationField::bytes(destination))
     }
 

@@ -213,3 +213,14 @@ fn open_ground_is_crossed_within_two_degrees_of_the_straight_line() {
         }
     }
 }
+
+#[test]
+fn a_noisy_image_is_left_to_fields() {
+    let suits_mesh = |side: usize| {
+        let open = Array2::from_shape_fn((side, side), |(row, column)| row % 2 + column % 2 < 2);
+        let plan = Plan::from_cells(&Grid::new(open, [0.0, 0.0], 0.1).unwrap()).unwrap();
+        Destination::new(&plan, [&rectangle(0.0, 0.0, 1.0, 1.0)], 0.0).unwrap().suits_mesh()
+    };
+    // Each has about as many walls as cells.
+    assert_eq!([100, 330].map(suits_mesh), [true, false]);
+}
