@@ -190,6 +190,10 @@ impl<M: Movement> Movement for Steered<M> {
         self.layers.update(world, commands);
     }
 
+    fn may_set_costs(&self) -> bool {
+        self.movement.may_set_costs() || self.layers.names().next().is_some()
+    }
+
     fn begin_step(&mut self, world: &World, dt: f32) {
         self.movement.begin_step(world, dt);
     }

@@ -31,3 +31,12 @@ fn routes_that_cannot_fit_are_refused_with_their_size() {
     outcome.assert_fails(2, "a route of 560 MB for each goal and size of body, 12 in all");
     outcome.assert_fails(2, "choose a larger cell_size");
 }
+
+#[test]
+fn a_hazard_that_would_call_for_fields_later_is_allowed_for_at_the_start() {
+    let square = CORRIDOR.replace("1400 3,3 3,3 1400,0 1400", "1400 500,0 500");
+    let square = square.replace("navigation='smdp'", "");
+    assert_eq!(run_in_a_gigabyte(&square).summary()["spawned"], 100);
+    let fire = "[[event]]\nat = 0.5\nhazard = { centre = [50, 50], inner = 1, outer = 2 }";
+    run_in_a_gigabyte(&format!("{square}\n{fire}")).assert_fails(2, "a route of 42");
+}

@@ -57,7 +57,13 @@ impl SimulationBuilder {
         let groups = contents.valid_groups(&engine.world, &mut problems);
         let source_problems = contents.add_sources(&mut engine);
         let fits = memory_limit.map_or(Ok(()), |limit| {
-            check_limit(&engine.world, &groups, &engine.systems.sources.list, limit)
+            check_limit(
+                &engine.world,
+                &groups,
+                &engine.systems.sources.list,
+                &*engine.movement,
+                limit,
+            )
         });
         let groups = problems.note(Subject::Model, fits).map_or(Vec::new(), |()| groups);
         let population = populate(Router::new(&mut engine.world), groups);

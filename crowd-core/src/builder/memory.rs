@@ -8,7 +8,7 @@ use crate::population::{NewAgent, ValidGroup};
 use crate::routing::memory::peak_bytes;
 use crate::routing::size_of_body;
 use crate::systems::sources::SourceState;
-use crate::{Error, Goal, Result, World};
+use crate::{Error, Goal, Movement, Result, World};
 
 /// The most memory that one person takes while the groups are placed, in bytes.
 const PERSON_BYTES: u64 = 170;
@@ -22,6 +22,7 @@ pub(super) fn check_limit(
     world: &World,
     groups: &[ValidGroup],
     sources: &[SourceState],
+    movement: &dyn Movement,
     limit: u64,
 ) -> Result<()> {
     let of_groups = groups.iter().flat_map(|group| {
@@ -32,7 +33,7 @@ pub(super) fn check_limit(
             (0..SAMPLE_SIZE).take_while(|&ahead| !source.is_exhausted_after(ahead as usize));
         coming.map(|ahead| source.next_person(world, ahead))
     });
-    let routes = route_sizes(world, of_groups.chain(of_sources));
+    let routes = route_sizes(world, of_groups.chain(of_sources), movement.may_set_costs());
     let people: u64 = groups.iter().map(|group| group.count as u64).sum();
     let for_routes = peak_bytes(&routes);
     let for_people = people * PERSON_BYTES;
@@ -47,7 +48,7 @@ pub(super) fn check_limit(
         format!(
             "it has a route of {each} for each goal and size of body, {} in all, so choose a larger \
              cell_size, assign fewer exits, stops or radii, or use the default navigator on level \
-             ground with a movement that needs no cells",
+             ground with no hazard and a movement that needs no cells",
             routes.len()
         )
     };
@@ -55,7 +56,11 @@ pub(super) fn check_limit(
 }
 
 /// The bytes of each route that any of `people` needs, for its goal or for a stop on its journey.
-fn route_sizes(world: &World, people: impl Iterator<Item = NewAgent>) -> Vec<u64> {
+fn route_sizes(
+    world: &World,
+    people: impl Iterator<Item = NewAgent>,
+    expects_costs: bool,
+) -> Vec<u64> {
     let mut seen_journeys = HashSet::new();
     let mut seen_routes = HashSet::new();
     let mut sizes = Vec::new();
@@ -72,7 +77,7 @@ fn route_sizes(world: &World, people: impl Iterator<Item = NewAgent>) -> Vec<u64
         };
         for place in stops.chain(goal).filter(|&place| seen_routes.insert((place, size))) {
             let key = world.routes.true_key(place, person.radius);
-            sizes.push(world.routes.estimated_bytes(world.places(), key));
+            sizes.push(world.routes.estimated_bytes(world.places(), key, expects_costs));
         }
     }
     sizes

@@ -111,6 +111,12 @@ pub trait Movement: Any + Send + Sync {
         let _ = (world, commands);
     }
 
+    /// Whether its commands may [set costs](Commands::set_costs), by default false. Routes can then take
+    /// more memory, which the [limit](crate::SimulationBuilder::memory_limit) allows for.
+    fn may_set_costs(&self) -> bool {
+        false
+    }
+
     /// Called once a step before anybody moves, for work that needs all who are
     /// [deciding](World::deciding).
     fn begin_step(&mut self, world: &World, dt: f32) {

@@ -1,7 +1,7 @@
 //! The memory that routes take, once built and while they are built.
 
 use super::{Destination, RouteKey, Routes};
-use crate::Place;
+use crate::{Cell, Place};
 
 /// The temporary memory of building a route, as a multiple of what the finished route holds.
 const TEMPORARY_FACTOR: u64 = 2;
@@ -12,8 +12,18 @@ const TEMPORARY_BUDGET: u64 = 500_000_000;
 impl Routes {
     /// The navigator's estimate of the bytes that a route to the key's places holds, or 0 if it has
     /// none. Obstacles make little difference to that, so it is asked about the bare plan.
-    pub(crate) fn estimated_bytes(&self, places: &[Place], key: RouteKey) -> u64 {
+    ///
+    /// If it `expects_costs`, the estimate is for ground that has some, even if there are none yet.
+    pub(crate) fn estimated_bytes(
+        &self,
+        places: &[Place],
+        key: RouteKey,
+        expects_costs: bool,
+    ) -> u64 {
         let mut ground = self.ground.clone();
+        if expects_costs && ground.costs.is_empty() {
+            ground.costs = [(Cell::from_index(0), 2.0)].into();
+        }
         ground.plan = self.bare_plan().clone();
         let candidates = key.place.map_or(places, |id| std::slice::from_ref(&places[id.index()]));
         let ends = candidates.iter().filter(|place| key.ends_at(place));

@@ -161,7 +161,8 @@ impl Routes {
             new.extend(self.key_for(places, request).filter(|key| self.table.id_of(key).is_none()));
         }
         while let Some((first, _)) = new.first() {
-            let at_once = routes_at_once(self.estimated_bytes(places, *first)).min(ROUTES_AT_ONCE);
+            let at_once =
+                routes_at_once(self.estimated_bytes(places, *first, false)).min(ROUTES_AT_ONCE);
             let mut jobs = Vec::new();
             while jobs.len() < at_once
                 && let Some(key) = new.pop_first()
