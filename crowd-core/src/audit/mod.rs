@@ -100,7 +100,7 @@ impl Simulation {
             starts.iter().all(|&at| !route.leads_on(at))
         };
         let mut unreachable = Vec::new();
-        let route_bytes = world.routes.estimated_bytes(world.places(), key(first));
+        let route_bytes = world.routes.estimated_bytes(world.places(), key(first), false);
         for exits in exits.chunks(routes_at_once(route_bytes)) {
             unreachable.par_extend(exits.par_iter().copied().filter(is_unreachable));
         }
