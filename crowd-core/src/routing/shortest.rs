@@ -32,7 +32,7 @@ const HALF_DIAGONAL: f32 = 0.71;
 const TILE_TOLERANCE: f32 = 0.025;
 /// One reading serves a block only if its direction holds this far, in metres.
 const LEAST_BLOCK_AIM_M: f32 = 1.2;
-/// A cell's direction holds all over it if no wall or end is this near its centre, in metres.
+/// A cell's direction holds all over it if no wall is this near its centre, in metres.
 const LEAST_LEEWAY_M: f32 = 0.75 * CELL_SIDE_M;
 /// A plan of up to this many patches gets them all at once, so that its steps need not allocate any.
 const FEW_PATCHES: usize = 128;

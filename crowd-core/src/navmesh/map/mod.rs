@@ -81,11 +81,9 @@ impl PathMap {
         let exact = |offset: Vec2| Reading { direction: offset.unit(), leeway: 0.0 };
         match self.way_from(spot, at) {
             Some(Way::Arrived(offset)) => Some(exact(offset)),
-            Some(Way::Along(funnel, to_go)) => {
+            Some(Way::Along(funnel, _)) => {
                 let aim = self.aim_along(funnel, spot, at);
-                let Reading { direction, leeway } =
-                    steer::clear_of_walls(&self.mesh, spot, aim, self.body.radius);
-                Some(Reading { direction, leeway: leeway.min(to_go) })
+                Some(steer::clear_of_walls(&self.mesh, spot, aim, self.body.radius))
             }
             None => {
                 let roomy = self.nudged(spot)?;

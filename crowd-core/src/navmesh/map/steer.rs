@@ -21,7 +21,7 @@ const LEAVING_SINE: f32 = 0.5;
 pub(crate) struct Reading {
     /// A unit vector, or zero at the end.
     pub(crate) direction: Vec2,
-    /// No wall is nearer than this, in metres, and nor is the end.
+    /// No wall is nearer than this, in metres. It is zero if the direction holds only on this very spot.
     pub(crate) leeway: f32,
 }
 
