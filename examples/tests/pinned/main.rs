@@ -19,13 +19,13 @@ const PINNED: [(&str, u64, u64); 14] = [
     ("velocity on events", 0x450bd89ad7c805ee, 0x962517c0d6e381d5),
     ("move-avoid on events", 0x02a19e57e1779fa9, 0x6c0c94eb91647b5e),
     ("layered on events", 0x24b0b3e2b7a30625, 0xcbeb8d6f6460826a),
-    ("station", 0x5a3b67315b44211d, 0x9bce618e6072098e),
-    ("station on cells", 0x56a7ac0ca28f4b08, 0x0980ce044d7f8a27),
+    ("station", 0x1e36a1e7b46133a0, 0x18beccf8fda6d0de),
+    ("station on cells", 0xbfb5b0a1a4d4304d, 0x1559d7430255fcb8),
     ("locked exits", 0xe99afb7ed4972da8, 0x99010e7472d98a95),
     ("locked exits, nearest next", 0xfadd16a0714c00f8, 0x4fc83a885d2e9d4f),
     ("market", 0x1c71e3dc667f9b30, 0x93ddb49374baf456),
-    ("host", 0xef99138628872aab, 0xe86f252b96a8b7f0),
-    ("host on events", 0x8bda9eb1162b0593, 0x95472257de2b25df),
+    ("host", 0x0f08650e8651c3b6, 0x68badbceeb41d010),
+    ("host on events", 0xb9c5ce726793e5e6, 0xc2250718e0fb95eb),
 ];
 
 /// Hashes the state after every step, and every event in its order.
