@@ -94,6 +94,13 @@ fn everybody_reaches_its_point_or_leader_while_crates_come_and_go() {
     check_seeds(true);
 }
 
+#[test]
+fn on_cells_a_walker_goes_round_a_gathering_that_is_in_its_way() {
+    for seed in [457, 674] {
+        check(&Scenario::new(seed), true).unwrap();
+    }
+}
+
 fn check_seeds(has_errands: bool) {
     let failure = |seed| {
         let scenario = Scenario::new(seed);

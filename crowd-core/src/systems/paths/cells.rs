@@ -10,7 +10,7 @@ use std::f32::consts::SQRT_2;
 use super::avoidance::HIGH_COST;
 use super::polyline::legs;
 use crate::routing::RoutingGround;
-use crate::{Cell, Local, Plan, Raster, Segment, Side};
+use crate::{Agent, Cell, Local, Plan, Raster, Segment, Side, Status};
 
 /// The most cells between two waypoints on the mesh's path.
 const STRETCH_CELLS: f32 = 16.0;
@@ -24,6 +24,8 @@ const VISITS_AT_END: usize = 100;
 const MISSED_WAYPOINT_LIMIT: usize = 3;
 /// What a hop onto costly ground counts for. It only keeps the chain from cutting the mesh's corners.
 const COSTLY_HOP_WEIGHT: f32 = 3.0;
+/// What a hop onto somebody who is at rest counts for, in cells. Nobody can make that hop.
+const TAKEN_HOP_CELLS: f32 = 100.0;
 /// A visit to a cell takes about as long as this many visits to triangles.
 const WORK_PER_VISIT: u64 = 3;
 
@@ -32,6 +34,8 @@ pub(super) struct CellSearch<'a> {
     /// The plan as the person knows it.
     pub(super) plan: &'a Plan,
     pub(super) ground: &'a RoutingGround,
+    /// The cells of people at rest that the path should lead round, in order.
+    pub(super) taken: &'a [Cell],
     pub(super) work: &'a mut u64,
 }
 
@@ -67,7 +71,15 @@ impl CellSearch<'_> {
         let start = plan.cell_for(from)?;
         let mut chain = vec![start];
         let mut missed = 0;
-        for waypoint in waypoints(guide, STRETCH_CELLS * raster.cell_size()) {
+        let is_by_taken = |at: Local| {
+            let reach = 2.0 * WAYPOINT_REACH_CELLS * raster.cell_size();
+            self.taken.iter().any(|&cell| raster.centre(cell).distance(at) <= reach)
+        };
+        let all = waypoints(guide, STRETCH_CELLS * raster.cell_size());
+        // A waypoint in a gathering would lead into it.
+        for waypoint in
+            Vec::from_iter(all.filter(|&at| !is_by_taken(at) || Some(&at) == guide.last()))
+        {
             let reach = WAYPOINT_REACH_CELLS * raster.cell_size();
             let is_near = |at: Local| at.distance(waypoint) <= reach && plan.sees(at, waypoint);
             let (outcome, stretch) =
@@ -163,7 +175,8 @@ impl CellSearch<'_> {
                 let hop = if way % 2 == 0 { 1.0 } else { SQRT_2 };
                 let weight =
                     if self.ground.cost(next) > HIGH_COST { COSTLY_HOP_WEIGHT } else { 1.0 };
-                let length = so_far + weight * hop;
+                let is_taken = self.taken.binary_search(&next).is_ok();
+                let length = so_far + if is_taken { TAKEN_HOP_CELLS } else { weight * hop };
                 if visits.get(&next).is_none_or(|known| !known.is_closed && length < known.length) {
                     visits.insert(next, Visit { length, from: Some(cell), is_closed: false });
                     let rest = octile_distance(raster, next, aim);
@@ -198,6 +211,20 @@ impl CellSearch<'_> {
     }
 }
 
+/// The cells of those who are at rest near the person, in order. Those at its `target` are left out,
+/// since it will come to rest next to them.
+pub(super) fn taken_around(agent: Agent<'_>, target: Local) -> Vec<Cell> {
+    let world = agent.world();
+    let near = world.agents().within(agent.position(), STRETCH_CELLS * world.hop());
+    let at_rest = near.map(|row| Agent::new(world, row)).filter(|own| {
+        own.status() != Status::Walking
+            && own.position().distance(target) > 2.0 * WAYPOINT_REACH_CELLS * world.hop()
+    });
+    let mut cells = Vec::from_iter(at_rest.filter_map(|own| world.plan().cell_for(own.position())));
+    cells.sort_unstable();
+    cells
+}
+
 /// The corners of a path after its start, and positions between them at most `spacing` metres apart.
 fn waypoints(corners: &[Local], spacing: f32) -> impl Iterator<Item = Local> {
     legs(corners.iter().copied()).flat_map(move |leg| {
@@ -229,7 +256,7 @@ mod tests {
         let mut scratch = NavScratch::new();
         let mesh = NavMesh::new(plan);
         let guide = mesh.query(plan.cellular_radius(), &mut scratch).ok()?.path(from, to).ok()?;
-        let mut search = CellSearch { plan, ground: &ground, work: &mut 0 };
+        let mut search = CellSearch { plan, ground: &ground, taken: &[], work: &mut 0 };
         let guided = search.find_path(from, to, guide.corners())?;
         let work = *search.work;
         let (_, plain) = search.search(plan.cell_for(from)?, to, |at| at == to, usize::MAX);

@@ -101,6 +101,11 @@ impl PathFollower {
         matches!(self.state, State::Walking(_))
     }
 
+    /// Whether the person has made no progress for so long that it looks for another way.
+    pub(super) fn is_held_up(&self, world: &World) -> bool {
+        matches!(&self.state, State::Walking(walk) if walk.is_held_up(world))
+    }
+
     pub(super) fn corners_ahead(&self) -> &[Local] {
         let State::Walking(Walk { path, .. }) = &self.state else { return &[] };
         &path.corners[path.next..]
@@ -145,7 +150,7 @@ impl PathFollower {
                 let left = walk.path.length_from(agent.live_position());
                 let drift = TARGET_DRIFT_M.max(TARGET_DRIFT_SHARE * left);
                 target.distance(self.target) > drift
-                    || agent.world().has_reached(walk.last_progress + SEARCH_PATIENCE_S)
+                    || walk.is_held_up(agent.world())
                     || walk.has_lost_sight(agent)
             }
         }
@@ -248,6 +253,10 @@ impl PathFollower {
 }
 
 impl Walk {
+    fn is_held_up(&self, world: &World) -> bool {
+        world.has_reached(self.last_progress + SEARCH_PATIENCE_S)
+    }
+
     /// Whether a check is due, and finds a wall just ahead on the way to the next corner.
     fn has_lost_sight(&mut self, agent: Agent<'_>) -> bool {
         let world = agent.world();

@@ -22,7 +22,7 @@ pub(crate) use stored::StoredPaths;
 
 use crate::routing::WallChange;
 use crate::world::{Router, Steering};
-use crate::{Agent, AgentId, EventKind, Local, NavMesh, NavScratch, Status, World};
+use crate::{Agent, AgentId, Cell, EventKind, Local, NavMesh, NavScratch, Status, World};
 
 /// The work that searches may do for each person in a simulated second, in visits to triangles.
 ///
@@ -173,8 +173,10 @@ impl Paths {
             follower.is_queued = false;
             let Some(target) = follower::target_of(agent) else { continue };
             let row = agent.row();
-            let corners =
-                find_path(router, row, target, &mut self.avoidance, &mut self.scratch, &mut work);
+            let is_blocked = router.is_cellular() && follower.is_held_up(router);
+            let taken = if is_blocked { cells::taken_around(agent, target) } else { Vec::new() };
+            let Self { avoidance, scratch, .. } = self;
+            let corners = find_path(router, row, (target, &taken), avoidance, scratch, &mut work);
             let agent = Agent::new(router, row);
             if follower.take_path(agent, target, corners) {
                 commands.push(PathCommand::Report { row, kind: EventKind::GoalOutOfReach });
@@ -191,10 +193,12 @@ fn is_free(agent: &Agent<'_>) -> bool {
 
 /// Finds the corners from the person to `target`, or to the nearest position that it can reach, by
 /// what it knows of the plan. `None` if it has no room to move. It adds what that took to `work`.
+///
+/// On cells, the path leads round those that are `taken` if it can.
 fn find_path(
     router: &mut Router<'_>,
     row: usize,
-    target: Local,
+    (target, taken): (Local, &[Cell]),
     avoidance: &mut Avoidance,
     scratch: &mut NavScratch,
     work: &mut u64,
@@ -214,7 +218,12 @@ fn find_path(
     *work += scratch.work() - work_before + WORK_PER_EDIT * edits as u64;
     if router.is_cellular() {
         let plan = router.perceived_plan(known);
-        return CellSearch { plan, ground: &ground, work }.find_path(from, target, &corners?);
+        let guide = corners?;
+        let mut search = CellSearch { plan, ground: &ground, taken: &[], work };
+        let direct = search.find_path(from, target, &guide)?;
+        search.taken = taken;
+        let round = if taken.is_empty() { None } else { search.find_path(from, target, &guide) };
+        return Some(round.filter(|round| round.last() == direct.last()).unwrap_or(direct));
     }
     corners
 }
