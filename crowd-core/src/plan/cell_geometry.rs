@@ -27,14 +27,8 @@ impl CellGeometry {
     /// The column and row that hold `at`, if it is in the bounding box.
     #[inline]
     pub(super) fn coordinates_at(&self, at: Local) -> Option<(usize, usize)> {
-        // This is 1.5 × 2²³, where `f32` values are 1 apart, so adding it leaves the nearest whole
-        // number in the low bits. That is quicker than a cast, and turns a negative number or a NaN
-        // into an index that is out of range.
-        const ROUNDER: f32 = 12_582_912.0;
-        let index =
-            |cells: f32| (cells - 0.5 + ROUNDER).to_bits().wrapping_sub(ROUNDER.to_bits()) as usize;
         let cells = (at - self.corner) * self.cells_per_metre;
-        Some((index(cells.x), index(cells.y)))
+        Some((cell_index(cells.x) as usize, cell_index(cells.y) as usize))
             .filter(|&(column, row)| column < self.columns && row < self.rows)
     }
 
@@ -62,4 +56,14 @@ pub(super) fn neighbours(column: usize, row: usize) -> [(usize, usize); 4] {
         (column.wrapping_sub(1), row),
         (column, row.wrapping_sub(1)),
     ]
+}
+
+/// The index of the cell that is this many cells' sides from the first one's edge. A negative number
+/// or a NaN gives an index that is far out of range.
+#[inline]
+pub(crate) fn cell_index(cells: f32) -> u32 {
+    // This is 1.5 × 2²³, where `f32` values are 1 apart, so adding it leaves the nearest whole
+    // number in the low bits. That is quicker than a cast.
+    const ROUNDER: f32 = 12_582_912.0;
+    (cells - 0.5 + ROUNDER).to_bits().wrapping_sub(ROUNDER.to_bits())
 }

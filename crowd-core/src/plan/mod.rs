@@ -25,6 +25,7 @@ use std::sync::{Arc, Mutex, OnceLock, Weak};
 
 pub use cache::FieldCache;
 use cell_geometry::CellGeometry;
+pub(crate) use cell_geometry::cell_index;
 use frame::{Frame, MAX_CELLS};
 pub(crate) use implicit_raster::{ImplicitCell, ImplicitRaster};
 use obstruct::Obstructed;

@@ -18,6 +18,7 @@ use std::sync::atomic::{AtomicU16, AtomicU32};
 use super::Route;
 use super::arena::Arena;
 use crate::navmesh::PathMap;
+use crate::plan::cell_index;
 use crate::{Bounds, Local, Vec2};
 
 /// It is the raster's default, so that a backend's table has the same directions.
@@ -35,7 +36,7 @@ const LEAST_BLOCK_AIM_M: f32 = 1.2;
 /// A cell's direction holds all over it if no wall is this near its centre, in metres.
 const LEAST_LEEWAY_M: f32 = 0.75 * CELL_SIDE_M;
 /// A plan of up to this many patches gets them all at once, so that its steps need not allocate any.
-const FEW_PATCHES: usize = 128;
+const FEW_PATCHES: u32 = 128;
 
 /// What is known of a tile.
 #[derive(Clone, Copy)]
@@ -88,11 +89,16 @@ impl Arrow {
         Self(u16::from_be_bytes([rounded(scaled.x * 126.0), rounded(scaled.y * 63.0) << 1]))
     }
 
-    /// The direction, not of length 1, unless this is a mark.
     #[inline]
-    fn vector(self) -> Option<Vec2> {
-        let [x, y] = self.0.to_be_bytes().map(|byte| f32::from(byte as i8));
-        (self > Self::EXACT).then_some(Vec2::new(x, y))
+    fn is_mark(self) -> bool {
+        self <= Self::EXACT
+    }
+
+    /// The unit vector. That of a mark means nothing.
+    #[inline]
+    fn direction(self) -> Vec2 {
+        let vector = Vec2::new(f32::from(self.0 as i16 >> 8), f32::from(self.0 as i8));
+        vector * (1.0 / vector.length())
     }
 }
 
@@ -128,8 +134,10 @@ impl Cell {
 
 pub(super) struct ShortestRoute {
     map: PathMap,
-    bounds: Bounds,
-    patch_columns: u32,
+    /// The bottom left corner of the first cell.
+    corner: Local,
+    /// The columns and rows of patches.
+    dimensions: [u32; 2],
     patches: Vec<OnceLock<Box<Patch>>>,
     pages: Arena<Page>,
 }
@@ -137,56 +145,59 @@ pub(super) struct ShortestRoute {
 impl ShortestRoute {
     /// `bounds` holds all the ground.
     pub(super) fn new(map: PathMap, bounds: Bounds) -> Self {
-        let pages = Arena::new(|| std::array::from_fn(|_| AtomicU16::new(Arrow::UNKNOWN_BLOCK.0)));
-        let mut route = Self { map, bounds, patch_columns: 0, patches: Vec::new(), pages };
-        let [columns, rows] = route.cell_at(bounds.max).0.map(|last| last / CELLS_PER_PATCH + 1);
-        route.patch_columns = columns;
-        let count = (columns * rows) as usize;
+        let size = bounds.size() / (CELLS_PER_PATCH as f32 * CELL_SIDE_M);
+        let dimensions = [size.x, size.y].map(|patches| patches as u32 + 1);
+        let count = dimensions[0] * dimensions[1];
         let patch =
-            || if count <= FEW_PATCHES { OnceLock::from(blank_patch()) } else { OnceLock::new() };
-        route.patches.resize_with(count, patch);
-        route
+            |_| if count <= FEW_PATCHES { OnceLock::from(blank_patch()) } else { OnceLock::new() };
+        let patches = (0..count).map(patch).collect();
+        let pages = Arena::new(|| std::array::from_fn(|_| AtomicU16::new(Arrow::UNKNOWN_BLOCK.0)));
+        Self { map, corner: bounds.min, dimensions, patches, pages }
     }
 
     #[inline]
     fn cell_at(&self, at: Local) -> Cell {
-        let cells = (at - self.bounds.min) * (1.0 / CELL_SIDE_M);
-        Cell([cells.x as u32, cells.y as u32])
+        let cells = (at - self.corner) * (1.0 / CELL_SIDE_M);
+        Cell([cells.x, cells.y].map(cell_index))
     }
 
     /// The middle of the square, `side` cells wide, that holds `cell`.
     fn middle(&self, cell: Cell, side: u32) -> Local {
         let [x, y] = cell.first_of(side).0.map(|first| first as f32 + 0.5 * side as f32);
-        self.bounds.min + Vec2::new(x, y) * CELL_SIDE_M
+        self.corner + Vec2::new(x, y) * CELL_SIDE_M
     }
 
+    /// The patch that holds `cell`, unless that is off the plan.
     #[inline]
-    fn patch_of(&self, Cell(cell): Cell) -> &OnceLock<Box<Patch>> {
+    fn patch_of(&self, Cell(cell): Cell) -> Option<&OnceLock<Box<Patch>>> {
         let [column, row] = cell.map(|index| index / CELLS_PER_PATCH);
-        &self.patches[(row * self.patch_columns + column) as usize]
+        let [columns, rows] = self.dimensions;
+        ((column < columns) & (row < rows))
+            .then(|| &self.patches[(row * columns + column) as usize])
     }
 
-    /// The direction at `at`, not of length 1, if it is known already and is not [exact](Arrow::EXACT).
+    /// The arrow of `cell` if it is known already, and otherwise a mark.
     #[inline]
-    fn recall(&self, at: Local) -> Option<Vec2> {
-        let cell = self.bounds.contains(at).then(|| self.cell_at(at))?;
-        let tile = &self.patch_of(cell).get()?[cell.part(PARTS)];
-        match Tile::from_bits(tile.load(Relaxed)) {
-            Tile::Uniform(arrow) => arrow.vector(),
-            Tile::Page(page) => Arrow(self.pages.get(page)[cell.part(1)].load(Relaxed)).vector(),
-            Tile::Unknown => None,
+    fn recall(&self, cell: Cell) -> Arrow {
+        let patch = self.patch_of(cell).and_then(OnceLock::get);
+        match patch
+            .map_or(Tile::Unknown, |own| Tile::from_bits(own[cell.part(PARTS)].load(Relaxed)))
+        {
+            Tile::Uniform(arrow) => arrow,
+            Tile::Page(page) => Arrow(self.pages.get(page)[cell.part(1)].load(Relaxed)),
+            Tile::Unknown => Arrow::UNKNOWN_BLOCK,
         }
     }
 
     /// Works out all that [`recall`](Self::recall) lacks at `at`, and returns the direction there.
     #[inline(never)]
     fn learn(&self, at: Local) -> Option<Vec2> {
-        let cell = self.bounds.contains(at).then(|| self.cell_at(at))?;
-        let tile = &self.patch_of(cell).get_or_init(blank_patch)[cell.part(PARTS)];
-        let vector = loop {
+        let cell = self.cell_at(at);
+        let tile = &self.patch_of(cell)?.get_or_init(blank_patch)[cell.part(PARTS)];
+        let arrow = loop {
             match Tile::from_bits(tile.load(Relaxed)) {
-                Tile::Uniform(arrow) => break arrow.vector(),
-                Tile::Page(page) => break self.learn_arrow(self.pages.get(page), cell).vector(),
+                Tile::Uniform(arrow) => break arrow,
+                Tile::Page(page) => break self.learn_arrow(self.pages.get(page), cell),
                 Tile::Unknown => {
                     // If two threads come at once, one page goes unused.
                     let new_page = || Tile::Page(self.pages.add());
@@ -195,7 +206,11 @@ impl ShortestRoute {
                 }
             }
         };
-        vector.map(normalised).or_else(|| Some(self.map.reading(at)?.direction))
+        if arrow.is_mark() {
+            Some(self.map.reading(at)?.direction)
+        } else {
+            Some(arrow.direction())
+        }
     }
 
     fn learn_arrow(&self, arrows: &Page, cell: Cell) -> Arrow {
@@ -240,15 +255,10 @@ impl ShortestRoute {
     }
 }
 
-/// The unit vector along another. Zero gives NaN.
-#[inline]
-fn normalised(vector: Vec2) -> Vec2 {
-    vector * (1.0 / vector.length())
-}
-
 impl Route for ShortestRoute {
     fn direction(&self, at: Local) -> Option<Vec2> {
-        self.recall(at).map(normalised).or_else(|| self.learn(at))
+        let arrow = self.recall(self.cell_at(at));
+        if arrow.is_mark() { self.learn(at) } else { Some(arrow.direction()) }
     }
 
     fn distance(&self, at: Local) -> Option<f32> {
@@ -272,14 +282,17 @@ impl Route for ShortestRoute {
             directions.chunks_mut(CHUNK).zip(x.chunks(CHUNK)).zip(y.chunks(CHUNK))
         {
             let positions = || x.iter().zip(y).map(|(&x, &y)| Local::new(x, y));
-            // In loops of their own, the cache misses overlap and the roots are taken in packs.
-            let mut vectors = [Vec2::ZERO; CHUNK];
-            for (vector, at) in vectors.iter_mut().zip(positions()) {
-                *vector = self.recall(at).unwrap_or(Vec2::ZERO);
-            }
-            vectors[..x.len()].iter_mut().for_each(|vector| *vector = normalised(*vector));
-            for ((direction, vector), at) in directions.iter_mut().zip(vectors).zip(positions()) {
-                *direction = if vector.x.is_nan() { self.learn(at) } else { Some(vector) };
+            // In loops of their own, the cache misses overlap and the arithmetic is done in packs.
+            let mut cells = [Cell([0; 2]); CHUNK];
+            cells.iter_mut().zip(positions()).for_each(|(cell, at)| *cell = self.cell_at(at));
+            let mut arrows = [Arrow::EXACT; CHUNK];
+            let arrows = &mut arrows[..x.len()];
+            arrows.iter_mut().zip(&cells).for_each(|(arrow, &cell)| *arrow = self.recall(cell));
+            let mut units = [Vec2::ZERO; CHUNK];
+            units.iter_mut().zip(&*arrows).for_each(|(unit, arrow)| *unit = arrow.direction());
+            let found = arrows.iter().zip(&units).zip(positions());
+            for (direction, ((arrow, &unit), at)) in directions.iter_mut().zip(found) {
+                *direction = if arrow.is_mark() { self.learn(at) } else { Some(unit) };
             }
         }
     }

@@ -24,8 +24,8 @@ const PINNED: [(&str, u64, u64); 14] = [
     ("locked exits", 0xe99afb7ed4972da8, 0x99010e7472d98a95),
     ("locked exits, nearest next", 0xfadd16a0714c00f8, 0x4fc83a885d2e9d4f),
     ("market", 0x1c71e3dc667f9b30, 0x93ddb49374baf456),
-    ("host", 0x0f08650e8651c3b6, 0x68badbceeb41d010),
-    ("host on events", 0xb9c5ce726793e5e6, 0xc2250718e0fb95eb),
+    ("host", 0x602d887248ca454f, 0x118bb2e6b7b0588a),
+    ("host on events", 0x9ff9bb098109e3b1, 0x0e19567adf428c84),
 ];
 
 /// Hashes the state after every step, and every event in its order.

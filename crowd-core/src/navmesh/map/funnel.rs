@@ -31,6 +31,10 @@ impl Length {
         self.legs + self.arcs
     }
 
+    pub(super) fn is_straight(self) -> bool {
+        self.arcs == 0.0
+    }
+
     /// What ways are compared by. An arc counts twice, which stands for the swerves past corners that
     /// a point misses. Otherwise people walk past the gate before them, to cut through the next at a slant.
     #[inline]

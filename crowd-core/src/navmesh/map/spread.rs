@@ -19,6 +19,10 @@ const SAMPLE_SPACING_M: f32 = 0.5;
 const MOST_PARTS: u32 = 8;
 /// A funnel must be shorter than the others by this much, in metres, so that rounding keeps no twins.
 const LEAST_GAIN_M: f32 = 0.001;
+/// One that turns must also gain this share of its cost. Among rows of pillars, very many are nearly as short.
+const GAIN_SHARE: f32 = 0.005;
+/// No funnel need gain more than this, in metres.
+const GREATEST_GAIN_M: f32 = 0.25;
 /// The end of a list of crossings.
 const END: u32 = u32::MAX;
 
@@ -141,7 +145,9 @@ impl Spread<'_> {
     /// The crossing from `latest` back that is the shortest at `at`, unless `funnel` is shorter still.
     fn rival(&self, funnel: &Funnel, latest: u32, at: Local) -> Option<u32> {
         let mut best = None;
-        let mut least = self.tree.length(funnel, at).cost() + LEAST_GAIN_M;
+        let own = self.tree.length(funnel, at);
+        let gain = if own.is_straight() { 0.0 } else { GAIN_SHARE * own.cost() };
+        let mut least = own.cost() + gain.clamp(LEAST_GAIN_M, GREATEST_GAIN_M);
         let mut index = latest;
         while let Some(other) = self.crossings.get(index as usize) {
             let cost = self.tree.length(&other.funnel, at).cost();
