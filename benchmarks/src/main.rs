@@ -12,6 +12,7 @@ mod layered;
 mod paths;
 mod planning;
 mod python;
+mod routes;
 mod scale;
 mod scenes;
 mod setup;
@@ -27,7 +28,7 @@ type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error + Send + 
 type Benchmark = (&'static str, fn() -> Result);
 
 /// Each benchmark's name and function. `site` is first, since it reads the process's peak memory.
-const BENCHMARKS: [Benchmark; 23] = [
+const BENCHMARKS: [Benchmark; 25] = [
     ("site", scale::site),
     ("velocity", velocity::hall),
     ("velocity-jam", velocity::jam),
@@ -41,6 +42,7 @@ const BENCHMARKS: [Benchmark; 23] = [
     ("eikonal", eikonal::against_scikit_fmm),
     ("planning", planning::against_pathfinding),
     ("paths", paths::against_polyanya),
+    ("routes", routes::against_fields),
     ("changes", changes::site),
     ("town", town::orders_and_building),
     ("solving", solving::against_mdpsolver),
