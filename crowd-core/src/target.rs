@@ -5,10 +5,12 @@
 
 use std::sync::{Arc, OnceLock};
 
-use crate::{Bounds, Cell, Local, NavMesh, Plan, Polygon, Region, Result, Segment};
+use crate::{Bounds, Cell, Local, Plan, Polygon, Region, Result, Segment};
 
 /// How much more than its radius a body needs to come near a wall, in metres.
 pub(crate) const WALL_MARGIN_M: f32 = 0.05;
+/// The largest radius of a body, in metres.
+const LARGEST_RADIUS_M: f32 = 1.0;
 /// How far beside a corner a line of sight passes it, in metres.
 const SIGHT_OFFSET_M: f32 = 0.001;
 
@@ -104,9 +106,7 @@ impl Target {
 
     /// The box outside which no wall makes the area [cramped](Self::is_cramped) for any body.
     pub(crate) fn surroundings(&self) -> Bounds {
-        self.region
-            .bounds()
-            .grown(NavMesh::MAX_RADIUS + WALL_MARGIN_M + 3.0 * self.plan.cell_size())
+        self.region.bounds().grown(LARGEST_RADIUS_M + WALL_MARGIN_M + 3.0 * self.plan.cell_size())
     }
 
     /// The distance from `at` to the area, if it is at most `most` and no wall is in between.
