@@ -101,6 +101,11 @@ fn on_cells_a_walker_goes_round_a_gathering_that_is_in_its_way() {
     }
 }
 
+#[test]
+fn on_cells_a_path_to_a_point_in_an_obstacle_does_not_double_back() {
+    check(&Scenario::new(1678), true).unwrap();
+}
+
 fn check_seeds(has_errands: bool) {
     let failure = |seed| {
         let scenario = Scenario::new(seed);

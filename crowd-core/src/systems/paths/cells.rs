@@ -104,7 +104,7 @@ impl CellSearch<'_> {
         let end = plan.cell_for(to).map_or(to, |cell| raster.centre(cell));
         let (_, stretch) = self.search(*chain.last()?, end, |at| at == end, limit);
         chain.extend(&stretch[1..]);
-        Some(chain.into_iter().map(|cell| raster.centre(cell)).collect())
+        Some(without_loops(&chain).map(|cell| raster.centre(cell)).collect())
     }
 
     /// Adds a stretch that starts at the end of `chain`. If the stretch is a detour, the chain may have run
@@ -209,6 +209,13 @@ impl CellSearch<'_> {
         };
         Side::all_in(raster.links(cell)).filter(is_passable).map(Side::bit).sum()
     }
+}
+
+/// Leaves out each part of a chain that comes back to where it began, since a walker could not tell
+/// which of the two visits it is on.
+fn without_loops(chain: &[Cell]) -> impl Iterator<Item = Cell> {
+    let last_visits: HashMap<Cell, usize> = chain.iter().copied().zip(0..).collect();
+    std::iter::successors(chain.first(), move |cell| chain.get(last_visits[cell] + 1)).copied()
 }
 
 /// The cells of those who are at rest near the person, in order. Those at its `target` are left out,
