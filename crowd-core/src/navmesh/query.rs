@@ -11,7 +11,7 @@ use super::{NavPath, TOLERANCE_M};
 use crate::{Error, Local, Result, Stream, Vec2, check_range};
 
 /// A smaller body counts as this large, in metres, so that rounding never puts it in a wall.
-const LEAST_RADIUS_M: f64 = 0.002;
+pub(super) const LEAST_RADIUS_M: f64 = 0.002;
 /// Positions may be this far from the origin, in metres, which allows any valid [`Point`](crate::Point).
 const FARTHEST_M: f32 = 2e9;
 /// How often a random position is drawn before giving up.

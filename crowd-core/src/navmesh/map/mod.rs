@@ -26,11 +26,10 @@ use super::TOLERANCE_M;
 use super::flood::Flood;
 use super::mesh::{Mesh, Spot};
 use super::nearest::{NearestSearch, Scope, Wanted};
+use super::query::LEAST_RADIUS_M;
 use crate::target::Target;
 use crate::{Local, Vec2};
 
-/// A smaller body counts as this large, in metres, so that it cannot pass where two walls touch.
-const LEAST_RADIUS_M: f32 = 0.002;
 /// A body that is nearer than this to where it fits, in metres, walks on as if it stood there.
 const NEGLIGIBLE_NUDGE_M: f32 = 0.01;
 
@@ -67,7 +66,7 @@ enum Way<'a> {
 
 impl PathMap {
     pub(crate) fn new(mesh: Arc<Mesh>, targets: Vec<Arc<Target>>, body: Body) -> Self {
-        let body = Body { clearance: body.clearance.max(LEAST_RADIUS_M), ..body };
+        let body = Body { clearance: body.clearance.max(LEAST_RADIUS_M as f32), ..body };
         let Finishes { lines, targets_near } = Finishes::find(&mesh, &targets, body);
         let (tree, funnels) = spread::from(&mesh, &lines, body);
         let targets_near = Lists::new(mesh.triangles(), targets_near);

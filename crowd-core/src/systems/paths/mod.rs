@@ -35,8 +35,6 @@ const LEAST_WORK_PER_STEP: u64 = 1000;
 const BUDGET_DIVISOR_WITH_NEW_WALLS: u64 = 4;
 /// The work that is counted for taking one obstruction out of the mesh, or putting it back.
 const WORK_PER_EDIT: u64 = 500;
-/// What is added to a body's radius on a plan that was made from cells, in metres.
-const MAP_SLACK_M: f32 = 0.002;
 
 /// The paths of everybody whose goal is a point or a person.
 #[derive(Debug, Default)]
@@ -205,10 +203,9 @@ fn find_path(
 ) -> Option<Vec<Local>> {
     let agent = Agent::new(router, row);
     let from = agent.live_position();
-    // On a map a gap can be exactly a body wide, and bodies wedge in such a gap.
-    let slack = if router.routes.bare_plan().raster().is_exact() { MAP_SLACK_M } else { 0.0 };
-    let body =
-        if router.is_cellular() { router.plan().cellular_radius() } else { agent.radius() + slack };
+    // A path allows for wedging as a route does, but never takes the body as smaller than it is.
+    let padded = router.routes.bare_plan().clearance_for(agent.radius()).max(agent.radius());
+    let body = if router.is_cellular() { router.plan().cellular_radius() } else { padded };
     let trip = Trip { from, to: target, radius: body.min(NavMesh::MAX_RADIUS) };
     let ground = router.routes.ground.clone();
     let known = agent.known();
