@@ -252,8 +252,8 @@ impl Destination {
         self.triangles_read.load(Relaxed)
     }
 
-    /// The exact route of least length, found on the [navigation mesh](crate::NavMesh). Its time and
-    /// memory follow the number of walls, and not the area.
+    /// Finds a shortest route on the [navigation mesh](crate::NavMesh), in a time that follows the
+    /// number of walls and not the area. Of two ways of nearly one length, it takes the one that turns less.
     ///
     /// It is `None` unless the destination [suits the mesh](Self::suits_mesh).
     pub fn shortest_route(&self) -> Option<Arc<dyn Route>> {
@@ -271,7 +271,7 @@ impl Destination {
     /// [cost](Self::costs) or people hop between cells. Nor is there on a large plan with so many walls,
     /// such as a noisy image, that a field is cheaper than the mesh.
     pub fn suits_mesh(&self) -> bool {
-        /// A mesh of up to this many walls is built in about half a second.
+        /// A mesh of up to this many walls is quick enough to build on any plan.
         const FEW_WALLS: usize = 100_000;
         /// A wall takes about as much time and memory in the mesh as this many cells in a field.
         const CELLS_PER_WALL: usize = 40;

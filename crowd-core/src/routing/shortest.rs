@@ -21,7 +21,7 @@ use crate::navmesh::PathMap;
 use crate::plan::cell_index;
 use crate::{Bounds, Local, Vec2};
 
-/// It is the raster's default, so that a backend's table has the same directions.
+/// A cell's side, in metres. It is the raster's default, so that a backend's table has the same directions.
 const CELL_SIDE_M: f32 = 0.1;
 const CELLS_PER_BLOCK: u32 = 4;
 /// The cells along a tile's side, and the tiles along a patch's.
@@ -107,7 +107,7 @@ type Square<T> = [T; (PARTS * PARTS) as usize];
 
 /// The bits of each [`Tile`].
 type Patch = Square<AtomicU32>;
-/// The [`Arrow`] of each cell of a tile.
+/// The bits of the [`Arrow`] of each cell of a tile.
 type Page = Square<AtomicU16>;
 
 fn blank_patch() -> Box<Patch> {
@@ -132,6 +132,7 @@ impl Cell {
     }
 }
 
+/// A route that reads a [`PathMap`], and keeps the directions that it has read.
 pub(super) struct ShortestRoute {
     map: PathMap,
     /// The bottom left corner of the first cell.

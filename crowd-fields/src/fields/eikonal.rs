@@ -25,7 +25,7 @@ type StoredEikonal = (f32, f32, Option<Arc<Grid<f32>>>);
 /// with.
 ///
 /// It solves |∇T| = c for the cost c of a metre. Where that is 1 everywhere, it takes the
-/// [exact solution](Destination::shortest_route), whose time and memory follow the walls and not the
+/// [route on the mesh](Destination::shortest_route), whose time and memory follow the walls and not the
 /// area. With slopes, hazards or any setting below, it marches a [field](Self::field) over all the cells.
 #[derive(Clone, Debug)]
 #[must_use]
@@ -33,7 +33,7 @@ pub struct Eikonal {
     wall_distance: f32,
     wall_cost: f32,
     costs: Option<Arc<Grid<f32>>>,
-    /// Whether to march even where the mesh has the exact solution.
+    /// Whether to march even where the mesh has a route.
     always_marches: bool,
 }
 

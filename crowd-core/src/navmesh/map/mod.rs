@@ -42,7 +42,7 @@ pub(crate) struct Body {
     pub(crate) clearance: f32,
 }
 
-/// A shortest path map (Mitchell 1993) for one size of body.
+/// A shortest path map for one size of body.
 pub(crate) struct PathMap {
     mesh: Arc<Mesh>,
     targets: Vec<Arc<Target>>,

@@ -19,7 +19,7 @@ const SAMPLE_SPACING_M: f32 = 0.5;
 const MOST_PARTS: u32 = 8;
 /// A funnel must be shorter than the others by this much, in metres, so that rounding keeps no twins.
 const LEAST_GAIN_M: f32 = 0.001;
-/// One that turns must also gain this share of its cost. Among rows of pillars, very many are nearly as short.
+/// A funnel that turns must also gain this share of its cost. Among rows of pillars, very many are nearly as short.
 const GAIN_SHARE: f32 = 0.005;
 /// No funnel need gain more than this, in metres.
 const GREATEST_GAIN_M: f32 = 0.25;

@@ -9,9 +9,9 @@ use crate::{Local, Vec2};
 pub(super) const CORNER_GAP_M: f32 = 0.1;
 /// A body leans away from a wall that is less than this far from it, in metres.
 pub(super) const WALL_GAP_M: f32 = 0.4;
-/// The tangent of the angle by which it leans when it touches the wall. It is 14°.
+/// The tangent of the angle by which a body leans when it touches a wall. It is 14°.
 const GREATEST_LEAN: f32 = 0.25;
-/// It leans less if it has under this many metres to its next turn, since it would have to come back.
+/// A body leans less if its next turn is under this many metres away, since it would have to come back.
 const FULL_LEAN_STRETCH_M: f32 = 8.0;
 /// A wall has no effect on a body that leaves it at an angle with this sine, or more steeply.
 const LEAVING_SINE: f32 = 0.5;
